@@ -1,0 +1,1 @@
+"""Commands and configs. Run a command as `python -m experiments.train --help`."""

@@ -1,0 +1,17 @@
+"""The paper's baseline for 3×3 games: 1,849,859 weights for each player and 2^30 games.
+
+    python -m experiments.train --config=experiments/baseline_3x3.py
+
+The paper reports a mean MaxReg of 0.012.
+"""
+
+from ml_collections import ConfigDict
+
+from experiments import baseline_2x2
+
+
+def get_config() -> ConfigDict:
+    config = baseline_2x2.get_config()
+    config.n_actions = 3
+    config.network.width = 512
+    return config

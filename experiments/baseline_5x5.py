@@ -1,0 +1,16 @@
+"""The paper's model for 5×5 games: 8 layers of 2,048 and 2^32 games. It needs an accelerator.
+
+    python -m experiments.train --config=experiments/baseline_5x5.py
+
+The paper reports a mean MaxReg of 0.03.
+"""
+
+from ml_collections import ConfigDict
+
+from experiments import baseline_4x4
+
+
+def get_config() -> ConfigDict:
+    config = baseline_4x4.get_config()
+    config.n_actions = 5
+    return config

@@ -1,0 +1,17 @@
+"""The error that bad input raises."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A setting, file or argument is unusable. The message names the cause and the mend."""
+
+
+def check_name(what: str, name: str, known: Iterable[str]) -> None:
+    """Raises unless `name` is one of `known`, suggesting the nearest."""
+    names = list(known)
+    if name not in names:
+        nearest = difflib.get_close_matches(name, names, n=1)
+        hint = f" Did you mean {nearest[0]}?" if nearest else ""
+        raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(names)}.")

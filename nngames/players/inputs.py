@@ -1,0 +1,54 @@
+"""What a network sees of a game.
+
+An encoder maps one view `[2, n, n]` to the network's features and to the position, among the
+network's outputs, of each of the player's actions (`None` where the order is unchanged).
+"""
+
+from collections.abc import Callable
+
+import jax.numpy as jnp
+
+from nngames.games.arrays import Array
+from nngames.games.transforms import strategic_part, to_unit_range
+
+Encoder = Callable[[Array], tuple[Array, Array | None]]
+
+
+def raw(view: Array) -> tuple[Array, None]:
+    """Both matrices as they are: the paper's input."""
+    return view.ravel(), None
+
+
+def blind(view: Array) -> tuple[Array, None]:
+    """The player's own matrix alone."""
+    return view[0].ravel(), None
+
+
+def canonical(view: Array) -> tuple[Array, Array]:
+    """One representative of all games that differ by best-reply equivalence or by relabelling.
+
+    Each matrix is reduced to its strategic part, and both players' actions are sorted by their
+    mean payoff. Equivariance and best-reply invariance then hold by construction.
+    """
+    view = strategic_part(to_unit_range(view))
+    ranks = _ranks(_sort_keys(view))
+    order = (ranks[:, None, :] == jnp.arange(ranks.shape[-1])[:, None]).argmax(-1)
+    players = jnp.arange(2)[:, None, None]
+    return view[players, order[:, :, None], order[::-1, None, :]].ravel(), ranks[0]
+
+
+def _sort_keys(view: Array) -> Array:
+    """Each action's mean payoff. Small terms that ignore labels split the ties of typed games."""
+    other = view[::-1].mT
+    tie_breaker = view**2 + 0.61 * view**3 + 0.37 * other**2 + 0.23 * view * other
+    return (view + 1e-3 * tie_breaker).mean(-1)
+
+
+def _ranks(keys: Array) -> Array:
+    """Ranks along the last axis, the largest first. Equal keys keep their order."""
+    mine, theirs = keys[..., :, None], keys[..., None, :]
+    earlier = jnp.tri(keys.shape[-1], k=-1, dtype=bool)
+    return ((theirs > mine) | ((theirs == mine) & earlier)).sum(-1)
+
+
+INPUTS: dict[str, Encoder] = {"raw": raw, "blind": blind, "canonical": canonical}

@@ -1,0 +1,110 @@
+"""Players as safetensors files, and the ones that ship with the package."""
+
+import dataclasses
+import json
+import os
+from pathlib import Path
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import safetensors
+import safetensors.numpy
+from flax import traverse_util
+
+from nngames import storage
+from nngames.errors import InputError
+from nngames.players.networks import NetworkSettings, param_shapes
+from nngames.players.players import Players
+
+FORMAT_VERSION = 1
+FILE_NAME = "players.safetensors"
+_SHIPPED = Path(__file__).with_name("shipped")
+
+
+def shipped_names() -> list[str]:
+    """The names of the players inside the package."""
+    return sorted(path.stem for path in _SHIPPED.glob("*.safetensors"))
+
+
+def load_shipped(name: str) -> Players:
+    """Shipped players, whatever files of that name lie in the working folder."""
+    return load(_SHIPPED / f"{name}.safetensors")
+
+
+def save(players: Players, path: storage.PathLike) -> None:
+    """Writes `players` to one file. Equal players give equal bytes."""
+    named = dict(zip(_roles(players.network), players.params, strict=True))
+    tensors = {k: np.asarray(v) for k, v in traverse_util.flatten_dict(named, sep="/").items()}
+    metadata = {
+        "format_version": str(FORMAT_VERSION),
+        "n_actions": str(players.n_actions),
+        "network": json.dumps(dataclasses.asdict(players.network)),
+        "config": json.dumps(players.config),
+        "step": str(players.step),
+    }
+    storage.write_atomically(Path(path), _sort_header(safetensors.numpy.save(tensors, metadata)))
+
+
+def load(source: storage.PathLike) -> Players:
+    """Players from a run's folder, a weights file or a shipped name such as "3x3"."""
+    path = Path(source).expanduser()
+    if path.is_dir():
+        path /= FILE_NAME
+    if not path.is_file():
+        if os.fspath(source) in shipped_names():
+            return load_shipped(os.fspath(source))
+        raise InputError(
+            f"No players at {path}. Give a run's folder, a .safetensors file or one of: "
+            f"{', '.join(shipped_names())}."
+        )
+    try:
+        with jax.ensure_compile_time_eval():  # Loading inside a jitted function leaks no tracer.
+            players = _read(path)
+        _check_shapes(players)
+    except InputError:
+        raise
+    except (safetensors.SafetensorError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{path} is damaged or holds no nngames players ({error}). "
+            "If it belongs to a run, the run's train command writes it again."
+        ) from None
+    return players
+
+
+def _read(path: Path) -> Players:
+    with safetensors.safe_open(path, framework="numpy") as file:
+        metadata = file.metadata() or {}
+        storage.check_version(metadata.get("format_version"), FORMAT_VERSION, path)
+        names = file.keys()
+        tensors = {name: jnp.asarray(file.get_tensor(name)) for name in names}
+    network = NetworkSettings(**json.loads(metadata["network"]))
+    network.check_names()
+    named = traverse_util.unflatten_dict(tensors, sep="/")
+    return Players(
+        n_actions=int(metadata["n_actions"]),
+        network=network,
+        params=tuple(named[role] for role in _roles(network)),
+        config=json.loads(metadata["config"]),
+        step=int(metadata["step"]),
+    )
+
+
+def _check_shapes(players: Players) -> None:
+    expected = tuple(param_shapes(s, players.n_actions) for s in players.network.for_each_network())
+    if jax.tree.map(np.shape, players.params) != jax.tree.map(np.shape, expected):
+        raise ValueError("the weights do not fit the network that the file describes")
+    if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(players.params)):
+        raise ValueError("some weights are not finite")
+
+
+def _roles(network: NetworkSettings) -> tuple[str, ...]:
+    return ("shared",) if network.shared else ("row", "col")
+
+
+def _sort_header(file: bytes) -> bytes:
+    """safetensors writes metadata in a random order; a fixed one makes files comparable."""
+    end = 8 + int.from_bytes(file[:8], "little")
+    header = json.dumps(json.loads(file[8:end]), sort_keys=True, separators=(",", ":")).encode()
+    header += b" " * (-len(header) % 8)
+    return len(header).to_bytes(8, "little") + header + file[end:]

@@ -1,0 +1,46 @@
+"""Progress on standard error: a bar on a terminal, and plain lines elsewhere."""
+
+import sys
+import time
+
+from tqdm import tqdm
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+def duration(seconds: float) -> str:
+    """A length of time as a person would say it."""
+    for unit, size in [("days", 86400), ("h", 3600), ("min", 60)]:
+        if seconds >= 2 * size:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds:.0f} s"
+
+
+class Progress:
+    """Counts up to `total`. Use it as a context manager."""
+
+    def __init__(self, unit: str, total: int, done: int = 0, show: bool = True) -> None:
+        self._unit, self._total, self._show = unit, total, show
+        self._last_line = -float("inf")
+        self._bar = None
+        if show and sys.stderr.isatty():
+            layout = "{percentage:3.0f}%|{bar}| {desc}"
+            self._bar = tqdm(total=total, initial=done, bar_format=layout, dynamic_ncols=True)
+
+    def update(self, done: int, status: str) -> None:
+        text = f"{self._unit} {done:,}/{self._total:,}  {status}"
+        if self._bar is not None:
+            self._bar.n = done
+            self._bar.set_description_str(text)
+        elif self._show:
+            now = time.monotonic()
+            if done == self._total or now - self._last_line >= _SECONDS_BETWEEN_LINES:
+                print(text, file=sys.stderr, flush=True)
+                self._last_line = now
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

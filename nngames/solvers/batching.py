@@ -1,0 +1,73 @@
+"""Runs a function of one game over any batch: jitted, vmapped, in float64 and in chunks."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.games.arrays import Array, is_traced
+
+_CHUNK_FLOATS = 2**21  # Working set of one call: small enough to stay near the cache.
+_SMALL_CHUNK = 8
+
+
+def over_games(kernel: Callable[..., Any], floats: int, games: Array, *others: Array) -> Any:
+    """`kernel(game, *others)` for every game, as NumPy arrays with the games' batch shape.
+
+    `others` have that batch shape too. `floats` estimates one game's working set. Under `jit` or
+    `vmap` the work is still in float64, and the results are cast to the caller's precision.
+    """
+    batch = games.shape[:-3]
+    count = math.prod(batch)
+    inputs = [array.reshape(count, *array.shape[len(batch) :]) for array in (games, *others)]
+    size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
+    if count <= _SMALL_CHUNK:
+        size = min(size, _SMALL_CHUNK)
+    results = (_traced if is_traced(inputs) else _on_host)(kernel, size, inputs)
+    return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
+
+
+@functools.cache
+def _batched(kernel: Callable[..., Any]) -> Any:
+    def widen(array: Array) -> Array:
+        return array.astype(jnp.float64) if jnp.issubdtype(array.dtype, jnp.floating) else array
+
+    return jax.jit(jax.vmap(lambda *inputs: kernel(*map(widen, inputs))))
+
+
+def _shapes(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
+    with jax.enable_x64():
+        chunk = [jax.ShapeDtypeStruct((size, *a.shape[1:]), a.dtype) for a in inputs]
+        return _batched(kernel).eval_shape(*chunk)
+
+
+def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
+    inputs = [np.asarray(array) for array in inputs]
+    count = len(inputs[0])
+    if not np.isfinite(inputs[0]).all():
+        raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
+    results = jax.tree.map(
+        lambda s: np.empty((count, *s.shape[1:]), s.dtype), _shapes(kernel, size, inputs)
+    )
+    # TPUs have no float64. Every chunk has one shape, so that the kernel compiles once.
+    device = jax.local_devices(backend="cpu" if jax.default_backend() == "tpu" else None)[0]
+    with jax.enable_x64(), jax.default_device(device):
+        for start in range(0, count, size):
+            rows = np.arange(start, start + size)
+            chunk = _batched(kernel)(*(array.take(rows, 0, mode="clip") for array in inputs))
+            for result, part in zip(jax.tree.leaves(results), jax.tree.leaves(chunk), strict=True):
+                result[start : start + size] = np.asarray(part)[: count - start]
+    return results
+
+
+def _traced(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
+    shapes = _shapes(kernel, size, inputs)
+    dtypes = jax.tree.map(lambda s: jax.dtypes.canonicalize_dtype(s.dtype), shapes)
+    with jax.enable_x64():
+        results = _batched(kernel)(*jax.lax.stop_gradient(inputs))
+        return jax.tree.map(lambda result, dtype: result.astype(dtype), results, dtypes)

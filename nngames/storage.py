@@ -1,0 +1,52 @@
+"""What all stored formats share: atomic writes and a version check."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from nngames.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replaces `path`, so that a crash leaves either the old file or the new one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def check_version(found: object, supported: int, source: PathLike) -> None:
+    """Raises unless `found` is a format version that this release reads."""
+    if not str(found).isdecimal() or int(str(found)) < 1:
+        raise InputError(f"{source} has no format version, so nngames did not write it.")
+    if int(str(found)) > supported:
+        raise InputError(
+            f"{source} has format version {found}, and this nngames reads up to {supported}. "
+            "Upgrade nngames."
+        )
+
+
+def write_json(path: Path, content: dict[str, Any], version: int) -> None:
+    """Stores `content` with its format version."""
+    versioned = {"format_version": version, **content}
+    write_atomically(path, json.dumps(versioned, indent=1, allow_nan=False) + "\n")
+
+
+def read_json(path: Path, version: int) -> dict[str, Any]:
+    """The content that `write_json` stored."""
+    try:
+        content = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from None
+    found = content.pop("format_version", None) if isinstance(content, dict) else None
+    check_version(found, version, path)
+    return content

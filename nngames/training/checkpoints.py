@@ -1,0 +1,122 @@
+"""A run's resumable state, in a bounded number of Orbax checkpoints.
+
+A checkpoint holds whole arrays on the host, so any arrangement of devices can resume it.
+"""
+
+import hashlib
+import logging
+import shutil
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from nngames import storage
+from nngames.errors import InputError
+from nngames.training.state import State
+
+FORMAT_VERSION = 1
+_KEPT = 3
+_log = logging.getLogger("nngames")
+
+
+class Snapshot(NamedTuple):
+    step: int
+    seconds: float  # Of training so far.
+    state: State
+
+
+class Checkpoints:
+    """The checkpoints in one folder. The caller holds the run's lock."""
+
+    def __init__(self, folder: Path) -> None:
+        import orbax.checkpoint as ocp  # Takes a second, which only training should pay.
+
+        self._ocp = ocp
+        self._folder = folder.resolve()
+        self._folder.mkdir(exist_ok=True)
+        me = jax.process_index()
+        options = ocp.CheckpointManagerOptions(
+            max_to_keep=_KEPT,
+            create=False,
+            enable_async_checkpointing=False,
+            multiprocessing_options=ocp.options.MultiprocessingOptions(me, {me}, "nngames"),
+        )
+        for unfinished in self._folder.glob("*.orbax-checkpoint-tmp*"):
+            shutil.rmtree(unfinished)
+        self._options = options
+        self._manager: Any = None
+
+    def steps(self) -> list[int]:
+        return sorted(int(path.name) for path in self._folder.iterdir() if path.name.isdecimal())
+
+    def save(self, snapshot: Snapshot) -> None:
+        """Adds a checkpoint, atomically, and then drops the oldest."""
+        if snapshot.step in self.steps():
+            return
+        if self._manager is None:
+            self._manager = self._ocp.CheckpointManager(self._folder, options=self._options)
+        arrays, args = _by_name(snapshot.state), self._ocp.args
+        about = {
+            "format_version": FORMAT_VERSION,
+            "step": snapshot.step,
+            "seconds": snapshot.seconds,
+            "sha256": _digest(arrays),
+        }
+        items = args.Composite(state=args.PyTreeSave(arrays), about=args.JsonSave(about))
+        self._manager.save(snapshot.step, args=items, force=True)
+
+    def restore(self, template: State) -> Snapshot | None:
+        """The newest whole checkpoint. Damaged newer ones move to `damaged/`, with a warning."""
+        damaged: list[int] = []
+        for step in reversed(self.steps()):
+            try:
+                snapshot = self._read(step, template)
+            except InputError:
+                raise
+            except Exception:  # Orbax and TensorStore raise many types for a broken file.
+                damaged.append(step)
+                continue
+            for bad in damaged:
+                _log.warning(f"Checkpoint {bad} in {self._folder} is damaged; using {step}.")
+                aside = self._folder / "damaged" / str(bad)
+                shutil.rmtree(aside, ignore_errors=True)
+                aside.parent.mkdir(exist_ok=True)
+                (self._folder / str(bad)).rename(aside)
+            return snapshot
+        if damaged:
+            raise InputError(
+                f"Every checkpoint in {self._folder} is damaged. "
+                "Restore them from a copy, or start again with another --workdir."
+            )
+        return None
+
+    def _read(self, step: int, template: State) -> Snapshot:
+        ocp, path = self._ocp, self._folder / str(step)
+        about = ocp.JsonCheckpointHandler().restore(path / "about")
+        storage.check_version(int(about["format_version"]), FORMAT_VERSION, path)
+        names = list(_by_name(template))
+        on_host = {name: ocp.RestoreArgs(restore_type=np.ndarray) for name in names}
+        handler = ocp.PyTreeCheckpointHandler(
+            multiprocessing_options=self._options.multiprocessing_options
+        )
+        arrays = handler.restore(path / "state", args=ocp.args.PyTreeRestore(restore_args=on_host))
+        if (about["step"], about["sha256"]) != (step, _digest(arrays)):
+            raise ValueError("the checksum differs")
+        state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in names])
+        return Snapshot(step, float(about["seconds"]), state)
+
+
+def _by_name(state: State) -> dict[str, Any]:
+    return {
+        jax.tree_util.keystr(path, simple=True, separator="-"): leaf
+        for path, leaf in jax.tree.leaves_with_path(state)
+    }
+
+
+def _digest(arrays: dict[str, Any]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(arrays):
+        digest.update(np.ascontiguousarray(arrays[name]))
+    return digest.hexdigest()

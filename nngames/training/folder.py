@@ -1,0 +1,97 @@
+"""A run's folder while a job owns it: locking, resuming and saving."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+import filelock
+import jax
+
+from nngames import runs
+from nngames.errors import InputError
+from nngames.players import weights
+from nngames.players.players import Players
+from nngames.training.checkpoints import Checkpoints, Snapshot
+from nngames.training.program import initial_state
+from nngames.training.settings import Settings
+from nngames.training.state import init_state, network_params
+
+_OWN_FILES = (runs.CONFIG, runs.METRICS, weights.FILE_NAME)
+
+
+def players_of(settings: Settings, snapshot: Snapshot) -> Players:
+    params = network_params(snapshot.state)
+    return Players(settings.n_actions, settings.network, params, settings.to_dict(), snapshot.step)
+
+
+class RunFolder:
+    """Locks `path` until `cleanup` closes, and refuses settings that do not continue its run."""
+
+    def __init__(self, path: Path, settings: Settings, cleanup: contextlib.ExitStack) -> None:
+        self._path, self._settings = path, settings
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            cleanup.enter_context(filelock.FileLock(path / ".lock", blocking=False))
+        except filelock.Timeout:
+            raise InputError(
+                f"Another job is training in {path}. Wait for it, or use another --workdir."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"Cannot use {path} as a run's folder ({error.strerror}). Use another --workdir."
+            ) from None
+        self._check_continues()
+        if not (path / runs.CONFIG).exists():
+            runs.write_config(path, settings.to_dict())
+        self._checkpoints = Checkpoints(path / "checkpoints")
+
+    def resume(self) -> Snapshot:
+        """The newest saved state, or the initial one. The folder's files are made to match it."""
+        template = jax.eval_shape(lambda: init_state(self._settings, 0))
+        snapshot = self._checkpoints.restore(template)
+        if snapshot is None:
+            if (self._path / weights.FILE_NAME).exists() and weights.load(self._path).step:
+                raise InputError(
+                    f"{self._path} holds trained players but no checkpoint to continue from. "
+                    "Use `evaluate` to report on them, or train in another --workdir."
+                )
+            snapshot = Snapshot(0, 0.0, initial_state(self._settings))
+        for name in _OWN_FILES:
+            for partial in self._path.glob(f".{name}.*.partial"):
+                partial.unlink()
+        runs.write_config(self._path, self._settings.to_dict())
+        runs.rewind_metrics(self._path, snapshot.step)
+        self.save(snapshot)
+        return snapshot
+
+    def save(self, snapshot: Snapshot) -> None:
+        """Writes the weights first, so that they are never older than the newest checkpoint."""
+        weights.save(players_of(self._settings, snapshot), self._path / weights.FILE_NAME)
+        self._checkpoints.save(snapshot)
+
+    def record(self, metrics: dict[str, Any]) -> None:
+        runs.append_metrics(self._path, metrics)
+
+    def _check_continues(self) -> None:
+        path, new = self._path, self._settings
+        if not (path / runs.CONFIG).exists():
+            for name in (*_OWN_FILES, "checkpoints", "report.json", "report.html", "figures"):
+                if (path / name).exists():
+                    raise InputError(
+                        f"{path} holds {name} but no {runs.CONFIG}, so training could overwrite "
+                        "other work. Use another --workdir."
+                    )
+            return
+        old = Settings.from_config(runs.read_config(path))
+        changes, hint = new.changes_from(old), ""
+        if new.steps > old.steps:
+            if old.optimizer.schedule == "linear":
+                hint = " Its learning rate falls to zero at its last step, so it cannot be extended."
+            else:
+                del changes["steps"]
+        if changes:
+            listed = ", ".join(f"{k} ({old.fields()[k]} there, {v} now)" for k, v in changes.items())
+            raise InputError(
+                f"{path} holds a run with other settings: {listed}.{hint} "
+                "Restore them to resume it, or use another --workdir."
+            )

@@ -1,0 +1,118 @@
+"""Training from a config to a finished run's folder."""
+
+import contextlib
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.players.players import Players
+from nngames.progress import Progress, duration
+from nngames.storage import PathLike
+from nngames.training import hosts
+from nngames.training.checkpoints import Snapshot
+from nngames.training.checks import check_memory, check_settings
+from nngames.training.interrupts import Interrupted, StopRequest
+from nngames.training.placement import Layout
+from nngames.training.program import SWEPT_FIELDS, Program
+from nngames.training.run import Run
+from nngames.training.settings import Config, Settings
+from nngames.training.validation import Validator
+
+_SECONDS_PER_CALL = 0.5  # How long a stop signal may wait for a compiled call to return.
+
+
+def train(
+    config: Config,
+    workdir: PathLike,
+    *,
+    devices: Sequence[Any] | None = None,
+    progress: bool = True,
+) -> Players:
+    """Trains two players in `workdir`, or resumes the run there, by default on all devices."""
+    (result,) = sweep([config], [workdir], devices=devices, progress=progress)
+    if isinstance(result, InputError):
+        raise result
+    return result
+
+
+def sweep(
+    configs: Sequence[Config],
+    workdirs: Sequence[PathLike],
+    *,
+    devices: Sequence[Any] | None = None,
+    progress: bool = True,
+) -> list[Players | InputError]:
+    """Trains runs that differ in seed or learning rate as one vmapped program.
+
+    Each gets an ordinary run's folder. A run that fails gives its error, and the others go on.
+    """
+    settings = [Settings.from_config(config) for config in configs]
+    paths = [Path(workdir).expanduser() for workdir in workdirs]
+    devices = list(devices or jax.devices())
+    _check_sweep(settings, paths, devices)
+
+    with contextlib.ExitStack() as cleanup:
+        request = cleanup.enter_context(StopRequest())
+        runs = [Run(*run, cleanup) for run in zip(settings, paths, strict=True)]
+        # Runs that are behind catch up with the next one, and then all go on together.
+        while steps := sorted({run.last.step for run in runs if run.active}):
+            behind = [run for run in runs if run.active and run.last.step == steps[0]]
+            until = steps[1] if len(steps) > 1 else settings[0].steps
+            _advance(behind, until, devices, request, progress and hosts.is_leader())
+    return [run.result() for run in runs]
+
+
+def _check_sweep(settings: list[Settings], paths: list[Path], devices: list[Any]) -> None:
+    if not settings or len(settings) != len({path.resolve() for path in paths}):
+        raise InputError("A sweep needs at least one config, and a different folder for each.")
+    for run in settings:
+        check_settings(run)
+        if fixed := run.changes_from(settings[0]).keys() - set(SWEPT_FIELDS):
+            raise InputError(
+                f"Runs of one sweep can differ only in {' and '.join(SWEPT_FIELDS)}. "
+                f"Train those that differ in {', '.join(sorted(fixed))} separately."
+            )
+    check_memory(settings[0], len(settings), devices)
+    Layout.choose(settings[0], len(settings), len(devices))
+
+
+def _advance(
+    runs: list[Run], until: int, devices: list[Any], request: StopRequest, show: bool
+) -> None:
+    """Trains runs that are at one step up to step `until`."""
+    settings, first = runs[0].settings, runs[0].last.step
+    program = Program([r.settings for r in runs], [r.last.state for r in runs], first, devices)
+    validator = Validator(settings)
+    earlier = [run.last.seconds for run in runs]
+    began, stepping, stride = time.monotonic(), 0.0, 1
+
+    with Progress("step", settings.steps, first, show) as bar:
+        while program.step < until and (active := [run for run in runs if run.active]):
+            visit = min(until, *(run.next_visit() for run in active))
+            before = time.monotonic()
+            program.advance(min(program.step + stride, visit))
+            stepping += time.monotonic() - before
+            pace = (program.step - first) / stepping
+            stride, signum = hosts.largest(int(pace * _SECONDS_PER_CALL) + 1, request.signum)
+
+            if signum or program.step == visit:
+                elapsed = time.monotonic() - began
+                for run, state, seconds in zip(runs, program.states(), earlier, strict=True):
+                    if run.active:
+                        snapshot = Snapshot(program.step, seconds + elapsed, state)
+                        run.visit(snapshot, validator, stopping=bool(signum))
+            if signum:
+                raise Interrupted(signum, program.step)
+            bar.update(program.step, _status(active, pace, settings.steps - program.step))
+
+
+def _status(runs: list[Run], pace: float, steps_left: int) -> str:
+    known = [run.max_regret for run in runs if run.max_regret is not None]
+    regret = f"{np.mean(known):.4f}" if known else "-"
+    games = pace * runs[0].settings.batch_size * len(runs)
+    return f"MaxReg {regret}  {games:,.0f} games/s  {duration(steps_left / pace)} left"

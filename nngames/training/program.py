@@ -1,0 +1,98 @@
+"""Many updates of many runs as one compiled program."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+
+from nngames.games.arrays import Array
+from nngames.training.placement import Layout
+from nngames.training.settings import Settings
+from nngames.training.state import State, init_state
+from nngames.training.update import Swept, update
+
+SWEPT_FIELDS = ("seed", "optimizer.learning_rate")
+_STATE = PartitionSpec("run", "player")
+_RUNS = PartitionSpec("run")
+
+
+def compiled_part(settings: Settings) -> Settings:
+    """`settings` without the values that the compiled program does not depend on."""
+    unused = [*SWEPT_FIELDS, "checkpoint_every", "validation_games"]
+    if settings.optimizer.schedule != "linear":
+        unused.append("steps")
+    return settings.with_fields(dict.fromkeys(unused, 1))
+
+
+def initial_state(settings: Settings) -> State:
+    """A run's state at step 0, on the host."""
+    return jax.device_get(init_state(compiled_part(settings), np.uint32(settings.seed)))
+
+
+@functools.lru_cache(maxsize=8)
+def make_advance(settings: Settings, layout: Layout, mesh: Mesh) -> Any:
+    """The jitted `(states, swept, start, stop) -> states`, with runs on the leading axis.
+
+    The bounds are arguments, so one executable serves every stretch of a run, and the weights do
+    not depend on where a run was interrupted.
+    """
+
+    def advance_run(state: State, swept: Swept, start: Array, stop: Array) -> State:
+        step = functools.partial(update, settings, layout, swept)
+        return jax.lax.fori_loop(start, stop, step, state)
+
+    sharded = jax.shard_map(
+        jax.vmap(advance_run, in_axes=(0, 0, None, None)),
+        mesh=mesh,
+        in_specs=(_STATE, _RUNS, PartitionSpec(), PartitionSpec()),
+        out_specs=_STATE,
+        check_vma=False,
+    )
+    on_cpu = mesh.devices.flat[0].platform == "cpu"
+    options = {"xla_cpu_prefer_vector_width": 512} if on_cpu else None
+    return jax.jit(sharded, donate_argnums=0, compiler_options=options)
+
+
+class Program:
+    """The states of some runs on their devices, all at the same step."""
+
+    def __init__(
+        self, runs: Sequence[Settings], states: Sequence[State], step: int, devices: Sequence[Any]
+    ) -> None:
+        layout = Layout.choose(runs[0], len(runs), len(devices))
+        self.step = step
+        self._mesh = layout.mesh(devices)
+        self._advance = make_advance(compiled_part(runs[0]), layout, self._mesh)
+        self._states = self._place(jax.tree.map(lambda *each: np.stack(each), *states), _STATE)
+        seeds = np.array([run.seed for run in runs], np.uint32)
+        rates = np.array([run.optimizer.learning_rate for run in runs], np.float32)
+        self._swept = self._place(Swept(seeds, rates), _RUNS)
+        self._gather = jax.jit(_copy, out_shardings=NamedSharding(self._mesh, PartitionSpec()))
+        self.advance(step)  # Compiles, so that no later call's time includes it.
+
+    def advance(self, stop: int) -> None:
+        """Trains up to step `stop`, with no host synchronisation on the way."""
+        states = self._advance(self._states, self._swept, np.int32(self.step), np.int32(stop))
+        self._states, self.step = jax.block_until_ready(states), stop
+
+    def states(self) -> list[State]:
+        """A copy of each run's state on the host. With several hosts, all must call this."""
+        whole = self._states if jax.process_count() == 1 else self._gather(self._states)
+        # A copy, since on a CPU the host's array is the very buffer that the next step reuses.
+        stacked = jax.tree.map(np.array, whole)
+        count = self._swept.seed.shape[0]
+        return [jax.tree.map(lambda leaf, i=i: leaf[i], stacked) for i in range(count)]
+
+    def _place(self, tree: Any, spec: PartitionSpec) -> Any:
+        sharding = NamedSharding(self._mesh, spec)
+        return jax.tree.map(
+            lambda leaf: jax.make_array_from_callback(leaf.shape, sharding, leaf.__getitem__), tree
+        )
+
+
+def _copy(states: State) -> State:
+    return jax.tree.map(jnp.asarray, states)

@@ -1,0 +1,94 @@
+"""What happens to one run between two compiled calls: measuring, warning and saving."""
+
+import contextlib
+import logging
+from pathlib import Path
+
+from nngames.errors import InputError
+from nngames.players.players import Players
+from nngames.training import hosts
+from nngames.training.checkpoints import Snapshot
+from nngames.training.folder import RunFolder, players_of
+from nngames.training.settings import Settings
+from nngames.training.validation import Validator, next_logged_step
+
+_GRACE_STEPS = 100  # Untrained networks play about as well as uniform play does.
+_COLLAPSE_RATIO = 1.2
+_log = logging.getLogger("nngames")
+
+
+class Run:
+    """One run of a job. Every process tracks it, and the first one stores it."""
+
+    def __init__(self, settings: Settings, path: Path, cleanup: contextlib.ExitStack) -> None:
+        self.settings, self._path = settings, path
+        self.max_regret: float | None = None
+        self._folder: RunFolder | None = None
+        self._warned = False
+        opened = hosts.from_leader(lambda: self._open(cleanup))
+        self.error = opened if isinstance(opened, InputError) else None
+        self.last = opened if isinstance(opened, Snapshot) else Snapshot(0, 0.0, ())
+
+    @property
+    def active(self) -> bool:
+        return self.error is None and self.last.step < self.settings.steps
+
+    def result(self) -> Players | InputError:
+        return self.error or players_of(self.settings, self.last)
+
+    def next_visit(self) -> int:
+        """The next step at which the run is measured."""
+        return min(self._next_logged(), self._next_checkpoint())
+
+    def visit(self, snapshot: Snapshot, validator: Validator, stopping: bool) -> None:
+        """Takes in a newer state. Metrics go to disk before the checkpoint that covers them."""
+        metrics = validator.measure(snapshot.state)
+        if metrics is None:
+            self._diverged(snapshot.step)
+            return
+        if self._folder and snapshot.step == self._next_logged():
+            seconds = round(snapshot.seconds, 3)
+            self._folder.record({"step": snapshot.step, "seconds": seconds, **metrics})
+        if self._folder and (stopping or snapshot.step == self._next_checkpoint()):
+            self._folder.save(snapshot)
+        self.last, self.max_regret = snapshot, metrics["max_regret"]
+        self._warn_of_collapse(metrics["max_regret"], validator.benchmark)
+
+    def _open(self, cleanup: contextlib.ExitStack) -> Snapshot | InputError:
+        try:
+            self._folder = RunFolder(self._path, self.settings, cleanup)
+            snapshot = self._folder.resume()
+        except InputError as error:
+            return error
+        if snapshot.step:
+            state = "is finished" if snapshot.step == self.settings.steps else "resumes"
+            _log.info(f"{self._path} {state} at step {snapshot.step:,}.")
+        return snapshot
+
+    def _next_logged(self) -> int:
+        return next_logged_step(self.last.step, self.settings.steps)
+
+    def _next_checkpoint(self) -> int:
+        every = self.settings.checkpoint_every
+        return min((self.last.step // every + 1) * every, self.settings.steps)
+
+    def _diverged(self, step: int) -> None:
+        if self._folder:
+            self._folder.save(self.last)
+        self.error = InputError(
+            f"The weights or their play became non-finite by step {step:,}. {self._path} keeps the "
+            f"last good state, from step {self.last.step:,}. {self._mend()}"
+        )
+
+    def _warn_of_collapse(self, regret: float, benchmark: float) -> None:
+        settled = self.last.step >= min(_GRACE_STEPS, self.settings.steps)
+        if self._folder and settled and not self._warned and regret > _COLLAPSE_RATIO * benchmark:
+            self._warned = True
+            _log.warning(
+                f"Play in {self._path} has collapsed: MaxReg is {regret:.3f} at step "
+                f"{self.last.step:,}, worse than uniform play's {benchmark:.3f}. {self._mend()}"
+            )
+
+    def _mend(self) -> str:
+        rate = self.settings.optimizer.learning_rate
+        return f"Start a new run with optimizer.learning_rate well below {rate:g}."

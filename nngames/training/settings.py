@@ -1,0 +1,114 @@
+"""Every field of a config, with its default: the paper's 2×2 baseline.
+
+Users edit an `ml_collections.ConfigDict`. Training reads the frozen `Settings` made from it.
+"""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+from flax import traverse_util
+from ml_collections import ConfigDict
+
+from nngames.errors import InputError, check_name
+from nngames.players.networks import NetworkSettings
+
+
+@dataclasses.dataclass(frozen=True)
+class LossSettings:
+    name: str = "squared_regret"
+    opponent: str = "mixed"  # Or "realised": one action drawn from the opponent's strategy.
+    entropy: float = 0.0  # The weight of an entropy bonus at the start...
+    final_entropy: float = 0.0  # ...and where the learning rate has decayed to zero.
+    joint: bool = False  # Gradients flow through both strategies: a solver, not two learners.
+
+
+@dataclasses.dataclass(frozen=True)
+class OptimizerSettings:
+    name: str = "sgd"
+    learning_rate: float = 0.5
+    schedule: str = "exponential"  # Or "linear": to zero at the last step.
+    decay: float = 0.999999  # The factor by which the exponential schedule falls in each step.
+    warmup_steps: int = 0
+    momentum: float = 0.0  # β₁ for Adam.
+    average: float = 0.0  # Play the average weights of about this last share of the steps.
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    n_actions: int = 2
+    steps: int = 2**23
+    batch_size: int = 128
+    checkpoint_every: int = 2**14
+    validation_games: int = 2**12
+    sampler: str = "uniform"
+    network: NetworkSettings = dataclasses.field(default_factory=NetworkSettings)
+    loss: LossSettings = dataclasses.field(default_factory=LossSettings)
+    optimizer: OptimizerSettings = dataclasses.field(default_factory=OptimizerSettings)
+
+    @classmethod
+    def from_config(cls, config: "Config") -> "Settings":
+        """Checks the names and types of the fields. Missing ones take their defaults."""
+        return config if isinstance(config, Settings) else _build(cls(), config, "")
+
+    def to_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+    def fields(self) -> dict[str, Any]:
+        """All values by dotted name."""
+        return traverse_util.flatten_dict(self.to_dict(), sep=".")
+
+    def with_fields(self, fields: Mapping[str, Any]) -> "Settings":
+        """A copy with some values, given by dotted name, replaced."""
+        return self.from_config(traverse_util.unflatten_dict({**self.fields(), **fields}, sep="."))
+
+    def changes_from(self, other: "Settings") -> dict[str, Any]:
+        """The values that differ from `other`'s and can change the trained weights."""
+        theirs = other.fields()
+        return {
+            name: value
+            for name, value in self.fields().items()
+            if value != theirs[name] and name not in ("checkpoint_every", "validation_games")
+        }
+
+
+Config = ConfigDict | Mapping[str, Any] | Settings
+
+
+def default_config() -> ConfigDict:
+    """A config to edit, holding the paper's 2×2 baseline. It refuses unknown fields."""
+    return ConfigDict(Settings().to_dict()).lock()
+
+
+def _build(default: Any, values: Any, prefix: str) -> Any:
+    if not isinstance(values, Mapping | ConfigDict):
+        raise InputError(f"{prefix.rstrip('.') or 'A config'} must hold fields, not {values!r}.")
+    known = [prefix + field.name for field in dataclasses.fields(default)]
+    changes = {}
+    for name, value in values.items():
+        check_name("config field", f"{prefix}{name}", known)
+        old = getattr(default, name)
+        nested = dataclasses.is_dataclass(old)
+        changes[name] = (
+            _build(old, value, f"{prefix}{name}.")
+            if nested
+            else _convert(value, type(old), prefix + name)
+        )
+    return dataclasses.replace(default, **changes)
+
+
+def _convert(value: Any, kind: type, name: str) -> Any:
+    number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    finite = number and abs(value) < math.inf
+    fits, wanted = {
+        int: (finite and value == int(value), "a whole number"),
+        float: (finite, "a finite number"),
+        bool: (isinstance(value, bool), "True or False"),
+        str: (isinstance(value, str), "a name"),
+    }[kind]
+    if not fits:
+        raise InputError(f"{name} must be {wanted}, not {value!r}.")
+    return kind(value)
