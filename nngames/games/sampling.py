@@ -45,7 +45,9 @@ def from_own_views(matrices: Array) -> Array:
 
 def uniform(key: Array, count: int, n: int) -> Array:
     """Uniform on the paper's space: independent matrices of mean 0 and Frobenius norm n."""
-    return to_sphere(jax.random.normal(key, (count, 2, n, n), jnp.float32))
+    # Drawn flat, since XLA vectorises the generator along the last axis only.
+    draws = jax.lax.optimization_barrier(jax.random.normal(key, (count * 2 * n * n,), jnp.float32))
+    return to_sphere(draws.reshape(count, 2, n, n))
 
 
 def strategic(key: Array, count: int, n: int) -> Array:

@@ -69,7 +69,16 @@ def mlp(x: Array, n_actions: int, settings: NetworkSettings) -> Array:
     return dense(x, n_actions)
 
 
-NETWORKS: dict[str, Callable[[Array, int, NetworkSettings], Array]] = {"mlp": mlp}
+def gated(x: Array, n_actions: int, settings: NetworkSettings) -> Array:
+    """Residual layers that multiply two linear maps, as the determinants of an equilibrium do."""
+    width, dtype = settings.width, settings.dtype
+    x = dense(x, width, dtype)
+    for _ in range(settings.depth):
+        x += ACTIVATIONS[settings.activation](dense(x, width, dtype)) * dense(x, width, dtype)
+    return dense(x, n_actions)
+
+
+NETWORKS: dict[str, Callable[[Array, int, NetworkSettings], Array]] = {"mlp": mlp, "gated": gated}
 
 
 class Network(nn.Module):

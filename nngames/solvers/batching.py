@@ -12,7 +12,7 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.games.arrays import Array, is_traced
 
-_CHUNK_FLOATS = 2**21  # Working set of one call: small enough to stay near the cache.
+_CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _SMALL_CHUNK = 8
 
 
@@ -22,6 +22,11 @@ def over_games(kernel: Callable[..., Any], floats: int, games: Array, *others: A
     `others` have that batch shape too. `floats` estimates one game's working set. Under `jit` or
     `vmap` the work is still in float64, and the results are cast to the caller's precision.
     """
+    return over_chunks(_vmapped(kernel), floats, games, *others)
+
+
+def over_chunks(kernel: Callable[..., Any], floats: int, games: Array, *others: Array) -> Any:
+    """`over_games` for a kernel that takes a leading axis of games itself."""
     batch = games.shape[:-3]
     count = math.prod(batch)
     inputs = [array.reshape(count, *array.shape[len(batch) :]) for array in (games, *others)]
@@ -32,18 +37,33 @@ def over_games(kernel: Callable[..., Any], floats: int, games: Array, *others: A
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
 
 
+def first(mask: Array) -> Array:
+    """The position of the first true entry, or the last position.
+
+    Kernels use this for `argmax`, whose index type breaks inside a caller's float32 `jit`.
+    """
+    return jnp.where(mask, jnp.arange(len(mask)), len(mask) - 1).min()
+
+
+def first_least(values: Array) -> Array:
+    return first(values == values.min())
+
+
+_vmapped = functools.cache(jax.vmap)
+
+
 @functools.cache
-def _batched(kernel: Callable[..., Any]) -> Any:
+def _compiled(kernel: Callable[..., Any]) -> Any:
     def widen(array: Array) -> Array:
         return array.astype(jnp.float64) if jnp.issubdtype(array.dtype, jnp.floating) else array
 
-    return jax.jit(jax.vmap(lambda *inputs: kernel(*map(widen, inputs))))
+    return jax.jit(lambda *inputs: kernel(*map(widen, inputs)))
 
 
 def _shapes(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     with jax.enable_x64():
         chunk = [jax.ShapeDtypeStruct((size, *a.shape[1:]), a.dtype) for a in inputs]
-        return _batched(kernel).eval_shape(*chunk)
+        return _compiled(kernel).eval_shape(*chunk)
 
 
 def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
@@ -59,7 +79,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     with jax.enable_x64(), jax.default_device(device):
         for start in range(0, count, size):
             rows = np.arange(start, start + size)
-            chunk = _batched(kernel)(*(array.take(rows, 0, mode="clip") for array in inputs))
+            chunk = _compiled(kernel)(*(array.take(rows, 0, mode="clip") for array in inputs))
             for result, part in zip(jax.tree.leaves(results), jax.tree.leaves(chunk), strict=True):
                 result[start : start + size] = np.asarray(part)[: count - start]
     return results
@@ -69,5 +89,5 @@ def _traced(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     shapes = _shapes(kernel, size, inputs)
     dtypes = jax.tree.map(lambda s: jax.dtypes.canonicalize_dtype(s.dtype), shapes)
     with jax.enable_x64():
-        results = _batched(kernel)(*jax.lax.stop_gradient(inputs))
+        results = _compiled(kernel)(*jax.lax.stop_gradient(inputs))
         return jax.tree.map(lambda result, dtype: result.astype(dtype), results, dtypes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, as_games
 from nngames.games.transforms import to_unit_range
-from nngames.solvers.batching import over_games
+from nngames.solvers.batching import first, first_least, over_games
 
 _TIE = 1e-12  # On payoffs scaled to [0, 1].
 _MOST_PIVOTS = 10_000
@@ -60,7 +60,7 @@ def _rationalizable(game: Array) -> PerAction:
 
     def undominated(matrix: Array, opponent_alive: Array) -> Array:
         # A copy of a surviving action stands in for each removed one, which keeps the shape.
-        survivor = matrix[:, opponent_alive.argmax(), None]
+        survivor = matrix[:, first(opponent_alive), None]
         return _margins(jnp.where(opponent_alive, matrix, survivor)) <= 0
 
     def remove(state: tuple[PerAction, Array]) -> tuple[PerAction, Array]:
@@ -98,10 +98,10 @@ def _value(matrix: Array) -> Array:
 
     def pivot(state: tuple[Array, ...]) -> tuple[Array, ...]:
         tableau, basic, nonbasic, count = state
-        c = jnp.where(improving(tableau), nonbasic, never).argmin()
+        c = first_least(jnp.where(improving(tableau), nonbasic, never))
         column = tableau[:, c]
         ratios = jnp.where(column[:-1] > _TIE, tableau[:-1, -1] / column[:-1], jnp.inf)
-        r = jnp.where(ratios <= ratios.min() + _TIE / 100, basic, never).argmin()
+        r = first_least(jnp.where(ratios <= ratios.min() + _TIE / 100, basic, never))
         in_row, in_col = jnp.arange(rows + 1) == r, jnp.arange(cols + 1) == c
         solved = jnp.where(in_col, 1, tableau[r]) / column[r]
         rest = jnp.where(in_col, 0, tableau) - column[:, None] * solved

@@ -45,7 +45,8 @@ def end_points(game: np.ndarray) -> list[Profile]:
     end point means that nothing but labels separates them. The standard order's is first.
     """
     _, rows, cols = game.shape
-    shifts = {(i % rows, j % cols) for k in range(max(rows, cols)) for i, j in [(k, 0), (0, k), (k, k)]}
+    shifts = {(i, 0) for i in range(rows)} | {(0, j) for j in range(cols)}
+    shifts |= {(k, k) for k in range(min(rows, cols))}
     ends = []
     for shift in sorted(shifts):
         rolled = np.roll(game, (-shift[0], -shift[1]), axis=(1, 2))
@@ -54,13 +55,11 @@ def end_points(game: np.ndarray) -> list[Profile]:
     return list(dict.fromkeys(ends))
 
 
-def dominance_margin(matrix: np.ndarray, action: int) -> Fraction | None:
+def dominance_margin(matrix: np.ndarray, action: int) -> Fraction:
     """By how much a mixture of the other actions can beat `action` whatever the opponent does.
 
-    It is the value of a zero-sum game. There is none for a player's only action.
+    It is the value of a zero-sum game.
     """
     gains = np.delete(matrix, action, axis=0) - matrix[action]
-    if not len(gains):
-        return None
     row, col = trace(np.stack([gains, -gains]))
     return np.array(row) @ gains @ np.array(col)

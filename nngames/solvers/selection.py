@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from nngames.games.arrays import Array, Profile, as_games, as_profile, distance
 from nngames.games.regret import expected_payoffs
 from nngames.games.transforms import normalise
-from nngames.solvers.batching import over_games
+from nngames.solvers.batching import first_least, over_games
 from nngames.solvers.enumeration import Equilibria
 
 _TIE = 1e-10
@@ -55,5 +55,5 @@ def _payoff_dominant(game: Array, rows: Array, cols: Array, valid: Array) -> Arr
 
 def _closest(_: Array, rows: Array, cols: Array, valid: Array, row: Array, col: Array) -> Closest:
     distances = jnp.where(valid, distance(Profile(rows, cols), Profile(row, col)), jnp.inf)
-    slot = distances.argmin()
+    slot = first_least(distances)
     return Closest(slot, Profile(rows[slot], cols[slot]), distances[slot])

@@ -29,9 +29,10 @@ class Tables(NamedTuple):
     """Where to find one player's determinants. The last position stands for zero."""
 
     levels: list[Level]
-    condition: np.ndarray  # [own, pairs]; a pair is feasible if these all have one sign...
-    condition_sign: np.ndarray  # ...after multiplying by this.
-    weight: np.ndarray  # [pairs, other]; the opponent's weights, up to sign and scale.
+    # [own, pairs] into the determinants followed by their negatives. A pair is feasible if these
+    # all have one sign.
+    condition: np.ndarray
+    weight: np.ndarray  # [pairs + 1, other]; the opponent's weights, up to sign and scale.
 
 
 def _pairs(own: int, other: int, size: int, extra: int = 0) -> Iterator[tuple[Support, Support]]:
@@ -64,15 +65,17 @@ def tables(rows: int, cols: int, player: int) -> Tables:
             mine, theirs = pair[::-1] if player else pair
             cofactors = [(position[mine, _without(theirs, k)], (-1) ** k) for k in range(size)]
             slacks = [
-                (position[tuple(sorted((*mine, i))), theirs], (-1) ** sum(m < i for m in mine))
+                (position[tuple(sorted((*mine, i))), theirs], (-1) ** sum(m > i for m in mine))
                 for i in range(own)
                 if i not in mine
             ]
             conditions.append(cofactors + slacks)
             where = dict(zip(theirs, (at for at, _ in cofactors), strict=True))
             weights.append([where.get(j, len(position)) for j in range(other)])
-    condition, sign = np.array(conditions, np.int32).T
-    return Tables(levels, condition, sign.astype(np.int8), np.array(weights, np.int32))
+    at, sign = np.array(conditions).T
+    condition = at + (sign < 0) * (len(position) + 1)
+    weights.append([len(position)] * other)
+    return Tables(levels, condition.astype(np.int32), np.array(weights, np.int32))
 
 
 def most_vertices(dimension: int, facets: int) -> int:

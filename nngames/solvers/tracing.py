@@ -27,7 +27,7 @@ from nngames.games.arrays import (
 from nngames.games.regret import regrets
 from nngames.games.transforms import to_unit_range
 from nngames.solvers import exact_tracing
-from nngames.solvers.batching import over_games
+from nngames.solvers.batching import first, first_least, over_games
 from nngames.solvers.tableau import Variables, initial_tableau
 
 _TIE = 1e-11  # On payoffs scaled to [0, 1].
@@ -77,12 +77,12 @@ def trace_random_priors(games: Array, key: Array, n_priors: int = 200) -> Profil
     best = []
     for part in np.array_split(flat, len(flat) * n_priors // 2**16 + 1):
         best.append(over_games(_most_frequent, n_priors**2, part[:, 0], *trace(part, priors)))
-    return Profile(*(np.concatenate(s).reshape(*batch, s[0].shape[-1]) for s in zip(*best)))  # noqa: B905
+    return jax.tree.map(lambda *s: np.concatenate(s).reshape(*batch, s[0].shape[-1]), *best)
 
 
 def _most_frequent(_: Array, rows: Array, cols: Array) -> Profile:
     same = distance(Profile(rows[:, None], cols[:, None]), Profile(rows, cols)) < 1e-7
-    winner = same.sum(-1).argmax()
+    winner = first_least(-same.sum(-1))
     return Profile(rows[winner], cols[winner])
 
 
@@ -112,7 +112,7 @@ def _trace(game: Array, row_prior: Array, col_prior: Array) -> Profile:
     prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
     tableau = initial_tableau(game, prior, jnp)
     against_prior = jnp.split(tableau[: names.actions, names.prior_weight], [names.rows])
-    best_row, best_col = ((p >= p.max() - _TIE).argmax() for p in against_prior)
+    best_row, best_col = (first(p >= p.max() - _TIE) for p in against_prior)
 
     path = _Path(tableau, jnp.arange(len(tableau)), jnp.array(0), jnp.array(0))
     for equation, variable in names.first_pivots(best_row, best_col):
@@ -147,7 +147,7 @@ def _follow(names: Variables, path: _Path) -> _Path:
         lambda state: (narrow(*state), state[1] - 1),
         (jnp.where(arrives.any(), arrives, candidates), names.actions - 1),
     )
-    path = _pivot(path, candidates.argmax(), entering)
+    path = _pivot(path, first(candidates), entering)
     return path._replace(pivots=jnp.where(candidates.any(), path.pivots, _MOST_PIVOTS))
 
 

@@ -53,8 +53,21 @@ def make_advance(settings: Settings, layout: Layout, mesh: Mesh) -> Any:
         check_vma=False,
     )
     on_cpu = mesh.devices.flat[0].platform == "cpu"
-    options = {"xla_cpu_prefer_vector_width": 512} if on_cpu else None
-    return jax.jit(sharded, donate_argnums=0, compiler_options=options)
+    return jax.jit(sharded, donate_argnums=0, compiler_options=_cpu_options() if on_cpu else None)
+
+
+@functools.cache
+def _cpu_options() -> dict[str, Any] | None:
+    """Wide vectors, and XLA's own loops for the tiny sums that its kernel library runs slowly."""
+    options = {
+        "xla_cpu_prefer_vector_width": 512,
+        "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
+    }
+    try:
+        jax.jit(jnp.negative, compiler_options=options).lower(0.0).compile()
+    except jax.errors.JaxRuntimeError:  # Another version of XLA may not know them.
+        return None
+    return options
 
 
 class Program:

@@ -1,0 +1,142 @@
+"""Gambit's .nfg format for two players, with a body of payoffs or of outcomes."""
+
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from nngames import storage
+from nngames.errors import InputError
+from nngames.games.game import Game, check_size
+from nngames.games.numbers import to_fraction
+
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
+
+
+class _Tokens:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._matches = _TOKEN.finditer(text)
+        self._position = 0
+        self._next = next(self._matches, None)
+
+    def peek(self) -> str:
+        return self._next[0] if self._next else ""
+
+    def take(self, wanted: str) -> str:
+        if self._next is None:
+            raise InputError(f"The file ends where {wanted} should follow. Is it cut short?")
+        token, self._position = self._next[0], self._next.start()
+        self._next = next(self._matches, None)
+        if token == '"':
+            raise InputError("A quoted string never ends. Add its closing quote.")
+        return token
+
+    def expect(self, *options: str) -> None:
+        wanted = " or ".join(options)
+        if (token := self.take(wanted)) not in options:
+            raise InputError(f"Found {token[:30]!r} where {wanted} belongs. Correct it.")
+
+    def optional_string(self) -> str | None:
+        if not self.peek().startswith('"'):
+            return None
+        return re.sub(r'\\(["\\])', r"\1", self.take("a string")[1:-1])
+
+    def strings(self) -> list[str]:
+        self.expect("{")
+        strings = list(iter(self.optional_string, None))
+        self.expect("}")
+        return strings
+
+    def count(self, wanted: str) -> int:
+        token = self.take(wanted)
+        if not re.fullmatch(r"[0-9]{1,18}", token):
+            raise InputError(f"Found {token[:30]!r} where {wanted} belongs. Write a whole number.")
+        return int(token)
+
+    def line(self) -> int:
+        return self._text.count("\n", 0, self._position) + 1
+
+
+def parse_nfg(text: str) -> Game:
+    tokens = _Tokens(text)
+    try:
+        return _parse(tokens)
+    except InputError as error:
+        raise InputError(f"Line {tokens.line()}: {error}") from None
+
+
+def _parse(tokens: _Tokens) -> Game:
+    tokens.expect("NFG")
+    tokens.expect("1")
+    tokens.expect("R", "D")
+    title = tokens.optional_string() or ""
+    players = tokens.strings()
+    if len(players) != 2:
+        raise InputError(f"The game has {len(players)} players. Give a game of two players.")
+
+    tokens.expect("{")
+    labels: list[list[str]] = [[], []]
+    if tokens.peek() == "{":
+        labels = [tokens.strings(), tokens.strings()]
+        rows, cols = map(len, labels)
+    else:
+        rows, cols = (tokens.count("a number of strategies") for _ in range(2))
+    check_size(rows, cols)
+    tokens.expect("}")
+    tokens.optional_string()
+
+    outcomes = _outcomes(tokens) if tokens.peek() == "{" else None
+    needed, kind = (rows * cols, "outcome numbers") if outcomes else (2 * rows * cols, "payoffs")
+    entries: list[object] = []
+    while tokens.peek() and len(entries) <= needed:
+        entries.append(_outcome(tokens, outcomes) if outcomes else to_fraction(tokens.take(kind)))
+    if len(entries) != needed:
+        found = "more" if len(entries) > needed else len(entries)
+        raise InputError(
+            f"A {rows}×{cols} game needs {needed} {kind}, and the file has {found}. "
+            "Correct the list or the numbers of strategies."
+        )
+    a, b = np.array(entries, object).reshape(cols, rows, 2).T
+    return Game.from_matrices(a, b, labels[0], labels[1], players, title)
+
+
+def _outcomes(tokens: _Tokens) -> list[list[Fraction]]:
+    outcomes = [[Fraction(0), Fraction(0)]]
+    tokens.expect("{")
+    while tokens.peek() == "{":
+        tokens.expect("{")
+        tokens.optional_string()
+        outcomes.append([to_fraction(t) for t in iter(lambda: tokens.take("}"), "}")])
+        if len(outcomes[-1]) != 2:
+            raise InputError(f"An outcome has {len(outcomes[-1])} payoffs. Give one for each player.")
+    tokens.expect("}")
+    return outcomes
+
+
+def _outcome(tokens: _Tokens, outcomes: list[list[Fraction]]) -> list[Fraction]:
+    number = tokens.count("an outcome number")
+    if number >= len(outcomes):
+        raise InputError(f"There is no outcome {number}. Use 0 to {len(outcomes) - 1}.")
+    return outcomes[number]
+
+
+def write_nfg(game: Game | np.ndarray, path: storage.PathLike) -> None:
+    """Writes a `Game`, or an array `[2, rows, cols]`, for Gambit."""
+    if not isinstance(game, Game):
+        if np.ndim(game) != 3 or len(game) != 2:
+            raise InputError(f"Give one game of shape [2, rows, cols], not {list(np.shape(game))}.")
+        game = Game.from_matrices(game[0], game[1])
+
+    def quoted(*texts: str) -> str:
+        return " ".join('"' + re.sub(r'(["\\])', r"\\\1", text) + '"' for text in texts)
+
+    lines = [
+        f"NFG 1 R {quoted(game.title)} {{ {quoted(*game.players)} }}",
+        f"{{ {{ {quoted(*game.actions[0])} }} {{ {quoted(*game.actions[1])} }} }}",
+        '""',
+        "",
+        *("  ".join(f"{a} {b}" for a, b in column) for column in game.payoffs.T),
+    ]
+    storage.write_atomically(Path(path), "\n".join(lines) + "\n")

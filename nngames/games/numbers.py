@@ -1,0 +1,53 @@
+"""Payoffs as people type them, read exactly."""
+
+import numbers
+import re
+import unicodedata
+from fractions import Fraction
+
+from nngames.errors import InputError
+
+_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:/([+-]?{_DECIMAL}))?", re.ASCII)
+_VULGAR = re.compile("(?<![0-9])[\u00bc-\u00be\u2150-\u215e]")
+_SIGNS = str.maketrans({**dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"), "\u2044": "/"})
+_MOST_CHARACTERS = 400
+_LARGEST_EXPONENT = 300
+
+
+def plain(text: str) -> str:
+    """`text` with typographic minus signs and one-character fractions written in ASCII."""
+    return _VULGAR.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text).translate(_SIGNS)
+
+
+def is_number(text: str) -> bool:
+    return len(text) > _MOST_CHARACTERS or _NUMBER.fullmatch(plain(text.strip())) is not None
+
+
+def to_fraction(value: object) -> Fraction:
+    """The exact value of `3`, `-1/3`, `.5` or `1e-3`. A float counts as the decimal it prints as."""
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+        raise InputError(f"{_shown(value)} is not a payoff. Write a number such as 3, 0.5 or 1/3.")
+    text = plain(str(value).strip())
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"{_shown(text)} is too long. Use at most {_MOST_CHARACTERS} characters.")
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        raise InputError(f"{_shown(value)} is not a finite number. Write one such as 3, 0.5 or 1/3.")
+    # The exponent is checked as text first: 1e999999999 would take minutes to expand.
+    if all(abs(int(e)) <= 2 * _LARGEST_EXPONENT for e in re.findall(r"[eE]([+-]?\d+)", text)):
+        denominator = Fraction(match[2] or 1)
+        if denominator == 0:
+            raise InputError(f"{_shown(text)} divides by zero. Correct the denominator.")
+        number, limit = Fraction(match[1]) / denominator, 10**_LARGEST_EXPONENT
+        if number == 0 or Fraction(1, limit) <= abs(number) <= limit:
+            return number
+    raise InputError(
+        f"{_shown(text)} is too large or too small. "
+        f"Rescale the payoffs to exponents within ±{_LARGEST_EXPONENT}."
+    )
+
+
+def _shown(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."
