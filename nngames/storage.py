@@ -2,12 +2,17 @@
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 from nngames.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+
+class Damaged(InputError):
+    """A stored file cannot be parsed."""
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -37,8 +42,9 @@ def check_version(found: object, supported: int, source: PathLike) -> None:
 
 def write_json(path: Path, content: dict[str, Any], version: int) -> None:
     """Stores `content` with its format version."""
-    versioned = {"format_version": version, **content}
-    write_atomically(path, json.dumps(versioned, indent=1, allow_nan=False) + "\n")
+    text = json.dumps({"format_version": version, **content}, indent=1, allow_nan=False)
+    one_line_lists = re.sub(r"\[\n[-+.,\de\s]+\]", lambda m: "".join(m[0].split()), text)
+    write_atomically(path, one_line_lists + "\n")
 
 
 def read_json(path: Path, version: int) -> dict[str, Any]:
@@ -46,7 +52,7 @@ def read_json(path: Path, version: int) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
     except ValueError as error:
-        raise InputError(f"{path} is damaged ({error}). Restore it from a copy.") from None
+        raise Damaged(f"{path} is damaged ({error}). Restore it from a copy.") from None
     found = content.pop("format_version", None) if isinstance(content, dict) else None
     check_version(found, version, path)
     return content

@@ -1,0 +1,35 @@
+"""The paper's analyses. Each takes any function from games to profiles, and gives numbers."""
+
+from nngames.evaluation.axioms import (
+    best_reply_invariance,
+    equivariance,
+    independence,
+    monotonicity,
+    symmetry,
+)
+from nngames.evaluation.dynamics import learning_dynamics
+from nngames.evaluation.generalisation import affine, distance_between
+from nngames.evaluation.landmarks import classics, torus
+from nngames.evaluation.nash import nash_play
+from nngames.evaluation.playing import fresh_games
+from nngames.evaluation.rationality import rational_play
+from nngames.evaluation.selection import equilibrium_selection
+from nngames.evaluation.suite import Options
+
+__all__ = [
+    "Options",
+    "affine",
+    "best_reply_invariance",
+    "classics",
+    "distance_between",
+    "equilibrium_selection",
+    "equivariance",
+    "fresh_games",
+    "independence",
+    "learning_dynamics",
+    "monotonicity",
+    "nash_play",
+    "rational_play",
+    "symmetry",
+    "torus",
+]

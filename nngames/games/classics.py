@@ -12,7 +12,9 @@ def _symmetric(title: str, actions: list[str], a: list[list[int]]) -> Game:
 _VENUES, _SIDES = ["Opera", "Football"], ["Heads", "Tails"]
 
 CLASSICS = {
-    "prisoners_dilemma": _symmetric("Prisoner's dilemma", ["Cooperate", "Defect"], [[3, 0], [5, 1]]),
+    "prisoners_dilemma": _symmetric(
+        "Prisoner's dilemma", ["Cooperate", "Defect"], [[3, 0], [5, 1]]
+    ),
     "stag_hunt": _symmetric("Stag hunt", ["Stag", "Hare"], [[4, 0], [3, 3]]),
     "battle_of_the_sexes": Game.from_matrices(
         [[3, 0], [0, 2]], [[2, 0], [0, 3]], _VENUES, _VENUES, title="Battle of the sexes"

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np

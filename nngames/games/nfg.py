@@ -110,7 +110,9 @@ def _outcomes(tokens: _Tokens) -> list[list[Fraction]]:
         tokens.optional_string()
         outcomes.append([to_fraction(t) for t in iter(lambda: tokens.take("}"), "}")])
         if len(outcomes[-1]) != 2:
-            raise InputError(f"An outcome has {len(outcomes[-1])} payoffs. Give one for each player.")
+            raise InputError(
+                f"An outcome has {len(outcomes[-1])} payoffs. Give one for each player."
+            )
     tokens.expect("}")
     return outcomes
 

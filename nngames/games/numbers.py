@@ -10,14 +10,18 @@ from nngames.errors import InputError
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:/([+-]?{_DECIMAL}))?", re.ASCII)
 _VULGAR = re.compile("(?<![0-9])[\u00bc-\u00be\u2150-\u215e]")
-_SIGNS = str.maketrans({**dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"), "\u2044": "/"})
+_SIGNS = str.maketrans(
+    {**dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"), "\u2044": "/"}
+)
 _MOST_CHARACTERS = 400
 _LARGEST_EXPONENT = 300
 
 
 def plain(text: str) -> str:
     """`text` with typographic minus signs and one-character fractions written in ASCII."""
-    return _VULGAR.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text).translate(_SIGNS)
+    return _VULGAR.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text).translate(
+        _SIGNS
+    )
 
 
 def is_number(text: str) -> bool:
@@ -33,7 +37,9 @@ def to_fraction(value: object) -> Fraction:
         raise InputError(f"{_shown(text)} is too long. Use at most {_MOST_CHARACTERS} characters.")
     match = _NUMBER.fullmatch(text)
     if match is None:
-        raise InputError(f"{_shown(value)} is not a finite number. Write one such as 3, 0.5 or 1/3.")
+        raise InputError(
+            f"{_shown(value)} is not a finite number. Write one such as 3, 0.5 or 1/3."
+        )
     # The exponent is checked as text first: 1e999999999 would take minutes to expand.
     if all(abs(int(e)) <= 2 * _LARGEST_EXPONENT for e in re.findall(r"[eE]([+-]?\d+)", text)):
         denominator = Fraction(match[2] or 1)

@@ -69,16 +69,7 @@ def mlp(x: Array, n_actions: int, settings: NetworkSettings) -> Array:
     return dense(x, n_actions)
 
 
-def gated(x: Array, n_actions: int, settings: NetworkSettings) -> Array:
-    """Residual layers that multiply two linear maps, as the determinants of an equilibrium do."""
-    width, dtype = settings.width, settings.dtype
-    x = dense(x, width, dtype)
-    for _ in range(settings.depth):
-        x += ACTIVATIONS[settings.activation](dense(x, width, dtype)) * dense(x, width, dtype)
-    return dense(x, n_actions)
-
-
-NETWORKS: dict[str, Callable[[Array, int, NetworkSettings], Array]] = {"mlp": mlp, "gated": gated}
+NETWORKS: dict[str, Callable[[Array, int, NetworkSettings], Array]] = {"mlp": mlp}
 
 
 class Network(nn.Module):

@@ -1,0 +1,1 @@
+"""Tables, figures and the page, from the numbers that evaluation gives."""

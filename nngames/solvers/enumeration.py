@@ -69,7 +69,10 @@ def _equilibria(games: Array) -> Equilibria:
     row, col = _strategies(col_minors, col_tables, pair), _strategies(row_minors, row_tables, pair)
     slots = len(pair)
     found = Equilibria(
-        row, col, jnp.arange(slots) < count[:, None], row_degenerate | col_degenerate | (count > slots)
+        row,
+        col,
+        jnp.arange(slots) < count[:, None],
+        row_degenerate | col_degenerate | (count > slots),
     )
     return jax.lax.cond(found.degenerate.any(), _drop_repeats, lambda found: found, found)
 

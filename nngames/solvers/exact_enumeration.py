@@ -35,7 +35,9 @@ def extreme_equilibria(game: np.ndarray) -> list[Profile]:
         for col_loose, col in col_vertices.items()
         if not row_loose & col_loose
     ]
-    return sorted(found, key=lambda e: (np.count_nonzero(e.row + e.col), [-p for p in e.row + e.col]))
+    return sorted(
+        found, key=lambda e: (np.count_nonzero(e.row + e.col), [-p for p in e.row + e.col])
+    )
 
 
 def _vertices(

@@ -40,7 +40,9 @@ def _floats(found: Equilibria) -> int:
 
 
 def _payoffs(game: Array, rows: Array, cols: Array, valid: Array) -> Array:
-    return jnp.where(valid[:, None], expected_payoffs(normalise(game), Profile(rows, cols)), -jnp.inf)
+    return jnp.where(
+        valid[:, None], expected_payoffs(normalise(game), Profile(rows, cols)), -jnp.inf
+    )
 
 
 def _utilitarian(game: Array, rows: Array, cols: Array, valid: Array) -> Array:

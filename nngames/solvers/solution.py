@@ -9,7 +9,7 @@ from nngames.games.arrays import Profile
 from nngames.games.game import Game
 from nngames.games.transforms import to_unit_range
 from nngames.solvers import exact_tracing
-from nngames.solvers.dominance import dominance
+from nngames.solvers.dominated import dominance
 from nngames.solvers.exact_enumeration import can_enumerate, extreme_equilibria
 from nngames.solvers.tracing import trace
 
@@ -65,7 +65,9 @@ def solve(game: Game) -> Solution:
         for profile, value in zip(profiles, values, strict=True)
     )
     traced = equilibria[profiles.index(ends[0])]
-    return Solution(equilibria, traced, (dominated[0], dominated[1]), enumerated, exact or enumerated)
+    return Solution(
+        equilibria, traced, (dominated[0], dominated[1]), enumerated, exact or enumerated
+    )
 
 
 def unit_floats(game: Game) -> np.ndarray:

@@ -86,11 +86,15 @@ class RunFolder:
         changes, hint = new.changes_from(old), ""
         if new.steps > old.steps:
             if old.optimizer.schedule == "linear":
-                hint = " Its learning rate falls to zero at its last step, so it cannot be extended."
+                hint = (
+                    " Its learning rate falls to zero at its last step, so it cannot be extended."
+                )
             else:
                 del changes["steps"]
         if changes:
-            listed = ", ".join(f"{k} ({old.fields()[k]} there, {v} now)" for k, v in changes.items())
+            listed = ", ".join(
+                f"{k} ({old.fields()[k]} there, {v} now)" for k, v in changes.items()
+            )
             raise InputError(
                 f"{path} holds a run with other settings: {listed}.{hint} "
                 "Restore them to resume it, or use another --workdir."

@@ -21,7 +21,9 @@ def from_leader(make: Callable[[], T]) -> T:
         return make()
     message = np.frombuffer(pickle.dumps(make()) if is_leader() else b"", np.uint8)
     size = int(multihost_utils.broadcast_one_to_all(np.uint32(len(message))))
-    sent = multihost_utils.broadcast_one_to_all(message if is_leader() else np.zeros(size, np.uint8))
+    sent = multihost_utils.broadcast_one_to_all(
+        message if is_leader() else np.zeros(size, np.uint8)
+    )
     return pickle.loads(np.asarray(sent, np.uint8).tobytes())
 
 

@@ -62,6 +62,9 @@ def _cpu_options() -> dict[str, Any] | None:
     options = {
         "xla_cpu_prefer_vector_width": 512,
         "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
+        # XLA aborts when one device waits 40 s for another, as it does after Ctrl-Z or a sleep.
+        "xla_cpu_collective_call_warn_stuck_seconds": 10**7,
+        "xla_cpu_collective_call_terminate_timeout_seconds": 10**7,
     }
     try:
         jax.jit(jnp.negative, compiler_options=options).lower(0.0).compile()

@@ -1,0 +1,1 @@
+"""What the commands share: errors, configs, devices and report flags."""

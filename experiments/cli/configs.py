@@ -1,0 +1,108 @@
+"""Finds a config, applies `--config.x=…` overrides, and names its run's folder."""
+
+import ast
+import hashlib
+import inspect
+import json
+import re
+import runpy
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from experiments.cli.command import refuse_argument
+from nngames.errors import InputError, check_name
+from nngames.training.checks import check_settings
+from nngames.training.settings import Settings
+
+_SHIPPED = Path(__file__).parents[1]
+
+
+def shipped_names() -> list[str]:
+    files = _SHIPPED.glob("*.py")
+    return sorted(f.stem for f in files if "\ndef get_config(" in f.read_text(encoding="utf-8"))
+
+
+def load(spec: str | None, arguments: Sequence[str] = ()) -> Settings:
+    """The checked settings of `FILE[:variant]`, or of a shipped config's name, with overrides."""
+    if not spec:
+        raise InputError(f"Give --config a file or one of: {', '.join(shipped_names())}.")
+    path, variant = _find(spec)
+    try:
+        get_config = runpy.run_path(str(path)).get("get_config")
+        if not callable(get_config):
+            raise InputError(f"{path} is no config. Define get_config() in it.")
+        if variant and not inspect.signature(get_config).parameters:
+            raise InputError(f"{path.name} has no variants. Remove ':{variant}'.")
+        config = get_config(variant) if variant else get_config()
+    except InputError:
+        raise
+    except Exception as error:  # A config is the user's own code.
+        raise InputError(f"The config {path} failed: {type(error).__name__}: {error}") from None
+    settings = Settings.from_config(config)
+    settings = settings.with_fields(_overrides(settings.fields(), list(arguments)))
+    check_settings(settings)
+    return settings
+
+
+def default_folder(spec: str, settings: Settings) -> Path:
+    """`runs/NAME`, with a digest of the settings unless they are a shipped config's own.
+
+    Each seed gets a folder inside it.
+    """
+    path, variant = _find(spec)
+    name = re.sub(r"[^\w.-]", "_", f"{path.stem}_{variant}" if variant else path.stem)
+    unseeded = settings.with_fields({"seed": 0})
+    if path.resolve().parent != _SHIPPED.resolve() or unseeded.changes_from(load(spec)):
+        # Only changes from the defaults count, so a field added later renames no folder.
+        changes = json.dumps(unseeded.changes_from(Settings()), sort_keys=True)
+        name += "-" + hashlib.sha256(changes.encode()).hexdigest()[:10]
+    return Path("runs") / name
+
+
+def _find(spec: str) -> tuple[Path, str]:
+    file, _, variant = (spec, "", "") if Path(spec).is_file() else spec.partition(":")
+    path = Path(file).expanduser()
+    if path.is_file():
+        return path, variant
+    if path.parent not in (Path(), Path("experiments")):
+        raise InputError(f"There is no config file {file}. Check the path.")
+    name = path.name.removesuffix(".py")
+    check_name("config", name, shipped_names())
+    return _SHIPPED / f"{name}.py", variant
+
+
+def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:
+    """absl's flag forms, typed by the field. Unlike `config_flags`, it takes 1e5 as an integer."""
+    overrides: dict[str, Any] = {}
+    while arguments:
+        argument = arguments.pop(0)
+        match = re.fullmatch(r"--?(no)?config\.([^=]*)(?:=(.*))?", argument, re.DOTALL)
+        if match is None:
+            if argument.lstrip("-").split("=")[0] in fields:
+                raise InputError(f"Write {argument} as --config.{argument.lstrip('-')}.")
+            refuse_argument(argument)
+        negated, name, text = match.groups()
+        check_name("config field", name, fields)
+        if text is None and isinstance(fields[name], bool):
+            overrides[name] = not negated
+        elif negated or (text is None and not arguments):
+            raise InputError(f"Give {name} a value, as in --config.{name}={fields[name]}.")
+        else:
+            overrides[name] = _value(arguments.pop(0) if text is None else text, fields[name])
+    return overrides
+
+
+def _value(text: str, old: Any) -> Any:
+    """`text` as the type of `old`. What does not parse stays text, which `Settings` refuses."""
+    if isinstance(old, str):
+        return text
+    if isinstance(old, bool):
+        words = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
+        return words.get(text.lower(), text)
+    if power := re.fullmatch(r"(\d{1,9})(?:\*\*|\^)(\d{1,2})", text):
+        return int(power[1]) ** int(power[2])
+    try:
+        return int(text) if text.isdecimal() else ast.literal_eval(text)
+    except (SyntaxError, ValueError):
+        return text

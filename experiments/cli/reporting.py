@@ -1,0 +1,56 @@
+"""The flags that choose what a report holds, and its printing."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from absl import flags
+
+from nngames.errors import InputError
+from nngames.evaluation.playing import TEST_GAMES
+from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.suite import ANALYSES, Options, check_partners
+from nngames.players import weights
+from nngames.report import output
+from nngames.report.folders import Request
+
+_GAMES = flags.DEFINE_integer("games", TEST_GAMES, "The number of test games.")
+_ANALYSES = flags.DEFINE_list("analyses", [], f"Some of {','.join(ANALYSES)}. Default: all.")
+_AXIOM_GAMES = flags.DEFINE_integer(
+    "axiom_games", 0, "Test games for the axioms. Default: all, or fewer for large networks."
+)
+_PRIORS = flags.DEFINE_integer(
+    "priors", 0, "Judge risk dominance over this many random priors, not by the uniform prior."
+)
+_BASELINE = flags.DEFINE_string("baseline", "", "Players of the same size, for DistBaseline.")
+_OTHER_SIZE = flags.DEFINE_string("other_size", "", "Players of another size, for independence.")
+
+
+def request(reuse: bool = False) -> Request:
+    options = Options(_GAMES.value, _ANALYSES.value, _AXIOM_GAMES.value, _PRIORS.value)
+    return Request(options, _BASELINE.value, _OTHER_SIZE.value, reuse)
+
+
+def check_before_training(n_actions: int) -> None:
+    """Refuses now what would make the report fail days later."""
+    asked = request()
+    partners = (weights.load(s) if s else None for s in (asked.baseline, asked.other_size))
+    check_partners(n_actions, *partners)
+
+
+@contextlib.contextmanager
+def after_training(folder: Path) -> Iterator[None]:
+    """Whatever goes wrong in a report, the user learns that the training is not lost."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"The report failed: {str(error).rstrip('.')}. The trained players are safe. "
+            f"Try again with: python -m experiments.evaluate --workdir={folder}"
+        ) from None
+
+
+def show(numbers: Numbers, folder: Path) -> None:
+    print(f"\n{output.summary(numbers)}\n\nFull report: {folder / output.PAGE}")

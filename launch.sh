@@ -1,0 +1,71 @@
+#!/usr/bin/env bash
+# Sets up an environment in .venv, and then:
+#   ./launch.sh                                  trains quick_2x2 and reports on it
+#   ./launch.sh test [PYTEST ARGUMENTS]          runs ruff, mypy and the tests
+#   ./launch.sh CONFIG [SEED...] [-- OVERRIDES]  trains each seed, and reports mean and spread
+# PYTHON names the interpreter to use, and NNGAMES_EXTRAS adds extras such as cuda or tpu.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+python=$root/.venv/bin/python
+
+fail() {
+  echo "Error: $*" >&2
+  exit 1
+}
+
+make_environment() {
+  local candidate
+  for candidate in ${PYTHON:-python3 python python3.14 python3.13 python3.12 python3.11}; do
+    if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+      "$candidate" -m venv "$root/.venv" && return
+      fail "$candidate cannot make an environment. Install its venv module (python3-venv)."
+    fi
+  done
+  fail "Found no Python 3.11 or later. Install one, or name it in PYTHON."
+}
+
+# Installs once for each set of extras, and again when pyproject.toml or the folder changes.
+set_up() {
+  local extras=${1:-}${1:+${NNGAMES_EXTRAS:+,}}${NNGAMES_EXTRAS:-}
+  local stamp=$root/.venv/installed-$extras
+  local wanted
+  wanted="$root $(cksum <"$root/pyproject.toml")"
+  if [[ -x $python && -f $stamp && $(<"$stamp") == "$wanted" ]]; then return; fi
+  echo "Setting up $root/.venv" >&2
+  "$python" -m pip --version >/dev/null 2>&1 || make_environment
+  "$python" -m pip install --editable "$root${extras:+[$extras]}" >"$root/.venv/pip.log" 2>&1 || {
+    tail -n 15 "$root/.venv/pip.log" >&2
+    fail "The installation failed. The whole log is $root/.venv/pip.log."
+  }
+  echo "$wanted" >"$stamp"
+}
+
+case ${1:-} in
+  -h | --help)
+    sed -n '2,6s/^# //p' "${BASH_SOURCE[0]}"
+    ;;
+  test)
+    shift
+    set_up test
+    cd "$root"
+    "$python" -m ruff check .
+    "$python" -m ruff format --check .
+    "$python" -m mypy
+    exec "$python" -m pytest --numprocesses=2 "$@"
+    ;;
+  *)
+    config=quick_2x2
+    if [[ $# -gt 0 && $1 != -* ]]; then config=$1 && shift; fi
+    seeds=
+    while [[ $# -gt 0 && $1 != --* ]]; do
+      [[ $1 =~ ^[0-9]+$ ]] || fail "'$1' is not a seed. Use: ./launch.sh CONFIG SEED... -- OVERRIDES"
+      seeds+=${seeds:+,}$1
+      shift
+    done
+    if [[ ${1:-} == -- ]]; then shift; fi
+    set_up
+    if [[ -z $seeds ]]; then exec "$python" -m experiments.train --config="$config" "$@"; fi
+    exec "$python" -m experiments.sweep --config="$config" --seeds="$seeds" "$@"
+    ;;
+esac

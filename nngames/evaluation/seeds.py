@@ -1,0 +1,49 @@
+"""What several seeds say together."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from nngames.evaluation.playing import play
+from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
+from nngames.games.arrays import Array, SolutionConcept, distance
+
+
+def combine(results: Sequence[Any]) -> tuple[Any, Any]:
+    """The means over seeds, and the half-widths of their 95% Student intervals.
+
+    Both have the shape of one result. Whatever some seed lacks is left out. Arrays of one shape
+    are averaged, with no interval.
+    """
+    if all(isinstance(result, dict) for result in results):
+        shared = [key for key in results[0] if all(key in result for result in results)]
+        pairs = {key: combine([result[key] for result in results]) for key in shared}
+        return {k: pair[0] for k, pair in pairs.items()}, {k: pair[1] for k, pair in pairs.items()}
+    if all(result == results[0] for result in results):
+        return results[0], None
+    if all(isinstance(result, list) for result in results):
+        if len({len(result) for result in results}) > 1:
+            return None, None
+        return [_mean(each) for each in zip(*results, strict=True)], None
+    if not all(isinstance(result, int | float) for result in results):
+        return None, None
+    from scipy.special import stdtrit  # Slow to import, and only sweeps need it.
+
+    error = np.std(results, ddof=1) / math.sqrt(len(results))
+    return float(np.mean(results)), float(stdtrit(len(results) - 1, 0.975) * error)
+
+
+def _mean(values: Sequence[Any]) -> Any:
+    """The mean of numbers, or of lists of them."""
+    if all(value == values[0] for value in values):
+        return values[0]
+    return None if None in values else np.mean(values, axis=0).tolist()
+
+
+def seed_distance(concepts: Sequence[SolutionConcept], games: Array) -> Numbers:
+    """The distance between two seeds' profiles, averaged in each game over all pairs of seeds."""
+    pairs = list(itertools.combinations([play(concept, games) for concept in concepts], 2))
+    return describe_groups(sum(distance(*pair) for pair in pairs) / len(pairs), pure_groups(games))

@@ -1,0 +1,81 @@
+"""Which equilibrium play is closest to, in games that have several."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from nngames import solvers
+from nngames.evaluation.playing import has_several_equilibria, in_blocks, play
+from nngames.evaluation.statistics import Numbers, mean
+from nngames.games.arrays import Array, Profile, SolutionConcept
+from nngames.games.sampling import Stream
+
+
+class _Criterion(NamedTuple):
+    exists: Array
+    chosen: Array  # The closest equilibrium meets it.
+    agrees: Array  # The risk-dominant equilibrium meets it.
+
+
+class _Labels(NamedTuple):
+    risk_dominant: Array
+    mixed: Array
+    utilitarian: _Criterion
+    payoff_dominant: _Criterion
+
+
+def equilibrium_selection(concept: SolutionConcept, games: Array, priors: int = 0) -> Numbers:
+    """The paper's two contingency tables, and how often the closest equilibrium is mixed.
+
+    The risk-dominant equilibrium is where tracing from the uniform prior ends or, if `priors` is
+    positive, where it ends most often over that many random priors.
+    """
+    several = has_several_equilibria(games)
+    games = np.asarray(games)[several]
+    labels = in_blocks(functools.partial(_label, priors), games, play(concept, games))
+    return {
+        "count": len(games),
+        "frequency": mean(several),
+        "priors": priors,
+        "risk_dominant": mean(labels.risk_dominant),
+        "mixed": mean(labels.mixed),
+        "utilitarian": _contingency(labels.risk_dominant, labels.utilitarian),
+        "payoff_dominant": _contingency(labels.risk_dominant, labels.payoff_dominant),
+    }
+
+
+def is_pure(profile: Profile) -> Array:
+    return (profile.row.max(-1) == 1) & (profile.col.max(-1) == 1)
+
+
+def _label(priors: int, games: Array, profile: Profile) -> _Labels:
+    found = solvers.equilibria(games)
+    if priors:
+        traced = solvers.trace_random_priors(games, Stream.ANALYSIS.key(), priors)
+    else:
+        traced = solvers.trace(games)
+    chosen, risk = (solvers.closest(games, found, target) for target in (profile, traced))
+    each = np.arange(len(games))
+    utilitarian, payoff_dominant = (
+        _Criterion(meets.any(-1), meets[each, chosen.slot], meets[each, risk.slot])
+        for meets in (solvers.utilitarian(games, found), solvers.payoff_dominant(games, found))
+    )
+    return _Labels(chosen.slot == risk.slot, ~is_pure(chosen.profile), utilitarian, payoff_dominant)
+
+
+def _contingency(risk: Array, criterion: _Criterion) -> Numbers:
+    risk, other, agrees = (a[criterion.exists] for a in (risk, criterion.chosen, criterion.agrees))
+    cells = {
+        "both": risk & other,
+        "risk_only": risk & ~other,
+        "other_only": ~risk & other,
+        "neither": ~risk & ~other,
+        "risk_dominant": risk,
+        "other": other,
+    }
+    groups = {"all": np.ones_like(agrees), "agree": agrees, "differ": ~agrees}
+    return {
+        group: {"count": int(mask.sum()), **{name: mean(c[mask]) for name, c in cells.items()}}
+        for group, mask in groups.items()
+    }

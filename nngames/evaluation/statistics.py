@@ -1,0 +1,41 @@
+"""Summaries of per-game values. An empty group gives `None`, never NaN."""
+
+from typing import Any
+
+import numpy as np
+
+from nngames.games.arrays import Array
+from nngames.games.regret import pure_equilibria
+
+Numbers = dict[str, Any]  # Nested, and ready for JSON.
+
+
+def mean(values: Array) -> float | None:
+    return float(np.mean(values, dtype=np.float64)) if len(values) else None
+
+
+def describe(values: Array) -> Numbers:
+    """The count, mean, standard deviation and upper percentiles."""
+    values = np.asarray(values, np.float64)
+    names = ("mean", "std", "p90", "p95", "p99")
+    if not len(values):
+        return {"count": 0, **dict.fromkeys(names)}
+    numbers = [values.mean(), values.std(), *np.percentile(values, [90, 95, 99])]
+    return {"count": len(values), **dict(zip(names, map(float, numbers), strict=True))}
+
+
+def pure_groups(games: Array) -> dict[str, Array]:
+    """Masks of the games by their number of pure equilibria."""
+    count = pure_equilibria(np.asarray(games)).sum((-2, -1))
+    return {
+        "all": count >= 0,
+        "no_pure": count == 0,
+        "one_pure": count == 1,
+        "several_pure": count > 1,
+        "some_pure": count > 0,
+    }
+
+
+def describe_groups(values: Array, groups: dict[str, Array]) -> Numbers:
+    values = np.asarray(values)
+    return {name: {"frequency": mean(m), **describe(values[m])} for name, m in groups.items()}

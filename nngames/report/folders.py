@@ -1,0 +1,149 @@
+"""Reports on a run's folder, or on a folder of runs that differ in their seed."""
+
+import dataclasses
+import hashlib
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import jax
+import numpy as np
+
+from nngames import runs, storage
+from nngames.errors import InputError
+from nngames.evaluation.dynamics import learning_dynamics
+from nngames.evaluation.playing import fresh_games
+from nngames.evaluation.seeds import combine, seed_distance
+from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.suite import Options, evaluate
+from nngames.players import weights
+from nngames.players.players import Players
+from nngames.report import output
+from nngames.training.settings import Settings
+
+_log = logging.getLogger("nngames")
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    """What to report. `baseline` and `other_size` are sources of players to compare with."""
+
+    options: Options = dataclasses.field(default_factory=Options)
+    baseline: str = ""
+    other_size: str = ""
+    reuse: bool = False  # Skip the analyses that the folder's report holds for these weights.
+    progress: bool = True
+
+
+def report_folder(folder: storage.PathLike, request: Request) -> Numbers:
+    """Evaluates a run or a sweep, writes its report into its folder, and returns the numbers."""
+    folder = Path(folder).expanduser()
+    if (folder / weights.FILE_NAME).exists() or (folder / runs.CONFIG).exists():
+        return report_run(folder, request)
+    members = sorted(path.parent for path in folder.glob(f"*/{weights.FILE_NAME}"))
+    if not members:
+        deeper = next(folder.glob(f"*/*/{weights.FILE_NAME}"), None)
+        hint = f", such as {deeper.parent.parent}" if deeper else ""
+        raise InputError(f"{folder} holds no run. Give the folder of a run or of a sweep{hint}.")
+    return report_seeds(folder, members, dataclasses.replace(request, reuse=True))[1]
+
+
+def report_run(folder: Path, request: Request) -> Numbers:
+    """Reports on a run. Other analyses of the same weights and games stay in the report."""
+    earlier = _earlier_report(folder)
+    numbers = measure_run(folder, request, earlier)
+    if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
+        (folder / output.PAGE).unlink(missing_ok=True)  # Never leave a page of older numbers.
+        output.write_report(numbers, folder, _title(folder))
+    return numbers
+
+
+def measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
+    players, options = weights.load(folder), request.options
+    about = _about(players, options.games)
+    numbers = dict(earlier) if earlier.get("about") == about else {}
+    wanted = options.names(players.n_actions)
+    if request.reuse:
+        priors = numbers.get("selection", {}).get("priors")
+        changed = {"selection": priors != options.priors, "axioms": options.axiom_games > 0}
+        wanted = [name for name in wanted if name not in numbers or changed.get(name)]
+    sources = {"baseline": request.baseline, "independence": request.other_size}
+    partners = {key: weights.load(source) for key, source in sources.items() if source}
+
+    numbers |= evaluate(
+        players,
+        options=dataclasses.replace(options, analyses=[*wanted, "dynamics"]),
+        baseline=partners.get("baseline"),
+        other_size=partners.get("independence"),
+        progress=request.progress,
+    )
+    for key in partners:
+        numbers[key]["name"] = _title(Path(sources[key]))
+    if "dynamics" in wanted:
+        metrics = [line for line in runs.read_metrics(folder) if line["step"] <= players.step]
+        numbers["dynamics"] = learning_dynamics(metrics)
+    return numbers | {"about": about}
+
+
+def report_seeds(
+    folder: Path, members: Sequence[Path], request: Request
+) -> tuple[dict[Path, Numbers], Numbers]:
+    """The reports of each run, and one in `folder` on their means and the distance between them."""
+    everyone = {member: weights.load(member) for member in members}
+    furthest = max(players.step for players in everyone.values())
+    for member, players in list(everyone.items()):
+        if players.step < furthest:
+            _log.warning(f"Left out {member}: it is at step {players.step:,} of {furthest:,}.")
+            del everyone[member]
+    settings = [Settings.from_config(players.config) for players in everyone.values()]
+    if differing := {name for s in settings for name in s.changes_from(settings[0])} - {"seed"}:
+        raise InputError(
+            f"The runs in {folder} differ in {', '.join(sorted(differing))}, not only in seed. "
+            "Evaluate them one at a time."
+        )
+
+    each = {member: report_run(member, request) for member in everyone}
+    numbers, intervals = combine(list(each.values()))
+    numbers["about"] = {
+        **next(iter(each.values()))["about"],
+        "seeds": sorted(s.seed for s in settings),
+    }
+    del numbers["about"]["sha256"], intervals["about"]
+    numbers["intervals"] = intervals
+    if len(each) > 1:
+        games = fresh_games(request.options.games, settings[0].n_actions)
+        numbers["seed_distance"] = seed_distance(list(everyone.values()), games)
+    output.write_report(numbers, folder, _title(folder))
+    return each, numbers
+
+
+def _earlier_report(folder: Path) -> Numbers:
+    try:
+        return storage.read_json(folder / output.NUMBERS, output.FORMAT_VERSION)
+    except (FileNotFoundError, storage.Damaged):
+        return {}
+
+
+def _about(players: Players, games: int) -> Numbers:
+    digest = hashlib.sha256()
+    for leaf in jax.tree.leaves(players.params):
+        digest.update(np.ascontiguousarray(leaf))
+    built_in = ["symmetry"] if players.network.shared else []
+    if players.network.input == "canonical":
+        built_in += ["equivariance", "best_reply_invariance", "affine_invariance"]
+    return {
+        "n_actions": players.n_actions,
+        "games": games,
+        "step": players.step,
+        "trained_games": players.step * players.config["batch_size"],
+        "weights": sum(players.n_params),
+        "built_in": built_in,
+        "sha256": digest.hexdigest(),
+        "config": players.config,
+    }
+
+
+def _title(folder: Path) -> str:
+    """A run's name for readers, with no more of its path than they need."""
+    folder = folder.resolve()
+    return f"{folder.parent.name}/{folder.name}" if folder.name.startswith("seed_") else folder.name

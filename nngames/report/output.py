@@ -1,0 +1,135 @@
+"""Writes a report: its numbers, its page, its figures and its LaTeX tables."""
+
+import base64
+import io
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import jinja2
+
+from nngames import storage
+from nngames.evaluation.statistics import Numbers
+from nngames.report import paper
+from nngames.report.results import Results
+from nngames.report.table import Table, to_latex, to_text
+from nngames.report.tables import tables
+
+if TYPE_CHECKING:
+    from nngames.report.figures import Plot
+
+FORMAT_VERSION = 1
+NUMBERS = "report.json"
+PAGE = "report.html"
+# The table that each figure follows on the page.
+_AFTER = {"regret_distribution": "percentiles", "learning_curve": "dynamics"}
+_HEADLINES = {
+    "selection.risk_dominant": "Risk dominant, in games with several equilibria",
+    "rationality.dominated.mean": "Mass on dominated actions",
+    "axioms.symmetry.all.mean": "Distance from symmetry",
+    "axioms.equivariance.all.mean": "Distance from equivariance",
+    "axioms.best_reply_invariance.all.mean": "Distance from best-reply invariance",
+    "axioms.monotonicity.all.mean": "Distance from monotonicity",
+    "independence.all.mean": "Distance from independence",
+    "out_of_distribution.affine.max_regret.all.mean": "MaxReg on rescaled payoffs",
+    "out_of_distribution.complement.all.mean": "MaxReg outside the training subspace",
+    "out_of_distribution.own_sampler.all.mean": "MaxReg on the training distribution",
+    "baseline.distance.all.mean": "DistBaseline",
+    "seed_distance.all.mean": "Distance between seeds",
+    "dynamics.power_law.exponent": "Power-law exponent",
+}
+
+
+def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
+    """Writes the result of `evaluate` into `folder`, and returns the page's path."""
+    from nngames.report.figures import plots  # Matplotlib is slow to import.
+
+    folder, r = Path(folder), Results(numbers)
+    write_numbers(numbers, folder)
+    blocks: list[Table | Plot] = list(tables(r))
+    for plot in plots(r):
+        names = [block.name for block in blocks]
+        after = _AFTER.get(plot.name)
+        blocks.insert(names.index(after) + 1 if after in names else len(names), plot)
+    n = r["about.n_actions"]
+    config = json.dumps(r["about.config"], indent=2) if r["about.config"] else ""
+    return write_page(folder, title or f"Play in {n}×{n} games", notes(r), blocks, config)
+
+
+def write_numbers(numbers: Numbers, folder: Path) -> None:
+    storage.write_json(folder / NUMBERS, numbers, FORMAT_VERSION)
+
+
+def write_page(
+    folder: Path,
+    title: str,
+    paragraphs: Sequence[str],
+    blocks: Sequence["Table | Plot"],
+    config: str = "",
+) -> Path:
+    """Writes the self-contained page, and each of its tables and figures as a file of its own."""
+    images = {}
+    for block in blocks:
+        if isinstance(block, Table):
+            storage.write_atomically(folder / "tables" / f"{block.name}.tex", to_latex(block))
+        else:
+            images[block.name] = base64.b64encode(write_figure(block, folder / "figures")).decode()
+    source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    page = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
+        title=title,
+        notes=paragraphs,
+        blocks=blocks,
+        images=images,
+        config=config,
+        citation=paper.CITATION,
+    )
+    storage.write_atomically(folder / PAGE, page)
+    return folder / PAGE
+
+
+def write_figure(plot: "Plot", folder: Path) -> bytes:
+    """Writes a figure as PDF and as PNG, and returns the PNG."""
+    for kind in ("pdf", "png"):
+        content = io.BytesIO()
+        plot.figure.savefig(content, format=kind, dpi=150)
+        storage.write_atomically(folder / f"{plot.name}.{kind}", content.getvalue())
+    return content.getvalue()
+
+
+def notes(r: Results) -> list[str]:
+    """What a reader must know before the numbers."""
+    n, step, steps = r["about.n_actions"], r["about.step"], r["about.config.steps"]
+    lines = [f"Tested on {r['about.games']:,} fresh {n}×{n} games, uniform on the paper's space."]
+    if steps and step < steps:
+        lines.append(
+            f"Training is unfinished: these are the players at step {step:,} of {steps:,}."
+        )
+    if seeds := r["about.seeds"]:
+        listed = ", ".join(map(str, seeds))
+        lines.append(f"Values are means over seeds {listed}, ± a 95% Student confidence interval.")
+    if r["about.config.loss.joint"]:
+        lines.append(
+            "These players were trained on a joint objective, with gradients through both "
+            "strategies. They are an amortised solver, not a model of learning."
+        )
+    if built_in := r["about.built_in"]:
+        names = ", ".join(built_in).replace("best_reply_", "best-reply ").replace("_", " ")
+        lines.append(f"Built into the network, and so not learned: {names}.")
+    return lines
+
+
+def summary(numbers: Numbers) -> str:
+    """The Nash-play table and the headline numbers, for a terminal."""
+    r = Results(numbers)
+    parts = ["\n".join(notes(r))]
+    parts += [to_text(table) for table in tables(r) if table.name in ("budget", "nash")]
+    rows = [
+        row._replace(cells=[row.cells[0], r.published.get(path, "")])
+        for path, label in _HEADLINES.items()
+        if r[path] is not None
+        for row in r.rows(label, [path])[:1]
+    ]
+    if rows:
+        parts.append(to_text(Table("headlines", "Other results", "", ["Ours", "Paper"], rows)))
+    return "\n\n".join(parts)

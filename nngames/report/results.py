@@ -1,0 +1,41 @@
+"""Looks up a report's numbers by path, with the paper's beside them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from nngames.evaluation.statistics import Numbers
+from nngames.report import paper
+from nngames.report.table import Row, number
+
+
+def lookup(numbers: Any, path: str) -> Any:
+    """The value at a dotted path, or `None`."""
+    for key in path.split("."):
+        numbers = numbers.get(key) if isinstance(numbers, dict) else None
+    return numbers
+
+
+class Results:
+    """The content of a `report.json`. A sweep's has `intervals`, shaped like the rest."""
+
+    def __init__(self, numbers: Numbers, experiment: str | None = None) -> None:
+        self.numbers = numbers
+        self.experiment = experiment or paper.nearest_experiment(
+            self["about.n_actions"], self["about.config"]
+        )
+        self.published = {
+            **paper.VALUES.get(self.experiment or "", {}),
+            **paper.INDEPENDENCE.get(self["independence.sizes"], {}),
+        }
+
+    def __getitem__(self, path: str) -> Any:
+        return lookup(self.numbers, path)
+
+    def rows(self, label: str, paths: Sequence[str]) -> list[Row]:
+        """A row of ours and, where the paper gives any of these values, a row of its own."""
+        ours = Row(label, [self.cell(path) for path in paths])
+        theirs = Row("paper", [self.published.get(path, "") for path in paths], from_paper=True)
+        return [ours, theirs] if any(theirs.cells) else [ours]
+
+    def cell(self, path: str) -> str:
+        return number(self[path], self[f"intervals.{path}"]) if path else ""
