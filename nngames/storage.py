@@ -1,10 +1,14 @@
-"""What all stored formats share: atomic writes and a version check."""
+"""What all stored formats share: atomic writes, a checksum and a version."""
 
+import hashlib
 import json
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from nngames.errors import InputError
 
@@ -27,6 +31,14 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def checksum(arrays: Iterable[Any]) -> str:
+    """The SHA-256 of the arrays' bytes."""
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()
 
 
 def check_version(found: object, supported: int, source: PathLike) -> None:

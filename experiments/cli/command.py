@@ -76,11 +76,11 @@ def _set_up() -> None:
     log.setLevel(logging.INFO)
     log.propagate = False
     if not flags.FLAGS["verbosity"].present:  # Orbax would write pages of notes.
-        flags.FLAGS.verbosity = -2
+        flags.FLAGS["verbosity"].parse("error")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
 
-    if jax.config.jax_compilation_cache_dir is None:
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "nngames"
         try:
             cache.mkdir(parents=True, exist_ok=True)

@@ -22,7 +22,7 @@ def learning_dynamics(metrics: Sequence[dict[str, Any]]) -> Numbers:
     Both phases are least-squares fits to log MaxReg at the log-spaced steps. They meet at the step
     that gives the smallest total error.
     """
-    curves = {
+    curves: Numbers = {
         name: [record.get(name) for record in metrics]
         for name in ("step", *_SERIES)
         if name == "step" or any(record.get(name) is not None for record in metrics)

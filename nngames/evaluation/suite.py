@@ -164,6 +164,7 @@ def _against(
 
 
 def _independence(concept: SolutionConcept, n: int, other: Players, count: int) -> Numbers:
-    (n_small, small), (n_large, large) = sorted([(n, concept), (other.n_actions, other)])
+    by_size: dict[int, SolutionConcept] = {n: concept, other.n_actions: other}
+    (n_small, small), (n_large, large) = sorted(by_size.items())
     numbers = axioms.independence(large, small, fresh_games(count, n_large), n_small)
     return {"sizes": f"{n_small}×{n_small} and {n_large}×{n_large}", **numbers}

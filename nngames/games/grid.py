@@ -78,7 +78,7 @@ def _delimiter(lines: list[_Line]) -> str | None:
 
     options = [d for d in "\t;|&," if any(d in line.text for line in lines[:20])]
     counts = {delimiter: cells_found(delimiter) for delimiter in [*options, None]}
-    return max(counts, key=lambda delimiter: counts[delimiter])
+    return max(counts, key=lambda delimiter: counts[delimiter]) if any(counts.values()) else None
 
 
 def _fields(line: str, delimiter: str | None) -> list[str]:
@@ -95,7 +95,7 @@ def _fields(line: str, delimiter: str | None) -> list[str]:
 
 
 def _split(field: str) -> list[str]:
-    """A field's parts. Beside a semicolon or a space, a comma within a number is a decimal comma."""
+    """A field's parts. If a semicolon or a space splits it, a comma left in a part is decimal."""
     inner = field.strip()
     if re.fullmatch(_BRACKETED, inner):
         inner = inner[1:-1].strip()
@@ -141,7 +141,11 @@ def _row(number: int, fields: list[str], earlier: list[_Row]) -> _Row:
 def _cell(field: str) -> tuple[Fraction, Fraction]:
     parts = _split(field)
     if len(parts) != 2:
-        hint = " With decimal commas, write (1,5; 2)." if len(parts) > 2 else ""
+        hint = (
+            " In CSV, quote each cell. With decimal commas, write (1,5; 2)."
+            if len(parts) > 2
+            else ""
+        )
         count = len(parts) if field else 0
         raise InputError(f"The cell {field[:40]!r} has {count} payoffs, not 2. {_EXAMPLE}{hint}")
     for part in parts:

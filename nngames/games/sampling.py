@@ -58,7 +58,7 @@ def strategic(key: Array, count: int, n: int) -> Array:
 def non_uniform(key: Array, count: int, n: int) -> Array:
     """A smooth density with full support that favours entries of similar magnitude.
 
-    Each matrix is a shuffled, balanced pattern of ±1 plus normal noise of deviation 1/2, normalised.
+    Each matrix is a shuffled, balanced pattern of ±1 plus N(0, 1/4) noise, normalised.
     """
     pattern_key, noise_key = jax.random.split(key)
     signs = jnp.broadcast_to(jnp.sign(jnp.arange(n * n) - (n * n - 1) / 2), (count, 2, n * n))

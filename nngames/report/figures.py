@@ -98,7 +98,7 @@ def _torus_map(axes: Axes, values: Any, title: str, **style: Any) -> Any:
 
 
 def torus(r: Results) -> Plot:
-    figure, axes = panels(3, 10, 4.1)
+    figure, axes = panels(3, 10, 4.5)
     chance = {"cmap": "RdBu", "vmin": 0, "vmax": 1}
     regret = {
         "cmap": "magma_r",
@@ -113,8 +113,8 @@ def torus(r: Results) -> Plot:
         bar = figure.colorbar(image, ax=each, location="bottom", shrink=0.85)
         bar.ax.locator_params(nbins=4)
     caption = (
-        "Each point is a class of 2×2 games with the same best replies. In the four quarters of its "
-        "angle, a player prefers its first action, to match, its second action, and to differ."
+        "Each point is a class of 2×2 games with the same best replies. In the four quarters of "
+        "its angle, a player prefers its first action, to match, its second action, and to differ."
     )
     return Plot("torus", "Play over all strategic situations", caption, figure)
 

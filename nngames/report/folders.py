@@ -1,13 +1,11 @@
 """Reports on a run's folder, or on a folder of runs that differ in their seed."""
 
 import dataclasses
-import hashlib
 import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 import jax
-import numpy as np
 
 from nngames import runs, storage
 from nngames.errors import InputError
@@ -125,9 +123,6 @@ def _earlier_report(folder: Path) -> Numbers:
 
 
 def _about(players: Players, games: int) -> Numbers:
-    digest = hashlib.sha256()
-    for leaf in jax.tree.leaves(players.params):
-        digest.update(np.ascontiguousarray(leaf))
     built_in = ["symmetry"] if players.network.shared else []
     if players.network.input == "canonical":
         built_in += ["equivariance", "best_reply_invariance", "affine_invariance"]
@@ -138,7 +133,7 @@ def _about(players: Players, games: int) -> Numbers:
         "trained_games": players.step * players.config["batch_size"],
         "weights": sum(players.n_params),
         "built_in": built_in,
-        "sha256": digest.hexdigest(),
+        "sha256": storage.checksum(jax.tree.leaves(players.params)),
         "config": players.config,
     }
 

@@ -66,7 +66,12 @@ def _answer(game: Game, solution: Solution, profile: Profile) -> Numbers:
     return {
         "row": profile.row.tolist(),
         "col": profile.col.tolist(),
-        "regrets": [float(regret) for regret in regrets(np.asarray(game), profile)],
+        "regrets": [
+            float(regret) * float(np.ptp(matrix))
+            for regret, matrix in zip(
+                regrets(unit_floats(game), profile), game.payoffs, strict=True
+            )
+        ],
         "max_regret": float(max_regret(unit_floats(game), profile)),
         "closest": int(np.argmin(distances)),
         "distance": min(distances),

@@ -43,18 +43,24 @@ _HEADLINES = {
 
 def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
     """Writes the result of `evaluate` into `folder`, and returns the page's path."""
-    from nngames.report.figures import plots  # Matplotlib is slow to import.
-
     folder, r = Path(folder), Results(numbers)
     write_numbers(numbers, folder)
-    blocks: list[Table | Plot] = list(tables(r))
-    for plot in plots(r):
-        names = [block.name for block in blocks]
-        after = _AFTER.get(plot.name)
-        blocks.insert(names.index(after) + 1 if after in names else len(names), plot)
     n = r["about.n_actions"]
     config = json.dumps(r["about.config"], indent=2) if r["about.config"] else ""
-    return write_page(folder, title or f"Play in {n}×{n} games", notes(r), blocks, config)
+    heading = f"Play in {n}×{n} games" + (f": {title}" if title else "")
+    return write_page(folder, heading, notes(r), blocks(r), config)
+
+
+def blocks(r: Results) -> list["Table | Plot"]:
+    """A report's tables and figures, in the page's order."""
+    from nngames.report.figures import plots  # Matplotlib is slow to import.
+
+    ordered: list[Table | Plot] = list(tables(r))
+    for plot in plots(r):
+        names = [block.name for block in ordered]
+        after = _AFTER.get(plot.name)
+        ordered.insert(names.index(after) + 1 if after in names else len(names), plot)
+    return ordered
 
 
 def write_numbers(numbers: Numbers, folder: Path) -> None:

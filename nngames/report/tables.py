@@ -59,7 +59,7 @@ def nash(r: Results) -> Iterator[Table]:
         r,
         "nash",
         "Nash play",
-        "MaxReg is the larger of the two players' regrets, each as a share of its range of payoffs, "
+        "MaxReg is the larger of the two players' regrets, each over its range of payoffs, "
         "and is zero at an equilibrium. Columns group games by their number of pure equilibria.",
         {
             "Frequency": "nash.{}.frequency",
@@ -93,7 +93,7 @@ def rationality(r: Results) -> Iterator[Table]:
         r,
         "rationality",
         "Rationality",
-        "The probability that a player puts on each kind of action, over the players that have one. "
+        "The probability that a player puts on each kind of action, where it has one. "
         "Dominance is strict, and by mixed strategies too.",
         {
             "Dominated": "rationality.dominated.{}",
@@ -163,7 +163,7 @@ def axioms(r: Results) -> Iterator[Table]:
             f"Axioms in {games}",
             "How far the row player's strategy moves, in total variation, when roles are swapped, "
             "actions reordered, best replies kept, equilibrium payoffs raised or dominated actions "
-            f"removed. Zero satisfies the axiom. The paper's values here are those of its {source}.",
+            f"removed. Zero satisfies the axiom. The paper's values are from its {source}.",
             rows,
             _SPREAD,
         )
@@ -217,10 +217,10 @@ def dynamics(r: Results) -> Iterator[Table]:
         "dynamics",
         "Phases of learning",
         "Fits to held-out MaxReg: an exponential fall at this rate for each step, and then a power "
-        "law with this exponent, extrapolated to the paper's 8,388,608 steps and to a MaxReg of 0.001."
+        "law with this exponent, extrapolated to the paper's 2^23 steps and to a MaxReg of 0.001."
         + " This run's learning rate fell to zero, so its extrapolation is only a rough guide."
         * annealed,
-        ["From step", "To step", "Rate or exponent", "MaxReg at the end", "Steps to 0.001"],
+        ["From step", "To step", "Rate or exponent", "At 2^23 steps", "Steps to 0.001"],
         r.rows("Exponential", paths("exponential", "rate", "", ""))
         + r.rows("Power law", paths("power_law", "exponent", "at_paper_steps", "steps_to_target")),
     )

@@ -55,7 +55,7 @@ def _slots(rows: int, cols: int) -> int:
 
 
 def _equilibria(games: Array) -> Equilibria:
-    """A whole chunk at once. The batch is the last axis, so every table look-up is a vector copy."""
+    """A whole chunk at once, with games on the last axis: a table look-up then moves a vector."""
     chex.assert_shape(games, (None, 2, None, None))
     rows, cols = games.shape[-2:]
     a, b = jax.lax.optimization_barrier(jnp.moveaxis(shrink_huge(games), 0, -1))
@@ -86,7 +86,8 @@ def _determinants(matrix: Array, index: Tables) -> Array:
     scale = functools.reduce(jnp.maximum, abs(entries))
     entries /= jnp.where(scale > 0, scale, 1)
 
-    value = magnitude = jnp.ones_like(matrix[:, 0])
+    value: Array = jnp.ones_like(matrix[:, 0])
+    magnitude: Array = value
     determinants = [value]
     for level in index.levels:
         entries, value, magnitude = jax.lax.optimization_barrier((entries, value, magnitude))

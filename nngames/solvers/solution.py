@@ -86,7 +86,7 @@ def _payoffs(game: np.ndarray, profile: Profile) -> tuple[Fraction, Fraction]:
         for j, q in enumerate(profile.col)
         if p and q
     ]
-    row, col = sum(chance * cell for chance, cell in cells)
+    row, col = np.sum([chance * cell for chance, cell in cells], axis=0)
     return row, col
 
 

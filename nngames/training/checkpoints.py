@@ -3,7 +3,6 @@
 A checkpoint holds whole arrays on the host, so any arrangement of devices can resume it.
 """
 
-import hashlib
 import logging
 import shutil
 from pathlib import Path
@@ -116,7 +115,4 @@ def _by_name(state: State) -> dict[str, Any]:
 
 
 def _digest(arrays: dict[str, Any]) -> str:
-    digest = hashlib.sha256()
-    for name in sorted(arrays):
-        digest.update(np.ascontiguousarray(arrays[name]))
-    return digest.hexdigest()
+    return storage.checksum(arrays[name] for name in sorted(arrays))

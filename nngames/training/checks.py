@@ -104,7 +104,7 @@ def check_memory(settings: Settings, n_runs: int, devices: Sequence[Any]) -> Non
 
     on_host = 2 * (copies - 1) * weights + settings.validation_games * game
     on_devices = copies * weights + batch
-    demands = [(on_host + on_devices, _host_memory())]
+    demands: list[tuple[float, float]] = [(on_host + on_devices, _host_memory())]
     if devices[0].platform != "cpu":
         limit = (jax.local_devices()[0].memory_stats() or {}).get("bytes_limit", math.inf)
         demands = [(on_host, _host_memory()), (on_devices / len(devices), limit)]

@@ -7,7 +7,7 @@ import dataclasses
 import math
 import numbers
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from flax import traverse_util
 from ml_collections import ConfigDict
@@ -75,7 +75,7 @@ class Settings:
         }
 
 
-Config = ConfigDict | Mapping[str, Any] | Settings
+Config: TypeAlias = ConfigDict | Mapping[str, Any] | Settings
 
 
 def default_config() -> ConfigDict:

@@ -1,0 +1,28 @@
+"""Measures speed and memory beside PyTorch, QuantEcon, pygambit and Nashpy.
+
+    python -m experiments.benchmark [--parts=step,solvers]
+
+Run nothing else meanwhile. Peers that are not installed are left out.
+"""
+
+from absl import flags
+
+from experiments.benchmarks.parts import PARTS
+from experiments.cli import command
+from nngames.errors import check_name
+from nngames.report.table import to_text
+
+_PARTS = flags.DEFINE_list("parts", list(PARTS), "What to measure.")
+_ROUNDS = flags.DEFINE_integer("rounds", 7, "Interleaved rounds; the median counts.", lower_bound=1)
+
+
+def main(_: list[str]) -> None:
+    for name in _PARTS.value:
+        check_name("part", name, PARTS)
+    for name in _PARTS.value:
+        for table in PARTS[name](_ROUNDS.value):
+            print(f"\n{to_text(table)}\n", flush=True)
+
+
+if __name__ == "__main__":
+    command.run(main)

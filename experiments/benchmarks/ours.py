@@ -1,0 +1,72 @@
+"""Contenders that run nngames's own code paths."""
+
+import contextlib
+import itertools
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+from absl import flags
+
+from experiments.cli import devices
+from nngames import solvers
+from nngames.training.checkpoints import Snapshot
+from nngames.training.folder import RunFolder
+from nngames.training.program import Program, initial_state
+from nngames.training.settings import Settings
+from nngames.training.validation import Validator
+
+Work = Callable[[int], Any]
+
+
+def _program(config: dict[str, Any], runs: int = 1, n_devices: int = 0) -> Program:
+    """A program on the devices that `train` and `sweep` would choose."""
+    flags.FLAGS(["benchmark", *([f"--devices={n_devices}"] if n_devices else [])])
+    devices.start()
+    each = [Settings.from_config({**config, "seed": seed}) for seed in range(runs)]
+    return Program(each, [initial_state(s) for s in each], 0, devices.choose(each[0], runs))
+
+
+def steps(config: dict[str, Any], runs: int = 1, n_devices: int = 0) -> Work:
+    program = _program(config, runs, n_devices)
+    return lambda count: program.advance(program.step + count)
+
+
+def measurements(config: dict[str, Any]) -> Work:
+    """What a line of metrics costs: fetching the state and playing the held-out games."""
+    program, validator = _program(config), Validator(Settings.from_config(config))
+    return lambda count: [validator.measure(program.states()[0]) for _ in range(count)]
+
+
+def checkpoints(config: dict[str, Any]) -> Work:
+    settings, cleanup, step = (
+        Settings.from_config(config),
+        contextlib.ExitStack(),
+        itertools.count(),
+    )
+    folder, state = RunFolder(Path(tempfile.mkdtemp()), settings, cleanup), initial_state(settings)
+
+    def work(count: int) -> None:
+        for _ in range(count):
+            folder.save(Snapshot(next(step), 0.0, state))
+
+    return work
+
+
+def solver(name: str, path: str) -> Work:
+    games = np.load(path)
+    return lambda count: getattr(solvers, name)(games[:count])
+
+
+def matrix_product(library: str, size: int) -> Work:
+    matrix = np.random.default_rng(0).random((size, size), np.float32)
+    if library == "numpy":
+        return lambda count: [(matrix @ matrix)[0, 0] for _ in range(count)]
+    on_device, square = (
+        jax.device_put(matrix),
+        jax.jit(lambda m: jax.lax.dot(m, m, precision="highest")),
+    )
+    return lambda count: [square(on_device).block_until_ready().shape for _ in range(count)]

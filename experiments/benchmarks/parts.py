@@ -1,0 +1,156 @@
+"""What the benchmark compares. Each part gives tables."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from experiments.benchmarks.timing import Contender, Timing, race
+from experiments.cli import configs
+from nngames.evaluation.playing import TEST_GAMES, fresh_games
+from nngames.report.table import Row, Table
+from nngames.training.checks import step_flops
+from nngames.training.settings import Settings
+from nngames.training.validation import next_logged_step
+
+_MATRIX_SIZES = (1024, 2048)
+_SWEPT_RUNS = 4
+
+
+def _cases(*names: str) -> dict[str, Settings]:
+    """Shipped configs by name, and `online`: batch size 1 with a 4×64 network."""
+    small = ["--config.network.depth=4", "--config.network.width=64"]
+    online = configs.load("robustness:online", small)
+    return {name: online if name == "online" else configs.load(name) for name in names}
+
+
+def _table(title: str, header: list[str], rows: dict[str, list[str]]) -> Table:
+    return Table("benchmark", title, "", header, [Row(*row) for row in rows.items()])
+
+
+def _megabytes(timing: Timing) -> str:
+    return f"{timing.peak_bytes / 1e6:,.0f}"
+
+
+def step(rounds: int) -> Iterator[Table]:
+    products = {
+        f"{library} product {size}": Contender(
+            "ours.matrix_product", {"library": library, "size": size}
+        )
+        for library in ("numpy", "jax")
+        for size in _MATRIX_SIZES
+    }
+    peak = max(
+        2 * products[name].arguments["size"] ** 3 / timing.seconds
+        for name, timing in race(products, rounds).items()
+    )
+    for case, settings in _cases("baseline_2x2", "baseline_3x3", "online").items():
+        config = {"config": settings.to_dict()}
+        halved = {"config": settings.with_fields({"network.dtype": "bfloat16"}).to_dict()}
+        contenders = {
+            "nngames": Contender("ours.steps", config),
+            "nngames, one device": Contender("ours.steps", {**config, "n_devices": 1}),
+            "nngames, bfloat16": Contender("ours.steps", halved),
+            "PyTorch, eager": Contender("pytorch.steps", {**config, "compiled": False}, "torch"),
+            "PyTorch, compiled": Contender("pytorch.steps", {**config, "compiled": True}, "torch"),
+        }
+        timings, flops = race(contenders, rounds), step_flops(settings)
+        yield _table(
+            f"One step of {case} (best float32 matrix product: {peak / 1e9:.0f} GFLOP/s)",
+            ["ms", "× nngames", "GFLOP/s", "Of the best", "First step, s", "Peak MB"],
+            {
+                name: [
+                    f"{t.seconds * 1e3:.3f}",
+                    f"{t.seconds / timings['nngames'].seconds:.2f}",
+                    f"{flops / t.seconds / 1e9:.1f}",
+                    f"{flops / t.seconds / peak:.0%}",
+                    f"{t.first:.1f}",
+                    _megabytes(t),
+                ]
+                for name, t in timings.items()
+            },
+        )
+
+
+def sweep(rounds: int) -> Iterator[Table]:
+    rows = {}
+    for case, settings in _cases("online", "quick_2x2", "baseline_2x2").items():
+        contenders = {
+            f"{case}, {runs} together": Contender(
+                "ours.steps", {"config": settings.to_dict(), "runs": runs}
+            )
+            for runs in (1, 2, _SWEPT_RUNS)
+        }
+        alone, pair, many = (t.seconds for t in race(contenders, rounds).values())
+        gains = (2 * alone / pair, _SWEPT_RUNS * alone / many)
+        rows[case] = [f"{alone * 1e3:.3f}", *(f"{gain:.2f}" for gain in gains)]
+    header = ["ms a step, alone", "Gain, 2 seeds", f"Gain, {_SWEPT_RUNS} seeds"]
+    yield _table("Seeds in one program against one after another", header, rows)
+
+
+def overhead(rounds: int) -> Iterator[Table]:
+    rows = {}
+    for case, settings in _cases("baseline_2x2", "baseline_3x3").items():
+        contenders = {
+            f"{case}, {kind}": Contender(f"ours.{kind}", {"config": settings.to_dict()})
+            for kind in ("steps", "measurements", "checkpoints")
+        }
+        update, measure, save = (t.seconds for t in race(contenders, rounds).values())
+        rows[case] = [f"{seconds * 1e3:.1f}" for seconds in (update, measure, save)]
+        for steps in (2**17, settings.steps):
+            lines, at = 0, 0
+            while at < steps:
+                lines, at = lines + 1, next_logged_step(at, steps)
+            extra = lines * measure + steps // settings.checkpoint_every * (measure + save)
+            rows[case].append(f"{extra / (extra + steps * update):.2%}")
+    header = ["Step, ms", "Metrics, ms", "Checkpoint, ms", "Of 2^17 steps", "Of the full run"]
+    yield _table("What logging and saving cost, and their share by count", header, rows)
+
+
+def solvers(rounds: int) -> Iterator[Table]:
+    for n in (3, 5):
+        with tempfile.TemporaryDirectory() as folder:
+            path = str(Path(folder) / "games.npy")
+            np.save(path, fresh_games(TEST_GAMES, n))
+            contenders = {
+                name: Contender("ours.solver", {"name": name, "path": path}, units=TEST_GAMES)
+                for name in ("equilibria", "trace")
+            } | {
+                peer: Contender(f"peers.{peer}", {"path": path}, peer)
+                for peer in ("quantecon", "pygambit", "nashpy")
+            }
+            timings = race(contenders, rounds)
+        yield _table(
+            f"{TEST_GAMES:,} games of size {n}×{n} (peers on a sample)",
+            ["µs a game", "× equilibria", "All games, s", "Compiling, s", "Peak MB"],
+            {
+                name: [
+                    f"{t.seconds * 1e6:,.2f}",
+                    f"{t.seconds / timings['equilibria'].seconds:,.1f}",
+                    f"{t.seconds * TEST_GAMES:,.2f}",
+                    f"{t.first - t.seconds * TEST_GAMES:.1f}" if contenders[name].units else "",
+                    _megabytes(t),
+                ]
+                for name, t in timings.items()
+            },
+        )
+
+
+def memory(_: int) -> Iterator[Table]:
+    rows = {}
+    for n, power in [(3, 20), (5, 17)]:
+        games = fresh_games(2**power, n)
+        with tempfile.TemporaryDirectory() as folder:
+            path = str(Path(folder) / "games.npy")
+            np.save(path, games)
+            for name in ("equilibria", "trace", "dominance"):
+                label = f"{name}, 2^{power} of {n}×{n}"
+                contender = Contender("ours.solver", {"name": name, "path": path}, units=len(games))
+                rows[label] = [_megabytes(race({label: contender}, 1)[label])]
+    yield _table("Peak memory of the process, with the games and the result", ["MB"], rows)
+
+
+PARTS: dict[str, Callable[[int], Iterator[Table]]] = {
+    part.__name__: part for part in (step, sweep, overhead, solvers, memory)
+}

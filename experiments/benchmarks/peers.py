@@ -1,0 +1,44 @@
+"""Other solvers' ways to find all equilibria, one game a call, as contenders.
+
+Their game objects are built beforehand, so that only solving is timed.
+"""
+
+import itertools
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+_SAMPLE = 256
+
+
+def _cycling(
+    build: Callable[..., Any], solve: Callable[[Any], Any], path: str
+) -> Callable[[int], Any]:
+    games = itertools.cycle([build(a, b) for a, b in np.load(path)[:_SAMPLE].astype(np.float64)])
+    return lambda count: [solve(next(games)) for _ in range(count)]
+
+
+def quantecon(path: str) -> Callable[[int], Any]:
+    from quantecon import game_theory
+
+    def build(a: np.ndarray, b: np.ndarray) -> Any:
+        return game_theory.NormalFormGame([game_theory.Player(a), game_theory.Player(b.T.copy())])
+
+    return _cycling(build, game_theory.support_enumeration, path)
+
+
+def pygambit(path: str) -> Callable[[int], Any]:
+    import pygambit as gambit
+
+    return _cycling(
+        gambit.Game.from_arrays, lambda g: gambit.nash.enummixed_solve(g, rational=False), path
+    )
+
+
+def nashpy(path: str) -> Callable[[int], Any]:
+    import nashpy as nash
+
+    warnings.simplefilter("ignore")
+    return _cycling(nash.Game, lambda game: list(game.support_enumeration()), path)

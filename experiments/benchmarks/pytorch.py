@@ -1,0 +1,46 @@
+"""The paper's training step in plain PyTorch, on the CPU, as a contender."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import torch
+
+
+def mlp(n: int, depth: int, width: int) -> Any:
+    layers = []
+    for inputs, outputs in itertools.pairwise([2 * n * n] + [width] * depth):
+        layers += [torch.nn.Linear(inputs, outputs), torch.nn.ReLU()]
+    return torch.nn.Sequential(*layers, torch.nn.Linear(width, n), torch.nn.Softmax(-1))
+
+
+def total_loss(row: Any, col: Any, matrices: Any) -> Any:
+    """Both players' mean squared regret, for `matrices [games, 2, n, n]`, own action first."""
+    strategies = row(matrices.flatten(1)), col(matrices.flip(1).flatten(1))
+    losses = []
+    for player in (0, 1):
+        payoffs = (matrices[:, player] * strategies[1 - player].detach()[:, None, :]).sum(-1)
+        losses.append((payoffs.amax(-1) - (payoffs * strategies[player]).sum(-1)).square().mean())
+    return losses[0] + losses[1]
+
+
+def steps(config: dict[str, Any], compiled: bool) -> Callable[[int], None]:
+    n, network, settings = config["n_actions"], config["network"], config["optimizer"]
+    row, col = (mlp(n, network["depth"], network["width"]) for _ in range(2))
+    optimizer = torch.optim.SGD([*row.parameters(), *col.parameters()], settings["learning_rate"])
+    schedule = torch.optim.lr_scheduler.ExponentialLR(optimizer, settings["decay"])
+
+    def loss_of_draws(draws: Any) -> Any:
+        centred = draws - draws.mean((2, 3), keepdim=True)
+        return total_loss(row, col, centred / centred.square().mean((2, 3), keepdim=True).sqrt())
+
+    loss = torch.compile(loss_of_draws) if compiled else loss_of_draws
+
+    def work(count: int) -> None:
+        for _ in range(count):
+            optimizer.zero_grad()
+            loss(torch.randn(config["batch_size"], 2, n, n)).backward()
+            optimizer.step()
+            schedule.step()
+
+    return work

@@ -1,0 +1,138 @@
+"""One report with each of the paper's tables and figures, from the reports of many runs."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from nngames.evaluation.statistics import Numbers
+from nngames.report import figures, output, paper
+from nngames.report.results import Results, lookup
+from nngames.report.table import Row, Table, number
+from nngames.report.tables import GROUPS, budget, grid, tables
+
+_VARIANTS = {
+    "Feedback from realised actions": ("realised_squared", "realised_linear"),
+    "Sampling and batching": ("non_uniform", "online", "half_batch"),
+    "Architecture and learning rate": ("halved", "doubled", "asymmetric", "no_decay"),
+    "Claims made in passing": ("self_play", "linear_loss", "blind", "seed_1", "seed_2"),
+}
+_MAIN = ("baseline_2x2", "baseline_3x3")
+
+
+def write_replication(numbers: Numbers, names: Sequence[str], note: str, folder: Path) -> Table:
+    """Writes the report on the runs in `numbers`, out of all `names`, and returns its overview."""
+    runs = {name: Results(run, name) for name, run in numbers["runs"].items()}
+    overview = _overview(runs, names)
+    blocks: list[Table | figures.Plot] = [overview, _budgets(runs)]
+    for name in filter(runs.__contains__, _MAIN):
+        size = name.removeprefix("baseline_")
+        blocks += [
+            dataclasses.replace(
+                b, name=f"{b.name}_{size}", title=f"{size.replace('x', '×')}: {b.title}"
+            )
+            for b in output.blocks(runs[name])
+            if b.name != "budget"
+        ]
+    blocks += [t for t in (*_variants(runs), *_across_runs(numbers)) if t.rows]
+    output.write_numbers(numbers, folder)
+    output.write_page(folder, "Deep Learning Across Games, replicated", [note], blocks)
+    return overview
+
+
+def _overview(runs: dict[str, Results], names: Sequence[str]) -> Table:
+    rows = []
+    for name in names:
+        if name not in runs:
+            rows.append(Row(name, ["not run", *[""] * 6]))
+            continue
+        r = runs[name]
+        step, steps = r["about.step"], r["about.config.steps"]
+        regret, distance = _paths(name)
+        cells = ["done" if step == steps else f"{step / steps:.0%}"]
+        for path in (f"{regret}.all.mean", f"{regret}.no_pure.mean", f"{distance}.all.mean"):
+            cells += [r.cell(path), r.published.get(path, "")]
+        rows.append(Row(name, cells))
+    return Table(
+        "overview",
+        "All runs",
+        "Mean MaxReg in all games and in those with no pure equilibrium, and the distance from the "
+        "2×2 baseline, each followed by the paper's. Subspace runs are tested outside the subspace.",
+        ["State", "MaxReg", "Paper", "0 pure", "Paper", "Distance", "Paper"],
+        rows,
+    )
+
+
+def _paths(name: str) -> tuple[str, str]:
+    """Where a run's report holds the MaxReg and the DistBaseline that the paper gives for it."""
+    if name.startswith("subspace"):
+        return "out_of_distribution.complement", "baseline.complement"
+    return "nash", "baseline.distance"
+
+
+def _budgets(runs: dict[str, Results]) -> Table:
+    rows = [
+        row._replace(label="paper" if row.from_paper else name)
+        for name, r in runs.items()
+        for row in next(budget(r)).rows
+        if name in paper.VALUES or not row.from_paper
+    ]
+    empty = next(budget(Results({"about": {"n_actions": 2}})))
+    return dataclasses.replace(empty, rows=rows)
+
+
+def _variants(runs: dict[str, Results]) -> Iterator[Table]:
+    for name in ("baseline_4x4", "baseline_5x5"):
+        if name in runs:
+            table = next(t for t in tables(runs[name]) if t.name == "nash")
+            size = name.removeprefix("baseline_")
+            title = f"{size.replace('x', '×')}: {table.title}"
+            yield dataclasses.replace(table, name=f"nash_{size}", title=title)
+
+    subspaces = {"Outside the training subspaces": tuple(f"subspace_{x}" for x in "abc")}
+    for title, names in (subspaces | _VARIANTS).items():
+        rows = []
+        for name in filter(runs.__contains__, names):
+            regret, distance = _paths(name)
+            labels = {
+                f"{name}: MaxReg": f"{regret}.{{}}.mean",
+                "its deviation": f"{regret}.{{}}.std",
+                f"{name}: DistBaseline": f"{distance}.{{}}.mean",
+                "its deviation ": f"{distance}.{{}}.std",
+            }
+            rows += grid(runs[name], labels, GROUPS)
+        caption = "Means in 2×2 games. DistBaseline is the total variation from the baseline."
+        yield Table(title.lower().replace(" ", "_"), title, caption, list(GROUPS.values()), rows)
+
+
+def _across_runs(numbers: Numbers) -> Iterator[Table]:
+    claims = {
+        "Between seeds of the baseline": "seed_distance",
+        "Self-play, from the baseline": "runs.self_play.baseline.distance",
+        "Blind, from the best reply to uniform play": "blind_distance",
+    }
+    yield Table(
+        "same_behaviour",
+        "Behaviour said to be the same",
+        "Mean total variation between two profiles. The paper gives no numbers for these.",
+        list(GROUPS.values()),
+        [
+            Row(label, [number(lookup(numbers, f"{path}.{group}.mean")) for group in GROUPS])
+            for label, path in claims.items()
+            if lookup(numbers, path)
+        ],
+    )
+    columns = {"count": "Games", "mean": "Mean", "std": "Deviation"}
+    yield Table(
+        "independence",
+        "Independence across sizes",
+        "The total variation between the larger players' strategy in a game and the smaller "
+        "players' in that game without its strictly dominated actions.",
+        list(columns.values()),
+        [
+            row
+            for sizes, pair in numbers["independence"].items()
+            for row in grid(
+                Results({"independence": pair}), {sizes: "independence.all.{}"}, columns
+            )
+        ],
+    )

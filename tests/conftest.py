@@ -1,0 +1,97 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parents[1]
+
+# The tests and their subprocesses share compiled programs, and leave the user's own cache alone.
+os.environ["JAX_COMPILATION_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "jax")
+os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
+os.environ["JAX_PLATFORMS"] = "cpu"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+TINY = {
+    "steps": 60,
+    "batch_size": 16,
+    "checkpoint_every": 20,
+    "validation_games": 256,
+    "network.depth": 2,
+    "network.width": 16,
+}
+
+
+@pytest.fixture(scope="session")
+def tiny():
+    """Makes the settings of a run that trains in a moment; `a__b` names the field `a.b`."""
+    from nngames.training.settings import Settings
+
+    def make(**fields):
+        return Settings().with_fields(TINY | {k.replace("__", "."): v for k, v in fields.items()})
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def tiny_flags():
+    return ["--config=baseline_2x2", *(f"--config.{k}={v}" for k, v in TINY.items())]
+
+
+@pytest.fixture(scope="session")
+def trained(tiny, tmp_path_factory):
+    """The folder of a finished tiny run. Copy it before changing it."""
+    import nngames
+
+    folder = tmp_path_factory.mktemp("trained")
+    nngames.train(tiny(), folder, progress=False)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def hard_games():
+    """Games that trouble solvers, with extreme equilibria checked against Gambit 16.7."""
+    return json.loads((ROOT / "tests" / "data" / "hard_games.json").read_text())
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts a command in a scratch folder, and kills it after the test."""
+    started = []
+
+    def start(name, *arguments, **environment):
+        started.append(
+            subprocess.Popen(
+                [sys.executable, "-m", f"experiments.{name}", *map(str, arguments)],
+                cwd=tmp_path,
+                env=os.environ | {"PYTHONPATH": str(ROOT)} | environment,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                text=True,
+            )
+        )
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def command(start):
+    """Runs a command, checks its exit status and that it shows no traceback; gives its output."""
+
+    def command(name, *arguments, status=0, **environment):
+        process = start(name, *arguments, **environment)
+        out, err = process.communicate(timeout=400)
+        assert process.returncode == status, err
+        assert "Traceback" not in err
+        return out, err
+
+    return command

@@ -1,0 +1,36 @@
+import jax
+import numpy as np
+import pytest
+
+from experiments.benchmarks.timing import Contender, race
+from nngames.training.placement import Layout
+from nngames.training.program import initial_state
+from nngames.training.state import network_params
+from nngames.training.update import player_losses, sample_batch
+
+
+def test_a_race_runs_the_training_path_and_leaves_out_missing_peers(tiny):
+    ours = Contender("ours.steps", {"config": tiny().to_dict()}, units=3)
+    timings = race({"ours": ours, "peer": ours._replace(needs="no_such_package")}, rounds=2)
+    assert list(timings) == ["ours"] and timings["ours"].peak_bytes > 0
+
+
+def test_the_pytorch_peer_has_our_gradient(tiny):
+    torch = pytest.importorskip("torch")
+    from experiments.benchmarks import pytorch
+
+    settings = tiny()
+    state, batch = initial_state(settings), sample_batch(settings, 0, 0)
+    networks = [pytorch.mlp(2, 2, 16) for _ in range(2)]
+    for network, params in zip(networks, network_params(state), strict=True):
+        for layer, ours in zip(network[::2], params.values(), strict=True):
+            layer.weight.data, layer.bias.data = (
+                torch.tensor(ours["kernel"].T),
+                torch.tensor(ours["bias"]),
+            )
+    pytorch.total_loss(*networks, torch.tensor(np.array(batch.views[0]))).backward()
+    (ours,) = jax.grad(lambda p: player_losses(settings, Layout(), p, batch, 0).sum())(
+        (state[0].params,)
+    )
+    theirs = [network[0].weight.grad.numpy().T for network in networks]
+    np.testing.assert_allclose(ours["Dense_0"]["kernel"], theirs, atol=1e-7)

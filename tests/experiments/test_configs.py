@@ -1,0 +1,78 @@
+import pytest
+
+from experiments import robustness
+from experiments.cli import configs
+from nngames import InputError, load
+from nngames.report import paper
+from nngames.training.checks import n_params
+from nngames.training.settings import Settings
+
+
+@pytest.mark.parametrize(
+    ("n", "weights", "games"),
+    [(2, 463_362, 2**30), (3, 1_849_859, 2**30), (4, 29_450_244, 2**32), (5, 29_489_157, 2**32)],
+)
+def test_baselines_have_the_papers_settings(n, weights, games):
+    settings = configs.load(f"experiments/baseline_{n}x{n}.py")
+    assert n_params(settings) == (weights, weights)
+    assert (settings.steps, settings.steps * settings.batch_size) == (2**23, games)
+    assert paper.budget(f"baseline_{n}x{n}") == (2 * weights, 2**23, games)
+    optimizer = settings.optimizer
+    assert (optimizer.name, optimizer.learning_rate, optimizer.decay) == ("sgd", 0.5, 0.999999)
+
+
+@pytest.mark.parametrize("name", robustness.VARIANTS)
+def test_each_variant_is_compared_with_its_own_table(name):
+    settings = configs.load(f"robustness.py:{name}")
+    assert settings.changes_from(Settings()) == robustness.VARIANTS[name]
+    nearest = paper.nearest_experiment(2, settings.to_dict())
+    assert nearest == (name if name in paper.VALUES else "baseline_2x2")
+
+
+@pytest.mark.parametrize(
+    "name", ["2x2", "3x3", "realised_2x2", *(f"joint_{n}x{n}" for n in range(2, 6))]
+)
+def test_shipped_players_carry_the_config_that_made_them(name):
+    players, settings = load(name), configs.load(name if "_" in name else f"fast_{name}")
+    assert not Settings.from_config(players.config).changes_from(settings)
+    assert players.step == settings.steps
+
+
+def test_overrides_take_every_absl_form():
+    flags = "--config.steps=1e5 --config.seed 3 --config.network.shared --noconfig.loss.joint"
+    flags += " --config.batch_size=2**5 --config.optimizer.decay=1 --config.sampler=zero_sum"
+    assert configs.load("baseline_2x2", flags.split()).changes_from(Settings()) == {
+        "seed": 3,
+        "steps": 100_000,
+        "batch_size": 32,
+        "sampler": "zero_sum",
+        "network.shared": True,
+        "optimizer.decay": 1.0,
+    }
+
+
+@pytest.mark.parametrize(
+    ("spec", "flag", "message"),
+    [
+        ("quick_2x2", "--config.steps=many", "whole number"),
+        ("quick_2x2", "--config.stepz=1", "Did you mean steps"),
+        ("quick_2x2", "--config.steps", "Give steps a value"),
+        ("quick_2x2", "--seed=1", "as --config.seed=1"),
+        ("quick_2x2:a", "--config.seed=1", "no variants"),
+        ("quik_2x2", "--config.seed=1", "Did you mean quick_2x2"),
+        ("robustness", "--config.seed=1", "Choose from: subspace_a"),
+        ("elsewhere/quick_2x2.py", "--config.seed=1", "no config file"),
+    ],
+)
+def test_mistakes_are_named(spec, flag, message):
+    with pytest.raises(InputError, match=message):
+        configs.load(spec, [flag])
+
+
+def test_default_folders_differ_whenever_results_would():
+    def folder(*flags):
+        return str(configs.default_folder("quick_2x2", configs.load("quick_2x2", flags)))
+
+    assert folder() == folder("--config.checkpoint_every=5") == "runs/quick_2x2"
+    changes = ["steps=5", "steps=6", "network.width=5", "optimizer.learning_rate=0.5"]
+    assert len({folder(), *(folder(f"--config.{change}") for change in changes)}) == 5

@@ -1,0 +1,50 @@
+import json
+
+import numpy as np
+import pytest
+
+import nngames
+from nngames.report.game import describe, to_text
+
+
+def test_json_lists_exact_equilibria_and_the_default_players(command, hard_games, tmp_path):
+    case = hard_games[-1]
+    (tmp_path / "game.json").write_text(json.dumps(case))
+    account = json.loads(command("play", "--game=game.json", "--json")[0])
+    assert sorted([e["row"], e["col"]] for e in account["equilibria"]) == case["extreme_equilibria"]
+    answer = account["players"]
+    assert answer["source"] == "2x2" and answer["max_regret"] < 0.01
+    assert account["equilibria"][answer["closest"]]["risk_dominant"]
+
+
+def test_players_of_the_wrong_size_are_refused(command):
+    _, err = command("play", "--game=rock-paper-scissors", "--players=2x2", status=1)
+    assert "play 2×2 games, and this game is 3×3" in err
+
+
+def test_a_large_game_is_traced_with_a_notice(command, tmp_path):
+    nngames.write_nfg(np.random.default_rng(0).integers(0, 9, (2, 14, 14)), tmp_path / "big.nfg")
+    out, err = command("play", "--game=big.nfg")
+    assert "Will not enumerate" in err and "The traced equilibrium" in out
+
+
+@pytest.mark.parametrize(
+    ("name", "phrases"),
+    [
+        ("prisoners_dilemma", ["One equilibrium", "Row: Cooperate", "0, 5"]),
+        ("chicken", ["3 extreme equilibria", "Swerve: 9/10, Straight: 1/10", "dominance is tied"]),
+    ],
+)
+def test_text(name, phrases):
+    text = to_text(describe(nngames.read_game(name)))
+    assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_a_users_game_is_normalised_for_the_networks(trained):
+    players, game = nngames.load(trained), np.array([[[4, 0], [3, 3]], [[4, 3], [0, 3]]], object)
+    plain, moved = (
+        describe(nngames.Game.from_matrices(*g), players)["players"]
+        for g in (game, 7 * game + 10**30)
+    )
+    assert moved["row"] == plain["row"] and moved["max_regret"] == plain["max_regret"]
+    assert moved["regrets"] == pytest.approx([7 * regret for regret in plain["regrets"]])

@@ -1,0 +1,156 @@
+"""The train, evaluate and sweep commands, as real processes."""
+
+import json
+import signal
+import socket
+import time
+
+import jax
+import numpy as np
+import pytest
+
+import nngames
+from nngames.runs import read_metrics
+
+
+def wait_for(process, condition):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert process.poll() is None, process.communicate()[1]
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def step_of(folder):
+    return max((line["step"] for line in read_metrics(folder)), default=0)
+
+
+def assert_close(folder, other):
+    pair = (jax.tree.leaves(nngames.load(f).params) for f in (folder, other))
+    for ours, theirs in zip(*pair, strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=2e-5)
+
+
+def test_train_prints_the_table_and_writes_the_folder(command, tiny_flags, tmp_path):
+    out, err = command("train", *tiny_flags, "--games=1000", "--analyses=nash,dynamics")
+    (folder,) = tmp_path.glob("runs/baseline_2x2-*/seed_0")
+    mean = json.loads((folder / "report.json").read_text())["nash"]["all"]["mean"]
+    assert f"{mean:.4f}" in out and "Uniform benchmark" in out
+    assert "games/s" in err and "left" in err and "\r" not in err and len(err.splitlines()) < 12
+    assert (folder / "figures" / "learning_curve.png").exists()
+
+
+def test_kills_and_signals_change_no_bit(start, command, tiny_flags, tmp_path):
+    flags = [*tiny_flags, "--config.steps=3000", "--config.checkpoint_every=200", "--noreport"]
+    flags += ["--config.optimizer.name=adam", "--config.optimizer.learning_rate=0.01"]
+    flags += ["--config.optimizer.average=0.5", "--config.loss.opponent=realised"]
+    command("train", *flags, "--workdir=whole")
+    whole, broken = tmp_path / "whole", tmp_path / "broken"
+
+    for signum, moment in [
+        (signal.SIGKILL, lambda: step_of(broken) > 200),
+        (signal.SIGKILL, lambda: any(broken.glob("checkpoints/800*"))),  # In mid-save.
+        (signal.SIGTERM, lambda: step_of(broken) > 1000),
+        (signal.SIGINT, lambda: step_of(broken) > 1600),
+    ]:
+        process = start("train", *flags, "--workdir=broken")
+        wait_for(process, moment)
+        process.send_signal(signum)
+        _, err = process.communicate(timeout=100)
+        assert "Warning" not in err
+        if signum != signal.SIGKILL:
+            assert process.returncode == 128 + signum
+            assert f"saved at step {nngames.load(broken).step:,}" in err
+
+    out, _ = command("evaluate", "--workdir=broken", "--games=1000", "--analyses=classics")
+    assert "Training is unfinished" in out
+    command("train", *flags, "--workdir=broken")
+    assert len({(f / "players.safetensors").read_bytes() for f in (whole, broken)}) == 1
+    ours, theirs = (
+        [
+            {**json.loads(line), "seconds": 0}
+            for line in (f / "metrics.jsonl").read_text().splitlines()
+        ]
+        for f in (broken, whole)
+    )
+    assert ours == theirs
+
+
+def test_a_failed_report_keeps_the_weights(command, tiny_flags, tmp_path):
+    _, err = command("train", *tiny_flags, "--workdir=run", "--games=999999999999", status=1)
+    assert "players are safe" in err and nngames.load(tmp_path / "run").step == 60
+
+
+def test_a_sweep_reports_its_seeds_and_fails_if_one_does(command, tiny_flags, tmp_path):
+    (tmp_path / "sweep").mkdir()
+    (tmp_path / "sweep" / "seed_2").write_text("in the way")
+    flags = ["--seeds=0,1,2", "--workdir=sweep", "--games=1000", "--analyses=nash"]
+    out, err = command("sweep", *tiny_flags, *flags, status=1)
+    assert "1 of 3 runs failed" in err and "standard deviation" in out and "±" in out
+    each = [
+        json.loads((tmp_path / "sweep" / f / "report.json").read_text())
+        for f in ("seed_0", "seed_1", "")
+    ]
+    first, second, both = (report["nash"]["all"]["mean"] for report in each)
+    assert (
+        both == pytest.approx((first + second) / 2) and each[2]["seed_distance"]["all"]["mean"] > 0
+    )
+    again, _ = command("evaluate", *flags[1:])
+    assert again in out
+
+
+def test_four_devices_match_one_and_resume_its_checkpoints(
+    command, tiny, tiny_flags, trained, tmp_path
+):
+    nngames.train(tiny(steps=20), tmp_path / "run", progress=False)
+    command("train", *tiny_flags, "--config.steps=40", "--workdir=run", "--devices=4", "--noreport")
+    nngames.train(tiny(), tmp_path / "run", progress=False)
+    assert_close(tmp_path / "run", trained)
+    _, err = command(
+        "train", *tiny_flags, "--config.batch_size=7", status=1, JAX_NUM_CPU_DEVICES="4"
+    )
+    assert "batch_size=7 does not divide" in err
+
+
+def test_a_joint_gradient_crosses_devices(command, tiny, tiny_flags, tmp_path):
+    command(
+        "train", *tiny_flags, "--config.loss.joint", "--workdir=many", "--devices=4", "--noreport"
+    )
+    nngames.train(tiny(loss__joint=True), tmp_path / "one", progress=False)
+    assert_close(tmp_path / "many", tmp_path / "one")
+
+
+def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path):
+    def hosts():
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            address = f"127.0.0.1:{probe.getsockname()[1]}"
+        flags = [*tiny_flags, "--config.checkpoint_every=3", "--workdir=run", "--devices=2"]
+        flags += [f"--coordinator={address}", "--hosts=2", "--games=1000", "--analyses=nash"]
+        return [start("train", *flags, f"--host_id={i}") for i in (0, 1)]
+
+    leader, follower = hosts()
+    wait_for(leader, (tmp_path / "run" / "checkpoints" / "9").exists)
+    follower.kill()
+    _, err = leader.communicate(timeout=200)
+    assert leader.returncode == 1 and "Lost another host" in err and "Traceback" not in err
+    assert 9 <= nngames.load(tmp_path / "run").step < 60
+
+    pair = hosts()
+    (out, err), (quiet, _) = (process.communicate(timeout=200) for process in pair)
+    assert [process.returncode for process in pair] == [0, 0], err
+    assert "resumes at step" in err and "Nash play" in out and "Nash play" not in quiet
+    assert_close(tmp_path / "run", trained)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["train", "--config=quick_2x2", "--wrkdir=a"], "Did you mean --workdir"),
+        (["train", "--config=quick_2x2", "--hosts=2"], "need --coordinator"),
+        (["evaluate", "--workdir=nowhere"], "holds no run"),
+    ],
+)
+def test_bad_input_gets_one_line(command, arguments, message):
+    _, err = command(*arguments, status=1)
+    assert message in err and len(err.splitlines()) == 1

@@ -1,0 +1,91 @@
+import dataclasses
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nngames
+from nngames import Profile
+from nngames.games import distance, swap_players
+from nngames.players.networks import NetworkSettings, init_params
+
+
+def untrained(n=3, **fields):
+    network = NetworkSettings(depth=2, width=16, **fields)
+    each = enumerate(network.for_each_network())
+    params = tuple(init_params(settings, n, jax.random.key(i)) for i, settings in each)
+    return nngames.Players(n, network, jax.tree.map(lambda w: 2 * w, params), {}, 0)
+
+
+@pytest.fixture(scope="module")
+def canonical():
+    return untrained(input="canonical")
+
+
+@pytest.fixture(scope="module")
+def games():
+    return np.asarray(nngames.sample_games(jax.random.key(0), 8, 3))
+
+
+def test_weights_and_biases_start_uniform_within_the_fan_in_bound():
+    layer = init_params(NetworkSettings(depth=2), 2, jax.random.key(0))["Dense_1"]
+    for values in layer.values():
+        assert 0.95 / 16 < abs(values).max() <= 1 / 16
+
+
+def test_a_batch_of_any_shape_equals_its_games_one_by_one():
+    players, games = untrained(col_width=8), nngames.sample_games(jax.random.key(0), 2100, 3)
+    whole = players(games.reshape(3, 700, 2, 3, 3))
+    assert whole.row.shape == (3, 700, 3)
+    np.testing.assert_allclose(whole.col[2, -1], players(games[-1]).col, atol=1e-6)
+
+
+def test_raw_players_see_payoffs_as_given(games):
+    players = untrained()
+    assert distance(players(games), players(3 * games)).mean() > 0.01
+
+
+def test_a_blind_player_ignores_the_opponents_payoffs(games):
+    players, other = untrained(input="blind"), games * np.float32([1, -1])[:, None, None]
+    np.testing.assert_array_equal(players(games).row, players(other).row)
+    assert abs(players(games).col - players(other).col).max() > 0.01
+
+
+def test_a_shared_network_is_symmetric(games):
+    players = untrained(shared=True)
+    np.testing.assert_allclose(players(games).row, players(swap_players(games)).col, atol=1e-6)
+
+
+def test_bfloat16_is_close_but_not_equal(games):
+    players = untrained()
+    halved = dataclasses.replace(
+        players, network=dataclasses.replace(players.network, dtype="bfloat16")
+    )
+    assert 0 < distance(players(games), halved(games)).max() < 0.03
+
+
+@given(st.integers(0, 2**32), st.floats(-290, 290))
+def test_canonical_play_ignores_labels_scale_and_column_shifts(canonical, seed, power):
+    random = np.random.default_rng(seed)
+    game, rows, cols = random.normal(size=(2, 3, 3)), random.permutation(3), random.permutation(3)
+    shifts = np.stack([random.normal(size=(1, 3)), random.normal(size=(1, 3))]).repeat(3, 1)
+    moved = (game + np.stack([shifts[0], shifts[1].T]))[:, rows][:, :, cols] * 10**power
+    play = canonical(game)
+    assert distance(canonical(moved), Profile(play.row[rows], play.col[cols])) < 1e-4
+
+
+def test_canonical_play_ignores_labels_when_mean_payoffs_tie(canonical):
+    game = np.array([[[6, 0, 0], [1, 4, 1], [2, 2, 2]], [[3, 1, 2], [3, 0, 2], [0, 5, 2]]])
+    order = np.array([2, 0, 1])
+    play = canonical(game)
+    assert (
+        distance(canonical(game[:, order][:, :, order]), Profile(*(s[order] for s in play))) < 1e-5
+    )
+
+
+def test_the_wrong_size_is_refused(canonical):
+    with pytest.raises(nngames.InputError, match="play 3×3 games, and this game is 2×3"):
+        canonical(jnp.zeros((2, 2, 3)))

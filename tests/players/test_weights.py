@@ -1,0 +1,80 @@
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+import safetensors.numpy
+
+import nngames
+from nngames.players import shipped_names
+from nngames.training.checks import step_flops
+from nngames.training.settings import Settings
+
+# name: mean MaxReg on fresh games
+SHIPPED = {
+    "2x2": 0.001,
+    "3x3": 0.012,
+    "realised_2x2": 0.003,
+    "joint_2x2": 0.0001,
+    "joint_3x3": 0.002,
+    "joint_4x4": 0.006,
+    "joint_5x5": 0.012,
+}
+
+
+def test_saving_and_loading_changes_no_byte(trained, tmp_path):
+    nngames.save(nngames.load(trained), tmp_path / "copy.safetensors")
+    assert (tmp_path / "copy.safetensors").read_bytes() == (
+        trained / "players.safetensors"
+    ).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda b: b[:-9], "damaged"),
+        (lambda b: b.replace(b'"format_version":"1"', b'"format_version":"9"'), "Upgrade nngames"),
+        (lambda b: b.replace(b'"n_actions":"2"', b'"n_actions":"3"'), "do not fit"),
+        (lambda b: b.replace(b"relu", b"rule"), "Unknown network.activation"),
+        (lambda b: b[:-4] + np.float32("nan").tobytes(), "not finite"),
+        (lambda b: safetensors.numpy.save({"x": np.zeros(1)}), "nngames did not write it"),
+    ],
+)
+def test_bad_files_are_refused(trained, tmp_path, change, message):
+    (tmp_path / "bad").write_bytes(change((trained / "players.safetensors").read_bytes()))
+    with pytest.raises(nngames.InputError, match=message):
+        nngames.load(tmp_path / "bad")
+
+
+def test_a_missing_source_lists_the_shipped_names():
+    assert shipped_names() == sorted(SHIPPED)
+    with pytest.raises(nngames.InputError, match="No players at 9x9.*joint_5x5"):
+        nngames.load("9x9")
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_shipped_players_reach_their_target_in_any_game(name):
+    players = nngames.load(name)
+    n = players.n_actions
+    games = np.array(nngames.sample_games(jax.random.key(7), 2**14, n))
+    assert nngames.max_regret(games, players(games)).mean() < SHIPPED[name]
+
+    games[:] = np.random.default_rng(0).integers(-1, 2, games.shape)
+    games[0], games[1], games[2] = 5, games[1] * 3e38, games[2] * 1e-42
+    for strategy in players(games):
+        assert strategy.min() >= 0
+        np.testing.assert_allclose(strategy.sum(-1), 1, atol=1e-5)
+
+
+@pytest.mark.parametrize(("name", "flops"), [("2x2", 6e13), ("3x3", 2.4e14)])
+def test_shipped_learners_are_independent_and_within_budget(name, flops):
+    settings = Settings.from_config(nngames.load(name).config)
+    assert not settings.loss.joint and not settings.network.shared
+    assert step_flops(settings) * settings.steps <= flops
+
+
+def test_shipped_players_work_under_jit_vmap_and_grad():
+    games = jnp.stack([np.asarray(nngames.read_game("matching_pennies")), np.zeros((2, 2, 2))])
+    first_action = jax.value_and_grad(lambda game: nngames.load("2x2")(game).row[0])
+    values, slopes = jax.jit(jax.vmap(first_action))(games)
+    assert values[0] == pytest.approx(0.5, abs=0.05)
+    assert np.isfinite(slopes).all() and abs(slopes[0]).max() > 0.01

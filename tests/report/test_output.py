@@ -1,0 +1,88 @@
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import nngames
+from nngames.evaluation import Options
+from nngames.report import paper
+from nngames.report.folders import Request, report_folder
+from nngames.report.results import lookup
+from nngames.report.table import Row, Table, to_latex
+
+SMALL = Options(games=1000)
+
+
+@pytest.fixture(scope="module")
+def reported(trained, tmp_path_factory):
+    folder = shutil.copytree(trained, tmp_path_factory.mktemp("report") / "<b>50%_&co")
+    report_folder(folder, Request(SMALL, baseline=str(folder), other_size="3x3", progress=False))
+    return folder
+
+
+def numbers(folder):
+    return json.loads((folder / "report.json").read_text())
+
+
+def test_the_folder_holds_every_output(reported):
+    report = numbers(reported)
+    assert report["format_version"] == 1 and 0 < report["nash"]["all"]["mean"] < 0.3
+    assert report["baseline"]["distance"]["all"]["mean"] == 0
+    assert {path.name for path in (reported / "figures").iterdir()} == {
+        f"{name}.{kind}"
+        for name in ("learning_curve", "regret_distribution", "torus", "subspaces")
+        for kind in ("pdf", "png")
+    }
+
+
+def test_every_published_value_has_a_place_in_the_report(reported):
+    report, page = numbers(reported), (reported / "report.html").read_text()
+    published = (
+        paper.VALUES["baseline_3x3"] | paper.VALUES["online"] | paper.INDEPENDENCE["2×2 and 3×3"]
+    )
+    assert [p for p in published if "dynamics" not in p and lookup(report, p) is None] == []
+    assert [v for v in paper.VALUES["baseline_2x2"].values() if f"<td>{v}</td>" not in page] == []
+
+
+def test_the_page_stands_alone_and_user_text_stays_text(reported):
+    page = (reported / "report.html").read_text()
+    assert "&lt;b&gt;50%_&amp;co" in page and "<b>" not in page
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert "1,073,741,824" in page and "<td>960</td>" in page  # Both budgets, in games.
+    assert r"\textless{}b\textgreater{}50\%\_\&co" in (reported / "tables/baseline.tex").read_text()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_the_tables_compile(reported, tmp_path):
+    hostile = Table("x", r"\input{a} $#^~", "", ["a"], [Row("a", ["1"]), Row("[b]", ["*"])])
+    texts = [to_latex(hostile), *(path.read_text() for path in (reported / "tables").iterdir())]
+    body = "\\clearpage".join(texts)
+    (tmp_path / "a.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
+    )
+    done = subprocess.run(["pdflatex", "-halt-on-error", "a"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stdout[-500:]
+
+
+def test_choosing_analyses_keeps_the_others_only_for_the_same_games(reported, tmp_path):
+    folder = shutil.copytree(reported, tmp_path / "run")
+    assert "axioms" in report_folder(folder, Request(Options(1000, ["classics"])))
+    assert report_folder(folder, Request(Options(999, ["classics"]))).keys() == {
+        "about",
+        "classics",
+    }
+
+
+def test_an_empty_group_is_a_dash(tmp_path):
+    page = nngames.write_report(nngames.evaluate(nngames.trace, 3, Options(games=1)), tmp_path)
+    text = re.sub(r'base64,[^"]*', "", page.read_text())
+    assert "<td>–</td>" in text and not re.search(r"\b(nan|None)\b", text, re.IGNORECASE)
+
+
+def test_built_in_axioms_and_a_joint_objective_are_declared(tmp_path):
+    nngames.save(nngames.load("joint_3x3"), tmp_path / "players.safetensors")
+    report_folder(tmp_path, Request(Options(50, ["axioms"])))
+    page = (tmp_path / "report.html").read_text()
+    assert "not a model of learning" in page and "Equivariance (36 copies, built in)" in page

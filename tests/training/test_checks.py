@@ -1,0 +1,39 @@
+import pytest
+
+import nngames
+from nngames.training.placement import Layout
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"n_actions": 0}, "n_actions must be at least 2"),
+        ({"steps": 1.5}, "steps must be a whole number"),
+        ({"seed": 2**32}, "at most 4294967295"),
+        ({"optimizer": {"learning_rate": -1}}, "learning_rate must be above 0"),
+        ({"optimizer": {"learning_rate": float("nan")}}, "finite number"),
+        ({"optimizer": {"decay": 1.1}}, "at most 1"),
+        ({"optimizer": {"schedule": "linear", "decay": 0.9}}, "no effect"),
+        ({"optimizer": {"name": "adma"}}, "Did you mean adam"),
+        ({"network": {"widht": 3}}, "Did you mean network.width"),
+        ({"network": 3}, "network must hold fields"),
+        ({"network": {"width": 10**6}}, "GB of memory"),
+        ({"network": {"shared": True, "col_width": 3}}, "one network for both"),
+        ({"batch_size": 2**31 - 1}, "GB of memory"),
+        ({"loss": {"joint": True, "opponent": "realised"}}, "No gradient"),
+        ({"sampler": "subspace_a", "n_actions": 3}, "2×2 games only"),
+    ],
+    ids=str,
+)
+def test_impossible_settings_are_refused_before_anything_is_written(tmp_path, fields, message):
+    with pytest.raises(nngames.InputError, match=message):
+        nngames.train(fields, tmp_path / "run")
+    assert not (tmp_path / "run").exists()
+
+
+def test_devices_go_to_runs_then_players_then_the_batch(tiny):
+    assert Layout.choose(tiny(), 1, 8) == Layout(1, 2, 4)
+    assert Layout.choose(tiny(), 6, 4) == Layout(2, 2, 1)
+    assert Layout.choose(tiny(network__shared=True), 1, 4) == Layout(1, 1, 4)
+    with pytest.raises(nngames.InputError, match="batch_size=16 does not divide.*multiple of 3"):
+        Layout.choose(tiny(), 1, 6)
