@@ -76,7 +76,7 @@ def _set_up() -> None:
     log.setLevel(logging.INFO)
     log.propagate = False
     if not flags.FLAGS["verbosity"].present:  # Orbax would write pages of notes.
-        flags.FLAGS["verbosity"].parse("error")
+        flags.FLAGS["verbosity"].parse("-2")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
 

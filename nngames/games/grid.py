@@ -5,6 +5,7 @@ Above them may stand a title and, last, a line of column labels.
 """
 
 import csv
+import itertools
 import re
 from fractions import Fraction
 from typing import NamedTuple
@@ -38,7 +39,7 @@ def parse_grid(text: str) -> Game:
         if not _RULE.fullmatch(re.sub('[,;"]', "", line)) and not _is_comment(line)
     ]
     delimiter = _delimiter(lines)
-    heading: list[list[str]] = []
+    heading: list[_Line] = []
     rows: list[_Row] = []
     for number, line in lines:
         try:
@@ -46,15 +47,15 @@ def parse_grid(text: str) -> Game:
             if rows or _is_row(fields):
                 rows.append(_row(number, fields, rows))
             else:
-                heading.append(fields)
+                heading.append(_Line(number, line))
         except (InputError, csv.Error) as error:
             raise InputError(f"Line {number}: {error}") from None
     if not rows:
         raise InputError(f"Found no row of payoffs. {_EXAMPLE}")
 
-    col_labels = _column_labels(heading[-1], rows) if heading else []
+    col_labels = _column_labels(heading[-1], delimiter, rows) if heading else []
     titles = heading[:-1] if col_labels else heading
-    title = " ".join(filter(None, titles[0])) if titles else ""
+    title = titles[0].text.strip(' \t,;|"') if titles else ""
     a, b = ([[cell[player] for cell in row.cells] for row in rows] for player in (0, 1))
     return Game.from_matrices(a, b, [row.label for row in rows], col_labels, title=title)
 
@@ -131,7 +132,7 @@ def _row(number: int, fields: list[str], earlier: list[_Row]) -> _Row:
     if earlier and len(cells) != len(earlier[0].cells):
         raise InputError(
             f"This row has {len(cells)} cells and line {earlier[0].number} has "
-            f"{len(earlier[0].cells)}. Give every row the same number, each with two payoffs."
+            f"{len(earlier[0].cells)}. Give every row the same number. Start a title with '# '."
         )
     if len(earlier) == MOST_ACTIONS or len(cells) > MOST_ACTIONS:
         raise InputError(f"The game is too large. Give each player at most {MOST_ACTIONS} actions.")
@@ -158,11 +159,14 @@ def _cell(field: str) -> tuple[Fraction, Fraction]:
     return first, second
 
 
-def _column_labels(fields: list[str], rows: list[_Row]) -> list[str]:
+def _column_labels(line: _Line, delimiter: str | None, rows: list[_Row]) -> list[str]:
     """The labels in the line above the rows, or nothing if that line is a title."""
+    fields = list(itertools.dropwhile(lambda field: not field, _fields(line.text, delimiter)))
     cols, has_corner = len(rows[0].cells), any(row.label for row in rows)
-    while fields and not fields[0]:
-        fields = fields[1:]
-    if len(fields) == cols + 1 and has_corner:
-        return fields[1:]
-    return fields if len(fields) == cols else []
+    labels = fields[1:] if len(fields) == cols + 1 and has_corner else fields
+    if len(labels) != cols:
+        return []
+    if any(re.search(r"\d\W*[,;]\W*\d", label) for label in labels):
+        raise InputError(f"Line {line.number}: These look like payoffs, not labels. {_EXAMPLE}")
+    # A few words at the margin, above rows that have no labels, are a title such as "Stag hunt".
+    return labels if delimiter or has_corner or line.text[0].isspace() else []

@@ -21,8 +21,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACES = str.maketrans(
-    {**dict.fromkeys("\u00a0\u2009\u202f", " "), **dict.fromkeys("\ufeff\u200b\x1a", "")}
+    {**dict.fromkeys("\u00a0\u2009\u202f\u3000", " "), **dict.fromkeys("\ufeff\u200b\x1a", "")}
 )
 
 
@@ -59,7 +60,8 @@ def _decode(content: bytes) -> str:
         ) from None
     if "\0" in text:
         raise InputError("This is not a text file. Save the game as CSV or text in UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text).translate(_SPACES)
+    text = re.sub(r"\r+\n|\r", "\n", text).translate(_SPACES)
+    return re.sub(r"(?m)^```\w*$", "", text)  # The fences of a block copied from Markdown.
 
 
 def _parse(text: str, suffix: str) -> Game:
@@ -72,7 +74,7 @@ def _parse(text: str, suffix: str) -> Game:
         return parse_nfg(text)
     if suffix == ".json" or start.startswith("{"):
         return _parse_json(text)
-    return parse_grid(text)
+    return parse_grid(text.translate(_FULL_WIDTH))
 
 
 def _parse_json(text: str) -> Game:

@@ -56,7 +56,7 @@ def _overview(runs: dict[str, Results], names: Sequence[str]) -> Table:
         "overview",
         "All runs",
         "Mean MaxReg in all games and in those with no pure equilibrium, and the distance from the "
-        "2×2 baseline, each followed by the paper's. Subspace runs are tested outside the subspace.",
+        "2×2 baseline, each followed by the paper's. Subspace runs are tested on the complement.",
         ["State", "MaxReg", "Paper", "0 pure", "Paper", "Distance", "Paper"],
         rows,
     )

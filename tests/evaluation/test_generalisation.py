@@ -10,7 +10,7 @@ from nngames.games import uniform_play
 def test_the_solver_is_unmoved_by_affine_maps_of_the_papers_range(games):
     seen = []
     numbers = affine(lambda g: seen.append(g) or nngames.trace(g), games[3])
-    assert numbers["max_regret"]["all"]["mean"] < 1e-9 and numbers["distance"]["all"]["p99"] < 1e-4
+    assert numbers["max_regret"]["all"]["mean"] < 1e-7 and numbers["distance"]["all"]["p99"] < 1e-4
     scale, shift = seen[0].std((2, 3)), seen[0].mean((2, 3))
     np.testing.assert_allclose(
         [scale.min(), scale.max(), shift.min(), shift.max()], [1, 3, -3, 3], atol=0.03

@@ -38,6 +38,7 @@ def read(tmp_path):
         GRID.replace(",", ", "),
         "My game, version 2\n\n" + GRID.replace("\n", "\n\n") + "# a remark",
         "(3, 3) (0, 5) (-1, 4)\n(5, 0) (1.5, 1) (2, -2)",
+        "```\n\uff083\uff0c3\uff09 (0, 5) (-1, 4)\n(5, 0) (1.5, 1) (2, -2)\n```",
         "(3, 3), (0, 5), (-1, 4)\n(5, 0), (1.5, 1), (2, -2)",
         '"3,3","0,5","-1,4",\n,,,\n"5,0","1.5,1","2,-2",',
         'sep=;\n"3;3";"0;5";"-1;4"\n"5;0";"1,5;1";"2;-2"',
@@ -69,6 +70,11 @@ def test_labels_and_titles(read, content):
     assert game.payoffs.tolist() == PAYOFFS
 
 
+def test_words_above_unlabelled_rows_are_labels_only_if_indented(read):
+    assert read("A small game\n" + GRID).title == "A small game"
+    assert read(" L M R\n" + GRID).actions[1] == ("L", "M", "R")
+
+
 def test_outcome_zero_pays_nothing(read):
     game = read('NFG 1 R "" { "a" "b" } { 2 1 } { { "x" .5 -1/3 } } 0 1')
     assert game.payoffs.tolist() == [[[0], [Fraction(1, 2)]], [[0], [Fraction(-1, 3)]]]
@@ -81,6 +87,7 @@ def test_outcome_zero_pays_nothing(read):
         ("1,1 2,2\n\n3,3\n", "Line 3: This row has 1 cells and line 1 has 2"),
         ("1,1 2,2\n3,nan 4,4", "Line 2: 'nan' is not a finite number"),
         ("nan,nan\n3,3", "Line 1: 'nan'"),
+        ("<1,1> <2,2>\n3,3 4,4", "Line 1: These look like payoffs"),
         ("1,x\n3,3", "Line 1: 'x'"),
         ("1 2,2\n3,3 4,4", "Line 2: This row has 2 cells"),
         ("(1,2,3) (1,2,3)", "Line 1: .* 3 payoffs"),

@@ -47,7 +47,7 @@ def test_bad_files_are_refused(trained, tmp_path, change, message):
 
 def test_a_missing_source_lists_the_shipped_names():
     assert shipped_names() == sorted(SHIPPED)
-    with pytest.raises(nngames.InputError, match="No players at 9x9.*joint_5x5"):
+    with pytest.raises(nngames.InputError, match=r"No players at 9x9.*joint_5x5"):
         nngames.load("9x9")
 
 

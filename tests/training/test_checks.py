@@ -35,5 +35,5 @@ def test_devices_go_to_runs_then_players_then_the_batch(tiny):
     assert Layout.choose(tiny(), 1, 8) == Layout(1, 2, 4)
     assert Layout.choose(tiny(), 6, 4) == Layout(2, 2, 1)
     assert Layout.choose(tiny(network__shared=True), 1, 4) == Layout(1, 1, 4)
-    with pytest.raises(nngames.InputError, match="batch_size=16 does not divide.*multiple of 3"):
+    with pytest.raises(nngames.InputError, match=r"batch_size=16 does not divide.*multiple of 3"):
         Layout.choose(tiny(), 1, 6)

@@ -118,7 +118,7 @@ def test_a_folder_with_other_work_is_left_alone(tiny, tmp_path, name):
 
 
 def test_non_finite_weights_stop_the_run_and_keep_the_last_good_state(tiny, tmp_path):
-    with pytest.raises(InputError, match="non-finite.*learning_rate"):
+    with pytest.raises(InputError, match=r"non-finite.*learning_rate"):
         train(tiny(optimizer__learning_rate=1e30), tmp_path)
     assert np.isfinite(flat(nngames.load(tmp_path))).all()
 

@@ -1,0 +1,18 @@
+"""The amortised solver of `joint_2x2` for 3×3 games. It is not a model of learning.
+
+    python -m experiments.train --config=experiments/joint_3x3.py
+
+Expect a mean MaxReg below 0.002.
+"""
+
+from ml_collections import ConfigDict
+
+from experiments import joint_2x2
+
+
+def get_config() -> ConfigDict:
+    config = joint_2x2.get_config()
+    config.n_actions = 3
+    config.steps = 90_000
+    config.network.width = 128
+    return config

@@ -1,0 +1,18 @@
+"""The amortised solver of `joint_2x2` for 5×5 games. It is not a model of learning.
+
+    python -m experiments.train --config=experiments/joint_5x5.py
+
+Expect a mean MaxReg below 0.012.
+"""
+
+from ml_collections import ConfigDict
+
+from experiments import joint_2x2
+
+
+def get_config() -> ConfigDict:
+    config = joint_2x2.get_config()
+    config.n_actions = 5
+    config.steps = 160_000
+    config.network.width = 128
+    return config
