@@ -1,18 +1,20 @@
-"""The amortised solver of `joint_2x2` for 3×3 games. It is not a model of learning.
+"""An amortised, differentiable solver for 3×3 games. It is not a model of learning.
 
     python -m experiments.train --config=experiments/joint_3x3.py
 
-Expect a mean MaxReg below 0.002.
+One network plays both roles and lowers the sum of both regrets, with gradients through both
+strategies. Nothing cycles, so momentum helps. Expect a mean MaxReg below 0.002.
 """
 
 from ml_collections import ConfigDict
 
-from experiments import joint_2x2
+from experiments import quick_3x3
 
 
 def get_config() -> ConfigDict:
-    config = joint_2x2.get_config()
-    config.n_actions = 3
-    config.steps = 90_000
-    config.network.width = 128
+    config = quick_3x3.get_config()
+    config.steps = 60_000
+    config.network.update(width=128, input="shortfalls", shared=True)
+    config.loss.update(name="linear_regret", joint=True)
+    config.optimizer.momentum = 0.9
     return config

@@ -1,4 +1,4 @@
-"""The amortised solver of `joint_2x2` for 5×5 games. It is not a model of learning.
+"""The amortised solver of `joint_3x3` for 5×5 games. It is not a model of learning.
 
     python -m experiments.train --config=experiments/joint_5x5.py
 
@@ -7,12 +7,11 @@ Expect a mean MaxReg below 0.012.
 
 from ml_collections import ConfigDict
 
-from experiments import joint_2x2
+from experiments import joint_3x3
 
 
 def get_config() -> ConfigDict:
-    config = joint_2x2.get_config()
+    config = joint_3x3.get_config()
     config.n_actions = 5
-    config.steps = 160_000
-    config.network.width = 128
+    config.steps = 80_000
     return config

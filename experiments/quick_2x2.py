@@ -17,5 +17,6 @@ def get_config() -> ConfigDict:
     config.batch_size = 256
     config.checkpoint_every = 10_000
     config.network.update(depth=4, width=64, activation="silu")
-    config.optimizer.update(name="adam", learning_rate=0.004, schedule="linear", warmup_steps=100)
+    config.optimizer.update(name="adam", learning_rate=0.004)
+    config.optimizer.update(schedule="linear", decay=1.0, warmup_steps=100)
     return config

@@ -87,4 +87,5 @@ def _set_up() -> None:
         except OSError:
             return
         jax.config.update("jax_compilation_cache_dir", str(cache))
+        jax.config.update("jax_compilation_cache_max_size", 2**29)
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)

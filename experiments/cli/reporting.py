@@ -15,7 +15,7 @@ from nngames.report import output
 from nngames.report.folders import Request
 
 _GAMES = flags.DEFINE_integer("games", TEST_GAMES, "The number of test games.")
-_ANALYSES = flags.DEFINE_list("analyses", [], f"Some of {','.join(ANALYSES)}. Default: all.")
+_ANALYSES = flags.DEFINE_list("analyses", [], f"Some of {', '.join(ANALYSES)}. Default: all.")
 _AXIOM_GAMES = flags.DEFINE_integer(
     "axiom_games", 0, "Test games for the axioms. Default: all, or fewer for large networks."
 )

@@ -32,9 +32,10 @@ def is_traced(*arrays: Array) -> bool:
 
 def as_games(games: Array) -> Array:
     """`games` as a floating-point array, with its shape checked."""
-    if not isinstance(games, jax.Array):
+    is_array = isinstance(games, np.ndarray | jax.Array)
+    if not (is_array and (games.dtype in (np.float32, np.float64) or is_traced(games))):
         try:
-            games = np.asarray(games, dtype=None if _is_single(games) else np.float64)
+            games = np.asarray(games, np.float64)
         except (TypeError, ValueError) as error:
             raise InputError(f"Games must be an array of numbers: {error}") from None
     if games.ndim < 3 or games.shape[-3] != 2 or 0 in games.shape[-2:]:
@@ -43,10 +44,6 @@ def as_games(games: Array) -> Array:
             "Stack the two payoff matrices, as in np.stack([A, B])."
         )
     return games if games.dtype in (np.float32, np.float64) else games.astype(np.float32)
-
-
-def _is_single(array: Array) -> bool:
-    return getattr(array, "dtype", None) == np.float32
 
 
 def as_profile(profile: Profile, games: Array) -> Profile:

@@ -37,6 +37,18 @@ def canonical(view: Array) -> tuple[Array, Array]:
     return view[players, order[:, :, None], order[::-1, None, :]].ravel(), ranks[0]
 
 
+def shortfalls(view: Array) -> tuple[Array, Array]:
+    """`canonical`, with how far each action falls short of the best reply to each pure action.
+
+    A last block is large in the cells where both players' shortfalls are small.
+    """
+    features, positions = canonical(view)
+    matrices = features.reshape(view.shape)
+    gaps = matrices.max(-2, keepdims=True) - matrices
+    nearly_stable = 2 * jnp.exp(-4 * jnp.maximum(gaps[0], gaps[1].T))
+    return jnp.concatenate([features, gaps.ravel() - 1, nearly_stable.ravel()]), positions
+
+
 def _sort_keys(view: Array) -> Array:
     """Each action's mean payoff. Small terms that ignore labels split the ties of typed games."""
     other = view[::-1].mT
@@ -51,4 +63,10 @@ def _ranks(keys: Array) -> Array:
     return ((theirs > mine) | ((theirs == mine) & earlier)).sum(-1)
 
 
-INPUTS: dict[str, Encoder] = {"raw": raw, "blind": blind, "canonical": canonical}
+INPUTS: dict[str, Encoder] = {
+    "raw": raw,
+    "blind": blind,
+    "canonical": canonical,
+    "shortfalls": shortfalls,
+}
+CANONICAL_INPUTS = ("canonical", "shortfalls")

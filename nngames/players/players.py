@@ -11,6 +11,7 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.games.arrays import Array, Profile, as_games, views
 from nngames.games.transforms import to_unit_range
+from nngames.players.inputs import CANONICAL_INPUTS
 from nngames.players.networks import NetworkSettings, Params, count_params, logits
 
 _CHUNK = 2048  # Games in one forward pass: bounds memory and keeps activations in cache.
@@ -38,7 +39,7 @@ class Players:
                 f"These players play {n}×{n} games, and this game is {rows}×{cols}. "
                 "Use players trained on games of its size."
             )
-        if self.network.input == "canonical" and games.dtype == np.float64:
+        if self.network.input in CANONICAL_INPUTS and games.dtype == np.float64:
             games = to_unit_range(games)  # No change in play, and any float64 now fits float32.
         return play(self.network, self.params, games)
 

@@ -1,7 +1,7 @@
 """The paper's result figures, drawn from a report's numbers."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from nngames.evaluation.landmarks import torus_coverage
 from nngames.games.sampling import HALF_SPACES
+from nngames.report import paper
 from nngames.report.results import Results
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
@@ -137,3 +138,23 @@ def plots(r: Results) -> Iterator[Plot]:
     if r["torus.row"]:
         yield torus(r)
         yield subspaces()
+
+
+def frontier(curves: Mapping[str, tuple[int, Sequence[float], Sequence[float]]]) -> Plot:
+    """MaxReg against training FLOPs, from each run's size of game, FLOPs and MaxReg."""
+    sizes = sorted({n for n, _, _ in curves.values()})
+    columns = min(len(sizes), 2)
+    figure = Figure(figsize=(5 * columns, 3.4 * -(-len(sizes) // columns)), layout="constrained")
+    for place, n in enumerate(sizes, start=1):
+        axes = figure.add_subplot(-(-len(sizes) // columns), columns, place)
+        axes.set(xscale="log", yscale="log", title=f"{n}×{n} games")
+        for name, (size, flops, regrets) in curves.items():
+            if size == n:
+                (line,) = axes.plot(flops, regrets, label=name)
+                axes.plot(flops[-1], regrets[-1], "o", color=line.get_color())
+        if experiment := paper.nearest_experiment(n, None):
+            published = float(paper.VALUES[experiment]["nash.all.mean"])
+            axes.plot(paper.budget(experiment).flops, published, "k*", markersize=12, label="paper")
+        finish(axes, "Training FLOPs", "Mean MaxReg")
+    caption = "Held-out MaxReg during each run, and the paper's final value."
+    return Plot("frontier", "Accuracy against compute", caption, figure)

@@ -15,6 +15,7 @@ from nngames.evaluation.seeds import combine, seed_distance
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.suite import Options, evaluate
 from nngames.players import weights
+from nngames.players.inputs import CANONICAL_INPUTS
 from nngames.players.players import Players
 from nngames.report import output
 from nngames.training.settings import Settings
@@ -52,7 +53,7 @@ def report_run(folder: Path, request: Request) -> Numbers:
     numbers = measure_run(folder, request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
         (folder / output.PAGE).unlink(missing_ok=True)  # Never leave a page of older numbers.
-        output.write_report(numbers, folder, _title(folder))
+        output.write_report(numbers, folder, run_name(folder))
     return numbers
 
 
@@ -68,6 +69,7 @@ def measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     sources = {"baseline": request.baseline, "independence": request.other_size}
     partners = {key: weights.load(source) for key, source in sources.items() if source}
 
+    # `evaluate` passes over "dynamics", which keeps an empty choice from meaning all analyses.
     numbers |= evaluate(
         players,
         options=dataclasses.replace(options, analyses=[*wanted, "dynamics"]),
@@ -76,7 +78,7 @@ def measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
         progress=request.progress,
     )
     for key in partners:
-        numbers[key]["name"] = _title(Path(sources[key]))
+        numbers[key]["name"] = run_name(Path(sources[key]))
     if "dynamics" in wanted:
         metrics = [line for line in runs.read_metrics(folder) if line["step"] <= players.step]
         numbers["dynamics"] = learning_dynamics(metrics)
@@ -111,7 +113,7 @@ def report_seeds(
     if len(each) > 1:
         games = fresh_games(request.options.games, settings[0].n_actions)
         numbers["seed_distance"] = seed_distance(list(everyone.values()), games)
-    output.write_report(numbers, folder, _title(folder))
+    output.write_report(numbers, folder, run_name(folder))
     return each, numbers
 
 
@@ -124,7 +126,7 @@ def _earlier_report(folder: Path) -> Numbers:
 
 def _about(players: Players, games: int) -> Numbers:
     built_in = ["symmetry"] if players.network.shared else []
-    if players.network.input == "canonical":
+    if players.network.input in CANONICAL_INPUTS:
         built_in += ["equivariance", "best_reply_invariance", "affine_invariance"]
     return {
         "n_actions": players.n_actions,
@@ -138,7 +140,7 @@ def _about(players: Players, games: int) -> Numbers:
     }
 
 
-def _title(folder: Path) -> str:
+def run_name(folder: Path) -> str:
     """A run's name for readers, with no more of its path than they need."""
     folder = folder.resolve()
     return f"{folder.parent.name}/{folder.name}" if folder.name.startswith("seed_") else folder.name

@@ -76,7 +76,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     )
     # TPUs have no float64. Every chunk has one shape, so that the kernel compiles once.
     device = jax.local_devices(backend="cpu" if jax.default_backend() == "tpu" else None)[0]
-    with jax.enable_x64(), jax.default_device(device):
+    with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
         for start in range(0, count, size):
             rows = np.arange(start, start + size)
             chunk = _compiled(kernel)(*(array.take(rows, 0, mode="clip") for array in inputs))

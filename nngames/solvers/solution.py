@@ -9,7 +9,6 @@ from nngames.games.arrays import Profile
 from nngames.games.game import Game
 from nngames.games.transforms import to_unit_range
 from nngames.solvers import exact_tracing
-from nngames.solvers.dominated import dominance
 from nngames.solvers.exact_enumeration import can_enumerate, extreme_equilibria
 from nngames.solvers.tracing import trace
 
@@ -46,11 +45,11 @@ def solve(game: Game) -> Solution:
     if enumerated:
         profiles = extreme_equilibria(payoffs)
         ends = exact_tracing.end_points(payoffs) if len(profiles) > 1 else profiles
-        dominated = [_dominated(payoffs[0]), _dominated(payoffs[1].T)]
     else:
-        floats = unit_floats(game)
-        profiles = ends = [exact_tracing.trace(payoffs) if exact else _decimals(trace(floats))]
-        dominated = [tuple(np.flatnonzero(d).tolist()) for d in dominance(floats).dominated]
+        profiles = ends = [
+            exact_tracing.trace(payoffs) if exact else _decimals(trace(unit_floats(game)))
+        ]
+    dominated = _dominated(payoffs[0], enumerated), _dominated(payoffs[1].T, enumerated)
 
     values = [_payoffs(payoffs, profile) for profile in profiles]
     best, most = tuple(map(max, zip(*values, strict=True))), max(map(sum, values))
@@ -65,9 +64,7 @@ def solve(game: Game) -> Solution:
         for profile, value in zip(profiles, values, strict=True)
     )
     traced = equilibria[profiles.index(ends[0])]
-    return Solution(
-        equilibria, traced, (dominated[0], dominated[1]), enumerated, exact or enumerated
-    )
+    return Solution(equilibria, traced, dominated, enumerated, exact or enumerated)
 
 
 def unit_floats(game: Game) -> np.ndarray:
@@ -90,7 +87,25 @@ def _payoffs(game: np.ndarray, profile: Profile) -> tuple[Fraction, Fraction]:
     return row, col
 
 
-def _dominated(matrix: np.ndarray) -> tuple[int, ...]:
-    # A best reply to a pure action is never dominated, which spares most of the linear programs.
-    doubtful = np.flatnonzero(~(matrix == matrix.max(0)).any(1)).tolist()
-    return tuple(i for i in doubtful if exact_tracing.dominance_margin(matrix, i) > 0)
+def _dominated(matrix: np.ndarray, exactly: bool) -> tuple[int, ...]:
+    """A player's strictly dominated actions. Pure comparisons spare most linear programs."""
+    ranks = np.stack([np.unique(column, return_inverse=True)[1] for column in matrix.T], axis=1)
+    margin = exact_tracing.dominance_margin if exactly else _float_margin
+    values = matrix if exactly else to_unit_range((matrix - matrix.min()).astype(np.float64))
+    return tuple(
+        action
+        for action, own in enumerate(ranks)
+        if not (own == ranks.max(0)).any()
+        and ((ranks > own).all(1).any() or margin(values, action) > 0)
+    )
+
+
+def _float_margin(matrix: np.ndarray, action: int) -> float:
+    """For one large game, where the batch kernel's dense simplex method would take minutes."""
+    from scipy.optimize import linprog  # Slow to import, and only large games need it.
+
+    gains = np.delete(matrix, action, axis=0) - matrix[action]
+    if (gains @ (matrix[action] ** 4 + 1e-3)).max() <= 0:  # A best reply to a belief that suits it.
+        return 0
+    value = -1 / linprog(-np.ones(gains.shape[1]), gains + 2, np.ones(len(gains))).fun - 2
+    return round(value, 9)

@@ -64,14 +64,6 @@ def check_settings(settings: Settings) -> None:
             "No gradient flows through a realised action. "
             "Set loss.joint to False or loss.opponent to mixed."
         )
-    if settings.optimizer.schedule == "linear" and settings.optimizer.decay not in (
-        Settings().optimizer.decay,
-        1,
-    ):
-        raise InputError(
-            "optimizer.decay has no effect on this config's linear schedule. "
-            "Set optimizer.schedule to exponential as well."
-        )
 
     n = settings.n_actions
     games = jax.eval_shape(lambda: SAMPLERS[settings.sampler](jax.random.key(0), 1, n))

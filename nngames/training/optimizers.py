@@ -27,10 +27,11 @@ def make_optimizer(settings: OptimizerSettings) -> optax.GradientTransformation:
 
 def decay_factor(settings: Settings, step: Array) -> Array:
     """The share of the learning rate that the schedule leaves after `step` updates."""
-    if settings.optimizer.schedule == "linear":
-        return (settings.steps - step) / settings.steps
     # The logarithm is taken in float64: rounding 0.999999 to float32 moves it by 1.3%.
-    return jnp.exp(step * math.log(settings.optimizer.decay))
+    factor = jnp.exp(step * math.log(settings.optimizer.decay))
+    if settings.optimizer.schedule == "linear":
+        return factor * ((settings.steps - step) / settings.steps)
+    return factor
 
 
 def rate_factor(settings: Settings, step: Array) -> Array:

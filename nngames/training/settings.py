@@ -29,8 +29,8 @@ class LossSettings:
 class OptimizerSettings:
     name: str = "sgd"
     learning_rate: float = 0.5
-    schedule: str = "exponential"  # Or "linear": to zero at the last step.
-    decay: float = 0.999999  # The factor by which the exponential schedule falls in each step.
+    schedule: str = "exponential"  # Or "linear": the rate also falls to zero at the last step.
+    decay: float = 0.999999  # The factor by which the rate falls in each step.
     warmup_steps: int = 0
     momentum: float = 0.0  # β₁ for Adam.
     average: float = 0.0  # Play the average weights of about this last share of the steps.

@@ -121,22 +121,26 @@ def test_a_joint_gradient_crosses_devices(command, tiny, tiny_flags, tmp_path):
 
 
 def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path):
-    def hosts():
+    def hosts(slurm):
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             address = f"127.0.0.1:{probe.getsockname()[1]}"
         flags = [*tiny_flags, "--config.checkpoint_every=3", "--workdir=run", "--devices=2"]
-        flags += [f"--coordinator={address}", "--hosts=2", "--games=1000", "--analyses=nash"]
-        return [start("train", *flags, f"--host_id={i}") for i in (0, 1)]
+        flags += [f"--coordinator={address}", "--games=1000", "--analyses=nash"]
+        if not slurm:
+            return [start("train", *flags, "--hosts=2", f"--host_id={i}") for i in (0, 1)]
+        job = {"SLURM_JOB_ID": "1", "SLURM_NTASKS": "2", "SLURM_LOCALID": "0"}
+        job["SLURM_STEP_NODELIST"] = "127.0.0.1"
+        return [start("train", *flags, "--cluster", **job, SLURM_PROCID=i) for i in "01"]
 
-    leader, follower = hosts()
+    leader, follower = hosts(slurm=False)
     wait_for(leader, (tmp_path / "run" / "checkpoints" / "9").exists)
     follower.kill()
     _, err = leader.communicate(timeout=200)
     assert leader.returncode == 1 and "Lost another host" in err and "Traceback" not in err
     assert 9 <= nngames.load(tmp_path / "run").step < 60
 
-    pair = hosts()
+    pair = hosts(slurm=True)
     (out, err), (quiet, _) = (process.communicate(timeout=200) for process in pair)
     assert [process.returncode for process in pair] == [0, 0], err
     assert "resumes at step" in err and "Nash play" in out and "Nash play" not in quiet

@@ -20,9 +20,9 @@ def untrained(n=3, **fields):
     return nngames.Players(n, network, jax.tree.map(lambda w: 2 * w, params), {}, 0)
 
 
-@pytest.fixture(scope="module")
-def canonical():
-    return untrained(input="canonical")
+@pytest.fixture(scope="module", params=["canonical", "shortfalls"])
+def canonical(request):
+    return untrained(input=request.param)
 
 
 @pytest.fixture(scope="module")

@@ -68,3 +68,10 @@ def test_large_games_get_the_traced_equilibrium(n, exact):
     assert (solution.enumerated, solution.exact, len(solution.equilibria)) == (False, exact, 1)
     profile = (np.array(solution.traced.row, float), np.array(solution.traced.col, float))
     assert nngames.max_regret(game, profile) < 1e-9
+
+
+def test_dominance_in_a_large_game_agrees_with_the_batch_kernel():
+    game = np.random.default_rng(0).integers(0, 9, size=(2, 14, 14))
+    game[0] += np.arange(14)[:, None] // 2
+    expected = tuple(tuple(np.flatnonzero(d)) for d in nngames.solvers.dominance(game).dominated)
+    assert nngames.solve(Game.from_matrices(*game)).dominated == expected and expected[0]

@@ -126,3 +126,5 @@ def test_random_priors_mostly_agree_with_the_uniform_one():
 def test_works_inside_jit():
     games = nngames.sample_games(jax.random.key(0), 4, 3)
     np.testing.assert_allclose(jax.jit(nngames.trace)(games), nngames.trace(games), atol=1e-6)
+    constant = jax.jit(lambda: nngames.trace(games))()
+    np.testing.assert_allclose(constant, nngames.trace(games), atol=1e-6)

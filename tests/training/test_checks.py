@@ -13,7 +13,6 @@ from nngames.training.placement import Layout
         ({"optimizer": {"learning_rate": -1}}, "learning_rate must be above 0"),
         ({"optimizer": {"learning_rate": float("nan")}}, "finite number"),
         ({"optimizer": {"decay": 1.1}}, "at most 1"),
-        ({"optimizer": {"schedule": "linear", "decay": 0.9}}, "no effect"),
         ({"optimizer": {"name": "adma"}}, "Did you mean adam"),
         ({"network": {"widht": 3}}, "Did you mean network.width"),
         ({"network": 3}, "network must hold fields"),

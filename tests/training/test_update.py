@@ -101,7 +101,7 @@ def test_games_never_repeat_across_steps_or_seeds(tiny):
 
 def test_schedules(tiny):
     assert rate_factor(Settings(), np.int32(2**23)) == pytest.approx(0.999999 ** (2**23), rel=1e-5)
-    linear = tiny(optimizer__schedule="linear", optimizer__warmup_steps=4)
+    linear = tiny(optimizer__schedule="linear", optimizer__decay=1.0, optimizer__warmup_steps=4)
     np.testing.assert_allclose(rate_factor(linear, np.array([0, 30, 59])), [1 / 4, 1 / 2, 1 / 60])
 
 

@@ -1,0 +1,13 @@
+from nngames.report.figures import frontier
+
+
+def test_the_papers_point_stands_beside_the_runs():
+    (axes,) = frontier({"run": (3, [1e9, 1e10], [0.2, 0.1])}).figure.axes
+    points = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
+    assert points["paper"] == [[6 * 2 * 1_849_859 * 2**30, 0.012]]
+    assert points["run"] == [[1e9, 0.2], [1e10, 0.1]]
+
+
+def test_the_command_writes_the_figure(command, trained, tmp_path):
+    command("frontier", f"--workdirs={trained}")
+    assert (tmp_path / "runs" / "frontier.png").read_bytes().startswith(b"\x89PNG")
