@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
@@ -87,5 +88,6 @@ def _set_up() -> None:
         except OSError:
             return
         jax.config.update("jax_compilation_cache_dir", str(cache))
-        jax.config.update("jax_compilation_cache_max_size", 2**29)
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
+    # A kill can leave half an entry, and JAX then simply compiles again.
+    warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
