@@ -13,5 +13,6 @@ from experiments import joint_3x3
 def get_config() -> ConfigDict:
     config = joint_3x3.get_config()
     config.n_actions = 4
-    config.steps = 70_000
+    config.steps = 120_000
+    config.loss.entropy = 0.05
     return config

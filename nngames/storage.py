@@ -21,11 +21,14 @@ class Damaged(InputError):
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replaces `path`, so that a crash leaves either the old file or the new one."""
+    content = content.encode() if isinstance(content, str) else content
+    if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
+        return
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

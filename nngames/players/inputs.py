@@ -1,7 +1,7 @@
 """What a network sees of a game.
 
-An encoder maps one view `[2, n, n]` to the network's features and to the position, among the
-network's outputs, of each of the player's actions (`None` where the order is unchanged).
+An encoder maps one view `[2, n, n]` to the network's features, and to a mask `[actions, outputs]` of
+the outputs that stand for each of the player's actions (`None` where the order is unchanged).
 """
 
 from collections.abc import Callable
@@ -12,6 +12,8 @@ from nngames.games.arrays import Array
 from nngames.games.transforms import strategic_part, to_unit_range
 
 Encoder = Callable[[Array], tuple[Array, Array | None]]
+
+_TIE = 5e-7  # The rounding error of a sort key.
 
 
 def raw(view: Array) -> tuple[Array, None]:
@@ -28,13 +30,16 @@ def canonical(view: Array) -> tuple[Array, Array]:
     """One representative of all games that differ by best-reply equivalence or by relabelling.
 
     Each matrix is reduced to its strategic part, and both players' actions are sorted by their
-    mean payoff. Equivariance and best-reply invariance then hold by construction.
+    mean payoff. Equivariance and best-reply invariance then hold by construction. Actions that
+    only their labels tell apart, as in rock-paper-scissors, share their outputs equally.
     """
     view = strategic_part(to_unit_range(view))
-    ranks = _ranks(_sort_keys(view))
+    keys = _sort_keys(view)
+    ranks = _ranks(keys)
     order = (ranks[:, None, :] == jnp.arange(ranks.shape[-1])[:, None]).argmax(-1)
     players = jnp.arange(2)[:, None, None]
-    return view[players, order[:, :, None], order[::-1, None, :]].ravel(), ranks[0]
+    outputs = abs(keys[0, :, None] - keys[0, order[0]]) <= _TIE
+    return view[players, order[:, :, None], order[::-1, None, :]].ravel(), outputs
 
 
 def shortfalls(view: Array) -> tuple[Array, Array]:
@@ -42,11 +47,11 @@ def shortfalls(view: Array) -> tuple[Array, Array]:
 
     A last block is large in the cells where both players' shortfalls are small.
     """
-    features, positions = canonical(view)
+    features, outputs = canonical(view)
     matrices = features.reshape(view.shape)
     gaps = matrices.max(-2, keepdims=True) - matrices
     nearly_stable = 2 * jnp.exp(-4 * jnp.maximum(gaps[0], gaps[1].T))
-    return jnp.concatenate([features, gaps.ravel() - 1, nearly_stable.ravel()]), positions
+    return jnp.concatenate([features, gaps.ravel() - 1, nearly_stable.ravel()]), outputs
 
 
 def _sort_keys(view: Array) -> Array:

@@ -81,11 +81,12 @@ class Network(nn.Module):
     def __call__(self, view: Array) -> Array:
         n = view.shape[-1]
         chex.assert_shape(view, (2, n, n))
-        features, positions = INPUTS[self.settings.input](view)
+        features, outputs = INPUTS[self.settings.input](view)
         logits = NETWORKS[self.settings.name](features, n, self.settings)
-        if positions is None:
+        if outputs is None:
             return logits
-        return jnp.where(positions[:, None] == jnp.arange(n), logits, 0).sum(-1)
+        shared = jax.nn.logsumexp(jnp.broadcast_to(logits, (n, n)), axis=-1, where=outputs)
+        return shared - jnp.log(outputs.sum(-1, dtype=jnp.float32))
 
 
 def init_params(settings: NetworkSettings, n_actions: int, key: Array) -> Params:

@@ -90,23 +90,24 @@ def report_seeds(
 ) -> tuple[dict[Path, Numbers], Numbers]:
     """The reports of each run, and one in `folder` on their means and the distance between them."""
     everyone = {member: weights.load(member) for member in members}
+    settings = [Settings.from_config(players.config) for players in everyone.values()]
+    differing = {name for s in settings for name in s.changes_from(settings[0])} - {"seed", "steps"}
+    if differing:
+        raise InputError(
+            f"The runs in {folder} differ in {', '.join(sorted(differing))}, not only in seed. "
+            "Evaluate them one at a time."
+        )
     furthest = max(players.step for players in everyone.values())
     for member, players in list(everyone.items()):
         if players.step < furthest:
             _log.warning(f"Left out {member}: it is at step {players.step:,} of {furthest:,}.")
             del everyone[member]
-    settings = [Settings.from_config(players.config) for players in everyone.values()]
-    if differing := {name for s in settings for name in s.changes_from(settings[0])} - {"seed"}:
-        raise InputError(
-            f"The runs in {folder} differ in {', '.join(sorted(differing))}, not only in seed. "
-            "Evaluate them one at a time."
-        )
 
     each = {member: report_run(member, request) for member in everyone}
     numbers, intervals = combine(list(each.values()))
     numbers["about"] = {
         **next(iter(each.values()))["about"],
-        "seeds": sorted(s.seed for s in settings),
+        "seeds": sorted(players.config["seed"] for players in everyone.values()),
     }
     del numbers["about"]["sha256"], intervals["about"]
     numbers["intervals"] = intervals

@@ -8,9 +8,10 @@ from nngames.evaluation.statistics import Numbers
 from nngames.report import figures, output, paper
 from nngames.report.results import Results, lookup
 from nngames.report.table import Row, Table, number
-from nngames.report.tables import GROUPS, budget, grid, tables
+from nngames.report.tables import GROUPS, budget, grid, nash
 
 _VARIANTS = {
+    "Outside the training subspaces": ("subspace_a", "subspace_b", "subspace_c"),
     "Feedback from realised actions": ("realised_squared", "realised_linear"),
     "Sampling and batching": ("non_uniform", "online", "half_batch"),
     "Architecture and learning rate": ("halved", "doubled", "asymmetric", "no_decay"),
@@ -24,13 +25,13 @@ def write_replication(numbers: Numbers, names: Sequence[str], note: str, folder:
     runs = {name: Results(run, name) for name, run in numbers["runs"].items()}
     overview = _overview(runs, names)
     blocks: list[Table | figures.Plot] = [overview, _budgets(runs)]
-    for name in filter(runs.__contains__, _MAIN):
+    for name in filter(lambda name: name.startswith("baseline"), runs):
         size = name.removeprefix("baseline_")
         blocks += [
             dataclasses.replace(
                 b, name=f"{b.name}_{size}", title=f"{size.replace('x', '×')}: {b.title}"
             )
-            for b in output.blocks(runs[name])
+            for b in (output.blocks(runs[name]) if name in _MAIN else nash(runs[name]))
             if b.name != "budget"
         ]
     blocks += [t for t in (*_variants(runs), *_across_runs(numbers)) if t.rows]
@@ -81,15 +82,7 @@ def _budgets(runs: dict[str, Results]) -> Table:
 
 
 def _variants(runs: dict[str, Results]) -> Iterator[Table]:
-    for name in ("baseline_4x4", "baseline_5x5"):
-        if name in runs:
-            table = next(t for t in tables(runs[name]) if t.name == "nash")
-            size = name.removeprefix("baseline_")
-            title = f"{size.replace('x', '×')}: {table.title}"
-            yield dataclasses.replace(table, name=f"nash_{size}", title=title)
-
-    subspaces = {"Outside the training subspaces": tuple(f"subspace_{x}" for x in "abc")}
-    for title, names in (subspaces | _VARIANTS).items():
+    for title, names in _VARIANTS.items():
         rows = []
         for name in filter(runs.__contains__, names):
             regret, distance = _paths(name)

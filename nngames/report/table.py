@@ -29,7 +29,6 @@ class Table:
     caption: str
     header: Sequence[str]
     rows: Sequence[Row]
-    prose: bool = False  # The cells are sentences, not numbers.
 
 
 def number(value: Any, half_width: float | None = None) -> str:
@@ -62,7 +61,7 @@ def _width(text: str) -> int:
 
 def to_text(table: Table) -> str:
     rows = [["  " * row.from_paper + row.label, *row.cells] for row in table.rows]
-    return f"{table.title}\n{aligned([['', *table.header], *rows], not table.prose)}"
+    return f"{table.title}\n{aligned([['', *table.header], *rows])}"
 
 
 def to_latex(table: Table) -> str:
@@ -71,8 +70,6 @@ def to_latex(table: Table) -> str:
     def line(cells: Sequence[str], style: str = "{}") -> str:
         return " & ".join(style.format(_escape(cell)) if cell else "" for cell in cells) + r" \\"
 
-    count = len(table.header)
-    columns = f"p{{{0.85 / (count + 1):.2f}\\linewidth}}" * (count + 1)
     rows = [
         r"\quad" + line([row.label, *row.cells], r"\textit{{{}}}")
         if row.from_paper
@@ -85,7 +82,7 @@ def to_latex(table: Table) -> str:
             r"\centering\footnotesize",
             rf"\caption{{{_escape(table.title)}. {_escape(table.caption)}}}",
             rf"\label{{tab:{table.name}}}",
-            rf"\begin{{tabular}}{{{columns if table.prose else 'l' + 'r' * count}}}",
+            rf"\begin{{tabular}}{{l{'r' * len(table.header)}}}",
             *[r"\toprule", line(["", *table.header]), r"\midrule", *rows, r"\bottomrule"],
             r"\end{tabular}",
             "\\end{table}\n",

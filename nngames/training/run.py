@@ -13,7 +13,7 @@ from nngames.training.settings import Settings
 from nngames.training.validation import Validator, next_logged_step
 
 _GRACE_STEPS = 100  # Untrained networks play about as well as uniform play does.
-_COLLAPSE_RATIO = 1.2
+_COLLAPSE_RATIO = 1.1
 _log = logging.getLogger("nngames")
 
 

@@ -38,5 +38,7 @@ def test_a_subset_is_reported_and_one_failure_loses_nothing(command, tmp_path):
     assert report["seed_distance"]["all"]["mean"] == pytest.approx(between)
     assert "<td>0.158</td>" in (tmp_path / "all" / "report.html").read_text()
 
+    _, err = command("evaluate", "--workdir=all", status=1)
+    assert "not only in seed" in err
     out, _ = command("replicate", *flags, "--only=0", "--list")
     assert "100%" in out and "Roughly 0 s" in out

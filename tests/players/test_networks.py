@@ -86,6 +86,11 @@ def test_canonical_play_ignores_labels_when_mean_payoffs_tie(canonical):
     )
 
 
+def test_actions_that_only_labels_tell_apart_are_equally_likely(canonical):
+    game = np.asarray(nngames.read_game("rock_paper_scissors"))
+    np.testing.assert_allclose(canonical(0.1 * game + 0.3), 1 / 3, atol=1e-6)
+
+
 def test_the_wrong_size_is_refused(canonical):
     with pytest.raises(nngames.InputError, match="play 3×3 games, and this game is 2×3"):
         canonical(jnp.zeros((2, 2, 3)))

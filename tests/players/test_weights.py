@@ -73,8 +73,8 @@ def test_shipped_learners_are_independent_and_within_budget(name, flops):
 
 
 def test_shipped_players_work_under_jit_vmap_and_grad():
-    games = jnp.stack([np.asarray(nngames.read_game("matching_pennies")), np.zeros((2, 2, 2))])
+    games = jnp.stack([np.array([[[2, 0], [0, 1]], [[0, 3], [2, 0]]]), np.zeros((2, 2, 2))])
     first_action = jax.value_and_grad(lambda game: nngames.load("2x2")(game).row[0])
     values, slopes = jax.jit(jax.vmap(first_action))(games)
-    assert values[0] == pytest.approx(0.5, abs=0.05)
+    assert values[0] == pytest.approx(0.4, abs=0.05)
     assert np.isfinite(slopes).all() and abs(slopes[0]).max() > 0.01
