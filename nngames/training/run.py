@@ -12,7 +12,7 @@ from nngames.training.folder import RunFolder, players_of
 from nngames.training.settings import Settings
 from nngames.training.validation import Validator, next_logged_step
 
-_GRACE_STEPS = 100  # Untrained networks play about as well as uniform play does.
+_COLLAPSE_STEPS = 100  # Healthy runs spike for a few steps as they leave the first plateau.
 _COLLAPSE_RATIO = 1.1
 _log = logging.getLogger("nngames")
 
@@ -25,6 +25,7 @@ class Run:
         self.max_regret: float | None = None
         self._folder: RunFolder | None = None
         self._warned = False
+        self._bad_since: int | None = None
         opened = hosts.from_leader(lambda: self._open(cleanup))
         self.error = opened if isinstance(opened, InputError) else None
         self.last = opened if isinstance(opened, Snapshot) else Snapshot(0, 0.0, ())
@@ -81,8 +82,12 @@ class Run:
         )
 
     def _warn_of_collapse(self, regret: float, benchmark: float) -> None:
-        settled = self.last.step >= min(_GRACE_STEPS, self.settings.steps)
-        if self._folder and settled and not self._warned and regret > _COLLAPSE_RATIO * benchmark:
+        if regret <= _COLLAPSE_RATIO * benchmark:
+            self._bad_since = None
+            return
+        self._bad_since = self._bad_since or self.last.step
+        lasting = self.last.step >= min(self._bad_since + _COLLAPSE_STEPS, self.settings.steps)
+        if self._folder and lasting and not self._warned:
             self._warned = True
             _log.warning(
                 f"Play in {self._path} has collapsed: MaxReg is {regret:.3f} at step "

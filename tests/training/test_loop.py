@@ -1,6 +1,7 @@
 import contextlib
 import json
 import shutil
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -10,6 +11,7 @@ import nngames
 from nngames import InputError
 from nngames.runs import read_metrics
 from nngames.training.folder import RunFolder
+from nngames.training.run import Run
 
 
 @pytest.fixture
@@ -126,6 +128,19 @@ def test_non_finite_weights_stop_the_run_and_keep_the_last_good_state(tiny, tmp_
 def test_collapse_gets_one_warning_with_the_mend(tiny, tmp_path, caplog):
     train(tiny(optimizer__learning_rate=300.0, steps=130, checkpoint_every=200), tmp_path)
     assert caplog.text.count("worse than uniform") == 1 and "learning_rate" in caplog.text
+
+
+def test_a_passing_spike_is_no_collapse(tiny, tmp_path, caplog):
+    with contextlib.ExitStack() as cleanup:
+        run = Run(tiny(steps=1000, checkpoint_every=1000), tmp_path, cleanup)
+        for step, regret in [(112, 0.4), (126, 0.4), (141, 0.1), (224, 0.4)]:
+            validator = SimpleNamespace(
+                benchmark=0.26, measure=lambda _, r=regret: {"max_regret": r}
+            )
+            run.visit(run.last._replace(step=step), validator, stopping=False)
+        assert "collapsed" not in caplog.text
+        run.visit(run.last._replace(step=355), validator, stopping=False)
+        assert "collapsed" in caplog.text
 
 
 def test_a_sweep_matches_single_runs_and_survives_a_failure(tiny, trained, tmp_path):
