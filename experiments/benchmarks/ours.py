@@ -57,8 +57,9 @@ def checkpoints(config: dict[str, Any]) -> Work:
 
 
 def solver(name: str, path: str) -> Work:
+    """One unit of work is a pass over all the games."""
     games = np.load(path)
-    return lambda count: getattr(solvers, name)(games[:count])
+    return lambda count: [len(getattr(solvers, name)(games)) for _ in range(count)]
 
 
 def matrix_product(library: str, size: int) -> Work:

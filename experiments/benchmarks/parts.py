@@ -1,5 +1,6 @@
 """What the benchmark compares. Each part gives tables."""
 
+import contextlib
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -109,27 +110,24 @@ def overhead(rounds: int) -> Iterator[Table]:
 
 
 def solvers(rounds: int) -> Iterator[Table]:
+    ours, peers = ("equilibria", "trace"), ("quantecon", "pygambit", "nashpy")
     for n in (3, 5):
-        with tempfile.TemporaryDirectory() as folder:
-            path = str(Path(folder) / "games.npy")
-            np.save(path, fresh_games(TEST_GAMES, n))
-            contenders = {
-                name: Contender("ours.solver", {"name": name, "path": path}, units=TEST_GAMES)
-                for name in ("equilibria", "trace")
-            } | {
-                peer: Contender(f"peers.{peer}", {"path": path}, peer)
-                for peer in ("quantecon", "pygambit", "nashpy")
-            }
+        with _stored_games(TEST_GAMES, n) as path:
+            contenders = {name: _solver(name, path) for name in ours}
+            contenders |= {peer: Contender(f"peers.{peer}", {"path": path}, peer) for peer in peers}
             timings = race(contenders, rounds)
+        totals = {
+            name: t.seconds * (1 if name in ours else TEST_GAMES) for name, t in timings.items()
+        }
         yield _table(
             f"{TEST_GAMES:,} games of size {n}×{n} (peers on a sample)",
-            ["µs a game", "× equilibria", "All games, s", "Compiling, s", "Peak MB"],
+            ["µs a game", "× equilibria", "All games, s", "Set-up and compiling, s", "Peak MB"],
             {
                 name: [
-                    f"{t.seconds * 1e6:,.2f}",
-                    f"{t.seconds / timings['equilibria'].seconds:,.1f}",
-                    f"{t.seconds * TEST_GAMES:,.2f}",
-                    f"{t.first - t.seconds * TEST_GAMES:.1f}" if contenders[name].units else "",
+                    f"{totals[name] / TEST_GAMES * 1e6:,.2f}",
+                    f"{totals[name] / totals['equilibria']:,.1f}",
+                    f"{totals[name]:,.2f}",
+                    f"{t.first - t.seconds:.1f}",
                     _megabytes(t),
                 ]
                 for name, t in timings.items()
@@ -140,15 +138,24 @@ def solvers(rounds: int) -> Iterator[Table]:
 def memory(_: int) -> Iterator[Table]:
     rows = {}
     for n, power in [(3, 20), (5, 17)]:
-        games = fresh_games(2**power, n)
-        with tempfile.TemporaryDirectory() as folder:
-            path = str(Path(folder) / "games.npy")
-            np.save(path, games)
+        with _stored_games(2**power, n) as path:
             for name in ("equilibria", "trace", "dominance"):
                 label = f"{name}, 2^{power} of {n}×{n}"
-                contender = Contender("ours.solver", {"name": name, "path": path}, units=len(games))
-                rows[label] = [_megabytes(race({label: contender}, 1)[label])]
+                once = _solver(name, path)._replace(units=1)
+                rows[label] = [_megabytes(race({label: once}, 1)[label])]
     yield _table("Peak memory of the process, with the games and the result", ["MB"], rows)
+
+
+def _solver(name: str, path: str) -> Contender:
+    return Contender("ours.solver", {"name": name, "path": path})
+
+
+@contextlib.contextmanager
+def _stored_games(count: int, n: int) -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder) / "games.npy")
+        np.save(path, fresh_games(count, n))
+        yield path
 
 
 PARTS: dict[str, Callable[[int], Iterator[Table]]] = {

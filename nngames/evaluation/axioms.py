@@ -15,12 +15,13 @@ import numpy as np
 
 from nngames import solvers
 from nngames.errors import InputError
-from nngames.evaluation.playing import BLOCK, has_several_equilibria, in_blocks, padded, play
+from nngames.evaluation.playing import BLOCK, has_several_equilibria, in_blocks, play
 from nngames.evaluation.selection import is_pure
 from nngames.evaluation.statistics import Numbers, describe, mean
 from nngames.games.arrays import Array, Profile, SolutionConcept, swap_players, total_variation
 from nngames.games.sampling import Stream, from_own_views
 from nngames.games.transforms import normalise, strategic_part, to_sphere
+from nngames.solvers.batching import padded
 
 COPIES = 64  # Transformations of each game.
 

@@ -10,6 +10,7 @@ import psutil
 from nngames.errors import InputError
 from nngames.games.arrays import Array, Profile, SolutionConcept, as_profile
 from nngames.games.sampling import Stream, sample_games
+from nngames.solvers.batching import padded
 from nngames.solvers.enumeration import equilibria
 
 BLOCK = 2**13
@@ -34,11 +35,6 @@ def in_blocks(function: Callable[..., Any], *arrays: Any, size: int = BLOCK) -> 
         for start in range(0, max(count, 1), size)
     ]
     return jax.tree.map(lambda *each: np.concatenate(each), *parts)
-
-
-def padded(array: Array, size: int) -> Array:
-    """`array` with its last row repeated up to `size` rows, so that `jit` sees few shapes."""
-    return array if len(array) == size else array.take(np.arange(size), 0, mode="clip")
 
 
 def play(concept: SolutionConcept, games: Array) -> Profile:

@@ -1,7 +1,7 @@
 """What a network sees of a game.
 
-An encoder maps one view `[2, n, n]` to the network's features, and to a mask `[actions, outputs]` of
-the outputs that stand for each of the player's actions (`None` where the order is unchanged).
+An encoder maps one view `[2, n, n]` to the network's features, and to a mask `[actions, outputs]`
+of the outputs that stand for each of the player's actions (`None` where the order is unchanged).
 """
 
 from collections.abc import Callable

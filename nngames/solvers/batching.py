@@ -2,7 +2,9 @@
 
 import functools
 import math
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jax
@@ -14,6 +16,7 @@ from nngames.games.arrays import Array, is_traced
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _SMALL_CHUNK = 8
+_MOST_THREADS = 16
 
 
 def over_games(kernel: Callable[..., Any], floats: int, games: Array, *others: Array) -> Any:
@@ -35,6 +38,11 @@ def over_chunks(kernel: Callable[..., Any], floats: int, games: Array, *others: 
         size = min(size, _SMALL_CHUNK)
     results = (_traced if is_traced(inputs) else _on_host)(kernel, size, inputs)
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
+
+
+def padded(array: Array, size: int) -> Array:
+    """`array` with its last row repeated up to `size` rows, so that `jit` sees few shapes."""
+    return array if len(array) == size else array.take(np.arange(size), 0, mode="clip")
 
 
 def first(mask: Array) -> Array:
@@ -76,12 +84,19 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     )
     # TPUs have no float64. Every chunk has one shape, so that the kernel compiles once.
     device = jax.local_devices(backend="cpu" if jax.default_backend() == "tpu" else None)[0]
-    with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
-        for start in range(0, count, size):
-            rows = np.arange(start, start + size)
-            chunk = _compiled(kernel)(*(array.take(rows, 0, mode="clip") for array in inputs))
-            for result, part in zip(jax.tree.leaves(results), jax.tree.leaves(chunk), strict=True):
-                result[start : start + size] = np.asarray(part)[: count - start]
+
+    def solve(start: int) -> None:
+        chunk = [padded(array[start : start + size], size) for array in inputs]
+        with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
+            parts = jax.tree.leaves(_compiled(kernel)(*chunk))
+        for result, part in zip(jax.tree.leaves(results), parts, strict=True):
+            result[start : start + size] = np.asarray(part)[: count - start]
+
+    # The first chunk compiles. The others overlap, since one is too small to keep all cores busy.
+    starts = range(0, count, size)
+    list(map(solve, starts[:1]))
+    with ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, _MOST_THREADS)) as pool:
+        list(pool.map(solve, starts[1:]))
     return results
 
 
