@@ -16,5 +16,5 @@ def get_config() -> ConfigDict:
     config.steps = 60_000
     config.network.update(width=128, input="shortfalls", shared=True)
     config.loss.update(name="linear_regret", joint=True)
-    config.optimizer.momentum = 0.9
+    config.optimizer.update(learning_rate=0.004, momentum=0.9)
     return config

@@ -15,7 +15,7 @@ import numpy as np
 
 from nngames import solvers
 from nngames.errors import InputError
-from nngames.evaluation.playing import BLOCK, has_several_equilibria, in_blocks, play
+from nngames.evaluation.playing import BLOCK, has_several_equilibria, in_blocks, play, play_row
 from nngames.evaluation.selection import is_pure
 from nngames.evaluation.statistics import Numbers, describe, mean
 from nngames.games.arrays import Array, Profile, SolutionConcept, swap_players, total_variation
@@ -29,7 +29,7 @@ COPIES = 64  # Transformations of each game.
 def symmetry(concept: SolutionConcept, games: Array) -> Numbers:
     """Does column play a game, with the roles swapped, as row played it?"""
     games = np.asarray(games)
-    distances = total_variation(play(concept, games).row, play(concept, swap_players(games)).col)
+    distances = total_variation(play_row(concept, games), play(concept, swap_players(games)).col)
     return _summary(distances, games, copies=1)
 
 
@@ -92,8 +92,8 @@ def independence(
     games, rows, cols = games[fits], kept[0][fits], kept[1][fits]
     cells = np.broadcast_to(rows[:, None, :, None] & cols[:, None, None, :], games.shape)
     reduced = normalise(games[cells].reshape(-1, 2, n_small, n_small))
-    restricted = play(large, games).row[rows].reshape(-1, n_small)
-    return _summary(total_variation(restricted, play(small, reduced).row), games, copies=1)
+    restricted = play_row(large, games)[rows].reshape(-1, n_small)
+    return _summary(total_variation(restricted, play_row(small, reduced)), games, copies=1)
 
 
 def _summary(distances: Array, games: Array, copies: int) -> Numbers:
@@ -116,7 +116,7 @@ def _over_copies(function: Callable[..., Any], copies: int, *arrays: Any) -> Any
 def _rows(concept: SolutionConcept, copies: Array) -> Array:
     """Row's strategies `[games, copies, rows]`."""
     flat = np.asarray(copies).reshape(-1, *copies.shape[2:])
-    return play(concept, flat).row.reshape(*copies.shape[:2], copies.shape[-2])
+    return play_row(concept, flat).reshape(*copies.shape[:2], copies.shape[-2])
 
 
 @jax.jit

@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 
 from nngames.errors import InputError
-from nngames.games.arrays import Array, Profile, SolutionConcept, as_profile
+from nngames.games.arrays import Array, Profile, SolutionConcept
 from nngames.games.sampling import Stream, sample_games
 from nngames.solvers.batching import padded
 from nngames.solvers.enumeration import equilibria
@@ -39,24 +39,44 @@ def in_blocks(function: Callable[..., Any], *arrays: Any, size: int = BLOCK) -> 
 
 def play(concept: SolutionConcept, games: Array) -> Profile:
     """The concept's profiles for `games [count, 2, rows, cols]`, checked, as NumPy arrays."""
-    games = np.asarray(games)
-    if not len(games):
-        return Profile(*(np.empty((0, n)) for n in games.shape[-2:]))
+    return Profile(*_strategies(concept, np.asarray(games), players=2))
 
-    def play_block(block: Array) -> Profile:
-        size = BLOCK if len(block) > BLOCK // 16 else BLOCK // 16
-        profile = Profile(*map(np.asarray, as_profile(concept(padded(block, size)), block)))
-        for strategy in profile:
-            total = strategy @ np.ones(strategy.shape[-1], strategy.dtype)
-            valid = strategy.min() > -1e-6 and abs(total - 1).max() < 1e-3
-            if total.shape != (size,) or not valid:
-                raise InputError(
-                    "A solution concept must give each player a strategy for every game: "
-                    "finite, not negative, and summing to 1."
-                )
-        return Profile(profile.row[: len(block)], profile.col[: len(block)])
+
+def play_row(concept: SolutionConcept, games: Array) -> Array:
+    """The row player's part of `play`."""
+    return _strategies(lambda block: [row_strategy(concept, block)], np.asarray(games), players=1)[
+        0
+    ]
+
+
+def row_strategy(concept: SolutionConcept, games: Array) -> Array:
+    """Row's strategies, by the concept's cheaper `row_strategy` method if it has one."""
+    cheaper = getattr(concept, "row_strategy", None)
+    return cheaper(games) if cheaper else concept(games)[0]
+
+
+def _strategies(function: Callable[[Array], Any], games: Array, players: int) -> list[Array]:
+    sizes = games.shape[-2:][:players]
+    if not len(games):
+        return [np.empty((0, n)) for n in sizes]
+
+    def play_block(block: Array) -> list[Array]:
+        count = BLOCK if len(block) > BLOCK // 16 else BLOCK // 16
+        strategies = [np.asarray(strategy) for strategy in function(padded(block, count))]
+        shaped = [s.shape for s in strategies] == [(count, n) for n in sizes]
+        if not shaped or not all(map(_are_strategies, strategies)):
+            raise InputError(
+                "A solution concept must give each player a strategy for every game: "
+                "shaped [games, actions], finite, not negative, and summing to 1."
+            )
+        return [strategy[: len(block)] for strategy in strategies]
 
     return in_blocks(play_block, games)
+
+
+def _are_strategies(rows: Array) -> bool:
+    totals = np.einsum("ij->i", rows)  # Much faster than `sum` over so short an axis.
+    return rows.min() > -1e-6 and abs(totals - 1).max() < 1e-3
 
 
 def has_several_equilibria(games: Array) -> Array:

@@ -1,13 +1,14 @@
 """All the analyses of one solution concept, on one test set."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Sequence
 
 from nngames.errors import InputError, check_name
 from nngames.evaluation import axioms, generalisation, landmarks
 from nngames.evaluation.nash import nash_play
-from nngames.evaluation.playing import TEST_GAMES, fresh_games
+from nngames.evaluation.playing import TEST_GAMES, fresh_games, row_strategy
 from nngames.evaluation.rationality import rational_play
 from nngames.evaluation.selection import equilibrium_selection
 from nngames.evaluation.statistics import Numbers
@@ -28,7 +29,7 @@ ANALYSES = (
 )
 _NEED_SOLVERS = ("rationality", "selection", "axioms")
 _LARGEST_SOLVED = 6  # By default, larger games get only the analyses that need no solver.
-_AXIOM_FLOPS = 6e12  # About a minute on a laptop.
+_AXIOM_FLOPS = 3e12  # About a minute on a laptop.
 _FEWEST_AXIOM_GAMES = 2**10
 
 
@@ -98,7 +99,7 @@ def evaluate(
     results: Numbers = {"about": {"n_actions": n, "games": len(games)}}
     with Progress("analysis", len(analyses), show=progress and bool(analyses)) as bar:
         for done, (name, analysis) in enumerate(analyses.items()):
-            results[name] = analysis(_counting(concept, bar, done, name))
+            results[name] = analysis(_Counting(concept, functools.partial(bar.update, done), name))
         bar.update(len(analyses), "done")
     return results
 
@@ -117,23 +118,32 @@ def check_partners(n: int, baseline: SolutionConcept | None, other_size: Players
         )
 
 
-def _counting(concept: SolutionConcept, bar: Progress, done: int, name: str) -> SolutionConcept:
-    played = 0
+@dataclasses.dataclass
+class _Counting:
+    """A concept that shows, as progress, how many games it has played."""
 
-    def counted(games: Array) -> Profile:
-        nonlocal played
-        bar.update(done, f"{name}: {played:,} games played")
-        played += len(games)
-        return concept(games)
+    concept: SolutionConcept
+    show: Callable[[str], None]
+    analysis: str
+    played: int = 0
 
-    return counted
+    def __call__(self, games: Array) -> Profile:
+        return self.concept(self._count(games))
+
+    def row_strategy(self, games: Array) -> Array:
+        return row_strategy(self.concept, self._count(games))
+
+    def _count(self, games: Array) -> Array:
+        self.show(f"{self.analysis}: {self.played:,} games played")
+        self.played += len(games)
+        return games
 
 
 def _affordable(players: Players | None, count: int) -> int:
-    """How many games the axioms can use: each is played some 200 times."""
+    """How many games the axioms can use: row plays each some 200 times."""
     if players is None:
         return count
-    affordable = _AXIOM_FLOPS / (2 * sum(players.n_params) * 3 * axioms.COPIES)
+    affordable = _AXIOM_FLOPS / (2 * players.n_params[0] * 3 * axioms.COPIES)
     return max(2 ** math.floor(math.log2(affordable)), _FEWEST_AXIOM_GAMES)
 
 

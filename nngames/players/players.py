@@ -32,6 +32,13 @@ class Players:
     step: int  # Updates made so far.
 
     def __call__(self, games: Array) -> Profile:
+        return play(self.network, self.params, self._checked(games))
+
+    def row_strategy(self, games: Array) -> Array:
+        """`self(games).row`, at half the cost."""
+        return _row_strategy(self.network, self.params, self._checked(games))
+
+    def _checked(self, games: Array) -> Array:
         games, n = as_games(games), self.n_actions
         if games.shape[-2:] != (n, n):
             rows, cols = games.shape[-2:]
@@ -41,7 +48,7 @@ class Players:
             )
         if self.network.input in CANONICAL_INPUTS and games.dtype == np.float64:
             games = to_unit_range(games)  # No change in play, and any float64 now fits float32.
-        return play(self.network, self.params, games)
+        return games
 
     @property
     def n_params(self) -> tuple[int, int]:
@@ -66,3 +73,8 @@ def play(network: NetworkSettings, params: tuple[Params, ...], games: Array) -> 
     small = len(flat) <= _CHUNK
     profile = jax.vmap(play_one)(flat) if small else jax.lax.map(play_one, flat, batch_size=_CHUNK)
     return Profile(*(strategy.reshape(*batch, n) for strategy in profile))
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def _row_strategy(network: NetworkSettings, params: tuple[Params, ...], games: Array) -> Array:
+    return play(network, params, games).row
