@@ -14,7 +14,7 @@ from experiments import quick_3x3
 def get_config() -> ConfigDict:
     config = quick_3x3.get_config()
     config.steps = 60_000
-    config.network.update(width=128, input="shortfalls", shared=True)
+    config.network.update(input="shortfalls", shared=True)
     config.loss.update(name="linear_regret", joint=True)
     config.optimizer.update(learning_rate=0.004, momentum=0.9)
     return config

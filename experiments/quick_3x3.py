@@ -14,5 +14,6 @@ def get_config() -> ConfigDict:
     config = quick_2x2.get_config()
     config.n_actions = 3
     config.steps = 60_000
-    config.network.width = 96
+    config.network.width = 128
+    config.optimizer.learning_rate = 0.002
     return config
