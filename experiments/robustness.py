@@ -16,6 +16,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "subspace_a": {"sampler": "subspace_a"},
     "subspace_b": {"sampler": "subspace_b"},
     "subspace_c": {"sampler": "subspace_c"},
+    "subspace_b_text": {"sampler": "subspace_b_text"},
+    "subspace_c_text": {"sampler": "subspace_c_text"},
     "realised_squared": _REALISED,
     "realised_linear": {**_REALISED, "loss.name": "linear_regret"},
     "non_uniform": {"sampler": "non_uniform"},

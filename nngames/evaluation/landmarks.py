@@ -9,7 +9,7 @@ from nngames.games.classics import CLASSICS
 from nngames.games.regret import max_regret
 from nngames.games.sampling import from_own_views, in_subspace
 from nngames.games.transforms import normalise
-from nngames.solvers.tracing import trace
+from nngames.solvers import exact_tracing
 
 
 def torus_games(size: int) -> Array:
@@ -49,12 +49,12 @@ def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
     for name, game in CLASSICS.items():
         if game.shape == (n_actions, n_actions):
             games = normalise(np.asarray(game, np.float32))[None]
-            profile, traced = play(concept, games), trace(np.asarray(game))
+            profile, traced = play(concept, games), exact_tracing.trace(game.payoffs)
             numbers[name] = {
                 "row": profile.row[0].tolist(),
                 "col": profile.col[0].tolist(),
                 "max_regret": float(max_regret(games, profile)[0]),
-                "traced_row": traced.row.tolist(),
-                "traced_col": traced.col.tolist(),
+                "traced_row": list(map(float, traced.row)),
+                "traced_col": list(map(float, traced.col)),
             }
     return numbers

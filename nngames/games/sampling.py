@@ -19,9 +19,17 @@ Sampler = Callable[[Array, int, int], Array]
 
 _M = ((-1, 1), (-1, 1))
 _N = ((1, -1), (-1, 1))
+_D = ((-1, -1), (1, 1))
 # The paper's subspaces: each player's matrix, in its own view, has a non-negative inner product
-# with its normal.
-HALF_SPACES = {"subspace_a": (_M, _M), "subspace_b": (_M, _N), "subspace_c": (_N, _N)}
+# with its normal. The first three follow the appendix's formulas. The others follow the main
+# text, where action 1 is never dominant.
+HALF_SPACES = {
+    "subspace_a": (_M, _M),
+    "subspace_b": (_M, _N),
+    "subspace_c": (_N, _N),
+    "subspace_b_text": (_M, _D),
+    "subspace_c_text": (_D, _D),
+}
 
 
 class Stream(enum.IntEnum):

@@ -121,11 +121,14 @@ def torus(r: Results) -> Plot:
 
 
 def subspaces() -> Plot:
-    figure, axes = panels(3, 10)
+    figure, axes = panels(len(HALF_SPACES), 10, 2.6)
     style = {"cmap": ListedColormap(["white", "#9ecae1"]), "vmin": 0, "vmax": 1}
     for each, name in zip(axes, HALF_SPACES, strict=True):
-        _torus_map(each, torus_coverage(name, 64), f"Subspace ({name[-1]})", **style)
-    caption = "Each subspace is a quarter of all 2×2 games. Shading marks the situations it holds."
+        _torus_map(each, torus_coverage(name, 64), name, **style)
+    caption = (
+        "Each subspace is a quarter of all 2×2 games. Shading marks the situations it holds. The "
+        "first three follow the paper's appendix, and the last two its main text."
+    )
     return Plot("subspaces", "The paper's training subspaces", caption, figure)
 
 

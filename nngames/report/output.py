@@ -99,6 +99,7 @@ def write_figure(plot: "Plot", folder: Path) -> bytes:
     for kind in ("pdf", "png"):
         content = io.BytesIO()
         plot.figure.savefig(content, format=kind, dpi=150)
+        plot.figure.set_layout_engine("none")  # Laying out is slow, and once is enough.
         storage.write_atomically(folder / f"{plot.name}.{kind}", content.getvalue())
     return content.getvalue()
 

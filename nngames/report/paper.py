@@ -5,6 +5,7 @@ Each experiment maps paths of `report.json` to text. Nothing here is a result of
 
 from typing import Any, NamedTuple
 
+from nngames.games.sampling import HALF_SPACES
 from nngames.training.settings import Settings
 
 CITATION = (
@@ -144,13 +145,12 @@ INDEPENDENCE: dict[str, Values] = {
     "4×4 and 5×5": _at("independence.{}", ("all",), mean="0.128", std="0.201"),
 }
 # fmt: on
+# The paper describes these subspaces in two ways, and has one table for both.
+VALUES |= {f"subspace_{x}_text": VALUES[f"subspace_{x}"] for x in "bc"}
 
 # How a 2×2 config shows which of the paper's variants it is; the first that fits counts.
 _SIGNS: dict[str, dict[str, Any]] = {
-    **{
-        name: {"sampler": name}
-        for name in ("subspace_a", "subspace_b", "subspace_c", "non_uniform")
-    },
+    **{name: {"sampler": name} for name in (*HALF_SPACES, "non_uniform")},
     "realised_squared": {"loss.opponent": "realised", "loss.name": "squared_regret"},
     "realised_linear": {"loss.opponent": "realised", "loss.name": "linear_regret"},
     "online": {"batch_size": 1},

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from nngames.evaluation.statistics import Numbers
+from nngames.games.sampling import HALF_SPACES
 from nngames.report import figures, output, paper
 from nngames.report.results import Results, lookup
 from nngames.report.table import Row, Table, number
 from nngames.report.tables import GROUPS, budget, grid, nash
 
 _VARIANTS = {
-    "Outside the training subspaces": ("subspace_a", "subspace_b", "subspace_c"),
+    "Outside the training subspaces": tuple(HALF_SPACES),
     "Feedback from realised actions": ("realised_squared", "realised_linear"),
     "Sampling and batching": ("non_uniform", "online", "half_batch"),
     "Architecture and learning rate": ("halved", "doubled", "asymmetric", "no_decay"),

@@ -62,6 +62,12 @@ def test_subspaces_follow_the_appendix_in_each_players_own_view():
         assert in_subspace(name, sample("uniform")).mean() == pytest.approx(0.25, abs=0.02)
 
 
+def test_the_main_texts_subspaces_exclude_a_dominant_first_action():
+    for name, excluded in [("subspace_b_text", [False, True]), ("subspace_c_text", [True, True])]:
+        own = views(sample(name))[:, :, 0]
+        assert (~(own[..., 0, :] > own[..., 1, :]).all(-1).any(-1)).tolist() == excluded
+
+
 def test_non_uniform_favours_entries_of_similar_magnitude():
     spread = {name: abs(sample(name)).std((-2, -1)).mean() for name in ("uniform", "non_uniform")}
     assert spread["non_uniform"] < 0.85 * spread["uniform"]
