@@ -77,7 +77,7 @@ def test_choosing_analyses_keeps_the_others_only_for_the_same_games(reported, tm
 
 def test_an_empty_group_is_a_dash(tmp_path):
     page = nngames.write_report(nngames.evaluate(nngames.trace, 3, Options(games=1)), tmp_path)
-    text = re.sub(r'base64,[^"]*', "", page.read_text())
+    text = re.sub(r'base64,[^"]*', "", page.read_text().split("<body>")[1])
     assert "<td>–</td>" in text and not re.search(r"\b(nan|None)\b", text, re.IGNORECASE)
 
 
