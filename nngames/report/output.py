@@ -1,6 +1,7 @@
 """Writes a report: its numbers, its page, its figures and its LaTeX tables."""
 
 import base64
+import dataclasses
 import io
 import json
 from collections.abc import Sequence
@@ -130,7 +131,13 @@ def summary(numbers: Numbers) -> str:
     """The Nash-play table and the headline numbers, for a terminal."""
     r = Results(numbers)
     parts = ["\n".join(notes(r))]
-    parts += [to_text(table) for table in tables(r) if table.name in ("budget", "nash")]
+    columns = 4 if r["intervals"] else None  # With intervals, all five overflow a terminal.
+    for table in tables(r):
+        if table.name in ("budget", "nash"):
+            cut = [row._replace(cells=row.cells[:columns]) for row in table.rows]
+            parts.append(
+                to_text(dataclasses.replace(table, header=table.header[:columns], rows=cut))
+            )
     rows = [
         row._replace(cells=[row.cells[0], r.published.get(path, "")])
         for path, label in _HEADLINES.items()

@@ -61,9 +61,12 @@ def sweep(
         runs = [Run(*run, cleanup) for run in zip(settings, paths, strict=True)]
         # Runs that are behind catch up with the next one, and then all go on together.
         while steps := sorted({run.last.step for run in runs if run.active}):
-            behind = [run for run in runs if run.active and run.last.step == steps[0]]
+            # A kill between two saves leaves some a checkpoint ahead. They keep their slots, whose
+            # results are ignored, since a program of another width would round differently.
+            reach = steps[0] + settings[0].checkpoint_every
+            slots = [run for run in runs if run.error is None and run.last.step <= reach]
             until = steps[1] if len(steps) > 1 else settings[0].steps
-            _advance(behind, until, devices, request, progress and hosts.is_leader())
+            _advance(slots, until, devices, request, progress and hosts.is_leader())
     return [run.result() for run in runs]
 
 
@@ -82,17 +85,17 @@ def _check_sweep(settings: list[Settings], paths: list[Path], devices: list[Any]
 
 
 def _advance(
-    runs: list[Run], until: int, devices: list[Any], request: StopRequest, show: bool
+    slots: list[Run], until: int, devices: list[Any], request: StopRequest, show: bool
 ) -> None:
-    """Trains runs that are at one step up to step `until`."""
-    settings, first = runs[0].settings, runs[0].last.step
-    program = Program([r.settings for r in runs], [r.last.state for r in runs], first, devices)
+    """Trains those of `slots` that are furthest behind up to step `until`."""
+    settings, first = slots[0].settings, min(run.last.step for run in slots)
+    program = Program([r.settings for r in slots], [r.last.state for r in slots], first, devices)
     validator = Validator(settings)
-    earlier = [run.last.seconds for run in runs]
+    earlier = {run: run.last.seconds for run in slots if run.last.step == first}
     began, stepping, stride = time.monotonic(), 0.0, 1
 
     with Progress("step", settings.steps, first, show) as bar:
-        while program.step < until and (active := [run for run in runs if run.active]):
+        while program.step < until and (active := [run for run in earlier if run.active]):
             visit = min(until, *(run.next_visit() for run in active))
             before = time.monotonic()
             program.advance(min(program.step + stride, visit))
@@ -102,9 +105,9 @@ def _advance(
 
             if signum or program.step == visit:
                 elapsed = time.monotonic() - began
-                for run, state, seconds in zip(runs, program.states(), earlier, strict=True):
-                    if run.active:
-                        snapshot = Snapshot(program.step, seconds + elapsed, state)
+                for run, state in zip(slots, program.states(), strict=True):
+                    if run in active:
+                        snapshot = Snapshot(program.step, earlier[run] + elapsed, state)
                         run.visit(snapshot, validator, stopping=bool(signum))
             if signum:
                 raise Interrupted(signum, program.step)

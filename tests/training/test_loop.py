@@ -164,6 +164,15 @@ def test_a_sweep_takes_up_runs_at_different_steps(tiny, trained, tmp_path):
     np.testing.assert_allclose(flat(ahead), flat(nngames.load(trained)), atol=1e-5)
 
 
+def test_a_sweep_killed_between_two_saves_changes_no_bit(tiny, tmp_path):
+    configs, folders = [tiny(), tiny(seed=1)], [tmp_path / "a", tmp_path / "b"]
+    nngames.sweep(configs, folders)
+    expected = [(weights(folder), curve(folder)) for folder in folders]
+    shutil.rmtree(folders[1] / "checkpoints" / "60")
+    nngames.sweep(configs, folders)
+    assert [(weights(folder), curve(folder)) for folder in folders] == expected
+
+
 def test_a_sweep_refuses_runs_that_need_different_programs(tiny, tmp_path):
     with pytest.raises(InputError, match="differ in batch_size"):
         nngames.sweep([tiny(), tiny(batch_size=8)], [tmp_path / "a", tmp_path / "b"])
