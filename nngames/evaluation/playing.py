@@ -39,14 +39,13 @@ def in_blocks(function: Callable[..., Any], *arrays: Any, size: int = BLOCK) -> 
 
 def play(concept: SolutionConcept, games: Array) -> Profile:
     """The concept's profiles for `games [count, 2, rows, cols]`, checked, as NumPy arrays."""
-    return Profile(*_strategies(concept, np.asarray(games), players=2))
+    return Profile(*_strategies(concept, games, players=2))
 
 
 def play_row(concept: SolutionConcept, games: Array) -> Array:
     """The row player's part of `play`."""
-    return _strategies(lambda block: [row_strategy(concept, block)], np.asarray(games), players=1)[
-        0
-    ]
+    (row,) = _strategies(lambda block: [row_strategy(concept, block)], games, players=1)
+    return row
 
 
 def row_strategy(concept: SolutionConcept, games: Array) -> Array:
@@ -56,6 +55,7 @@ def row_strategy(concept: SolutionConcept, games: Array) -> Array:
 
 
 def _strategies(function: Callable[[Array], Any], games: Array, players: int) -> list[Array]:
+    games = np.asarray(games)
     sizes = games.shape[-2:][:players]
     if not len(games):
         return [np.empty((0, n)) for n in sizes]
