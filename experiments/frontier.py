@@ -14,7 +14,7 @@ from nngames.report.figures import frontier
 from nngames.report.folders import run_name
 from nngames.report.output import write_figure
 from nngames.runs import read_metrics
-from nngames.training.checks import step_flops
+from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
 _WORKDIRS = flags.DEFINE_list("workdirs", [], "The runs' folders.")

@@ -16,10 +16,12 @@ from absl import flags
 import nngames
 from experiments.cli import command, configs, devices, reporting
 from nngames.errors import InputError
+from nngames.machine import cores
 from nngames.report.folders import report_seeds
 from nngames.report.results import lookup
 from nngames.report.table import aligned, number
-from nngames.training.checks import check_settings, step_flops
+from nngames.training.checks import check_settings
+from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")
@@ -80,7 +82,7 @@ def _numbers(flag: flags.FlagHolder, kind: Callable[[str], float]) -> list[float
 def _together(settings: Settings, n_runs: int) -> int:
     if _TOGETHER.value or jax.default_backend() != "cpu":
         return _TOGETHER.value or n_runs
-    return devices.cores() * max(int(_FLOPS_PER_CORE // step_flops(settings)), 1)
+    return cores() * max(int(_FLOPS_PER_CORE // step_flops(settings)), 1)
 
 
 def _train(runs: dict[Path, Settings], together: int) -> list[Path]:

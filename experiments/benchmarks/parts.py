@@ -11,7 +11,7 @@ from experiments.benchmarks.timing import Contender, Timing, race
 from experiments.cli import configs
 from nngames.evaluation.playing import TEST_GAMES, fresh_games
 from nngames.report.table import Row, Table
-from nngames.training.checks import step_flops
+from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 from nngames.training.validation import next_logged_step
 

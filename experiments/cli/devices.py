@@ -5,11 +5,11 @@ import os
 from typing import Any
 
 import jax
-import psutil
 from absl import flags
 
 from nngames.errors import InputError
-from nngames.training.checks import step_flops
+from nngames.machine import cores
+from nngames.training.cost import step_flops
 from nngames.training.placement import players_can_split
 from nngames.training.settings import Settings
 
@@ -29,11 +29,6 @@ _CLUSTER = flags.DEFINE_bool(
 
 # Below this, a step is too short to repay the exchange of strategies between two CPU devices.
 _SPLIT_FLOPS = 1e7
-
-
-def cores() -> int:
-    process = psutil.Process()
-    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else os.cpu_count() or 1
 
 
 def start() -> None:

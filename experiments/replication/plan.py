@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from experiments import robustness
 from experiments.cli import configs
 from nngames.evaluation.playing import TEST_GAMES
-from nngames.training.checks import step_flops
+from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import jax
 import numpy as np
-import psutil
 
+from nngames import machine
 from nngames.errors import InputError
 from nngames.games.arrays import Array, Profile, SolutionConcept
 from nngames.games.sampling import Stream, sample_games
@@ -19,7 +19,7 @@ TEST_GAMES = 2**17
 
 def fresh_games(count: int, n_actions: int, sampler: str = "uniform") -> Array:
     """The test set: the same games for every run, from a stream that no training uses."""
-    most = psutil.virtual_memory().total // (80 * n_actions**2 + 500)
+    most = machine.memory() // (80 * n_actions**2 + 500)
     if not 1 <= count <= most:
         raise InputError(
             f"Cannot test on {count:,} games. Choose from 1 to {most:,}, which fit in memory."

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -11,6 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from nngames import machine
 from nngames.errors import InputError
 from nngames.games.arrays import Array, is_traced
 
@@ -95,7 +95,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     # The first chunk compiles. The others overlap, since one is too small to keep all cores busy.
     starts = range(0, count, size)
     list(map(solve, starts[:1]))
-    with ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(min(machine.cores() + 1, _MOST_THREADS)) as pool:
         list(pool.map(solve, starts[1:]))
     return results
 

@@ -15,7 +15,8 @@ from nngames.progress import Progress, duration
 from nngames.storage import PathLike
 from nngames.training import hosts
 from nngames.training.checkpoints import Snapshot
-from nngames.training.checks import check_memory, check_settings
+from nngames.training.checks import check_settings
+from nngames.training.cost import check_memory
 from nngames.training.interrupts import Interrupted, StopRequest
 from nngames.training.placement import Layout
 from nngames.training.program import SWEPT_FIELDS, Program

@@ -4,7 +4,7 @@ from experiments import robustness
 from experiments.cli import configs
 from nngames import InputError, load
 from nngames.report import paper
-from nngames.training.checks import n_params
+from nngames.training.cost import n_params
 from nngames.training.settings import Settings
 
 

@@ -6,7 +6,7 @@ import safetensors.numpy
 
 import nngames
 from nngames.players import shipped_names
-from nngames.training.checks import step_flops
+from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
 # name: mean MaxReg on fresh games
