@@ -42,12 +42,9 @@ def measurements(config: dict[str, Any]) -> Work:
 
 
 def checkpoints(config: dict[str, Any]) -> Work:
-    settings, cleanup, step = (
-        Settings.from_config(config),
-        contextlib.ExitStack(),
-        itertools.count(),
-    )
-    folder, state = RunFolder(Path(tempfile.mkdtemp()), settings, cleanup), initial_state(settings)
+    settings = Settings.from_config(config)
+    folder = RunFolder(Path(tempfile.mkdtemp()), settings, contextlib.ExitStack())
+    state, step = initial_state(settings), itertools.count()
 
     def work(count: int) -> None:
         for _ in range(count):
@@ -66,8 +63,6 @@ def matrix_product(library: str, size: int) -> Work:
     matrix = np.random.default_rng(0).random((size, size), np.float32)
     if library == "numpy":
         return lambda count: [(matrix @ matrix)[0, 0] for _ in range(count)]
-    on_device, square = (
-        jax.device_put(matrix),
-        jax.jit(lambda m: jax.lax.dot(m, m, precision="highest")),
-    )
+    on_device = jax.device_put(matrix)
+    square = jax.jit(lambda m: jax.lax.dot(m, m, precision="highest"))
     return lambda count: [square(on_device).block_until_ready().shape for _ in range(count)]

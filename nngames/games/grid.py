@@ -142,13 +142,11 @@ def _row(number: int, fields: list[str], earlier: list[_Row]) -> _Row:
 def _cell(field: str) -> tuple[Fraction, Fraction]:
     parts = _split(field)
     if len(parts) != 2:
-        hint = (
-            " In CSV, quote each cell. With decimal commas, write (1,5; 2)."
-            if len(parts) > 2
-            else ""
-        )
         count = len(parts) if field else 0
-        raise InputError(f"The cell {field[:40]!r} has {count} payoffs, not 2. {_EXAMPLE}{hint}")
+        message = f"The cell {field[:40]!r} has {count} payoffs, not 2. {_EXAMPLE}"
+        if count > 2:
+            message += " In CSV, quote each cell. With decimal commas, write (1,5; 2)."
+        raise InputError(message)
     for part in parts:
         if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", plain(part)):
             raise InputError(

@@ -19,9 +19,8 @@ _LARGEST_EXPONENT = 300
 
 def plain(text: str) -> str:
     """`text` with typographic minus signs and one-character fractions written in ASCII."""
-    return _VULGAR.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text).translate(
-        _SIGNS
-    )
+    spelled_out = _VULGAR.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
+    return spelled_out.translate(_SIGNS)
 
 
 def is_number(text: str) -> bool:

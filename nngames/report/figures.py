@@ -1,6 +1,7 @@
 """The paper's result figures, drawn from a report's numbers."""
 
 import dataclasses
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -26,12 +27,12 @@ class Plot:
     figure: Figure
 
 
-def panels(count: int, width: float, height: float = 3.6, **options: Any) -> tuple[Figure, Any]:
+def _panels(count: int, width: float, height: float = 3.6, **options: Any) -> tuple[Figure, Any]:
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(1, count, squeeze=False, **options)[0]
 
 
-def finish(axes: Axes, xlabel: str, ylabel: str) -> None:
+def _finish(axes: Axes, xlabel: str, ylabel: str) -> None:
     axes.set(xlabel=xlabel, ylabel=ylabel)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
@@ -40,7 +41,7 @@ def finish(axes: Axes, xlabel: str, ylabel: str) -> None:
 
 
 def distribution(r: Results) -> Plot:
-    figure, (axes,) = panels(1, 6.4)
+    figure, (axes,) = _panels(1, 6.4)
     for group, label, colour in [
         ("all", "All games", BLUE),
         ("no_pure", "No pure equilibrium", ORANGE),
@@ -51,13 +52,13 @@ def distribution(r: Results) -> Plot:
             axes.plot(r[f"nash.{group}.p99"], 0.99, "o", color=colour)
     reach = max(r["nash.all.p99"], r["nash.no_pure.p99"] or 0, 1e-4)
     axes.set(xlim=(-0.02 * reach, 1.25 * reach), ylim=(0, 1.03))
-    finish(axes, "MaxReg", "Share of games at or below")
+    _finish(axes, "MaxReg", "Share of games at or below")
     caption = "Open dots mark the 95th percentile, and filled dots the 99th."
     return Plot("regret_distribution", "The distribution of MaxReg", caption, figure)
 
 
 def learning_curves(r: Results) -> Plot:
-    figure, (overall, split) = panels(2, 10, sharey=True)
+    figure, (overall, split) = _panels(2, 10, sharey=True)
     curves = r["dynamics.curves"]
     for axes, name, label, colour in [
         (overall, "max_regret_last_iterate", "Without averaging", GREY),
@@ -79,8 +80,8 @@ def learning_curves(r: Results) -> Plot:
         values = np.exp(fit["log_coefficient"] + fit["exponent"] * np.log(steps))
         label = f"Power law, exponent {fit['exponent']:.2f}"
         overall.plot(steps, values, "--", color=RED, label=label)
-    finish(overall, "Step", "Mean MaxReg")
-    finish(split, "Step", "")
+    _finish(overall, "Step", "Mean MaxReg")
+    _finish(split, "Step", "")
     caption = "MaxReg on held-out games from the run's own sampler, with the fitted phases."
     return Plot("learning_curve", "Learning curves", caption, figure)
 
@@ -99,7 +100,7 @@ def _torus_map(axes: Axes, values: Any, title: str, **style: Any) -> Any:
 
 
 def torus(r: Results) -> Plot:
-    figure, axes = panels(3, 10, 4.5)
+    figure, axes = _panels(3, 10, 4.5)
     chance = {"cmap": "RdBu", "vmin": 0, "vmax": 1}
     regret = {
         "cmap": "magma_r",
@@ -121,7 +122,7 @@ def torus(r: Results) -> Plot:
 
 
 def subspaces() -> Plot:
-    figure, axes = panels(len(HALF_SPACES), 10, 2.6)
+    figure, axes = _panels(len(HALF_SPACES), 10, 2.6)
     style = {"cmap": ListedColormap(["white", "#9ecae1"]), "vmin": 0, "vmax": 1}
     for each, name in zip(axes, HALF_SPACES, strict=True):
         _torus_map(each, torus_coverage(name, 64), name, **style)
@@ -147,9 +148,10 @@ def frontier(curves: Mapping[str, tuple[int, Sequence[float], Sequence[float]]])
     """MaxReg against training FLOPs, from each run's size of game, FLOPs and MaxReg."""
     sizes = sorted({n for n, _, _ in curves.values()})
     columns = min(len(sizes), 2)
-    figure = Figure(figsize=(5 * columns, 3.4 * -(-len(sizes) // columns)), layout="constrained")
+    rows = math.ceil(len(sizes) / columns)
+    figure = Figure(figsize=(5 * columns, 3.4 * rows), layout="constrained")
     for place, n in enumerate(sizes, start=1):
-        axes = figure.add_subplot(-(-len(sizes) // columns), columns, place)
+        axes = figure.add_subplot(rows, columns, place)
         axes.set(xscale="log", yscale="log", title=f"{n}×{n} games")
         for name, (size, flops, regrets) in curves.items():
             if size == n:
@@ -158,6 +160,6 @@ def frontier(curves: Mapping[str, tuple[int, Sequence[float], Sequence[float]]])
         if experiment := paper.nearest_experiment(n, None):
             published = float(paper.VALUES[experiment]["nash.all.mean"])
             axes.plot(paper.budget(experiment).flops, published, "k*", markersize=12, label="paper")
-        finish(axes, "Training FLOPs", "Mean MaxReg")
+        _finish(axes, "Training FLOPs", "Mean MaxReg")
     caption = "Held-out MaxReg during each run, and the paper's final value."
     return Plot("frontier", "Accuracy against compute", caption, figure)

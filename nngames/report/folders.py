@@ -50,14 +50,14 @@ def report_folder(folder: storage.PathLike, request: Request) -> Numbers:
 def report_run(folder: Path, request: Request) -> Numbers:
     """Reports on a run. Other analyses of the same weights and games stay in the report."""
     earlier = _earlier_report(folder)
-    numbers = measure_run(folder, request, earlier)
+    numbers = _measure_run(folder, request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
         (folder / output.PAGE).unlink(missing_ok=True)  # Never leave a page of older numbers.
         output.write_report(numbers, folder, run_name(folder))
     return numbers
 
 
-def measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
+def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     players, options = weights.load(folder), request.options
     about = _about(players, options.games)
     numbers = dict(earlier) if earlier.get("about") == about else {}

@@ -59,6 +59,7 @@ def _equilibrium(equilibrium: Equilibrium, exact: bool) -> Numbers:
 
 def _answer(game: Game, solution: Solution, profile: Profile) -> Numbers:
     profile = Profile(*(np.asarray(strategy, np.float64) for strategy in profile))
+    unit, ranges = unit_floats(game), [float(np.ptp(matrix)) for matrix in game.payoffs]
     distances = [
         float(distance(profile, Profile(np.array(e.row, float), np.array(e.col, float))))
         for e in solution.equilibria
@@ -66,13 +67,8 @@ def _answer(game: Game, solution: Solution, profile: Profile) -> Numbers:
     return {
         "row": profile.row.tolist(),
         "col": profile.col.tolist(),
-        "regrets": [
-            float(regret) * float(np.ptp(matrix))
-            for regret, matrix in zip(
-                regrets(unit_floats(game), profile), game.payoffs, strict=True
-            )
-        ],
-        "max_regret": float(max_regret(unit_floats(game), profile)),
+        "regrets": np.multiply(regrets(unit, profile), ranges).tolist(),
+        "max_regret": float(max_regret(unit, profile)),
         "closest": int(np.argmin(distances)),
         "distance": min(distances),
     }
@@ -121,8 +117,9 @@ def _equilibria(account: Numbers, names: list[str], actions: list[list[str]]) ->
             f"#{number}  {marks}\n" + "\n".join(map("  {}: {}".format, lines[0][1:], cells))
             for number, *cells, marks in lines[1:]
         )
-    tie = "\nRisk dominance is tied: where tracing ends depends on how a tie is broken."
-    return f"{heading}\n{table}{tie * tied}"
+    if tied:
+        table += "\nRisk dominance is tied: where tracing ends depends on how a tie is broken."
+    return f"{heading}\n{table}"
 
 
 def _mixture(labels: list[str], weights: list[str]) -> str:
@@ -131,7 +128,7 @@ def _mixture(labels: list[str], weights: list[str]) -> str:
 
 
 def _networks(answer: Numbers, names: list[str], actions: list[list[str]]) -> str:
-    kind = "a jointly trained solver, not independent learners; " * answer["joint"]
+    kind = "a jointly trained solver, not independent learners; " if answer["joint"] else ""
     lines = [
         [name, _mixture(labels, [f"{p:.3f}" for p in answer[role]]), f"regret {regret:.3g}"]
         for name, labels, role, regret in zip(

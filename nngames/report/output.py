@@ -14,7 +14,7 @@ from nngames import storage
 from nngames.evaluation.statistics import Numbers
 from nngames.report import paper
 from nngames.report.results import Results
-from nngames.report.table import Table, to_latex, to_text
+from nngames.report.table import Row, Table, to_latex, to_text
 from nngames.report.tables import tables
 
 if TYPE_CHECKING:
@@ -139,10 +139,9 @@ def summary(numbers: Numbers) -> str:
                 to_text(dataclasses.replace(table, header=table.header[:columns], rows=cut))
             )
     rows = [
-        row._replace(cells=[row.cells[0], r.published.get(path, "")])
+        Row(label, [r.cell(path), r.published.get(path, "")])
         for path, label in _HEADLINES.items()
         if r[path] is not None
-        for row in r.rows(label, [path])[:1]
     ]
     if rows:
         parts.append(to_text(Table("headlines", "Other results", "", ["Ours", "Paper"], rows)))

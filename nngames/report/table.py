@@ -60,7 +60,7 @@ def _width(text: str) -> int:
 
 
 def to_text(table: Table) -> str:
-    rows = [["  " * row.from_paper + row.label, *row.cells] for row in table.rows]
+    rows = [[f"  {row.label}" if row.from_paper else row.label, *row.cells] for row in table.rows]
     return f"{table.title}\n{aligned([['', *table.header], *rows])}"
 
 

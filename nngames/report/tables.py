@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from nngames.games.classics import CLASSICS
 from nngames.report import paper
 from nngames.report.results import Results
-from nngames.report.table import Row, Table, number
+from nngames.report.table import DASH, Row, Table, number
 
 GROUPS = {
     "all": "All games",
@@ -143,18 +143,21 @@ def selection(r: Results) -> Iterator[Table]:
 
 
 def axioms(r: Results) -> Iterator[Table]:
-    built_in = r["about.built_in"] or []
+    def noted(name: str, label: str) -> str:
+        copies = r[f"axioms.{name}.copies"] or 1
+        notes = [f"{copies} copies"] if copies > 1 else []
+        if name in (r["about.built_in"] or []):
+            notes.append("built in")
+        return f"{label} ({', '.join(notes)})" if notes else label
+
     for group, games, source in [
         ("all", "all games", "text"),
         ("several", "games with several equilibria", "table"),
     ]:
-        rows = {}
-        for name, label in zip(paper.AXIOMS, _AXIOMS, strict=True):
-            copies = r[f"axioms.{name}.copies"] or 1
-            notes = [f"{copies} copies"] * (copies > 1) + ["built in"] * (name in built_in)
-            rows[label + (f" ({', '.join(notes)})" if notes else "")] = (
-                f"axioms.{name}.{group}.{{}}"
-            )
+        rows = {
+            noted(name, label): f"axioms.{name}.{group}.{{}}"
+            for name, label in zip(paper.AXIOMS, _AXIOMS, strict=True)
+        }
         sizes = r["independence.sizes"] or "needs players of another size"
         rows[f"Independence ({sizes})"] = f"independence.{group}.{{}}"
         yield _table(
@@ -212,14 +215,16 @@ def dynamics(r: Results) -> Iterator[Table]:
             f"dynamics.{phase}.{key}" if key else "" for key in ("first_step", "last_step", *keys)
         ]
 
-    annealed = r["about.config.optimizer.schedule"] == "linear"
+    caption = (
+        "Fits to held-out MaxReg: an exponential fall at this rate for each step, and then a power "
+        "law with this exponent, extrapolated to the paper's 2^23 steps and to a MaxReg of 0.001."
+    )
+    if r["about.config.optimizer.schedule"] == "linear":
+        caption += " This run's learning rate fell to zero, so its extrapolation is a rough guide."
     yield Table(
         "dynamics",
         "Phases of learning",
-        "Fits to held-out MaxReg: an exponential fall at this rate for each step, and then a power "
-        "law with this exponent, extrapolated to the paper's 2^23 steps and to a MaxReg of 0.001."
-        + " This run's learning rate fell to zero, so its extrapolation is only a rough guide."
-        * annealed,
+        caption,
         ["From step", "To step", "Rate or exponent", "At 2^23 steps", "Steps to 0.001"],
         r.rows("Exponential", paths("exponential", "rate", "", ""))
         + r.rows("Power law", paths("power_law", "exponent", "at_paper_steps", "steps_to_target")),
@@ -229,9 +234,7 @@ def dynamics(r: Results) -> Iterator[Table]:
 def classics(r: Results) -> Iterator[Table]:
     def strategies(name: str, *keys: str) -> str:
         each = [r[f"classics.{name}.{key}"] for key in keys]
-        return (
-            " / ".join(" ".join(f"{p:.2f}" for p in s) for s in each) if all(each) else number(None)
-        )
+        return " / ".join(" ".join(f"{p:.2f}" for p in s) for s in each) if all(each) else DASH
 
     rows = []
     for name in r["classics"]:

@@ -29,10 +29,6 @@ class Equilibria(NamedTuple):
     degenerate: Array  # [...]; the listed profiles are equilibria, but there may be others.
 
 
-def can_enumerate(rows: int, cols: int) -> bool:
-    return math.comb(rows + cols, rows) <= _MOST_SUPPORT_PAIRS
-
-
 def equilibria(games: Array) -> Equilibria:
     """All Nash equilibria of nondegenerate games, in float64, for sizes up to 9×9.
 
@@ -40,12 +36,13 @@ def equilibria(games: Array) -> Equilibria:
     """
     games = as_games(games)
     rows, cols = games.shape[-2:]
-    if not can_enumerate(rows, cols):
+    pairs = math.comb(rows + cols, rows)
+    if pairs > _MOST_SUPPORT_PAIRS:
         raise InputError(
             f"{rows}×{cols} games have more support pairs than the limit, which is 9×9's. "
             "Use nngames.trace to find one equilibrium of each."
         )
-    floats = 8 * math.comb(rows + cols, rows) + _slots(rows, cols) ** 2 // 8
+    floats = 8 * pairs + _slots(rows, cols) ** 2 // 8
     return over_chunks(_equilibria, floats, games)
 
 

@@ -28,9 +28,8 @@ def trace(game: np.ndarray, prior: Profile | None = None) -> Profile:
         bounded = [i for i, basic in enumerate(tableau.basis) if basic <= names.prior_weight]
         blocking = tableau.least_ratios(entering, bounded, [-1])
         arrives = [i for i in blocking if tableau.basis[i] == names.prior_weight]
-        equation = tableau.least_ratios(entering, arrives or blocking, range(names.actions)[::-1])[
-            0
-        ]
+        slacks = range(names.actions)[::-1]
+        equation = tableau.least_ratios(entering, arrives or blocking, slacks)[0]
         tableau, left = tableau.pivot(equation, entering), tableau.basis[equation]
 
     middle = names.actions + names.rows
