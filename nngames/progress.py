@@ -2,10 +2,12 @@
 
 import sys
 import time
+from collections import deque
 
 from tqdm import tqdm
 
 _SECONDS_BETWEEN_LINES = 10
+_RECENT_STRETCHES = 32
 
 
 def duration(seconds: float) -> str:
@@ -14,6 +16,19 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * size:
             return f"{seconds / size:.1f} {unit}"
     return f"{seconds:.0f} s"
+
+
+class Pace:
+    """Recent speed. It soon forgets a pause, such as Ctrl-Z or a laptop's sleep."""
+
+    def __init__(self) -> None:
+        self._recent: deque[tuple[int, float]] = deque(maxlen=_RECENT_STRETCHES)
+
+    def update(self, units: int, seconds: float) -> float:
+        """Takes in a stretch of work, and gives the units in a second."""
+        self._recent.append((units, seconds))
+        all_units, all_seconds = map(sum, zip(*self._recent, strict=True))
+        return all_units / all_seconds
 
 
 class Progress:

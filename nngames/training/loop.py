@@ -11,7 +11,7 @@ import numpy as np
 
 from nngames.errors import InputError
 from nngames.players.players import Players
-from nngames.progress import Progress, duration
+from nngames.progress import Pace, Progress, duration
 from nngames.storage import PathLike
 from nngames.training import hosts
 from nngames.training.checkpoints import Snapshot
@@ -93,15 +93,16 @@ def _advance(
     program = Program([r.settings for r in slots], [r.last.state for r in slots], first, devices)
     validator = Validator(settings)
     earlier = {run: run.last.seconds for run in slots if run.last.step == first}
-    began, stepping, stride = time.monotonic(), 0.0, 1
+    for run in earlier:
+        run.take_stock(validator)
+    began, recent, stride = time.monotonic(), Pace(), 1
 
     with Progress("step", settings.steps, first, show) as bar:
         while program.step < until and (active := [run for run in earlier if run.active]):
             visit = min(until, *(run.next_visit() for run in active))
-            before = time.monotonic()
-            program.advance(min(program.step + stride, visit))
-            stepping += time.monotonic() - before
-            pace = (program.step - first) / stepping
+            before, steps = time.perf_counter(), min(stride, visit - program.step)
+            program.advance(program.step + steps)
+            pace = recent.update(steps, time.perf_counter() - before)
             stride, signum = hosts.largest(int(pace * _SECONDS_PER_CALL) + 1, request.signum)
 
             if signum or program.step == visit:

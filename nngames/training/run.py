@@ -41,6 +41,11 @@ class Run:
         """The next step at which the run is measured."""
         return min(self._next_logged(), self._next_checkpoint())
 
+    def take_stock(self, validator: Validator) -> None:
+        """Measures a resumed run, whose next visit may be many minutes away."""
+        if self.last.step and (metrics := validator.measure(self.last.state)):
+            self.max_regret = metrics["max_regret"]
+
     def visit(self, snapshot: Snapshot, validator: Validator, stopping: bool) -> None:
         """Takes in a newer state. Metrics go to disk before the checkpoint that covers them."""
         metrics = validator.measure(snapshot.state)

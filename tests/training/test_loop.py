@@ -55,6 +55,11 @@ def test_extending_equals_training_straight_through(tiny, trained, tmp_path):
     assert weights(tmp_path) == weights(trained) and curve(tmp_path) == curve(trained)
 
 
+def test_a_resumed_run_shows_its_regret_at_once(tiny, trained, folder, capsys):
+    nngames.train(tiny(steps=70), folder)
+    assert f"step 61/70  MaxReg {curve(trained)[-1][1]:.4f}" in capsys.readouterr().err
+
+
 def test_other_changes_are_refused_by_name(tiny, trained, folder):
     with pytest.raises(InputError, match=r"seed \(0 there, 1 now\), network.width \(16 there, 8"):
         train(tiny(seed=1, network__width=8, steps=90), folder)
