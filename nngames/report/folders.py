@@ -52,7 +52,6 @@ def report_run(folder: Path, request: Request) -> Numbers:
     earlier = _earlier_report(folder)
     numbers = _measure_run(folder, request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
-        (folder / output.PAGE).unlink(missing_ok=True)  # Never leave a page of older numbers.
         output.write_report(numbers, folder, run_name(folder))
     return numbers
 

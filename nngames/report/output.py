@@ -4,6 +4,7 @@ import base64
 import dataclasses
 import io
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 NUMBERS = "report.json"
 PAGE = "report.html"
+_SUFFIXES = {"tables": ("tex",), "figures": ("pdf", "png")}
+_SECTION = re.compile(r'<section id="(tables|figures)-(\w+)">')  # As `page.html` writes it.
 # The table that each figure follows on the page.
 _AFTER = {"regret_distribution": "percentiles", "learning_curve": "dynamics"}
 _HEADLINES = {
@@ -65,6 +68,12 @@ def blocks(r: Results) -> list["Table | Plot"]:
 
 
 def write_numbers(numbers: Numbers, folder: Path) -> None:
+    """Starts a report. The page before it goes first, with its tables and figures alone."""
+    if (page := folder / PAGE).is_file():
+        for kind, name in _SECTION.findall(page.read_text(encoding="utf-8", errors="replace")):
+            for suffix in _SUFFIXES[kind]:
+                (folder / kind / f"{name}.{suffix}").unlink(missing_ok=True)
+        page.unlink()
     storage.write_json(folder / NUMBERS, numbers, FORMAT_VERSION)
 
 
@@ -97,7 +106,7 @@ def write_page(
 
 def write_figure(plot: "Plot", folder: Path) -> bytes:
     """Writes a figure as PDF and as PNG, and returns the PNG."""
-    for kind in ("pdf", "png"):
+    for kind in _SUFFIXES["figures"]:
         content = io.BytesIO()
         plot.figure.savefig(content, format=kind, dpi=150)
         plot.figure.set_layout_engine("none")  # Laying out is slow, and once is enough.

@@ -75,6 +75,14 @@ def test_choosing_analyses_keeps_the_others_only_for_the_same_games(reported, tm
     }
 
 
+def test_a_new_report_removes_the_outdated_files_and_no_others(reported, tmp_path):
+    folder = shutil.copytree(reported, tmp_path / "run")
+    (folder / "figures" / "mine.png").write_text("a user's own")
+    report_folder(folder, Request(Options(999, ["classics"])))
+    left = {path.name for kind in ("figures", "tables") for path in (folder / kind).iterdir()}
+    assert left == {"mine.png", "budget.tex", "classics.tex"}
+
+
 def test_an_empty_group_is_a_dash(tmp_path):
     page = nngames.write_report(nngames.evaluate(nngames.trace, 3, Options(games=1)), tmp_path)
     text = re.sub(r'base64,[^"]*', "", page.read_text().split("<body>")[1])
