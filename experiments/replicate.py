@@ -13,10 +13,10 @@ from absl import flags
 
 import nngames
 from experiments.cli import command, devices
-from experiments.replication import plan
+from experiments.replication import estimate, plan
 from experiments.replication.measure import measure
 from nngames.errors import InputError, check_name
-from nngames.progress import duration
+from nngames.progress import duration, share_done
 from nngames.report import output
 from nngames.report.table import aligned, to_text
 from nngames.training.settings import Settings
@@ -41,7 +41,8 @@ def main(_: list[str]) -> None:
     folder = Path(_WORKDIR.value or f"runs/replicate_{_SCALE.value}").expanduser()
     runs = plan.runs(scale)
     chosen = _chosen(list(runs))
-    print(f"{scale.describe()}\n\n{_listing(folder, runs, chosen)}\n", flush=True)
+    reached = {name: _step_reached(folder / name, settings) for name, settings in runs.items()}
+    print(f"{scale.describe()}\n\n{_listing(folder, runs, chosen, reached)}\n", flush=True)
     if _LIST.value:
         return
 
@@ -49,11 +50,11 @@ def main(_: list[str]) -> None:
     if devices.finish() and _REPORT.value:
         from nngames.report.replication import write_replication  # Imports Matplotlib.
 
-        _check_scale(folder, runs)
         numbers, unreadable = measure(folder, list(runs), scale.test_games)
         failed += [name for name in unreadable if name not in failed]
         note = f"Scale: {_SCALE.value}. {scale.describe()} Tests use {scale.test_games:,} games."
-        overview = write_replication({"scale": _SCALE.value, **numbers}, list(runs), note, folder)
+        numbers = {"scale": _SCALE.value, "failed": failed, **numbers}
+        overview = write_replication(numbers, list(runs), note, folder)
         print(f"\n{to_text(overview)}\n\nFull report: {folder / output.PAGE}")
     if failed:
         raise InputError(f"These runs failed, as the warnings above say: {', '.join(failed)}.")
@@ -67,25 +68,33 @@ def _chosen(names: list[str]) -> list[str]:
     return list(dict.fromkeys(chosen or names))
 
 
-def _stored(folder: Path) -> nngames.Players | None:
+def _step_reached(folder: Path, settings: Settings) -> int:
+    """How far a run is. A report must not describe it by a scale that it was not trained at."""
     try:
-        return nngames.load(folder)
-    except InputError:
-        return None
+        players = nngames.load(folder)
+    except InputError:  # Training makes the weights, or brings them back from a checkpoint.
+        return 0
+    if changes := Settings.from_config(players.config).changes_from(settings):
+        raise InputError(
+            f"{folder} was not trained at this scale: it differs in {', '.join(changes)}. "
+            "Give its --scale, move it away, or use another --workdir."
+        )
+    return players.step
 
 
-def _listing(folder: Path, runs: dict[str, Settings], chosen: list[str]) -> str:
-    flops, total = plan.measure_flops(), 0.0
+def _listing(
+    folder: Path, runs: dict[str, Settings], chosen: list[str], reached: dict[str, int]
+) -> str:
+    flops, total = estimate.measure_flops(), 0.0
     lines = [["Run", "Network", "Batch", "Steps", "Done", "Time left"]]
     for number, (name, run) in enumerate(runs.items()):
         if name in chosen:
-            players = _stored(folder / name)
-            done = min(players.step if players else 0, run.steps)
-            seconds = plan.estimate_seconds(run, run.steps - done, flops)
+            seconds = estimate.seconds_left(run, reached[name], flops)
             total += seconds
             sizes = dict.fromkeys(f"{n.depth}×{n.width}" for n in run.network.for_each_network())
-            cells = [", ".join(sizes), run.batch_size, f"{run.steps:,}", f"{done / run.steps:.0%}"]
-            lines.append([f"{number:2} {name}", *map(str, cells), duration(seconds)])
+            cells = [", ".join(sizes), f"{run.batch_size}", f"{run.steps:,}"]
+            done = share_done(reached[name], run.steps)
+            lines.append([f"{number:2} {name}", *cells, done, duration(seconds)])
     return f"{aligned(lines)}\nRoughly {duration(total)} in all, in {folder}."
 
 
@@ -97,17 +106,6 @@ def _train(folder: Path, settings: Settings) -> bool:
         _log.warning(f"{folder.name} failed: {error}")
         return False
     return True
-
-
-def _check_scale(folder: Path, runs: dict[str, Settings]) -> None:
-    """A report must not describe runs by a scale that they were not trained at."""
-    for name, settings in runs.items():
-        players = _stored(folder / name)
-        if players and Settings.from_config(players.config).changes_from(settings):
-            raise InputError(
-                f"{folder / name} was not trained at this scale. "
-                "Give its --scale, move it away, or use another --workdir."
-            )
 
 
 if __name__ == "__main__":

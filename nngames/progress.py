@@ -18,6 +18,11 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s"
 
 
+def share_done(done: int, total: int) -> str:
+    """A percentage, rounded down, so that 100% means finished."""
+    return f"{100 * done // total}%"
+
+
 class Pace:
     """Recent speed. It soon forgets a pause, such as Ctrl-Z or a laptop's sleep."""
 

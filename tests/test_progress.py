@@ -1,6 +1,6 @@
 import pytest
 
-from nngames.progress import Pace, duration
+from nngames.progress import Pace, duration, share_done
 
 
 def test_the_pace_forgets_a_pause():
@@ -13,3 +13,7 @@ def test_the_pace_forgets_a_pause():
 def test_durations_take_the_unit_that_a_person_would():
     said = [duration(seconds) for seconds in (90, 150, 9000, 216_000)]
     assert said == ["90 s", "2.5 min", "2.5 h", "2.5 days"]
+
+
+def test_only_a_finished_run_is_at_a_hundred_percent():
+    assert [share_done(done, 1000) for done in (0, 999, 1000)] == ["0%", "99%", "100%"]

@@ -6,16 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from nngames.errors import InputError
-from nngames.evaluation import Options, distance_between, fresh_games, independence
+from nngames.evaluation import Options, distance_between, fresh_games
 from nngames.evaluation.seeds import seed_distance
 from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.suite import independence_of_sizes
 from nngames.games.arrays import Array, Profile
 from nngames.players import weights
+from nngames.players.players import Players
+from nngames.report import paper
 from nngames.report.folders import Request, report_run
 
 _BASELINE = "baseline_2x2"
-_FULL_REPORT = (_BASELINE, "baseline_3x3")
 _SHORT_REPORT = ("nash", "selection", "out_of_distribution", "dynamics")
 _log = logging.getLogger("nngames")
 
@@ -28,34 +29,43 @@ def measure(folder: Path, names: list[str], test_games: int) -> tuple[Numbers, l
         if not (folder / name / weights.FILE_NAME).exists():
             continue
         _log.info(f"Evaluating {name}")
-        options = Options(test_games, () if name in _FULL_REPORT else _SHORT_REPORT)
-        is_variant = not name.startswith("baseline") and _BASELINE in runs
-        request = Request(options, str(folder / _BASELINE) * is_variant, reuse=True, progress=False)
+        options = Options(test_games, () if name in paper.MAIN_EXPERIMENTS else _SHORT_REPORT)
+        is_variant = not name.startswith("baseline")
+        baseline = str(folder / _BASELINE) if is_variant and _BASELINE in runs else ""
+        request = Request(options, baseline, reuse=True, progress=False)
         try:
             runs[name] = report_run(folder / name, request)
-        except InputError as error:
-            _log.warning(str(error))
+        except Exception as error:  # Whatever stops one run must not cost the others.
+            _log.warning(f"{name} failed: {error}")
             failed.append(name)
-
     players = {name: weights.load(folder / name) for name in runs}
-    numbers: Numbers = {"runs": runs, "independence": {}}
-    baselines = [p for name, p in players.items() if name.startswith("baseline")]
-    for small, large in itertools.combinations(baselines, 2):
-        sizes = " and ".join(f"{p.n_actions}×{p.n_actions}" for p in (small, large))
-        games = fresh_games(test_games, large.n_actions)
-        numbers["independence"][sizes] = {
-            "sizes": sizes,
-            **independence(large, small, games, small.n_actions),
-        }
+    return {"runs": runs, **_across_runs(players, test_games)}, failed
+
+
+def _across_runs(players: dict[str, Players], test_games: int) -> Numbers:
+    by_size = {p.n_actions: p for name, p in players.items() if name.startswith("baseline")}
+    pairs = [
+        independence_of_sizes(dict(pair), test_games)
+        for pair in itertools.combinations(by_size.items(), 2)
+    ]
+    numbers: Numbers = {"independence": {pair["sizes"]: pair for pair in pairs}}
+
     games = fresh_games(test_games, 2)
     seeds = [p for name, p in players.items() if name == _BASELINE or name.startswith("seed_")]
     if len(seeds) > 1:
         numbers["seed_distance"] = seed_distance(seeds, games)
-    if "blind" in players:
-        numbers["blind_distance"] = distance_between(players["blind"], best_reply_to_uniform, games)
-    return numbers, failed
+    if blind := players.get("blind"):
+        numbers["blind_distance"] = distance_between(blind, best_reply_to_uniform, games)
+        numbers["blind_likeliest_distance"] = distance_between(
+            lambda g: _pure(*blind(g)), best_reply_to_uniform, games
+        )
+    return numbers
 
 
 def best_reply_to_uniform(games: Array) -> Profile:
-    row, col = games[:, 0].mean(-1), games[:, 1].mean(-2)
-    return Profile(*(np.eye(means.shape[-1])[means.argmax(-1)] for means in (row, col)))
+    return _pure(games[:, 0].mean(-1), games[:, 1].mean(-2))
+
+
+def _pure(*scores: Array) -> Profile:
+    """Each player takes its action with the highest score."""
+    return Profile(*(np.eye(s.shape[-1])[np.argmax(s, -1)] for s in scores))

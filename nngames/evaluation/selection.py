@@ -7,7 +7,7 @@ import numpy as np
 
 from nngames import solvers
 from nngames.evaluation.playing import has_several_equilibria, in_blocks, play
-from nngames.evaluation.statistics import Numbers, mean
+from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, Profile, SolutionConcept
 from nngames.games.sampling import Stream
 
@@ -21,6 +21,7 @@ class _Criterion(NamedTuple):
 class _Labels(NamedTuple):
     risk_dominant: Array
     mixed: Array
+    risk_dominant_is_mixed: Array
     utilitarian: _Criterion
     payoff_dominant: _Criterion
 
@@ -40,6 +41,7 @@ def equilibrium_selection(concept: SolutionConcept, games: Array, priors: int = 
         "priors": priors,
         "risk_dominant": mean(labels.risk_dominant),
         "mixed": mean(labels.mixed),
+        "mixing": {group: _mixing(labels, mask) for group, mask in pure_groups(games).items()},
         "utilitarian": _contingency(labels.risk_dominant, labels.utilitarian),
         "payoff_dominant": _contingency(labels.risk_dominant, labels.payoff_dominant),
     }
@@ -61,7 +63,16 @@ def _label(priors: int, games: Array, profile: Profile) -> _Labels:
         _Criterion(meets.any(-1), meets[each, chosen.slot], meets[each, risk.slot])
         for meets in (solvers.utilitarian(games, found), solvers.payoff_dominant(games, found))
     )
-    return _Labels(chosen.slot == risk.slot, ~is_pure(chosen.profile), utilitarian, payoff_dominant)
+    mixed, risk_is_mixed = ~is_pure(chosen.profile), ~is_pure(risk.profile)
+    return _Labels(chosen.slot == risk.slot, mixed, risk_is_mixed, utilitarian, payoff_dominant)
+
+
+def _mixing(labels: _Labels, group: Array) -> Numbers:
+    return {
+        "frequency": mean(group),
+        "closest": mean(labels.mixed[group]),
+        "risk_dominant": mean(labels.risk_dominant_is_mixed[group]),
+    }
 
 
 def _contingency(risk: Array, criterion: _Criterion) -> Numbers:

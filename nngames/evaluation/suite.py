@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from nngames.errors import InputError, check_name
 from nngames.evaluation import axioms, generalisation, landmarks
@@ -94,7 +94,9 @@ def evaluate(
     if baseline is not None:
         analyses["baseline"] = lambda c: _against(c, baseline, games, sampler)
     if other_size is not None:
-        analyses["independence"] = lambda c: _independence(c, n, other_size, len(games))
+        analyses["independence"] = lambda c: independence_of_sizes(
+            {n: c, other_size.n_actions: other_size}, len(games)
+        )
 
     results: Numbers = {"about": {"n_actions": n, "games": len(games)}}
     with Progress("analysis", len(analyses), show=progress and bool(analyses)) as bar:
@@ -173,8 +175,8 @@ def _against(
     return numbers
 
 
-def _independence(concept: SolutionConcept, n: int, other: Players, count: int) -> Numbers:
-    by_size: dict[int, SolutionConcept] = {n: concept, other.n_actions: other}
+def independence_of_sizes(by_size: Mapping[int, SolutionConcept], count: int) -> Numbers:
+    """The axiom of independence for two concepts, keyed by the size of their games."""
     (n_small, small), (n_large, large) = sorted(by_size.items())
     numbers = axioms.independence(large, small, fresh_games(count, n_large), n_small)
     return {"sizes": f"{n_small}×{n_small} and {n_large}×{n_large}", **numbers}

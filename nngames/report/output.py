@@ -1,6 +1,7 @@
 """Writes a report: its numbers, its page, its figures and its LaTeX tables."""
 
 import base64
+import contextlib
 import dataclasses
 import io
 import json
@@ -69,7 +70,8 @@ def blocks(r: Results) -> list["Table | Plot"]:
 
 def write_numbers(numbers: Numbers, folder: Path) -> None:
     """Starts a report. The page before it goes first, with its tables and figures alone."""
-    if (page := folder / PAGE).is_file():
+    page = folder / PAGE
+    with contextlib.suppress(FileNotFoundError):
         for kind, name in _SECTION.findall(page.read_text(encoding="utf-8", errors="replace")):
             for suffix in _SUFFIXES[kind]:
                 (folder / kind / f"{name}.{suffix}").unlink(missing_ok=True)

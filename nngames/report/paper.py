@@ -14,6 +14,7 @@ CITATION = (
 FINE = ("all", "no_pure", "one_pure", "several_pure")
 COARSE = ("all", "no_pure", "some_pure")
 AXIOMS = ("symmetry", "equivariance", "best_reply_invariance", "monotonicity")
+MAIN_EXPERIMENTS = ("baseline_2x2", "baseline_3x3")  # The others get tables of MaxReg alone.
 MATCHING_PENNIES = "0.51 0.49"
 
 Values = dict[str, str]

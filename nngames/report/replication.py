@@ -6,10 +6,11 @@ from pathlib import Path
 
 from nngames.evaluation.statistics import Numbers
 from nngames.games.sampling import HALF_SPACES
+from nngames.progress import share_done
 from nngames.report import figures, output, paper
 from nngames.report.results import Results, lookup
 from nngames.report.table import Row, Table, number
-from nngames.report.tables import GROUPS, budget, grid, nash
+from nngames.report.tables import GROUPS, budget_row, budget_table, grid, nash
 
 _VARIANTS = {
     "Outside the training subspaces": tuple(HALF_SPACES),
@@ -18,41 +19,27 @@ _VARIANTS = {
     "Architecture and learning rate": ("halved", "doubled", "asymmetric", "no_decay"),
     "Claims made in passing": ("self_play", "linear_loss", "blind", "seed_1", "seed_2"),
 }
-_MAIN = ("baseline_2x2", "baseline_3x3")
+_MAIN_PAIR = "2×2 and 3×3"
 
 
 def write_replication(numbers: Numbers, names: Sequence[str], note: str, folder: Path) -> Table:
     """Writes the report on the runs in `numbers`, out of all `names`, and returns its overview."""
     runs = {name: Results(run, name) for name, run in numbers["runs"].items()}
-    overview = _overview(runs, names)
-    blocks: list[Table | figures.Plot] = [overview, _budgets(runs)]
-    for name in filter(lambda name: name.startswith("baseline"), runs):
-        size = name.removeprefix("baseline_")
-        blocks += [
-            dataclasses.replace(
-                b, name=f"{b.name}_{size}", title=f"{size.replace('x', '×')}: {b.title}"
-            )
-            for b in (output.blocks(runs[name]) if name in _MAIN else nash(runs[name]))
-            if b.name != "budget"
-        ]
-    blocks += [t for t in (*_variants(runs), *_across_runs(numbers)) if t.rows]
+    overview = _overview(runs, names, numbers["failed"])
+    blocks = [overview, *_baselines(numbers), *_variants(runs), *_across_runs(numbers)]
+    blocks = [b for b in [*blocks, _budgets(runs)] if not isinstance(b, Table) or b.rows]
     output.write_numbers(numbers, folder)
     output.write_page(folder, "Deep Learning Across Games, replicated", [note], blocks)
     return overview
 
 
-def _overview(runs: dict[str, Results], names: Sequence[str]) -> Table:
+def _overview(runs: dict[str, Results], names: Sequence[str], failed: Sequence[str]) -> Table:
     rows = []
     for name in names:
-        if name not in runs:
-            rows.append(Row(name, ["not run", *[""] * 6]))
-            continue
-        r = runs[name]
-        step, steps = r["about.step"], r["about.config.steps"]
-        regret, distance = _paths(name)
-        cells = ["done" if step == steps else f"{step / steps:.0%}"]
+        r, (regret, distance) = runs.get(name), _paths(name)
+        cells = ["failed" if name in failed else _state(r)]
         for path in (f"{regret}.all.mean", f"{regret}.no_pure.mean", f"{distance}.all.mean"):
-            cells += [r.cell(path), r.published.get(path, "")]
+            cells += [r.cell(path) if r else "", paper.VALUES.get(name, {}).get(path, "")]
         rows.append(Row(name, cells))
     return Table(
         "overview",
@@ -64,6 +51,13 @@ def _overview(runs: dict[str, Results], names: Sequence[str]) -> Table:
     )
 
 
+def _state(r: Results | None) -> str:
+    if r is None:
+        return "not run"
+    step, steps = r["about.step"], r["about.config.steps"]
+    return "done" if step == steps else share_done(step, steps)
+
+
 def _paths(name: str) -> tuple[str, str]:
     """Where a run's report holds the MaxReg and the DistBaseline that the paper gives for it."""
     if name.startswith("subspace"):
@@ -71,15 +65,28 @@ def _paths(name: str) -> tuple[str, str]:
     return "nash", "baseline.distance"
 
 
+def _baselines(numbers: Numbers) -> Iterator[Table | figures.Plot]:
+    """Each baseline's own tables and figures, under its size."""
+    for name, run in numbers["runs"].items():
+        if not name.startswith("baseline"):
+            continue
+        # The paper's table of axioms has a column for the independence of its two main models.
+        r = Results({**run, "independence": numbers["independence"].get(_MAIN_PAIR)}, name)
+        size = name.removeprefix("baseline_")
+        for block in output.blocks(r) if name in paper.MAIN_EXPERIMENTS else nash(r):
+            if block.name != "budget":
+                title = f"{size.replace('x', '×')}: {block.title}"
+                yield dataclasses.replace(block, name=f"{block.name}_{size}", title=title)
+
+
 def _budgets(runs: dict[str, Results]) -> Table:
-    rows = [
-        row._replace(label="paper" if row.from_paper else name)
-        for name, r in runs.items()
-        for row in next(budget(r)).rows
-        if name in paper.VALUES or not row.from_paper
-    ]
-    empty = next(budget(Results({"about": {"n_actions": 2}})))
-    return dataclasses.replace(empty, rows=rows)
+    rows = []
+    for name, r in runs.items():
+        if r.budget:
+            rows.append(budget_row(name, r.budget))
+        if name in paper.VALUES:
+            rows.append(budget_row("paper", paper.budget(name), from_paper=True))
+    return budget_table(rows)
 
 
 def _variants(runs: dict[str, Results]) -> Iterator[Table]:
@@ -87,13 +94,9 @@ def _variants(runs: dict[str, Results]) -> Iterator[Table]:
         rows = []
         for name in filter(runs.__contains__, names):
             regret, distance = _paths(name)
-            labels = {
-                f"{name}: MaxReg": f"{regret}.{{}}.mean",
-                "its deviation": f"{regret}.{{}}.std",
-                f"{name}: DistBaseline": f"{distance}.{{}}.mean",
-                "its deviation ": f"{distance}.{{}}.std",
-            }
-            rows += grid(runs[name], labels, GROUPS)
+            for what, path in [("MaxReg", regret), ("DistBaseline", distance)]:
+                labels = {f"{name}: {what}": path + ".{}.mean", "its deviation": path + ".{}.std"}
+                rows += grid(runs[name], labels, GROUPS)
         caption = "Means in 2×2 games. DistBaseline is the total variation from the baseline."
         yield Table(title.lower().replace(" ", "_"), title, caption, list(GROUPS.values()), rows)
 
@@ -103,6 +106,7 @@ def _across_runs(numbers: Numbers) -> Iterator[Table]:
         "Between seeds of the baseline": "seed_distance",
         "Self-play, from the baseline": "runs.self_play.baseline.distance",
         "Blind, from the best reply to uniform play": "blind_distance",
+        "The same, for their likelier actions": "blind_likeliest_distance",
     }
     yield Table(
         "same_behaviour",

@@ -28,6 +28,12 @@ class Results:
             **paper.INDEPENDENCE.get(self["independence.sizes"], {}),
         }
 
+    @property
+    def budget(self) -> paper.Budget | None:
+        """What training these players cost, if they came from a run."""
+        spent = [self[f"about.{key}"] for key in ("weights", "step", "trained_games")]
+        return None if None in spent else paper.Budget(*spent)
+
     def __getitem__(self, path: str) -> Any:
         return lookup(self.numbers, path)
 

@@ -33,25 +33,22 @@ def _mean_and_deviation(what: str, path: str) -> dict[str, str]:
     return {f"Mean {what}": path + ".{}.mean", f"Deviation of {what}": path + ".{}.std"}
 
 
+def budget_row(label: str, spent: paper.Budget, from_paper: bool = False) -> Row:
+    return Row(label, [*map(number, spent), f"{spent.flops:.1e}"], from_paper)
+
+
+def budget_table(rows: list[Row]) -> Table:
+    caption = "Read every comparison with these in mind. FLOPs are 6 × weights × games."
+    header = ["Weights of both", "Steps", "Games", "FLOPs"]
+    return Table("budget", "Training budgets", caption, header, rows)
+
+
 def budget(r: Results) -> Iterator[Table]:
-    budgets = {}
-    if r["about.weights"]:
-        budgets["These players"] = paper.Budget(
-            *(r[f"about.{k}"] for k in ("weights", "step", "trained_games"))
-        )
+    rows = [budget_row("These players", r.budget)] if r.budget else []
     if r.experiment:
-        budgets[f"paper ({r.experiment})"] = paper.budget(r.experiment)
-    if budgets:
-        yield Table(
-            "budget",
-            "Training budgets",
-            "Read every comparison with these in mind. FLOPs are 6 × weights × games.",
-            ["Weights of both", "Steps", "Games", "FLOPs"],
-            [
-                Row(label, [*map(number, b), f"{b.flops:.1e}"], label.startswith("paper"))
-                for label, b in budgets.items()
-            ],
-        )
+        rows.append(budget_row(f"paper ({r.experiment})", paper.budget(r.experiment), True))
+    if rows:
+        yield budget_table(rows)
 
 
 def nash(r: Results) -> Iterator[Table]:
@@ -116,6 +113,19 @@ def selection(r: Results) -> Iterator[Table]:
         f"The risk-dominant one is where linear tracing ends {start}.",
         {"Closest equilibrium": "selection.{}"},
         {"count": "Games", "risk_dominant": "Risk dominant", "mixed": "Mixed"},
+    )
+    yield _table(
+        r,
+        "mixing",
+        "Mixed equilibria in games with several",
+        "How often each equilibrium is mixed. Beyond 2×2, a game can have several equilibria and "
+        "no pure one, and the risk-dominant one can be mixed.",
+        {
+            "Frequency": "selection.mixing.{}.frequency",
+            "Closest equilibrium": "selection.mixing.{}.closest",
+            "Risk-dominant equilibrium": "selection.mixing.{}.risk_dominant",
+        },
+        GROUPS,
     )
     for criterion, where in [("utilitarian", ""), ("payoff_dominant", " that have such a one")]:
         name = criterion.replace("_", " ")

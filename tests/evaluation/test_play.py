@@ -66,6 +66,14 @@ def test_a_player_of_the_mixed_equilibrium(games):
     assert (numbers["mixed"], numbers["risk_dominant"]) == (1, 0)
 
 
+def test_mixing_is_split_by_the_number_of_pure_equilibria(games):
+    fewest_actions = picking(lambda g, _: np.zeros(len(g), int))
+    mixing = equilibrium_selection(fewest_actions, games[3])["mixing"]
+    assert mixing["no_pure"]["closest"] == mixing["no_pure"]["risk_dominant"] == 1
+    assert mixing["some_pure"]["closest"] == 0 < mixing["some_pure"]["risk_dominant"] < 0.5
+    assert mixing["several_pure"]["frequency"] == pytest.approx(0.205 / 0.291, abs=0.07)
+
+
 @pytest.mark.parametrize("value", [np.nan, 1.0])
 def test_a_concept_that_gives_no_strategy_is_refused(games, value):
     with pytest.raises(nngames.InputError, match="summing to 1"):
