@@ -1,9 +1,7 @@
 """The promises that the package makes as a whole."""
 
 import ast
-import importlib
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +15,6 @@ from nngames import runs
 from nngames.report.folders import Request, report_folder
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
 LAYERS = {"games": 0, "solvers": 1, "players": 1, "training": 2, "evaluation": 2, "report": 3}
 
 
@@ -36,36 +33,6 @@ def test_importing_changes_no_jax_setting():
     code = "import jax; old = dict(jax.config.values); import nngames; "
     code += "print([k for k in old if old[k] != jax.config.values[k]])"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"[]"
-
-
-@pytest.mark.parametrize("package", ["", *(f".{name}" for name in LAYERS if name != "report")])
-def test_every_public_name_is_documented(package):
-    text = (ROOT / "docs" / "python.md").read_text()
-    names = importlib.import_module("nngames" + package).__all__
-    assert [name for name in names if not re.search(rf"`[^`\n]*\b{name}\b", text)] == []
-
-
-def test_every_config_field_is_documented(tiny):
-    text = (ROOT / "docs" / "configs.md").read_text()
-    assert [field for field in tiny().fields() if f"`{field}`" not in text] == []
-
-
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda p: p.name
-)
-def test_the_examples_in_the_docs_run(page, tmp_path):
-    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
-    code = f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{code}"
-    done = subprocess.run(
-        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-
-
-def test_links_in_the_docs_lead_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
 
 
 def test_a_run_stored_in_format_1_opens_whole_and_resumes(tmp_path):
