@@ -8,10 +8,10 @@ import jax.numpy as jnp
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
-_SECONDS_FOR_A_RUN = 10  # Compiling and reporting.
-_SECONDS_FOR_A_STEP = 1e-5
+_SECONDS_FOR_A_RUN = 15  # Compiling and reporting.
+_SECONDS_FOR_A_STEP = 2e-5
 _SECONDS_FOR_A_GAME = 5e-7  # Sampling it, and its losses.
-_EFFICIENCY = 0.7  # Of the networks' arithmetic, against one large matrix product.
+_EFFICIENCY = 0.6  # Of the networks' arithmetic, against one large matrix product.
 
 
 def measure_flops() -> float:

@@ -113,11 +113,14 @@ def _advance(
                         run.visit(snapshot, validator, stopping=bool(signum))
             if signum:
                 raise Interrupted(signum, program.step)
-            bar.update(program.step, _status(active, pace, settings.steps - program.step))
+            status = f"MaxReg {_regret(active)}"
+            if program.step > first + 1:  # The first step alone says little about the speed.
+                games = pace * settings.batch_size * len(active)
+                left = duration((settings.steps - program.step) / pace)
+                status += f"  {games:,.0f} games/s  {left} left"
+            bar.update(program.step, status)
 
 
-def _status(runs: list[Run], pace: float, steps_left: int) -> str:
+def _regret(runs: list[Run]) -> str:
     known = [run.max_regret for run in runs if run.max_regret is not None]
-    regret = f"{np.mean(known):.4f}" if known else "-"
-    games = pace * runs[0].settings.batch_size * len(runs)
-    return f"MaxReg {regret}  {games:,.0f} games/s  {duration(steps_left / pace)} left"
+    return f"{np.mean(known):.4f}" if known else "-"
