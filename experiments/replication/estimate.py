@@ -11,6 +11,7 @@ from nngames.training.settings import Settings
 _SECONDS_FOR_A_RUN = 15  # Compiling and reporting.
 _SECONDS_FOR_A_STEP = 2e-5
 _SECONDS_FOR_A_GAME = 5e-7  # Sampling it, and its losses.
+_GAMES_FOR_THE_WEIGHTS = 8  # Reading and writing them takes as long as playing this many.
 _EFFICIENCY = 0.6  # Of the networks' arithmetic, against one large matrix product.
 
 
@@ -30,5 +31,6 @@ def seconds_left(settings: Settings, step: int, flops: float) -> float:
     if step >= settings.steps:
         return 0
     overhead = _SECONDS_FOR_A_STEP + _SECONDS_FOR_A_GAME * settings.batch_size
-    each_step = overhead + step_flops(settings) / (_EFFICIENCY * flops)
+    work = step_flops(settings) * (1 + _GAMES_FOR_THE_WEIGHTS / settings.batch_size)
+    each_step = overhead + work / (_EFFICIENCY * flops)
     return _SECONDS_FOR_A_RUN + (settings.steps - step) * each_step
