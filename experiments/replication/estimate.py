@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
-_SECONDS_FOR_A_RUN = 15  # Compiling and reporting.
+_SECONDS_FOR_A_RUN = 10  # Compiling and reporting.
 _SECONDS_FOR_A_STEP = 2e-5
 _SECONDS_FOR_A_GAME = 5e-7  # Sampling it, and its losses.
 _GAMES_FOR_THE_WEIGHTS = 8  # Reading and writing them takes as long as playing this many.
