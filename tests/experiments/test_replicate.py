@@ -38,11 +38,13 @@ def test_a_subset_is_reported_and_one_failure_loses_nothing(command, tmp_path):
     (tmp_path / "all").mkdir()
     (tmp_path / "all" / "online").write_text("in the way")
     flags = ["--scale=smoke", "--workdir=all"]
-    out, err = command("replicate", *flags, "--only=online,0,subspace_b,seed_1,1", status=1)
+    out, err = command("replicate", *flags, "--only=online,0,subspace_b,seed_1,1,2", status=1)
     assert "Roughly" in out and "as the warnings above say: online." in err
     assert re.search(r"online +failed", out) and re.search(r"halved +not run", out)
     report = json.loads((tmp_path / "all" / "report.json").read_text())
-    assert list(report["runs"]) == ["baseline_2x2", "baseline_3x3", "subspace_b", "seed_1"]
+    baselines = ["baseline_2x2", "baseline_3x3", "baseline_4x4"]
+    assert list(report["runs"]) == [*baselines, "subspace_b", "seed_1"]
+    assert report["independence"]["2×2 and 4×4"]["all"]["count"] > 0
     between = report["runs"]["seed_1"]["baseline"]["distance"]["all"]["mean"]
     assert report["seed_distance"]["all"]["mean"] == pytest.approx(between)
 
