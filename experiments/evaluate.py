@@ -9,7 +9,7 @@ from absl import flags
 
 from experiments.cli import command, reporting
 from nngames.errors import InputError
-from nngames.report.folders import report_folder
+from nngames.runs.reporting import report_folder
 
 _WORKDIR = flags.DEFINE_string("workdir", None, "The folder of a run or of a sweep.")
 flags.adopt_module_key_flags(reporting)

@@ -11,9 +11,9 @@ import nngames
 from experiments.cli import command
 from nngames.errors import InputError
 from nngames.report.figures import frontier
-from nngames.report.folders import run_name
 from nngames.report.output import write_figure
-from nngames.runs import read_metrics
+from nngames.runs.records import read_metrics
+from nngames.runs.reporting import run_name
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 

@@ -13,10 +13,11 @@ from absl import flags
 import nngames
 from experiments.cli import command
 from nngames.errors import InputError
+from nngames.evaluation.account import describe
 from nngames.games import CLASSICS
 from nngames.players.weights import load_shipped, shipped_names
-from nngames.report.game import describe, to_text
-from nngames.solvers.exact_enumeration import LARGEST_SQUARE, can_enumerate
+from nngames.report.game import to_text
+from nngames.solvers.exact.enumeration import LARGEST_SQUARE, can_enumerate
 
 _GAME = flags.DEFINE_string(
     "game", None, f"A .nfg, JSON, CSV or text file, or one of: {', '.join(CLASSICS)}."

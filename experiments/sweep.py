@@ -17,9 +17,9 @@ import nngames
 from experiments.cli import command, configs, devices, reporting
 from nngames.errors import InputError
 from nngames.machine import cores
-from nngames.report.folders import report_seeds
 from nngames.report.results import lookup
 from nngames.report.table import aligned, number
+from nngames.runs.reporting import report_seeds
 from nngames.training.checks import check_settings
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings

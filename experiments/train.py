@@ -10,7 +10,7 @@ from absl import flags
 
 import nngames
 from experiments.cli import command, configs, devices, reporting
-from nngames.report.folders import report_run
+from nngames.runs.reporting import report_run
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")
 _WORKDIR = flags.DEFINE_string("workdir", None, "The run's folder. Default: one under runs/.")

@@ -5,18 +5,18 @@ The public names are those in `__all__`, here and in each subpackage. All others
 
 from nngames.errors import InputError
 from nngames.evaluation.suite import evaluate
+from nngames.formats.nfg import write_nfg
+from nngames.formats.reading import read_game
 from nngames.games.arrays import Profile
 from nngames.games.game import Game
-from nngames.games.nfg import write_nfg
-from nngames.games.reading import read_game
 from nngames.games.regret import max_regret
 from nngames.games.sampling import sample_games
 from nngames.games.transforms import normalise
 from nngames.players.players import Players
 from nngames.players.weights import load, save
 from nngames.report.output import write_report
+from nngames.runs.loop import sweep, train
 from nngames.solvers import equilibria, solve, trace
-from nngames.training.loop import sweep, train
 from nngames.training.settings import default_config
 
 __all__ = [

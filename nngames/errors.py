@@ -15,3 +15,11 @@ def check_name(what: str, name: str, known: Iterable[str]) -> None:
         nearest = difflib.get_close_matches(name, names, n=1)
         hint = f" Did you mean {nearest[0]}?" if nearest else ""
         raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(names)}.")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Training saved its state and stopped on the signal `signum`."""
+
+    def __init__(self, signum: int, step: int) -> None:
+        super().__init__(f"Stopped and saved at step {step:,}. The same command resumes.")
+        self.signum = signum

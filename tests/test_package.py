@@ -11,22 +11,24 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames import runs
-from nngames.report.folders import Request, report_folder
+from nngames.runs import records
+from nngames.runs.reporting import Request, report_folder
 
 ROOT = Path(__file__).parents[1]
-LAYERS = {"games": 0, "solvers": 1, "players": 1, "training": 2, "evaluation": 2, "report": 3}
+LAYERS = {"games": 0, "formats": 1, "solvers": 1, "players": 1, "training": 2, "evaluation": 2}
+LAYERS |= {"report": 3, "runs": 4}
 
 
 def test_imports_point_one_way():
-    for path in (ROOT / "nngames").glob("*/*.py"):
+    for path in (ROOT / "nngames").glob("*/**/*.py"):
+        package = path.relative_to(ROOT).parts[1]
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom):
                 top, *inner = node.module.split(".")
                 assert top not in ("experiments", "absl"), path
                 for name in inner[:1] or [alias.name for alias in node.names]:
-                    if top == "nngames" and name != path.parent.name:
-                        assert LAYERS.get(name, -1) < LAYERS[path.parent.name], path
+                    if top == "nngames" and name != package:
+                        assert LAYERS.get(name, -1) < LAYERS[package], path
 
 
 def test_importing_changes_no_jax_setting():
@@ -43,8 +45,8 @@ def test_a_run_stored_in_format_1_opens_whole_and_resumes(tmp_path):
     options = nngames.evaluation.Options(stored["about"]["games"], ["dynamics"])
     assert report_folder(folder, Request(options))["classics"] == stored["classics"]
 
-    before = runs.read_metrics(folder)
-    players = nngames.train(runs.read_config(folder) | {"steps": 11}, folder, progress=False)
-    *kept, added = runs.read_metrics(folder)
+    before = records.read_metrics(folder)
+    players = nngames.train(records.read_config(folder) | {"steps": 11}, folder, progress=False)
+    *kept, added = records.read_metrics(folder)
     assert players.step == added["step"] == 11 and kept == before
     assert added["max_regret"] == pytest.approx(before[-1]["max_regret"], abs=0.02)

@@ -12,7 +12,7 @@ from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.suite import ANALYSES, Options, check_partners
 from nngames.players import weights
 from nngames.report import output
-from nngames.report.folders import Request
+from nngames.runs.reporting import Request
 
 _GAMES = flags.DEFINE_integer("games", TEST_GAMES, "The number of test games.")
 _ANALYSES = flags.DEFINE_list("analyses", [], f"Some of {', '.join(ANALYSES)}. Default: all.")

@@ -1,4 +1,4 @@
-"""Games as arrays and as files, their samplers, and regret."""
+"""Games and profiles as arrays: samplers, transformations and regret."""
 
 from nngames.games.arrays import distance, swap_players, uniform_play, views
 from nngames.games.classics import CLASSICS

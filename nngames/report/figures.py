@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
 
-from nngames.evaluation.landmarks import torus_coverage
 from nngames.games.sampling import HALF_SPACES
+from nngames.games.torus import torus_coverage
 from nngames.report import paper
 from nngames.report.results import Results
 

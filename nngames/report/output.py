@@ -15,9 +15,9 @@ import jinja2
 from nngames import storage
 from nngames.evaluation.statistics import Numbers
 from nngames.report import paper
+from nngames.report.analyses import tables
 from nngames.report.results import Results
 from nngames.report.table import Row, Table, to_latex, to_text
-from nngames.report.tables import tables
 
 if TYPE_CHECKING:
     from nngames.report.figures import Plot

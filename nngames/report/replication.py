@@ -8,9 +8,9 @@ from nngames.evaluation.statistics import Numbers
 from nngames.games.sampling import HALF_SPACES
 from nngames.progress import share_done
 from nngames.report import figures, output, paper
+from nngames.report.analyses import GROUPS, budget_row, budget_table, grid, nash
 from nngames.report.results import Results, lookup
 from nngames.report.table import Row, Table, number
-from nngames.report.tables import GROUPS, budget_row, budget_table, grid, nash
 
 _VARIANTS = {
     "Outside the training subspaces": tuple(HALF_SPACES),

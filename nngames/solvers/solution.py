@@ -8,8 +8,8 @@ import numpy as np
 from nngames.games.arrays import Profile
 from nngames.games.game import Game
 from nngames.games.transforms import to_unit_range
-from nngames.solvers import exact_tracing
-from nngames.solvers.exact_enumeration import can_enumerate, extreme_equilibria
+from nngames.solvers.exact import tracing as exact_tracing
+from nngames.solvers.exact.enumeration import can_enumerate, extreme_equilibria
 from nngames.solvers.tracing import trace
 
 _MOST_EXACT_ACTIONS = 80  # Of both players together.

@@ -26,8 +26,8 @@ from nngames.games.arrays import (
 )
 from nngames.games.regret import regrets
 from nngames.games.transforms import to_unit_range
-from nngames.solvers import exact_tracing
 from nngames.solvers.batching import first, first_least, over_games
+from nngames.solvers.exact import tracing as exact_tracing
 from nngames.solvers.tableau import Variables, initial_tableau
 
 _TIE = 1e-11  # On payoffs scaled to [0, 1].

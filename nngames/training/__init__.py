@@ -1,6 +1,6 @@
-"""One update step, and the loop that runs it without ever losing work."""
+"""The pure training step: losses, optimisers, state and placement on devices."""
 
-from nngames.training.interrupts import Interrupted
+from nngames.errors import Interrupted
 from nngames.training.losses import LOSSES
 from nngames.training.optimizers import OPTIMIZERS
 

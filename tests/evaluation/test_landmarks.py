@@ -2,8 +2,8 @@ import numpy as np
 
 import nngames
 from nngames.evaluation import classics, torus
-from nngames.evaluation.landmarks import torus_coverage, torus_games
 from nngames.games import pure_equilibria, uniform_play
+from nngames.games.torus import torus_coverage, torus_games
 
 
 def test_the_torus_has_the_papers_cells():

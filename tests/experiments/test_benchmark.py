@@ -2,7 +2,7 @@ import jax
 import numpy as np
 import pytest
 
-from experiments.benchmarks.timing import Contender, race
+from experiments.benchmark.timing import Contender, race
 from nngames.training.placement import Layout
 from nngames.training.program import initial_state
 from nngames.training.state import network_params
@@ -17,7 +17,7 @@ def test_a_race_runs_the_training_path_and_leaves_out_missing_peers(tiny):
 
 def test_the_pytorch_peer_has_our_gradient(tiny):
     torch = pytest.importorskip("torch")
-    from experiments.benchmarks import pytorch
+    from experiments.benchmark import pytorch
 
     settings = tiny()
     state, batch = initial_state(settings), sample_batch(settings, 0, 0)

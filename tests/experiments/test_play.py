@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.report.game import describe, to_text
+from nngames.evaluation.account import describe
+from nngames.report.game import to_text
 
 
 def test_json_lists_exact_equilibria_and_the_default_players(command, hard_games, tmp_path):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from experiments.cli import configs
-from experiments.replication import plan
-from experiments.replication.measure import best_reply_to_uniform, measure
+from experiments.replicate import plan
+from experiments.replicate.measure import best_reply_to_uniform, measure
 from nngames.report import paper
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.runs import read_metrics
+from nngames.runs.records import read_metrics
 
 
 def wait_for(process, condition):

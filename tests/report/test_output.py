@@ -8,9 +8,9 @@ import pytest
 import nngames
 from nngames.evaluation import Options
 from nngames.report import paper
-from nngames.report.folders import Request, report_folder
 from nngames.report.results import lookup
 from nngames.report.table import Row, Table, to_latex
+from nngames.runs.reporting import Request, report_folder
 
 SMALL = Options(games=1000)
 

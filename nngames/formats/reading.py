@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from nngames.errors import InputError
+from nngames.formats.grid import parse_grid
+from nngames.formats.nfg import parse_nfg
 from nngames.games.classics import CLASSICS, find_classic
 from nngames.games.game import Game
-from nngames.games.grid import parse_grid
-from nngames.games.nfg import parse_nfg
 from nngames.storage import PathLike
 
 _MOST_BYTES = 4 * 2**20

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.games.arrays import Profile
-from nngames.solvers.integer_pivoting import Tableau, to_integers
+from nngames.solvers.exact.pivoting import Tableau, to_integers
 from nngames.solvers.supports import most_vertices
 
 LARGEST_SQUARE = 12

@@ -14,7 +14,7 @@ from nngames.games.arrays import Array, Profile
 from nngames.players import weights
 from nngames.players.players import Players
 from nngames.report import paper
-from nngames.report.folders import Request, report_run
+from nngames.runs.reporting import Request, report_run
 
 _BASELINE = "baseline_2x2"
 _SHORT_REPORT = ("nash", "selection", "out_of_distribution", "dynamics")

@@ -36,7 +36,7 @@ class _Worker:
         call = [contender.function, json.dumps(contender.arguments)]
         self._process = cleanup.enter_context(
             subprocess.Popen(
-                [sys.executable, "-m", "experiments.benchmarks.worker", *call],
+                [sys.executable, "-m", "experiments.benchmark.worker", *call],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 text=True,

@@ -9,9 +9,9 @@ import pytest
 
 import nngames
 from nngames import InputError
-from nngames.runs import read_metrics
-from nngames.training.folder import RunFolder
-from nngames.training.run import Run
+from nngames.runs.folder import RunFolder
+from nngames.runs.records import read_metrics
+from nngames.runs.run import Run
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ from absl import flags
 
 from experiments.cli import devices
 from nngames import solvers
-from nngames.training.checkpoints import Snapshot
-from nngames.training.folder import RunFolder
+from nngames.runs.checkpoints import Snapshot
+from nngames.runs.folder import RunFolder
 from nngames.training.program import Program, initial_state
 from nngames.training.settings import Settings
 from nngames.training.validation import Validator

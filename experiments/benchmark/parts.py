@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.benchmarks.timing import Contender, Timing, race
+from experiments.benchmark.timing import Contender, Timing, race
 from experiments.cli import configs
 from nngames.evaluation.playing import TEST_GAMES, fresh_games
 from nngames.report.table import Row, Table

@@ -7,16 +7,16 @@ from typing import Any
 import filelock
 import jax
 
-from nngames import runs
 from nngames.errors import InputError
 from nngames.players import weights
 from nngames.players.players import Players
-from nngames.training.checkpoints import Checkpoints, Snapshot
+from nngames.runs import records
+from nngames.runs.checkpoints import Checkpoints, Snapshot
 from nngames.training.program import initial_state
 from nngames.training.settings import Settings
 from nngames.training.state import init_state, network_params
 
-_OWN_FILES = (runs.CONFIG, runs.METRICS, weights.FILE_NAME)
+_OWN_FILES = (records.CONFIG, records.METRICS, weights.FILE_NAME)
 
 
 def players_of(settings: Settings, snapshot: Snapshot) -> Players:
@@ -41,8 +41,8 @@ class RunFolder:
                 f"Cannot use {path} as a run's folder ({error.strerror}). Use another --workdir."
             ) from None
         self._check_continues()
-        if not (path / runs.CONFIG).exists():
-            runs.write_config(path, settings.to_dict())
+        if not (path / records.CONFIG).exists():
+            records.write_config(path, settings.to_dict())
         self._checkpoints = Checkpoints(path / "checkpoints")
 
     def resume(self) -> Snapshot:
@@ -59,8 +59,8 @@ class RunFolder:
         for name in _OWN_FILES:
             for partial in self._path.glob(f".{name}.*.partial"):
                 partial.unlink()
-        runs.write_config(self._path, self._settings.to_dict())
-        runs.rewind_metrics(self._path, snapshot.step)
+        records.write_config(self._path, self._settings.to_dict())
+        records.rewind_metrics(self._path, snapshot.step)
         self.save(snapshot)
         return snapshot
 
@@ -70,19 +70,19 @@ class RunFolder:
         self._checkpoints.save(snapshot)
 
     def record(self, metrics: dict[str, Any]) -> None:
-        runs.append_metrics(self._path, metrics)
+        records.append_metrics(self._path, metrics)
 
     def _check_continues(self) -> None:
         path, new = self._path, self._settings
-        if not (path / runs.CONFIG).exists():
+        if not (path / records.CONFIG).exists():
             for name in (*_OWN_FILES, "checkpoints", "report.json", "report.html", "figures"):
                 if (path / name).exists():
                     raise InputError(
-                        f"{path} holds {name} but no {runs.CONFIG}, so training could overwrite "
+                        f"{path} holds {name} but no {records.CONFIG}, so training could overwrite "
                         "other work. Use another --workdir."
                     )
             return
-        old = Settings.from_config(runs.read_config(path))
+        old = Settings.from_config(records.read_config(path))
         changes, hint = new.changes_from(old), ""
         if new.steps > old.steps:
             if old.optimizer.schedule == "linear":

@@ -9,18 +9,18 @@ from typing import Any
 import jax
 import numpy as np
 
-from nngames.errors import InputError
+from nngames.errors import InputError, Interrupted
 from nngames.players.players import Players
 from nngames.progress import Pace, Progress, duration
+from nngames.runs import hosts
+from nngames.runs.checkpoints import Snapshot
+from nngames.runs.interrupts import StopRequest
+from nngames.runs.run import Run
 from nngames.storage import PathLike
-from nngames.training import hosts
-from nngames.training.checkpoints import Snapshot
 from nngames.training.checks import check_settings
 from nngames.training.cost import check_memory
-from nngames.training.interrupts import Interrupted, StopRequest
 from nngames.training.placement import Layout
 from nngames.training.program import SWEPT_FIELDS, Program
-from nngames.training.run import Run
 from nngames.training.settings import Config, Settings
 from nngames.training.validation import Validator
 

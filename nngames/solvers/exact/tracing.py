@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.games.arrays import Profile, swap_players
-from nngames.solvers.integer_pivoting import Tableau, to_integers
+from nngames.solvers.exact.pivoting import Tableau, to_integers
 from nngames.solvers.tableau import Variables, initial_tableau
 
 

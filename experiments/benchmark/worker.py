@@ -16,7 +16,7 @@ def main(contender: str, arguments: str) -> None:
     replies = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # Whatever a peer prints must not pass for a reply.
     module, function = contender.split(".")
-    prepare = getattr(importlib.import_module(f"experiments.benchmarks.{module}"), function)
+    prepare = getattr(importlib.import_module(f"experiments.benchmark.{module}"), function)
     work = None
     for line in sys.stdin:
         start = time.perf_counter()

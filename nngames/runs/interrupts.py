@@ -5,14 +5,6 @@ import threading
 from typing import Any
 
 
-class Interrupted(KeyboardInterrupt):
-    """Training saved its state and stopped on the signal `signum`."""
-
-    def __init__(self, signum: int, step: int) -> None:
-        super().__init__(f"Stopped and saved at step {step:,}. The same command resumes.")
-        self.signum = signum
-
-
 class StopRequest:
     """While entered, `signum` is the last stop signal received, or 0."""
 

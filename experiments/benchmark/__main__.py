@@ -7,7 +7,7 @@ Run nothing else meanwhile. Peers that are not installed are left out.
 
 from absl import flags
 
-from experiments.benchmarks.parts import PARTS
+from experiments.benchmark.parts import PARTS
 from experiments.cli import command
 from nngames.errors import check_name
 from nngames.report.table import to_text

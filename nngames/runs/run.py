@@ -6,9 +6,9 @@ from pathlib import Path
 
 from nngames.errors import InputError
 from nngames.players.players import Players
-from nngames.training import hosts
-from nngames.training.checkpoints import Snapshot
-from nngames.training.folder import RunFolder, players_of
+from nngames.runs import hosts
+from nngames.runs.checkpoints import Snapshot
+from nngames.runs.folder import RunFolder, players_of
 from nngames.training.settings import Settings
 from nngames.training.validation import Validator, next_logged_step
 

@@ -13,8 +13,8 @@ from absl import flags
 
 import nngames
 from experiments.cli import command, devices
-from experiments.replication import estimate, plan
-from experiments.replication.measure import measure
+from experiments.replicate import estimate, plan
+from experiments.replicate.measure import measure
 from nngames.errors import InputError, check_name
 from nngames.progress import duration, share_done
 from nngames.report import output

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jax
 
-from nngames import runs, storage
+from nngames import storage
 from nngames.errors import InputError
 from nngames.evaluation.dynamics import learning_dynamics
 from nngames.evaluation.playing import fresh_games
@@ -18,6 +18,7 @@ from nngames.players import weights
 from nngames.players.inputs import CANONICAL_INPUTS
 from nngames.players.players import Players
 from nngames.report import output
+from nngames.runs import records
 from nngames.training.settings import Settings
 
 _log = logging.getLogger("nngames")
@@ -37,7 +38,7 @@ class Request:
 def report_folder(folder: storage.PathLike, request: Request) -> Numbers:
     """Evaluates a run or a sweep, writes its report into its folder, and returns the numbers."""
     folder = Path(folder).expanduser()
-    if (folder / weights.FILE_NAME).exists() or (folder / runs.CONFIG).exists():
+    if (folder / weights.FILE_NAME).exists() or (folder / records.CONFIG).exists():
         return report_run(folder, request)
     members = sorted(path.parent for path in folder.glob(f"*/{weights.FILE_NAME}"))
     if not members:
@@ -79,7 +80,7 @@ def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     for key in partners:
         numbers[key]["name"] = run_name(Path(sources[key]))
     if "dynamics" in wanted:
-        metrics = [line for line in runs.read_metrics(folder) if line["step"] <= players.step]
+        metrics = [line for line in records.read_metrics(folder) if line["step"] <= players.step]
         numbers["dynamics"] = learning_dynamics(metrics)
     return numbers | {"about": about}
 

@@ -1,0 +1,1 @@
+"""The benchmark command and its parts."""

@@ -1,0 +1,1 @@
+"""The replicate command and its parts."""

@@ -1,0 +1,1 @@
+"""One game as a person or another program writes it, in and out."""

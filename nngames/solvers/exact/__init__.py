@@ -1,0 +1,1 @@
+"""Solvers for one game, in exact fractions."""
