@@ -7,7 +7,7 @@ from nngames.errors import InputError
 from nngames.evaluation.suite import evaluate
 from nngames.formats.nfg import write_nfg
 from nngames.formats.reading import read_game
-from nngames.games.arrays import Profile
+from nngames.games.arrays import GameBatch, Profile
 from nngames.games.game import Game
 from nngames.games.regret import max_regret
 from nngames.games.sampling import sample_games
@@ -16,11 +16,12 @@ from nngames.players.players import Players
 from nngames.players.weights import load, save
 from nngames.report.output import write_report
 from nngames.runs.loop import sweep, train
-from nngames.solvers import equilibria, solve, trace
+from nngames.solvers import equilibria, logit, solve, trace
 from nngames.training.settings import default_config
 
 __all__ = [
     "Game",
+    "GameBatch",
     "InputError",
     "Players",
     "Profile",
@@ -28,6 +29,7 @@ __all__ = [
     "equilibria",
     "evaluate",
     "load",
+    "logit",
     "max_regret",
     "normalise",
     "read_game",

@@ -7,6 +7,7 @@ from collections import deque
 from tqdm import tqdm
 
 _SECONDS_BETWEEN_LINES = 10
+_SECONDS_OF_SILENCE = 4
 _RECENT_STRETCHES = 32
 
 
@@ -21,6 +22,19 @@ def duration(seconds: float) -> str:
 def share_done(done: int, total: int) -> str:
     """A percentage, rounded down, so that 100% means finished."""
     return f"{100 * done // total}%"
+
+
+class Heartbeat:
+    """Says now and then how far work of unknown length has come. Short work stays silent."""
+
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._due = self._began + _SECONDS_OF_SILENCE
+
+    def __call__(self, status: str) -> None:
+        if (now := time.monotonic()) >= self._due:
+            print(f"{status} ({duration(now - self._began)})", file=sys.stderr, flush=True)
+            self._due = now + _SECONDS_BETWEEN_LINES
 
 
 class Pace:

@@ -19,6 +19,17 @@ class Damaged(InputError):
     """A stored file cannot be parsed."""
 
 
+def local_path(given: PathLike) -> Path:
+    """A path that a user gave, with `~` expanded. An address such as gs://… is refused."""
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{given!r} is no path. Give a string or a Path.")
+    if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:/", os.fspath(given)):  # One letter is a drive.
+        raise InputError(
+            f"{os.fspath(given)} is not a local path. Use a local or mounted folder, and copy it."
+        )
+    return Path(os.path.expanduser(given))
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replaces `path`, so that a crash leaves either the old file or the new one."""
     content = content.encode() if isinstance(content, str) else content

@@ -10,7 +10,7 @@ from absl import flags
 from nngames.errors import InputError
 from nngames.machine import cores
 from nngames.training.cost import step_flops
-from nngames.training.placement import players_can_split
+from nngames.training.placement import separable_players
 from nngames.training.settings import Settings
 
 _DEVICES = flags.DEFINE_integer(
@@ -46,8 +46,8 @@ def choose(settings: Settings, n_runs: int = 1) -> list[Any]:
     alone_on_cpu = jax.default_backend() == "cpu" and jax.process_count() == 1
     if alone_on_cpu and not _DEVICES.value and not _cpu_devices_given():
         # A device for each run or player pays. Sharing a batch does not, since XLA's threads do it.
-        split = players_can_split(settings) and step_flops(settings) * n_runs >= _SPLIT_FLOPS
-        count = max(d for d in range(1, count + 1) if d // math.gcd(d, n_runs) <= 1 + split)
+        split = separable_players(settings) if step_flops(settings) * n_runs >= _SPLIT_FLOPS else 1
+        count = max(d for d in range(1, count + 1) if d // math.gcd(d, n_runs) in (1, split))
     hosts = range(jax.process_count())
     return [device for host in hosts for device in jax.local_devices(host)[:count]]
 

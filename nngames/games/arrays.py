@@ -1,83 +1,161 @@
 """Games and strategy profiles as arrays.
 
-A game is `[..., 2, rows, cols]`, both matrices indexed [row action, column action]. The functions
-here keep the kind of array that they are given, NumPy or JAX, and so its precision.
+A plain array is two-player games, `[..., 2, rows, cols]`, both matrices indexed [row action, column
+action]. A `GameBatch` holds games of any number of players. The functions here keep the kind of
+array that they are given, NumPy or JAX, and so its precision.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import dataclasses
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeAlias
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from nngames.errors import InputError
+from nngames.games.shapes import Shape, is_square, rotated
 
-Array = Any  # A NumPy or JAX array.
+Array: TypeAlias = np.ndarray | jax.Array
+Strategies: TypeAlias = tuple[Array, ...]  # One for each player; with two players, a `Profile`.
 
 
 class Profile(NamedTuple):
-    """A mixed strategy for each player."""
+    """A mixed strategy for each of two players."""
 
     row: Array  # [..., rows]
     col: Array  # [..., cols]
 
 
-SolutionConcept = Callable[[Array], Profile]
+@functools.partial(
+    jax.tree_util.register_dataclass, data_fields=["payoffs"], meta_fields=["n_players"]
+)
+@dataclasses.dataclass(frozen=True, eq=False)
+class GameBatch:
+    """Games of any number of players, as a pytree. `len` and indexing act on the batch."""
+
+    payoffs: Array  # [..., N, a1, …, aN]: each player's payoff at each profile of actions.
+    n_players: int
+
+    @property
+    def actions(self) -> Shape:
+        """The number of actions of each player."""
+        return self.payoffs.shape[-self.n_players :]
+
+    @property
+    def batch_shape(self) -> tuple[int, ...]:
+        return self.payoffs.shape[: -self.n_players - 1]
+
+    @property
+    def cell_axes(self) -> tuple[int, ...]:
+        return tuple(range(-self.n_players, 0))
+
+    def __len__(self) -> int:
+        if not self.batch_shape:
+            raise TypeError("A single game has no length.")
+        return self.batch_shape[0]
+
+    def __getitem__(self, index: Any) -> "GameBatch":
+        whole_games = (slice(None),) * (self.n_players + 1)
+        index = index if isinstance(index, tuple) else (index,)
+        return self.with_payoffs(self.payoffs[(*index, *whole_games)])
+
+    def with_payoffs(self, payoffs: Array) -> "GameBatch":
+        return GameBatch(payoffs, self.n_players)
+
+    def flat(self) -> "GameBatch":
+        """The same games along one batch axis."""
+        return self.with_payoffs(self.payoffs.reshape(-1, self.n_players, *self.actions))
+
+    def payoffs_of(self, player: int) -> Array:
+        """`[..., a1, …, aN]`."""
+        return self.payoffs[(..., player, *(slice(None),) * self.n_players)]
+
+    def own_first(self, player: int) -> Array:
+        """A player's payoffs, indexed by its own action and then by those of the next players."""
+        return _rotate_axes(self.payoffs_of(player), self.n_players, player)
+
+    def seen_by(self, player: int) -> "GameBatch":
+        """The same games with the players renumbered in a circle, so that `player` is first."""
+        if player == 0:
+            return self
+        n = self.n_players
+        each = rotated(tuple(self.payoffs_of(i) for i in range(n)), player)
+        return stack_players(_rotate_axes(payoffs, n, player) for payoffs in each)
 
 
-def is_traced(*arrays: Array) -> bool:
+Games: TypeAlias = Array | GameBatch
+SolutionConcept: TypeAlias = Callable[[Any], Strategies]  # From `Games`.
+
+
+def namespace(*arrays: Any) -> Any:
+    """`jax.numpy` if any of the arrays is JAX's, and otherwise NumPy."""
+    return jnp if any(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(arrays)) else np
+
+
+def is_traced(*arrays: Any) -> bool:
     """Whether any of the arrays is a placeholder under `jit`, `vmap` or `grad`."""
     return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(arrays))
 
 
-def as_games(games: Array) -> Array:
-    """`games` as a floating-point array, with its shape checked."""
-    is_array = isinstance(games, np.ndarray | jax.Array)
-    if not (is_array and (games.dtype in (np.float32, np.float64) or is_traced(games))):
-        try:
-            games = np.asarray(games, np.float64)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"Games must be an array of numbers: {error}") from None
-    if games.ndim < 3 or games.shape[-3] != 2 or 0 in games.shape[-2:]:
-        raise InputError(
-            f"Games must have shape [..., 2, rows, cols], not {list(games.shape)}. "
-            "Stack the two payoff matrices, as in np.stack([A, B])."
-        )
-    return games if games.dtype in (np.float32, np.float64) else games.astype(np.float32)
+def batched(games: Games) -> GameBatch:
+    """Games that are known to be well formed, as a `GameBatch`."""
+    return games if isinstance(games, GameBatch) else GameBatch(games, 2)
 
 
-def as_profile(profile: Profile, games: Array) -> Profile:
-    """`profile` as a pair of arrays, checked against the size of `games`."""
-    row, col = (s if isinstance(s, jax.Array) else np.asarray(s) for s in profile)
-    if row.shape[-1:] + col.shape[-1:] != games.shape[-2:]:
-        rows, cols = games.shape[-2:]
-        raise InputError(
-            f"A profile for {rows}×{cols} games has shapes [..., {rows}] and [..., {cols}], "
-            f"not {list(row.shape)} and {list(col.shape)}."
-        )
-    return Profile(row, col)
+def plainest(games: Games) -> Games:
+    """Games as users get them: an array if there are two players."""
+    return games.payoffs if isinstance(games, GameBatch) and games.n_players == 2 else games
 
 
-def swap_players(games: Array) -> Array:
-    """The same games with the roles of row and column exchanged."""
-    return games[..., ::-1, :, :].mT
+def stack_players(each: Iterable[Array]) -> GameBatch:
+    """Games from each player's payoffs `[..., a1, …, aN]`."""
+    payoffs = list(each)
+    return GameBatch(namespace(payoffs).stack(payoffs, axis=-len(payoffs) - 1), len(payoffs))
 
 
-def views(games: Array) -> Array:
-    """Each player's view of square games, as `[player, ..., 2, n, n]`.
+def from_own_first(each: Iterable[Array]) -> GameBatch:
+    """The inverse of `GameBatch.own_first`, for all players."""
+    payoffs = list(each)
+    return stack_players(_rotate_axes(own, len(payoffs), -i) for i, own in enumerate(payoffs))
 
-    A view is the paper's network input: the player's own matrix and then the opponent's, each
-    indexed by its owner's action first.
+
+def make_profile(strategies: Iterable[Array]) -> Strategies:
+    """A tuple of the strategies, which for two players is a `Profile`."""
+    each = tuple(strategies)
+    return Profile(*each) if len(each) == 2 else each
+
+
+def swap_players(games: Games) -> Games:
+    """The same two-player games with the roles of row and column exchanged."""
+    if batched(games).n_players != 2:
+        raise InputError("swap_players is for two players. Use GameBatch.seen_by(player).")
+    swapped = batched(games).seen_by(1)
+    return swapped if isinstance(games, GameBatch) else swapped.payoffs
+
+
+def view(games: GameBatch) -> tuple[Array, ...]:
+    """The first player's view: everybody's payoffs, each indexed by its owner's action first."""
+    return tuple(games.own_first(player) for player in range(games.n_players))
+
+
+def views(games: Games) -> Any:
+    """Each player's `view`, which is the paper's network input. Its own payoffs come first.
+
+    An array of square games gives one array, `[player, ..., 2, n, n]`. Other games give a tuple.
     """
-    xp = games.__array_namespace__()
-    row, col = games[..., 0, :, :], games[..., 1, :, :].mT
-    return xp.stack([xp.stack([row, col], axis=-3), xp.stack([col, row], axis=-3)])
+    batch = batched(games)
+    each = tuple(view(batch.seen_by(player)) for player in range(batch.n_players))
+    if isinstance(games, GameBatch) or not is_square(batch.actions):
+        return each
+    return namespace(games).stack([stack_players(seen).payoffs for seen in each])
 
 
-def uniform_play(games: Array) -> Profile:
+def uniform_play(games: Games) -> Strategies:
     """The solution concept that plays every action with equal probability."""
-    *batch, _, rows, cols = np.shape(games)
-    return Profile(np.full((*batch, rows), 1 / rows), np.full((*batch, cols), 1 / cols))
+    batch = games if isinstance(games, GameBatch) else GameBatch(_with_shape(games), 2)
+    return make_profile(np.full((*batch.batch_shape, n), 1 / n) for n in batch.actions)
 
 
 def total_variation(first: Array, second: Array) -> Array:
@@ -85,7 +163,21 @@ def total_variation(first: Array, second: Array) -> Array:
     return abs(first - second).sum(-1) / 2
 
 
-def distance(first: Profile, second: Profile) -> Array:
-    """The distance between two profiles: the larger of the players' total variations."""
-    row, col = total_variation(first.row, second.row), total_variation(first.col, second.col)
-    return row.__array_namespace__().maximum(row, col)
+def distance(first: Strategies, second: Strategies) -> Array:
+    """The distance between two profiles: the largest of the players' total variations."""
+    return largest(total_variation(*pair) for pair in zip(first, second, strict=True))
+
+
+def largest(arrays: Iterable[Array]) -> Array:
+    """The elementwise maximum."""
+    each = list(arrays)
+    return functools.reduce(namespace(each).maximum, each)
+
+
+def _with_shape(games: Any) -> Array:
+    return games if isinstance(games, jax.Array) else np.asarray(games)
+
+
+def _rotate_axes(payoffs: Array, n_players: int, player: int) -> Array:
+    axes, lead = tuple(range(payoffs.ndim)), payoffs.ndim - n_players
+    return payoffs.transpose(axes[:lead] + rotated(axes[lead:], player))

@@ -3,7 +3,10 @@
 import numbers
 import re
 import unicodedata
+from decimal import Decimal
 from fractions import Fraction
+
+import numpy as np
 
 from nngames.errors import InputError
 
@@ -29,7 +32,7 @@ def is_number(text: str) -> bool:
 
 def to_fraction(value: object) -> Fraction:
     """The exact value of `3`, `-1/3`, `.5` or `1e-3`. A float counts as it prints."""
-    if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{_shown(value)} is not a payoff. Write a number such as 3, 0.5 or 1/3.")
     text = plain(str(value).strip())
     if len(text) > _MOST_CHARACTERS:
@@ -51,6 +54,28 @@ def to_fraction(value: object) -> Fraction:
         f"{_shown(text)} is too large or too small. "
         f"Rescale the payoffs to exponents within ±{_LARGEST_EXPONENT}."
     )
+
+
+def as_typed(games: np.ndarray) -> np.ndarray:
+    """`games [count, ...]`, in float64 if some are float32 roundings of decimals such as 0.1.
+
+    Those get the decimals' values, so that 0.1 + 0.2 ties with 0.3. Up to six digits count.
+    """
+    if games.dtype != np.float32:
+        return games
+    flat = games.reshape(len(games), -1)
+    with np.errstate(all="ignore"):
+        probe = flat[:, 0] * np.float32(1e5)  # One payoff spares random games the full test.
+        short = (abs(probe - np.rint(probe)) <= 2e-7 * abs(probe)) | (abs(probe) < 100)
+        values = flat[short].astype(np.float64)
+        scale = 10 ** (5 - np.floor(np.log10(abs(values) + (values == 0))))
+        decimals = np.rint(values * scale) / scale
+        typed = (decimals.astype(np.float32) == values).all(1) & (decimals != values).any(1)
+    if not typed.any():
+        return games
+    exact = flat.astype(np.float64)
+    exact[np.flatnonzero(short)[typed]] = decimals[typed]
+    return exact.reshape(games.shape)
 
 
 def _shown(value: object) -> str:

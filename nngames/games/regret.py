@@ -4,17 +4,43 @@ Products are written as a multiplication and a sum. A matrix product would run i
 and in TF32 on a recent GPU, which is too coarse for regrets near 0.001.
 """
 
+import functools
+import operator
+from typing import Any
+
 import jax
-import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, Profile, as_games, as_profile, is_traced
-from nngames.games.transforms import to_unit_range
+from nngames.games.arrays import (
+    Array,
+    GameBatch,
+    Games,
+    Strategies,
+    batched,
+    is_traced,
+    largest,
+    namespace,
+)
+from nngames.games.intake import as_batch, as_profile
+from nngames.games.shapes import rotated
+from nngames.games.transforms import in_unit_range
+
+_SLACK = 2e-3  # How far from 1 a strategy may sum: thirds typed to three digits pass.
 
 
-def action_payoffs(matrix: Array, opponent: Array) -> Array:
-    """The payoff of each own action, from `matrix [..., own, other]`."""
-    return (matrix * opponent[..., None, :]).sum(-1)
+def action_payoffs(own: Array, *others: Array) -> Array:
+    """The payoff of each own action, from payoffs indexed own action first."""
+    for left, strategy in reversed(list(enumerate(others, 1))):
+        own = (own * strategy[(..., *(None,) * left, slice(None))]).sum(-1)
+    return own
+
+
+def payoffs_against(games: Games, profile: Strategies) -> tuple[Array, ...]:
+    """For each player, the payoff of each of its actions against the others' strategies."""
+    batch, each = batched(games), tuple(profile)
+    return tuple(
+        action_payoffs(batch.own_first(i), *rotated(each, i)[1:]) for i in range(batch.n_players)
+    )
 
 
 def regret(payoffs: Array, strategy: Array) -> Array:
@@ -22,39 +48,45 @@ def regret(payoffs: Array, strategy: Array) -> Array:
     return (strategy * (payoffs.max(-1, keepdims=True) - payoffs)).sum(-1)
 
 
-def regrets(games: Array, profile: Profile) -> tuple[Array, Array]:
-    """The row and the column player's regret, in units of payoff."""
-    return (
-        regret(action_payoffs(games[..., 0, :, :], profile.col), profile.row),
-        regret(action_payoffs(games[..., 1, :, :].mT, profile.row), profile.col),
-    )
+def regrets(games: Games, profile: Strategies) -> tuple[Array, ...]:
+    """Each player's regret, in units of payoff."""
+    return tuple(map(regret, payoffs_against(games, profile), profile))
 
 
-def expected_payoffs(games: Array, profile: Profile) -> Array:
-    """Both players' payoffs, `[..., 2]`."""
-    return (action_payoffs(games, profile.col[..., None, :]) * profile.row[..., None, :]).sum(-1)
+def expected_payoffs(games: Games, profile: Strategies) -> Array:
+    """The players' payoffs, `[..., N]`."""
+    return action_payoffs(batched(games).payoffs, *profile)
 
 
-def max_regret(games: Array, profile: Profile) -> Array:
-    """The paper's MaxReg: the larger of the players' regrets, each over its range of payoffs.
+def max_regret(games: Any, profile: Any) -> Array:
+    """The paper's MaxReg: the largest of the players' regrets, each over its range of payoffs.
 
-    A player with constant payoffs has no regret. Float64 input gives a float64 result.
+    A player with constant payoffs has no regret. Float64 input gives a float64 result. The result
+    is NaN where a strategy has a negative entry or does not sum to 1.
     """
-    games = as_games(games)
-    profile = as_profile(profile, games)
-    arrays = (games, profile)
-    if not is_traced(arrays) and any(a.dtype == np.float64 for a in (games, *profile)):
-        games, profile = jax.tree.map(lambda a: np.asarray(a, np.float64), arrays)
-        return np.maximum(*regrets(to_unit_range(games), profile))
-    return _max_regret(games, profile)
+    batch = as_batch(games)
+    arrays = (batch, as_profile(profile, batch))
+    if not is_traced(arrays) and any(a.dtype == np.float64 for a in jax.tree.leaves(arrays)):
+        return _max_regret(*jax.tree.map(lambda a: np.asarray(a, np.float64), arrays))[()]
+    return _compiled_max_regret(*arrays)
 
 
-@jax.jit
-def _max_regret(games: Array, profile: Profile) -> Array:
-    return jnp.maximum(*regrets(to_unit_range(games), profile))
+def _max_regret(games: GameBatch, profile: Strategies) -> Array:
+    flaws = largest(largest([abs(s.sum(-1) - 1), -s.min(-1)]) for s in profile)
+    value = largest(regrets(in_unit_range(games), profile))
+    return namespace(value).where(flaws <= _SLACK, value, np.nan)
 
 
-def pure_equilibria(games: Array) -> Array:
-    """Which cells are Nash equilibria, `[..., rows, cols]`."""
-    row, col = games[..., 0, :, :], games[..., 1, :, :]
-    return (row == row.max(-2, keepdims=True)) & (col == col.max(-1, keepdims=True))
+_compiled_max_regret = jax.jit(_max_regret)
+
+
+def pure_equilibria(games: Any) -> Array:
+    """Which cells are Nash equilibria, `[..., a1, …, aN]`."""
+    batch = as_batch(games)
+    each = ((batch.payoffs_of(i), axis) for i, axis in enumerate(batch.cell_axes))
+    return functools.reduce(operator.and_, (p == p.max(axis, keepdims=True) for p, axis in each))
+
+
+def count_pure(games: Games) -> Array:
+    """The number of pure equilibria of each game."""
+    return pure_equilibria(games).sum(batched(games).cell_axes)

@@ -1,21 +1,27 @@
 """Distributions over games.
 
-A sampler is a pure function `(key, count, n_actions) -> [count, 2, n, n]`.
+A sampler is a pure function `(key, count, size)` that gives payoffs `[count, N, a1, …, aN]`. The size
+is the number of actions for square two-player games, and the shape for all others.
 """
 
 import enum
 import functools
+import math
 from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from nngames.errors import InputError, check_name
-from nngames.games.arrays import Array, views
-from nngames.games.transforms import strategic_part, to_sphere
+from nngames.games.arrays import Array, GameBatch, Games, from_own_first, plainest, view, views
+from nngames.games.intake import as_key
+from nngames.games.shapes import Shape, as_shape, is_cube, is_square, shape_name, whole_number
+from nngames.games.transforms import strategic_part, to_sphere, to_unit_scale
 
-Sampler = Callable[[Array, int, int], Array]
+Size = int | Shape
+Sampler = Callable[[jax.Array, int, Any], Games]
 
 _M = ((-1, 1), (-1, 1))
 _N = ((1, -1), (-1, 1))
@@ -40,51 +46,72 @@ class Stream(enum.IntEnum):
     VALIDATION = 2
     TEST = 3
     ANALYSIS = 4
+    NOISE = 5
 
-    def key(self, seed: Array = 0) -> Array:
+    def key(self, seed: int | Array = 0) -> jax.Array:
         return jax.random.fold_in(jax.random.key(seed), int(self))
 
 
 def from_own_views(matrices: Array) -> Array:
     """Games from pairs of matrices that are each indexed by their owner's action first."""
-    xp = matrices.__array_namespace__()
-    return xp.stack([matrices[..., 0, :, :], matrices[..., 1, :, :].mT], axis=-3)
+    return from_own_first([matrices[..., 0, :, :], matrices[..., 1, :, :]]).payoffs
 
 
-def uniform(key: Array, count: int, n: int) -> Array:
-    """Uniform on the paper's space: independent matrices of mean 0 and Frobenius norm n."""
+def gaussian(key: jax.Array, count: int, size: Size) -> Array:
+    """Independent standard normal payoffs."""
+    shape = as_shape(size)
     # Drawn flat, since XLA vectorises the generator along the last axis only.
-    draws = jax.lax.optimization_barrier(jax.random.normal(key, (count * 2 * n * n,), jnp.float32))
-    return to_sphere(draws.reshape(count, 2, n, n))
+    draws = jax.random.normal(key, (count * len(shape) * math.prod(shape),), jnp.float32)
+    return jax.lax.optimization_barrier(draws).reshape(count, len(shape), *shape)
 
 
-def strategic(key: Array, count: int, n: int) -> Array:
+def uniform(key: jax.Array, count: int, size: Size) -> Array:
+    """Uniform on the paper's space: each player's payoffs have mean 0 and variance 1."""
+    return to_sphere(gaussian(key, count, size), len(as_shape(size)))
+
+
+def strategic(key: jax.Array, count: int, size: Size) -> Array:
     """Uniform on the strategic subspace, which holds one game of each best-reply class."""
-    return from_own_views(strategic_part(uniform(key, count, n)))
+    shape = as_shape(size)
+    games = GameBatch(uniform(key, count, size), len(shape))
+    each = map(games.payoffs_of, range(len(shape))) if is_cube(shape) else view(games)
+    return from_own_first(strategic_part(own, len(shape)) for own in each).payoffs
 
 
-def non_uniform(key: Array, count: int, n: int) -> Array:
+def non_uniform(key: jax.Array, count: int, size: Size) -> Array:
     """A smooth density with full support that favours entries of similar magnitude.
 
-    Each matrix is a shuffled, balanced pattern of ±1 plus N(0, 1/4) noise, normalised.
+    Each player's payoffs are a shuffled, balanced pattern of ±1 plus N(0, 1/4) noise, normalised.
     """
+    shape = as_shape(size)
+    n, cells = len(shape), math.prod(shape)
     pattern_key, noise_key = jax.random.split(key)
-    signs = jnp.broadcast_to(jnp.sign(jnp.arange(n * n) - (n * n - 1) / 2), (count, 2, n * n))
+    signs = jnp.broadcast_to(jnp.sign(jnp.arange(cells) - (cells - 1) / 2), (count, n, cells))
     pattern = jax.random.permutation(pattern_key, signs, axis=-1, independent=True)
     entries = pattern + jax.random.normal(noise_key, pattern.shape) / 2
-    return to_sphere(entries.reshape(count, 2, n, n).astype(jnp.float32))
+    return to_sphere(entries.reshape(count, n, *shape).astype(jnp.float32), n)
 
 
-def zero_sum(key: Array, count: int, n: int) -> Array:
-    """Uniform on the games with B = -A."""
-    row = uniform(key, count, n)[:, 0]
-    return jnp.stack([row, -row], axis=1)
+def zero_sum(key: jax.Array, count: int, size: Size) -> Array:
+    """Games whose payoffs sum to zero in every cell. For two players, uniform on B = -A."""
+    games, n = uniform(key, count, size), len(as_shape(size))
+    if n == 2:
+        return jnp.stack([games[:, 0], -games[:, 0]], axis=1)
+    return to_unit_scale(games - games.mean(1, keepdims=True), n + 1)
 
 
-def symmetric(key: Array, count: int, n: int) -> Array:
-    """Uniform on the games with B = Aᵀ."""
-    row = uniform(key, count, n)[:, 0]
-    return jnp.stack([row, row.mT], axis=1)
+def symmetric(key: jax.Array, count: int, size: Size) -> Array:
+    """Games that look the same to every player. For two players, uniform on B = Aᵀ."""
+    shape = as_shape(size)
+    if not is_cube(shape):
+        raise InputError(
+            f"The sampler symmetric needs equally many actions for all, unlike {shape_name(shape)}."
+        )
+    own = uniform(key, count, size)[:, 0]
+    if len(shape) > 2:  # It must not matter which of the others takes which action.
+        mine, *others = np.indices(shape)
+        own = to_sphere(own[:, mine, *np.sort(others, axis=0)], len(shape))
+    return from_own_first([own] * len(shape)).payoffs
 
 
 def _inner_products(name: str, games: Array) -> Array:
@@ -96,15 +123,16 @@ def in_subspace(name: str, games: Array) -> Array:
     return (_inner_products(name, games) >= 0).all(-1)
 
 
-def _half_spaces(name: str, key: Array, count: int, n: int) -> Array:
-    if n != 2:
+def _half_spaces(name: str, key: jax.Array, count: int, size: Size) -> Array:
+    if as_shape(size) != (2, 2):
         raise InputError(f"The sampler {name} is defined for 2×2 games only. Set n_actions=2.")
-    games = uniform(key, count, n)
+    games = uniform(key, count, size)
     return jnp.where(_inner_products(name, games)[..., None, None] >= 0, games, -games)
 
 
 SAMPLERS: dict[str, Sampler] = {
     "uniform": uniform,
+    "gaussian": gaussian,
     "strategic": strategic,
     "non_uniform": non_uniform,
     "zero_sum": zero_sum,
@@ -113,24 +141,30 @@ SAMPLERS: dict[str, Sampler] = {
 }
 
 
-def sample_games(key: Array, count: int, n_actions: int, sampler: str = "uniform") -> Array:
-    """`count` random games, `[count, 2, n_actions, n_actions]`, uniform on the paper's space.
+def sample_games(
+    key: jax.Array, count: int, n_actions: Any = None, sampler: str = "uniform", *, shape: Any = None
+) -> Games:
+    """`count` random games, uniform on the paper's space unless `sampler` names another.
 
-    `sampler` names another of `SAMPLERS`. An array of keys adds its shape in front.
+    The third argument is a number of actions or a shape. Two players give an array, and more give
+    a `GameBatch`. An array of keys adds its shape in front.
     """
     check_name("sampler", sampler, SAMPLERS)
-    if count < 0 or n_actions < 2:
-        raise InputError(
-            f"Cannot sample {count} games with {n_actions} actions. "
-            "Use a count of 0 or more and at least 2 actions."
-        )
-    if not jax.dtypes.issubdtype(key.dtype, jax.dtypes.prng_key):
-        key = jax.random.wrap_key_data(key)
-    return _sample(key, count, n_actions, SAMPLERS[sampler])
+    if (n_actions is None) == (shape is None):
+        raise InputError("Give either a number of actions or a shape, as in 3 or (2, 2, 2).")
+    shape = as_shape(n_actions if shape is None else shape)
+    count = whole_number("The count of games", count, 0)
+    return plainest(_sample(as_key(key), count, shape, SAMPLERS[sampler]))
+
+
+def draw(sampler: Sampler, key: jax.Array, count: int, shape: Shape) -> GameBatch:
+    """Calls a sampler, which may be a user's."""
+    games = sampler(key, count, shape[0] if is_square(shape) else shape)
+    return games if isinstance(games, GameBatch) else GameBatch(games, len(shape))
 
 
 @functools.partial(jax.jit, static_argnums=(1, 2, 3))
-def _sample(keys: Array, count: int, n: int, sampler: Sampler) -> Array:
+def _sample(keys: jax.Array, count: int, shape: Shape, sampler: Sampler) -> GameBatch:
     if keys.ndim:
-        return jax.vmap(lambda key: _sample(key, count, n, sampler))(keys)
-    return sampler(keys, count, n)
+        return jax.vmap(lambda key: _sample(key, count, shape, sampler))(keys)
+    return draw(sampler, keys, count, shape)

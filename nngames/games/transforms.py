@@ -1,40 +1,66 @@
-"""Transformations of payoffs. Each acts on the last two axes, so on each player's matrix alone."""
+"""Transformations of payoffs. Each acts on the last `rank` axes, so on each player's alone."""
 
-from nngames.games.arrays import Array
+from typing import Any
 
-_MATRIX = (-2, -1)
-
-
-def shrink_huge(matrices: Array) -> Array:
-    """Scales down, exactly, each matrix whose range or its reciprocal might not be a float."""
-    xp = matrices.__array_namespace__()
-    huge = abs(matrices).max(_MATRIX, keepdims=True) > 2.0**100
-    return xp.where(huge, matrices / 2.0**64, matrices)
+from nngames.games.arrays import Array, GameBatch, Games, namespace, plainest, stack_players
+from nngames.games.intake import as_batch
 
 
-def to_unit_range(matrices: Array) -> Array:
-    """Maps each matrix affinely onto [0, 1], and a constant one to zero. It never overflows."""
-    xp = matrices.__array_namespace__()
-    matrices = shrink_huge(matrices)
-    shifted = matrices - matrices.min(_MATRIX, keepdims=True)
-    span = shifted.max(_MATRIX, keepdims=True)
-    return shifted / xp.where(span > 0, span, 1)
+def shrink_huge(payoffs: Array, rank: int = 2) -> Array:
+    """Scales down, exactly, payoffs whose range or its reciprocal might not be a float."""
+    huge = abs(payoffs).max(_cells(rank), keepdims=True) > 2.0**100
+    return namespace(payoffs).where(huge, payoffs / 2.0**64, payoffs)
 
 
-def to_sphere(matrices: Array, axis: int | tuple[int, ...] = _MATRIX) -> Array:
-    """Centres each matrix along `axis` and scales it to unit variance; zero stays zero."""
-    xp = matrices.__array_namespace__()
-    centred = matrices - matrices.mean(axis, keepdims=True)
-    variance = (centred**2).mean(_MATRIX, keepdims=True)
-    return centred / xp.sqrt(xp.where(variance > 0, variance, 1))
+def to_unit_range(payoffs: Array, rank: int = 2) -> Array:
+    """Maps payoffs affinely onto [0, 1], and constant ones to zero. It never overflows."""
+    payoffs = shrink_huge(payoffs, rank)
+    shifted = payoffs - payoffs.min(_cells(rank), keepdims=True)
+    span = shifted.max(_cells(rank), keepdims=True)
+    return shifted / namespace(span).where(span > 0, span, 1)
 
 
-def normalise(games: Array) -> Array:
-    """The equivalent games in the paper's space: each matrix has mean 0 and variance 1."""
-    return to_sphere(to_unit_range(games))
+def to_unit_scale(payoffs: Array, rank: int = 2) -> Array:
+    """Scales payoffs to a mean square of 1; zero stays zero."""
+    xp = namespace(payoffs)
+    square = (payoffs**2).mean(_cells(rank), keepdims=True)
+    return payoffs / xp.sqrt(xp.where(square > 0, square, 1))
 
 
-def strategic_part(matrices: Array) -> Array:
-    """The representative of each best-reply class, for matrices indexed own action first."""
-    # Subtracting a row first makes the payoffs of an indifferent player exactly zero.
-    return to_sphere(matrices - matrices[..., :1, :], axis=-2)
+def to_sphere(payoffs: Array, rank: int = 2) -> Array:
+    """Gives payoffs mean 0 and variance 1."""
+    return to_unit_scale(payoffs - payoffs.mean(_cells(rank), keepdims=True), rank)
+
+
+def in_unit_range(games: GameBatch) -> GameBatch:
+    return games.with_payoffs(to_unit_range(games.payoffs, games.n_players))
+
+
+def normalise(games: Any) -> Games:
+    """The equivalent games in the paper's space: each player's payoffs have mean 0, variance 1."""
+    batch = in_unit_range(as_batch(games))
+    batch = batch.with_payoffs(to_sphere(batch.payoffs, batch.n_players))
+    return batch if isinstance(games, GameBatch) else plainest(batch)
+
+
+def centred(own: Array, rank: int = 2) -> Array:
+    """Payoffs, indexed own action first, less their mean against each profile of the others."""
+    # Subtracting one action's first makes the payoffs of an indifferent player exactly zero.
+    own = own - own[(..., slice(1), *(slice(None),) * (rank - 1))]
+    return own - own.mean(-rank, keepdims=True)
+
+
+def strategic_part(own: Array, rank: int = 2) -> Array:
+    """The representative of each best-reply class, for payoffs indexed own action first."""
+    return to_unit_scale(centred(own, rank), rank)
+
+
+def permute_actions(games: GameBatch, player: int, order: Array) -> GameBatch:
+    """The games in which `player`'s actions are those listed in `order [..., actions]`."""
+    n, xp = games.n_players, namespace(games, order)
+    index = order.reshape(*order.shape[:-1], *(-1 if i == player else 1 for i in range(n)))
+    return stack_players(xp.take_along_axis(games.payoffs_of(i), index, player - n) for i in range(n))
+
+
+def _cells(rank: int) -> tuple[int, ...]:
+    return tuple(range(-rank, 0))

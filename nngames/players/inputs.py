@@ -1,71 +1,101 @@
 """What a network sees of a game.
 
-An encoder maps one view `[2, n, n]` to the network's features, and to a mask `[actions, outputs]`
-of the outputs that stand for each of the player's actions (`None` where the order is unchanged).
+An encoder maps one game, in which its player is first, to the network's features, and to a mask
+`[actions, outputs]` of the outputs that stand for each action (`None` where the order is unchanged).
 """
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
 
 import jax.numpy as jnp
 
-from nngames.games.arrays import Array
-from nngames.games.transforms import strategic_part, to_unit_range
+from nngames.games.arrays import Array, GameBatch, from_own_first, view
+from nngames.games.shapes import is_cube, rotated
+from nngames.games.transforms import centred, strategic_part, to_unit_range
 
-Encoder = Callable[[Array], tuple[Array, Array | None]]
+Encoder = Callable[[GameBatch], tuple[Array, Array | None]]
 
 _TIE = 5e-7  # The rounding error of a sort key.
 
 
-def raw(view: Array) -> tuple[Array, None]:
-    """Both matrices as they are: the paper's input."""
-    return view.ravel(), None
+def raw(game: GameBatch) -> tuple[Array, None]:
+    """All payoffs as they are: the paper's input."""
+    return _joined(view(game)), None
 
 
-def blind(view: Array) -> tuple[Array, None]:
-    """The player's own matrix alone."""
-    return view[0].ravel(), None
+def blind(game: GameBatch) -> tuple[Array, None]:
+    """The player's own payoffs alone."""
+    return game.payoffs_of(0).ravel(), None
 
 
-def canonical(view: Array) -> tuple[Array, Array]:
+def canonical(game: GameBatch) -> tuple[Array, Array]:
     """One representative of all games that differ by best-reply equivalence or by relabelling.
 
-    Each matrix is reduced to its strategic part, and both players' actions are sorted by their
+    Payoffs are reduced to their strategic part, and each player's actions are sorted by their
     mean payoff. Equivariance and best-reply invariance then hold by construction. Actions that
     only their labels tell apart, as in rock-paper-scissors, share their outputs equally.
     """
-    view = strategic_part(to_unit_range(view))
-    keys = _sort_keys(view)
-    ranks = _ranks(keys)
-    order = (ranks[:, None, :] == jnp.arange(ranks.shape[-1])[:, None]).argmax(-1)
-    players = jnp.arange(2)[:, None, None]
-    outputs = abs(keys[0, :, None] - keys[0, order[0]]) <= _TIE
-    return view[players, order[:, :, None], order[::-1, None, :]].ravel(), outputs
+    each, outputs = _sorted(game, _strategic)
+    return _joined(each), outputs
 
 
-def shortfalls(view: Array) -> tuple[Array, Array]:
-    """`canonical`, with how far each action falls short of the best reply to each pure action.
+def unscaled(game: GameBatch) -> tuple[Array, Array]:
+    """`canonical` without the rescaling: the scale of a noisy signal is information."""
+    each, outputs = _sorted(game, centred)
+    return _joined(each), outputs
 
-    A last block is large in the cells where both players' shortfalls are small.
+
+def shortfalls(game: GameBatch) -> tuple[Array, Array]:
+    """`canonical`, with how far each action falls short of the best reply to each pure profile.
+
+    A last block is large in the cells where all players' shortfalls are small.
     """
-    features, outputs = canonical(view)
-    matrices = features.reshape(view.shape)
-    gaps = matrices.max(-2, keepdims=True) - matrices
-    nearly_stable = 2 * jnp.exp(-4 * jnp.maximum(gaps[0], gaps[1].T))
-    return jnp.concatenate([features, gaps.ravel() - 1, nearly_stable.ravel()]), outputs
+    each, outputs = _sorted(game, _strategic)
+    gaps = [own.max(0, keepdims=True) - own for own in each]
+    nearly_stable = 2 * jnp.exp(-4 * from_own_first(gaps).payoffs.max(0))
+    return _joined([*each, _joined(gaps) - 1, nearly_stable]), outputs
 
 
-def _sort_keys(view: Array) -> Array:
+def _joined(blocks: Sequence[Array]) -> Array:
+    return jnp.concatenate([block.ravel() for block in blocks])
+
+
+def _strategic(own: Array, rank: int) -> Array:
+    return strategic_part(to_unit_range(own, rank), rank)
+
+
+def _sorted(game: GameBatch, reduce: Callable[[Array, int], Array]) -> tuple[list[Array], Array]:
+    """The view of the game, reduced and with all actions sorted, and the mask of outputs."""
+    n = game.n_players
+    for_each = functools.partial(_for_each, is_cube(game.actions))
+    own = for_each(lambda payoffs: reduce(payoffs, n), view(game))
+    reduced = from_own_first(own)
+    others = [sum(reduced.seen_by(i).payoffs_of(j) for j in range(1, n)) for i in range(n)]
+    keys = for_each(functools.partial(_sort_keys, n), own, others)
+    orders = tuple(for_each(_order, keys))
+    outputs = abs(keys[0][:, None] - keys[0][orders[0]]) <= _TIE
+    return [own[i][jnp.ix_(*rotated(orders, i))] for i in range(n)], outputs
+
+
+def _for_each(stackable: bool, function: Callable[..., Array], *each: Sequence) -> list[Array]:
+    """Maps over the players, as one operation if their arrays have one shape."""
+    if stackable:
+        return list(function(*map(jnp.stack, each)))
+    return list(map(function, *each))
+
+
+def _sort_keys(rank: int, own: Array, other: Array) -> Array:
     """Each action's mean payoff. Small terms that ignore labels split the ties of typed games."""
-    other = view[::-1].mT
-    tie_breaker = view**2 + 0.61 * view**3 + 0.37 * other**2 + 0.23 * view * other
-    return (view + 1e-3 * tie_breaker).mean(-1)
+    tie_breaker = own**2 + 0.61 * own**3 + 0.37 * other**2 + 0.23 * own * other
+    return (own + 1e-3 * tie_breaker).mean(tuple(range(1 - rank, 0)))
 
 
-def _ranks(keys: Array) -> Array:
-    """Ranks along the last axis, the largest first. Equal keys keep their order."""
+def _order(keys: Array) -> Array:
+    """The indices along the last axis, the largest key first. Equal keys keep their order."""
+    n = keys.shape[-1]
     mine, theirs = keys[..., :, None], keys[..., None, :]
-    earlier = jnp.tri(keys.shape[-1], k=-1, dtype=bool)
-    return ((theirs > mine) | ((theirs == mine) & earlier)).sum(-1)
+    ranks = ((theirs > mine) | ((theirs == mine) & jnp.tri(n, k=-1, dtype=bool))).sum(-1)
+    return (ranks[..., None, :] == jnp.arange(n)[:, None]).argmax(-1)
 
 
 INPUTS: dict[str, Encoder] = {
@@ -73,5 +103,5 @@ INPUTS: dict[str, Encoder] = {
     "blind": blind,
     "canonical": canonical,
     "shortfalls": shortfalls,
+    "unscaled": unscaled,
 }
-CANONICAL_INPUTS = ("canonical", "shortfalls")

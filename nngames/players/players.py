@@ -1,7 +1,8 @@
-"""A pair of trained networks as a function from games to profiles."""
+"""Trained networks as a function from games to profiles."""
 
 import dataclasses
 import functools
+import math
 from typing import Any
 
 import jax
@@ -9,72 +10,114 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import Array, Profile, as_games, views
-from nngames.games.transforms import to_unit_range
-from nngames.players.inputs import CANONICAL_INPUTS
-from nngames.players.networks import NetworkSettings, Params, count_params, logits
+from nngames.games.arrays import Array, GameBatch, Strategies, make_profile
+from nngames.games.intake import as_batch
+from nngames.games.shapes import Shape, shape_name, whole_number
+from nngames.games.transforms import in_unit_range
+from nngames.players import networks
+from nngames.players.layers import NetworkSettings
+from nngames.players.networks import Params
 
-_CHUNK = 2048  # Games in one forward pass: bounds memory and keeps activations in cache.
+MOST_ROUNDS = 100_000
+# The size of one forward pass, which bounds memory and keeps activations in cache.
+_CHUNK_GAMES = 2048
+_CHUNK_ACTIONS = 1024  # Over all games and players, for a network with a state for each action.
+_CHUNK_PAYOFFS = 2**22
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Players:
-    """Call with games `[..., 2, n, n]` to get a `Profile`. Works under jit, vmap and grad.
+    """Call with games to get a profile. Works under jit, vmap and grad.
 
     Networks with raw input see the payoffs as given. They were trained on the paper's space, so
     pass games from elsewhere through `nngames.normalise` first.
     """
 
-    n_actions: int
+    n_actions: int  # The first player's, in the first of `shapes`.
     network: NetworkSettings
-    params: tuple[Params, ...] = dataclasses.field(repr=False)  # (row, col), or one in self-play.
+    params: tuple[Params, ...] = dataclasses.field(repr=False)  # For each player, or one for all.
     config: dict[str, Any] = dataclasses.field(repr=False)  # The config that trained them.
     step: int  # Updates made so far.
+    shapes: tuple[Shape, ...] = ()  # Those seen in training. Default: n_actions by n_actions.
 
-    def __call__(self, games: Array) -> Profile:
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "shapes", self.shapes or ((self.n_actions, self.n_actions),))
+
+    def __call__(self, games: Any) -> Strategies:
         return play(self.network, self.params, self._checked(games))
 
-    def row_strategy(self, games: Array) -> Array:
-        """`self(games).row`, at half the cost."""
-        return _row_strategy(self.network, self.params, self._checked(games))
+    def row_strategy(self, games: Any) -> Array:
+        """The first player's strategy, without the cost of the others'."""
+        return _first_strategy(self.network, self.params, self._checked(games))
 
-    def _checked(self, games: Array) -> Array:
-        games, n = as_games(games), self.n_actions
-        if games.shape[-2:] != (n, n):
-            rows, cols = games.shape[-2:]
-            raise InputError(
-                f"These players play {n}×{n} games, and this game is {rows}×{cols}. "
-                "Use players trained on games of its size."
-            )
-        if self.network.input in CANONICAL_INPUTS and games.dtype == np.float64:
-            games = to_unit_range(games)  # No change in play, and any float64 now fits float32.
-        return games
+    def fits(self, shape: Shape) -> bool:
+        """Whether these players can play games of that shape."""
+        return networks.plays_any_shape(self.network) or shape == self.shapes[0]
+
+    def with_rounds(self, rounds: int) -> "Players":
+        """The same weights, thinking for another number of rounds."""
+        if not networks.plays_any_shape(self.network):
+            raise InputError("These players have no rounds. Use `any` or `joint_any`.")
+        if (rounds := whole_number("The number of rounds", rounds, 1)) > MOST_ROUNDS:
+            raise InputError(f"Ask for at most {MOST_ROUNDS:,} rounds, not {rounds:,}.")
+        changed: Any = {"search_rounds" if self.network.search_rounds else "rounds": rounds}
+        return dataclasses.replace(self, network=dataclasses.replace(self.network, **changed))
 
     @property
-    def n_params(self) -> tuple[int, int]:
-        """The number of weights that the row and the column player use."""
-        return count_params(self.params[0]), count_params(self.params[-1])
+    def n_params(self) -> tuple[int, ...]:
+        """The number of weights that each player uses."""
+        players = range(max(map(len, self.shapes)))
+        return tuple(networks.count_params(self.params[i % len(self.params)]) for i in players)
+
+    def _checked(self, games: Any) -> GameBatch:
+        batch = as_batch(games)
+        if not self.fits(batch.actions):
+            raise InputError(
+                f"These players play {shape_name(self.shapes[0], '×')} games, and this game is "
+                f"{shape_name(batch.actions, '×')}. Use players trained on its shape, or `any`."
+            )
+        if networks.ignores_scale(self.network) and batch.payoffs.dtype == np.float64:
+            return in_unit_range(batch)  # No change in play, and any float64 now fits float32.
+        return batch
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def play(network: NetworkSettings, params: tuple[Params, ...], games: Array) -> Profile:
-    """The networks' strategies in `games`."""
-    *batch, _, n, _ = games.shape
-    each = network.for_each_network()
+def play(network: NetworkSettings, params: tuple[Params, ...], games: GameBatch) -> Strategies:
+    """The networks' strategies in `games`. Further players take the networks in turn again."""
+    flat = games.flat().payoffs.astype(jnp.float32)
 
-    def play_one(game: Array) -> Profile:
-        row, col = views(game[None])
-        return Profile(
-            jax.nn.softmax(logits(each[0], params[0], row)[0]),
-            jax.nn.softmax(logits(each[-1], params[-1], col)[0]),
-        )
+    def play_chunk(payoffs: Array) -> list[Array]:
+        return [jax.nn.softmax(x) for x in _logits(network, params, games.with_payoffs(payoffs))]
 
-    flat = games.reshape(-1, 2, n, n).astype(jnp.float32)
-    small = len(flat) <= _CHUNK
-    profile = jax.vmap(play_one)(flat) if small else jax.lax.map(play_one, flat, batch_size=_CHUNK)
-    return Profile(*(strategy.reshape(*batch, n) for strategy in profile))
+    size = _chunk_size(network, games.actions)
+    if len(flat) <= size:
+        each = play_chunk(flat)
+    else:
+        padded = jnp.pad(flat, [(0, -len(flat) % size)] + [(0, 0)] * (flat.ndim - 1))
+        # Under `grad`, a chunk's activations are computed again rather than kept.
+        chunks = jax.lax.map(jax.checkpoint(play_chunk), padded.reshape(-1, size, *flat.shape[1:]))
+        each = [x.reshape(-1, x.shape[-1])[: len(flat)] for x in chunks]
+    return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in each)
+
+
+def _logits(
+    network: NetworkSettings, params: tuple[Params, ...], games: GameBatch
+) -> tuple[Array, ...]:
+    each = list(zip(network.for_each_network(len(params)), params, strict=True))
+    players = [(i, i % len(each)) for i in range(games.n_players)]
+    if networks.plays_any_shape(network):
+        passes = [networks.all_logits(*one, games) for one in each[: games.n_players]]
+        return tuple(passes[used][i] for i, used in players)
+    return tuple(networks.logits(*each[used], games.seen_by(i)) for i, used in players)
+
+
+def _chunk_size(network: NetworkSettings, shape: Shape) -> int:
+    size = _CHUNK_GAMES
+    if networks.plays_any_shape(network):
+        size = 16 * max(_CHUNK_ACTIONS // (16 * len(shape) * max(shape)), 1)
+    return max(min(size, _CHUNK_PAYOFFS // (len(shape) * math.prod(shape))), 1)
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def _row_strategy(network: NetworkSettings, params: tuple[Params, ...], games: Array) -> Array:
-    return play(network, params, games).row
+def _first_strategy(network: NetworkSettings, params: tuple[Params, ...], games: GameBatch) -> Array:
+    return play(network, params, games)[0]

@@ -14,7 +14,9 @@ from flax import traverse_util
 
 from nngames import storage
 from nngames.errors import InputError
-from nngames.players.networks import NetworkSettings, param_shapes
+from nngames.games.shapes import parse_shapes, shape_name
+from nngames.players.layers import NetworkSettings
+from nngames.players.networks import check_names, param_shapes
 from nngames.players.players import Players
 
 FORMAT_VERSION = 1
@@ -34,16 +36,18 @@ def load_shipped(name: str) -> Players:
 
 def save(players: Players, path: storage.PathLike) -> None:
     """Writes `players` to one file. Equal players give equal bytes."""
-    named = dict(zip(_roles(players.network), players.params, strict=True))
-    tensors = {k: np.asarray(v) for k, v in traverse_util.flatten_dict(named, sep="/").items()}
+    named = dict(zip(_roles(players.network, len(players.params)), players.params, strict=True))
+    tensors = {k: np.ascontiguousarray(v) for k, v in traverse_util.flatten_dict(named, sep="/").items()}
     metadata = {
         "format_version": str(FORMAT_VERSION),
         "n_actions": str(players.n_actions),
+        "shapes": ",".join(map(shape_name, players.shapes)),
         "network": json.dumps(dataclasses.asdict(players.network)),
         "config": json.dumps(players.config),
         "step": str(players.step),
     }
-    storage.write_atomically(Path(path), _sort_header(safetensors.numpy.save(tensors, metadata)))
+    file = _sort_header(safetensors.numpy.save(tensors, metadata))
+    storage.write_atomically(storage.local_path(path), file)
 
 
 def load(source: storage.PathLike) -> Players:
@@ -79,27 +83,30 @@ def _read(path: Path) -> Players:
         names = file.keys()
         tensors = {name: jnp.asarray(file.get_tensor(name)) for name in names}
     network = NetworkSettings(**json.loads(metadata["network"]))
-    network.check_names()
+    check_names(network)
+    shapes = parse_shapes(metadata["shapes"]) if "shapes" in metadata else ()
     named = traverse_util.unflatten_dict(tensors, sep="/")
     return Players(
         n_actions=int(metadata["n_actions"]),
         network=network,
-        params=tuple(named[role] for role in _roles(network)),
+        params=tuple(named[role] for role in _roles(network, len(named))),
         config=json.loads(metadata["config"]),
         step=int(metadata["step"]),
+        shapes=shapes,
     )
 
 
 def _check_shapes(players: Players) -> None:
-    expected = tuple(param_shapes(s, players.n_actions) for s in players.network.for_each_network())
+    expected = param_shapes(players.network, players.shapes)
     if jax.tree.map(np.shape, players.params) != jax.tree.map(np.shape, expected):
         raise ValueError("the weights do not fit the network that the file describes")
     if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(players.params)):
         raise ValueError("some weights are not finite")
 
 
-def _roles(network: NetworkSettings) -> tuple[str, ...]:
-    return ("shared",) if network.shared else ("row", "col")
+def _roles(network: NetworkSettings, count: int) -> tuple[str, ...]:
+    further = (f"player_{i + 1}" for i in range(2, count))
+    return ("shared",) if network.shared else ("row", "col", *further)
 
 
 def _sort_header(file: bytes) -> bytes:

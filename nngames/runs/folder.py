@@ -20,8 +20,9 @@ _OWN_FILES = (records.CONFIG, records.METRICS, weights.FILE_NAME)
 
 
 def players_of(settings: Settings, snapshot: Snapshot) -> Players:
-    params = network_params(snapshot.state)
-    return Players(settings.n_actions, settings.network, params, settings.to_dict(), snapshot.step)
+    params, shapes = network_params(snapshot.state), settings.game_shapes
+    config = settings.to_dict()
+    return Players(shapes[0][0], settings.network, params, config, snapshot.step, shapes)
 
 
 class RunFolder:

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 from pathlib import Path
+from typing import Any
 
 from nngames.errors import InputError
 from nngames.players.players import Players
@@ -12,7 +13,12 @@ from nngames.runs.folder import RunFolder, players_of
 from nngames.training.settings import Settings
 from nngames.training.validation import Validator, next_logged_step
 
-_COLLAPSE_STEPS = 100  # Healthy runs spike for a few steps as they leave the first plateau.
+# The metrics to watch, and for how many steps: healthy runs spike as they leave the first plateau.
+_COLLAPSE = {
+    "max_regret": ("", 100),
+    "max_regret_no_pure": (" in games with no pure equilibrium", 1000),
+}
+_SATURATION_MEND = "To keep it mixed, lower optimizer.learning_rate or raise loss.entropy."
 _COLLAPSE_RATIO = 1.1
 _log = logging.getLogger("nngames")
 
@@ -25,7 +31,7 @@ class Run:
         self.max_regret: float | None = None
         self._folder: RunFolder | None = None
         self._warned = False
-        self._bad_since: int | None = None
+        self._bad_since: dict[str, int] = {}
         opened = hosts.from_leader(lambda: self._open(cleanup))
         self.error = opened if isinstance(opened, InputError) else None
         self.last = opened if isinstance(opened, Snapshot) else Snapshot(0, 0.0, ())
@@ -58,7 +64,7 @@ class Run:
         if self._folder and (stopping or snapshot.step == self._next_checkpoint()):
             self._folder.save(snapshot)
         self.last, self.max_regret = snapshot, metrics["max_regret"]
-        self._warn_of_collapse(metrics["max_regret"], validator.benchmark)
+        self._warn_of_collapse(metrics, validator.benchmark)
 
     def _open(self, cleanup: contextlib.ExitStack) -> Snapshot | InputError:
         try:
@@ -86,18 +92,19 @@ class Run:
             f"last good state, from step {self.last.step:,}. {self._mend()}"
         )
 
-    def _warn_of_collapse(self, regret: float, benchmark: float) -> None:
-        if regret <= _COLLAPSE_RATIO * benchmark:
-            self._bad_since = None
-            return
-        self._bad_since = self._bad_since or self.last.step
-        lasting = self.last.step >= min(self._bad_since + _COLLAPSE_STEPS, self.settings.steps)
-        if self._folder and lasting and not self._warned:
-            self._warned = True
-            _log.warning(
-                f"Play in {self._path} has collapsed: MaxReg is {regret:.3f} at step "
-                f"{self.last.step:,}, worse than uniform play's {benchmark:.3f}. {self._mend()}"
-            )
+    def _warn_of_collapse(self, metrics: dict[str, Any], uniform: dict[str, Any]) -> None:
+        bad = [k for k in _COLLAPSE if uniform[k] and metrics[k] > _COLLAPSE_RATIO * uniform[k]]
+        self._bad_since = {key: self._bad_since.get(key, self.last.step) for key in bad}
+        for key, since in self._bad_since.items():
+            where, patience = _COLLAPSE[key]
+            lasting = self.last.step >= min(since + patience, self.settings.steps)
+            if self._folder and lasting and not self._warned:
+                self._warned = True
+                mend = self._mend() if key == "max_regret" else _SATURATION_MEND
+                _log.warning(
+                    f"Play in {self._path} has collapsed{where}: MaxReg is {metrics[key]:.3f} at "
+                    f"step {self.last.step:,}, worse than uniform play's {uniform[key]:.3f}. {mend}"
+                )
 
     def _mend(self) -> str:
         rate = self.settings.optimizer.learning_rate

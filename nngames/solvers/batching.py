@@ -12,15 +12,16 @@ import numpy as np
 
 from nngames import machine
 from nngames.errors import InputError
-from nngames.games.arrays import Array, is_traced
+from nngames.games.arrays import Array, GameBatch, is_traced, namespace
+from nngames.games.numbers import as_typed
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _SMALL_CHUNK = 8
 _MOST_THREADS = 16
 
 
-def over_games(kernel: Callable[..., Any], floats: int, games: Array, *others: Array) -> Any:
-    """`kernel(game, *others)` for every game, as NumPy arrays with the games' batch shape.
+def over_games(kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array) -> Any:
+    """`kernel(payoffs, *others)` for every game, as NumPy arrays with the games' batch shape.
 
     `others` have that batch shape too. `floats` estimates one game's working set. Under `jit` or
     `vmap` the work is still in float64, and the results are cast to the caller's precision.
@@ -28,16 +29,29 @@ def over_games(kernel: Callable[..., Any], floats: int, games: Array, *others: A
     return over_chunks(_vmapped(kernel), floats, games, *others)
 
 
-def over_chunks(kernel: Callable[..., Any], floats: int, games: Array, *others: Array) -> Any:
+def over_chunks(kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array) -> Any:
     """`over_games` for a kernel that takes a leading axis of games itself."""
-    batch = games.shape[:-3]
+    batch = games.batch_shape
     count = math.prod(batch)
-    inputs = [array.reshape(count, *array.shape[len(batch) :]) for array in (games, *others)]
+    inputs = [a.reshape(count, *a.shape[len(batch) :]) for a in (games.payoffs, *others)]
     size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
     if count <= _SMALL_CHUNK:
         size = min(size, _SMALL_CHUNK)
     results = (_traced if is_traced(inputs) else _on_host)(kernel, size, inputs)
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
+
+
+def broadcast_games(games: GameBatch, *shapes: tuple[int, ...]) -> GameBatch:
+    """`games`, repeated to match the batch shapes of other arguments."""
+    try:
+        batch = np.broadcast_shapes(games.batch_shape, *shapes)
+    except ValueError:
+        raise InputError(
+            f"The games have batch shape {list(games.batch_shape)} and another argument "
+            f"{list(shapes[0])}. Give one value, or one for each game."
+        ) from None
+    shape = (*batch, games.n_players, *games.actions)
+    return games.with_payoffs(namespace(games).broadcast_to(games.payoffs, shape))
 
 
 def padded(array: Array, size: int) -> Array:
@@ -82,11 +96,12 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     results = jax.tree.map(
         lambda s: np.empty((count, *s.shape[1:]), s.dtype), _shapes(kernel, size, inputs)
     )
-    # TPUs have no float64. Every chunk has one shape, so that the kernel compiles once.
-    device = jax.local_devices(backend="cpu" if jax.default_backend() == "tpu" else None)[0]
+    # Every chunk has one shape, so that the kernel compiles once.
+    device = _float64_device()
 
     def solve(start: int) -> None:
         chunk = [padded(array[start : start + size], size) for array in inputs]
+        chunk[0] = as_typed(chunk[0])
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
             parts = jax.tree.leaves(_compiled(kernel)(*chunk))
         for result, part in zip(jax.tree.leaves(results), parts, strict=True):
@@ -98,6 +113,15 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     with ThreadPoolExecutor(min(machine.cores() + 1, _MOST_THREADS)) as pool:
         list(pool.map(solve, starts[1:]))
     return results
+
+
+def _float64_device() -> Any:
+    try:
+        return jax.local_devices(backend="cpu" if jax.default_backend() == "tpu" else None)[0]
+    except RuntimeError:
+        raise InputError(
+            "The solvers need float64, which TPUs lack. Set JAX_PLATFORMS=tpu,cpu, or unset it."
+        ) from None
 
 
 def _traced(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:

@@ -1,13 +1,17 @@
 """Strict dominance, by mixed strategies too, and rationalizability."""
 
-from typing import NamedTuple
+import functools
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, as_games
+from nngames.games.arrays import Array, GameBatch, view
+from nngames.games.intake import as_batch
+from nngames.games.shapes import rotated
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, first_least, over_games
 
@@ -16,61 +20,67 @@ _MOST_PIVOTS = 10_000
 
 
 class PerAction(NamedTuple):
-    """One value for each action of each player."""
+    """One value for each action of each of two players. More players get a plain tuple."""
 
     row: Array  # [..., rows]
     col: Array  # [..., cols]
 
 
 class Dominance(NamedTuple):
-    dominated: PerAction
+    dominated: tuple[Array, ...]
     # In units of payoff: the most by which a mixture of the other actions beats this one whatever
-    # the opponent does. It is positive for dominated actions alone, and -inf for an only action.
-    margin: PerAction
+    # the others do. It is positive for dominated actions alone, and -inf for an only action.
+    margin: tuple[Array, ...]
 
 
-def dominance(games: Array) -> Dominance:
+def dominance(games: Any) -> Dominance:
     """Which actions are strictly dominated, and by how much."""
-    games = as_games(games)
-    return over_games(_dominance, _floats(games), games)
+    batch = as_batch(games)
+    return over_games(_dominance, _floats(batch), batch)
 
 
-def rationalizable(games: Array) -> PerAction:
+def rationalizable(games: Any) -> tuple[Array, ...]:
     """Which actions survive the iterated removal of strictly dominated ones."""
-    games = as_games(games)
-    return over_games(_rationalizable, _floats(games), games)
+    batch = as_batch(games)
+    return over_games(_rationalizable, _floats(batch), batch)
 
 
-def _floats(games: Array) -> int:
-    rows, cols = games.shape[-2:]
-    return 8 * (rows + cols) * rows * cols
+def _floats(games: GameBatch) -> int:
+    return 8 * sum(games.actions) * math.prod(games.actions)
+
+
+def _per_action(values: Iterable[Array]) -> tuple[Array, ...]:
+    each = tuple(values)
+    return PerAction(*each) if len(each) == 2 else each
+
+
+def _matrices(game: Array) -> list[Array]:
+    """Each player's payoffs `[own actions, profiles of the others]`."""
+    return [own.reshape(len(own), -1) for own in view(GameBatch(game, len(game)))]
 
 
 def _dominance(game: Array) -> Dominance:
-    chex.assert_shape(game, (2, None, None))
-    unit = to_unit_range(game)
-    span = jnp.ptp(game / 2, axis=(1, 2))
-    row, col = _margins(unit[0]), _margins(unit[1].T)
-    margins = [jnp.where(jnp.isinf(m), m, 2 * m * s) for m, s in [(row, span[0]), (col, span[1])]]
-    return Dominance(PerAction(row > 0, col > 0), PerAction(*margins))
+    each = [(_margins(to_unit_range(own)), jnp.ptp(own / 2)) for own in _matrices(game)]
+    margins = (jnp.where(jnp.isinf(m), m, 2 * m * half_span) for m, half_span in each)
+    return Dominance(_per_action(m > 0 for m, _ in each), _per_action(margins))
 
 
-def _rationalizable(game: Array) -> PerAction:
-    unit = to_unit_range(game)
+def _rationalizable(game: Array) -> tuple[Array, ...]:
+    matrices = [to_unit_range(own) for own in _matrices(game)]
 
-    def undominated(matrix: Array, opponent_alive: Array) -> Array:
-        # A copy of a surviving action stands in for each removed one, which keeps the shape.
-        survivor = matrix[:, first(opponent_alive), None]
-        return _margins(jnp.where(opponent_alive, matrix, survivor)) <= 0
+    def remove(state: tuple[list[Array], Array]) -> tuple[list[Array], Array]:
+        before, alive = state[0], list(state[0])
+        for i, matrix in enumerate(matrices):
+            others = rotated(tuple(alive), i)[1:]
+            possible = functools.reduce(lambda a, b: (a[:, None] & b).ravel(), others)
+            # A copy of a possible profile stands in for each removed one, which keeps the shape.
+            survivor = matrix[:, first(possible), None]
+            alive[i] &= _margins(jnp.where(possible, matrix, survivor)) <= 0
+        return alive, (jnp.concatenate(alive[1:]) != jnp.concatenate(before[1:])).any()
 
-    def remove(state: tuple[PerAction, Array]) -> tuple[PerAction, Array]:
-        alive, _ = state
-        row = alive.row & undominated(unit[0], alive.col)
-        col = alive.col & undominated(unit[1].T, row)
-        return PerAction(row, col), (col != alive.col).any()
-
-    everything = PerAction(*(jnp.ones(n, bool) for n in game.shape[1:]))
-    return jax.lax.while_loop(lambda state: state[1], remove, (everything, jnp.array(True)))[0]
+    everything: list[Array] = [jnp.ones(n, bool) for n in game.shape[1:]]
+    alive, _ = jax.lax.while_loop(lambda state: state[1], remove, (everything, jnp.array(True)))
+    return _per_action(alive)
 
 
 def _margins(matrix: Array) -> Array:

@@ -1,61 +1,66 @@
 """Criteria that pick among a game's equilibria. Each takes the result of `equilibria`."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 
-from nngames.games.arrays import Array, Profile, as_games, as_profile, distance
+from nngames.games.arrays import Array, GameBatch, Strategies, distance, make_profile, namespace
+from nngames.games.intake import as_batch, as_profile
 from nngames.games.regret import expected_payoffs
 from nngames.games.transforms import normalise
 from nngames.solvers.batching import first_least, over_games
-from nngames.solvers.enumeration import Equilibria
+from nngames.solvers.listing import Listing
 
 _TIE = 1e-10
 
 
 class Closest(NamedTuple):
     slot: Array  # [...]; its place among the K equilibria.
-    profile: Profile
+    profile: Strategies
     distance: Array  # [...]
 
 
-def utilitarian(games: Array, found: Equilibria) -> Array:
+def utilitarian(games: Any, found: Listing) -> Array:
     """Which equilibria have the largest sum of normalised payoffs, `[..., K]`."""
-    return over_games(_utilitarian, _floats(found), as_games(games), *found[:3])
+    return _over(_utilitarian, as_batch(games), found)
 
 
-def payoff_dominant(games: Array, found: Equilibria) -> Array:
-    """Which equilibria are best for both players among all equilibria, `[..., K]`."""
-    return over_games(_payoff_dominant, _floats(found), as_games(games), *found[:3])
+def payoff_dominant(games: Any, found: Listing) -> Array:
+    """Which equilibria are best for all players among all equilibria, `[..., K]`."""
+    return _over(_payoff_dominant, as_batch(games), found)
 
 
-def closest(games: Array, found: Equilibria, profile: Profile) -> Closest:
+def closest(games: Any, found: Listing, profile: Any) -> Closest:
     """The equilibrium nearest to `profile` in total variation; the first, if several are."""
-    games = as_games(games)
-    return over_games(_closest, _floats(found), games, *found[:3], *as_profile(profile, games))
+    batch = as_batch(games)
+    each = as_profile(profile, batch)
+    whole = (namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in each)
+    return _over(_closest, batch, found, *whole)
 
 
-def _floats(found: Equilibria) -> int:
-    return 4 * found.valid.shape[-1] * found.row.shape[-1] * found.col.shape[-1]
+def _over(kernel: Any, games: GameBatch, found: Listing, *others: Array) -> Any:
+    floats = 4 * found.valid.shape[-1] * math.prod(games.actions)
+    return over_games(kernel, floats, games, found.valid, *found.strategies, *others)
 
 
-def _payoffs(game: Array, rows: Array, cols: Array, valid: Array) -> Array:
-    return jnp.where(
-        valid[:, None], expected_payoffs(normalise(game), Profile(rows, cols)), -jnp.inf
-    )
+def _payoffs(game: Array, valid: Array, listed: Strategies) -> Array:
+    payoffs = expected_payoffs(normalise(GameBatch(game, len(game))), listed)
+    return jnp.where(valid[:, None], payoffs, -jnp.inf)
 
 
-def _utilitarian(game: Array, rows: Array, cols: Array, valid: Array) -> Array:
-    welfare = _payoffs(game, rows, cols, valid).sum(-1)
+def _utilitarian(game: Array, valid: Array, *listed: Array) -> Array:
+    welfare = _payoffs(game, valid, listed).sum(-1)
     return valid & (welfare >= welfare.max() - _TIE)
 
 
-def _payoff_dominant(game: Array, rows: Array, cols: Array, valid: Array) -> Array:
-    payoffs = _payoffs(game, rows, cols, valid)
+def _payoff_dominant(game: Array, valid: Array, *listed: Array) -> Array:
+    payoffs = _payoffs(game, valid, listed)
     return valid & (payoffs >= payoffs.max(0) - _TIE).all(-1)
 
 
-def _closest(_: Array, rows: Array, cols: Array, valid: Array, row: Array, col: Array) -> Closest:
-    distances = jnp.where(valid, distance(Profile(rows, cols), Profile(row, col)), jnp.inf)
+def _closest(game: Array, valid: Array, *strategies: Array) -> Closest:
+    listed, profile = strategies[: len(game)], strategies[len(game) :]
+    distances = jnp.where(valid, distance(listed, profile), jnp.inf)
     slot = first_least(distances)
-    return Closest(slot, Profile(rows[slot], cols[slot]), distances[slot])
+    return Closest(slot, make_profile(s[slot] for s in listed), distances[slot])

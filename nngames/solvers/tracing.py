@@ -1,160 +1,77 @@
-"""The Harsanyi–Selten linear tracing procedure, by van den Elzen and Talman's pivoting.
+"""The Harsanyi–Selten tracing procedure, whose end point is the risk-dominant equilibrium.
 
-At time t each player best responds to a belief with weight 1 - t on the prior and t on the
-opponent's strategy. The path of equilibria runs from t = 0 to a Nash equilibrium at t = 1.
-`tableau` describes the linear system and the rule for ties.
+At time t each player best responds to a belief with weight 1 - t on the prior and t on the others'
+strategies. The path of equilibria runs from t = 0 to a Nash equilibrium at t = 1. It is straight
+between pivots for two players, and curved for more.
 """
 
-import functools
-from fractions import Fraction
-from typing import NamedTuple
+from typing import Any
 
-import chex
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
-    Profile,
-    as_games,
-    as_profile,
+    GameBatch,
+    Strategies,
     distance,
     is_traced,
+    make_profile,
+    namespace,
     uniform_play,
 )
-from nngames.games.regret import regrets
-from nngames.games.transforms import to_unit_range
-from nngames.solvers.batching import first, first_least, over_games
-from nngames.solvers.exact import tracing as exact_tracing
-from nngames.solvers.tableau import Variables, initial_tableau
-
-_TIE = 1e-11  # On payoffs scaled to [0, 1].
-_MOST_PIVOTS = 100_000
-_LARGEST_REGRET = 1e-9
+from nngames.games.intake import as_batch, as_key, as_profile
+from nngames.games.shapes import whole_number
+from nngames.solvers.batching import broadcast_games, first_least, over_games
+from nngames.solvers.bimatrix.tracing import trace_by_pivoting
+from nngames.solvers.homotopy import solve_paths, tracing_kernel
 
 
-class _Path(NamedTuple):
-    tableau: Array  # [equations, variables + 1]
-    basis: Array  # [equations]; the variable that each equation solves for.
-    left: Array  # The variable that last left the basis.
-    pivots: Array
-
-
-def trace(games: Array, prior: Profile | None = None) -> Profile:
+def trace(games: Any, prior: Any = None) -> Strategies:
     """The equilibrium where linear tracing from `prior`, by default uniform, ends.
 
-    Ties favour earlier actions, as if each action bore an infinitesimal cost that is far larger
-    than the one before, with the row player's actions listed first.
+    Ties favour earlier actions, as if each action bore a tiny cost that is larger than the one
+    before, with the first player's actions listed first.
     """
-    games = as_games(games)
-    prior = _as_prior(uniform_play(games) if prior is None else prior, games)
-    batch = np.broadcast_shapes(games.shape[:-3], prior.row.shape[:-1], prior.col.shape[:-1])
-    xp = jnp if is_traced(games, prior) else np
-    games = xp.broadcast_to(games, batch + games.shape[-3:])
-    prior = Profile(*(xp.broadcast_to(s, batch + s.shape[-1:]) for s in prior))
-
-    end = over_games(_trace, 8 * (sum(games.shape[-2:]) + 2) ** 2, games, *prior)
-    if xp is np:
-        _mend_exactly(games, prior, end)
-    return end
+    batch = as_batch(games)
+    prior = uniform_play(batch) if prior is None else _as_prior(prior, batch)
+    batch = broadcast_games(batch, *(s.shape[:-1] for s in prior))
+    prior = [namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in prior]
+    if batch.n_players == 2:
+        return trace_by_pivoting(batch, prior)
+    return solve_paths(tracing_kernel, batch, *prior)
 
 
-def trace_random_priors(games: Array, key: Array, n_priors: int = 200) -> Profile:
+def trace_random_priors(games: Any, key: jax.Array, n_priors: int = 200) -> Strategies:
     """The most frequent end point over priors drawn uniformly from the simplices.
 
     Every game sees the same priors. Of equally frequent end points, the one reached first wins.
     """
-    games = as_games(games)
-    if n_priors < 1:
-        raise InputError(f"n_priors must be at least 1, not {n_priors}.")
-    *batch, _, rows, cols = games.shape
-    draws = np.asarray(jax.random.exponential(key, (n_priors, rows + cols))) + 1e-30
-    priors = Profile(*(d / d.sum(-1, keepdims=True) for d in np.split(draws, [rows], axis=-1)))
-    flat = np.asarray(games).reshape(-1, 1, 2, rows, cols)
+    batch, n_priors = as_batch(games), whole_number("n_priors", n_priors, 1)
+    draws = np.asarray(jax.random.exponential(as_key(key), (n_priors, sum(batch.actions)))) + 1e-30
+    each = np.split(draws, np.cumsum(batch.actions)[:-1], axis=-1)
+    priors = [d / d.sum(-1, keepdims=True) for d in each]
+    flat = np.asarray(batch.flat().payoffs)
 
     best = []
-    for part in np.array_split(flat, len(flat) * n_priors // 2**16 + 1):
-        best.append(over_games(_most_frequent, n_priors**2, part[:, 0], *trace(part, priors)))
-    return jax.tree.map(lambda *s: np.concatenate(s).reshape(*batch, s[0].shape[-1]), *best)
+    for part in map(batch.with_payoffs, np.array_split(flat, len(flat) * n_priors // 2**16 + 1)):
+        best.append(over_games(_most_frequent, n_priors**2, part, *trace(part[:, None], priors)))
+    shape = batch.batch_shape
+    return jax.tree.map(lambda *s: np.concatenate(s).reshape(*shape, s[0].shape[-1]), *best)
 
 
-def _most_frequent(_: Array, rows: Array, cols: Array) -> Profile:
-    same = distance(Profile(rows[:, None], cols[:, None]), Profile(rows, cols)) < 1e-7
+def _most_frequent(_: Array, *ends: Array) -> Strategies:
+    same = distance(tuple(end[:, None] for end in ends), ends) < 1e-7
     winner = first_least(-same.sum(-1))
-    return Profile(rows[winner], cols[winner])
+    return make_profile(end[winner] for end in ends)
 
 
-def _as_prior(prior: Profile, games: Array) -> Profile:
+def _as_prior(prior: Any, games: GameBatch) -> Strategies:
     prior = as_profile(prior, games)
     if is_traced(prior):
         return prior
-    prior = Profile(*(np.asarray(strategy, np.float64) for strategy in prior))
+    prior = tuple(np.asarray(strategy, np.float64) for strategy in prior)
     if not all((s >= 0).all() and np.allclose(s.sum(-1), 1, atol=1e-4) for s in prior):
-        raise InputError("A prior is a pair of strategies: no negative entry, and each sums to 1.")
+        raise InputError("A prior is a profile of strategies: no negative entry, and each sums to 1.")
     return prior
-
-
-def _mend_exactly(games: Array, prior: Profile, end: Profile) -> None:
-    """Traces again, in exact arithmetic, the rare games in which rounding lost the path."""
-    fractions = np.vectorize(lambda value: Fraction(float(value)), otypes=[object])
-    for index in map(tuple, np.argwhere(np.isnan(end.row[..., 0]))):
-        start = Profile(*(fractions(strategy[index]) for strategy in prior))
-        end.row[index], end.col[index] = exact_tracing.trace(fractions(games[index]), start)
-
-
-def _trace(game: Array, row_prior: Array, col_prior: Array) -> Profile:
-    """One game's end point, or NaN if it is not an equilibrium."""
-    chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
-    game = to_unit_range(game)
-    names = Variables(*game.shape[1:])
-    prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
-    tableau = initial_tableau(game, prior, jnp)
-    against_prior = jnp.split(tableau[: names.actions, names.prior_weight], [names.rows])
-    best_row, best_col = (first(p >= p.max() - _TIE) for p in against_prior)
-
-    path = _Path(tableau, jnp.arange(len(tableau)), jnp.array(0), jnp.array(0))
-    for equation, variable in names.first_pivots(best_row, best_col):
-        path = _pivot(path, equation, variable)
-    path = jax.lax.while_loop(
-        lambda path: (path.left != names.prior_weight) & (path.pivots < _MOST_PIVOTS),
-        functools.partial(_follow, names),
-        path,
-    )
-
-    basic = path.basis[:, None] == names.actions + jnp.arange(names.actions)
-    weights = jnp.where(basic, path.tableau[:, -1:], 0).sum(0)
-    weights = jnp.where(weights > _TIE / 100, weights, 0)
-    end = Profile(*(w / w.sum() for w in jnp.split(weights, [names.rows])))
-    solved = jnp.maximum(*regrets(game, end)) < _LARGEST_REGRET
-    return Profile(*(jnp.where(solved, strategy, jnp.nan) for strategy in end))
-
-
-def _follow(names: Variables, path: _Path) -> _Path:
-    """One step of Lemke's algorithm: the complement of the variable that left enters."""
-    entering = names.complement(path.left)
-    column = path.tableau[:, entering]
-
-    def narrow(candidates: Array, by: Array) -> Array:
-        ratios = jnp.where(candidates, path.tableau[:, by] / column, jnp.inf)
-        return candidates & (ratios <= ratios.min() + _TIE)
-
-    candidates = narrow((column > _TIE) & (path.basis <= names.prior_weight), -1)
-    arrives = candidates & (path.basis == names.prior_weight)
-    candidates, _ = jax.lax.while_loop(
-        lambda state: (state[0].sum() > 1) & (state[1] >= 0),
-        lambda state: (narrow(*state), state[1] - 1),
-        (jnp.where(arrives.any(), arrives, candidates), names.actions - 1),
-    )
-    path = _pivot(path, first(candidates), entering)
-    return path._replace(pivots=jnp.where(candidates.any(), path.pivots, _MOST_PIVOTS))
-
-
-def _pivot(path: _Path, equation: Array, variable: Array) -> _Path:
-    tableau = path.tableau
-    solved = tableau[equation] / tableau[equation, variable]
-    chosen = jnp.arange(len(tableau)) == equation
-    tableau = jnp.where(chosen[:, None], solved, tableau - tableau[:, variable, None] * solved)
-    basis = jnp.where(chosen, variable, path.basis)
-    return _Path(tableau, basis, path.basis[equation], path.pivots + 1)

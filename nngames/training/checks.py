@@ -5,12 +5,18 @@ import math
 import jax
 
 from nngames.errors import InputError, check_name
-from nngames.games.sampling import SAMPLERS
+from nngames.games.sampling import SAMPLERS, draw
+from nngames.games.shapes import Shape, is_cube, shape_name
+from nngames.players.layers import NetworkSettings
+from nngames.players.networks import check_names, ignores_scale, plays_any_shape
+from nngames.players.players import MOST_ROUNDS
 from nngames.training.losses import LOSSES, OPPONENTS
 from nngames.training.optimizers import OPTIMIZERS, SCHEDULES
 from nngames.training.settings import Settings
 
 _INT32 = 2**31 - 1
+_MOST_TURNS = 64
+_MOST_CELLS = 10**6
 _BOUNDS = {
     "seed": (0, 2**32 - 1),
     "n_actions": (2, 1000),
@@ -18,6 +24,14 @@ _BOUNDS = {
     "batch_size": (1, _INT32),
     "checkpoint_every": (1, math.inf),
     "validation_games": (1, _INT32),
+    "snapshots": (0, 100),
+    "network.noise": (0, 1000),
+    "network.rounds": (1, 1000),
+    "network.candidates": (1, 64),
+    "network.search_rounds": (0, MOST_ROUNDS),
+    "loss.anchor": (0, math.inf),
+    "loss.anchor_steps": (1, _INT32),
+    "optimizer.clip": (0, math.inf),
     "network.depth": (1, 256),
     "network.width": (1, _INT32),
     "network.col_depth": (0, 256),
@@ -43,7 +57,7 @@ def check_settings(settings: Settings) -> None:
             floor = "above" if strict else "at least"
             raise InputError(f"{name} must be {floor} {low}{limit}, not {value}.")
 
-    network.check_names()
+    check_names(network)
     check_name("sampler", settings.sampler, SAMPLERS)
     check_name("loss.name", loss.name, LOSSES)
     check_name("loss.opponent", loss.opponent, OPPONENTS)
@@ -51,7 +65,7 @@ def check_settings(settings: Settings) -> None:
     check_name("optimizer.schedule", settings.optimizer.schedule, SCHEDULES)
     if network.shared and (network.col_depth or network.col_width):
         raise InputError(
-            "network.shared uses one network for both players. "
+            "network.shared uses one network for all players. "
             "Set network.col_depth and network.col_width to 0, or network.shared to False."
         )
     if loss.joint and loss.opponent == "realised":
@@ -60,10 +74,72 @@ def check_settings(settings: Settings) -> None:
             "Set loss.joint to False or loss.opponent to mixed."
         )
 
-    n = settings.n_actions
-    games = jax.eval_shape(lambda: SAMPLERS[settings.sampler](jax.random.key(0), 1, n))
-    if games.shape != (1, 2, n, n):
+    _check_network(settings)
+    if len(settings.turns) > _MOST_TURNS:
+        raise InputError(f"shapes lists {len(settings.turns)}. List at most {_MOST_TURNS}.")
+    for shape in settings.game_shapes:
+        _check_shape(network, shape)
+        _check_sampler(settings.sampler, shape)
+
+
+def _check_network(settings: Settings) -> None:
+    network, default = settings.network, NetworkSettings()
+    if plays_any_shape(network):
+        unused = ["input"]
+    else:
+        unused = ["rounds", "candidates", "search_rounds"]
+        if len(settings.game_shapes) > 1:
+            raise InputError(
+                f"network.name={network.name} plays one shape, and shapes is {settings.shapes}. "
+                "Give one shape, or start from --config=any."
+            )
+    for name in unused:
+        if getattr(network, name) != getattr(default, name):
+            raise InputError(
+                f"network.{name} has no meaning for network.name={network.name}. "
+                f"Leave it at {getattr(default, name)}."
+            )
+    if network.search_rounds and not settings.loss.joint:
         raise InputError(
-            f"The sampler {settings.sampler} must return [count, 2, n_actions, n_actions]. "
-            f"For one game it gave {list(games.shape)}."
+            "network.search_rounds picks a profile by everybody's regret, as only a solver may. "
+            "Set it to 0, or loss.joint to True."
+        )
+    if network.noise and ignores_scale(network):
+        raise InputError(
+            "With network.noise, the scale of a signal is information, which this network drops. "
+            "Use network.name=mlp with network.input=unscaled or raw."
+        )
+
+
+def _check_shape(network: NetworkSettings, shape: Shape) -> None:
+    name = shape_name(shape)
+    if math.prod(shape) > _MOST_CELLS:
+        raise InputError(f"The shape {name} is too large. Use at most {_MOST_CELLS:,} cells.")
+    if network.shared and not is_cube(shape) and not plays_any_shape(network):
+        raise InputError(
+            f"network.shared needs equally many actions for all players, unlike {name}. "
+            "Set it to False, or start from --config=joint_any."
+        )
+    if len(shape) > 2 and (network.col_depth or network.col_width):
+        raise InputError(
+            f"network.col_depth and network.col_width are for two players, unlike {name}. "
+            "Set them to 0."
+        )
+
+
+def _check_sampler(name: str, shape: Shape) -> None:
+    wanted = [1, len(shape), *shape]
+    try:
+        games = jax.eval_shape(lambda: draw(SAMPLERS[name], jax.random.key(0), 1, shape))
+    except InputError:
+        raise
+    except Exception as error:  # A sampler may be the user's own code.
+        cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+        raise InputError(
+            f"The sampler {name} cannot make {shape_name(shape)} games ({cause}). Use another."
+        ) from None
+    if list(games.payoffs.shape) != wanted:
+        raise InputError(
+            f"The sampler {name} must return [count, players, actions of each]. For one "
+            f"{shape_name(shape)} game it gave {list(games.payoffs.shape)}, not {wanted}."
         )

@@ -1,10 +1,10 @@
 """What a player minimises in one game.
 
-A loss maps the payoffs `[n]` of the player's actions, against the opponent's play, and the
+A loss maps the payoffs `[n]` of the player's actions, against the others' play, and the
 player's strategy `[n]` to a scalar.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import chex
 import jax
@@ -26,12 +26,18 @@ OPPONENTS = ("mixed", "realised")
 
 
 def player_loss(
-    name: str, entropy_weight: Array | None, matrix: Array, logits: Array, opponent: Array
+    name: str, entropy_weight: Array | None, own: Array, logits: Array, others: Sequence[Array]
 ) -> Array:
     """The loss `name` of one player in one game, less the bonus for its strategy's entropy."""
-    chex.assert_shape(matrix, (len(logits), len(opponent)))
+    chex.assert_shape(own, (len(logits), *map(len, others)))
     strategy = jax.nn.softmax(logits)
-    loss = LOSSES[name](action_payoffs(matrix, opponent), strategy)
+    loss = LOSSES[name](action_payoffs(own, *others), strategy)
     if entropy_weight is None:
         return loss
     return loss + entropy_weight * (strategy * jax.nn.log_softmax(logits)).sum()
+
+
+def divergence(logits: Array, reference: Array) -> Array:
+    """The KL divergence of the strategy with `logits` from that with `reference`."""
+    log = jax.nn.log_softmax
+    return (jax.nn.softmax(logits) * (log(logits) - log(reference))).sum(-1)

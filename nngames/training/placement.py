@@ -1,6 +1,6 @@
 """How the work of a step is divided among devices.
 
-The mesh has three axes. Runs of a sweep exchange nothing, the two players exchange only their
+The mesh has three axes. Runs of a sweep exchange nothing, the players exchange only their
 strategies, and shares of a batch exchange gradients. Devices go to the axes in that order.
 """
 
@@ -10,11 +10,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax.sharding import Mesh
 
 from nngames.errors import InputError
 from nngames.games.arrays import Array
+from nngames.games.shapes import is_cube
 from nngames.training.settings import Settings
 from nngames.training.state import stacks
 
@@ -30,7 +32,8 @@ class Layout:
     @classmethod
     def choose(cls, settings: Settings, n_runs: int, n_devices: int) -> "Layout":
         run = math.gcd(n_runs, n_devices)
-        player = 2 if players_can_split(settings) and n_devices // run % 2 == 0 else 1
+        seats = separable_players(settings)
+        player = seats if n_devices // run % seats == 0 else 1
         batch = n_devices // run // player
         if settings.batch_size % batch:
             raise InputError(
@@ -52,16 +55,27 @@ class Layout:
                 array = jax.lax.dynamic_slice_in_dim(array, start, size, axis)
         return array
 
-    def exchange(self, array: Array) -> Array:
-        """The opponent's entry for each entry of `array [players, ...]`."""
-        if self.player == 1:
-            return array[::-1]
-        return jax.lax.ppermute(array, "player", [(0, 1), (1, 0)])
+    def exchange(self, groups: Sequence[Array]) -> list[tuple[Array, ...]]:
+        """For each group `[players, ...]` of neighbours: the next players' entries, and so on."""
+        n = self.player
+        if n > 1:
+            shifts = [[((i + k) % n, i) for i in range(n)] for k in range(1, n)]
+            return [tuple(jax.lax.ppermute(groups[0], "player", shift) for shift in shifts)]
+        each = [entry for group in groups for entry in group]
+        n, ends = len(each), np.cumsum([len(group) for group in groups])
+        spans = [range(end - len(group), end) for group, end in zip(groups, ends, strict=True)]
+        return [
+            tuple(jnp.stack([each[(i + k) % n] for i in span]) for k in range(1, n))
+            for span in spans
+        ]
 
     def mean_over_batch(self, tree: Any) -> Any:
         return tree if self.batch == 1 else jax.lax.pmean(tree, "batch")
 
 
-def players_can_split(settings: Settings) -> bool:
-    """Whether the players are two networks of one shape, which can have a device each."""
-    return list(stacks(settings.network).values()) == [(0, 1)]
+def separable_players(settings: Settings) -> int:
+    """The number of players, if all do the same work and so can have a device each; else 1."""
+    first, *others = stacks(settings)
+    n = len(first.players)
+    alike = all(is_cube(shape) and len(shape) == n for shape in settings.turns)
+    return n if alike and not others else 1

@@ -11,7 +11,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from nngames.games.arrays import Array
 from nngames.training.placement import Layout
-from nngames.training.settings import Settings
+from nngames.training.settings import BOOKKEEPING, Settings
 from nngames.training.state import State, init_state
 from nngames.training.update import Swept, update
 
@@ -22,7 +22,7 @@ _RUNS = PartitionSpec("run")
 
 def compiled_part(settings: Settings) -> Settings:
     """`settings` without the values that the compiled program does not depend on."""
-    unused = [*SWEPT_FIELDS, "checkpoint_every", "validation_games"]
+    unused = [*SWEPT_FIELDS, *BOOKKEEPING]
     if settings.optimizer.schedule != "linear":
         unused.append("steps")
     return settings.with_fields(dict.fromkeys(unused, 1))

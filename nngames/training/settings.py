@@ -13,7 +13,11 @@ from flax import traverse_util
 from ml_collections import ConfigDict
 
 from nngames.errors import InputError, check_name
-from nngames.players.networks import NetworkSettings
+from nngames.games.shapes import Shape, parse_shapes
+from nngames.players.layers import NetworkSettings
+
+
+BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight depends on these.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -22,7 +26,9 @@ class LossSettings:
     opponent: str = "mixed"  # Or "realised": one action drawn from the opponent's strategy.
     entropy: float = 0.0  # The weight of an entropy bonus at the start...
     final_entropy: float = 0.0  # ...and where the learning rate has decayed to zero.
-    joint: bool = False  # Gradients flow through both strategies: a solver, not two learners.
+    joint: bool = False  # Gradients flow through all strategies: a solver, not learners.
+    anchor: float = 0.0  # The weight of the divergence from the play of a player's own past...
+    anchor_steps: int = 500  # ...weights, averaged over about this many steps.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,16 +40,19 @@ class OptimizerSettings:
     warmup_steps: int = 0
     momentum: float = 0.0  # β₁ for Adam.
     average: float = 0.0  # Play the average weights of about this last share of the steps.
+    clip: float = 0.0  # The largest norm of one network's gradient; 0 means any.
 
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
     seed: int = 0
     n_actions: int = 2
+    shapes: str = ""  # Such as "3x7" or "3x3,2x2x2", taken in turn. Empty: n_actions by n_actions.
     steps: int = 2**23
     batch_size: int = 128
     checkpoint_every: int = 2**14
     validation_games: int = 2**12
+    snapshots: int = 0  # Copies of the weights to keep for each tenfold rise in the step.
     sampler: str = "uniform"
     network: NetworkSettings = dataclasses.field(default_factory=NetworkSettings)
     loss: LossSettings = dataclasses.field(default_factory=LossSettings)
@@ -53,6 +62,15 @@ class Settings:
     def from_config(cls, config: "Config") -> "Settings":
         """Checks the names and types of the fields. Missing ones take their defaults."""
         return config if isinstance(config, Settings) else _build(cls(), config, "")
+
+    @property
+    def turns(self) -> tuple[Shape, ...]:
+        """The shapes of successive steps. One that is listed twice has two turns."""
+        return parse_shapes(self.shapes) if self.shapes else ((self.n_actions, self.n_actions),)
+
+    @property
+    def game_shapes(self) -> tuple[Shape, ...]:
+        return tuple(dict.fromkeys(self.turns))
 
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
@@ -71,7 +89,7 @@ class Settings:
         return {
             name: value
             for name, value in self.fields().items()
-            if value != theirs[name] and name not in ("checkpoint_every", "validation_games")
+            if value != theirs[name] and name not in BOOKKEEPING
         }
 
 

@@ -4,6 +4,7 @@ Randomness comes from the seed and the step, so there is no key to store.
 """
 
 import functools
+import itertools
 from typing import NamedTuple
 
 import jax
@@ -11,7 +12,9 @@ import optax
 
 from nngames.games.arrays import Array
 from nngames.games.sampling import Stream
-from nngames.players.networks import NetworkSettings, Params, init_params
+from nngames.games.shapes import Shape
+from nngames.players.layers import NetworkSettings
+from nngames.players.networks import Params, init_params, seats
 from nngames.training.optimizers import make_optimizer
 from nngames.training.settings import Settings
 
@@ -21,34 +24,44 @@ class Stack(NamedTuple):
 
     params: Params
     opt_state: optax.OptState
-    average: Params | None
+    average: Params | None  # The weights that play, in a run that averages.
+    anchor: Params | None = None  # The slow average whose play the loss stays near.
 
 
 State = tuple[Stack, ...]
 
 
-def stacks(network: NetworkSettings) -> dict[NetworkSettings, tuple[int, ...]]:
-    """For each stack of the state, the players whose networks it holds.
+class Members(NamedTuple):
+    """Whose networks a stack holds."""
 
-    Two equal networks make one stack of two, unequal ones two stacks, and self-play one of one.
-    """
-    each = network.for_each_network()
-    return {shape: tuple(i for i, other in enumerate(each) if other == shape) for shape in each}
+    network: NetworkSettings
+    shape: Shape
+    players: range
+
+
+def stacks(settings: Settings) -> list[Members]:
+    """Equal networks make one stack, unequal ones a stack each, and self-play a stack of one."""
+    found: list[Members] = []
+    for (network, shape), run in itertools.groupby(seats(settings.network, settings.game_shapes)):
+        first = found[-1].players.stop if found else 0
+        found.append(Members(network, shape, range(first, first + len(list(run)))))
+    return found
 
 
 @functools.partial(jax.jit, static_argnums=0)
 def init_state(settings: Settings, seed: Array) -> State:
     """The state before the first update."""
-    keys = jax.random.split(Stream.WEIGHTS.key(seed))
+    keys = jax.random.split(Stream.WEIGHTS.key(seed), max(map(len, settings.turns)))
 
-    def init(network: NetworkSettings, key: Array) -> Stack:
-        params = init_params(network, settings.n_actions, key)
+    def init(members: Members, key: jax.Array) -> Stack:
+        params = init_params(members.network, members.shape, key)
         average = params if settings.optimizer.average else None
-        return Stack(params, make_optimizer(settings.optimizer).init(params), average)
+        anchor = params if settings.loss.anchor else None
+        return Stack(params, make_optimizer(settings.optimizer).init(params), average, anchor)
 
     return tuple(
-        jax.vmap(functools.partial(init, network))(keys[players[0] : players[-1] + 1])
-        for network, players in stacks(settings.network).items()
+        jax.vmap(functools.partial(init, members))(keys[members.players[0] : members.players.stop])
+        for members in stacks(settings)
     )
 
 

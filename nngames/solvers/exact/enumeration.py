@@ -4,13 +4,15 @@ They are the pairs of vertices of the players' best-response polytopes in which 
 unused or a best response. A set of actions is an integer, with the row player's in the low bits.
 """
 
+import math
 from fractions import Fraction
 
 import numpy as np
 
 from nngames.games.arrays import Profile
+from nngames.progress import Heartbeat
 from nngames.solvers.exact.pivoting import Tableau, to_integers
-from nngames.solvers.supports import most_vertices
+from nngames.solvers.bimatrix.supports import most_vertices
 
 LARGEST_SQUARE = 12
 
@@ -21,13 +23,13 @@ def can_enumerate(rows: int, cols: int) -> bool:
     return most <= most_vertices(LARGEST_SQUARE, 2 * LARGEST_SQUARE)
 
 
-def extreme_equilibria(game: np.ndarray) -> list[Profile]:
+def extreme_equilibria(game: np.ndarray, beat: Heartbeat) -> list[Profile]:
     """Each extreme equilibrium once, as tuples of fractions, smaller supports first."""
     _, rows, cols = game.shape
-    a, b = (to_integers(matrix - matrix.min()) + 1 for matrix in game)
+    a, b = (matrix - math.floor(matrix.min()) + 1 for matrix in game)
     row_actions, col_actions = range(rows), range(rows, rows + cols)
-    row_vertices = _vertices([b.T, np.eye(cols, dtype=object)], row_actions, col_actions)
-    col_vertices = _vertices([np.eye(rows, dtype=object), a], col_actions, row_actions)
+    row_vertices = _vertices(b.T, row_actions, col_actions, beat)
+    col_vertices = _vertices(a, col_actions, row_actions, beat)
 
     found = [
         Profile(row, col)
@@ -40,19 +42,42 @@ def extreme_equilibria(game: np.ndarray) -> list[Profile]:
     )
 
 
+def continua(profiles: list[Profile]) -> tuple[tuple[int, ...], ...]:
+    """The largest sets of extreme equilibria all of whose mixtures are equilibria too.
+
+    In such a set, each row strategy is in equilibrium with each column strategy.
+    """
+    cols = {col: 1 << i for i, col in enumerate(dict.fromkeys(e.col for e in profiles))}
+    partners: dict[object, int] = {}
+    for row, col in profiles:
+        partners[row] = partners.get(row, 0) | cols[col]
+    shared: set[int] = set()
+    for own in set(partners.values()):
+        shared |= {own, *(own & other for other in shared)}
+    masks = [(partners[row], cols[col]) for row, col in profiles]
+    sets = (
+        tuple(i for i, (own, col) in enumerate(masks) if own & common == common and col & common)
+        for common in shared
+    )
+    return tuple(sorted(members for members in sets if len(members) > 1))
+
+
 def _vertices(
-    blocks: list[np.ndarray], weights: range, slacks: range
+    matrix: np.ndarray, weights: range, slacks: range, beat: Heartbeat
 ) -> dict[int, tuple[Fraction, ...]]:
     """The strategy at each vertex but the origin, keyed by the set of its nonzero variables.
 
     The search walks the edges of the lexicographically perturbed polytope. That one is simple, and
     every vertex of the original is the limit of one of its own.
     """
-    entries = np.hstack([*blocks, np.ones((len(slacks), 1), object)])
+    entries = np.zeros((len(slacks), len(weights) + len(slacks) + 1), object)
+    entries[:, [*weights, -1]] = [to_integers(np.append(row, 1)) for row in matrix]
+    entries[:, slacks] = np.eye(len(slacks), dtype=object)
     waiting = [Tableau(entries, tuple(slacks))]
     seen = {frozenset(slacks)}
     vertices = {}
     while waiting:
+        beat(f"Enumerating in exact fractions: {len(vertices):,} vertices of a polytope so far")
         tableau = waiting.pop()
         basis = frozenset(tableau.basis)
         values = zip(tableau.basis, tableau.entries[:, -1], strict=True)

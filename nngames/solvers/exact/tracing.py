@@ -5,25 +5,26 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.games.arrays import Profile, swap_players
+from nngames.progress import Heartbeat
 from nngames.solvers.exact.pivoting import Tableau, to_integers
-from nngames.solvers.tableau import Variables, initial_tableau
+from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
 
 
-def trace(game: np.ndarray, prior: Profile | None = None) -> Profile:
+def trace(game: np.ndarray, prior: Profile | None = None, beat: Heartbeat | None = None) -> Profile:
     """The end point from `prior`, by default uniform, as tuples of fractions."""
     names = Variables(*game.shape[1:])
     weights = prior or Profile(*(np.full(n, Fraction(1)) for n in game.shape[1:]))
     entries = initial_tableau(game, Profile(*(w / w.sum() for w in weights)), np)
-    # Scaling a player's payoffs to integers leaves the path as it is.
-    payoff_columns = slice(names.actions, names.prior_weight + 1)
-    for equations in (slice(0, names.rows), slice(names.rows, names.actions)):
-        entries[equations, payoff_columns] = to_integers(entries[equations, payoff_columns])
-    against_prior = np.split(entries[: names.actions, names.prior_weight], [names.rows])
+    against_prior = np.split(entries[: names.actions, names.prior_weight].copy(), [names.rows])
+    for equation in entries[: names.actions]:  # Scaling a slack leaves the path as it is.
+        equation[names.actions :] = to_integers(equation[names.actions :])
 
     tableau, left = Tableau(entries, tuple(range(len(entries)))), 0
     for equation, variable in names.first_pivots(*(int(p.argmax()) for p in against_prior)):
         tableau, left = tableau.pivot(equation, variable), tableau.basis[equation]
     while left != names.prior_weight:
+        if beat:
+            beat("Tracing in exact fractions")
         entering = names.complement(left)
         bounded = [i for i, basic in enumerate(tableau.basis) if basic <= names.prior_weight]
         blocking = tableau.least_ratios(entering, bounded, [-1])
@@ -39,7 +40,7 @@ def trace(game: np.ndarray, prior: Profile | None = None) -> Profile:
     )
 
 
-def end_points(game: np.ndarray) -> list[Profile]:
+def end_points(game: np.ndarray, beat: Heartbeat) -> list[Profile]:
     """Where tracing from the uniform prior ends under several orders of breaking ties.
 
     Each action of each player comes first in turn, with either player listed first. More than one
@@ -51,16 +52,8 @@ def end_points(game: np.ndarray) -> list[Profile]:
     ends = []
     for shift in sorted(shifts):
         rolled = np.roll(game, (-shift[0], -shift[1]), axis=(1, 2))
-        for end in (trace(rolled), trace(swap_players(rolled))[::-1]):
+        for end in (trace(rolled, None, beat), trace(swap_players(rolled), None, beat)[::-1]):
             ends.append(Profile(*(s[-k:] + s[:-k] for s, k in zip(end, shift, strict=True))))
     return list(dict.fromkeys(ends))
 
 
-def dominance_margin(matrix: np.ndarray, action: int) -> Fraction:
-    """By how much a mixture of the other actions can beat `action` whatever the opponent does.
-
-    It is the value of a zero-sum game.
-    """
-    gains = np.delete(matrix, action, axis=0) - matrix[action]
-    row, col = trace(np.stack([gains, -gains]))
-    return np.array(row) @ gains @ np.array(col)

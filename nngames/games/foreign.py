@@ -1,0 +1,76 @@
+"""One exact `Game` from what a Python user has, be it another library's game.
+
+The libraries are known by the module of the object's class, and are never imported.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.games.arrays import GameBatch, from_own_first
+from nngames.games.game import Game, check_shape
+
+
+def known_game(source: Any) -> Game | None:
+    """`source` if it is a `Game`, or a game of Nashpy, QuantEcon or pygambit."""
+    if isinstance(source, Game):
+        return source
+    libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
+    if "nashpy" in libraries and hasattr(source, "payoff_matrices"):
+        return Game.from_matrices(*source.payoff_matrices)
+    if "quantecon" in libraries and hasattr(source, "payoff_arrays"):
+        each = [np.asarray(own) for own in source.payoff_arrays]  # Indexed own action first.
+        return Game.from_payoffs(from_own_first(each).payoffs)
+    if "pygambit" in libraries and hasattr(source, "players"):
+        return _from_gambit(source)
+    if _is_pair(source) and any(hasattr(matrix, "columns") for matrix in source):
+        return Game.from_matrices(*source)
+    return None
+
+
+def as_game(source: Any) -> Game:
+    """One game from a `Game`, an array, a pair of matrices or another library's game."""
+    if (game := known_game(source)) is not None:
+        return game
+    if isinstance(source, GameBatch):
+        if np.ndim(source.payoffs) != source.n_players + 1:
+            raise InputError("This takes one game, not a batch. Pick one, as in games[0].")
+        return Game.from_payoffs(source.payoffs)
+    refuse_cells(source)
+    if _is_pair(source) or getattr(source, "shape", ())[:-2] == (2,):
+        return Game.from_matrices(source[0], source[1])
+    given = f"shape {list(source.shape)}" if hasattr(source, "shape") else repr(source)[:40]
+    raise InputError(
+        f"Expected one game, not {given}. Give a Game, a pair (A, B) or an array [2, rows, cols]. "
+        "For a file or a name use read_game, for payoff pairs Game.from_cells, for one zero-sum "
+        "matrix Game.from_matrices, and for more players GameBatch(payoffs, n_players)."
+    )
+
+
+def refuse_cells(source: Any) -> None:
+    """Raises for a table of pairs in round brackets, whose shape may be that of two matrices."""
+    rows = source if isinstance(source, list | tuple) else ()
+    cells = [cell for row in rows if isinstance(row, list) for cell in row]
+    pairs = all(isinstance(c, tuple) and len(c) == 2 and np.ndim(c[0]) == 0 for c in cells)
+    if cells and pairs:
+        raise InputError(
+            "This looks like a table of payoff pairs. Use Game.from_cells(table), or "
+            "Game.from_matrices(A, B) if it is two matrices."
+        )
+
+
+def _is_pair(source: Any) -> bool:
+    return isinstance(source, list | tuple) and len(source) == 2
+
+
+def _from_gambit(game: Any) -> Game:
+    players = list(game.players)
+    strategies = [list(player.strategies) for player in players]
+    check_shape(tuple(map(len, strategies)))
+    return Game.from_payoffs(
+        list(game.to_arrays()),
+        [[getattr(s, "label", s) for s in own] for own in strategies],
+        [getattr(player, "label", player) for player in players],
+        game.title,
+    )

@@ -1,0 +1,79 @@
+"""Turns whatever a caller passes as games or as a profile into checked arrays."""
+
+from typing import Any
+
+import jax
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.games.arrays import GameBatch, Strategies, is_traced, make_profile, namespace
+from nngames.games.foreign import known_game, refuse_cells
+from nngames.games.shapes import shape_name, whole_number
+
+
+def as_batch(games: Any) -> GameBatch:
+    """`games` in floating point, with their shape checked."""
+    if isinstance(games, GameBatch):
+        payoffs, n = games.payoffs, whole_number("n_players", games.n_players, 2)
+    elif (game := known_game(games)) is not None:
+        payoffs, n = np.asarray(game), len(game.shape)
+    else:
+        refuse_cells(games)
+        payoffs, n = games, 2
+    payoffs = _floats(payoffs, "Games")
+    if payoffs.ndim > n and payoffs.shape[-n - 1] == n and 0 not in payoffs.shape[-n:]:
+        return GameBatch(payoffs, n)
+    if isinstance(games, GameBatch):
+        raise InputError(
+            f"Games of {n} players must have shape [..., {n}, a1, …, a{n}], not "
+            f"{list(payoffs.shape)}. Stack the players' payoffs, or correct n_players."
+        )
+    raise InputError(
+        f"Games must have shape [..., 2, rows, cols], not {list(payoffs.shape)}. Stack the two "
+        "payoff matrices, as in np.stack([A, B]). For more players use GameBatch(payoffs, "
+        "n_players), for payoff pairs Game.from_cells, and for one matrix Game.from_matrices."
+    )
+
+
+def as_profile(profile: Any, games: GameBatch) -> Strategies:
+    """`profile` as one array for each player, checked against the shape of `games`."""
+    if not hasattr(profile, "__iter__") or getattr(profile, "ndim", 1) == 0:
+        raise InputError(f"A profile holds a strategy for each player, unlike {profile!r}.")
+    each = [_floats(strategy, "Strategies") for strategy in profile]
+    if [s.shape[-1:] for s in each] != [(n,) for n in games.actions]:
+        wanted = " and ".join(f"[..., {n}]" for n in games.actions)
+        raise InputError(
+            f"A profile for {shape_name(games.actions, '×')} games has shapes {wanted}, "
+            f"not {' and '.join(str(list(s.shape)) for s in each[: games.n_players + 1])}."
+        )
+    try:
+        np.broadcast_shapes(games.batch_shape, *(s.shape[:-1] for s in each))
+    except ValueError:
+        raise InputError(
+            f"The games have batch shape {list(games.batch_shape)} and the profile "
+            f"{list(each[0].shape[:-1])}. Give one profile, or one for each game."
+        ) from None
+    return make_profile(each)
+
+
+def as_key(key: Any) -> jax.Array:
+    """A typed random key, or an array of them."""
+    if isinstance(key, jax.Array) and jax.dtypes.issubdtype(key.dtype, jax.dtypes.prng_key):
+        return key
+    if getattr(key, "dtype", None) == np.uint32 and key.shape[-1:] == (2,):
+        return jax.random.wrap_key_data(key)
+    raise InputError(f"{repr(key)[:40]} is no random key. Make one with jax.random.key(0).")
+
+
+def _floats(values: Any, what: str) -> Any:
+    try:
+        if is_traced(values):
+            values = namespace(values).asarray(values)
+            return values if values.dtype == np.float64 else values.astype(np.float32)
+        if not isinstance(values, jax.Array):
+            values = np.asarray(values)
+        if values.dtype.kind == "c":
+            raise TypeError("these are complex")
+        return values if values.dtype in (np.float32, np.float64) else np.asarray(values, float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be an array of real numbers: {error}") from None

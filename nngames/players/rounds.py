@@ -1,0 +1,189 @@
+"""A network for games of any shape, which refines candidate strategies in rounds.
+
+Each action of each player holds a state. In a round the states propose candidate profiles, the game
+scores them, and one MLP updates every state from its scores and from pooled states. No weight
+belongs to an action or a player, so any shape fits, and the order of actions does not matter.
+
+Arrays are `[features, players, actions, games]`. Games come last so that sums over a few actions
+fill a CPU's vectors. Players with fewer actions are padded, and the padding gets no probability.
+"""
+
+import functools
+import math
+import os
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import flax.linen as nn
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from nngames.games.arrays import Array, GameBatch, view
+from nngames.games.shapes import Shape, is_cube, rotated
+from nngames.games.transforms import strategic_part, to_unit_range
+from nngames.players.layers import ACTIVATIONS, NetworkSettings, fan_in_uniform, precision
+
+_PLAYERS, _ACTIONS = 1, 2  # Axes.
+_STEEP = 8.0  # Magnifies the small advantages that matter near an equilibrium.
+_GAIN = 3.0  # Lets normalised states reach logits of nearly pure play early in training.
+_NEVER = -1e9  # The logit of padding.
+_TIE = 1e-5  # Payoffs this close count as equally good replies.
+_X = os.environ.get("X", "")
+
+Layer = Callable[[Array], Array]
+
+
+class Scores(NamedTuple):
+    """How each candidate profile fares."""
+
+    of_actions: Array  # [4 × candidates, players, actions, games]
+    regret: Array  # [candidates, players, 1, games]
+
+
+class Arena:
+    """Games `[count, N, a1, …, aN]`, laid out for scoring. Payoffs enter the network only here."""
+
+    def __init__(self, games: GameBatch) -> None:
+        n = games.n_players
+        self.shape: Shape = games.actions
+        reduced = (strategic_part(to_unit_range(own, n), n) for own in view(games))
+        # For each player, [own actions, profiles of the others, games].
+        self._payoffs = [
+            jnp.moveaxis(own.reshape(*own.shape[:2], math.prod(own.shape[2:])), 0, -1)
+            for own in reduced
+        ]
+
+    def first_look(self) -> Array:
+        """Each action's mean payoff, how often it is a best reply, and its mean shortfall."""
+
+        def look(own: Array) -> Array:
+            shortfall = own.max(0) - own
+            best = (shortfall <= _TIE).astype(own.dtype)
+            return jnp.stack([own.mean(1), best.mean(1), jnp.tanh(shortfall).mean(1)])
+
+        return self._padded([look(own) for own in self._payoffs])
+
+    def masked(self, values: Array) -> Array:
+        if is_cube(self.shape):
+            return values
+        real = np.arange(max(self.shape)) < np.array(self.shape)[:, None]
+        return jnp.where(real[..., None], values, _NEVER)
+
+    def strategies(self, logits: Array) -> Array:
+        return jax.nn.softmax(self.masked(logits), _ACTIONS)
+
+    def score(self, strategies: Array) -> Scores:
+        payoffs, pull_back = jax.vjp(self._action_payoffs, strategies)
+        advantage = payoffs - _expected(strategies, payoffs)
+        steep = jnp.tanh(_STEEP * advantage)
+        # How each action feeds the gaps between the payoffs of the actions that the others use.
+        (influence,) = pull_back(strategies * (steep - _expected(strategies, steep)))
+        influence = jnp.tanh(2 * (influence - _expected(strategies, influence)))
+        if "noinf" in _X: influence = jnp.zeros_like(steep)
+        regret = self.masked(advantage).max(_ACTIONS, keepdims=True)
+        return Scores(jnp.concatenate([strategies, advantage, steep, influence]), regret)
+
+    def _action_payoffs(self, strategies: Array) -> Array:
+        each = tuple(strategies[:, i, :count] for i, count in enumerate(self.shape))
+        chances = [functools.reduce(_outer, rotated(each, i)[1:]) for i in range(len(each))]
+        return self._padded(
+            [(own * p[:, None]).sum(2) for own, p in zip(self._payoffs, chances, strict=True)]
+        )
+
+    def _padded(self, each: Sequence[Array]) -> Array:
+        most = max(self.shape)
+        padded = [jnp.pad(own, [(0, 0), (0, most - own.shape[1]), (0, 0)]) for own in each]
+        return jnp.stack(padded, _PLAYERS)
+
+
+class Rounds(nn.Module):
+    """From games `[count, N, a1, …, aN]` to every player's logits `[count, actions]`."""
+
+    settings: NetworkSettings
+
+    @nn.compact
+    def __call__(self, games: GameBatch) -> tuple[Array, ...]:
+        s, arena = self.settings, Arena(games)
+        hidden, k = 2 * s.width, s.candidates
+        start = self._layer("start", 3, s.width)
+        propose = self._layer("propose", s.width, k)
+        own = self._layer("own", s.width + 4 * k, hidden, s.dtype)
+        pooled = self._layer("pooled", 2 * (s.width + k), hidden, s.dtype)
+        deeper = [self._layer(f"hidden_{i}", hidden, hidden, s.dtype) for i in range(1, s.depth)]
+        change = self._layer("change", hidden, s.width, s.dtype)
+        activation = ACTIVATIONS[s.activation]
+
+        def one_round(state: Array) -> tuple[Array, Array, Array]:
+            """The next state, and this round's candidates with their regrets."""
+            normal = _normalised(state)
+            logits = _GAIN * propose(normal)
+            strategies = arena.strategies(logits)
+            scores = arena.score(strategies)
+            summary = _expected(strategies.mean(0), normal)
+            mine = jnp.concatenate([summary, jnp.tanh(_STEEP / 2 * scores.regret)])
+            theirs = (mine.sum(_PLAYERS, keepdims=True) - mine) / (games.n_players - 1)
+            x = own(jnp.concatenate([normal, scores.of_actions]))
+            x = activation(x + pooled(jnp.concatenate([mine, theirs])))
+            for layer in deeper:
+                x = activation(layer(x))
+            return state + change(x), logits, scores.regret
+
+        state = start(arena.first_look())
+        if s.search_rounds:
+            logits = _best_candidate(one_round, state, s.search_rounds)
+        else:
+            state, _ = jax.lax.scan(lambda h, _: (one_round(h)[0], None), state, length=s.rounds)
+            logits = _GAIN * propose(_normalised(state))[0]
+        return tuple(logits[i, :count].T for i, count in enumerate(arena.shape))
+
+    def _layer(self, name: str, inputs: int, outputs: int, dtype: str = "float32") -> Layer:
+        """A linear map of the first axis."""
+        kernel = self.param(f"{name}_kernel", fan_in_uniform(inputs), (inputs, outputs))
+        bias = self.param(f"{name}_bias", fan_in_uniform(inputs), (outputs,))
+        transposed = kernel.T.astype(dtype)
+
+        def apply(x: Array) -> Array:
+            flat = x.reshape(inputs, -1).astype(dtype)
+            y = jnp.dot(transposed, flat, precision=precision(dtype)) + bias[:, None]
+            return y.reshape(outputs, *x.shape[1:])
+
+        return apply
+
+
+def forward_flops(settings: NetworkSettings, shape: Shape) -> float:
+    """The multiplications and additions of one pass over one game, in training's rounds."""
+    width, k, hidden = settings.width, settings.candidates, 2 * settings.width
+    for_action = width * k + (2 * width + 4 * k + (settings.depth - 1) * hidden) * hidden
+    for_player = 2 * (width + k) * hidden + 2 * k * math.prod(shape)  # Scoring and its transpose.
+    return 2.0 * settings.rounds * len(shape) * (max(shape) * for_action + for_player)
+
+
+def _best_candidate(
+    one_round: Callable[[Array], tuple[Array, Array, Array]], state: Array, rounds: int
+) -> Array:
+    """The logits of the candidate with the least regret, at the start and after each round."""
+
+    def step(carry: tuple[Array, Array, Array], _: None) -> tuple[tuple[Array, Array, Array], None]:
+        state, best, least = carry
+        state, candidates, regrets = one_round(state)
+        for logits, regret in zip(candidates, regrets.max(_PLAYERS), strict=True):
+            best, least = jnp.where(regret < least, logits, best), jnp.minimum(regret, least)
+        return (state, best, least), None
+
+    nothing = jnp.zeros_like(state[0]), jnp.full_like(state[0, 0, :1], jnp.inf)
+    return jax.lax.scan(step, (state, *nothing), length=rounds + 1)[0][1]
+
+
+def _normalised(state: Array) -> Array:
+    return state * jax.lax.rsqrt((state**2).mean(0) + 1e-6)
+
+
+def _expected(strategies: Array, values: Array) -> Array:
+    return (strategies * values).sum(_ACTIONS, keepdims=True)
+
+
+def _outer(first: Array, second: Array) -> Array:
+    """The chances `[candidates, a × b, games]` of the pairs of two players' actions."""
+    count, a, games = first.shape
+    return (first[:, :, None] * second[:, None]).reshape(count, a * second.shape[1], games)

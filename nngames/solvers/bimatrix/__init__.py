@@ -1,0 +1,1 @@
+"""Batch kernels that exist for two players alone: support enumeration and pivoting."""

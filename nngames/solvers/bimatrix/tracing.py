@@ -1,0 +1,105 @@
+"""The Harsanyi–Selten linear tracing procedure, by van den Elzen and Talman's pivoting.
+
+At time t each player best responds to a belief with weight 1 - t on the prior and t on the
+opponent's strategy. The path of equilibria runs from t = 0 to a Nash equilibrium at t = 1.
+`tableau` describes the linear system and the rule for ties.
+"""
+
+import functools
+from fractions import Fraction
+from typing import NamedTuple
+
+import chex
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_traced
+from nngames.games.regret import regrets
+from nngames.games.transforms import to_unit_range
+from nngames.solvers.batching import first, over_games
+from nngames.solvers.exact import tracing as exact_tracing
+from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
+
+_TIE = 1e-11  # On payoffs scaled to [0, 1].
+_MOST_PIVOTS = 100_000
+_LARGEST_REGRET = 1e-9
+
+
+class _Path(NamedTuple):
+    tableau: Array  # [equations, variables + 1]
+    basis: Array  # [equations]; the variable that each equation solves for.
+    left: Array  # The variable that last left the basis.
+    pivots: Array
+
+
+def trace_by_pivoting(games: GameBatch, prior: Strategies) -> Profile:
+    """The end points, for a prior with the games' batch shape."""
+    end = over_games(_trace, 8 * (sum(games.actions) + 2) ** 2, games, *prior)
+    if not is_traced(end):
+        _mend_exactly(games.payoffs, prior, end)
+    return end
+
+
+def _mend_exactly(games: Array, prior: Strategies, end: Profile) -> None:
+    """Traces again, in exact arithmetic, the rare games in which rounding lost the path."""
+    fractions = np.vectorize(lambda value: Fraction(float(value)), otypes=[object])
+    for index in map(tuple, np.argwhere(np.isnan(end.row[..., 0]))):
+        start = Profile(*(fractions(strategy[index]) for strategy in prior))
+        end.row[index], end.col[index] = exact_tracing.trace(fractions(games[index]), start)
+
+
+def _trace(game: Array, row_prior: Array, col_prior: Array) -> Profile:
+    """One game's end point, or NaN if it is not an equilibrium."""
+    chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
+    game = to_unit_range(game)
+    names = Variables(*game.shape[1:])
+    prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
+    tableau = initial_tableau(game, prior, jnp)
+    against_prior = jnp.split(tableau[: names.actions, names.prior_weight], [names.rows])
+    best_row, best_col = (first(p >= p.max() - _TIE) for p in against_prior)
+
+    path = _Path(tableau, jnp.arange(len(tableau)), jnp.array(0), jnp.array(0))
+    for equation, variable in names.first_pivots(best_row, best_col):
+        path = _pivot(path, equation, variable)
+    path = jax.lax.while_loop(
+        lambda path: (path.left != names.prior_weight) & (path.pivots < _MOST_PIVOTS),
+        functools.partial(_follow, names),
+        path,
+    )
+
+    basic = path.basis[:, None] == names.actions + jnp.arange(names.actions)
+    weights = jnp.where(basic, path.tableau[:, -1:], 0).sum(0)
+    weights = jnp.where(weights > _TIE / 100, weights, 0)
+    end = Profile(*(w / w.sum() for w in jnp.split(weights, [names.rows])))
+    solved = jnp.maximum(*regrets(game, end)) < _LARGEST_REGRET
+    return Profile(*(jnp.where(solved, strategy, jnp.nan) for strategy in end))
+
+
+def _follow(names: Variables, path: _Path) -> _Path:
+    """One step of Lemke's algorithm: the complement of the variable that left enters."""
+    entering = names.complement(path.left)
+    column = path.tableau[:, entering]
+
+    def narrow(candidates: Array, by: Array) -> Array:
+        ratios = jnp.where(candidates, path.tableau[:, by] / column, jnp.inf)
+        return candidates & (ratios <= ratios.min() + _TIE)
+
+    candidates = narrow((column > _TIE) & (path.basis <= names.prior_weight), -1)
+    arrives = candidates & (path.basis == names.prior_weight)
+    candidates, _ = jax.lax.while_loop(
+        lambda state: (state[0].sum() > 1) & (state[1] >= 0),
+        lambda state: (narrow(*state), state[1] - 1),
+        (jnp.where(arrives.any(), arrives, candidates), names.actions - 1),
+    )
+    path = _pivot(path, first(candidates), entering)
+    return path._replace(pivots=jnp.where(candidates.any(), path.pivots, _MOST_PIVOTS))
+
+
+def _pivot(path: _Path, equation: Array, variable: Array) -> _Path:
+    tableau = path.tableau
+    solved = tableau[equation] / tableau[equation, variable]
+    chosen = jnp.arange(len(tableau)) == equation
+    tableau = jnp.where(chosen[:, None], solved, tableau - tableau[:, variable, None] * solved)
+    basis = jnp.where(chosen, variable, path.basis)
+    return _Path(tableau, basis, path.basis[equation], path.pivots + 1)

@@ -1,0 +1,29 @@
+"""A batch of lists of equilibria. Each game's list has K slots, and unused slots hold zeros."""
+
+from typing import NamedTuple, TypeAlias
+
+from nngames.games.arrays import Array, Profile, Strategies
+
+
+class Equilibria(NamedTuple):
+    """The equilibria of two-player games, smaller supports first."""
+
+    row: Array  # [..., K, rows]
+    col: Array  # [..., K, cols]
+    valid: Array  # [..., K]
+    degenerate: Array  # [...]; the listed profiles are equilibria, but there may be others.
+
+    @property
+    def strategies(self) -> Strategies:
+        return Profile(self.row, self.col)
+
+
+class ManyEquilibria(NamedTuple):
+    """The equilibria of games of three or more players, the pure ones first."""
+
+    strategies: Strategies  # Each [..., K, actions]
+    valid: Array  # [..., K]
+    degenerate: Array  # [...]; there may be others, as there always may beyond 2×2×2.
+
+
+Listing: TypeAlias = Equilibria | ManyEquilibria

@@ -1,0 +1,133 @@
+"""Follows curves H(y) = 0 by arc length, for a batch of curves at once.
+
+A step predicts along the tangent and corrects by Newton's method, across it. The last entry of y is
+the parameter, which may rise and fall on the way. Curves lie on the last axis of every array, and
+each makes one Newton iteration in each pass of the loop, so that none waits for another's corrector.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from nngames.solvers.linear import solve_systems
+
+# From points [n + 1, curves] to H [n, curves] and its Jacobian [n, n + 1, curves].
+System = Callable[[jax.Array], tuple[jax.Array, jax.Array]]
+
+_LONGEST = 0.5
+_SHORTEST = 1e-10  # A step this short may cross a point where branches meet.
+_BEND = 0.08  # The correction that a step aims for, as a share of its length.
+_SWING = 0.7  # Likewise the change in log |determinant|, which plunges where branches come close.
+_MOST_PASSES = 3000  # For each 10 equations.
+
+
+class _Walk(NamedTuple):
+    base: jax.Array  # The last point that is known to lie on the curve...
+    tangent: jax.Array
+    sign: jax.Array  # ...with the determinant there, whose sign changes only by a jump...
+    log_det: jax.Array
+    error: jax.Array  # ...and a bound on its distance from the curve.
+    length: jax.Array  # Of the step being tried.
+    point: jax.Array  # Newton's iterate.
+    landing: jax.Array  # The step holds the parameter at its target.
+    moved: jax.Array  # The step's corrections so far...
+    last: jax.Array  # ...and the last of them.
+    arrived: jax.Array
+    lost: jax.Array
+
+
+def follow(
+    system: System, start: jax.Array, target: jax.Array, care: float
+) -> tuple[jax.Array, jax.Array]:
+    """Where each curve's parameter first reaches `target`, and whether it did.
+
+    Steps are shorter, and more are allowed, by the factor `care`.
+    """
+    upward = jnp.zeros_like(start).at[-1].set(1)
+    _, _, tangent, sign, log_det = _newton(system, start, upward)
+    zero, no = jnp.zeros_like(target), jnp.zeros_like(target, bool)
+    walk = _Walk(start, tangent, sign, log_det, zero, zero + 0.05, start, no, zero, zero, no, no)
+    most = care * _MOST_PASSES * max(len(start) / 10, 1)
+
+    def one_pass(state: tuple[_Walk, jax.Array]) -> tuple[_Walk, jax.Array]:
+        walk, count = state
+        across = jnp.where(walk.landing, upward, walk.tangent)
+        after = _advance(walk, target, care, *_newton(system, walk.point, across))
+        return _where(walk.arrived | walk.lost, walk, after), count + 1
+
+    walk, _ = jax.lax.while_loop(
+        lambda state: ~(state[0].arrived | state[0].lost).all() & (state[1] < most),
+        one_pass,
+        (_predict(walk, target), jnp.zeros((), jnp.int32)),
+    )
+    return walk.base, walk.arrived
+
+
+def _newton(system: System, point: jax.Array, across: jax.Array) -> tuple[jax.Array, ...]:
+    """The residual's size, Newton's step orthogonal to `across`, the tangent and the determinant."""
+    residual, jacobian = system(point)
+    zero = jnp.zeros_like(residual)
+    matrix = jnp.concatenate([jacobian, across[None]])
+    sides = jnp.concatenate(
+        [jnp.stack([-residual, zero], 1), jnp.stack([zero[:1], zero[:1] + 1], 1)]
+    )
+    solutions, sign, log_det = solve_systems(matrix, sides)
+    size = _norm(solutions[:, 1])
+    return _norm(residual), solutions[:, 0], solutions[:, 1] / size, sign, log_det + jnp.log(size)
+
+
+def _advance(
+    walk: _Walk,
+    target: jax.Array,
+    care: float,
+    residual: jax.Array,
+    step: jax.Array,
+    tangent: jax.Array,
+    sign: jax.Array,
+    log_det: jax.Array,
+) -> _Walk:
+    """Corrects further, accepts the step, or tries a shorter one."""
+    exact = residual < 2e-15  # Where the Jacobian is nearly singular, the step is then noise.
+    step = jnp.where(exact, 0, step)
+    size = _norm(step)
+    moved = walk.moved + size
+    bend = jnp.maximum(moved - 2 * walk.error, 0) / walk.length * (care / _BEND)
+    swing = abs(log_det - walk.log_det) * (care / _SWING)
+    converged = size <= jnp.where(walk.landing, 1e-9, 0.01 * walk.length)
+    contracting = converged | (size <= walk.last / 2)
+    smooth = (sign == walk.sign) & ((tangent * walk.tangent).sum(0) > 0.8) & (swing < 3)
+    good = contracting & (((bend < 3) & (smooth | ~converged)) | (walk.length < _SHORTEST))
+
+    point = walk.point + step
+    growth = jnp.clip(1 / jnp.maximum(bend, swing), 0.5, 2.5)
+    length = jnp.clip(walk.length * growth, _SHORTEST / 2, _LONGEST / care)
+    accepted = walk._replace(
+        base=point,
+        tangent=tangent,
+        sign=sign,
+        log_det=log_det,
+        error=size,
+        length=length,
+        arrived=walk.landing,
+    )
+    shorter = walk._replace(length=walk.length / 3, lost=~(walk.length > _SHORTEST / 100))
+    correcting = walk._replace(point=point, moved=moved, last=size)
+    return _where(good & ~converged, correcting, _predict(_where(good, accepted, shorter), target))
+
+
+def _predict(walk: _Walk, target: jax.Array) -> _Walk:
+    left = target - walk.base[-1]
+    landing = (left <= walk.length * walk.tangent[-1]) | (left <= 0)
+    point = walk.base + jnp.where(landing, left / walk.tangent[-1], walk.length) * walk.tangent
+    zero = jnp.zeros_like(target)
+    return walk._replace(point=point, landing=landing, moved=zero, last=zero + jnp.inf)
+
+
+def _where(mask: jax.Array, first: _Walk, second: _Walk) -> _Walk:
+    return _Walk(*(jnp.where(mask, a, b) for a, b in zip(first, second, strict=True)))
+
+
+def _norm(vectors: jax.Array) -> jax.Array:
+    return jnp.sqrt(sum(entry**2 for entry in vectors) if len(vectors) < 20 else (vectors**2).sum(0))
