@@ -1,11 +1,10 @@
-"""Solves one game exactly, and shows how trained networks play it.
+"""Solves one game, and shows how trained networks play it.
 
-python -m experiments.play --game=stag_hunt
-python -m experiments.play --game=my_game.nfg --players=runs/quick_2x2/seed_0 --json
+nngames play --game=stag_hunt
+nngames play --game=my_game.nfg --players=runs/quick_2x2/seed_0 --json
 """
 
 import json
-import logging
 import sys
 
 from absl import flags
@@ -13,21 +12,25 @@ from absl import flags
 import nngames
 from experiments.cli import command
 from nngames.errors import InputError
-from nngames.evaluation.account import describe
+from nngames.evaluation.account import answer_of, describe
 from nngames.games import CLASSICS
+from nngames.games.shapes import Shape, shape_name
 from nngames.players.weights import load_shipped, shipped_names
 from nngames.report.game import to_text
-from nngames.solvers.exact.enumeration import LARGEST_SQUARE, can_enumerate
 
 _GAME = flags.DEFINE_string(
-    "game", None, f"A .nfg, JSON, CSV or text file, or one of: {', '.join(CLASSICS)}."
+    "game",
+    None,
+    f"A .nfg, JSON, text, CSV, Markdown, LaTeX or .xlsx file, or one of: {', '.join(CLASSICS)}.",
 )
 _PLAYERS = flags.DEFINE_string(
     "players",
     None,
     "A run's folder, a weights file, a shipped name, or none. Default: shipped players that fit.",
 )
+_ROUNDS = command.count_flag("rounds", None, "Rounds for `any` or `joint_any` to think.", least=1)
 _JSON = flags.DEFINE_bool("json", False, "Print one JSON object.")
+_OUTPUT = flags.DEFINE_string("output", None, "Also write the game: .nfg, .json, .csv, .txt, .tex.")
 
 
 def main(_: list[str]) -> None:
@@ -35,21 +38,26 @@ def main(_: list[str]) -> None:
         raise InputError(f"Give --game a file or one of: {', '.join(CLASSICS)}.")
     sys.set_int_max_str_digits(0)  # Exact equilibria can have thousands of digits.
     game = nngames.read_game(_GAME.value)
-    size = "{}x{}".format(*game.shape)
-    if not can_enumerate(*game.shape):
-        logging.getLogger("nngames").warning(
-            f"Will not enumerate the equilibria of a {size} game: the limit is "
-            f"{LARGEST_SQUARE}x{LARGEST_SQUARE}, or a thinner game as hard. Tracing one instead."
-        )
-    account = describe(game, *_players(size))
-    print(json.dumps(account) if _JSON.value else to_text(account))
+    players, source = _players(game.shape)
+    if _OUTPUT.value:
+        nngames.write_game(game, _OUTPUT.value)
+    solution = nngames.solve(game)
+    answer = answer_of(players, source, game, solution) if players else None
+    if _JSON.value:
+        print(json.dumps(describe(game, solution, answer)))
+    else:
+        print(to_text(game, solution, answer))
 
 
-def _players(size: str) -> tuple[nngames.Players | None, str]:
-    if _PLAYERS.value is None:
-        name = next((name for name in (size, f"joint_{size}") if name in shipped_names()), "")
-        return load_shipped(name) if name else None, name
-    return None if _PLAYERS.value == "none" else nngames.load(_PLAYERS.value), _PLAYERS.value
+def _players(shape: Shape) -> tuple[nngames.Players | None, str]:
+    if _PLAYERS.value == "none":
+        return None, ""
+    size = shape_name(shape)
+    names = ["joint_any"] if _ROUNDS.value else [size, f"joint_{size}", "joint_any"]
+    source = _PLAYERS.value or next(name for name in names if name in shipped_names())
+    players = nngames.load(source) if _PLAYERS.value else load_shipped(source)
+    players.check_fits(shape)
+    return players.with_rounds(_ROUNDS.value) if _ROUNDS.value else players, source
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ The public names are those in `__all__`, here and in each subpackage. All others
 
 from nngames.errors import InputError
 from nngames.evaluation.suite import evaluate
-from nngames.formats.nfg import write_nfg
 from nngames.formats.reading import read_game
+from nngames.formats.writing import write_game, write_nfg
 from nngames.games.arrays import GameBatch, Profile
 from nngames.games.game import Game
 from nngames.games.regret import max_regret
@@ -39,6 +39,7 @@ __all__ = [
     "sweep",
     "trace",
     "train",
+    "write_game",
     "write_nfg",
     "write_report",
 ]

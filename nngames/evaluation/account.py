@@ -1,71 +1,68 @@
 """The account of one game: what theory says, and what trained players do."""
 
-from collections.abc import Sequence
-from fractions import Fraction
-
 import numpy as np
 
 from nngames.evaluation.statistics import Numbers
-from nngames.games.arrays import Profile, distance
+from nngames.formats.writing import to_json_fields
+from nngames.games.arrays import distance
 from nngames.games.game import Game
 from nngames.games.regret import max_regret, regrets
 from nngames.games.transforms import normalise
 from nngames.players.players import Players
-from nngames.solvers.solution import Equilibrium, Solution, solve, unit_floats
+from nngames.solvers.display import written
+from nngames.solvers.exact.profiles import unit_floats
+from nngames.solvers.solution import Equilibrium, Solution
 
 
-def describe(game: Game, players: Players | None = None, source: str = "") -> Numbers:
+def describe(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:
     """The game, its solution and the players' answer, with exact numbers as strings."""
-    # The players go first, so that a wrong size is refused before any solving.
-    profile = players(normalise(unit_floats(game))) if players else None
-    solution = solve(game)
-    account = {
-        "title": game.title,
-        "player_names": list(game.players),
-        "row_actions": list(game.actions[0]),
-        "col_actions": list(game.actions[1]),
-        "A": [list(map(str, row)) for row in game.payoffs[0]],
-        "B": [list(map(str, row)) for row in game.payoffs[1]],
+    dominated = list(map(list, solution.dominated))
+    return {
+        **to_json_fields(game),
         "enumerated": solution.enumerated,
         "exact": solution.exact,
-        "equilibria": [_equilibrium(e, solution.exact) for e in solution.equilibria],
-        "traced": _equilibrium(solution.traced, solution.exact),
+        "equilibria": list(map(_equilibrium, solution.equilibria)),
+        "continua": list(map(list, solution.continua)),
+        "traced": _equilibrium(solution.traced),
+        "logit": _equilibrium(solution.logit),
         "risk_dominance_tied": solution.risk_dominance_tied,
-        "dominated": dict(zip(("row", "col"), map(list, solution.dominated), strict=True)),
-        "players": None,
-    }
-    if players and profile:
-        joint = players.config.get("loss", {}).get("joint", False)
-        account["players"] = {"source": source, "joint": joint, **_answer(game, solution, profile)}
-    return account
-
-
-def _equilibrium(equilibrium: Equilibrium, exact: bool) -> Numbers:
-    def written(values: Sequence[Fraction]) -> list[str]:
-        return [str(value) if exact else f"{float(value):.10g}" for value in values]
-
-    return {
-        "row": written(equilibrium.row),
-        "col": written(equilibrium.col),
-        "payoffs": written(equilibrium.payoffs),
-        "risk_dominant": equilibrium.risk_dominant,
-        "payoff_dominant": equilibrium.payoff_dominant,
-        "utilitarian": equilibrium.utilitarian,
+        "dominated": _by_player(dominated, "actions" if len(dominated) > 2 else ""),
+        "players": answer,
     }
 
 
-def _answer(game: Game, solution: Solution, profile: Profile) -> Numbers:
-    profile = Profile(*(np.asarray(strategy, np.float64) for strategy in profile))
-    unit, ranges = unit_floats(game), [float(np.ptp(matrix)) for matrix in game.payoffs]
+def answer_of(players: Players, source: str, game: Game, solution: Solution) -> Numbers:
+    """How trained players play the game, once it is normalised."""
+    unit, ranges = unit_floats(game), [float(np.ptp(own)) for own in game.payoffs]
+    profile = tuple(np.asarray(strategy, np.float64) for strategy in players(normalise(unit)))
     distances = [
-        float(distance(profile, Profile(np.array(e.row, float), np.array(e.col, float))))
+        float(distance(profile, tuple(np.array(s, float) for s in e.strategies)))
         for e in solution.equilibria
     ]
     return {
-        "row": profile.row.tolist(),
-        "col": profile.col.tolist(),
+        "source": source,
+        "joint": players.config.get("loss", {}).get("joint", False),
+        **_by_player([strategy.tolist() for strategy in profile], "strategies"),
         "regrets": np.multiply(regrets(unit, profile), ranges).tolist(),
         "max_regret": float(max_regret(unit, profile)),
         "closest": int(np.argmin(distances)),
         "distance": min(distances),
+    }
+
+
+def _by_player(each: list, key_for_all: str) -> Numbers:
+    return {"row": each[0], "col": each[1]} | ({key_for_all: each} if key_for_all else {})
+
+
+def _equilibrium(equilibrium: Equilibrium | None) -> Numbers | None:
+    if equilibrium is None:
+        return None
+    exact = equilibrium.exact
+    return {
+        **_by_player([written(s, exact) for s in equilibrium.strategies], "strategies"),
+        "payoffs": written(equilibrium.payoffs, exact),
+        "exact": exact,
+        "risk_dominant": equilibrium.risk_dominant,
+        "payoff_dominant": equilibrium.payoff_dominant,
+        "utilitarian": equilibrium.utilitarian,
     }

@@ -1,15 +1,15 @@
-"""Gambit's .nfg format for two players, with a body of payoffs or of outcomes."""
+"""Gambit's .nfg format, with a body of payoffs or of outcomes."""
 
+import math
 import re
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 
-from nngames import storage
 from nngames.errors import InputError
-from nngames.games.game import Game, check_size
+from nngames.games.game import Game, check_shape
 from nngames.games.numbers import to_fraction
+from nngames.games.shapes import shape_name
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
 
@@ -73,43 +73,43 @@ def _parse(tokens: _Tokens) -> Game:
     tokens.expect("R", "D")
     title = tokens.optional_string() or ""
     players = tokens.strings()
-    if len(players) != 2:
-        raise InputError(f"The game has {len(players)} players. Give a game of two players.")
+    n = len(players)
+    check_shape((1,) * n)
 
     tokens.expect("{")
-    labels: list[list[str]] = [[], []]
+    labels: list[list[str]] = []
     if tokens.peek() == "{":
-        labels = [tokens.strings(), tokens.strings()]
-        rows, cols = map(len, labels)
+        labels = [tokens.strings() for _ in players]
+        shape = tuple(map(len, labels))
     else:
-        rows, cols = (tokens.count("a number of strategies") for _ in range(2))
-    check_size(rows, cols)
+        shape = tuple(tokens.count(f"the strategies of each of {n} players") for _ in players)
+    check_shape(shape)
     tokens.expect("}")
     tokens.optional_string()
 
-    outcomes = _outcomes(tokens) if tokens.peek() == "{" else None
-    needed, kind = (rows * cols, "outcome numbers") if outcomes else (2 * rows * cols, "payoffs")
+    outcomes, cells = _outcomes(tokens, n) if tokens.peek() == "{" else None, math.prod(shape)
+    needed, kind = (cells, "outcome numbers") if outcomes else (n * cells, "payoffs")
     entries: list[object] = []
     while tokens.peek() and len(entries) <= needed:
         entries.append(_outcome(tokens, outcomes) if outcomes else to_fraction(tokens.take(kind)))
     if len(entries) != needed:
         found = "more" if len(entries) > needed else len(entries)
         raise InputError(
-            f"A {rows}×{cols} game needs {needed} {kind}, and the file has {found}. "
+            f"A {shape_name(shape, '×')} game needs {needed} {kind}, and the file has {found}. "
             "Correct the list or the numbers of strategies."
         )
-    a, b = np.array(entries, object).reshape(cols, rows, 2).T
-    return Game.from_matrices(a, b, labels[0], labels[1], players, title)
+    payoffs = np.array(entries, object).reshape(*shape[::-1], n).T
+    return Game.from_payoffs(payoffs, labels, players, title)
 
 
-def _outcomes(tokens: _Tokens) -> list[list[Fraction]]:
-    outcomes = [[Fraction(0), Fraction(0)]]
+def _outcomes(tokens: _Tokens, n: int) -> list[list[Fraction]]:
+    outcomes = [[Fraction(0)] * n]
     tokens.expect("{")
     while tokens.peek() == "{":
         tokens.expect("{")
         tokens.optional_string()
         outcomes.append([to_fraction(t) for t in iter(lambda: tokens.take("}"), "}")])
-        if len(outcomes[-1]) != 2:
+        if len(outcomes[-1]) != n:
             raise InputError(
                 f"An outcome has {len(outcomes[-1])} payoffs. Give one for each player."
             )
@@ -124,21 +124,17 @@ def _outcome(tokens: _Tokens, outcomes: list[list[Fraction]]) -> list[Fraction]:
     return outcomes[number]
 
 
-def write_nfg(game: Game | np.ndarray, path: storage.PathLike) -> None:
-    """Writes a `Game`, or an array `[2, rows, cols]`, for Gambit."""
-    if not isinstance(game, Game):
-        if np.ndim(game) != 3 or len(game) != 2:
-            raise InputError(f"Give one game of shape [2, rows, cols], not {list(np.shape(game))}.")
-        game = Game.from_matrices(game[0], game[1])
-
+def to_nfg(game: Game) -> str:
     def quoted(*texts: str) -> str:
         return " ".join('"' + re.sub(r'(["\\])', r"\\\1", text) + '"' for text in texts)
 
+    actions = " ".join(f"{{ {quoted(*own)} }}" for own in game.actions)
+    runs = game.payoffs.T.reshape(-1, game.shape[0], len(game.shape))
     lines = [
         f"NFG 1 R {quoted(game.title)} {{ {quoted(*game.players)} }}",
-        f"{{ {{ {quoted(*game.actions[0])} }} {{ {quoted(*game.actions[1])} }} }}",
+        f"{{ {actions} }}",
         '""',
         "",
-        *("  ".join(f"{a} {b}" for a, b in column) for column in game.payoffs.T),
+        *("  ".join(" ".join(map(str, cell)) for cell in run) for run in runs),
     ]
-    storage.write_atomically(Path(path), "\n".join(lines) + "\n")
+    return "\n".join(lines) + "\n"

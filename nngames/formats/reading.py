@@ -1,35 +1,40 @@
-"""Reads a game from a file of any supported kind, which its content tells."""
+"""Reads a game from a file of any supported kind."""
 
-import codecs
-import json
+import logging
 import os
 import re
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable
 
 from nngames.errors import InputError
-from nngames.formats.grid import parse_grid
+from nngames.formats.arrangements import arrange
+from nngames.formats.containers import latex, markdown
+from nngames.formats.containers.text import text_grids
+from nngames.formats.containers.workbook import workbook_grid
+from nngames.formats.decoding import decode, read_bytes
+from nngames.formats.grid import Grid, Misfit, Reading
+from nngames.formats.literals import is_literal, parse_literals
+from nngames.formats.nested import parse_json
 from nngames.formats.nfg import parse_nfg
 from nngames.games.classics import CLASSICS, find_classic
 from nngames.games.game import Game
-from nngames.storage import PathLike
+from nngames.storage import PathLike, local_path
 
-_MOST_BYTES = 4 * 2**20
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MOST_MEGABYTES = 4
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_SPACES = str.maketrans(
-    {**dict.fromkeys("\u00a0\u2009\u202f\u3000", " "), **dict.fromkeys("\ufeff\u200b\x1a", "")}
-)
+_OTHER_FORMATS = {
+    rb"%PDF": "a PDF",
+    rb"\xd0\xcf\x11\xe0": "an old Office file, or one with a password",
+    rb"\{\\rtf": "rich text",
+    rb"\x89PNG|\xff\xd8\xff|GIF8": "an image",
+    rb"\x93NUMPY|MATLAB |\x1f\x8b": "a binary file",
+    rb"(?i)<(\?xml|!doctype|html|table|gambit|div|meta)": "HTML or XML",
+    rb"#B?AGG": "an action-graph game",
+}
 
 
 def read_game(source: PathLike) -> Game:
-    """A game from a Gambit .nfg file, JSON, a text or CSV grid, or a classic game's name."""
-    path = Path(source).expanduser()
+    """A game from a file, or a classic game by name. What had to be assumed is logged."""
+    path = local_path(source)
     if not os.path.exists(path) or os.path.isdir(path):
         if classic := find_classic(os.fspath(source)):
             return classic
@@ -37,71 +42,60 @@ def read_game(source: PathLike) -> Game:
             f"There is no game file {source}. Give a file's path or one of: {', '.join(CLASSICS)}."
         )
     try:
-        with path.open("rb") as file:
-            return _parse(_decode(file.read(_MOST_BYTES + 1)), path.suffix.lower())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        game, notes = _read(read_bytes(path, _MOST_MEGABYTES), path.suffix.lower())
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    for note in notes:
+        logging.getLogger("nngames").warning(f"{path.name}: {note}")
+    return game
 
 
-def _decode(content: bytes) -> str:
-    if len(content) > _MOST_BYTES:
-        raise InputError(f"The file is over {_MOST_BYTES >> 20} MB. Give a smaller game.")
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content.count(0) > len(content) // 4:  # UTF-16 without its mark.
-        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"Line {line}: This is not {encoding.upper()} text. Save the game as text in UTF-8."
-        ) from None
-    if "\0" in text:
-        raise InputError("This is not a text file. Save the game as CSV or text in UTF-8.")
-    text = re.sub(r"\r+\n|\r", "\n", text).translate(_SPACES)
-    return re.sub(r"(?m)^```\w*$", "", text)  # The fences of a block copied from Markdown.
+def _read(content: bytes, suffix: str) -> Reading:
+    if content.startswith(b"PK\x03\x04"):
+        return arrange(workbook_grid(content))
+    for pattern, kind in _OTHER_FORMATS.items():
+        if re.match(pattern, content.removeprefix(b"\xef\xbb\xbf").lstrip()):
+            raise InputError(f"This is {kind}, which is not read. Save it as text, CSV or .xlsx.")
+    text, notes = decode(content)
+    game, more = _parse(text, suffix)
+    return Reading(game, notes + more)
 
 
-def _parse(text: str, suffix: str) -> Game:
+def _parse(text: str, suffix: str) -> Reading:
+    text = _inside_fences(text)
     start = text.lstrip()
-    if not start:
-        raise InputError("The file is empty. Write a game in it.")
     if re.match(r"EFG\s+\d", start):
         raise InputError("This game is in extensive form. Export it from Gambit as .nfg.")
     if suffix == ".nfg" or re.match(r"NFG\s+\d", start):
-        return parse_nfg(text)
-    if suffix == ".json" or start.startswith("{"):
-        return _parse_json(text)
-    return parse_grid(text.translate(_FULL_WIDTH))
+        return Reading(parse_nfg(text))
+    if suffix == ".json" or re.match(r'\{\s*"', start):
+        return parse_json(text)
+    text = text.translate(_FULL_WIDTH)
+    if latex.has_table(text):
+        return arrange(latex.latex_grid(text))
+    if markdown.has_table(text):
+        return arrange(markdown.markdown_grid(text))
+    if suffix == ".py" or is_literal(text):
+        return parse_literals(text)
+    return _first_fit(text_grids(text, is_csv=suffix in (".csv", ".tsv")))
 
 
-def _parse_json(text: str) -> Game:
-    try:
-        # Numbers stay text, so that 0.1 is exactly 1/10.
-        content = json.loads(
-            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique
-        )
-    except json.JSONDecodeError as error:
-        raise InputError(f"Line {error.lineno}: This is not valid JSON. {error.msg}.") from None
-    except RecursionError:
-        content = None
-    if not isinstance(content, dict) or not {"A", "B"} <= content.keys():
-        raise InputError('A JSON game needs the two matrices, as in {"A": [[1]], "B": [[2]]}.')
-    if "C" in content:
-        raise InputError("The matrix C suggests a third player. Give a game of two players.")
-    labels = [content.get(key) or [] for key in ("row_actions", "col_actions")]
-    if not all(isinstance(each, list) and all(isinstance(s, str) for s in each) for each in labels):
-        raise InputError("row_actions and col_actions must be lists of strings.")
-    title = str(content.get("title") or content.get("name") or "")
-    return Game.from_matrices(content["A"], content["B"], labels[0], labels[1], title=title)
+def _inside_fences(text: str) -> str:
+    """What Markdown's code fences hold, on its own lines, if the text has some and no table."""
+    parts = re.split(r"(?m)^ *```\w* *$", text)
+    if len(parts) < 3 or markdown.has_table("".join(parts[::2])):
+        return "".join(parts)
+    return "".join(part if i % 2 else "\n" * part.count("\n") for i, part in enumerate(parts))
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    content: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in content:
-            raise InputError(f"The key {key!r} appears twice. Remove one.")
-        content[key] = value
-    return content
+def _first_fit(grids: Iterable[Grid]) -> Reading:
+    """If none fits, the reason is that of the grid in which most cells are payoffs."""
+    misfits = []
+    for grid in grids:
+        try:
+            return arrange(grid)
+        except Misfit as misfit:
+            cells = [cell for row in grid.rows[:200] for cell in row.cells]
+            found = sum(min(len(cell.payoffs), 2) for cell in cells)
+            misfits.append((found, -len(misfits), misfit))
+    raise max(misfits)[2]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nngames.errors import InputError
+from nngames.games import display
 from nngames.games.arrays import GameBatch
 from nngames.games.numbers import to_fraction
 from nngames.games.shapes import MOST_PLAYERS, Shape, shape_name
@@ -117,6 +118,16 @@ class Game:
     def batch(self) -> GameBatch:
         """The game in floats, with no batch axis."""
         return GameBatch(np.asarray(self), len(self.shape))
+
+    def to_latex(self) -> str:
+        """The game's tables, which `read_game` reads back."""
+        return display.to_latex(self)
+
+    def __str__(self) -> str:
+        return display.to_text(self)
+
+    def _repr_html_(self) -> str:
+        return display.to_html(self)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return self.payoffs.astype(dtype or np.float64)

@@ -54,6 +54,13 @@ class Players:
         """Whether these players can play games of that shape."""
         return networks.plays_any_shape(self.network) or shape == self.shapes[0]
 
+    def check_fits(self, shape: Shape) -> None:
+        if not self.fits(shape):
+            raise InputError(
+                f"These players play {shape_name(self.shapes[0], '×')} games, and this game is "
+                f"{shape_name(shape, '×')}. Use players trained on its shape, or `any`."
+            )
+
     def with_rounds(self, rounds: int) -> "Players":
         """The same weights, thinking for another number of rounds."""
         if not networks.plays_any_shape(self.network):
@@ -71,11 +78,7 @@ class Players:
 
     def _checked(self, games: Any) -> GameBatch:
         batch = as_batch(games)
-        if not self.fits(batch.actions):
-            raise InputError(
-                f"These players play {shape_name(self.shapes[0], '×')} games, and this game is "
-                f"{shape_name(batch.actions, '×')}. Use players trained on its shape, or `any`."
-            )
+        self.check_fits(batch.actions)
         if networks.ignores_scale(self.network) and batch.payoffs.dtype == np.float64:
             return in_unit_range(batch)  # No change in play, and any float64 now fits float32.
         return batch

@@ -10,7 +10,6 @@ fill a CPU's vectors. Players with fewer actions are padded, and the padding get
 
 import functools
 import math
-import os
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -29,7 +28,6 @@ _STEEP = 8.0  # Magnifies the small advantages that matter near an equilibrium.
 _GAIN = 3.0  # Lets normalised states reach logits of nearly pure play early in training.
 _NEVER = -1e9  # The logit of padding.
 _TIE = 1e-5  # Payoffs this close count as equally good replies.
-_X = os.environ.get("X", "")
 
 Layer = Callable[[Array], Array]
 
@@ -37,7 +35,7 @@ Layer = Callable[[Array], Array]
 class Scores(NamedTuple):
     """How each candidate profile fares."""
 
-    of_actions: Array  # [4 × candidates, players, actions, games]
+    of_actions: Array  # [3 × candidates, players, actions, games]
     regret: Array  # [candidates, players, 1, games]
 
 
@@ -74,15 +72,11 @@ class Arena:
         return jax.nn.softmax(self.masked(logits), _ACTIONS)
 
     def score(self, strategies: Array) -> Scores:
-        payoffs, pull_back = jax.vjp(self._action_payoffs, strategies)
+        payoffs = self._action_payoffs(strategies)
         advantage = payoffs - _expected(strategies, payoffs)
-        steep = jnp.tanh(_STEEP * advantage)
-        # How each action feeds the gaps between the payoffs of the actions that the others use.
-        (influence,) = pull_back(strategies * (steep - _expected(strategies, steep)))
-        influence = jnp.tanh(2 * (influence - _expected(strategies, influence)))
-        if "noinf" in _X: influence = jnp.zeros_like(steep)
         regret = self.masked(advantage).max(_ACTIONS, keepdims=True)
-        return Scores(jnp.concatenate([strategies, advantage, steep, influence]), regret)
+        features = [strategies, advantage, jnp.tanh(_STEEP * advantage)]
+        return Scores(jnp.concatenate(features), regret)
 
     def _action_payoffs(self, strategies: Array) -> Array:
         each = tuple(strategies[:, i, :count] for i, count in enumerate(self.shape))
@@ -108,7 +102,7 @@ class Rounds(nn.Module):
         hidden, k = 2 * s.width, s.candidates
         start = self._layer("start", 3, s.width)
         propose = self._layer("propose", s.width, k)
-        own = self._layer("own", s.width + 4 * k, hidden, s.dtype)
+        own = self._layer("own", s.width + 3 * k, hidden, s.dtype)
         pooled = self._layer("pooled", 2 * (s.width + k), hidden, s.dtype)
         deeper = [self._layer(f"hidden_{i}", hidden, hidden, s.dtype) for i in range(1, s.depth)]
         change = self._layer("change", hidden, s.width, s.dtype)
@@ -154,8 +148,8 @@ class Rounds(nn.Module):
 def forward_flops(settings: NetworkSettings, shape: Shape) -> float:
     """The multiplications and additions of one pass over one game, in training's rounds."""
     width, k, hidden = settings.width, settings.candidates, 2 * settings.width
-    for_action = width * k + (2 * width + 4 * k + (settings.depth - 1) * hidden) * hidden
-    for_player = 2 * (width + k) * hidden + 2 * k * math.prod(shape)  # Scoring and its transpose.
+    for_action = width * k + (2 * width + 3 * k + (settings.depth - 1) * hidden) * hidden
+    for_player = 2 * (width + k) * hidden + k * math.prod(shape)
     return 2.0 * settings.rounds * len(shape) * (max(shape) * for_action + for_player)
 
 

@@ -1,1 +1,99 @@
-def solution_html(s): ...
+"""A game's solution as tables, for a terminal and for a notebook."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from nngames.games.game import Game
+from nngames.markup import aligned, html_table, printable
+
+if TYPE_CHECKING:
+    from nngames.solvers.solution import Equilibrium, Solution
+
+_WIDEST = 120
+
+
+def written(values: Sequence[Fraction], exact: bool) -> list[str]:
+    """Fractions where they are exact, and otherwise decimals."""
+    return [str(value) if exact else f"{float(value):.10g}" for value in values]
+
+
+def mixture(labels: Sequence[str], weights: Sequence[str]) -> str:
+    used = [(printable(label), w) for label, w in zip(labels, weights, strict=True) if w != "0"]
+    return used[0][0] if len(used) == 1 else ", ".join(f"{label}: {w}" for label, w in used)
+
+
+def solution_text(game: Game, solution: "Solution") -> str:
+    """With the logit equilibrium, which a notebook leaves out since it takes seconds to compile."""
+    lines = _lines(game, solution, solution.logit)
+    table = aligned(lines, numeric=False)
+    if max(map(len, table.splitlines())) > _WIDEST:  # One block for each instead.
+        table = "\n".join(
+            f"#{number}  {marks}\n" + "\n".join(map("  {}: {}".format, lines[0][1:], cells))
+            for number, *cells, marks in lines[1:]
+        )
+    remarks = _remarks(solution)
+    if solution.logit is None:
+        remarks.append("No logit equilibrium is shown: the game is too large, or its path was lost.")
+    elif solution.logit not in solution.equilibria:
+        ends = " | ".join(_strategies(game, solution.logit))
+        remarks.append(f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}.")
+    dominated = map(": ".join, _dominated(game, solution))
+    listing = "\n".join([_heading(game, solution), table, *remarks])
+    return "\n".join([listing, "", "Strictly dominated actions", *dominated])
+
+
+def solution_html(game: Game, solution: "Solution") -> str:
+    listing = html_table(_lines(game, solution, None), _heading(game, solution))
+    dominated = html_table([["", "Strictly dominated actions"], *_dominated(game, solution)])
+    return listing + "".join(f"<p>{remark}</p>" for remark in _remarks(solution)) + dominated
+
+
+def _heading(game: Game, solution: "Solution") -> str:
+    count, two = len(solution.equilibria), len(game.shape) == 2
+    if two and not solution.enumerated:
+        return "The traced equilibrium" + ("" if solution.exact else ", in floating point")
+    heading = f"{count} {'extreme ' * two}equilibria" if count > 1 else "One equilibrium"
+    return heading + ("" if solution.enumerated else ". The list may be incomplete")
+
+
+def _lines(game: Game, solution: "Solution", logit: "Equilibrium | None") -> list[list[str]]:
+    lines = [["#", *map(printable, game.players), "Payoffs", ""]]
+    for number, e in enumerate(solution.equilibria, start=1):
+        marks = {
+            "tied for " * solution.risk_dominance_tied + "risk dominant": e.risk_dominant,
+            "payoff dominant": e.payoff_dominant,
+            "utilitarian": e.utilitarian,
+            "logit limit": e == logit,
+            "rounded": not e.exact,
+        }
+        payoffs, met = written(e.payoffs, e.exact), (text for text, on in marks.items() if on)
+        lines.append([str(number), *_strategies(game, e), ", ".join(payoffs), ", ".join(met)])
+    return lines
+
+
+def _strategies(game: Game, equilibrium: "Equilibrium") -> list[str]:
+    weights = (written(strategy, equilibrium.exact) for strategy in equilibrium.strategies)
+    return list(map(mixture, game.actions, weights))
+
+
+def _remarks(solution: "Solution") -> list[str]:
+    remarks = [
+        f"A continuum: every mixture of {', '.join(f'#{i + 1}' for i in members)} is an equilibrium."
+        for members in solution.continua[:20]
+    ]
+    if len(solution.continua) > len(remarks):
+        remarks.append(f"There are {len(solution.continua) - len(remarks)} more such sets.")
+    if solution.risk_dominance_tied:
+        remarks.append("Risk dominance is tied: where tracing ends depends on how a tie is broken.")
+    if solution.equilibria[0].further:
+        unless = "" if solution.exact else ", unless marked as rounded"
+        remarks.append(f"These equilibria are exact{unless}. The marks come from floating point.")
+    return remarks
+
+
+def _dominated(game: Game, solution: "Solution") -> list[list[str]]:
+    return [
+        [printable(name), ", ".join(printable(labels[i]) for i in found) or "none"]
+        for name, labels, found in zip(game.players, game.actions, solution.dominated, strict=True)
+    ]

@@ -82,7 +82,7 @@ class Solution:
         return Equilibrium(profile[0], profile[1], payoffs, False, None, None, profile[2:], exact)
 
     def _repr_html_(self) -> str | None:
-        return solution_html(self) if self.game else None
+        return solution_html(self.game, self) if self.game else None
 
 
 class _Found(NamedTuple):

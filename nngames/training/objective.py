@@ -91,7 +91,6 @@ def _logits(settings: Settings, params: tuple[Params, ...], batch: Batch) -> lis
     """The logits `[players, games, actions]` for each `Seats`."""
     members, first = stacks(settings), batch[0].seen
     each = [dataclasses.replace(stack.network, search_rounds=0) for stack in members]
-    if "train" in __import__("os").environ.get("X", ""): each = [dataclasses.replace(each[0], search_rounds=each[0].rounds)]
     groups = _groups(settings, first.actions)
     if settings.network.shared:
         weights = jax.tree.map(lambda leaf: leaf[0], params[0])

@@ -1,0 +1,259 @@
+"""The ways in which people arrange a game in a grid. Each gives the game, or raises `Misfit`."""
+
+import dataclasses
+import itertools
+import math
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.formats import cells
+from nngames.formats.blocks import Block, find_blocks
+from nngames.formats.frame import Table, frame
+from nngames.formats.grid import Grid, Misfit, Reading, Row, player_named
+from nngames.formats.profiles import one_profile_to_a_line
+from nngames.games.game import Game
+
+ZERO_SUM = "Found one matrix, so read it as zero-sum: these are the row player's payoffs."
+
+
+def arrange(grid: Grid) -> Reading:
+    """The one game that the grid can mean."""
+    filled = [row for row in grid.rows if row.cells]
+    if not filled:
+        raise Misfit(f"Found no row of payoffs. {cells.EXAMPLE}")
+    if reading := one_profile_to_a_line(grid):
+        return reading
+    size = _cell_size(filled)
+    ways: list[Callable[[Grid], Reading]] = [one_matrix, two_matrices, two_columns_to_a_cell]
+    ways = [pairs_in_cells] if size == 2 else [tables_of_many] if size > 2 else ways
+    fits, misfits = {}, []
+    for way in ways:
+        try:
+            fits[way.__name__.replace("_", " ")] = way(grid)
+        except Misfit as misfit:
+            misfits.append(misfit)
+    if len(fits) > 1:
+        raise InputError(
+            f"Line {filled[0].line}: This could be {' or '.join(fits)}. Put pairs of payoffs in "
+            "brackets, or give each column of a matrix a label of its own."
+        )
+    if not fits:
+        raise next((m for m in misfits if not isinstance(m, _OtherCount)), misfits[0])
+    return next(iter(fits.values()))
+
+
+class _OtherCount(Misfit):
+    """The grid has another number of tables, so that another arrangement's reason says more."""
+
+
+def pairs_in_cells(grid: Grid) -> Reading:
+    (table,) = _tables(find_blocks(grid, 2), 1)
+    notes = _commas(grid, table.block)
+    if table.block.width == 1:
+        notes.append(
+            "The game has a single column, since a cell such as 2,-3 is a pair of payoffs. For a "
+            "zero-sum matrix, put spaces between the numbers and no commas, or use a .csv file."
+        )
+    return _reading(grid, table, np.moveaxis(table.values, -1, 0), notes)
+
+
+def two_columns_to_a_cell(grid: Grid) -> Reading:
+    blocks = find_blocks(grid, 1)
+    (table,) = _tables(blocks, 1, span=2)
+    rows, width, _ = table.values.shape
+    if width % 2 or width == 2 or not table.columns:
+        raise table.block.body[0].misfit("Give each two columns one label.")
+    return _reading(grid, table, np.moveaxis(table.values.reshape(rows, -1, 2), -1, 0), [])
+
+
+def one_matrix(grid: Grid) -> Reading:
+    (table,) = _tables(_matrix_blocks(grid), 1)
+    matrix, first = table.values[..., 0], table.block.body[0]
+    rows, width = matrix.shape
+    _check_matrix(grid, table)
+    paired = width > 2 and width % 2 == 0 and all(map(_in_twos, table.block.body))
+    if not table.columns and (width == 2 * rows > 2 or paired or (width == 2 and table.players[1])):
+        raise InputError(
+            f"Line {first.line}: This could be one zero-sum matrix, or two payoffs to a cell. "
+            "Put each pair in brackets, or give each column of the matrix a label."
+        )
+    if list(matrix[0]) == [rows - 1, 2] and not table.rows and not table.titles and rows > 2:
+        raise InputError(
+            f"Line {first.line}: This could be the game's size or a row of payoffs. "
+            "Put a blank line after a size, or give the columns labels."
+        )
+    notes = [ZERO_SUM]
+    tenths = all(10 % v.denominator == 0 for v in matrix.flat) and (matrix % 1).any()
+    if grid.from_spreadsheet and tenths:
+        notes.append("If a spreadsheet turned pairs such as 3,3 into 3.3, type them again as text.")
+    return _reading(grid, table, np.stack([matrix, -matrix]), notes)
+
+
+def two_matrices(grid: Grid) -> Reading:
+    tables = _tables(_matrix_blocks(grid), 2)
+    owners = [player_named([*t.remarks, *t.titles, ""][-2:][0]) for t in tables]
+    first, second = tables[::-1] if owners == [1, 0] else tables
+    for table in tables:
+        _check_matrix(grid, table)
+    b = _in_order_of(first, second)[..., 0]
+    notes = [] if None not in owners else ["Found two matrices, so read the row player's first."]
+    untitled = first._replace(titles=first.titles[:-1] if second.titles else first.titles)
+    return _reading(grid, untitled, np.stack([first.values[..., 0], b]), notes)
+
+
+def tables_of_many(grid: Grid) -> Reading:
+    """Three or more players, with one table for each action of those beyond the second."""
+    n = _cell_size([row for row in grid.rows if row.cells])
+    tables = [frame(block) for block in find_blocks(grid, n)]
+    headings = [_further_actions(table, n, len(tables)) for table in tables]
+    names, chosen = [name for name, _ in headings[0]], [tuple(a for _, a in h) for h in headings]
+    further = [list(dict.fromkeys(own)) for own in zip(*chosen, strict=True)]
+    if not len(set(chosen)) == len(chosen) == math.prod(map(len, further)):
+        raise tables[-1].block.body[0].misfit(
+            "Give exactly one table for each action, or profile of actions, of the further players."
+        )
+    by_profile = {c: _in_order_of(tables[0], t) for c, t in zip(chosen, tables, strict=True)}
+    stacked = np.stack([by_profile[profile] for profile in itertools.product(*further)], -1)
+    payoffs = np.moveaxis(stacked, 2, 0).reshape(n, *stacked.shape[:2], *map(len, further))
+    first = tables[0]
+    title = grid.title or _without_size("".join(first.titles[:-1][:1]))
+    game = Game.from_payoffs(payoffs, [first.rows, first.columns, *further], [*first.players, *names], title)
+    return Reading(game, tuple(first.notes))
+
+
+def _cell_size(rows: list[Row]) -> int:
+    """The payoffs in a cell, by the lowest rows: labels and titles stand above and to the left."""
+    ends = [len(row.cells[-1].payoffs) for row in rows[-50:]]
+    inner = [len(cell.payoffs) for row in rows[-2:] for cell in row.cells[1:]]
+    sizes = [size for size in ends[len(ends) // 2 :] + inner if size] or [s for s in ends if s] or [2]
+    return max(set(sizes), key=lambda size: (sizes.count(size) * min(size, 2), -size))
+
+
+def _tables(blocks: list[Block], count: int, span: int = 1) -> list[Table]:
+    if len(blocks) == count:
+        return [frame(block, span) for block in blocks]
+    if blocks[0].size > 1 or len(blocks) > 2:
+        for block in blocks:
+            frame(block, span)  # A damaged row between two halves of a table is the likelier cause.
+    raise _OtherCount(
+        f"Line {blocks[-1].body[0].line}: Another table starts here. Give one game in each file: "
+        "one table of pairs, or a matrix for each player."
+    )
+
+
+def _matrix_blocks(grid: Grid) -> list[Block]:
+    """The blocks of single numbers, less a first line that gives their size, as for lrsnash."""
+    grid = _one_below_the_other(grid)
+    at = next(i for i, row in enumerate(grid.rows) if row.cells)
+    size, rest = [cell.text for cell in grid.rows[at].cells], grid.rows[at + 1 :]
+    filled = [row for row in rest if row.cells]
+    if len(size) == 2 and all(re.fullmatch("[1-9][0-9]{0,2}", text) for text in size) and filled:
+        rows, cols = map(int, size)
+        matches = all(len(row.cells) == row.trailing(1) == cols for row in filled)
+        if matches and len(filled) == 2 * rows and (rows > 1 or cols != 2):
+            halves = [*filled[:rows], Row(filled[rows].line, remark="B"), *filled[rows:]]
+            if cols != 2 or len(filled) < len(rest):
+                return find_blocks(dataclasses.replace(grid, rows=[Row(0, remark="A"), *halves]), 1)
+        if matches and len(filled) == rows and (cols != 2 or (not rest[0].cells and rows > 1)):
+            return find_blocks(dataclasses.replace(grid, rows=filled), 1)
+    return find_blocks(grid, 1)
+
+
+def _one_below_the_other(grid: Grid) -> Grid:
+    """Moves a matrix that stands to the right of another, beyond an empty column, below it."""
+    if grid.separator == " ":
+        return grid
+    used = {cell.start for row in grid.rows for cell in row.cells if cell.text}
+    numeric = {cell.start for row in grid.rows for cell in row.cells if cell.payoffs} or {0}
+    gap = next((i for i in range(min(numeric), max(numeric)) if i not in used), None)
+    if gap is None:
+        return grid
+    start = min(column for column in used if column > gap)
+
+    def part(row: Row, first: int, last: int | None) -> Row:
+        kept = [cell._replace(start=cell.start - first) for cell in row.cells[first:last]]
+        return row._replace(cells=list(itertools.dropwhile(lambda c: not c.text, kept[::-1]))[::-1])
+
+    left, right = ([part(row, *span) for row in grid.rows] for span in ((0, gap), (start, None)))
+    return dataclasses.replace(grid, rows=[*left, Row(0), *right])
+
+
+def _check_matrix(grid: Grid, table: Table) -> None:
+    first, matrix = table.block.body[0], table.values[..., 0]
+    if len(set(table.rows)) < len(table.rows) or len(set(table.columns)) < len(table.columns):
+        raise first.misfit("Labels repeat. Put a blank line between two matrices, or rename them.")
+    counts = list(matrix[0]) == list(range(matrix.shape[1])) and len(matrix) > 2
+    if counts and grid.from_spreadsheet and not table.columns and not table.rows:
+        raise InputError(
+            f"Line {first.line}: This could be payoffs or the column numbers that pandas writes. "
+            "Remove it, or put a line of labels above it."
+        )
+
+
+def _in_twos(row: Row) -> bool:
+    glued = [cell.glued for cell in row.cells[-row.trailing(1) :]]
+    return all(glued[1::2]) and not any(glued[2::2]) and "-" not in row.cells[-1].text + row.cells[-3].text
+
+
+def _in_order_of(first: Table, other: Table) -> np.ndarray:
+    """The other table's values, with rows and columns in the order of the first one's labels."""
+    values, labels = other.values, [other.rows, other.columns]
+    wanted = [first.rows, first.columns]
+    if all(labels) and sorted(labels[0]) != sorted(wanted[0]) == sorted(labels[1]):
+        values, labels = values.swapaxes(0, 1), labels[::-1]
+    for axis, (mine, theirs) in enumerate(zip(wanted, labels, strict=True)):
+        if theirs and mine != theirs:
+            if sorted(mine) != sorted(theirs):
+                raise other.block.body[0].misfit("The tables' labels differ. Label them alike.")
+            values = values.take([theirs.index(name) for name in mine], axis)
+    if values.shape != first.values.shape:
+        raise other.block.body[0].misfit(
+            "This table is {}×{} and the first is {}×{}. ".format(*values.shape[:2], *first.values.shape)
+            + "Index all by [row action, column action]."
+        )
+    return values
+
+
+def _commas(grid: Grid, block: Block) -> list[str]:
+    """Raises, or gives a note, where every pair could as well be one number."""
+    texts = [cell.text for row in block.body for cell in row.cells[-block.width :]]
+    where = f"Line {block.body[0].line}: Cells such as {texts[0]} could be pairs, or numbers with"
+    mend = "Put each pair in brackets, or write single numbers as in 1500.25."
+    if all(re.fullmatch(r"[-−]?\d\d?,\d{3}", text) for text in texts):
+        raise InputError(f"{where} commas for decimals or thousands. {mend}")
+    if grid.separator in (";", "\t") and all(re.fullmatch(r"[-−]?\d+,\d+", text) for text in texts):
+        if grid.separator == ";" and not any(text.endswith(",0") for text in texts):
+            raise InputError(f"{where} decimal commas. {mend}")
+        return [f"Read cells such as {texts[0]} as pairs of payoffs, not as decimals."]
+    return []
+
+
+def _further_actions(table: Table, n: int, count: int) -> list[tuple[str, str]]:
+    """The (player, action) pairs of a heading such as `Player 3: Left; Player 4: Up`."""
+    heading = [*table.remarks, *table.titles, ""][-2:][0]
+    parts = [heading] if n == 3 else re.split(r"\s*;\s*" if ";" in heading else r"\s*,\s*", heading)
+    pairs = [re.split(r"\s*(?:[:=]| plays | chooses )\s*", p.strip(":"), maxsplit=1) for p in parts]
+    named = all(len(pair) == 2 for pair in pairs) and len(pairs) == n - 2
+    if named and (count > 1 or (table.players[1] and re.search(r"(?i)player|:", heading))):
+        return [(name, action) for name, action in pairs]
+    if n == 3 and count > 1 and heading:
+        return [("", heading)]
+    raise table.block.body[0].misfit(
+        f"Each cell has {n} payoffs, but no heading gives the further players' actions. Put one "
+        "such as 'Player 3: Left' above each table, or write one profile to a line. For two "
+        "players, quote each cell in CSV, and with decimal commas write (1,5; 2)."
+    )
+
+
+def _without_size(title: str) -> str:
+    return re.sub(r" \(\d+(×\d+)+\)$|^A \d+(×\d+)+ game$", "", title)
+
+
+def _reading(grid: Grid, table: Table, payoffs: np.ndarray, notes: list[str]) -> Reading:
+    players = [own or other for own, other in zip(table.players, grid.players, strict=True)]
+    title = grid.title or _without_size("".join(table.titles[:1]))
+    game = Game.from_payoffs(payoffs, [table.rows, table.columns], players, title)
+    return Reading(game, (*table.notes, *notes))

@@ -1,0 +1,80 @@
+"""What the text of one cell says: payoffs, something like them, or a spreadsheet's damage."""
+
+import functools
+import re
+
+from nngames.games.numbers import is_number, plain
+
+EXAMPLE = "Write each cell as two payoffs, such as 3,0 or (3, 0)."
+BRACKETED = r"[(\[][^()\[\]]{0,2000}[)\]]"
+
+_CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?|(?<=\d) ?[$€£]$")
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)", re.IGNORECASE)
+_SYMBOL = re.compile(r"[-+]?\d*[a-zα-ω]\d?([-+*/]\w+)*|\W*\d.*|\W*")
+_MONTH = "jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]|janv|févr|mars|avr|ene|mrz"
+_DATE = re.compile(
+    rf"\d\d?[-. ]+({_MONTH})\.?([- ]\d+)?|({_MONTH})[-. ]+\d\d"
+    r"|\d{1,4}([-/.])\d\d?\4\d{1,4}([ T][\d:]+)?|\d\d?月\d\d?日",
+    re.IGNORECASE,
+)
+_SPREADSHEET_ERROR = re.compile(r"#(NAME\?|[A-Z/0]+!|N/A|###+)|Err:\d+")
+
+
+@functools.lru_cache(maxsize=2**18)
+def payoffs(text: str) -> tuple[str, ...]:
+    """The numbers in a cell that holds nothing else. Best-reply stars and currencies are dropped."""
+    parts = tuple(_CURRENCY.sub(r"\1", part.strip("*")) for part in _parts(text))
+    numeric = all(is_number(re.sub(r"(?<=\d),(?=\d)", ".", p)) or _NOT_FINITE.fullmatch(p) for p in parts)
+    return parts if numeric else ()
+
+
+def doubt(text: str) -> str:
+    """Why a cell's payoffs could be other numbers, if they could."""
+    parts = payoffs(text)
+    for part in parts:
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", part):
+            return (
+                f"The comma in {part} could mark decimals or thousands. "
+                f"Write {part.replace(',', '.')} or {part.replace(',', '')}."
+            )
+    if len(parts) > 1 and not re.search(r"[(\[;]|, ", text):
+        if parts[0] == "-0" or any(re.match(r"0\d", part) for part in parts[1:]):
+            return (
+                f"{text!r} looks like one number with decimal commas or thousands, not like two "
+                "payoffs. Write numbers as in 1500.25, and pairs as in (1, 5)."
+            )
+        if re.fullmatch(r"\S+ \d+/\d+", text):
+            return f"{text!r} could be a mixed number. Write it as one fraction, or as (1, 1/2)."
+    return ""
+
+
+def resembles_payoffs(text: str) -> bool:
+    """Whether a text may be a cell that went wrong, such as `4?,5`, `x,y` or a date."""
+    parts = re.split(r"\s*[,;]\s*", plain(text).strip("()[]<>{} "))
+    symbolic = len(parts) > 1 and (
+        all(map(_SYMBOL.fullmatch, parts)) or (any(map(is_number, parts)) and " " not in "".join(parts))
+    )
+    return symbolic or bool(damage(text) or re.search(r"\d\W?[,;]\W{0,3}\d", text))
+
+
+def damage(text: str) -> str:
+    """What a spreadsheet has made of a cell, if it shows."""
+    mend = "Format the cells as text, and type them again."
+    if _DATE.fullmatch(text):
+        return f"{text!r} is a date, which a spreadsheet makes of entries such as 1/2 or 4,5. {mend}"
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        return f"{text!r} is a spreadsheet's error, which it makes of entries such as -1,2. {mend}"
+    return ""
+
+
+def _parts(text: str) -> list[str]:
+    """If a semicolon or a space splits a cell, a comma left in a part is decimal."""
+    inner = plain(text).strip().rstrip("*")
+    if re.fullmatch(BRACKETED, inner):
+        inner = inner[1:-1].strip()
+        if is_number(inner):  # Accountants mean a loss by this, and others a label.
+            return [text]
+    for separator in (";", r",\s|\s,", ",", r"\s+"):
+        if len(parts := re.split(separator, inner)) > 1:
+            return [part.strip() for part in parts]
+    return [inner]

@@ -1,0 +1,89 @@
+"""Plain text, in which spaces part the cells, and CSV with any separator."""
+
+import csv
+import io
+import itertools
+import re
+import textwrap
+from collections.abc import Iterator
+
+from nngames.errors import InputError
+from nngames.formats.cells import BRACKETED
+from nngames.formats.grid import MOST_COLUMNS, Cell, Grid, Row, row_of
+
+_RULE = re.compile(r"[-=+|:_\s\u2500-\u257f]*")
+_REMARK = re.compile(r"\s*(?:#+(?:\s|$)|#(?=[A-Za-z][a-z])|//|%+\s)(.*)")
+_WORD = re.compile(
+    rf'"[^"]*"|{BRACKETED}\**(?=[\s,;(\[]|$)'
+    rf"|(?:(?<=[\d*]) {{0,9}}, {{0,9}}(?=[-+−–$€£.]*\d)|{BRACKETED}|\S)+"
+)
+_AFTER_TABLE = re.compile(r"(?m)^(\d+ (extreme )?equilibria|One equilibrium|The traced equil).*\n#")
+
+
+def text_grids(text: str, is_csv: bool) -> Iterator[Grid]:
+    """The ways to split a text into cells, the most explicit first."""
+    if match := _AFTER_TABLE.search(text):  # All that `play` prints.
+        text = text[: match.start()]
+    if match := re.match(r'\s*"?sep=(.)"?[,;]*\n', text):
+        yield _separated("\n" * match[0].count("\n") + text[match.end() :], match[1], True)
+        return
+    text = re.sub("[│┃║]", "|", text)
+    bare = re.sub(rf'"[^"]*"|{BRACKETED}|(?m:^\s*#.*)', "x", text)
+    yield from (_separated(text, mark, is_csv) for mark in "\t|&;" if mark in bare)
+    if is_csv:
+        yield _separated(text, ",", True)
+    lines = enumerate(textwrap.dedent(text).split("\n"), 1)
+    yield Grid.of((_spaced(number, line) for number, line in lines if not is_rule(line)), " ")
+    if not is_csv and "," in bare and not re.search(r"[^,\s] +[-−]?[\d.]+,[-−]?\d", bare):
+        yield _separated(text, ",", False)
+
+
+def is_rule(line: str) -> bool:
+    """Whether a line is only a table's ruling."""
+    return bool(_RULE.fullmatch(line) and re.search(r"[-=_\u2500-\u257f]{2}|-:|-\|", line))
+
+
+def _separated(text: str, separator: str, is_csv: bool) -> Grid:
+    # A separator inside brackets belongs to the cell.
+    hidden = re.sub(BRACKETED.replace("[^", '[^\\n"'), lambda m: m[0].replace(separator, "\0"), text)
+    lines = hidden.split("\n")
+    reader = csv.reader(io.StringIO(hidden), delimiter=separator, skipinitialspace=True)
+
+    def rows() -> Iterator[Row]:
+        line = 1
+        for fields in reader:
+            source = lines[line - 1].replace("\0", separator)
+            if remark := _REMARK.match(source):
+                yield Row(line, remark=remark[1].strip(f" {separator}") or "#")
+            elif not is_rule(source):
+                framed = separator == "|" and source.lstrip().startswith("|")
+                yield row_of(line, (field.replace("\0", separator) for field in fields[framed:]))
+            line = reader.line_num + 1
+
+    try:
+        return without_margin(Grid.of(rows(), separator, is_csv))
+    except csv.Error as error:
+        raise InputError(f"Line {reader.line_num}: {error}. Check the quotes.") from None
+
+
+def without_margin(grid: Grid) -> Grid:
+    """The grid less its leading empty columns."""
+    margin = min((c.start for row in grid.rows for c in row.cells if c.text), default=0)
+    rows = [
+        row._replace(cells=[c._replace(start=c.start - margin) for c in row.cells[margin:]])
+        for row in grid.rows
+    ]
+    return Grid(rows, grid.separator, grid.from_spreadsheet) if margin else grid
+
+
+def _spaced(number: int, line: str) -> Row:
+    if remark := _REMARK.match(line):
+        return Row(number, remark=remark[1].strip() or "#")
+    line = re.sub(r"\s(#|//)\s.*", "", line.replace("\t", "  \t").expandtabs(4).replace("|", " "))
+    cells, end = [], -2
+    for word in itertools.islice(_WORD.finditer(line), MOST_COLUMNS + 1):
+        if word[0] not in (",", '""'):
+            text = word[0][1:-1] if re.fullmatch('".*"', word[0]) else word[0]
+            cells.append(Cell(text, word.start(), glued=word.start() == end + 1))
+        end = word.end() if word[0] != "," else -2
+    return Row(number, cells)

@@ -1,0 +1,138 @@
+"""Games as nested lists under names, which is what JSON and Python literals both give.
+
+Numbers stay text, so that 0.1 is exactly 1/10.
+"""
+
+import json
+import re
+from typing import Any
+
+from nngames.errors import InputError
+from nngames.formats.arrangements import ZERO_SUM
+from nngames.formats.grid import Reading, player_named
+from nngames.games.game import Game
+
+_ALIASES = {
+    "row_actions": "row_actions row_labels row_names row_strategies rows",
+    "col_actions": "col_actions column_actions col_labels column_labels col_names column_names "
+    "col_strategies column_strategies cols columns",
+    "actions": "actions strategies labels",
+    "player_names": "player_names",
+    "players": "players",
+    "title": "title name",
+}
+_MEANINGS = {alias: key for key, aliases in _ALIASES.items() for alias in aliases.split()}
+_EXAMPLE = 'A game needs the two matrices, as in {"A": [[1]], "B": [[2]]}.'
+
+
+def parse_json(text: str) -> Reading:
+    try:
+        content = json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=unique
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f"Line {error.lineno}: This is not valid JSON. {error.msg}.") from None
+    except RecursionError:
+        raise InputError(_EXAMPLE) from None
+    return from_named(content if isinstance(content, dict) else {"": content})
+
+
+def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in content:
+            raise InputError(f"The name {key[:40]!r} appears twice. Remove one.")
+        content[key] = value
+    return content
+
+
+def from_named(content: dict[str, Any]) -> Reading:
+    """The game among named values. Every list of lists must be part of it."""
+    about = unique([(_MEANINGS[k.lower()], v) for k, v in content.items() if k.lower() in _MEANINGS])
+    others = {k: v for k, v in content.items() if k.lower() not in _MEANINGS}
+    if "equilibria" in others:  # What `play --json` prints.
+        others = {k: v for k, v in others.items() if k in (("A", "B") if "A" in others else ("payoffs",))}
+    tables = {k: v for k, v in others.items() if len(_shape(v)) > 1 or k.upper() in ("A", "B")}
+    if not tables:
+        raise InputError(_EXAMPLE)
+    names = about.get("player_names") or about.get("players")
+    names = _labels(names) if isinstance(names, list | tuple) else []
+    title = str(about.get("title") or "")
+    listed = about.get("actions") or []
+
+    payoffs, notes = _payoffs(tables, others, says_order="player_names" in about)
+    n = len(payoffs)
+    if isinstance(listed, dict):
+        names, listed = names or list(listed), list(listed.values())
+    actions = [_labels(own) for own in listed] if len(_shape(listed)) > 1 else [_labels(listed)] * n
+    if n > 2:
+        return Reading(Game.from_payoffs(payoffs, actions, names, title))
+    if len(actions) != 2:
+        raise InputError("Give actions a list of labels for each of the 2 players.")
+    rows = _labels(about.get("row_actions")) or actions[0]
+    cols = _labels(about.get("col_actions")) or actions[1]
+    return Reading(Game.from_matrices(payoffs[0], payoffs[1], rows, cols, names, title), notes)
+
+
+def _payoffs(
+    tables: dict[str, Any], others: dict[str, Any], says_order: bool
+) -> tuple[Any, tuple[str, ...]]:
+    """Each player's payoffs, with `None` for the second of a zero-sum game, and what was assumed."""
+    if len(tables) > 2:
+        raise InputError(
+            f"The matrices {', '.join(list(tables)[:4])} suggest a third player, or several games. "
+            'For more than two players give "payoffs" as [player][a1]…[aN].'
+        )
+    if len(tables) == 2:
+        owners = [player_named(name) for name in tables]
+        named = sorted(map(str, owners)) == ["0", "1"]
+        notes = () if named else ("Found two matrices, so read the row player's first.",)
+        matrices = list(tables.values())
+        if None in matrices:
+            raise InputError(_EXAMPLE)
+        return matrices[::-1] if owners == [1, 0] else matrices, notes
+    ((name, table),) = tables.items()
+    shape = _shape(table)
+    if len(shape) < 3:
+        stray = [k for k, v in others.items() if isinstance(v, list | tuple | dict) and k != name]
+        if stray or player_named(name) == 1 or any(others.get(k) for k in others if "symm" in k):
+            raise InputError(f"Cannot tell whether {(stray or [name])[0][:40]!r} is part of the game. {_EXAMPLE}")
+        return [table, None], (ZERO_SUM,)
+    n = len(shape) - 1
+    player_first, player_last = shape[0] == n, shape[-1] == n
+    if player_first and player_last:  # Round brackets, or a name, may still say which.
+        inner = table[0][0] if n == 2 else None
+        player_last = name == "cells" or (isinstance(inner, tuple) and isinstance(table[0], list))
+        player_first = not player_last and ((says_order and n > 2) or (isinstance(table, tuple) and isinstance(inner, list)))
+    if player_first:
+        return table, ()
+    if player_last:
+        return [_pick(table, n, player) for player in range(n)], ()
+    raise InputError(
+        f"Cannot tell whether these lists of shape {list(shape)} hold each player's payoffs or each "
+        'cell\'s. Name two matrices A and B, name a table of cells "cells", or for more players '
+        'give "player_names" and "payoffs" as [player][a1]…[aN].'
+    )
+
+
+def _pick(table: Any, depth: int, player: int, n: int = 0) -> Any:
+    n = n or depth
+    if not isinstance(table, list | tuple) or (depth == 0 and len(table) != n):
+        raise InputError(f"The cell {str(table)[:40]} must hold {n} payoffs. Correct it.")
+    return [_pick(part, depth - 1, player, n) for part in table] if depth else table[player]
+
+
+def _shape(value: Any) -> tuple[int, ...]:
+    shape: list[int] = []
+    while isinstance(value, list | tuple) and value and len(shape) < 20:
+        shape.append(len(value))
+        value = value[0]
+    return tuple(shape)
+
+
+def _labels(given: Any) -> list[str]:
+    if given is None or (isinstance(given, str) and re.fullmatch(r"\d+", given)):  # A count.
+        return []
+    if not isinstance(given, list | tuple) or not all(isinstance(item, str) for item in given):
+        raise InputError("Labels must be lists of strings or numbers.")
+    return list(given)

@@ -1,0 +1,75 @@
+"""Writes a game in a form that `read_game` reads back."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from nngames import storage
+from nngames.errors import InputError, check_name
+from nngames.formats.nfg import to_nfg
+from nngames.games.foreign import as_game
+from nngames.games.game import Game
+
+
+def write_nfg(game: Any, path: storage.PathLike) -> None:
+    """Writes a game for Gambit."""
+    storage.write_atomically(storage.local_path(path), to_nfg(as_game(game)))
+
+
+def write_game(game: Any, path: storage.PathLike) -> None:
+    """Writes a game in the form that the path's suffix names. It replaces no other file."""
+    path = storage.local_path(path)
+    check_name("kind of file", path.suffix.lower(), _WRITERS)
+    content = _WRITERS[path.suffix.lower()](as_game(game)).encode()
+    if path.exists() and (not path.is_file() or path.read_bytes() != content):
+        raise InputError(f"{path} exists already. Remove it, or choose another name.")
+    storage.write_atomically(path, content)
+
+
+def to_json_fields(game: Game) -> dict[str, Any]:
+    """The game, with its payoffs as strings such as "1/3"."""
+    payoffs = np.vectorize(str, otypes=[object])(game.payoffs).tolist()
+    about = {"title": game.title, "player_names": list(game.players)}
+    if len(game.shape) > 2:
+        return about | {"actions": list(map(list, game.actions)), "payoffs": payoffs}
+    rows, cols = map(list, game.actions)
+    return about | {"row_actions": rows, "col_actions": cols, "A": payoffs[0], "B": payoffs[1]}
+
+
+def _profiles(game: Game, separator: str) -> str:
+    if any(len(set(own)) < len(own) for own in game.actions):
+        raise InputError("One profile to a line needs distinct labels. Write .nfg or .json.")
+    text = io.StringIO()
+    table = csv.writer(text, delimiter=separator, lineterminator="\n")
+    table.writerow([*map(_as_text, game.players), *(f"Payoff of {p}" for p in game.players)])
+    for cell in np.ndindex(game.shape):
+        actions = (_as_text(own[i]) for own, i in zip(game.actions, cell, strict=True))
+        table.writerow([*actions, *map(_number, game.payoffs[:, *cell])])
+    return text.getvalue()
+
+
+def _as_text(label: str) -> str:
+    """Keeps a spreadsheet from running a label as a formula, and the reader from skipping it."""
+    return "'" + label if re.match(r"\s*[-=+@'#%/]", label) else label
+
+
+def _number(value: Fraction) -> str:
+    """A decimal where that is exact, since a spreadsheet makes a date of 1/2."""
+    decimal = Decimal(value.numerator) / value.denominator
+    return str(decimal) if decimal == value else str(value)
+
+
+_WRITERS: dict[str, Callable[[Game], str]] = {
+    ".nfg": to_nfg,
+    ".json": lambda game: json.dumps(to_json_fields(game)) + "\n",
+    ".csv": lambda game: _profiles(game, ","),
+    ".txt": lambda game: _profiles(game, "\t"),
+    ".tex": Game.to_latex,
+}

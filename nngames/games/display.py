@@ -1,0 +1,75 @@
+"""A game as tables: one for two players, and one for each action of any further players."""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nngames.games.shapes import shape_name
+from nngames.markup import aligned, escape_latex, html_table, printable
+
+if TYPE_CHECKING:
+    from nngames.games.game import Game
+
+_MOST_SHOWN_ACTIONS = 16
+
+
+def to_text(game: "Game") -> str:
+    shown = _tables(game, printable, ", ".join, str) if _is_small(game) else ()
+    tables = (f"{heading}\n{aligned(lines)}".lstrip("\n") for heading, lines in shown)
+    return "\n\n".join([printable(_heading(game)), *tables])
+
+
+def to_html(game: "Game") -> str:
+    if not _is_small(game):
+        return html_table([], _heading(game))
+    tables = _tables(game, str, ", ".join, str)
+    return "".join(html_table(lines, heading or game.title) for heading, lines in tables)
+
+
+def to_latex(game: "Game") -> str:
+    """A `tabular` for each table. It needs no package."""
+    tables = []
+    for heading, lines in _tables(game, escape_latex, lambda cell: f"${', '.join(cell)}$", _maths):
+        lines[0][0] = r" \textbackslash{} ".join(map(escape_latex, game.players[:2]))
+        columns = len(lines[0])
+        above = [rf"\multicolumn{{{columns}}}{{l}}{{{heading}}} \\"] if heading else []
+        header, *rows = (" & ".join(line) + r" \\" for line in lines)
+        begin = rf"\begin{{tabular}}{{l|{'c' * (columns - 1)}}}"
+        tables.append("\n".join([begin, *above, header, r"\hline", *rows, "\\end{tabular}\n"]))
+    return "\n".join(tables)
+
+
+def _tables(
+    game: "Game",
+    text: Callable[[str], str],
+    cell: Callable[[Iterator[str]], str],
+    number: Callable[[Fraction], str],
+) -> Iterator[tuple[str, list[list[str]]]]:
+    names, actions = list(map(text, game.players)), [list(map(text, own)) for own in game.actions]
+    for further in np.ndindex(game.shape[2:]):
+        each = zip(names[2:], actions[2:], further, strict=True)
+        cells = np.moveaxis(game.payoffs[..., *further], 0, -1)
+        rows = [
+            [label, *(cell(map(number, payoffs)) for payoffs in row)]
+            for label, row in zip(actions[0], cells, strict=True)
+        ]
+        heading = "; ".join(f"{name}: {own[i]}" for name, own, i in each)
+        yield heading, [[" \\ ".join(names[:2]), *actions[1]], *rows]
+
+
+def _heading(game: "Game") -> str:
+    size = shape_name(game.shape, "×")
+    return f"{game.title} ({size})" if game.title else f"A {size} game"
+
+
+def _is_small(game: "Game") -> bool:
+    return max(*game.shape[:2], math.prod(game.shape[2:]) // 2) <= _MOST_SHOWN_ACTIONS
+
+
+def _maths(value: Fraction) -> str:
+    if value.denominator == 1:
+        return str(value)
+    return rf"{'-' * (value < 0)}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"

@@ -1,0 +1,58 @@
+"""Tables of text for a terminal, HTML and LaTeX. A user's text stays text in each."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Sequence
+
+Lines = Sequence[Sequence[str]]
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
+    **{"×": r"$\times$", "±": r"$\pm$", "≥": r"$\geq$", "≤": r"$\leq$", "–": "--", "\n": " "},
+    "*": "{*}",
+}
+
+
+def aligned(lines: Sequence[Sequence[str]], numeric: bool = True) -> str:
+    """Lines of cells in columns. The first is aligned left, and numbers right."""
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+
+    def pad(cell: str, column: int) -> str:
+        space = " " * (widths[column] - _width(cell))
+        return space + cell if numeric and column else cell + space
+
+    return "\n".join("  ".join(pad(c, i) for i, c in enumerate(line)).rstrip() for line in lines)
+
+
+def _width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
+    return len(text) + wide - sum(unicodedata.combining(character) > 0 for character in text)
+
+
+def printable(text: str) -> str:
+    """`text` without the characters that would steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def escape_latex(text: str) -> str:
+    escaped = "".join(_LATEX.get(character, character) for character in text.replace("--", "-\0-"))
+    return re.sub(r"^-(?=\d)", "$-$", escaped).replace("\0", "{}")
+
+
+def html_table(lines: Lines, caption: str = "") -> str:
+    """For a notebook. The first line and the first column are headings."""
+
+    def tag(name: str, text: str) -> str:
+        # Jupyter would typeset what stands between two dollars in one element.
+        safe = re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+        return f"<{name}>{safe}</{name}>"
+
+    rows = (
+        "".join(tag("td" if i and j else "th", cell) for j, cell in enumerate(line))
+        for i, line in enumerate(lines)
+    )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table class="tex2jax_ignore">{tag("caption", caption) * bool(caption)}{body}</table>'
