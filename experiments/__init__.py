@@ -1,1 +1,1 @@
-"""Commands and configs. Run a command as `python -m experiments.train --help`."""
+"""Commands and configs. Run a command as `nngames train --help`."""

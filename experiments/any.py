@@ -1,5 +1,4 @@
-"""Independent learners for games of any shape.
-"""
+"""Independent learners for games of any shape."""
 
 from ml_collections import ConfigDict
 

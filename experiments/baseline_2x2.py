@@ -1,6 +1,6 @@
 """The paper's baseline for 2×2 games: 463,362 weights for each player and 2^30 games.
 
-    python -m experiments.train --config=experiments/baseline_2x2.py
+    nngames train --config=baseline_2x2
 
 The paper reports a mean MaxReg of 0.001.
 """

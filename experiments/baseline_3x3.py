@@ -1,6 +1,6 @@
 """The paper's baseline for 3×3 games: 1,849,859 weights for each player and 2^30 games.
 
-    python -m experiments.train --config=experiments/baseline_3x3.py
+    nngames train --config=baseline_3x3
 
 The paper reports a mean MaxReg of 0.012.
 """

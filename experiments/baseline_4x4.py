@@ -1,6 +1,6 @@
 """The paper's model for 4×4 games: 8 layers of 2,048 and 2^32 games. It needs an accelerator.
 
-    python -m experiments.train --config=experiments/baseline_4x4.py
+    nngames train --config=baseline_4x4
 
 The paper reports a mean MaxReg of 0.02.
 """

@@ -1,6 +1,6 @@
 """The paper's model for 5×5 games: 8 layers of 2,048 and 2^32 games. It needs an accelerator.
 
-    python -m experiments.train --config=experiments/baseline_5x5.py
+    nngames train --config=baseline_5x5
 
 The paper reports a mean MaxReg of 0.03.
 """

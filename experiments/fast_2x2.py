@@ -1,6 +1,6 @@
 """Independent learners that reach the paper's 2×2 accuracy with a small share of its compute.
 
-    python -m experiments.train --config=experiments/fast_2x2.py
+    nngames train --config=fast_2x2
 
 Expect a mean MaxReg below 0.001, and the risk-dominant equilibrium in at least 98% of games with
 several. Seed 0 ships as `nngames.load("2x2")`.

@@ -1,6 +1,6 @@
 """Independent learners that reach the paper's 3×3 accuracy with a small share of its compute.
 
-    python -m experiments.train --config=experiments/fast_3x3.py
+    nngames train --config=fast_3x3
 
 Expect a mean MaxReg below 0.012. Seed 0 ships as `nngames.load("3x3")`.
 """

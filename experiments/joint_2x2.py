@@ -1,6 +1,6 @@
 """The amortised solver of `joint_3x3` for 2×2 games. It is not a model of learning.
 
-    python -m experiments.train --config=experiments/joint_2x2.py
+    nngames train --config=joint_2x2
 
 Expect a mean MaxReg below 0.0001.
 """

@@ -1,6 +1,6 @@
 """An amortised, differentiable solver for 3×3 games. It is not a model of learning.
 
-    python -m experiments.train --config=experiments/joint_3x3.py
+    nngames train --config=joint_3x3
 
 One network plays both roles and lowers the sum of both regrets, with gradients through both
 strategies. Nothing cycles, so momentum helps. Expect a mean MaxReg below 0.002.

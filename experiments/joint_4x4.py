@@ -1,6 +1,6 @@
 """The amortised solver of `joint_3x3` for 4×4 games. It is not a model of learning.
 
-    python -m experiments.train --config=experiments/joint_4x4.py
+    nngames train --config=joint_4x4
 
 Expect a mean MaxReg below 0.006.
 """

@@ -1,6 +1,6 @@
 """The amortised solver of `joint_3x3` for 5×5 games. It is not a model of learning.
 
-    python -m experiments.train --config=experiments/joint_5x5.py
+    nngames train --config=joint_5x5
 
 Expect a mean MaxReg below 0.012.
 """

@@ -1,6 +1,6 @@
 """Two small, independent networks on the paper's loss and raw input: about a minute on a laptop.
 
-    python -m experiments.train --config=experiments/quick_2x2.py
+    nngames train --config=quick_2x2
 
 Expect a mean MaxReg below 0.004. The optimiser, the schedule and the activation are not the
 paper's. Momentum stays at zero, since it feeds the cycles of games with only mixed equilibria.

@@ -1,6 +1,6 @@
 """The recipe of `quick_2x2` for 3×3 games: about two minutes on a laptop.
 
-    python -m experiments.train --config=experiments/quick_3x3.py
+    nngames train --config=quick_3x3
 
 Expect a mean MaxReg below 0.025.
 """

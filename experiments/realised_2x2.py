@@ -1,6 +1,6 @@
 """Independent learners that see only the opponent's realised action: the paper's open problem.
 
-    python -m experiments.train --config=experiments/realised_2x2.py
+    nngames train --config=realised_2x2
 
 Linear regret with an entropy bonus is linear in the opponent's strategy, so one sampled action
 gives an unbiased gradient. The bonus falls together with the learning rate. Expect a mean MaxReg

@@ -1,6 +1,6 @@
 """The paper's variants of the 2×2 baseline, each a few overrides.
 
-python -m experiments.train --config=experiments/robustness.py:subspace_a
+nngames train --config=robustness:subspace_a
 """
 
 from typing import Any

@@ -1,6 +1,6 @@
 """Trains several seeds, or learning rates, and reports their mean and spread.
 
-    python -m experiments.sweep --config=quick_2x2 --seeds=0,1,2 [--config.steps=1000 ...]
+    nngames sweep --config=quick_2x2 --seeds=0,1,2 [--config.steps=1000 ...]
 
 Finished runs are skipped. The exit status is non-zero if any run failed.
 """
@@ -17,9 +17,11 @@ import nngames
 from experiments.cli import command, configs, devices, reporting
 from nngames.errors import InputError
 from nngames.machine import cores
+from nngames.markup import aligned
 from nngames.report.results import lookup
-from nngames.report.table import aligned, number
+from nngames.report.table import number
 from nngames.runs.reporting import report_seeds
+from nngames.storage import local_path
 from nngames.training.checks import check_settings
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
@@ -43,8 +45,8 @@ _log = logging.getLogger("nngames")
 def main(overrides: list[str]) -> None:
     devices.start()
     base = configs.load(_CONFIG.value, overrides)
-    reporting.check_before_training(base.n_actions)
     runs = _runs(base)
+    reporting.check_before_training(base, [*runs, *(run.parent for run in runs)], _REPORT.value)
     failed = _train(runs, _together(base, len(runs)))
     if devices.finish() and _REPORT.value:
         trained = [folder for folder in runs if folder not in failed]
@@ -63,7 +65,7 @@ def _runs(base: Settings) -> dict[Path, Settings]:
         settings = base.with_fields({"optimizer.learning_rate": rate})
         parent = configs.default_folder(_CONFIG.value or "", settings)
         if _WORKDIR.value:
-            parent = Path(_WORKDIR.value).expanduser() / (f"rate_{rate}" if _RATES.value else "")
+            parent = local_path(_WORKDIR.value) / (f"rate_{rate}" if _RATES.value else "")
         for seed in _numbers(_SEEDS, int) or [base.seed]:
             runs[parent / f"seed_{seed}"] = settings.with_fields({"seed": seed})
     for settings in runs.values():

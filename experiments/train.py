@@ -1,16 +1,16 @@
-"""Trains two players, or resumes their run, and then reports on them.
+"""Trains players, or resumes their run, and then reports on them.
 
-python -m experiments.train --config=experiments/quick_2x2.py [--config.seed=1 ...]
+nngames train --config=quick_2x2 [--config.seed=1 ...]
 """
 
 import logging
-from pathlib import Path
 
 from absl import flags
 
 import nngames
 from experiments.cli import command, configs, devices, reporting
 from nngames.runs.reporting import report_run
+from nngames.storage import local_path
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")
 _WORKDIR = flags.DEFINE_string("workdir", None, "The run's folder. Default: one under runs/.")
@@ -22,9 +22,9 @@ flags.adopt_module_key_flags(reporting)
 def main(overrides: list[str]) -> None:
     devices.start()
     settings = configs.load(_CONFIG.value, overrides)
-    reporting.check_before_training(settings.n_actions)
     default = configs.default_folder(_CONFIG.value or "", settings) / f"seed_{settings.seed}"
-    folder = Path(_WORKDIR.value or default).expanduser()
+    folder = local_path(_WORKDIR.value or default)
+    reporting.check_before_training(settings, [folder], _REPORT.value)
 
     logging.getLogger("nngames").info(f"Training in {folder}")
     nngames.train(settings, folder, devices=devices.choose(settings))

@@ -1,6 +1,6 @@
 """Measures speed and memory beside PyTorch, QuantEcon, pygambit and Nashpy.
 
-    python -m experiments.benchmark [--parts=step,solvers]
+    nngames benchmark [--parts=step,solvers]
 
 Run nothing else meanwhile. Peers that are not installed are left out.
 """

@@ -10,8 +10,10 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
+_ROOT = str(Path(__file__).parents[2])  # So that no other `experiments` hides the worker.
 _ROUND_SECONDS = 0.4
 _log = logging.getLogger("nngames")
 
@@ -36,11 +38,11 @@ class _Worker:
         call = [contender.function, json.dumps(contender.arguments)]
         self._process = cleanup.enter_context(
             subprocess.Popen(
-                [sys.executable, "-m", "experiments.benchmark.worker", *call],
+                [sys.executable, "-P", "-m", "experiments.benchmark.worker", *call],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 text=True,
-                env=os.environ | no_caches | {"TMPDIR": scratch},
+                env=os.environ | no_caches | {"TMPDIR": scratch, "PYTHONPATH": _ROOT},
             )
         )
         self.peak_bytes = 0

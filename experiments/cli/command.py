@@ -1,7 +1,9 @@
 """Runs a command: parses its flags, and turns failures into short messages."""
 
+import ast
 import logging
 import os
+import re
 import signal
 import sys
 import warnings
@@ -14,6 +16,7 @@ from absl import app, flags
 from tqdm import tqdm
 
 from nngames.errors import InputError, check_name
+from nngames.games.shapes import whole_number
 from nngames.training import Interrupted
 
 
@@ -33,8 +36,13 @@ def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None
         if arguments and not takes_overrides:
             refuse_argument(arguments[0])
         _set_up()
-        return main(arguments)
+        try:
+            return main(arguments)
+        except (RuntimeError, AssertionError):
+            _check_platforms()
+            raise
 
+    _ensure_unicode_paths()
     try:
         app.run(checked, flags_parser=parse)
     except (InputError, flags.Error) as error:
@@ -44,7 +52,7 @@ def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None
     except KeyboardInterrupt:
         _fail("Interrupted.", 128 + signal.SIGINT)
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os._exit(128 + signal.SIGPIPE)
+        os._exit(128 + 13)  # As after SIGPIPE, which Windows does not have.
     except OSError as error:
         _fail(f"Error: {error}. Check the path, its permissions and the free space.")
     except MemoryError:
@@ -59,6 +67,30 @@ def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None
         os._exit(1)  # A normal exit would wait for the lost host.
 
 
+class _CountParser(flags.IntegerParser):
+    def convert(self, argument: int | str) -> int:
+        value = parse_number(argument) if isinstance(argument, str) else argument
+        return whole_number("It", value, 0)
+
+
+def count_flag(name: str, default: int | None, about: str, least: int = 0) -> flags.FlagHolder:
+    """A flag for a whole number, which may be written 1e4 or 2^17."""
+    module = sys._getframe(1).f_globals["__name__"]
+    module = sys.argv[0] if module == "__main__" else module
+    parser, serializer = _CountParser(lower_bound=least), flags.ArgumentSerializer()
+    return flags.DEFINE(parser, name, default, about, serializer=serializer, module_name=module)
+
+
+def parse_number(text: str) -> Any:
+    """A number such as 1e5, 2^17 or 2**17. What does not parse stays text."""
+    if power := re.fullmatch(r"(\d{1,9})(?:\*\*|\^)(\d{1,2})", text):
+        return int(power[1]) ** int(power[2])
+    try:
+        return int(text) if text.isdecimal() else ast.literal_eval(text)
+    except (SyntaxError, ValueError):
+        return text
+
+
 def refuse_argument(argument: str) -> NoReturn:
     if argument.startswith("-"):
         own = flags.FLAGS.get_key_flags_for_module(sys.argv[0])
@@ -71,13 +103,35 @@ def _fail(message: str, status: int = 1) -> NoReturn:
     sys.exit(status)
 
 
+def _ensure_unicode_paths() -> None:
+    """Starts again in Python's UTF-8 mode if the locale can only name files in ASCII."""
+    if sys.getfilesystemencoding() == "ascii" and os.name == "posix":
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
+def _check_platforms() -> None:
+    """Raises if the platforms that the user named cannot start."""
+    if platforms := jax.config.jax_platforms:
+        try:
+            jax.devices()
+        except (RuntimeError, AssertionError):
+            raise InputError(
+                f"JAX cannot start JAX_PLATFORMS={platforms} here. Unset it, or install the "
+                "matching extra: nngames[cuda] or nngames[tpu]."
+            ) from None
+
+
 def _set_up() -> None:
-    log = logging.getLogger("nngames")
-    log.addHandler(_Notices())
-    log.setLevel(logging.INFO)
-    log.propagate = False
-    if not flags.FLAGS["verbosity"].present:  # Orbax would write pages of notes.
-        flags.FLAGS["verbosity"].parse("-2")
+    if not flags.FLAGS["verbosity"].present:
+        flags.FLAGS["verbosity"].parse("-3")  # Orbax would write pages of notes.
+        # On some CPUs, XLA logs a harmless mismatch for every program that it finds in the cache.
+        jax.config.update("jax_logging_level", "CRITICAL")
+    # JAX warns through the second when it falls back from an accelerator to the CPU.
+    for name, level in [("nngames", logging.INFO), ("jax._src.xla_bridge", logging.WARNING)]:
+        log = logging.getLogger(name)
+        log.addHandler(_Notices())
+        log.setLevel(level)
+        log.propagate = False
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
 

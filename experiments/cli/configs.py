@@ -1,6 +1,6 @@
 """Finds a config, applies `--config.x=…` overrides, and names its run's folder."""
 
-import ast
+import contextlib
 import hashlib
 import inspect
 import json
@@ -10,8 +10,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from experiments.cli.command import refuse_argument
+from ml_collections import ConfigDict
+
+from experiments.cli.command import parse_number, refuse_argument
 from nngames.errors import InputError, check_name
+from nngames.storage import local_path
 from nngames.training.checks import check_settings
 from nngames.training.settings import Settings
 
@@ -39,8 +42,7 @@ def load(spec: str | None, arguments: Sequence[str] = ()) -> Settings:
         raise
     except Exception as error:  # A config is the user's own code.
         raise InputError(f"The config {path} failed: {type(error).__name__}: {error}") from None
-    settings = Settings.from_config(config)
-    settings = settings.with_fields(_overrides(settings.fields(), list(arguments)))
+    settings = _overridden(config, arguments)
     check_settings(settings)
     return settings
 
@@ -61,8 +63,9 @@ def default_folder(spec: str, settings: Settings) -> Path:
 
 
 def _find(spec: str) -> tuple[Path, str]:
-    file, _, variant = (spec, "", "") if Path(spec).is_file() else spec.partition(":")
-    path = Path(file).expanduser()
+    parts = re.fullmatch(r"(.{2,}):([^:/\\]*)", spec)  # A drive's colon comes after one letter.
+    file, variant = parts.groups() if parts and not Path(spec).is_file() else (spec, "")
+    path = local_path(file)
     if path.is_file():
         return path, variant
     if path.parent not in (Path(), Path("experiments")):
@@ -70,6 +73,19 @@ def _find(spec: str) -> tuple[Path, str]:
     name = path.name.removesuffix(".py")
     check_name("config", name, shipped_names())
     return _SHIPPED / f"{name}.py", variant
+
+
+def _overridden(config: Any, arguments: Sequence[str]) -> Settings:
+    """Overrides go into the config itself first, so that fields made by `get_ref` follow them."""
+    settings = Settings.from_config(config)
+    overrides = _overrides(settings.fields(), list(arguments))
+    checked = settings.with_fields(overrides).fields()
+    if isinstance(config, ConfigDict):
+        with config.ignore_type(), config.unlocked():
+            for name in overrides:
+                with contextlib.suppress(KeyError):  # A section that the config leaves out.
+                    config[name] = checked[name]
+    return Settings.from_config(config).with_fields(overrides)
 
 
 def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:
@@ -100,9 +116,4 @@ def _value(text: str, old: Any) -> Any:
     if isinstance(old, bool):
         words = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
         return words.get(text.lower(), text)
-    if power := re.fullmatch(r"(\d{1,9})(?:\*\*|\^)(\d{1,2})", text):
-        return int(power[1]) ** int(power[2])
-    try:
-        return int(text) if text.isdecimal() else ast.literal_eval(text)
-    except (SyntaxError, ValueError):
-        return text
+    return parse_number(text)

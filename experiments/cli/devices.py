@@ -1,5 +1,7 @@
 """Flags and choices about where training runs."""
 
+import functools
+import logging
 import math
 import os
 from typing import Any
@@ -49,7 +51,15 @@ def choose(settings: Settings, n_runs: int = 1) -> list[Any]:
         split = separable_players(settings) if step_flops(settings) * n_runs >= _SPLIT_FLOPS else 1
         count = max(d for d in range(1, count + 1) if d // math.gcd(d, n_runs) in (1, split))
     hosts = range(jax.process_count())
-    return [device for host in hosts for device in jax.local_devices(host)[:count]]
+    chosen = [device for host in hosts for device in jax.local_devices(host)[:count]]
+    kind = "CPU" if chosen[0].platform == "cpu" else chosen[0].device_kind
+    _announce(f"Devices: {len(chosen)} x {kind}" + f", on {len(hosts)} hosts" * (len(hosts) > 1))
+    return chosen
+
+
+@functools.lru_cache(maxsize=1)
+def _announce(devices: str) -> None:
+    logging.getLogger("nngames").info(devices)
 
 
 def finish() -> bool:
@@ -86,9 +96,12 @@ def _join_hosts() -> bool:
             coordinator_bind_address=address if loopback else None,
             cluster_detection_method=_detection(),
         )
-    except ValueError as error:
+    except jax.errors.JaxRuntimeError:
+        raise
+    except (KeyError, ValueError, RuntimeError) as error:
+        cause = f"{error} is not set" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(
-            f"Found no cluster ({error}) Start under srun, or use --coordinator."
+            f"Found no cluster ({cause}). Start under srun, or use --coordinator."
         ) from None
     return True
 

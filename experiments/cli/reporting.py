@@ -1,41 +1,53 @@
 """The flags that choose what a report holds, and its printing."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from absl import flags
 
+from experiments.cli.command import count_flag
 from nngames.errors import InputError
-from nngames.evaluation.playing import TEST_GAMES
+from nngames.evaluation.playing import TEST_GAMES, check_fits_memory
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.suite import ANALYSES, Options, check_partners
 from nngames.players import weights
-from nngames.report import output
+from nngames.report import output, ownership
 from nngames.runs.reporting import Request
+from nngames.training.settings import Settings
 
-_GAMES = flags.DEFINE_integer("games", TEST_GAMES, "The number of test games.")
+_GAMES = count_flag("games", TEST_GAMES, "The number of test games.")
 _ANALYSES = flags.DEFINE_list("analyses", [], f"Some of {', '.join(ANALYSES)}. Default: all.")
-_AXIOM_GAMES = flags.DEFINE_integer(
+_AXIOM_GAMES = count_flag(
     "axiom_games", 0, "Test games for the axioms. Default: all, or fewer for large networks."
 )
-_PRIORS = flags.DEFINE_integer(
+_PRIORS = count_flag(
     "priors", 0, "Judge risk dominance over this many random priors, not by the uniform prior."
 )
+_SHAPES = flags.DEFINE_list("shapes", [], "Shapes to test players of any shape in, as 3x7,2x2x2.")
 _BASELINE = flags.DEFINE_string("baseline", "", "Players of the same size, for DistBaseline.")
 _OTHER_SIZE = flags.DEFINE_string("other_size", "", "Players of another size, for independence.")
 
 
 def request(reuse: bool = False) -> Request:
-    options = Options(_GAMES.value, _ANALYSES.value, _AXIOM_GAMES.value, _PRIORS.value)
+    options = Options(
+        _GAMES.value, _ANALYSES.value, _AXIOM_GAMES.value, _PRIORS.value, _SHAPES.value
+    )
     return Request(options, _BASELINE.value, _OTHER_SIZE.value, reuse)
 
 
-def check_before_training(n_actions: int) -> None:
+def check_before_training(settings: Settings, folders: Iterable[Path], reports: bool) -> None:
     """Refuses now what would make the report fail days later."""
     asked = request()
     partners = (weights.load(s) if s else None for s in (asked.baseline, asked.other_size))
-    check_partners(n_actions, *partners)
+    shape = settings.turns[0]
+    check_partners(shape, *partners)
+    asked.options.names(shape, settings.network)
+    if reports:
+        for each in (shape, *asked.options.shapes):
+            check_fits_memory(asked.options.games if each == shape else 1, each)
+        for folder in folders:
+            ownership.check_folder(folder)
 
 
 @contextlib.contextmanager
@@ -48,7 +60,7 @@ def after_training(folder: Path) -> Iterator[None]:
     except Exception as error:
         raise InputError(
             f"The report failed: {str(error).rstrip('.')}. The trained players are safe. "
-            f"Try again with: python -m experiments.evaluate --workdir={folder}"
+            f"Try again with: nngames evaluate --workdir={folder}"
         ) from None
 
 

@@ -1,6 +1,6 @@
 """Trains and evaluates every experiment in the paper, and writes one report.
 
-    python -m experiments.replicate --scale=laptop
+    nngames replicate --scale=laptop
 
 The same command resumes. On a cluster, give each task of a job array `--only=NUMBER --noreport`,
 and finish with `--notrain`.
@@ -15,13 +15,16 @@ import nngames
 from experiments.cli import command, devices
 from experiments.replicate import estimate, plan
 from experiments.replicate.measure import measure
+from experiments.replicate.scales import SCALES
 from nngames.errors import InputError, check_name
+from nngames.markup import aligned
 from nngames.progress import duration, share_done
-from nngames.report import output
-from nngames.report.table import aligned, to_text
+from nngames.report import output, ownership
+from nngames.report.table import to_text
+from nngames.storage import local_path
 from nngames.training.settings import Settings
 
-_SCALE = flags.DEFINE_string("scale", None, f"One of {', '.join(plan.SCALES)}.")
+_SCALE = flags.DEFINE_string("scale", None, f"One of {', '.join(SCALES)}.")
 _WORKDIR = flags.DEFINE_string("workdir", None, "Default: runs/replicate_SCALE.")
 _ONLY = flags.DEFINE_list("only", [], "The runs to train, by name or number. Default: all.")
 _LIST = flags.DEFINE_bool("list", False, "List the runs with their time, and stop.")
@@ -34,17 +37,19 @@ _log = logging.getLogger("nngames")
 
 def main(_: list[str]) -> None:
     if not _SCALE.value:
-        raise InputError(f"Give --scale one of: {', '.join(plan.SCALES)}.")
-    check_name("scale", _SCALE.value, plan.SCALES)
+        raise InputError(f"Give --scale one of: {', '.join(SCALES)}.")
+    check_name("scale", _SCALE.value, SCALES)
     devices.start()
-    scale = plan.SCALES[_SCALE.value]
-    folder = Path(_WORKDIR.value or f"runs/replicate_{_SCALE.value}").expanduser()
+    scale = SCALES[_SCALE.value]
+    folder = local_path(_WORKDIR.value or f"runs/replicate_{_SCALE.value}")
     runs = plan.runs(scale)
     chosen = _chosen(list(runs))
     reached = {name: _step_reached(folder / name, settings) for name, settings in runs.items()}
     print(f"{scale.describe()}\n\n{_listing(folder, runs, chosen, reached)}\n", flush=True)
     if _LIST.value:
         return
+    if _REPORT.value:
+        ownership.check_folder(folder)
 
     failed = [name for name in chosen if _TRAIN.value and not _train(folder / name, runs[name])]
     if devices.finish() and _REPORT.value:

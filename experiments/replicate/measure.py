@@ -15,9 +15,11 @@ from nngames.players import weights
 from nngames.players.players import Players
 from nngames.report import paper
 from nngames.runs.reporting import Request, report_run
+from nngames.solvers import level_k
 
 _BASELINE = "baseline_2x2"
 _SHORT_REPORT = ("nash", "selection", "out_of_distribution", "dynamics")
+_FULL_REPORT = (*_SHORT_REPORT, "rationality", "axioms", "torus", "classics")  # The paper's own.
 _log = logging.getLogger("nngames")
 
 
@@ -29,7 +31,9 @@ def measure(folder: Path, names: list[str], test_games: int) -> tuple[Numbers, l
         if not (folder / name / weights.FILE_NAME).exists():
             continue
         _log.info(f"Evaluating {name}")
-        options = Options(test_games, () if name in paper.MAIN_EXPERIMENTS else _SHORT_REPORT)
+        options = Options(
+            test_games, _FULL_REPORT if name in paper.MAIN_EXPERIMENTS else _SHORT_REPORT
+        )
         is_variant = not name.startswith("baseline")
         baseline = str(folder / _BASELINE) if is_variant and _BASELINE in runs else ""
         request = Request(options, baseline, reuse=True, progress=False)
@@ -55,15 +59,11 @@ def _across_runs(players: dict[str, Players], test_games: int) -> Numbers:
     if len(seeds) > 1:
         numbers["seed_distance"] = seed_distance(seeds, games)
     if blind := players.get("blind"):
-        numbers["blind_distance"] = distance_between(blind, best_reply_to_uniform, games)
+        numbers["blind_distance"] = distance_between(blind, level_k, games)
         numbers["blind_likeliest_distance"] = distance_between(
-            lambda g: _pure(*blind(g)), best_reply_to_uniform, games
+            lambda g: _pure(*blind(g)), level_k, games
         )
     return numbers
-
-
-def best_reply_to_uniform(games: Array) -> Profile:
-    return _pure(games[:, 0].mean(-1), games[:, 1].mean(-2))
 
 
 def _pure(*scores: Array) -> Profile:

@@ -1,4 +1,4 @@
-"""The paper's analyses. Each takes any function from games to profiles, and gives numbers."""
+"""The analyses. Each takes any function from games to profiles, and gives numbers."""
 
 from nngames.evaluation.axioms import (
     best_reply_invariance,
@@ -9,11 +9,13 @@ from nngames.evaluation.axioms import (
 )
 from nngames.evaluation.dynamics import learning_dynamics
 from nngames.evaluation.generalisation import affine, distance_between
-from nngames.evaluation.landmarks import classics, torus
+from nngames.evaluation.landmarks import classics, stag_hunt, torus
 from nngames.evaluation.nash import nash_play
 from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.rationality import rational_play
+from nngames.evaluation.rivals import rival_rules
 from nngames.evaluation.selection import equilibrium_selection
+from nngames.evaluation.signals import interim_regret
 from nngames.evaluation.suite import Options
 
 __all__ = [
@@ -26,10 +28,13 @@ __all__ = [
     "equivariance",
     "fresh_games",
     "independence",
+    "interim_regret",
     "learning_dynamics",
     "monotonicity",
     "nash_play",
     "rational_play",
+    "rival_rules",
+    "stag_hunt",
     "symmetry",
     "torus",
 ]

@@ -1,12 +1,13 @@
 """The paper's five behavioural axioms.
 
-As in the paper, each is measured by total variation between strategies of the row player, over all
+As in the paper, each is measured by total variation between strategies of the first player, over all
 games and over those with several equilibria. Zero means that the axiom holds.
 """
 
+import functools
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import jax
@@ -15,61 +16,84 @@ import numpy as np
 
 from nngames import solvers
 from nngames.errors import InputError
-from nngames.evaluation.playing import BLOCK, has_several_equilibria, in_blocks, play, play_row
+from nngames.evaluation.display import drawn
+from nngames.evaluation.playing import (
+    BLOCK,
+    has_several_equilibria,
+    in_blocks,
+    on_host,
+    play,
+    play_row,
+)
 from nngames.evaluation.selection import is_pure
 from nngames.evaluation.statistics import Numbers, describe, mean
-from nngames.games.arrays import Array, Profile, SolutionConcept, swap_players, total_variation
-from nngames.games.sampling import Stream, from_own_views
+from nngames.games.arrays import (
+    Array,
+    GameBatch,
+    Games,
+    SolutionConcept,
+    Strategies,
+    from_own_first,
+    total_variation,
+    view,
+)
+from nngames.games.sampling import Stream
+from nngames.games.shapes import Shape
 from nngames.games.transforms import normalise, strategic_part, to_sphere
 from nngames.solvers.batching import padded
 
 COPIES = 64  # Transformations of each game.
 
 
-def symmetry(concept: SolutionConcept, games: Array) -> Numbers:
-    """Does column play a game, with the roles swapped, as row played it?"""
-    games = np.asarray(games)
-    distances = total_variation(play_row(concept, games), play(concept, swap_players(games)).col)
+@drawn
+def symmetry(concept: SolutionConcept, games: Games) -> Numbers:
+    """Does the next player play a game, with the roles moved on by one, as the first played it?"""
+    games = on_host(games)
+    moved_on = games.seen_by(games.n_players - 1)
+    distances = total_variation(play_row(concept, games), play(concept, moved_on)[1])
     return _summary(distances, games, copies=1)
 
 
-def equivariance(concept: SolutionConcept, games: Array) -> Numbers:
+@drawn
+def equivariance(concept: SolutionConcept, games: Games) -> Numbers:
     """Does play ignore the order of actions? Beyond 64 orders, a sample of them is used."""
-    games = np.asarray(games)
-    row_orders, col_orders = _orders(*games.shape[-2:])
-    undo = np.argsort(row_orders)
+    games = on_host(games)
+    orders = _orders(games.actions)
+    undo = np.argsort(orders[0])
 
-    def spread(block: Array) -> Array:
-        rows = _rows(concept, _permute(block, row_orders, col_orders))
+    def spread(block: GameBatch) -> Array:
+        rows = _rows(concept, _permute(block, orders))
         return _spread(rows[:, np.arange(len(undo))[:, None], undo])
 
     return _summary(_over_copies(spread, len(undo), games), games, len(undo))
 
 
-def best_reply_invariance(concept: SolutionConcept, games: Array) -> Numbers:
+@drawn
+def best_reply_invariance(concept: SolutionConcept, games: Games) -> Numbers:
     """Is play the same in all games of the paper's space with the same best replies?"""
-    games, seeds = np.asarray(games), itertools.count()
+    games, seeds = on_host(games), itertools.count()
 
-    def spread(block: Array) -> Array:
+    def spread(block: GameBatch) -> Array:
         return _spread(_rows(concept, _same_best_replies(block, next(seeds))))
 
     return _summary(_over_copies(spread, COPIES, games), games, COPIES)
 
 
-def monotonicity(concept: SolutionConcept, games: Array) -> Numbers:
+@drawn
+def monotonicity(concept: SolutionConcept, games: Games) -> Numbers:
     """Where the closest equilibrium is pure, does play stay when its payoffs rise by up to 1?
 
     The paper measures the spread among the raised games. That misses a concept that always moves
     to one other equilibrium, so `from_original` adds the distance from play before the rise.
     """
-    games, seeds = np.asarray(games), itertools.count()
+    games, seeds = on_host(games), itertools.count()
     profile = play(concept, games)
     chosen = in_blocks(
         lambda g, p: solvers.closest(g, solvers.equilibria(g), p).profile, games, profile
     )
-    games, chosen, before = jax.tree.map(lambda a: a[is_pure(chosen)], (games, chosen, profile.row))
+    games, chosen, before = jax.tree.map(lambda a: a[is_pure(chosen)], (games, chosen, profile[0]))
 
-    def distances(block: Array, cell: Profile, row: Array) -> tuple[Array, Array]:
+    def distances(block: GameBatch, cell: Strategies, row: Array) -> tuple[Array, Array]:
         rows = _rows(concept, _raise_payoffs(block, cell, next(seeds)))
         return _spread(rows), _mean_distance(rows, row[:, None])
 
@@ -77,33 +101,36 @@ def monotonicity(concept: SolutionConcept, games: Array) -> Numbers:
     return {**_summary(spread, games, COPIES), "from_original": mean(moved)}
 
 
+@drawn
 def independence(
-    large: SolutionConcept, small: SolutionConcept, games: Array, n_small: int
+    large: SolutionConcept, small: SolutionConcept, games: Games, n_small: int
 ) -> Numbers:
     """Does `large` play a game as `small` plays it without its strictly dominated actions?
 
     It uses the `games` in which each player has exactly `n_small` undominated actions.
     """
-    games = np.asarray(games)
-    if not 2 <= n_small < min(games.shape[-2:]):
-        raise InputError("Independence compares players of two different sizes, the larger first.")
+    games = on_host(games)
+    if games.n_players > 2 or not 2 <= n_small < min(games.actions):
+        raise InputError(
+            "Independence compares pairs of players of different sizes, the larger first."
+        )
     kept = [~dominated for dominated in solvers.dominance(games).dominated]
     fits = (kept[0].sum(-1) == n_small) & (kept[1].sum(-1) == n_small)
     games, rows, cols = games[fits], kept[0][fits], kept[1][fits]
-    cells = np.broadcast_to(rows[:, None, :, None] & cols[:, None, None, :], games.shape)
-    reduced = normalise(games[cells].reshape(-1, 2, n_small, n_small))
+    cells = np.broadcast_to(rows[:, None, :, None] & cols[:, None, None, :], games.payoffs.shape)
+    reduced = normalise(games.payoffs[cells].reshape(-1, 2, n_small, n_small))
     restricted = play_row(large, games)[rows].reshape(-1, n_small)
     return _summary(total_variation(restricted, play_row(small, reduced)), games, copies=1)
 
 
-def _summary(distances: Array, games: Array, copies: int) -> Numbers:
+def _summary(distances: Array, games: GameBatch, copies: int) -> Numbers:
     several = distances[has_several_equilibria(games)]
     return {"copies": copies, "all": describe(distances), "several": describe(several)}
 
 
 def _over_copies(function: Callable[..., Any], copies: int, *arrays: Any) -> Any:
     """`function` over blocks of one shape, whose copies together make a few blocks of play."""
-    size = 4 * BLOCK // copies
+    size = max(min(4 * BLOCK, 2**22 // math.prod(arrays[0].actions)) // copies, 1)
 
     def on_block(*block: Any) -> Any:
         count = len(block[0])
@@ -113,10 +140,9 @@ def _over_copies(function: Callable[..., Any], copies: int, *arrays: Any) -> Any
     return in_blocks(on_block, *arrays, size=size)
 
 
-def _rows(concept: SolutionConcept, copies: Array) -> Array:
-    """Row's strategies `[games, copies, rows]`."""
-    flat = np.asarray(copies).reshape(-1, *copies.shape[2:])
-    return play_row(concept, flat).reshape(*copies.shape[:2], copies.shape[-2])
+def _rows(concept: SolutionConcept, copies: GameBatch) -> Array:
+    """The first player's strategies `[games, copies, actions]`."""
+    return play_row(concept, copies).reshape(*copies.batch_shape, copies.actions[0])
 
 
 @jax.jit
@@ -131,18 +157,25 @@ def _spread(strategies: Array) -> Array:
     return _mean_distance(offsets, offsets.mean(1, keepdims=True))
 
 
-def _orders(rows: int, cols: int) -> tuple[Array, Array]:
-    if math.factorial(rows) * math.factorial(cols) <= COPIES:
-        pairs = list(itertools.product(*(itertools.permutations(range(n)) for n in (rows, cols))))
-        return np.array([row for row, _ in pairs]), np.array([col for _, col in pairs])
+def _orders(shape: Shape) -> list[np.ndarray]:
+    """For each player, an order of its actions in each copy."""
+    if math.prod(map(math.factorial, shape)) <= COPIES:
+        copies = itertools.product(*(itertools.permutations(range(n)) for n in shape))
+        return list(map(np.array, zip(*copies, strict=True)))
     shuffle = np.random.default_rng(0).permuted
-    row, col = (shuffle(np.tile(np.arange(n), (COPIES, 1)), axis=1) for n in (rows, cols))
-    return row, col
+    return [shuffle(np.tile(np.arange(n), (COPIES, 1)), axis=1) for n in shape]
 
 
 @jax.jit
-def _permute(games: Array, row_orders: Array, col_orders: Array) -> Array:
-    return games[:, :, row_orders[:, :, None], col_orders[:, None, :]].swapaxes(1, 2)
+def _permute(games: GameBatch, orders: list[Array]) -> GameBatch:
+    cells = _on_own_axes(orders)
+    return games.with_payoffs(games.payoffs[:, :, *cells].swapaxes(1, 2))
+
+
+def _on_own_axes(each: Sequence[Array]) -> list[Array]:
+    """Each player's `[count, actions]` as `[count, 1, …, actions, …, 1]`."""
+    others = [[1 + j for j in range(len(each)) if j != i] for i in range(len(each))]
+    return list(map(jnp.expand_dims, each, others))
 
 
 def _draws(sampler: Callable[..., Array], seed: Array, *shape: int) -> Array:
@@ -151,16 +184,26 @@ def _draws(sampler: Callable[..., Array], seed: Array, *shape: int) -> Array:
 
 
 @jax.jit
-def _same_best_replies(games: Array, seed: Array) -> Array:
-    """Uniform on each matrix's half-sphere {α·strategic part + column shifts, α > 0}."""
-    count, _, _, n = games.shape
-    strategic = strategic_part(from_own_views(games))[:, None]
-    draws = _draws(jax.random.normal, seed, count, COPIES, 2, 1, n + 1)
-    return from_own_views(to_sphere(abs(draws[..., :1]) * strategic + n**0.5 * draws[..., 1:]))
+def _same_best_replies(games: GameBatch, seed: Array) -> GameBatch:
+    """Uniform on each player's half-sphere {α·strategic part + shifts by the others, α > 0}."""
+    n, count, cells = games.n_players, len(games), math.prod(games.actions)
+    draws = _draws(jax.random.normal, seed, count, COPIES, n, 1, cells // min(games.actions) + 1)
+
+    def copies(player: int, own: Array) -> Array:
+        others = cells // own.shape[1]
+        strategic = strategic_part(own.reshape(count, 1, own.shape[1], others))
+        scale, shifts = draws[:, :, player, :, :1], draws[:, :, player, :, 1 : others + 1]
+        copied = to_sphere(abs(scale) * strategic + others**0.5 * shifts)
+        return copied.reshape(count, COPIES, *own.shape[1:])
+
+    return from_own_first(itertools.starmap(copies, enumerate(view(games))))
 
 
 @jax.jit
-def _raise_payoffs(games: Array, cell: Profile, seed: Array) -> Array:
-    where = (cell.row[:, :, None] * cell.col[:, None, :])[:, None, None]
-    rises = _draws(jax.random.uniform, seed, len(games), COPIES, 2, 1, 1)
-    return games[:, None] + jnp.where(where > 0, rises, 0)
+def _raise_payoffs(games: GameBatch, cell: Strategies, seed: Array) -> GameBatch:
+    n = games.n_players
+    where = functools.reduce(jnp.multiply, _on_own_axes(cell))
+    rises = _draws(jax.random.uniform, seed, len(games), COPIES, n, *[1] * n)
+    return games.with_payoffs(
+        games.payoffs[:, None] + jnp.where(where[:, None, None] > 0, rises, 0)
+    )

@@ -1,11 +1,13 @@
 """The phases of a learning curve: a plateau, an exponential fall and a power law."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from nngames.evaluation.display import drawn
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array
 
@@ -16,15 +18,17 @@ _PAPER_STEPS = 2**23
 _TARGET = 0.001
 
 
+@drawn
 def learning_dynamics(metrics: Sequence[dict[str, Any]]) -> Numbers:
     """The curves in a run's metrics and the fitted phases, or `None` where a curve is too short.
 
     Both phases are least-squares fits to log MaxReg at the log-spaced steps. They meet at the step
     that gives the smallest total error.
     """
+    last = metrics[-1] if metrics else {}
     curves: Numbers = {
         name: [record.get(name) for record in metrics]
-        for name in ("step", *_SERIES)
+        for name in ("step", *_SERIES, *(key for key in last if re.match(r"max_regret_\d", key)))
         if name == "step" or any(record.get(name) is not None for record in metrics)
     }
     numbers: Numbers = {"curves": curves, "exponential": None, "power_law": None}

@@ -1,10 +1,11 @@
-"""Play in particular games: the torus of 2×2 strategic situations, and the classics."""
+"""Play in particular games: the torus of 2×2 situations, the classics and the stag hunt."""
 
 import numpy as np
 
+from nngames.evaluation.display import drawn
 from nngames.evaluation.playing import play
 from nngames.evaluation.statistics import Numbers
-from nngames.games.arrays import SolutionConcept
+from nngames.games.arrays import GameBatch, SolutionConcept
 from nngames.games.classics import CLASSICS
 from nngames.games.regret import max_regret
 from nngames.games.torus import torus_games
@@ -17,25 +18,51 @@ def torus(concept: SolutionConcept, size: int = 96) -> Numbers:
     games = torus_games(size).reshape(-1, 2, 2, 2)
     profile = play(concept, games)
     maps = {
-        "row": profile.row[:, 0],
-        "col": profile.col[:, 0],
+        "row": profile[0][:, 0],
+        "col": profile[1][:, 0],
         "max_regret": max_regret(games, profile),
     }
     return {k: np.asarray(v, float).reshape(size, size).round(5).tolist() for k, v in maps.items()}
 
 
+@drawn
 def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
     """Play in the classic games of this size, normalised, beside the traced equilibrium."""
     numbers = {}
     for name, game in CLASSICS.items():
         if game.shape == (n_actions, n_actions):
-            games = normalise(np.asarray(game, np.float32))[None]
+            games = normalise(np.asarray(game, np.float32)[None])
             profile, traced = play(concept, games), exact_tracing.trace(game.payoffs)
             numbers[name] = {
-                "row": profile.row[0].tolist(),
-                "col": profile.col[0].tolist(),
+                "row": profile[0][0].tolist(),
+                "col": profile[1][0].tolist(),
                 "max_regret": float(max_regret(games, profile)[0]),
                 "traced_row": list(map(float, traced.row)),
                 "traced_col": list(map(float, traced.col)),
             }
     return numbers
+
+
+def stag_hunts(n_players: int, hare: np.ndarray) -> GameBatch:
+    """Hare, the second action, pays `hare`. Stag pays 1 if all hunt it, and otherwise nothing."""
+    hunts_hare = np.indices((2,) * n_players)
+    each = hare.reshape(-1, *[1] * (n_players + 1))
+    return GameBatch(np.where(hunts_hare, each, ~hunts_hare.any(0)), n_players)
+
+
+@drawn
+def stag_hunt(concept: SolutionConcept, n_players: int) -> Numbers:
+    """The mean chance of stag as hare pays more, where it falls below ½, and where theories do."""
+    hare = np.arange(1, 200) / 200
+    profile = play(concept, normalise(stag_hunts(n_players, hare)))
+    stag = np.mean([strategy[:, 0] for strategy in profile], 0, dtype=np.float64)
+    falls = np.flatnonzero((stag[:-1] >= 0.5) & (stag[1:] < 0.5))
+    crossings = [np.interp(0.5, stag[[i + 1, i]], hare[[i + 1, i]]) for i in falls]
+    return {
+        "hare": hare.tolist(),
+        "stag": stag.round(5).tolist(),
+        "switch": float(crossings[0]) if crossings else None,
+        "tracing": 2.0 ** (1 - n_players),
+        "global_game": 1 / n_players,
+        "deviation_losses": 0.5,
+    }

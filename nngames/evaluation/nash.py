@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from nngames.evaluation.playing import play
+from nngames.evaluation.display import drawn
+from nngames.evaluation.playing import on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, mean, pure_groups
-from nngames.games.arrays import Array, SolutionConcept, uniform_play
+from nngames.games.arrays import Games, SolutionConcept, uniform_play
 from nngames.games.regret import max_regret, pure_equilibria
 
 _LEVELS = np.concatenate([np.arange(0, 0.99, 0.01), np.linspace(0.99, 1, 11)]).round(3)
 
 
-def nash_play(concept: SolutionConcept, games: Array) -> Numbers:
+@drawn
+def nash_play(concept: SolutionConcept, games: Games) -> Numbers:
     """MaxReg by number of pure equilibria, its distribution, and play where one is pure."""
-    games = np.asarray(games)
+    games = on_host(games)
     profile, groups = play(concept, games), pure_groups(games)
     regret = np.asarray(max_regret(games, profile))
     benchmark = max_regret(games, uniform_play(games))
@@ -21,10 +23,10 @@ def nash_play(concept: SolutionConcept, games: Array) -> Numbers:
         numbers[name]["benchmark"] = mean(benchmark[mask])
 
     one = groups["one_pure"]
-    _, i, j = np.nonzero(pure_equilibria(games[one]))
-    row, col = (s[one][np.arange(len(k)), k] for s, k in [(profile.row, i), (profile.col, j)])
-    numbers["exact_pure"] = mean(np.minimum(row, col) >= 1 - np.finfo(np.float32).eps)
-    numbers["realised_equilibrium"] = mean(row * col)
+    game, *cell = np.nonzero(pure_equilibria(games[one]))
+    chances = np.array([s[one][game, action] for s, action in zip(profile, cell, strict=True)])
+    numbers["exact_pure"] = mean(chances.min(0) >= 1 - np.finfo(np.float32).eps)
+    numbers["realised_equilibrium"] = mean(chances.prod(0))
     numbers["quantiles"] = {
         "levels": _LEVELS.tolist(),
         **{

@@ -1,30 +1,52 @@
 """Puts test games through a solution concept, or a solver, a block at a time."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import jax
 import numpy as np
 
-from nngames import machine
+from nngames import machine, storage
 from nngames.errors import InputError
-from nngames.games.arrays import Array, Profile, SolutionConcept
+from nngames.games.arrays import (
+    Array,
+    GameBatch,
+    Games,
+    SolutionConcept,
+    Strategies,
+    make_profile,
+    plainest,
+)
+from nngames.games.intake import as_batch
 from nngames.games.sampling import Stream, sample_games
+from nngames.games.shapes import Shape, as_shape, whole_number
 from nngames.solvers.batching import padded
 from nngames.solvers.enumeration import equilibria
 
 BLOCK = 2**13
 TEST_GAMES = 2**17
+_REMEMBERED = 4
+_several: dict[tuple[Shape, str], np.ndarray] = {}
 
 
-def fresh_games(count: int, n_actions: int, sampler: str = "uniform") -> Array:
-    """The test set: the same games for every run, from a stream that no training uses."""
-    most = machine.memory() // (80 * n_actions**2 + 500)
+def check_fits_memory(count: int, shape: Shape) -> None:
+    most = machine.memory() // (40 * len(shape) * math.prod(shape) + 500)
     if not 1 <= count <= most:
         raise InputError(
             f"Cannot test on {count:,} games. Choose from 1 to {most:,}, which fit in memory."
         )
-    return np.asarray(sample_games(Stream.TEST.key(), count, n_actions, sampler))
+
+
+def fresh_games(count: int, n_actions: Any, sampler: str = "uniform") -> Games:
+    """The test set of a size or shape: the same for every run, from a stream no training uses."""
+    check_fits_memory(whole_number("The count of games", count, 1), as_shape(n_actions))
+    return jax.device_get(sample_games(Stream.TEST.key(), count, n_actions, sampler))
+
+
+def on_host(games: Any) -> GameBatch:
+    """Games along one axis, in NumPy."""
+    return jax.device_get(as_batch(games)).flat()
 
 
 def in_blocks(function: Callable[..., Any], *arrays: Any, size: int = BLOCK) -> Any:
@@ -37,32 +59,32 @@ def in_blocks(function: Callable[..., Any], *arrays: Any, size: int = BLOCK) -> 
     return jax.tree.map(lambda *each: np.concatenate(each), *parts)
 
 
-def play(concept: SolutionConcept, games: Array) -> Profile:
-    """The concept's profiles for `games [count, 2, rows, cols]`, checked, as NumPy arrays."""
-    return Profile(*_strategies(concept, games, players=2))
+def play(concept: SolutionConcept, games: Games) -> Strategies:
+    """The concept's profiles, checked, as NumPy arrays `[count, actions]`."""
+    batch = on_host(games)
+    return make_profile(_strategies(concept, batch, batch.actions))
 
 
-def play_row(concept: SolutionConcept, games: Array) -> Array:
-    """The row player's part of `play`."""
-    (row,) = _strategies(lambda block: [row_strategy(concept, block)], games, players=1)
-    return row
+def play_row(concept: SolutionConcept, games: Games) -> Array:
+    """The first player's part of `play`."""
+    batch = on_host(games)
+    return _strategies(lambda block: [row_strategy(concept, block)], batch, batch.actions[:1])[0]
 
 
-def row_strategy(concept: SolutionConcept, games: Array) -> Array:
-    """Row's strategies, by the concept's cheaper `row_strategy` method if it has one."""
+def row_strategy(concept: SolutionConcept, games: Games) -> Array:
+    """The first player's strategies, by the concept's cheaper `row_strategy` if it has one."""
     cheaper = getattr(concept, "row_strategy", None)
     return cheaper(games) if cheaper else concept(games)[0]
 
 
-def _strategies(function: Callable[[Array], Any], games: Array, players: int) -> list[Array]:
-    games = np.asarray(games)
-    sizes = games.shape[-2:][:players]
+def _strategies(function: Callable[[Games], Any], games: GameBatch, sizes: Shape) -> list[Array]:
     if not len(games):
         return [np.empty((0, n)) for n in sizes]
 
     def play_block(block: Array) -> list[Array]:
-        count = BLOCK if len(block) > BLOCK // 16 else BLOCK // 16
-        strategies = [np.asarray(strategy) for strategy in function(padded(block, count))]
+        count = next(size for size in (BLOCK // 16, BLOCK // 4, BLOCK) if size >= len(block))
+        full = plainest(games.with_payoffs(padded(block, count)))
+        strategies = [np.asarray(strategy) for strategy in function(full)]
         shaped = [s.shape for s in strategies] == [(count, n) for n in sizes]
         if not shaped or not all(map(_are_strategies, strategies)):
             raise InputError(
@@ -71,14 +93,23 @@ def _strategies(function: Callable[[Array], Any], games: Array, players: int) ->
             )
         return [strategy[: len(block)] for strategy in strategies]
 
-    return in_blocks(play_block, games)
+    return in_blocks(play_block, games.payoffs)
 
 
 def _are_strategies(rows: Array) -> bool:
     totals = np.einsum("ij->i", rows)  # Much faster than `sum` over so short an axis.
-    return rows.min() > -1e-6 and abs(totals - 1).max() < 1e-3
+    return bool(rows.min() > -1e-6 and abs(totals - 1).max() < 1e-3)
 
 
-def has_several_equilibria(games: Array) -> Array:
-    """Which games have more than one equilibrium, pure or mixed."""
-    return in_blocks(lambda block: equilibria(block).valid.sum(-1) > 1, games)
+def has_several_equilibria(games: GameBatch) -> np.ndarray:
+    """Which games have more than one listed equilibrium. Many analyses ask of the same games."""
+    key = games.actions, storage.checksum([games.payoffs])
+    if key not in _several:
+        if len(_several) == _REMEMBERED:
+            del _several[next(iter(_several))]
+        _several[key] = in_blocks(lambda block: equilibria(block).valid.sum(-1) > 1, games)
+    return _several[key]
+
+
+def lists_all_equilibria(shape: Shape) -> bool:
+    return len(shape) == 2 or shape == (2, 2, 2)

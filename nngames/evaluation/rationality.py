@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from nngames.evaluation.display import drawn
 from nngames.evaluation.playing import play
 from nngames.evaluation.statistics import Numbers, describe
-from nngames.games.arrays import Array, Profile, SolutionConcept
+from nngames.games.arrays import Array, Games, SolutionConcept, Strategies
 from nngames.solvers.dominated import dominance, rationalizable
 
 _CLEAR_MARGIN = 0.1
 
 
-def rational_play(concept: SolutionConcept, games: Array) -> Numbers:
+@drawn
+def rational_play(concept: SolutionConcept, games: Games) -> Numbers:
     """Mass on each kind of action, over the (game, player) pairs that have such an action."""
     profile, found, alive = play(concept, games), dominance(games), rationalizable(games)
-    solvable = (alive.row.sum(-1) == 1) & (alive.col.sum(-1) == 1)
+    solvable = np.all([actions.sum(-1) == 1 for actions in alive], 0)
     kinds = {
         "dominated": list(found.dominated),
         "clearly_dominated": [margin > _CLEAR_MARGIN for margin in found.margin],
@@ -23,5 +25,5 @@ def rational_play(concept: SolutionConcept, games: Array) -> Numbers:
     return {name: describe(_mass(profile, masks)) for name, masks in kinds.items()}
 
 
-def _mass(profile: Profile, masks: list[Array]) -> Array:
+def _mass(profile: Strategies, masks: list[Array]) -> Array:
     return np.concatenate([(s * m).sum(-1)[m.any(-1)] for s, m in zip(profile, masks, strict=True)])

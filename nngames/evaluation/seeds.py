@@ -9,7 +9,7 @@ import numpy as np
 
 from nngames.evaluation.playing import play
 from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
-from nngames.games.arrays import Array, SolutionConcept, distance
+from nngames.games.arrays import Games, SolutionConcept, distance
 
 
 def combine(results: Sequence[Any]) -> tuple[Any, Any]:
@@ -43,7 +43,7 @@ def _mean(values: Sequence[Any]) -> Any:
     return None if None in values else np.mean(values, axis=0).tolist()
 
 
-def seed_distance(concepts: Sequence[SolutionConcept], games: Array) -> Numbers:
+def seed_distance(concepts: Sequence[SolutionConcept], games: Games) -> Numbers:
     """The distance between two seeds' profiles, averaged in each game over all pairs of seeds."""
     pairs = list(itertools.combinations([play(concept, games) for concept in concepts], 2))
     return describe_groups(sum(distance(*pair) for pair in pairs) / len(pairs), pure_groups(games))

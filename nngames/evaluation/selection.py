@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames import solvers
-from nngames.evaluation.playing import has_several_equilibria, in_blocks, play
+from nngames.evaluation.display import drawn
+from nngames.evaluation.playing import has_several_equilibria, in_blocks, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
-from nngames.games.arrays import Array, Profile, SolutionConcept
+from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies
 from nngames.games.sampling import Stream
 
 
@@ -26,14 +27,15 @@ class _Labels(NamedTuple):
     payoff_dominant: _Criterion
 
 
-def equilibrium_selection(concept: SolutionConcept, games: Array, priors: int = 0) -> Numbers:
+@drawn
+def equilibrium_selection(concept: SolutionConcept, games: Games, priors: int = 0) -> Numbers:
     """The paper's two contingency tables, and how often the closest equilibrium is mixed.
 
     The risk-dominant equilibrium is where tracing from the uniform prior ends or, if `priors` is
     positive, where it ends most often over that many random priors.
     """
-    several = has_several_equilibria(games)
-    games = np.asarray(games)[several]
+    several = has_several_equilibria(on_host(games))
+    games = on_host(games)[several]
     labels = in_blocks(functools.partial(_label, priors), games, play(concept, games))
     return {
         "count": len(games),
@@ -47,11 +49,11 @@ def equilibrium_selection(concept: SolutionConcept, games: Array, priors: int = 
     }
 
 
-def is_pure(profile: Profile) -> Array:
-    return (profile.row.max(-1) == 1) & (profile.col.max(-1) == 1)
+def is_pure(profile: Strategies) -> Array:
+    return np.all([strategy.max(-1) == 1 for strategy in profile], 0)
 
 
-def _label(priors: int, games: Array, profile: Profile) -> _Labels:
+def _label(priors: int, games: GameBatch, profile: Strategies) -> _Labels:
     found = solvers.equilibria(games)
     if priors:
         traced = solvers.trace_random_priors(games, Stream.ANALYSIS.key(), priors)

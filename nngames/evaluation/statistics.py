@@ -1,17 +1,25 @@
 """Summaries of per-game values. An empty group gives `None`, never NaN."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from nngames.games.arrays import Array
-from nngames.games.regret import pure_equilibria
+from nngames.games.arrays import Array, Games
+from nngames.games.regret import count_pure
 
 Numbers = dict[str, Any]  # Nested, and ready for JSON.
 
 
 def mean(values: Array) -> float | None:
     return float(np.mean(values, dtype=np.float64)) if len(values) else None
+
+
+def share(hits: Array) -> Numbers:
+    """How often something holds, with the half-width of its 95% Wilson interval."""
+    n, p, z = len(hits), mean(hits), 1.96
+    error = None if p is None else z * math.sqrt(p * (1 - p) * n + z**2 / 4) / (n + z**2)
+    return {"count": n, "share": p, "half_width": error}
 
 
 def describe(values: Array) -> Numbers:
@@ -24,9 +32,9 @@ def describe(values: Array) -> Numbers:
     return {"count": len(values), **dict(zip(names, map(float, numbers), strict=True))}
 
 
-def pure_groups(games: Array) -> dict[str, Array]:
+def pure_groups(games: Games) -> dict[str, Array]:
     """Masks of the games by their number of pure equilibria."""
-    count = pure_equilibria(np.asarray(games)).sum((-2, -1))
+    count = count_pure(games)
     return {
         "all": count >= 0,
         "no_pure": count == 0,

@@ -112,15 +112,21 @@ def tables_of_many(grid: Grid) -> Reading:
     names, chosen = [name for name, _ in headings[0]], [tuple(a for _, a in h) for h in headings]
     further = [list(dict.fromkeys(own)) for own in zip(*chosen, strict=True)]
     if not len(set(chosen)) == len(chosen) == math.prod(map(len, further)):
-        raise tables[-1].block.body[0].misfit(
-            "Give exactly one table for each action, or profile of actions, of the further players."
+        raise (
+            tables[-1]
+            .block.body[0]
+            .misfit(
+                "Give exactly one table for each action, or profile of actions, of the further players."
+            )
         )
     by_profile = {c: _in_order_of(tables[0], t) for c, t in zip(chosen, tables, strict=True)}
     stacked = np.stack([by_profile[profile] for profile in itertools.product(*further)], -1)
     payoffs = np.moveaxis(stacked, 2, 0).reshape(n, *stacked.shape[:2], *map(len, further))
     first = tables[0]
     title = grid.title or _without_size("".join(first.titles[:-1][:1]))
-    game = Game.from_payoffs(payoffs, [first.rows, first.columns, *further], [*first.players, *names], title)
+    game = Game.from_payoffs(
+        payoffs, [first.rows, first.columns, *further], [*first.players, *names], title
+    )
     return Reading(game, tuple(first.notes))
 
 
@@ -128,7 +134,9 @@ def _cell_size(rows: list[Row]) -> int:
     """The payoffs in a cell, by the lowest rows: labels and titles stand above and to the left."""
     ends = [len(row.cells[-1].payoffs) for row in rows[-50:]]
     inner = [len(cell.payoffs) for row in rows[-2:] for cell in row.cells[1:]]
-    sizes = [size for size in ends[len(ends) // 2 :] + inner if size] or [s for s in ends if s] or [2]
+    sizes = (
+        [size for size in ends[len(ends) // 2 :] + inner if size] or [s for s in ends if s] or [2]
+    )
     return max(set(sizes), key=lambda size: (sizes.count(size) * min(size, 2), -size))
 
 
@@ -195,7 +203,11 @@ def _check_matrix(grid: Grid, table: Table) -> None:
 
 def _in_twos(row: Row) -> bool:
     glued = [cell.glued for cell in row.cells[-row.trailing(1) :]]
-    return all(glued[1::2]) and not any(glued[2::2]) and "-" not in row.cells[-1].text + row.cells[-3].text
+    return (
+        all(glued[1::2])
+        and not any(glued[2::2])
+        and "-" not in row.cells[-1].text + row.cells[-3].text
+    )
 
 
 def _in_order_of(first: Table, other: Table) -> np.ndarray:
@@ -211,7 +223,9 @@ def _in_order_of(first: Table, other: Table) -> np.ndarray:
             values = values.take([theirs.index(name) for name in mine], axis)
     if values.shape != first.values.shape:
         raise other.block.body[0].misfit(
-            "This table is {}×{} and the first is {}×{}. ".format(*values.shape[:2], *first.values.shape)
+            "This table is {}×{} and the first is {}×{}. ".format(
+                *values.shape[:2], *first.values.shape
+            )
             + "Index all by [row action, column action]."
         )
     return values

@@ -51,7 +51,9 @@ def find_blocks(grid: Grid, size: int) -> list[Block]:
                 f"Line {blocks[1].body[0].line}: This could be a second row or a second matrix. "
                 "Remove the blank line, or name the matrices A and B."
             )
-        blocks = [dataclasses.replace(blocks[0], body=[b.body[0] for b in blocks])]  # Double-spaced.
+        blocks = [
+            dataclasses.replace(blocks[0], body=[b.body[0] for b in blocks])
+        ]  # Double-spaced.
     return blocks
 
 
@@ -66,7 +68,11 @@ def check_size(block: Block, columns_to_a_cell: int = 1) -> None:
 def not_a_row(row: Row, block: Block) -> Misfit:
     """Why a line that holds something like payoffs is no row of the block."""
     good = [cell for cell in row.cells if len(cell.payoffs) == block.size]
-    if good and len(good) == row.trailing(block.size) and not any(map(_is_faulty, row.cells[: -len(good)])):
+    if (
+        good
+        and len(good) == row.trailing(block.size)
+        and not any(map(_is_faulty, row.cells[: -len(good)]))
+    ):
         return row.misfit(
             f"This row has {len(good)} cells and line {block.body[0].line} has {block.width}. "
             "Give every row the same number. Start a title or a remark with '# '."
@@ -99,7 +105,9 @@ def _stray(row: Row, size: int) -> Misfit:
             "With decimal commas, write a pair as (1,5; 2) and a single number with a point."
         )
     what = f"{shown} is not made of numbers" if cell.text else "A cell is empty"
-    return row.misfit(f"{what}. {cells.EXAMPLE if size > 1 else 'Write one such as 3, 0.5 or 1/3.'}")
+    return row.misfit(
+        f"{what}. {cells.EXAMPLE if size > 1 else 'Write one such as 3, 0.5 or 1/3.'}"
+    )
 
 
 def _goes_on(block: Block, between: list[Row], row: Row) -> bool:

@@ -24,7 +24,9 @@ _SPREADSHEET_ERROR = re.compile(r"#(NAME\?|[A-Z/0]+!|N/A|###+)|Err:\d+")
 def payoffs(text: str) -> tuple[str, ...]:
     """The numbers in a cell that holds nothing else. Best-reply stars and currencies are dropped."""
     parts = tuple(_CURRENCY.sub(r"\1", part.strip("*")) for part in _parts(text))
-    numeric = all(is_number(re.sub(r"(?<=\d),(?=\d)", ".", p)) or _NOT_FINITE.fullmatch(p) for p in parts)
+    numeric = all(
+        is_number(re.sub(r"(?<=\d),(?=\d)", ".", p)) or _NOT_FINITE.fullmatch(p) for p in parts
+    )
     return parts if numeric else ()
 
 
@@ -52,7 +54,8 @@ def resembles_payoffs(text: str) -> bool:
     """Whether a text may be a cell that went wrong, such as `4?,5`, `x,y` or a date."""
     parts = re.split(r"\s*[,;]\s*", plain(text).strip("()[]<>{} "))
     symbolic = len(parts) > 1 and (
-        all(map(_SYMBOL.fullmatch, parts)) or (any(map(is_number, parts)) and " " not in "".join(parts))
+        all(map(_SYMBOL.fullmatch, parts))
+        or (any(map(is_number, parts)) and " " not in "".join(parts))
     )
     return symbolic or bool(damage(text) or re.search(r"\d\W?[,;]\W{0,3}\d", text))
 
@@ -61,7 +64,9 @@ def damage(text: str) -> str:
     """What a spreadsheet has made of a cell, if it shows."""
     mend = "Format the cells as text, and type them again."
     if _DATE.fullmatch(text):
-        return f"{text!r} is a date, which a spreadsheet makes of entries such as 1/2 or 4,5. {mend}"
+        return (
+            f"{text!r} is a date, which a spreadsheet makes of entries such as 1/2 or 4,5. {mend}"
+        )
     if _SPREADSHEET_ERROR.fullmatch(text):
         return f"{text!r} is a spreadsheet's error, which it makes of entries such as -1,2. {mend}"
     return ""

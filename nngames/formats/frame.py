@@ -122,7 +122,11 @@ def _row_labels(block: Block) -> tuple[list[str], str]:
                 f"{before.text!r} could belong to the label or to {first.text!r}. Write each "
                 "number without spaces, as in -3 or 3/2, and put two spaces after a label."
             )
-    if names and len({m[-1].start for m in margins}) > 1 and margins[0][-1].start == 0 < len(margins) - 1:
+    if (
+        names
+        and len({m[-1].start for m in margins}) > 1
+        and margins[0][-1].start == 0 < len(margins) - 1
+    ):
         raise _crowded(names[0][0], block)
     return [label(m[-1].text) for m in margins], label(names[0][1][0].text) if names else ""
 
@@ -185,17 +189,27 @@ def _one_for_each_span(way: list[Cell], width: int, span: int) -> list[Cell]:
     pairs = list(zip(way[-width::2], way[1 - width :: 2], strict=True))
     if all(re.fullmatch(rf"{re.escape(a.text)}(\.1)?|Unnamed: \d+", b.text) for a, b in pairs):
         return way[:-width] + [a for a, _ in pairs]
-    split = [re.fullmatch(r"(.+?)[ _.-]*(\(\w+\)|u?\d|(?<=[ _.-])\w+)", c.text) for c in way[-width:]]
+    split = [
+        re.fullmatch(r"(.+?)[ _.-]*(\(\w+\)|u?\d|(?<=[ _.-])\w+)", c.text) for c in way[-width:]
+    ]
     parts = [match.groups() for match in split if match]
-    same = len(parts) == width and all(a[0] == b[0] for a, b in zip(parts[::2], parts[1::2], strict=True))
+    same = len(parts) == width and all(
+        a[0] == b[0] for a, b in zip(parts[::2], parts[1::2], strict=True)
+    )
     if same and len({suffix for _, suffix in parts}) == 2:
-        return way[:-width] + [a._replace(text=p[0]) for (a, _), p in zip(pairs, parts[::2], strict=True)]
+        return way[:-width] + [
+            a._replace(text=p[0]) for (a, _), p in zip(pairs, parts[::2], strict=True)
+        ]
     return way
 
 
 def _repeats(heads: list[Cell], width: int, span: int) -> bool:
     texts = [cell.text for cell in heads[-width:]]
-    return len(texts) == width > span and texts == texts[:span] * (width // span) and _distinct(texts[:span])
+    return (
+        len(texts) == width > span
+        and texts == texts[:span] * (width // span)
+        and _distinct(texts[:span])
+    )
 
 
 def _distinct(texts: Sequence[str]) -> bool:
@@ -219,7 +233,11 @@ def _check_labels(
             raise not_a_row(row, block)
         if last.payoffs and not alone and not header and not all(r[-1].isdigit() for r in rows):
             raise not_a_row(row, block)
-        if not certain and re.match(r"\W*\d", text) and not all(re.match(r"\W*\d", r) for r in rows):
+        if (
+            not certain
+            and re.match(r"\W*\d", text)
+            and not all(re.match(r"\W*\d", r) for r in rows)
+        ):
             raise not_a_row(row, block)
     if header is None or header.cells[-1].is_label:
         return
@@ -232,7 +250,12 @@ def _check_labels(
         raise not_a_row(header, block)
     if lone and not certain:
         raise _crowded(block.body[0], block)
-    if certain and suspects and block.size > 1 and any(len(cells.payoffs(t)) == block.size for t in columns):
+    if (
+        certain
+        and suspects
+        and block.size > 1
+        and any(len(cells.payoffs(t)) == block.size for t in columns)
+    ):
         if not _distinct(columns) or len(suspects) < len(columns):
             raise not_a_row(header, block)
 
@@ -244,7 +267,11 @@ def _title(row: Row, block: Block, header: Row | None, certain: bool) -> str:
     faulty = [c for c in words if c.payoffs or cells.resembles_payoffs(c.text)]
     starts_with_word = words[0] not in faulty
     unlike_a_row = certain or not joined(block.margin(block.body[0]))
-    if faulty and not (starts_with_word and len(faulty) < max(block.width, 2) and (unlike_a_row or _is_name(words, faulty, block))):
+    if faulty and not (
+        starts_with_word
+        and len(faulty) < max(block.width, 2)
+        and (unlike_a_row or _is_name(words, faulty, block))
+    ):
         raise not_a_row(row, block)
     if len(whole) > 1 and not certain and (whole[0].start > 0 or len(whole) >= block.width):
         raise not_a_row(header or row, block)
@@ -254,4 +281,16 @@ def _title(row: Row, block: Block, header: Row | None, certain: bool) -> str:
 def _is_name(words: list[Cell], faulty: list[Cell], block: Block) -> bool:
     """Whether the one number in a line is part of a name, as in "Player 2" or "Exercise 3"."""
     whole_number = faulty[0].text.strip(":.").isdigit() and faulty[0].glued
-    return " " in faulty[0].text.strip() and len(words) == 1 or (whole_number and (block.size > 1 or block.width > 2 or len(words) > 2 or bool(_NAME.fullmatch(" ".join(w.text for w in words)))))
+    return (
+        (" " in faulty[0].text.strip()
+        and len(words) == 1)
+        or (
+            whole_number
+            and (
+                block.size > 1
+                or block.width > 2
+                or len(words) > 2
+                or bool(_NAME.fullmatch(" ".join(w.text for w in words)))
+            )
+        )
+    )

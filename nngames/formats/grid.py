@@ -114,6 +114,9 @@ def label(text: str) -> str:
 def player_named(text: str) -> int | None:
     """0 or 1, if a matrix's name says whose it is."""
     words = re.findall(r"[a-z]+|\d+", text.lower())
-    names = [{"a", "1", "i", "row", "one", "first"}, {"b", "2", "ii", "col", "column", "two", "second"}]
+    names = [
+        {"a", "1", "i", "row", "one", "first"},
+        {"b", "2", "ii", "col", "column", "two", "second"},
+    ]
     found = [player for player, own in enumerate(names) if own & set(words)]
     return found[0] if len(found) == 1 else None

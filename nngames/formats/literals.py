@@ -53,14 +53,18 @@ def parse_literals(text: str) -> Reading:
 
 def _with_commas(text: str) -> str:
     def matlab(match: re.Match[str]) -> str:
-        rows = [re.split(r"[\s,]+", row.strip()) for row in re.split("[;\n]", match[1]) if row.strip()]
+        rows = [
+            re.split(r"[\s,]+", row.strip()) for row in re.split("[;\n]", match[1]) if row.strip()
+        ]
         listed = ", ".join(f"[{', '.join(row)}]" for row in rows)
         is_matrix = ";" in match[1] or (len(rows) > 1 and "," not in match[1])
         return f"[{listed}]" + "\n" * match[1].count("\n") if is_matrix else match[0]
 
     text = re.sub(r"(?m)^%.*", "", text)
     text = re.sub(r"(?<![\[\]])(?<![\[\]]\n )\[([-+\d\s.,;/eE]+)\]", matlab, text)
-    text = re.sub(r"\[[-+\d\s./eE]+\]", lambda m: re.sub(r"(?<=[\d.])(\s+)(?=[-+]?[\d.])", r",\1", m[0]), text)
+    text = re.sub(
+        r"\[[-+\d\s./eE]+\]", lambda m: re.sub(r"(?<=[\d.])(\s+)(?=[-+]?[\d.])", r",\1", m[0]), text
+    )
     text = re.sub(r"\]([ \t]*\n?[ \t]+|\n\n +)\[", r"],\1[", text)
     return re.sub(r"(?m)^([A-Za-z][\w ']{0,40}?) *[:=] *(\n*)(?=\[)", _assignment, text)
 
@@ -86,7 +90,9 @@ class _Reader:
             raise InputError("Only literals are read. Keep the game alone in the file.")
         if _called(node) == "print":
             return
-        if isinstance(node, ast.Call) and _called(node) == "Game":  # Nashpy's, which says the order.
+        if (
+            isinstance(node, ast.Call) and _called(node) == "Game"
+        ):  # Nashpy's, which says the order.
             matrices = [self._value(argument) for argument in node.args]
             self.named = dict(zip("ABC", matrices, strict=False))
         else:

@@ -48,10 +48,14 @@ def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def from_named(content: dict[str, Any]) -> Reading:
     """The game among named values. Every list of lists must be part of it."""
-    about = unique([(_MEANINGS[k.lower()], v) for k, v in content.items() if k.lower() in _MEANINGS])
+    about = unique(
+        [(_MEANINGS[k.lower()], v) for k, v in content.items() if k.lower() in _MEANINGS]
+    )
     others = {k: v for k, v in content.items() if k.lower() not in _MEANINGS}
     if "equilibria" in others:  # What `play --json` prints.
-        others = {k: v for k, v in others.items() if k in (("A", "B") if "A" in others else ("payoffs",))}
+        others = {
+            k: v for k, v in others.items() if k in (("A", "B") if "A" in others else ("payoffs",))
+        }
     tables = {k: v for k, v in others.items() if len(_shape(v)) > 1 or k.upper() in ("A", "B")}
     if not tables:
         raise InputError(_EXAMPLE)
@@ -96,14 +100,18 @@ def _payoffs(
     if len(shape) < 3:
         stray = [k for k, v in others.items() if isinstance(v, list | tuple | dict) and k != name]
         if stray or player_named(name) == 1 or any(others.get(k) for k in others if "symm" in k):
-            raise InputError(f"Cannot tell whether {(stray or [name])[0][:40]!r} is part of the game. {_EXAMPLE}")
+            raise InputError(
+                f"Cannot tell whether {(stray or [name])[0][:40]!r} is part of the game. {_EXAMPLE}"
+            )
         return [table, None], (ZERO_SUM,)
     n = len(shape) - 1
     player_first, player_last = shape[0] == n, shape[-1] == n
     if player_first and player_last:  # Round brackets, or a name, may still say which.
         inner = table[0][0] if n == 2 else None
         player_last = name == "cells" or (isinstance(inner, tuple) and isinstance(table[0], list))
-        player_first = not player_last and ((says_order and n > 2) or (isinstance(table, tuple) and isinstance(inner, list)))
+        player_first = not player_last and (
+            (says_order and n > 2) or (isinstance(table, tuple) and isinstance(inner, list))
+        )
     if player_first:
         return table, ()
     if player_last:

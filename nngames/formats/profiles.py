@@ -14,7 +14,9 @@ from nngames.formats.grid import Cell, Grid, Reading, Row, joined, label
 from nngames.games.game import Game, check_shape
 from nngames.games.shapes import MOST_PLAYERS
 
-_PAYOFF_HEADING = re.compile(r"payoff|utilit|profit|^(u|pi)[_ ]?(\d|row|col\w*|[a-z])$", re.IGNORECASE)
+_PAYOFF_HEADING = re.compile(
+    r"payoff|utilit|profit|^(u|pi)[_ ]?(\d|row|col\w*|[a-z])$", re.IGNORECASE
+)
 
 
 class _Line(NamedTuple):
@@ -34,14 +36,25 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
     first = next(i for i, line in enumerate(lines) if line)
     above, body = rows[:first], [line for line in lines if line]
     heads = _headings(above[-1], n) if above else []
-    says_so = bool(heads and _PAYOFF_HEADING.search(heads[-1]) and not _PAYOFF_HEADING.search(heads[0]))
-    actions = [list(dict.fromkeys(own)) for own in zip(*(line.actions for line in body), strict=True)]
+    says_so = bool(
+        heads and _PAYOFF_HEADING.search(heads[-1]) and not _PAYOFF_HEADING.search(heads[0])
+    )
+    actions = [
+        list(dict.fromkeys(own)) for own in zip(*(line.actions for line in body), strict=True)
+    ]
     profiles = {line.actions for line in body}
     varied = all(1 < len(own) < len(body) for own in actions)
-    whole = len(profiles) == len(body) == math.prod(map(len, actions)) and len(body) == len(rows) - first
+    whole = (
+        len(profiles) == len(body) == math.prod(map(len, actions))
+        and len(body) == len(rows) - first
+    )
     numeric = all(cells.payoffs(action) for own in actions[1:] for action in own)
     labelled_columns = above and not heads and len(joined(above[-1].cells)) > 1
-    if not says_so and (labelled_columns or not varied or (numeric and not whole and not _nearly_whole(actions, profiles))):
+    if not says_so and (
+        labelled_columns
+        or not varied
+        or (numeric and not whole and not _nearly_whole(actions, profiles))
+    ):
         return None
 
     if numeric and not heads and all(cells.payoffs(action) for action in actions[0]):
@@ -52,10 +65,16 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
             "Put a line of headings above it, such as row,column,u1,u2."
         )
     for row, line in zip(rows, lines, strict=True):
-        is_title = row.line < rows[first].line and not row.cells[-1].payoffs[1:] and (heads or not row.trailing(1))
+        is_title = (
+            row.line < rows[first].line
+            and not row.cells[-1].payoffs[1:]
+            and (heads or not row.trailing(1))
+        )
         if line is None and not is_title:
             cause = next(filter(None, (cells.damage(cell.text) for cell in row.cells)), "")
-            raise InputError(f"Line {row.line}: {cause or f'Give {n} actions and then {n} payoffs.'}")
+            raise InputError(
+                f"Line {row.line}: {cause or f'Give {n} actions and then {n} payoffs.'}"
+            )
     check_shape(tuple(map(len, actions)))
     names = [re.sub(r"(?i)^(row|col|column)$", "", label(head)) for head in heads[:n]]
     title = grid.title or "".join(row.text for row in (above[:-1] if heads else above)[:1])
@@ -85,7 +104,9 @@ def _split(row: Row) -> _Line | None:
     for n, count in options:
         margin = filled[:-count]
         whole = [cell.text for cell in joined(margin)]
-        listed = re.split(r"\s*,\s*", label(" ".join(whole)).strip("()[]")) if len(whole) == 1 else []
+        listed = (
+            re.split(r"\s*,\s*", label(" ".join(whole)).strip("()[]")) if len(whole) == 1 else []
+        )
         for way in (whole, listed, [cell.text for cell in margin]):
             if len(way) == n and not (count == 1 and len(margin[-1].payoffs) == n):
                 return _Line(row, tuple(map(label, way)), filled[-count:])
@@ -98,7 +119,9 @@ def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
     for row, profile, payoffs in body:
         at = tuple(place[action] for place, action in zip(places, profile, strict=True))
         if table[at][0] is not None:
-            raise InputError(f"Line {row.line}: The profile {', '.join(profile)} appears twice. Remove one.")
+            raise InputError(
+                f"Line {row.line}: The profile {', '.join(profile)} appears twice. Remove one."
+            )
         table[at] = [value for cell in payoffs for value in row.values(cell)]
     for at in np.ndindex(table.shape[:-1]):
         if table[at][0] is None:

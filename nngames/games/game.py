@@ -89,7 +89,9 @@ class Game:
         """For any number of players, from `payoffs [N, a1, …, aN]`."""
         each = _items(payoffs) or []
         check_shape((1,) * len(each))
-        tensors = [_tensor(f"player {i}'s payoffs", own, len(each)) for i, own in enumerate(each, 1)]
+        tensors = [
+            _tensor(f"player {i}'s payoffs", own, len(each)) for i, own in enumerate(each, 1)
+        ]
         if len({tensor.shape for tensor in tensors}) > 1:
             raise InputError("The players' payoffs differ in shape. Index all as [a1, …, aN].")
         return cls._labelled(np.stack(tensors), actions, players, title)

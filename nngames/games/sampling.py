@@ -142,7 +142,12 @@ SAMPLERS: dict[str, Sampler] = {
 
 
 def sample_games(
-    key: jax.Array, count: int, n_actions: Any = None, sampler: str = "uniform", *, shape: Any = None
+    key: jax.Array,
+    count: int,
+    n_actions: Any = None,
+    sampler: str = "uniform",
+    *,
+    shape: Any = None,
 ) -> Games:
     """`count` random games, uniform on the paper's space unless `sampler` names another.
 

@@ -59,7 +59,9 @@ def permute_actions(games: GameBatch, player: int, order: Array) -> GameBatch:
     """The games in which `player`'s actions are those listed in `order [..., actions]`."""
     n, xp = games.n_players, namespace(games, order)
     index = order.reshape(*order.shape[:-1], *(-1 if i == player else 1 for i in range(n)))
-    return stack_players(xp.take_along_axis(games.payoffs_of(i), index, player - n) for i in range(n))
+    return stack_players(
+        xp.take_along_axis(games.payoffs_of(i), index, player - n) for i in range(n)
+    )
 
 
 def _cells(rank: int) -> tuple[int, ...]:

@@ -62,7 +62,9 @@ def ignores_scale(settings: NetworkSettings) -> bool:
     return NETWORKS[settings.name] is Rounds or settings.input in ("canonical", "shortfalls")
 
 
-def seats(settings: NetworkSettings, shapes: Sequence[Shape]) -> list[tuple[NetworkSettings, Shape]]:
+def seats(
+    settings: NetworkSettings, shapes: Sequence[Shape]
+) -> list[tuple[NetworkSettings, Shape]]:
     """For each network of a run, its settings and the shape of a game in which it is first."""
     each = settings.for_each_network(max(map(len, shapes)))
     if plays_any_shape(settings):

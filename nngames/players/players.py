@@ -122,5 +122,7 @@ def _chunk_size(network: NetworkSettings, shape: Shape) -> int:
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def _first_strategy(network: NetworkSettings, params: tuple[Params, ...], games: GameBatch) -> Array:
+def _first_strategy(
+    network: NetworkSettings, params: tuple[Params, ...], games: GameBatch
+) -> Array:
     return play(network, params, games)[0]

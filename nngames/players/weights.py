@@ -37,7 +37,9 @@ def load_shipped(name: str) -> Players:
 def save(players: Players, path: storage.PathLike) -> None:
     """Writes `players` to one file. Equal players give equal bytes."""
     named = dict(zip(_roles(players.network, len(players.params)), players.params, strict=True))
-    tensors = {k: np.ascontiguousarray(v) for k, v in traverse_util.flatten_dict(named, sep="/").items()}
+    tensors = {
+        k: np.ascontiguousarray(v) for k, v in traverse_util.flatten_dict(named, sep="/").items()
+    }
     metadata = {
         "format_version": str(FORMAT_VERSION),
         "n_actions": str(players.n_actions),
@@ -52,7 +54,7 @@ def save(players: Players, path: storage.PathLike) -> None:
 
 def load(source: storage.PathLike) -> Players:
     """Players from a run's folder, a weights file or a shipped name such as "3x3"."""
-    path = Path(source).expanduser()
+    path = storage.local_path(source)
     if path.is_dir():
         path /= FILE_NAME
     if not path.is_file():

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from nngames.games.classics import CLASSICS
-from nngames.report import paper
+from nngames.games.shapes import is_square
+from nngames.report import paper, questions
 from nngames.report.results import Results
 from nngames.report.table import DASH, Row, Table, number
 
@@ -34,12 +35,12 @@ def _mean_and_deviation(what: str, path: str) -> dict[str, str]:
 
 
 def budget_row(label: str, spent: paper.Budget, from_paper: bool = False) -> Row:
-    return Row(label, [*map(number, spent), f"{spent.flops:.1e}"], from_paper)
+    return Row(label, [*map(number, spent[:3]), f"{spent.flops:.1e}"], from_paper)
 
 
 def budget_table(rows: list[Row]) -> Table:
-    caption = "Read every comparison with these in mind. FLOPs are 6 × weights × games."
-    header = ["Weights of both", "Steps", "Games", "FLOPs"]
+    caption = "Read every comparison with these in mind. FLOPs are 6 for each use of a weight."
+    header = ["All weights", "Steps", "Games", "FLOPs"]
     return Table("budget", "Training budgets", caption, header, rows)
 
 
@@ -56,7 +57,7 @@ def nash(r: Results) -> Iterator[Table]:
         r,
         "nash",
         "Nash play",
-        "MaxReg is the larger of the two players' regrets, each over its range of payoffs, "
+        "MaxReg is the largest of the players' regrets, each over its range of payoffs, "
         "and is zero at an equilibrium. Columns group games by their number of pure equilibria.",
         {
             "Frequency": "nash.{}.frequency",
@@ -78,7 +79,7 @@ def nash(r: Results) -> Iterator[Table]:
         r,
         "pure_play",
         "Games with one pure equilibrium",
-        "How often both players put all their weight on it, to float32 precision, and the chance "
+        "How often all players put all their weight on it, to float32 precision, and the chance "
         "that their realised actions hit it (Spiliopoulos's networks reached 0.62 in 3×3 games).",
         {"Share": "nash.{}"},
         {"exact_pure": "Exact play", "realised_equilibrium": "Realised play"},
@@ -167,14 +168,16 @@ def axioms(r: Results) -> Iterator[Table]:
         rows = {
             noted(name, label): f"axioms.{name}.{group}.{{}}"
             for name, label in zip(paper.AXIOMS, _AXIOMS, strict=True)
+            if name != "symmetry" or len(set(r.shape)) == 1
         }
         sizes = r["independence.sizes"] or "needs players of another size"
-        rows[f"Independence ({sizes})"] = f"independence.{group}.{{}}"
+        if is_square(r.shape):
+            rows[f"Independence ({sizes})"] = f"independence.{group}.{{}}"
         yield _table(
             r,
             f"axioms_{group}",
             f"Axioms in {games}",
-            "How far the row player's strategy moves, in total variation, when roles are swapped, "
+            "How far the first player's strategy moves, in total variation, when roles are swapped, "
             "actions reordered, best replies kept, equilibrium payoffs raised or dominated actions "
             f"removed. Zero satisfies the axiom. The paper's values are from its {source}.",
             rows,
@@ -263,9 +266,13 @@ def classics(r: Results) -> Iterator[Table]:
 
 
 _BY_ANALYSIS = (
+    questions.signals,
     nash,
+    questions.shapes,
     rationality,
     selection,
+    questions.rules,
+    questions.stag_hunt,
     axioms,
     out_of_distribution,
     baseline,

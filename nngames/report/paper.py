@@ -6,6 +6,7 @@ Each experiment maps paths of `report.json` to text. Nothing here is a result of
 from typing import Any, NamedTuple
 
 from nngames.games.sampling import HALF_SPACES
+from nngames.games.shapes import Shape, shape_name
 from nngames.training.settings import Settings
 
 CITATION = (
@@ -21,13 +22,14 @@ Values = dict[str, str]
 
 
 class Budget(NamedTuple):
-    weights: int  # Of both players together.
+    weights: int  # Of all players together.
     steps: int
     games: int
+    counted_flops: float = 0  # Where a weight is used more than once for a game.
 
     @property
     def flops(self) -> float:
-        return 6.0 * self.weights * self.games
+        return self.counted_flops or 6.0 * self.weights * self.games
 
 
 def _at(template: str, names: tuple[str, ...], **statistics: str) -> Values:
@@ -163,14 +165,16 @@ _SIGNS: dict[str, dict[str, Any]] = {
 }
 
 
-def nearest_experiment(n_actions: int, config: dict[str, Any] | None) -> str | None:
+def nearest_experiment(shape: Shape, config: dict[str, Any] | None) -> str | None:
     """The paper's experiment that a run is best compared with."""
-    if n_actions == 2 and config:
+    if config and config.get("network", {}).get("noise"):
+        return None
+    if shape == (2, 2) and config:
         fields = Settings.from_config(config).fields()
         for name, signs in _SIGNS.items():
             if signs.items() <= fields.items():
                 return name
-    name = f"baseline_{n_actions}x{n_actions}"
+    name = f"baseline_{shape_name(shape)}"
     return name if name in VALUES else None
 
 

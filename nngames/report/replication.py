@@ -7,8 +7,10 @@ from pathlib import Path
 from nngames.evaluation.statistics import Numbers
 from nngames.games.sampling import HALF_SPACES
 from nngames.progress import share_done
-from nngames.report import figures, output, paper
+from nngames.report import output, paper
 from nngames.report.analyses import GROUPS, budget_row, budget_table, grid, nash
+from nngames.report.drawing import Plot
+from nngames.report.findings import findings
 from nngames.report.results import Results, lookup
 from nngames.report.table import Row, Table, number
 
@@ -29,8 +31,20 @@ def write_replication(numbers: Numbers, names: Sequence[str], note: str, folder:
     blocks = [overview, *_baselines(numbers), *_variants(runs), *_across_runs(numbers)]
     blocks = [b for b in [*blocks, _budgets(runs)] if not isinstance(b, Table) or b.rows]
     output.write_numbers(numbers, folder)
-    output.write_page(folder, "Deep Learning Across Games, replicated", [note], blocks)
+    output.write_page(
+        folder,
+        "Deep Learning Across Games, replicated",
+        _answers(runs, numbers["failed"]),
+        [note],
+        blocks,
+    )
     return overview
+
+
+def _answers(runs: dict[str, Results], failed: Sequence[str]) -> list[str]:
+    lines = [f"Warning: these runs failed: {', '.join(failed)}."] if failed else []
+    main = (r for name, r in runs.items() if name in paper.MAIN_EXPERIMENTS)
+    return lines + [f"{r.size}: {' '.join(findings(r))}" for r in main]
 
 
 def _overview(runs: dict[str, Results], names: Sequence[str], failed: Sequence[str]) -> Table:
@@ -65,7 +79,7 @@ def _paths(name: str) -> tuple[str, str]:
     return "nash", "baseline.distance"
 
 
-def _baselines(numbers: Numbers) -> Iterator[Table | figures.Plot]:
+def _baselines(numbers: Numbers) -> Iterator[Table | Plot]:
     """Each baseline's own tables and figures, under its size."""
     for name, run in numbers["runs"].items():
         if not name.startswith("baseline"):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from nngames.evaluation.statistics import Numbers
+from nngames.games.shapes import as_shape, shape_name
 from nngames.report import paper
 from nngames.report.table import Row, number
 
@@ -20,9 +21,9 @@ class Results:
 
     def __init__(self, numbers: Numbers, experiment: str | None = None) -> None:
         self.numbers = numbers
-        self.experiment = experiment or paper.nearest_experiment(
-            self["about.n_actions"], self["about.config"]
-        )
+        self.shape = as_shape(self["about.shape"] or self["about.n_actions"] or 2)
+        self.size = shape_name(self.shape, "×")
+        self.experiment = experiment or paper.nearest_experiment(self.shape, self["about.config"])
         self.published = {
             **paper.VALUES.get(self.experiment or "", {}),
             **paper.INDEPENDENCE.get(self["independence.sizes"], {}),
@@ -32,7 +33,7 @@ class Results:
     def budget(self) -> paper.Budget | None:
         """What training these players cost, if they came from a run."""
         spent = [self[f"about.{key}"] for key in ("weights", "step", "trained_games")]
-        return None if None in spent else paper.Budget(*spent)
+        return None if None in spent else paper.Budget(*spent, self["about.flops"] or 0)
 
     def __getitem__(self, path: str) -> Any:
         return lookup(self.numbers, path)

@@ -45,7 +45,9 @@ def to_latex(table: Table) -> str:
     """A `table` environment that needs the booktabs package."""
 
     def line(cells: Sequence[str], style: str = "{}") -> str:
-        return " & ".join(style.format(escape_latex(cell)) if cell else "" for cell in cells) + r" \\"
+        return (
+            " & ".join(style.format(escape_latex(cell)) if cell else "" for cell in cells) + r" \\"
+        )
 
     rows = [
         r"\quad" + line([row.label, *row.cells], r"\textit{{{}}}")
@@ -65,5 +67,3 @@ def to_latex(table: Table) -> str:
             "\\end{table}\n",
         ]
     )
-
-

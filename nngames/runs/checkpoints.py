@@ -4,6 +4,8 @@ A checkpoint holds whole arrays on the host, so any arrangement of devices can r
 """
 
 import logging
+import os
+import re
 import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -42,8 +44,7 @@ class Checkpoints:
             enable_async_checkpointing=False,
             multiprocessing_options=ocp.options.MultiprocessingOptions(me, {me}, "nngames"),
         )
-        for unfinished in self._folder.glob("*.orbax-checkpoint-tmp*"):
-            shutil.rmtree(unfinished)
+        self._drop_unfinished()
         self._options = options
         self._manager: Any = None
 
@@ -64,7 +65,18 @@ class Checkpoints:
             "sha256": _digest(arrays),
         }
         items = args.Composite(state=args.PyTreeSave(arrays), about=args.JsonSave(about))
-        self._manager.save(snapshot.step, args=items, force=True)
+        try:
+            self._manager.save(snapshot.step, args=items, force=True)
+        except Exception as error:  # Orbax and TensorStore raise many types for a failed write.
+            self._manager = None
+            self._drop_unfinished()
+            known = re.search(
+                r"No space left|quota exceeded|File too large|Permission denied", str(error)
+            )
+            raise InputError(
+                f"Cannot write a checkpoint in {self._folder}: {known[0] if known else str(error)[:200]}. "
+                "Check the free space and the permissions. The same command then resumes."
+            ) from None
 
     def restore(self, template: State) -> Snapshot | None:
         """The newest whole checkpoint. Damaged newer ones move to `damaged/`, with a warning."""
@@ -75,12 +87,14 @@ class Checkpoints:
             except InputError:
                 raise
             except Exception:  # Orbax and TensorStore raise many types for a broken file.
+                _check_readable(self._folder / str(step))
                 damaged.append(step)
                 continue
             for bad in damaged:
                 _log.warning(f"Checkpoint {bad} in {self._folder} is damaged; using {step}.")
                 aside = self._folder / "damaged" / str(bad)
-                shutil.rmtree(aside, ignore_errors=True)
+                while aside.exists():
+                    aside = aside.with_name(f"{aside.name}_")
                 aside.parent.mkdir(exist_ok=True)
                 (self._folder / str(bad)).rename(aside)
             return snapshot
@@ -90,6 +104,10 @@ class Checkpoints:
                 "Restore them from a copy, or start again with another --workdir."
             )
         return None
+
+    def _drop_unfinished(self) -> None:
+        for unfinished in self._folder.glob("*.orbax-checkpoint-tmp*"):
+            shutil.rmtree(unfinished, ignore_errors=True)
 
     def _read(self, step: int, template: State) -> Snapshot:
         ocp, path = self._ocp, self._folder / str(step)
@@ -105,6 +123,22 @@ class Checkpoints:
             raise ValueError("the checksum differs")
         state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in names])
         return Snapshot(step, float(about["seconds"]), state)
+
+
+def _check_readable(checkpoint: Path) -> None:
+    """A checkpoint that the system will not let us read may be perfectly whole."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(
+            f"Cannot read {error.filename} ({error.strerror}). Correct its permissions, or its disk."
+        ) from None
+
+    for folder, _, names in os.walk(checkpoint, onerror=refuse):
+        for name in names:
+            try:
+                Path(folder, name).open("rb").close()
+            except OSError as error:
+                refuse(error)
 
 
 def _by_name(state: State) -> dict[str, Any]:

@@ -4,7 +4,6 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-import filelock
 import jax
 
 from nngames.errors import InputError
@@ -12,6 +11,8 @@ from nngames.players import weights
 from nngames.players.players import Players
 from nngames.runs import records
 from nngames.runs.checkpoints import Checkpoints, Snapshot
+from nngames.runs.events import Events
+from nngames.runs.lock import locked
 from nngames.training.program import initial_state
 from nngames.training.settings import Settings
 from nngames.training.state import init_state, network_params
@@ -29,14 +30,10 @@ class RunFolder:
     """Locks `path` until `cleanup` closes, and refuses settings that do not continue its run."""
 
     def __init__(self, path: Path, settings: Settings, cleanup: contextlib.ExitStack) -> None:
-        self._path, self._settings = path, settings
+        self._path, self._settings, self._cleanup = path, settings, cleanup
         try:
             path.mkdir(parents=True, exist_ok=True)
-            cleanup.enter_context(filelock.FileLock(path / ".lock", blocking=False))
-        except filelock.Timeout:
-            raise InputError(
-                f"Another job is training in {path}. Wait for it, or use another --workdir."
-            ) from None
+            cleanup.enter_context(locked(path))
         except OSError as error:
             raise InputError(
                 f"Cannot use {path} as a run's folder ({error.strerror}). Use another --workdir."
@@ -62,6 +59,8 @@ class RunFolder:
                 partial.unlink()
         records.write_config(self._path, self._settings.to_dict())
         records.rewind_metrics(self._path, snapshot.step)
+        self._events = Events(self._path, records.read_metrics(self._path))
+        self._cleanup.callback(self._events.close)
         self.save(snapshot)
         return snapshot
 
@@ -72,11 +71,23 @@ class RunFolder:
 
     def record(self, metrics: dict[str, Any]) -> None:
         records.append_metrics(self._path, metrics)
+        self._events.add(metrics)
+
+    def keep_weights(self, snapshot: Snapshot) -> None:
+        path = records.snapshot_path(self._path, snapshot.step)
+        weights.save(players_of(self._settings, snapshot), path)
 
     def _check_continues(self) -> None:
         path, new = self._path, self._settings
         if not (path / records.CONFIG).exists():
-            for name in (*_OWN_FILES, "checkpoints", "report.json", "report.html", "figures"):
+            for name in (
+                *_OWN_FILES,
+                "checkpoints",
+                records.SNAPSHOTS,
+                "report.json",
+                "report.html",
+                "figures",
+            ):
                 if (path / name).exists():
                     raise InputError(
                         f"{path} holds {name} but no {records.CONFIG}, so training could overwrite "

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from nngames.runs import hosts
 from nngames.runs.checkpoints import Snapshot
 from nngames.runs.interrupts import StopRequest
 from nngames.runs.run import Run
-from nngames.storage import PathLike
+from nngames.storage import PathLike, local_path
 from nngames.training.checks import check_settings
 from nngames.training.cost import check_memory
 from nngames.training.placement import Layout
@@ -34,7 +34,7 @@ def train(
     devices: Sequence[Any] | None = None,
     progress: bool = True,
 ) -> Players:
-    """Trains two players in `workdir`, or resumes the run there, by default on all devices."""
+    """Trains the players in `workdir`, or resumes the run there, by default on all devices."""
     (result,) = sweep([config], [workdir], devices=devices, progress=progress)
     if isinstance(result, InputError):
         raise result
@@ -53,8 +53,8 @@ def sweep(
     Each gets an ordinary run's folder. A run that fails gives its error, and the others go on.
     """
     settings = [Settings.from_config(config) for config in configs]
-    paths = [Path(workdir).expanduser() for workdir in workdirs]
-    devices = list(devices or jax.devices())
+    paths = [local_path(workdir) for workdir in workdirs]
+    devices = _as_devices(devices)
     _check_sweep(settings, paths, devices)
 
     with contextlib.ExitStack() as cleanup:
@@ -68,11 +68,21 @@ def sweep(
             slots = [run for run in runs if run.error is None and run.last.step <= reach]
             until = steps[1] if len(steps) > 1 else settings[0].steps
             _advance(slots, until, devices, request, progress and hosts.is_leader())
+    # A signal during the last save, or with nothing left to train, must still stop the caller.
+    if signum := hosts.largest(request.signum)[0]:
+        raise Interrupted(signum, min(run.last.step for run in runs))
     return [run.result() for run in runs]
 
 
+def _as_devices(devices: Any) -> list[Any]:
+    listed = list(devices) if isinstance(devices, Iterable) else [devices]
+    if devices is not None and not all(isinstance(device, jax.Device) for device in listed):
+        raise InputError(f"devices is a list of devices, as in jax.devices()[:2], not {devices!r}.")
+    return jax.devices() if devices is None or not listed else listed
+
+
 def _check_sweep(settings: list[Settings], paths: list[Path], devices: list[Any]) -> None:
-    if not settings or len(settings) != len({path.resolve() for path in paths}):
+    if not 0 < len(settings) == len(paths) == len({path.resolve() for path in paths}):
         raise InputError("A sweep needs at least one config, and a different folder for each.")
     for run in settings:
         check_settings(run)

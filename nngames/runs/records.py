@@ -11,6 +11,7 @@ CONFIG_VERSION = 1
 METRICS_VERSION = 1
 CONFIG = "config.json"
 METRICS = "metrics.jsonl"
+SNAPSHOTS = "snapshots"
 
 
 def write_config(folder: Path, config: dict[str, Any]) -> None:
@@ -47,6 +48,18 @@ def rewind_metrics(folder: Path, step: int) -> None:
     """Drops what was recorded after `step`, which a resumed run will record again."""
     kept = {record["step"]: record for record in read_metrics(folder) if record["step"] <= step}
     storage.write_atomically(folder / METRICS, "".join(map(_line, kept.values())))
+
+
+def snapshot_path(folder: Path, step: int) -> Path:
+    return folder / SNAPSHOTS / f"step_{step}.safetensors"
+
+
+def snapshot_paths(folder: Path) -> dict[int, Path]:
+    """The weights that a run kept on its way, by step."""
+    steps = (path.stem.removeprefix("step_") for path in folder.glob(f"{SNAPSHOTS}/*.safetensors"))
+    return {
+        step: snapshot_path(folder, step) for step in sorted(map(int, filter(str.isdecimal, steps)))
+    }
 
 
 def _line(record: dict[str, Any]) -> str:

@@ -10,15 +10,17 @@ import jax
 from nngames import storage
 from nngames.errors import InputError
 from nngames.evaluation.dynamics import learning_dynamics
-from nngames.evaluation.playing import fresh_games
+from nngames.evaluation.playing import fresh_games, lists_all_equilibria
+from nngames.evaluation.rivals import rules_over_time
 from nngames.evaluation.seeds import combine, seed_distance
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.suite import Options, evaluate
+from nngames.evaluation.suite import PATH_GAMES, RULE_GAMES, Options, about_games, evaluate
 from nngames.players import weights
-from nngames.players.inputs import CANONICAL_INPUTS
+from nngames.players.networks import ignores_scale
 from nngames.players.players import Players
-from nngames.report import output
+from nngames.report import output, ownership
 from nngames.runs import records
+from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
 _log = logging.getLogger("nngames")
@@ -37,7 +39,7 @@ class Request:
 
 def report_folder(folder: storage.PathLike, request: Request) -> Numbers:
     """Evaluates a run or a sweep, writes its report into its folder, and returns the numbers."""
-    folder = Path(folder).expanduser()
+    folder = storage.local_path(folder)
     if (folder / weights.FILE_NAME).exists() or (folder / records.CONFIG).exists():
         return report_run(folder, request)
     members = sorted(path.parent for path in folder.glob(f"*/{weights.FILE_NAME}"))
@@ -50,6 +52,7 @@ def report_folder(folder: storage.PathLike, request: Request) -> Numbers:
 
 def report_run(folder: Path, request: Request) -> Numbers:
     """Reports on a run. Other analyses of the same weights and games stay in the report."""
+    ownership.check_folder(folder)
     earlier = _earlier_report(folder)
     numbers = _measure_run(folder, request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
@@ -60,11 +63,12 @@ def report_run(folder: Path, request: Request) -> Numbers:
 def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     players, options = weights.load(folder), request.options
     about = _about(players, options.games)
-    numbers = dict(earlier) if earlier.get("about") == about else {}
-    wanted = options.names(players.n_actions)
+    numbers = dict(earlier) if _subject(earlier.get("about", {})) == _subject(about) else {}
+    wanted = options.names(players.shapes[0], players.network, players.config["sampler"])
     if request.reuse:
         priors = numbers.get("selection", {}).get("priors")
         changed = {"selection": priors != options.priors, "axioms": options.axiom_games > 0}
+        changed["shapes"] = bool(options.shapes)
         wanted = [name for name in wanted if name not in numbers or changed.get(name)]
     sources = {"baseline": request.baseline, "independence": request.other_size}
     partners = {key: weights.load(source) for key, source in sources.items() if source}
@@ -82,13 +86,26 @@ def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     if "dynamics" in wanted:
         metrics = [line for line in records.read_metrics(folder) if line["step"] <= players.step]
         numbers["dynamics"] = learning_dynamics(metrics)
+    kept = {
+        step: path for step, path in records.snapshot_paths(folder).items() if step <= players.step
+    }
+    if "rules" in wanted and kept:
+        shape = players.shapes[0]
+        count = min(options.games, RULE_GAMES // 4 if lists_all_equilibria(shape) else PATH_GAMES)
+        snapshots = {step: weights.load(path) for step, path in kept.items()}
+        numbers["rules_over_time"] = rules_over_time(snapshots, fresh_games(count, shape))
     return numbers | {"about": about}
+
+
+def _subject(about: Numbers) -> list[object]:
+    return [about.get(key) for key in ("sha256", "step", "games")]
 
 
 def report_seeds(
     folder: Path, members: Sequence[Path], request: Request
 ) -> tuple[dict[Path, Numbers], Numbers]:
     """The reports of each run, and one in `folder` on their means and the distance between them."""
+    ownership.check_folder(folder)
     everyone = {member: weights.load(member) for member in members}
     settings = [Settings.from_config(players.config) for players in everyone.values()]
     differing = {name for s in settings for name in s.changes_from(settings[0])} - {"seed", "steps"}
@@ -112,7 +129,7 @@ def report_seeds(
     del numbers["about"]["sha256"], intervals["about"]
     numbers["intervals"] = intervals
     if len(each) > 1:
-        games = fresh_games(request.options.games, settings[0].n_actions)
+        games = fresh_games(request.options.games, settings[0].turns[0])
         numbers["seed_distance"] = seed_distance(list(everyone.values()), games)
     output.write_report(numbers, folder, run_name(folder))
     return each, numbers
@@ -127,14 +144,16 @@ def _earlier_report(folder: Path) -> Numbers:
 
 def _about(players: Players, games: int) -> Numbers:
     built_in = ["symmetry"] if players.network.shared else []
-    if players.network.input in CANONICAL_INPUTS:
+    if ignores_scale(players.network):
         built_in += ["equivariance", "best_reply_invariance", "affine_invariance"]
+    elif players.network.input == "unscaled":
+        built_in.append("equivariance")
     return {
-        "n_actions": players.n_actions,
-        "games": games,
+        **about_games(players.shapes[0], games),
         "step": players.step,
         "trained_games": players.step * players.config["batch_size"],
         "weights": sum(players.n_params),
+        "flops": players.step * step_flops(Settings.from_config(players.config)),
         "built_in": built_in,
         "sha256": storage.checksum(jax.tree.leaves(players.params)),
         "config": players.config,

@@ -45,7 +45,7 @@ class Run:
 
     def next_visit(self) -> int:
         """The next step at which the run is measured."""
-        return min(self._next_logged(), self._next_checkpoint())
+        return min(self._next_logged(), self._next_checkpoint(), self._next_kept())
 
     def take_stock(self, validator: Validator) -> None:
         """Measures a resumed run, whose next visit may be many minutes away."""
@@ -61,6 +61,8 @@ class Run:
         if self._folder and snapshot.step == self._next_logged():
             seconds = round(snapshot.seconds, 3)
             self._folder.record({"step": snapshot.step, "seconds": seconds, **metrics})
+        if self._folder and self.settings.snapshots and snapshot.step == self._next_kept():
+            self._folder.keep_weights(snapshot)
         if self._folder and (stopping or snapshot.step == self._next_checkpoint()):
             self._folder.save(snapshot)
         self.last, self.max_regret = snapshot, metrics["max_regret"]
@@ -79,6 +81,10 @@ class Run:
 
     def _next_logged(self) -> int:
         return next_logged_step(self.last.step, self.settings.steps)
+
+    def _next_kept(self) -> int:
+        last, per_decade = self.settings.steps, self.settings.snapshots
+        return next_logged_step(self.last.step, last, per_decade) if per_decade else last
 
     def _next_checkpoint(self) -> int:
         every = self.settings.checkpoint_every

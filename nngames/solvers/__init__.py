@@ -4,6 +4,7 @@ from nngames.solvers.dominated import Dominance, PerAction, dominance, rationali
 from nngames.solvers.enumeration import equilibria
 from nngames.solvers.listing import Equilibria
 from nngames.solvers.quantal import logit
+from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
 from nngames.solvers.solution import Equilibrium, Solution, solve
 from nngames.solvers.tracing import trace, trace_random_priors
@@ -18,9 +19,13 @@ __all__ = [
     "closest",
     "dominance",
     "equilibria",
+    "has_potential",
+    "level_k",
     "logit",
     "payoff_dominant",
+    "potential_maximum",
     "rationalizable",
+    "replicator",
     "solve",
     "trace",
     "trace_random_priors",

@@ -34,7 +34,9 @@ def solution_text(game: Game, solution: "Solution") -> str:
         )
     remarks = _remarks(solution)
     if solution.logit is None:
-        remarks.append("No logit equilibrium is shown: the game is too large, or its path was lost.")
+        remarks.append(
+            "No logit equilibrium is shown: the game is too large, or its path was lost."
+        )
     elif solution.logit not in solution.equilibria:
         ends = " | ".join(_strategies(game, solution.logit))
         remarks.append(f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}.")

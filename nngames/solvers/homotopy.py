@@ -95,7 +95,10 @@ def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> 
 
     # Short of the limit, play must be the logit response to itself.
     precisions = (jnp.minimum(wanted, limit) * pace)[..., None]
-    replies = [jax.nn.softmax(x * u) for x, u in zip(precisions, payoffs_against(unit, profile), strict=True)]
+    replies = [
+        jax.nn.softmax(x * u)
+        for x, u in zip(precisions, payoffs_against(unit, profile), strict=True)
+    ]
     off = largest(abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
     is_nash = largest(regrets(unit, profile)) < _LARGEST_REGRET
     sound = jnp.where(wanted < limit, off < 1e-6 + 1e-12 * wanted, is_nash)

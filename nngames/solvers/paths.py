@@ -130,4 +130,6 @@ def _where(mask: jax.Array, first: _Walk, second: _Walk) -> _Walk:
 
 
 def _norm(vectors: jax.Array) -> jax.Array:
-    return jnp.sqrt(sum(entry**2 for entry in vectors) if len(vectors) < 20 else (vectors**2).sum(0))
+    return jnp.sqrt(
+        sum(entry**2 for entry in vectors) if len(vectors) < 20 else (vectors**2).sum(0)
+    )

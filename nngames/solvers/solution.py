@@ -16,6 +16,7 @@ from nngames.games.game import Game
 from nngames.games.shapes import shape_name
 from nngames.progress import Heartbeat
 from nngames.solvers.bimatrix.supports import most_vertices
+from nngames.solvers.display import solution_html
 from nngames.solvers.enumeration import equilibria
 from nngames.solvers.exact import profiles
 from nngames.solvers.exact import tracing as exact_tracing
@@ -28,7 +29,6 @@ from nngames.solvers.exact.enumeration import (
 )
 from nngames.solvers.exact.pivoting import to_integers
 from nngames.solvers.exact.profiles import Exact, from_floats, shifted_floats, unit_floats
-from nngames.solvers.display import solution_html
 from nngames.solvers.quantal import logit
 from nngames.solvers.tracing import trace
 
@@ -127,7 +127,9 @@ def solve(game: Any) -> Solution:
 
 def _of_two(game: Game, beat: Heartbeat) -> _Found:
     payoffs, actions = game.payoffs, sum(game.shape)
-    pivot = _pivot_work(game) if actions <= _MOST_ACTIONS or can_enumerate(*game.shape) else math.inf
+    pivot = (
+        _pivot_work(game) if actions <= _MOST_ACTIONS or can_enumerate(*game.shape) else math.inf
+    )
     if not can_enumerate(*game.shape):
         why = f"the limit is {LARGEST_SQUARE}x{LARGEST_SQUARE}, or a thinner game as hard"
     elif pivot * most_vertices(max(game.shape), actions) > _MOST_WORK:
@@ -163,7 +165,9 @@ def _of_many(game: Game) -> _Found:
     def add(profile: Strategies) -> Exact:
         nearby, exact = from_floats(game, profile)
         mixed = (known for known in found if max(map(np.count_nonzero, known)) > 1)
-        nearby = nearby if nearby in found else next((k for k in mixed if _near(k, profile)), nearby)
+        nearby = (
+            nearby if nearby in found else next((k for k in mixed if _near(k, profile)), nearby)
+        )
         found.setdefault(nearby, exact)
         return nearby
 

@@ -73,5 +73,7 @@ def _as_prior(prior: Any, games: GameBatch) -> Strategies:
         return prior
     prior = tuple(np.asarray(strategy, np.float64) for strategy in prior)
     if not all((s >= 0).all() and np.allclose(s.sum(-1), 1, atol=1e-4) for s in prior):
-        raise InputError("A prior is a profile of strategies: no negative entry, and each sums to 1.")
+        raise InputError(
+            "A prior is a profile of strategies: no negative entry, and each sums to 1."
+        )
     return prior

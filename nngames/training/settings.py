@@ -16,7 +16,6 @@ from nngames.errors import InputError, check_name
 from nngames.games.shapes import Shape, parse_shapes
 from nngames.players.layers import NetworkSettings
 
-
 BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight depends on these.
 
 

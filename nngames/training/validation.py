@@ -35,7 +35,9 @@ class Validator:
         ]
         self._has_pure = np.stack([count_pure(games) > 0 for games in self._games])
         # The metrics of uniform play.
-        self.benchmark = self._metrics(np.stack([max_regret(g, uniform_play(g)) for g in self._games]))
+        self.benchmark = self._metrics(
+            np.stack([max_regret(g, uniform_play(g)) for g in self._games])
+        )
 
     def measure(self, state: State) -> dict[str, Any] | None:
         """A line of metrics, or `None` if the state or its play is not finite."""

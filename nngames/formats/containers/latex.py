@@ -14,19 +14,19 @@ _MOST_TOKENS = 10**6
 _TOKEN = re.compile(r"\\[A-Za-z]+\*?|\\.|\d|[^\\{}&$\[\]()~^\d\s]+|\s+|.", re.DOTALL)
 # The number of arguments that stand before each table's rows.
 _TABLES = {"tabular": 1, "array": 1, "longtable": 1, "NiceTabular": 1, "tblr": 1, "game": 2}
-_TABLES |= {"tabular*": 2, "tabularx": 2, **{f"{kind}matrix": 0 for kind in ("", *"pbBvV", "small")}}
+_TABLES |= {
+    "tabular*": 2,
+    "tabularx": 2,
+    **{f"{kind}matrix": 0 for kind in ("", *"pbBvV", "small")},
+}
 _BEGIN = re.compile(rf"\\begin\s*\{{({'|'.join(map(re.escape, _TABLES))})\}}")
 # Commands that only change the look: how many of their first arguments hold no text.
 _STYLES = dict.fromkeys(
-    "text textbf textit textrm textsc textsf texttt emph mathbf mathit mathrm mathsf boldsymbol bm "
-    "underline overline boxed fbox mbox makecell ensuremath left right big Big bigl bigr bf it rm "
-    "bfseries itshape small large displaystyle centering hline toprule midrule bottomrule strut "
-    "addlinespace hfill ul uline num operatorname".split(),
+    ["text", "textbf", "textit", "textrm", "textsc", "textsf", "texttt", "emph", "mathbf", "mathit", "mathrm", "mathsf", "boldsymbol", "bm", "underline", "overline", "boxed", "fbox", "mbox", "makecell", "ensuremath", "left", "right", "big", "Big", "bigl", "bigr", "bf", "it", "rm", "bfseries", "itshape", "small", "large", "displaystyle", "centering", "hline", "toprule", "midrule", "bottomrule", "strut", "addlinespace", "hfill", "ul", "uline", "num", "operatorname"],
     0,
 )
 _STYLES |= dict.fromkeys(
-    "cline cmidrule hhline color textcolor cellcolor rowcolor colorbox phantom hphantom vphantom "
-    "hspace vspace rotatebox label noalign caption".split(),
+    ["cline", "cmidrule", "hhline", "color", "textcolor", "cellcolor", "rowcolor", "colorbox", "phantom", "hphantom", "vphantom", "hspace", "vspace", "rotatebox", "label", "noalign", "caption"],
     1,
 )
 _STYLES |= {"multirow": 2, "multirow*": 2, "rule": 2}
@@ -87,7 +87,13 @@ class _Tokens:
 
     def _command(self, name: str, depth: int) -> str:
         if name in _STYLES:
-            if _STYLES[name] or name in ("toprule", "midrule", "bottomrule", "addlinespace", "makecell"):
+            if _STYLES[name] or name in (
+                "toprule",
+                "midrule",
+                "bottomrule",
+                "addlinespace",
+                "makecell",
+            ):
                 self.optional()
                 self.optional("(", ")")
             for _ in range(_STYLES[name]):
@@ -106,7 +112,9 @@ class _Tokens:
             case = "CAPITAL" if name[:1].isupper() else "SMALL"
             return unicodedata.lookup(f"GREEK {case} LETTER {name.replace('lambda', 'lamda')}")
         except KeyError:
-            return _SYMBOLS.get(name, name if len(name) == 1 and not name.isalpha() else "\\" + name)
+            return _SYMBOLS.get(
+                name, name if len(name) == 1 and not name.isalpha() else "\\" + name
+            )
 
 
 def has_table(text: str) -> bool:
@@ -136,9 +144,13 @@ def _all_rows(text: str, about: dict[str, str]) -> Iterator[Row]:
         line += text.count("\n", position, begin.start())
         end = text.find(f"\\end{{{begin[1]}}}", begin.end())
         if end < 0 or _BEGIN.search(text, begin.end(), end):
-            cause = "never ends. Add its \\end" if end < 0 else "nests another. Keep the game's alone"
+            cause = (
+                "never ends. Add its \\end" if end < 0 else "nests another. Keep the game's alone"
+            )
             raise InputError(f"Line {line}: This table {cause}.")
-        before = re.sub(r"\\(begin|end)\{.*?\}|\\[A-Za-z]+|\W", " ", text[position : begin.start()][-200:])
+        before = re.sub(
+            r"\\(begin|end)\{.*?\}|\\[A-Za-z]+|\W", " ", text[position : begin.start()][-200:]
+        )
         yield Row(line)
         yield Row(line, remark=" ".join(before.split()[-3:]))
         tokens = _Tokens(text[begin.end() : end])
@@ -155,7 +167,9 @@ def _rows(kind: str, tokens: _Tokens, line: int, about: dict[str, str]) -> Itera
     arguments = [tokens.argument(0) for _ in range(_TABLES[kind])]
     if kind == "game":
         names = [plain_text(name) for name in iter(tokens.optional, None)]
-        about.update(zip(("row", "col", "title") if len(names) > 1 else ("title",), names, strict=False))
+        about.update(
+            zip(("row", "col", "title") if len(names) > 1 else ("title",), names, strict=False)
+        )
     cells, count, spanned = [""], 0, 0
     while True:
         token = tokens.stack[-1] if tokens.stack else ""

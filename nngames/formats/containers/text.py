@@ -45,7 +45,9 @@ def is_rule(line: str) -> bool:
 
 def _separated(text: str, separator: str, is_csv: bool) -> Grid:
     # A separator inside brackets belongs to the cell.
-    hidden = re.sub(BRACKETED.replace("[^", '[^\\n"'), lambda m: m[0].replace(separator, "\0"), text)
+    hidden = re.sub(
+        BRACKETED.replace("[^", '[^\\n"'), lambda m: m[0].replace(separator, "\0"), text
+    )
     lines = hidden.split("\n")
     reader = csv.reader(io.StringIO(hidden), delimiter=separator, skipinitialspace=True)
 

@@ -12,23 +12,26 @@ from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch
 from nngames.games.transforms import shrink_huge
 from nngames.solvers.batching import over_chunks
-from nngames.solvers.listing import Equilibria
 from nngames.solvers.bimatrix.supports import Tables, most_vertices, tables
+from nngames.solvers.listing import Equilibria
 
 _MOST_SUPPORT_PAIRS = math.comb(18, 9)
 # A determinant counts as zero below this share of the sum of its terms' magnitudes.
 _TOLERANCE = 1e-12
 
 
-def support_enumeration(games: GameBatch) -> Equilibria:
-    rows, cols = games.actions
-    pairs = math.comb(rows + cols, rows)
-    if pairs > _MOST_SUPPORT_PAIRS:
+def check_enumerable(rows: int, cols: int) -> None:
+    if math.comb(rows + cols, rows) > _MOST_SUPPORT_PAIRS:
         raise InputError(
             f"{rows}×{cols} games have more support pairs than the limit, which is 9×9's. "
-            "Use nngames.trace to find one equilibrium of each."
+            "Use nngames.trace to find one equilibrium of each, or analyses that list none."
         )
-    floats = 8 * pairs + _slots(rows, cols) ** 2 // 8
+
+
+def support_enumeration(games: GameBatch) -> Equilibria:
+    rows, cols = games.actions
+    check_enumerable(rows, cols)
+    floats = 8 * math.comb(rows + cols, rows) + _slots(rows, cols) ** 2 // 8
     return over_chunks(_equilibria, floats, games)
 
 

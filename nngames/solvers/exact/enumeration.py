@@ -11,8 +11,8 @@ import numpy as np
 
 from nngames.games.arrays import Profile
 from nngames.progress import Heartbeat
-from nngames.solvers.exact.pivoting import Tableau, to_integers
 from nngames.solvers.bimatrix.supports import most_vertices
+from nngames.solvers.exact.pivoting import Tableau, to_integers
 
 LARGEST_SQUARE = 12
 

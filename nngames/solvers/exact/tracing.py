@@ -6,8 +6,8 @@ import numpy as np
 
 from nngames.games.arrays import Profile, swap_players
 from nngames.progress import Heartbeat
-from nngames.solvers.exact.pivoting import Tableau, to_integers
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
+from nngames.solvers.exact.pivoting import Tableau, to_integers
 
 
 def trace(game: np.ndarray, prior: Profile | None = None, beat: Heartbeat | None = None) -> Profile:
@@ -55,5 +55,3 @@ def end_points(game: np.ndarray, beat: Heartbeat) -> list[Profile]:
         for end in (trace(rolled, None, beat), trace(swap_players(rolled), None, beat)[::-1]):
             ends.append(Profile(*(s[-k:] + s[:-k] for s, k in zip(end, shift, strict=True))))
     return list(dict.fromkeys(ends))
-
-

@@ -1,0 +1,49 @@
+"""Play in games of many shapes, seen in training or not."""
+
+import math
+from collections.abc import Sequence
+
+from nngames.evaluation.generalisation import regret_by_group
+from nngames.evaluation.playing import fresh_games, lists_all_equilibria, on_host
+from nngames.evaluation.selection import equilibrium_selection
+from nngames.evaluation.statistics import Numbers, mean
+from nngames.evaluation.unlearned import without_learning
+from nngames.games.arrays import SolutionConcept, uniform_play
+from nngames.games.regret import max_regret
+from nngames.games.shapes import Shape, parse_shapes, shape_name
+from nngames.players.networks import plays_any_shape
+from nngames.players.players import Players
+
+_USUAL = parse_shapes("2x2,3x3,4x4,5x5,3x7,10x10,16x16,32x32,2x2x2,3x3x3,5x5x5,2x2x2x2")
+_MOST_ACTIONS = 2**17  # Over all the test games of one shape.
+_UNLEARNED_GAMES = 2**10
+_MOST_SOLVED_CELLS = 25
+
+
+def usual_shapes(players: Players) -> list[Shape]:
+    return sorted({*players.shapes, *_USUAL}, key=lambda shape: (len(shape), math.prod(shape)))
+
+
+def across_shapes(
+    concept: SolutionConcept, shapes: Sequence[Shape], count: int, players: Players | None
+) -> Numbers:
+    """MaxReg in each shape. Small ones add selection, and `rounds` networks a comparison."""
+    numbers = {}
+    for shape in shapes:
+        games = on_host(
+            fresh_games(min(count, 2 ** int(math.log2(_MOST_ACTIONS / sum(shape)))), shape)
+        )
+        own = {
+            "seen": shape in players.shapes if players else None,
+            "benchmark": mean(max_regret(games, uniform_play(games))),
+            **regret_by_group(concept, games),
+        }
+        if lists_all_equilibria(shape) and math.prod(shape) <= _MOST_SOLVED_CELLS:
+            own["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]
+        if players and plays_any_shape(players.network):
+            network, few = players.network, games[:_UNLEARNED_GAMES]
+            rounds, searches = network.search_rounds or network.rounds, network.search_rounds > 0
+            own["same_rounds"] = without_learning(few, rounds, searches)
+            own["same_scorings"] = without_learning(few, rounds * network.candidates, searches)
+        numbers[shape_name(shape)] = own
+    return numbers

@@ -1,0 +1,94 @@
+"""Play when each player sees the payoffs with noise of its own.
+
+Payoffs are independent standard normals, and a signal adds normal noise of deviation σ. Given its
+signal s, a player's posterior is normal with mean s/(1 + σ²) and variance σ²/(1 + σ²).
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.evaluation.display import drawn
+from nngames.evaluation.playing import BLOCK, on_host, play
+from nngames.evaluation.statistics import Numbers, mean
+from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept
+from nngames.games.regret import count_pure, payoffs_against, regret
+from nngames.games.shapes import as_shape, whole_number
+
+_PURE = 0.95  # A strategy counts as pure with this much weight on one action.
+
+
+@drawn
+def interim_regret(
+    concept: SolutionConcept, n_actions: Any, noise: float, signals: int = 2048, draws: int = 512
+) -> Numbers:
+    """What a player loses, given its signal, against the others' policies, in units of payoff.
+
+    The concept maps a signal to a profile, of which each player uses its own part. `mean` takes
+    the best action from the same draws that value it, which biases it up. `lower` takes it from
+    the other half of the draws, which biases it down. `error` is the standard error of `mean`.
+    """
+    shape = as_shape(n_actions)
+    signals, pairs = whole_number("signals", signals, 2), whole_number("draws", draws, 4) // 4
+    if not 0 <= noise < math.inf:
+        raise InputError(f"The noise must be a number that is at least 0, not {noise}.")
+    random, size = np.random.default_rng(0), max(4 * BLOCK // (4 * pairs), 1)
+    parts = [
+        _regrets(concept, shape, player, noise, min(size, signals - start), pairs, random)
+        for player in range(len(shape))
+        for start in range(0, signals, size)
+    ]
+    upper, lower, uniform = np.concatenate(parts, 1)
+    return {
+        "noise": noise,
+        "signals": len(upper),
+        "draws": 4 * pairs,
+        "mean": mean(upper),
+        "error": float(upper.std(ddof=1) / math.sqrt(len(upper))),
+        "lower": mean(lower),
+        "uniform": mean(uniform),
+    }
+
+
+def purity(concept: SolutionConcept, games: Games) -> Numbers:
+    """How often play is pure, at a signal equal to a game that has no pure equilibrium."""
+    games = on_host(games)
+    tops = np.concatenate([s.max(-1) for s in play(concept, games[count_pure(games) == 0])])
+    return {"pure": mean(tops >= _PURE), "largest_probability": mean(tops)}
+
+
+def _regrets(
+    concept: SolutionConcept,
+    shape: tuple[int, ...],
+    player: int,
+    noise: float,
+    count: int,
+    pairs: int,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """For `count` signals: regret biased up, biased down, and that of playing uniformly."""
+    n, variance = len(shape), noise**2
+
+    def antithetic() -> np.ndarray:
+        """`[signals, halves, draws, N, a1, …, aN]`."""
+        half = random.standard_normal((count, 2, pairs, n, *shape), np.float32)
+        return np.concatenate([half, -half], 2)
+
+    signal = math.sqrt(1 + variance) * random.standard_normal((count, n, *shape), np.float32)
+    mine = signal[:, None, None]
+    game = mine / (1 + variance) + math.sqrt(variance / (1 + variance)) * antithetic()
+    seen = {i: game + noise * antithetic() for i in range(n) if i != player}
+    strategy = play(concept, GameBatch(signal, n))[player]
+    profile = {player: strategy[:, None, None]}
+    for i, theirs in seen.items():
+        profile[i] = play(concept, GameBatch(theirs, n))[i].reshape(count, 2, 2 * pairs, -1)
+    # The mean game given everybody's signals has the drawn game's expectation, and less variance.
+    expected = GameBatch((mine + sum(seen.values())) / (n + variance), n)
+    halves = payoffs_against(expected, tuple(profile[i] for i in range(n)))[player].mean(2, float)
+
+    payoffs: Array = halves.mean(1)
+    crossed = np.take_along_axis(halves, halves[:, ::-1].argmax(-1)[..., None], -1).mean((1, 2))
+    lower = crossed - (strategy * payoffs).sum(-1)
+    return np.stack([regret(payoffs, strategy), lower, payoffs.max(-1) - payoffs.mean(-1)])

@@ -1,0 +1,31 @@
+"""What all figures share. Matplotlib is slow to import, so commands import this late."""
+
+import dataclasses
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
+COLOURS = (BLUE, ORANGE, GREEN, RED, "#cc79a7", "#56b4e9", GREY)  # Safe for the colour-blind.
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Plot:
+    name: str  # Of its files.
+    title: str
+    caption: str
+    figure: Figure
+
+
+def panels(count: int, width: float, height: float = 3.6, **options: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(1, count, squeeze=False, **options)[0]
+
+
+def finish(axes: Axes, xlabel: str, ylabel: str) -> None:
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(frameon=False, fontsize=9)

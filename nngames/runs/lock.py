@@ -1,0 +1,64 @@
+"""The lock that keeps two jobs out of one folder.
+
+The system frees a native lock when its job dies. Where a file system has none, as on some clusters,
+the lock is a file that names its host. Its job then touches it regularly, so that a job on another
+host can tell when it has died.
+"""
+
+import contextlib
+import os
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import filelock
+
+from nngames.errors import InputError
+
+_SECONDS_BETWEEN_TOUCHES = 10
+_SECONDS_UNTIL_DEAD = 300
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    path, done = folder / ".lock", threading.Event()
+    lock = filelock.FileLock(path, blocking=False)
+    if not _acquire(lock):
+        if is_soft := isinstance(lock, filelock.SoftFileLock):
+            _remove_if_dead(path)
+        if not _acquire(lock):
+            wait = f" If it died, its lock lapses in {_SECONDS_UNTIL_DEAD // 60} minutes." * is_soft
+            raise InputError(
+                f"Another job is training in {folder}. Wait for it, or use another --workdir.{wait}"
+            )
+
+    def touch() -> None:
+        while not done.wait(_SECONDS_BETWEEN_TOUCHES):
+            with contextlib.suppress(OSError):
+                os.utime(path)
+
+    if isinstance(lock, filelock.SoftFileLock):
+        threading.Thread(target=touch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+        lock.release()
+
+
+def _acquire(lock: filelock.BaseFileLock) -> bool:
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        return False
+    return True
+
+
+def _remove_if_dead(path: Path) -> None:
+    """filelock itself judges a job on this host, which may only be suspended, by its process."""
+    with contextlib.suppress(FileNotFoundError):
+        is_here = socket.gethostname() in path.read_text(errors="replace").split()
+        if not is_here and time.time() - path.stat().st_mtime > _SECONDS_UNTIL_DEAD:
+            path.unlink()

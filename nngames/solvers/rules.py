@@ -1,0 +1,109 @@
+"""Rules of play that rival tracing and the logit limit. Each is a solution concept."""
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from nngames.games.arrays import Array, GameBatch, Strategies, make_profile, uniform_play
+from nngames.games.intake import as_batch
+from nngames.games.regret import payoffs_against
+from nngames.games.shapes import whole_number
+from nngames.games.transforms import in_unit_range, shrink_huge
+from nngames.solvers.batching import over_games
+
+_TIE = 1e-9  # On payoffs scaled to [0, 1].
+_STEP, _STEPS = 0.5, 600  # Of the replicator dynamics, in units of the widest range of payoffs.
+
+
+def level_k(games: Any, k: int = 1) -> Strategies:
+    """Level 0 plays uniformly, and level k best responds to level k − 1. Ties share equally."""
+    unit = _unit(games)
+    profile = uniform_play(unit)
+    for _ in range(whole_number("k", k, 0)):
+        profile = make_profile(map(best_reply, payoffs_against(unit, profile)))
+    return profile
+
+
+def best_reply(payoffs: Array) -> Array:
+    """Equal weight on the best actions."""
+    best = payoffs >= payoffs.max(-1, keepdims=True) - _TIE
+    return best / best.sum(-1, keepdims=True)
+
+
+def replicator(games: Any) -> Strategies:
+    """Where replicator dynamics lead from uniform play: the mean over the second half of the time.
+
+    That mean is near an equilibrium if play settles or orbits one, and need not be otherwise.
+    """
+    batch = as_batch(games)
+    return make_profile(over_games(_replicator, 64 * batch.flat().payoffs[:1].size or 1, batch))
+
+
+def potential_maximum(games: Any) -> Strategies:
+    """The pure profile that maximises the game's exact or weighted potential; the first, if tied.
+
+    A game with neither (see `has_potential`) gets that of the nearest potential game, by least
+    squares on the gains from deviating.
+    """
+    batch = as_batch(games)
+    potential, _ = _potential(batch)
+    flat = potential.reshape(*batch.batch_shape, int(np.prod(batch.actions)))
+    cell = np.unravel_index((best_reply(flat) > 0).argmax(-1), batch.actions)
+    return make_profile(np.eye(n)[action] for n, action in zip(batch.actions, cell, strict=True))
+
+
+def has_potential(games: Any) -> Array:
+    """Which games have an exact or a weighted potential."""
+    return _potential(as_batch(games))[1]
+
+
+def _unit(games: Any) -> GameBatch:
+    return in_unit_range(jax.tree.map(lambda a: np.asarray(a, np.float64), as_batch(games)))
+
+
+def _replicator(payoffs: jax.Array) -> Strategies:
+    """The midpoint method, on the logarithms of the shares."""
+    n = len(payoffs)
+    payoffs = shrink_huge(payoffs, n + 1)
+    widest = jnp.ptp(payoffs.reshape(n, -1), 1).max()
+    game = GameBatch(payoffs / jnp.where(widest > 0, widest, 1), n)
+
+    def moved(logs: list[Array], at: list[Array], time: float) -> list[Array]:
+        growth = payoffs_against(game, tuple(map(jax.nn.softmax, at)))
+        return [x + time * u for x, u in zip(logs, growth, strict=True)]
+
+    def step(count: Array, state: Any) -> Any:
+        logs, totals = state
+        logs = moved(logs, moved(logs, logs, _STEP / 2), _STEP)
+        late = count >= _STEPS // 2
+        return logs, [t + late * jax.nn.softmax(x) for t, x in zip(totals, logs, strict=True)]
+
+    zeros = [jnp.zeros(count) for count in game.actions]
+    _, totals = jax.lax.fori_loop(0, _STEPS, step, (zeros, zeros))
+    return tuple(total / total.sum() for total in totals)
+
+
+def _potential(games: GameBatch) -> tuple[Array, Array]:
+    """The best-fitting potential, and whether it fits exactly.
+
+    In Fourier terms, a potential agrees with a player's payoffs on every wave that varies with
+    that player's action. Weights come from the waves that vary with everybody's.
+    """
+    n, cells = games.n_players, games.cell_axes
+    payoffs = shrink_huge(np.asarray(games.payoffs, np.float64), n + 1)
+    payoffs = payoffs - payoffs.min(cells, keepdims=True)
+    payoffs /= np.maximum(payoffs.max((-n - 1, *cells), keepdims=True), 1e-300)
+    varies = np.indices(games.actions) > 0
+    waves = np.fft.fftn(payoffs, axes=cells, norm="forward") * varies
+    sizes = np.sqrt((abs(waves * varies.all(0)) ** 2).sum(cells, keepdims=True))
+
+    def fit(waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        mean = waves.sum(-n - 1, keepdims=True) / np.maximum(varies.sum(0), 1)
+        exact = abs(waves - mean * varies).max((-n - 1, *cells), keepdims=True) < 1e-6
+        return np.fft.ifftn(mean, axes=cells, norm="forward").real, exact
+
+    (plain, exact), (weighted, fits) = fit(waves), fit(waves / np.where(sizes > _TIE, sizes, 1))
+    potential = np.where(fits & ~exact, weighted, plain)
+    return potential.squeeze(-n - 1), (exact | fits).reshape(games.batch_shape)
