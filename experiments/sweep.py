@@ -6,7 +6,6 @@ Finished runs are skipped. The exit status is non-zero if any run failed.
 """
 
 import logging
-from collections.abc import Callable
 from pathlib import Path
 
 import jax
@@ -14,7 +13,7 @@ import numpy as np
 from absl import flags
 
 import nngames
-from experiments.cli import command, configs, devices, reporting
+from experiments.cli import command, configs, devices, reporting, study
 from nngames.errors import InputError
 from nngames.machine import cores
 from nngames.markup import aligned
@@ -61,24 +60,16 @@ def main(overrides: list[str]) -> None:
 
 def _runs(base: Settings) -> dict[Path, Settings]:
     runs = {}
-    for rate in _numbers(_RATES, float) or [base.optimizer.learning_rate]:
+    for rate in study.numbers(_RATES, float) or [base.optimizer.learning_rate]:
         settings = base.with_fields({"optimizer.learning_rate": rate})
         parent = configs.default_folder(_CONFIG.value or "", settings)
         if _WORKDIR.value:
             parent = local_path(_WORKDIR.value) / (f"rate_{rate}" if _RATES.value else "")
-        for seed in _numbers(_SEEDS, int) or [base.seed]:
+        for seed in study.numbers(_SEEDS, int) or [base.seed]:
             runs[parent / f"seed_{seed}"] = settings.with_fields({"seed": seed})
     for settings in runs.values():
         check_settings(settings)
     return runs
-
-
-def _numbers(flag: flags.FlagHolder, kind: Callable[[str], float]) -> list[float]:
-    try:
-        return [kind(text) for text in flag.value]
-    except ValueError:
-        given = ",".join(flag.value)
-        raise InputError(f"--{flag.name} takes numbers, as in 1,2,3, not {given!r}.") from None
 
 
 def _together(settings: Settings, n_runs: int) -> int:

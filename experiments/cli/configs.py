@@ -42,7 +42,7 @@ def load(spec: str | None, arguments: Sequence[str] = ()) -> Settings:
         raise
     except Exception as error:  # A config is the user's own code.
         raise InputError(f"The config {path} failed: {type(error).__name__}: {error}") from None
-    settings = _overridden(config, arguments)
+    settings = overridden(config, arguments)
     check_settings(settings)
     return settings
 
@@ -75,7 +75,7 @@ def _find(spec: str) -> tuple[Path, str]:
     return _SHIPPED / f"{name}.py", variant
 
 
-def _overridden(config: Any, arguments: Sequence[str]) -> Settings:
+def overridden(config: Any, arguments: Sequence[str]) -> Settings:
     """Overrides go into the config itself first, so that fields made by `get_ref` follow them."""
     settings = Settings.from_config(config)
     overrides = _overrides(settings.fields(), list(arguments))

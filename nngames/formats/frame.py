@@ -281,16 +281,12 @@ def _title(row: Row, block: Block, header: Row | None, certain: bool) -> str:
 def _is_name(words: list[Cell], faulty: list[Cell], block: Block) -> bool:
     """Whether the one number in a line is part of a name, as in "Player 2" or "Exercise 3"."""
     whole_number = faulty[0].text.strip(":.").isdigit() and faulty[0].glued
-    return (
-        (" " in faulty[0].text.strip()
-        and len(words) == 1)
-        or (
-            whole_number
-            and (
-                block.size > 1
-                or block.width > 2
-                or len(words) > 2
-                or bool(_NAME.fullmatch(" ".join(w.text for w in words)))
-            )
+    return (" " in faulty[0].text.strip() and len(words) == 1) or (
+        whole_number
+        and (
+            block.size > 1
+            or block.width > 2
+            or len(words) > 2
+            or bool(_NAME.fullmatch(" ".join(w.text for w in words)))
         )
     )

@@ -1,5 +1,6 @@
 """The networks that map a game to a player's mixed strategy."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -80,7 +81,8 @@ def init_params(settings: NetworkSettings, shape: Shape, key: jax.Array) -> Para
     return OneShape(settings).init(key, game)["params"]
 
 
-def param_shapes(settings: NetworkSettings, shapes: Sequence[Shape]) -> tuple[Params, ...]:
+@functools.lru_cache(maxsize=32)
+def param_shapes(settings: NetworkSettings, shapes: tuple[Shape, ...]) -> tuple[Params, ...]:
     """The shapes of each network's weights, found without allocating them."""
     return jax.eval_shape(
         lambda: tuple(init_params(*seat, jax.random.key(0)) for seat in seats(settings, shapes))

@@ -25,7 +25,6 @@ from nngames.players.layers import ACTIVATIONS, NetworkSettings, fan_in_uniform,
 
 _PLAYERS, _ACTIONS = 1, 2  # Axes.
 _STEEP = 8.0  # Magnifies the small advantages that matter near an equilibrium.
-_GAIN = 3.0  # Lets normalised states reach logits of nearly pure play early in training.
 _NEVER = -1e9  # The logit of padding.
 _TIE = 1e-5  # Payoffs this close count as equally good replies.
 
@@ -111,7 +110,7 @@ class Rounds(nn.Module):
         def one_round(state: Array) -> tuple[Array, Array, Array]:
             """The next state, and this round's candidates with their regrets."""
             normal = _normalised(state)
-            logits = _GAIN * propose(normal)
+            logits = propose(normal)
             strategies = arena.strategies(logits)
             scores = arena.score(strategies)
             summary = _expected(strategies.mean(0), normal)
@@ -128,7 +127,7 @@ class Rounds(nn.Module):
             logits = _best_candidate(one_round, state, s.search_rounds)
         else:
             state, _ = jax.lax.scan(lambda h, _: (one_round(h)[0], None), state, length=s.rounds)
-            logits = _GAIN * propose(_normalised(state))[0]
+            logits = propose(_normalised(state))[0]
         return tuple(logits[i, :count].T for i, count in enumerate(arena.shape))
 
     def _layer(self, name: str, inputs: int, outputs: int, dtype: str = "float32") -> Layer:

@@ -49,6 +49,20 @@ _HEADLINES = {
 }
 
 
+@dataclasses.dataclass(frozen=True)
+class Page:
+    title: str
+    answers: Sequence[str]  # The page opens with these, its first block if a figure, and contents.
+    notes: Sequence[str]
+    blocks: Sequence["Table | Plot"]
+    config: str = ""
+
+    def to_text(self) -> str:
+        """The answers and the first table."""
+        first = [to_text(block) for block in self.blocks if isinstance(block, Table)][:1]
+        return "\n\n".join(["\n".join(self.answers), *first])
+
+
 def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
     """Writes the result of `evaluate` into `folder`, and returns the page's path."""
     if not isinstance(numbers, dict) or "n_actions" not in numbers.get("about", {}):
@@ -56,11 +70,10 @@ def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") ->
     folder, r = storage.local_path(folder), Results(numbers)
     parts = blocks(r)
     lead = [part for name in _LEADS for part in parts if part.name == name][:1]
-    write_numbers(numbers, folder)
     config = json.dumps(r["about.config"], indent=2) if r["about.config"] else ""
     heading = f"Play in {r.size} games" + (f": {title}" if title else "")
     ordered = lead + [part for part in parts if part not in lead]
-    return write_page(folder, heading, findings(r), notes(r), ordered, config)
+    return write_study(Page(heading, findings(r), notes(r), ordered, config), numbers, folder)
 
 
 def blocks(r: Results) -> list["Table | Plot"]:
@@ -75,42 +88,21 @@ def blocks(r: Results) -> list["Table | Plot"]:
     return ordered
 
 
-def write_numbers(numbers: Numbers, folder: Path) -> None:
-    """Starts a report. The page before it goes first, with its tables and figures alone."""
+def write_study(page: Page, numbers: Numbers, folder: Path) -> Path:
+    """Writes the numbers, the self-contained page, and a file for each table and figure."""
     ownership.clear(folder)
     storage.write_json(folder / NUMBERS, numbers, FORMAT_VERSION)
-
-
-def write_page(
-    folder: Path,
-    title: str,
-    answers: Sequence[str],
-    paragraphs: Sequence[str],
-    blocks: Sequence["Table | Plot"],
-    config: str = "",
-) -> Path:
-    """Writes the self-contained page, and each of its tables and figures as a file of its own.
-
-    The page opens with `answers`, the first block if it is a figure, and the contents.
-    """
     images = {}
-    for block in blocks:
+    for block in page.blocks:
         if isinstance(block, Table):
             latex = ownership.stamped(to_latex(block), ".tex")
             ownership.write_part(folder / "tables" / f"{block.name}.tex", latex)
         else:
             images[block.name] = base64.b64encode(write_figure(block, folder / "figures")).decode()
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    page = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
-        title=title,
-        answers=answers,
-        notes=paragraphs,
-        blocks=blocks,
-        images=images,
-        config=config,
-        citation=paper.CITATION,
-    )
-    storage.write_atomically(folder / PAGE, ownership.stamped(page + "\n", ".html"))
+    template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    html = template.render(**vars(page), images=images, citation=paper.CITATION)
+    storage.write_atomically(folder / PAGE, ownership.stamped(html + "\n", ".html"))
     return folder / PAGE
 
 

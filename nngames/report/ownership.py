@@ -20,7 +20,7 @@ MAKER = "nngames report"  # In a figure's metadata.
 SUFFIXES = {"tables": ("tex",), "figures": ("pdf", "png")}
 _STAMPS = {".html": "<!-- nngames {} -->\n", ".tex": "% nngames {}\n"}
 _SECTION = re.compile(r'<section id="(tables|figures)-(\w+)">')  # As `page.html` writes it.
-_NUMBERS = re.compile(rb'\{\s*"format_version": \d+,.*"(about|runs|models)": \{', re.DOTALL)
+_NUMBERS = re.compile(rb'\{\s*"format_version": \d+,.*"(about|runs)": \{', re.DOTALL)
 
 
 def stamped(text: str, suffix: str) -> str:

@@ -30,14 +30,8 @@ def write_replication(numbers: Numbers, names: Sequence[str], note: str, folder:
     overview = _overview(runs, names, numbers["failed"])
     blocks = [overview, *_baselines(numbers), *_variants(runs), *_across_runs(numbers)]
     blocks = [b for b in [*blocks, _budgets(runs)] if not isinstance(b, Table) or b.rows]
-    output.write_numbers(numbers, folder)
-    output.write_page(
-        folder,
-        "Deep Learning Across Games, replicated",
-        _answers(runs, numbers["failed"]),
-        [note],
-        blocks,
-    )
+    title, answers = "Deep Learning Across Games, replicated", _answers(runs, numbers["failed"])
+    output.write_study(output.Page(title, answers, [note], blocks), numbers, folder)
     return overview
 
 

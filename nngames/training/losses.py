@@ -11,6 +11,7 @@ import jax
 
 from nngames.games.arrays import Array
 from nngames.games.regret import action_payoffs, regret
+from nngames.training.settings import LossSettings
 
 
 def squared_regret(payoffs: Array, strategy: Array) -> Array:
@@ -26,18 +27,27 @@ OPPONENTS = ("mixed", "realised")
 
 
 def player_loss(
-    name: str, entropy_weight: Array | None, own: Array, logits: Array, others: Sequence[Array]
+    settings: LossSettings,
+    entropy_weight: Array | None,
+    own: Array,
+    logits: Array,
+    others: Sequence[Array],
+    anchor: Array | None,
 ) -> Array:
-    """The loss `name` of one player in one game, less the bonus for its strategy's entropy."""
+    """One player's loss in one game: regret, less an entropy bonus, plus the drift from `anchor`.
+
+    Its gradient vanishes on an action that has lost all probability, however well it pays. So
+    `fit_reply` takes the cross-entropy to the loss's minimiser instead, which is a logit reply.
+    """
     chex.assert_shape(own, (len(logits), *map(len, others)))
+    payoffs, logs = action_payoffs(own, *others), jax.nn.log_softmax(logits)
+    if settings.fit_reply and entropy_weight is not None:
+        pull = 0 if anchor is None else settings.anchor * anchor
+        return -(jax.nn.softmax((payoffs + pull) / (entropy_weight + settings.anchor)) * logs).sum()
     strategy = jax.nn.softmax(logits)
-    loss = LOSSES[name](action_payoffs(own, *others), strategy)
-    if entropy_weight is None:
-        return loss
-    return loss + entropy_weight * (strategy * jax.nn.log_softmax(logits)).sum()
-
-
-def divergence(logits: Array, reference: Array) -> Array:
-    """The KL divergence of the strategy with `logits` from that with `reference`."""
-    log = jax.nn.log_softmax
-    return (jax.nn.softmax(logits) * (log(logits) - log(reference))).sum(-1)
+    loss = LOSSES[settings.name](payoffs, strategy)
+    if entropy_weight is not None:
+        loss += entropy_weight * (strategy * logs).sum()
+    if anchor is not None:
+        loss += settings.anchor * (strategy * (logs - jax.nn.log_softmax(anchor))).sum()
+    return loss

@@ -14,7 +14,7 @@ from nngames.games.sampling import SAMPLERS, Stream, draw, gaussian
 from nngames.games.shapes import Shape, rotated
 from nngames.players import networks
 from nngames.players.networks import Params
-from nngames.training.losses import divergence, player_loss
+from nngames.training.losses import player_loss
 from nngames.training.optimizers import decay_factor
 from nngames.training.placement import Layout
 from nngames.training.settings import Settings
@@ -72,11 +72,9 @@ def player_losses(
     if loss.entropy or loss.final_entropy:
         left = decay_factor(settings, step)
         entropy_weight = left * loss.entropy + (1 - left) * loss.final_entropy
-    in_each_game = jax.vmap(jax.vmap(functools.partial(player_loss, loss.name, entropy_weight)))
-    losses = list(map(in_each_game, (s.own for s in batch), logits, layout.exchange(strategies)))
-    if loss.anchor:
-        drifts = map(divergence, logits, _logits(settings, anchors, batch))
-        losses = [own + loss.anchor * drift for own, drift in zip(losses, drifts, strict=True)]
+    in_each_game = jax.vmap(jax.vmap(functools.partial(player_loss, loss, entropy_weight)))
+    past = _logits(settings, anchors, batch) if loss.anchor else [None] * len(batch)
+    losses = map(in_each_game, (s.own for s in batch), logits, layout.exchange(strategies), past)
     return jnp.concatenate([own.mean(-1) for own in losses])
 
 

@@ -28,6 +28,7 @@ class LossSettings:
     joint: bool = False  # Gradients flow through all strategies: a solver, not learners.
     anchor: float = 0.0  # The weight of the divergence from the play of a player's own past...
     anchor_steps: int = 500  # ...weights, averaged over about this many steps.
+    fit_reply: bool = False  # Imitate the loss's minimiser in each game, rather than descend it.
 
 
 @dataclasses.dataclass(frozen=True)

@@ -25,17 +25,17 @@ def text_grids(text: str, is_csv: bool) -> Iterator[Grid]:
     if match := _AFTER_TABLE.search(text):  # All that `play` prints.
         text = text[: match.start()]
     if match := re.match(r'\s*"?sep=(.)"?[,;]*\n', text):
-        yield _separated("\n" * match[0].count("\n") + text[match.end() :], match[1], True)
+        yield separated_grid("\n" * match[0].count("\n") + text[match.end() :], match[1], True)
         return
     text = re.sub("[│┃║]", "|", text)
     bare = re.sub(rf'"[^"]*"|{BRACKETED}|(?m:^\s*#.*)', "x", text)
-    yield from (_separated(text, mark, is_csv) for mark in "\t|&;" if mark in bare)
+    yield from (separated_grid(text, mark, is_csv) for mark in "\t|&;" if mark in bare)
     if is_csv:
-        yield _separated(text, ",", True)
+        yield separated_grid(text, ",", True)
     lines = enumerate(textwrap.dedent(text).split("\n"), 1)
     yield Grid.of((_spaced(number, line) for number, line in lines if not is_rule(line)), " ")
     if not is_csv and "," in bare and not re.search(r"[^,\s] +[-−]?[\d.]+,[-−]?\d", bare):
-        yield _separated(text, ",", False)
+        yield separated_grid(text, ",", False)
 
 
 def is_rule(line: str) -> bool:
@@ -43,7 +43,7 @@ def is_rule(line: str) -> bool:
     return bool(_RULE.fullmatch(line) and re.search(r"[-=_\u2500-\u257f]{2}|-:|-\|", line))
 
 
-def _separated(text: str, separator: str, is_csv: bool) -> Grid:
+def separated_grid(text: str, separator: str, is_csv: bool) -> Grid:
     # A separator inside brackets belongs to the cell.
     hidden = re.sub(
         BRACKETED.replace("[^", '[^\\n"'), lambda m: m[0].replace(separator, "\0"), text

@@ -1,0 +1,54 @@
+"""How do networks play when each sees the payoffs with noise of its own?
+
+    nngames noise [--noises=0.1,0.3] [--seeds=0,1,2] [--config.steps=1000 ...]
+
+For each noise it trains a short `noisy_2x2` with linear regret, and with the paper's squared regret.
+"""
+
+from absl import flags
+
+from experiments.cli import command, configs, devices, study
+from nngames.errors import InputError
+from nngames.evaluation.suite import RULE_GAMES, Options
+from nngames.runs.reporting import Request, report_seeds
+
+_WORKDIR = flags.DEFINE_string("workdir", "runs/noise", "The folder for the runs and the report.")
+_NOISES = flags.DEFINE_list("noises", ["0.03", "0.1", "0.3", "1"], "Deviations of the noise.")
+_SEEDS = flags.DEFINE_list("seeds", ["0"], "Seeds of each run.")
+_GAMES = command.count_flag("games", RULE_GAMES, "The number of test games.", least=1)
+flags.adopt_module_key_flags(devices)
+
+_LOSSES = {"linear": {}, "squared": {"loss.name": "squared_regret", "loss.entropy": 0}}
+_STEPS = 20_000
+
+
+def main(overrides: list[str]) -> None:
+    devices.start()
+    folder, seeds = study.folder(_WORKDIR.value), study.numbers(_SEEDS, int)
+    noises = sorted(study.numbers(_NOISES, float))
+    base = configs.overridden(configs.load("noisy_2x2").with_fields({"steps": _STEPS}), overrides)
+    if not all(noise > 0 for noise in noises) or base.sampler != "gaussian":
+        raise InputError("Interim regret needs --noises above 0, and the sampler gaussian.")
+    groups = {
+        f"{loss}_{noise:g}".replace(".", "p"): base.with_fields({**fields, "network.noise": noise})
+        for loss, fields in _LOSSES.items()
+        for noise in noises
+    }
+    runs = {name: [folder / name / f"seed_{seed}" for seed in seeds] for name in groups}
+    study.train(
+        {
+            path: settings.with_fields({"seed": seed})
+            for name, settings in groups.items()
+            for path, seed in zip(runs[name], seeds, strict=True)
+        }
+    )
+    if devices.finish():
+        from nngames.report.studies import noise_page  # Imports Matplotlib.
+
+        request = Request(Options(_GAMES.value, ["signals"]), reuse=True, progress=False)
+        each = {name: report_seeds(folder / name, runs[name], request)[1] for name in groups}
+        study.show(noise_page(each), {"runs": each}, folder)
+
+
+if __name__ == "__main__":
+    command.run(main, takes_overrides=True)

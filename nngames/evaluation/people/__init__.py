@@ -1,0 +1,1 @@
+"""Models of one-shot play against human choices, by cross-validation."""

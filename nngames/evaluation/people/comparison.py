@@ -1,0 +1,157 @@
+"""Held-out errors of all models, and what networks would earn among the people."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.evaluation.people import models
+from nngames.evaluation.people.models import Model
+from nngames.evaluation.people.sample import Sample
+from nngames.evaluation.statistics import Numbers
+from nngames.games.arrays import SolutionConcept, swap_players
+from nngames.games.regret import expected_payoffs
+from nngames.games.transforms import to_unit_range
+from nngames.progress import Heartbeat
+
+FOLDS = 10
+Snapshots = Mapping[int, SolutionConcept]  # The networks of one seed, by step.
+
+
+def check_sample(sample: Sample) -> None:
+    if sample.groups.max() < 1:
+        raise InputError("Cross-validation needs at least 2 different games. Add some.")
+
+
+def compare(sample: Sample, seeds: Sequence[Snapshots]) -> Numbers:
+    """Every model's held-out errors. The networks' are means over the seeds."""
+    check_sample(sample)
+    folds, steps, beat = sample.folds(FOLDS), list(seeds[0]), Heartbeat()
+    plays = sample.predict(lambda g: np.array([[own[s](g)[0] for s in steps] for own in seeds]))
+    by_step = [
+        [models.with_errors(sample, "", [0], play[i : i + 1]) for play in plays]
+        for i in range(len(steps))
+    ]
+    entrants = {
+        "uniform": [models.uniform(sample)],
+        "mean": [models.mean_shares(sample)],
+        "nash": [models.nash(sample)],
+        "logit": [models.logit(sample)],
+        "level_k": [models.level_k(sample)],
+        "networks": [models.with_errors(sample, "step", steps, play) for play in plays],
+        "trained_networks": by_step[-1],
+    }
+    scores, numbers = {}, {}
+    for name, each in entrants.items():
+        beat(f"Cross-validating {name}")
+        scores[name], fitted = _held_out(sample, each, folds)
+        numbers[name] = {**_summary(sample, scores[name]), "fitted": fitted}
+    curve = [_summary(sample, _held_out(sample, each, folds)[0]) for each in by_step]
+    return {
+        "about": {
+            "games": len({case.name for case in sample.cases}),
+            "distinct_games": int(sample.groups.max() + 1),
+            "cases": len(sample.cases),
+            "choices": round(sample.counts.sum()),
+            "folds": len(set(folds)),
+            "seeds": len(seeds),
+        },
+        "models": numbers,
+        "noise_floor": _noise_floor(sample),
+        "networks_less_level_k": _summary(sample, scores["networks"] - scores["level_k"]),
+        "by_step": {
+            "step": steps,
+            **{key: [point[key] for point in curve] for key in ("mse", "loss")},
+        },
+        "earnings": _earnings(sample, [own[steps[-1]] for own in seeds]),
+    }
+
+
+def _held_out(
+    sample: Sample, each: Sequence[Model], folds: np.ndarray
+) -> tuple[np.ndarray, Numbers]:
+    """Squared errors and losses `[models, 2, cases]`, and the parameters' medians over the fits."""
+    scores, fitted = [], []
+    for model in each:
+        predicted = np.zeros_like(sample.shares)
+        for fold in set(folds):
+            fit = model(folds != fold)
+            predicted[folds == fold] = fit.shares[folds == fold]
+            fitted.append(fit.parameters)
+        scores.append([models.squared_errors(sample, predicted), models.losses(sample, predicted)])
+    return np.array(scores), {k: float(np.median([fit[k] for fit in fitted])) for k in fitted[0]}
+
+
+def _summary(sample: Sample, scores: np.ndarray) -> Numbers:
+    """`mse` weighs all cases alike, and `loss` all choices."""
+    numbers: Numbers = {}
+    for key, values, weights in zip(
+        ("mse", "loss"),
+        scores.swapaxes(0, 1),
+        (np.ones_like(sample.counts), sample.counts),
+        strict=True,
+    ):
+        numbers[key], numbers[f"{key}_half_width"] = _mean(values.mean(0), weights, sample.groups)
+        if len(values) > 1:
+            numbers[f"{key}_by_seed"] = np.average(values, 1, weights).tolist()
+    return numbers
+
+
+def _mean(
+    values: np.ndarray, weights: np.ndarray, groups: np.ndarray
+) -> tuple[float, float | None]:
+    """A weighted mean, and the half-width of a 95% interval that treats each group as one draw."""
+    mean, count = float(np.average(values, weights=weights)), len(set(groups))
+    sums = np.bincount(groups, weights * (values - mean)) / weights.sum()
+    return mean, 1.96 * math.sqrt((sums**2).sum() * count / (count - 1)) if count > 1 else None
+
+
+def _noise_floor(sample: Sample) -> Numbers:
+    """The errors that the true shares would have, from the finite number of choices alone."""
+    variances = (sample.shares * (1 - sample.shares)).sum(-1) / np.maximum(sample.counts - 1, 1)
+    bias = ((sample.shares > 0).sum(-1) - 1) / (2 * sample.counts)  # Miller and Madow's.
+    entropy = np.average(models.losses(sample, sample.shares) + bias, weights=sample.counts)
+    return {"mse": float((variances / sample.sizes).mean()), "loss": float(entropy)}
+
+
+def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | None:
+    """Mean payoffs, as shares of each player's range, in games whose two roles were both observed."""
+    opponents = _opponents(sample)
+    rows, groups = [], []
+    for at, games in sample.by_shape.values():
+        known = [i for i, place in enumerate(at) if place in opponents]
+        if known:
+            own = np.stack([sample.cases[place].shares for place in at[known]])
+            other = np.stack([opponents[place] for place in at[known]])
+            unit = to_unit_range(games[known])
+            plays = [[np.asarray(s)[known] for s in concept(games)] for concept in trained]
+            profiles = [[(own, other)], [(play[0], other) for play in plays], plays]
+            payoffs = [[expected_payoffs(unit, tuple(p))[:, 0] for p in each] for each in profiles]
+            rows.append([np.mean(each, 0) for each in payoffs])
+            groups.append(sample.groups[at[known]])
+    if not rows:
+        return None
+    (people, against, together), group = np.concatenate(rows, 1), np.concatenate(groups)
+    values = {
+        "people": people,
+        "network_against_people": against,
+        "two_networks": together,
+        "gain_against_people": against - people,
+        "gain_together": together - people,
+    }
+    means = {name: _mean(each, np.ones_like(each), group) for name, each in values.items()}
+    return {"cases": len(group)} | {k: {"mean": m, "half_width": h} for k, (m, h) in means.items()}
+
+
+def _opponents(sample: Sample) -> dict[int, np.ndarray]:
+    """The shares of the other role of each case. In a symmetric game, they may be its own."""
+    by_name: dict[str, list[int]] = {}
+    for place, case in enumerate(sample.cases):
+        by_name.setdefault(case.name, []).append(place)
+    opponents = {}
+    for place, case in enumerate(sample.cases):
+        for other in sorted(by_name[case.name], key=lambda other: other != place):
+            if np.array_equal(sample.cases[other].game, np.asarray(swap_players(case.game))):
+                opponents[place] = sample.cases[other].shares
+    return opponents

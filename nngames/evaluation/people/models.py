@@ -1,0 +1,123 @@
+"""Models of people's choices. Each is fitted to some cases, and then predicts all of them."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, softmax
+
+from nngames import solvers
+from nngames.evaluation.people.sample import Sample
+from nngames.games.regret import action_payoffs
+
+_PRECISIONS = 2 ** np.arange(-4, 6.1, 1 / 3)
+_LEAST_ERROR = 1e-3  # The least weight on uniform play, so that no choice is impossible.
+
+
+class Fit(NamedTuple):
+    shares: np.ndarray  # [cases, actions]
+    parameters: dict[str, float]
+
+
+Model = Callable[[np.ndarray], Fit]  # From a mask of the cases that it may see.
+
+
+def losses(sample: Sample, predicted: np.ndarray) -> np.ndarray:
+    """Each case's loss for one choice, in nats."""
+    return -(sample.shares * np.log(np.maximum(predicted, 1e-12))).sum(-1)
+
+
+def squared_errors(sample: Sample, predicted: np.ndarray) -> np.ndarray:
+    """Each case's squared error of a share, as a mean over its actions."""
+    return ((sample.shares - predicted) ** 2).sum(-1) / sample.sizes
+
+
+def uniform(sample: Sample) -> Model:
+    return lambda _: Fit(sample.uniform, {})
+
+
+def mean_shares(sample: Sample) -> Model:
+    """Ignores the payoffs: the mean share of each position, among games of as many actions."""
+
+    def fit(seen: np.ndarray) -> Fit:
+        shares = sample.uniform.copy()
+        for size in set(sample.sizes):
+            same = sample.sizes == size
+            total = sample.counts[same & seen] @ sample.shares[same & seen] + sample.real[same][0]
+            shares[same] = total / total.sum()
+        return Fit(shares, {})
+
+    return fit
+
+
+def nash(sample: Sample) -> Model:
+    """The risk-dominant equilibrium, with errors."""
+    return with_errors(sample, "", [0], sample.predict(lambda g: solvers.trace(g)[0])[None])
+
+
+def logit(sample: Sample) -> Model:
+    branch = sample.predict(lambda games: solvers.logit(games, _PRECISIONS[:, None])[0])
+    branch = np.where(np.isnan(branch), sample.uniform, branch)
+    return with_errors(sample, "precision", list(_PRECISIONS), branch, most_error=_LEAST_ERROR)
+
+
+def with_errors(
+    sample: Sample, name: str, values: Sequence[float], plays: np.ndarray, most_error: float = 1
+) -> Model:
+    """One of `plays [values, cases, actions]`, mixed with a share of uniform play."""
+
+    def fit(seen: np.ndarray) -> Fit:
+        weights = sample.counts[seen, None] * sample.shares[seen]
+        own, towards = plays[:, seen], sample.uniform[seen] - plays[:, seen]
+        low, high = np.full((2, len(plays), 1, 1), [[[[_LEAST_ERROR]]], [[[most_error]]]], float)
+        for _ in range(14 if most_error > _LEAST_ERROR else 0):  # The likelihood is concave.
+            middle = (low + high) / 2
+            slope = weights * towards / (own + middle * towards + ~sample.real[seen])
+            rises = slope.sum((1, 2), keepdims=True) > 0
+            low, high = np.where(rises, middle, low), np.where(rises, high, middle)
+        mixed = plays + high * (sample.uniform - plays)
+        best = int((losses(sample, mixed)[:, seen] @ sample.counts[seen]).argmin())
+        chosen = {name: float(values[best])} if name else {}
+        return Fit(mixed[best], {**chosen, "errors": float(high[best, 0, 0])})
+
+    return fit
+
+
+def level_k(sample: Sample) -> Model:
+    """Quantal level-k, with Stahl and Wilson's five parameters.
+
+    Level 0 is uniform. Level 1 makes a logit reply to it, and level 2 to a level 1 whose precision
+    it has a belief about. The parameters are two shares and three precisions.
+    """
+
+    def unpack(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        level_2 = expit(x[0])
+        level_1 = (1 - level_2) * expit(x[1])
+        return np.array([1 - level_1 - level_2, level_1, level_2]), np.exp(x[2:])
+
+    def predict(x: np.ndarray) -> np.ndarray:
+        shares, (first, second, believed) = unpack(x)
+
+        def play(games: np.ndarray) -> np.ndarray:
+            own, other = games[:, 0], games[:, 1]
+            reply = action_payoffs(own, softmax(believed * other.mean(1), -1))
+            levels = softmax(first * own.mean(2), -1), softmax(second * reply, -1)
+            return shares[0] / own.shape[1] + shares[1] * levels[0] + shares[2] * levels[1]
+
+        return sample.predict(play)
+
+    def fit(seen: np.ndarray) -> Fit:
+        weights = seen * sample.counts / sample.counts[seen].sum()
+        starts = [np.array([0, 1, 1, 1, 1.0]), np.array([0, 0, 2, 0, 2.0])]
+        tries = (
+            minimize(
+                lambda x: losses(sample, predict(x)) @ weights, x, bounds=[(-7, 7)] * 5, tol=1e-7
+            )
+            for x in starts
+        )
+        x = min(tries, key=lambda result: result.fun).x
+        names = "level_0", "level_1", "level_2", "precision_1", "precision_2", "believed_precision"
+        return Fit(predict(x), dict(zip(names, np.concatenate(unpack(x)).tolist(), strict=True)))
+
+    return fit

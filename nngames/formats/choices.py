@@ -1,0 +1,190 @@
+"""Reads human choices: Zhu et al.'s CSV, Wright and Leyton-Brown's games as JSON, or a plain CSV.
+
+The plain CSV has one line for each cell of each game, under the headings `PLAIN`. Its counts say how
+many row players chose that row, and how many column players chose that column.
+"""
+
+import json
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.formats import cells
+from nngames.formats.containers.text import separated_grid
+from nngames.formats.containers.workbook import workbook_grid
+from nngames.formats.decoding import decode, read_bytes
+from nngames.formats.grid import Grid, Row
+from nngames.formats.nested import unique
+from nngames.games.arrays import swap_players
+from nngames.games.choices import Choices
+from nngames.games.game import Game, check_shape
+from nngames.games.numbers import to_fraction
+from nngames.storage import PathLike
+
+PLAIN = ("game", "row", "col", "row_payoff", "col_payoff", "row_count", "col_count")
+_PUBLISHED = ("game_id", "row_form_matrix", "up_choice")
+_PUBLISHED_COUNT = 39  # That file stores shares alone, of about this many choices each.
+_MOST_MEGABYTES = 8
+_MOST_GAMES = 10_000
+Record = tuple[int, dict[str, str]]  # A line's number, and its texts by heading.
+
+
+def read_choices(source: PathLike) -> list[Choices]:
+    try:
+        found = _read(read_bytes(source, _MOST_MEGABYTES))
+        if len(found) > 2 * _MOST_GAMES:
+            raise InputError(f"There are too many games. Give at most {_MOST_GAMES:,}.")
+        if not found:
+            raise InputError("There are no choices in it. Add some games and counts.")
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    return found
+
+
+def _read(content: bytes) -> list[Choices]:
+    if content.startswith(b"PK\x03\x04"):
+        grids: Iterator[Grid] = iter([workbook_grid(content)])
+    else:
+        text, notes = decode(content)
+        for note in notes:
+            logging.getLogger("nngames").warning(note)
+        if text.lstrip().startswith(("[", "{")):
+            return list(_from_json(text))
+        grids = (separated_grid(text, mark, True) for mark in ",;\t|" if mark in text)
+    for grid in grids:
+        for headings, reader in ((_PUBLISHED, _from_published), (PLAIN, _from_plain)):
+            if (records := _records([row for row in grid.rows if row.cells], headings)) is not None:
+                return list(reader(records))
+    raise InputError(f"Found no line with the headings {', '.join(PLAIN)}. Add or correct it.")
+
+
+def _records(rows: list[Row], wanted: Sequence[str]) -> list[Record] | None:
+    """The lines below the headings, or `None` if there are no such headings."""
+    for at, header in enumerate(rows[:20]):
+        names = [
+            re.sub(r"[\s-]+", "_", c.text.lower()).replace("column", "col") for c in header.cells
+        ]
+        if not set(wanted) <= set(names):
+            continue
+        if repeated := [name for name in wanted if names.count(name) > 1]:
+            raise InputError(
+                f"Line {header.line}: The heading {repeated[0]} appears twice. Remove one."
+            )
+        records = []
+        for row in rows[at + 1 :]:
+            if len(row.cells) > len(names):
+                raise InputError(
+                    f"Line {row.line}: It has {len(row.cells)} cells under {len(names)} headings. "
+                    "Write decimals with a point, and quote any text that holds a comma."
+                )
+            texts = dict(zip(names, (cell.text for cell in row.cells), strict=False))
+            records.append((row.line, {name: texts.get(name, "") for name in wanted}))
+        return records
+    return None
+
+
+def _number(line: int, heading: str, text: str) -> Fraction:
+    """A comma in a cell of one number is decimal, unless it could mark thousands."""
+    parts = cells.payoffs(f"{text}; 0")[:-1]
+    cause = cells.damage(text) or cells.doubt(f"{text}; 0")
+    try:
+        if cause or len(parts) != 1:
+            raise InputError(cause or f"{text[:40]!r} is no number. Write one such as 3 or 0.5.")
+        return to_fraction(parts[0].replace(",", "."))
+    except InputError as error:
+        raise InputError(f"Line {line}, {heading}: {error}") from None
+
+
+def _from_published(records: list[Record]) -> Iterator[Choices]:
+    for line, texts in records:
+        entries = re.split(r"[\s,]+", texts["row_form_matrix"].strip("[] "))
+        share = _number(line, "up_choice", texts["up_choice"])
+        if len(entries) != 8 or not 0 <= share <= 1 or not texts["game_id"]:
+            raise InputError(
+                f"Line {line}: Give a game_id, 8 payoffs in row_form_matrix, and an up_choice "
+                "from 0 to 1."
+            )
+        game = np.array([_number(line, "row_form_matrix", entry) for entry in entries], float)
+        shares = np.array([share, 1 - share], float)
+        yield Choices(game.reshape(2, 2, 2), shares, _PUBLISHED_COUNT, texts["game_id"])
+
+
+def _from_plain(records: list[Record]) -> Iterator[Choices]:
+    games: dict[str, list[Record]] = {}
+    for line, texts in records:
+        if missing := [name for name in PLAIN[:3] if not texts[name]]:
+            raise InputError(f"Line {line}: Its {missing[0]} is empty. Name it on every line.")
+        games.setdefault(texts["game"], []).append((line, texts))
+    for name, lines in games.items():
+        rows, cols = (
+            list(dict.fromkeys(texts[role] for _, texts in lines)) for role in ("row", "col")
+        )
+        check_shape((len(rows), len(cols)))
+        payoffs = np.full((2, len(rows), len(cols)), np.nan)
+        for line, texts in lines:
+            cell = (slice(None), rows.index(texts["row"]), cols.index(texts["col"]))
+            if not np.isnan(payoffs[cell]).all():
+                raise InputError(f"Line {line}: This cell of {name!r} appears twice. Remove one.")
+            payoffs[cell] = [_number(line, key, texts[key]) for key in ("row_payoff", "col_payoff")]
+        for i, j in np.argwhere(np.isnan(payoffs[0]))[:1]:
+            raise InputError(
+                f"Line {lines[-1][0]}: The game {name!r} lacks the cell {rows[i]}, {cols[j]}. "
+                "Add it, or correct an action's spelling."
+            )
+        counts = _counts(lines, "row", rows), _counts(lines, "col", cols)
+        yield from _both_roles(payoffs, counts, name, f"Line {lines[0][0]}")
+
+
+def _counts(lines: list[Record], role: str, actions: list[str]) -> list[Fraction]:
+    """An action's count stands on one of its lines, or alike on several."""
+    counts: dict[str, Fraction] = {}
+    heading = f"{role}_count"
+    for line, texts in lines:
+        if texts[heading]:
+            count = _number(line, heading, texts[heading])
+            if counts.setdefault(texts[role], count) != count:
+                raise InputError(
+                    f"Line {line}: {heading} for {texts[role]!r} differs from an earlier line's. "
+                    "Give the number of people who chose that action, whatever the other did."
+                )
+    if counts and (missing := [action for action in actions if action not in counts]):
+        raise InputError(f"Line {lines[0][0]}: {missing[0]!r} has no {heading}. Write 0 for none.")
+    return [counts.get(action, Fraction(0)) for action in actions]
+
+
+def _from_json(text: str) -> Iterator[Choices]:
+    try:
+        listed = json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise InputError(f"Line {error.lineno}: This is not valid JSON. {error.msg}.") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"This JSON cannot be read: {error}") from None
+    for number, entry in enumerate(listed if isinstance(listed, list) else [None], 1):
+        keys, where = ("A", "B", "row_counts", "col_counts"), f"Game {number}"
+        if not isinstance(entry, dict) or not all(isinstance(entry.get(k), list) for k in keys):
+            raise InputError(
+                f"{where}: Give a list of games, each with the lists {', '.join(keys)}."
+            )
+        try:
+            game = np.asarray(Game.from_matrices(entry["A"], entry["B"]))
+            counts = [list(map(to_fraction, entry[key])) for key in keys[2:]]
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        yield from _both_roles(game, counts, str(number), where)
+
+
+def _both_roles(
+    game: np.ndarray, counts: Sequence[Any], name: str, where: str
+) -> Iterator[Choices]:
+    for seen, own in zip((game, np.asarray(swap_players(game))), counts, strict=True):
+        if len(own) != seen.shape[1] or not all(0 <= c < 10**9 and c.denominator == 1 for c in own):
+            raise InputError(
+                f"{where}: Give each action one count of people: a whole number, not a share."
+            )
+        if total := sum(own):
+            yield Choices(seen, np.array(own, float) / float(total), float(total), name)

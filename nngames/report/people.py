@@ -1,0 +1,115 @@
+"""The page of the `people` command."""
+
+from nngames.evaluation.statistics import Numbers
+from nngames.report.drawing import BLUE, COLOURS, GREY, Plot, finish, panels
+from nngames.report.output import Page
+from nngames.report.table import Row, Table, number
+
+_MODELS = {
+    "uniform": "Uniform play",
+    "mean": "Mean shares",
+    "nash": "Nash with errors",
+    "logit": "Logit equilibrium",
+    "level_k": "Quantal level-k",
+    "networks": "Networks, at the fitted step",
+    "trained_networks": "Networks, fully trained",
+}
+_ERRORS = {"mse": "Squared error of a share", "loss": "Loss for a choice, nats"}
+_EARNINGS = {
+    "people": "People against people",
+    "network_against_people": "A network against people",
+    "two_networks": "A network against a network",
+    "gain_against_people": "The network's gain against people",
+    "gain_together": "The gain of two networks over two people",
+}
+
+
+def people_page(numbers: Numbers) -> Page:
+    about = numbers["about"]
+    notes = [
+        f"{about['choices']:,} choices in {about['games']:,} games of {about['data']}, with "
+        f"payoffs normalised. All fitting is by likelihood, inside {about['folds']} folds that keep "
+        "a game's roles and repeats together. Intervals are 95%, over games.",
+        f"The networks never saw a human choice. Their errors are means over {about['seeds']} "
+        "seeds, and only their training step and a share of uniform play are fitted.",
+        *about["left_out"],
+    ]
+    earnings = [_earnings(numbers["earnings"])] if numbers["earnings"] else []
+    blocks: list[Plot | Table] = [_by_step(numbers), _errors(numbers), *earnings]
+    return Page("Networks and people", _answers(numbers), notes, blocks)
+
+
+def _answers(numbers: Numbers) -> list[str]:
+    models, gap = numbers["models"], numbers["networks_less_level_k"]
+    verdict = _verdict(
+        -gap["mse"], gap["mse_half_width"], "better than", "worse than", "as well as"
+    )
+    lines = ["Warning: the choices are shuffled, as a check."] * numbers["about"]["shuffled"]
+    lines += [
+        f"Networks at about step {models['networks']['fitted']['step']:,.0f} predict people "
+        f"{verdict} quantal level-k: a held-out squared error of {models['networks']['mse']:.4f} "
+        f"against {models['level_k']['mse']:.4f}. Fully trained, they get "
+        f"{models['trained_networks']['mse']:.4f}."
+    ]
+    if earnings := numbers["earnings"]:
+        for key, claim in [
+            ("gain_against_people", "Against these people, a trained network earns {} people do"),
+            ("gain_together", "Two trained networks earn {} two people"),
+        ]:
+            gain, error = earnings[key]["mean"], earnings[key]["half_width"]
+            verdict = _verdict(gain, error, "more than", "less than", "about as much as")
+            lines.append(f"{claim.format(verdict)}: {gain:+.3f} of the range of payoffs.")
+    return lines
+
+
+def _verdict(gain: float, error: float | None, more: str, less: str, same: str) -> str:
+    return same if error is None or abs(gain) <= error else more if gain > 0 else less
+
+
+def _errors(numbers: Numbers) -> Table:
+    def row(label: str, own: Numbers) -> Row:
+        fitted = ", ".join(
+            f"{k.replace('_', ' ')} {v:.3g}" for k, v in list(own.get("fitted", {}).items())[:3]
+        )
+        return Row(label, [*(number(own[k], own.get(f"{k}_half_width")) for k in _ERRORS), fitted])
+
+    rows = [row(label, numbers["models"][name]) for name, label in _MODELS.items()]
+    rows += [
+        row("Noise floor", numbers["noise_floor"]),
+        row("Networks less level-k", numbers["networks_less_level_k"]),
+    ]
+    caption = "The floor is what the true shares would get. Fitted values are medians over folds."
+    return Table("errors", "Held-out error", caption, [*_ERRORS.values(), "Fitted"], rows)
+
+
+def _earnings(earnings: Numbers) -> Table:
+    rows = [
+        Row(label, [number(earnings[k]["mean"], earnings[k]["half_width"])])
+        for k, label in _EARNINGS.items()
+    ]
+    caption = (
+        f"Mean payoff as a share of a player's range, in the {earnings['cases']:,} roles whose "
+        "opponents were observed too. The networks are fully trained."
+    )
+    return Table("earnings", "The paper's two conjectures", caption, ["Payoff"], rows)
+
+
+def _by_step(numbers: Numbers) -> Plot:
+    figure, axes = panels(2, 10, 3.8)
+    for panel, (key, label) in zip(axes, _ERRORS.items(), strict=True):
+        panel.plot(
+            numbers["by_step"]["step"], numbers["by_step"][key], ".-", color=BLUE, label="Networks"
+        )
+        for name, colour in zip(("uniform", "nash", "logit", "level_k"), COLOURS[1:], strict=False):
+            panel.axhline(
+                numbers["models"][name][key], color=colour, linestyle="--", label=_MODELS[name]
+            )
+        panel.axhline(numbers["noise_floor"][key], color=GREY, linestyle=":", label="Noise floor")
+        panel.set(xscale="log")
+        finish(panel, "Training step", label)
+        panel.get_legend().remove()
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False
+    )
+    caption = "Held-out error of the networks at each step, with the baselines as lines."
+    return Plot("error_by_step", "Error against training step", caption, figure)
