@@ -1,15 +1,41 @@
-"""Independent learners for games of any shape."""
+"""Independent learners for games of any shape.
+
+    nngames train --config=any
+    nngames train --config=any:short_no_anchor
+
+Each of three networks follows only its own payoff. Seed 0 ships as `nngames.load("any")`. The
+variants are a short run on 3×3 games, and the ablations of it.
+"""
+
+from typing import Any
 
 from ml_collections import ConfigDict
 
 from experiments import quick_2x2
+from nngames.errors import check_name
+
+_SHORT = {"shapes": "3x3", "steps": 6000, "loss.entropy": 0.06, "loss.final_entropy": 0.06}
+_PLAIN = {"loss.fit_reply": False}
+_SHALLOW = {"network.rounds": 8, "network.width": 32, "network.candidates": 4}
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "short": _SHORT,
+    "short_no_anchor": {**_SHORT, "loss.anchor": 0.0},
+    "short_no_fit": {**_SHORT, **_PLAIN},
+    "short_8_rounds": {**_SHORT, **_SHALLOW},
+    "short_plain": {**_SHORT, **_SHALLOW, **_PLAIN, "loss.anchor": 0.0},
+}
 
 
-def get_config() -> ConfigDict:
+def get_config(variant: str = "") -> ConfigDict:
     config = quick_2x2.get_config()
-    config.shapes = "3x3,5x5,2x2x2,2x2,7x7,3x3x3"
-    config.update(steps=12_000, batch_size=48, validation_games=1024)
-    config.network.update(name="rounds", width=32, depth=1, rounds=8)
-    config.loss.update(name="linear_regret", entropy=0.15, final_entropy=0.1, anchor=0.5)
+    config.shapes = "3x3,2x2x2,2x2,5x5,3x3x3,8x8"
+    config.update(steps=30_000, batch_size=48, checkpoint_every=2000, validation_games=512)
+    config.network.update(name="rounds", width=16, depth=1, rounds=24, candidates=1)
+    config.loss.update(name="linear_regret", fit_reply=True, entropy=0.07, final_entropy=0.05)
+    config.loss.update(anchor=0.15, anchor_steps=50)
     config.optimizer.update(learning_rate=0.002, clip=1.0, average=0.05)
+    if variant:
+        check_name("variant", variant, VARIANTS)
+        config.update_from_flattened_dict(VARIANTS[variant])
     return config

@@ -2,7 +2,8 @@
 
     nngames noise [--noises=0.1,0.3] [--seeds=0,1,2] [--config.steps=1000 ...]
 
-For each noise it trains a short `noisy_2x2` with linear regret, and with the paper's squared regret.
+For each noise it trains a short `noisy_2x2` with linear regret, and with the paper's squared
+regret.
 """
 
 from absl import flags

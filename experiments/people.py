@@ -80,7 +80,7 @@ def main(overrides: list[str]) -> None:
 
 
 def _usable(cases: list[Choices]) -> tuple[list[Choices], list[Shape], list[str]]:
-    """The cases in the commonest shapes that an MLP can learn, those shapes, and what is left out."""
+    """The cases in the commonest shapes that an MLP can learn, those shapes, and notes."""
     each = [tuple(sorted(case.game.shape[1:])) for case in cases]
     common = (shape for shape, _ in collections.Counter(each).most_common())
     shapes = [s for s in common if min(s) > 1 and max(s) <= _MOST_ACTIONS][:_MOST_SHAPES]

@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[1]
 os.environ["JAX_COMPILATION_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "jax")
 os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
 os.environ["JAX_PLATFORMS"] = "cpu"
+os.environ["TF_CPP_MIN_LOG_LEVEL"] = "3"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -57,6 +58,17 @@ def trained(tiny, tmp_path_factory):
 def hard_games():
     """Games that trouble solvers, with extreme equilibria checked against Gambit 16.7."""
     return json.loads((ROOT / "tests" / "data" / "hard_games.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def irrational_game():
+    """Nau, Gomez Canovas and Hansen's 2×2×2 game, whose one equilibrium is irrational."""
+    import numpy as np
+
+    import nngames
+
+    cells = [3, 0, 2, 0, 1, 0, 0, 2, 0, 1, 0, 0, 1, 0, 0, 0, 3, 0, 0, 1, 0, 2, 0, 3]
+    return nngames.GameBatch(np.reshape(cells, (2, 2, 2, 3)).T, 3)
 
 
 @pytest.fixture

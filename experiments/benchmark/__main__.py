@@ -7,11 +7,21 @@ Run nothing else meanwhile. Peers that are not installed are left out.
 
 from absl import flags
 
-from experiments.benchmark.parts import PARTS
+from experiments.benchmark import parts, paths
 from experiments.cli import command
 from nngames.errors import check_name
 from nngames.report.table import to_text
 
+_EACH = (
+    parts.step,
+    parts.sweep,
+    parts.overhead,
+    parts.solvers,
+    paths.many,
+    paths.networks,
+    parts.memory,
+)
+PARTS = {part.__name__: part for part in _EACH}
 _PARTS = flags.DEFINE_list("parts", list(PARTS), "What to measure.")
 _ROUNDS = flags.DEFINE_integer("rounds", 7, "Interleaved rounds; the median counts.", lower_bound=1)
 

@@ -13,6 +13,8 @@ from absl import flags
 
 from experiments.cli import devices
 from nngames import solvers
+from nngames.games.arrays import GameBatch
+from nngames.players.weights import load_shipped
 from nngames.runs.checkpoints import Snapshot
 from nngames.runs.folder import RunFolder
 from nngames.training.program import Program, initial_state
@@ -55,8 +57,21 @@ def checkpoints(config: dict[str, Any]) -> Work:
 
 def solver(name: str, path: str) -> Work:
     """One unit of work is a pass over all the games."""
-    games = np.load(path)
-    return lambda count: [len(getattr(solvers, name)(games)) for _ in range(count)]
+    games, solve = stored(path), concept(name)
+    return lambda count: [len(jax.block_until_ready(solve(games))) for _ in range(count)]
+
+
+def concept(name: str) -> Callable[[Any], Any]:
+    """A solver, or shipped players such as `any` or, with their rounds, `joint_any:12`."""
+    if hasattr(solvers, name):
+        return getattr(solvers, name)
+    shipped, _, rounds = name.partition(":")
+    return load_shipped(shipped).with_rounds(int(rounds)) if rounds else load_shipped(shipped)
+
+
+def stored(path: str) -> GameBatch:
+    payoffs = np.load(path)
+    return GameBatch(payoffs, payoffs.shape[1])
 
 
 def matrix_product(library: str, size: int) -> Work:

@@ -2,14 +2,16 @@
 
 import contextlib
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from experiments.benchmark.timing import Contender, Timing, race
 from experiments.cli import configs
 from nngames.evaluation.playing import TEST_GAMES, fresh_games
+from nngames.games.arrays import batched
 from nngames.report.table import Row, Table
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
@@ -26,7 +28,7 @@ def _cases(*names: str) -> dict[str, Settings]:
     return {name: online if name == "online" else configs.load(name) for name in names}
 
 
-def _table(title: str, header: list[str], rows: dict[str, list[str]]) -> Table:
+def table(title: str, header: list[str], rows: dict[str, list[str]]) -> Table:
     return Table("benchmark", title, "", header, [Row(*row) for row in rows.items()])
 
 
@@ -57,7 +59,7 @@ def step(rounds: int) -> Iterator[Table]:
             "PyTorch, compiled": Contender("pytorch.steps", {**config, "compiled": True}, "torch"),
         }
         timings, flops = race(contenders, rounds), step_flops(settings)
-        yield _table(
+        yield table(
             f"One step of {case} (best float32 matrix product: {peak / 1e9:.0f} GFLOP/s)",
             ["ms", "× nngames", "GFLOP/s", "Of the best", "First step, s", "Peak MB"],
             {
@@ -87,7 +89,7 @@ def sweep(rounds: int) -> Iterator[Table]:
         gains = (2 * alone / pair, _SWEPT_RUNS * alone / many)
         rows[case] = [f"{alone * 1e3:.3f}", *(f"{gain:.2f}" for gain in gains)]
     header = ["ms a step, alone", "Gain, 2 seeds", f"Gain, {_SWEPT_RUNS} seeds"]
-    yield _table("Seeds in one program against one after another", header, rows)
+    yield table("Seeds in one program against one after another", header, rows)
 
 
 def overhead(rounds: int) -> Iterator[Table]:
@@ -106,20 +108,20 @@ def overhead(rounds: int) -> Iterator[Table]:
             extra = lines * measure + steps // settings.checkpoint_every * (measure + save)
             rows[case].append(f"{extra / (extra + steps * update):.2%}")
     header = ["Step, ms", "Metrics, ms", "Checkpoint, ms", "Of 2^17 steps", "Of the full run"]
-    yield _table("What logging and saving cost, and their share by count", header, rows)
+    yield table("What logging and saving cost, and their share by count", header, rows)
 
 
 def solvers(rounds: int) -> Iterator[Table]:
     ours, peers = ("equilibria", "trace"), ("quantecon", "pygambit", "nashpy")
     for n in (3, 5):
-        with _stored_games(TEST_GAMES, n) as path:
-            contenders = {name: _solver(name, path) for name in ours}
+        with stored_games(TEST_GAMES, n) as path:
+            contenders = {name: solver(name, path) for name in ours}
             contenders |= {peer: Contender(f"peers.{peer}", {"path": path}, peer) for peer in peers}
             timings = race(contenders, rounds)
         totals = {
             name: t.seconds * (1 if name in ours else TEST_GAMES) for name, t in timings.items()
         }
-        yield _table(
+        yield table(
             f"{TEST_GAMES:,} games of size {n}×{n} (peers on a sample)",
             ["µs a game", "× equilibria", "All games, s", "Set-up and compiling, s", "Peak MB"],
             {
@@ -138,26 +140,21 @@ def solvers(rounds: int) -> Iterator[Table]:
 def memory(_: int) -> Iterator[Table]:
     rows = {}
     for n, power in [(3, 20), (5, 17)]:
-        with _stored_games(2**power, n) as path:
+        with stored_games(2**power, n) as path:
             for name in ("equilibria", "trace", "dominance"):
                 label = f"{name}, 2^{power} of {n}×{n}"
-                once = _solver(name, path)._replace(units=1)
+                once = solver(name, path)._replace(units=1)
                 rows[label] = [_megabytes(race({label: once}, 1)[label])]
-    yield _table("Peak memory of the process, with the games and the result", ["MB"], rows)
+    yield table("Peak memory of the process, with the games and the result", ["MB"], rows)
 
 
-def _solver(name: str, path: str) -> Contender:
+def solver(name: str, path: str) -> Contender:
     return Contender("ours.solver", {"name": name, "path": path})
 
 
 @contextlib.contextmanager
-def _stored_games(count: int, n: int) -> Iterator[str]:
+def stored_games(count: int, n: Any) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder) / "games.npy")
-        np.save(path, fresh_games(count, n))
+        np.save(path, batched(fresh_games(count, n)).payoffs)
         yield path
-
-
-PARTS: dict[str, Callable[[int], Iterator[Table]]] = {
-    part.__name__: part for part in (step, sweep, overhead, solvers, memory)
-}

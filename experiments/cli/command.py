@@ -77,7 +77,8 @@ def count_flag(name: str, default: int | None, about: str, least: int = 0) -> fl
     """A flag for a whole number, which may be written 1e4 or 2^17."""
     module = sys._getframe(1).f_globals["__name__"]
     module = sys.argv[0] if module == "__main__" else module
-    parser, serializer = _CountParser(lower_bound=least), flags.ArgumentSerializer()
+    parser = _CountParser(lower_bound=least)
+    serializer: Any = flags.ArgumentSerializer()
     return flags.DEFINE(parser, name, default, about, serializer=serializer, module_name=module)
 
 
@@ -111,7 +112,7 @@ def _ensure_unicode_paths() -> None:
 
 def _check_platforms() -> None:
     """Raises if the platforms that the user named cannot start."""
-    if platforms := jax.config.jax_platforms:
+    if platforms := jax.config.values["jax_platforms"]:
         try:
             jax.devices()
         except (RuntimeError, AssertionError):

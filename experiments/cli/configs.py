@@ -84,7 +84,7 @@ def overridden(config: Any, arguments: Sequence[str]) -> Settings:
         with config.ignore_type(), config.unlocked():
             for name in overrides:
                 with contextlib.suppress(KeyError):  # A section that the config leaves out.
-                    config[name] = checked[name]
+                    config.update_from_flattened_dict({name: checked[name]})
     return Settings.from_config(config).with_fields(overrides)
 
 

@@ -1,7 +1,7 @@
 """The paper's five behavioural axioms.
 
-As in the paper, each is measured by total variation between strategies of the first player, over all
-games and over those with several equilibria. Zero means that the axiom holds.
+As in the paper, each is measured by total variation between strategies of the first player, over
+all games and over those with several equilibria. Zero means that the axiom holds.
 """
 
 import functools
@@ -193,7 +193,7 @@ def _same_best_replies(games: GameBatch, seed: Array) -> GameBatch:
         others = cells // own.shape[1]
         strategic = strategic_part(own.reshape(count, 1, own.shape[1], others))
         scale, shifts = draws[:, :, player, :, :1], draws[:, :, player, :, 1 : others + 1]
-        copied = to_sphere(abs(scale) * strategic + others**0.5 * shifts)
+        copied = to_sphere(jnp.abs(scale) * strategic + others**0.5 * shifts)
         return copied.reshape(count, COPIES, *own.shape[1:])
 
     return from_own_first(itertools.starmap(copies, enumerate(view(games))))

@@ -11,7 +11,7 @@ _P = ParamSpec("_P")
 
 
 class Measured(dict[str, Any]):
-    """An ordinary dict of numbers, but for how a notebook shows it. Curves and maps are left out."""
+    """An ordinary dict of numbers, which a notebook shows as tables, without its lists."""
 
     def _repr_html_(self) -> str:
         return "".join(_tables(self, ""))

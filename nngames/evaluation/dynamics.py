@@ -40,7 +40,7 @@ def learning_dynamics(metrics: Sequence[dict[str, Any]]) -> Numbers:
     if not joins:
         return numbers
 
-    def fits(join: int) -> tuple[Array, Array]:
+    def fits(join: int) -> tuple[tuple[float, float, float], ...]:
         early, late = slice(start, join + 1), slice(join, None)
         return _line(steps[early], logs[early]), _line(np.log(steps[late]), logs[late])
 

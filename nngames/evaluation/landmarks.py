@@ -37,8 +37,8 @@ def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
                 "row": profile[0][0].tolist(),
                 "col": profile[1][0].tolist(),
                 "max_regret": float(max_regret(games, profile)[0]),
-                "traced_row": list(map(float, traced.row)),
-                "traced_col": list(map(float, traced.col)),
+                "traced_row": list(map(float, traced[0])),
+                "traced_col": list(map(float, traced[1])),
             }
     return numbers
 
@@ -55,7 +55,7 @@ def stag_hunt(concept: SolutionConcept, n_players: int) -> Numbers:
     """The mean chance of stag as hare pays more, where it falls below ½, and where theories do."""
     hare = np.arange(1, 200) / 200
     profile = play(concept, normalise(stag_hunts(n_players, hare)))
-    stag = np.mean([strategy[:, 0] for strategy in profile], 0, dtype=np.float64)
+    stag = np.array([strategy[:, 0] for strategy in profile], np.float64).mean(0)
     falls = np.flatnonzero((stag[:-1] >= 0.5) & (stag[1:] < 0.5))
     crossings = [np.interp(0.5, stag[[i + 1, i]], hare[[i + 1, i]]) for i in falls]
     return {

@@ -46,4 +46,4 @@ def _mean(values: Sequence[Any]) -> Any:
 def seed_distance(concepts: Sequence[SolutionConcept], games: Games) -> Numbers:
     """The distance between two seeds' profiles, averaged in each game over all pairs of seeds."""
     pairs = list(itertools.combinations([play(concept, games) for concept in concepts], 2))
-    return describe_groups(sum(distance(*pair) for pair in pairs) / len(pairs), pure_groups(games))
+    return describe_groups(np.mean([distance(*pair) for pair in pairs], 0), pure_groups(games))

@@ -62,7 +62,7 @@ def _label(priors: int, games: GameBatch, profile: Strategies) -> _Labels:
     chosen, risk = (solvers.closest(games, found, target) for target in (profile, traced))
     each = np.arange(len(games))
     utilitarian, payoff_dominant = (
-        _Criterion(meets.any(-1), meets[each, chosen.slot], meets[each, risk.slot])
+        _Criterion(meets.max(-1), meets[each, chosen.slot], meets[each, risk.slot])
         for meets in (solvers.utilitarian(games, found), solvers.payoff_dominant(games, found))
     )
     mixed, risk_is_mixed = ~is_pure(chosen.profile), ~is_pure(risk.profile)

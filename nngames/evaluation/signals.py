@@ -47,6 +47,7 @@ def interim_regret(
         "draws": 4 * pairs,
         "mean": mean(upper),
         "error": float(upper.std(ddof=1) / math.sqrt(len(upper))),
+        "by_player": upper.reshape(len(shape), -1).mean(1).tolist(),
         "lower": mean(lower),
         "uniform": mean(uniform),
     }
@@ -86,7 +87,8 @@ def _regrets(
         profile[i] = play(concept, GameBatch(theirs, n))[i].reshape(count, 2, 2 * pairs, -1)
     # The mean game given everybody's signals has the drawn game's expectation, and less variance.
     expected = GameBatch((mine + sum(seen.values())) / (n + variance), n)
-    halves = payoffs_against(expected, tuple(profile[i] for i in range(n)))[player].mean(2, float)
+    drawn = payoffs_against(expected, tuple(profile[i] for i in range(n)))[player]
+    halves = np.asarray(drawn).mean(2, float)
 
     payoffs: Array = halves.mean(1)
     crossed = np.take_along_axis(halves, halves[:, ::-1].argmax(-1)[..., None], -1).mean((1, 2))

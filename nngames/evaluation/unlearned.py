@@ -26,8 +26,8 @@ class _Scorer:
         self._own = [np.ascontiguousarray(own) for own in view(in_unit_range(games))]
 
     def __call__(self, profile: Strategies) -> list[Array]:
-        def against(table: Array, other: Array) -> Array:
-            return table.reshape(len(other), -1, other.shape[-1]) @ other[..., None]
+        def against(table: np.ndarray, other: Array) -> np.ndarray:
+            return table.reshape(len(other), -1, other.shape[-1]) @ np.asarray(other)[..., None]
 
         return [
             functools.reduce(against, rotated(tuple(profile), i)[:0:-1], own)[..., 0]

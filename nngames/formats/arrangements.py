@@ -12,10 +12,12 @@ from nngames.errors import InputError
 from nngames.formats import cells
 from nngames.formats.blocks import Block, find_blocks
 from nngames.formats.frame import Table, frame
-from nngames.formats.grid import Grid, Misfit, Reading, Row, player_named
+from nngames.formats.grid import Grid, Misfit, Reading, Row, joined, player_named
 from nngames.formats.profiles import one_profile_to_a_line
 from nngames.games.game import Game
 
+_ASSIGNS = re.compile(r"\s*(?:[:=]| plays | chooses )\s*(?=\S)")
+_PLAYER = re.compile(r"player|column|firm|^P?2$", re.IGNORECASE)
 ZERO_SUM = "Found one matrix, so read it as zero-sum: these are the row player's payoffs."
 
 
@@ -62,9 +64,14 @@ def pairs_in_cells(grid: Grid) -> Reading:
 
 def two_columns_to_a_cell(grid: Grid) -> Reading:
     blocks = find_blocks(grid, 1)
+    if blocks[0].width < 4:
+        raise _OtherCount(f"Line {blocks[0].body[0].line}: Give each cell two columns.")
     (table,) = _tables(blocks, 1, span=2)
     rows, width, _ = table.values.shape
-    if width % 2 or width == 2 or not table.columns:
+    header = next((joined(row.cells) for row in table.block.above[::-1] if row.cells), [])
+    first_cell = table.block.body[0].cells[1 - width]  # Its second payoff.
+    shifted = not table.rows and header and header[0].start >= first_cell.start
+    if width % 2 or not table.columns or shifted:
         raise table.block.body[0].misfit("Give each two columns one label.")
     return _reading(grid, table, np.moveaxis(table.values.reshape(rows, -1, 2), -1, 0), [])
 
@@ -74,8 +81,9 @@ def one_matrix(grid: Grid) -> Reading:
     matrix, first = table.values[..., 0], table.block.body[0]
     rows, width = matrix.shape
     _check_matrix(grid, table)
-    paired = width > 2 and width % 2 == 0 and all(map(_in_twos, table.block.body))
-    if not table.columns and (width == 2 * rows > 2 or paired or (width == 2 and table.players[1])):
+    lone_label = width % 2 == 0 and table.players[1] and not _PLAYER.search(table.players[1])
+    paired = width > 2 and width % 2 == 0 and all(_in_twos(r, width) for r in table.block.body)
+    if not table.columns and (width == 2 * rows > 2 or paired or lone_label):
         raise InputError(
             f"Line {first.line}: This could be one zero-sum matrix, or two payoffs to a cell. "
             "Put each pair in brackets, or give each column of the matrix a label."
@@ -94,7 +102,9 @@ def one_matrix(grid: Grid) -> Reading:
 
 def two_matrices(grid: Grid) -> Reading:
     tables = _tables(_matrix_blocks(grid), 2)
-    owners = [player_named([*t.remarks, *t.titles, ""][-2:][0]) for t in tables]
+    owners = [
+        player_named(_heading(t)) if _heading(t) else player_named(t.players[0]) for t in tables
+    ]
     first, second = tables[::-1] if owners == [1, 0] else tables
     for table in tables:
         _check_matrix(grid, table)
@@ -107,7 +117,8 @@ def two_matrices(grid: Grid) -> Reading:
 def tables_of_many(grid: Grid) -> Reading:
     """Three or more players, with one table for each action of those beyond the second."""
     n = _cell_size([row for row in grid.rows if row.cells])
-    tables = [frame(block) for block in find_blocks(grid, n)]
+    rows = [Row(row.line, remark=row.text) if _is_heading(row, n) else row for row in grid.rows]
+    tables = [frame(block) for block in find_blocks(dataclasses.replace(grid, rows=rows), n)]
     headings = [_further_actions(table, n, len(tables)) for table in tables]
     names, chosen = [name for name, _ in headings[0]], [tuple(a for _, a in h) for h in headings]
     further = [list(dict.fromkeys(own)) for own in zip(*chosen, strict=True)]
@@ -116,14 +127,17 @@ def tables_of_many(grid: Grid) -> Reading:
             tables[-1]
             .block.body[0]
             .misfit(
-                "Give exactly one table for each action, or profile of actions, of the further players."
+                "Give exactly one table for each action, or profile of actions, of the further "
+                "players."
             )
         )
     by_profile = {c: _in_order_of(tables[0], t) for c, t in zip(chosen, tables, strict=True)}
     stacked = np.stack([by_profile[profile] for profile in itertools.product(*further)], -1)
     payoffs = np.moveaxis(stacked, 2, 0).reshape(n, *stacked.shape[:2], *map(len, further))
     first = tables[0]
-    title = grid.title or _without_size("".join(first.titles[:-1][:1]))
+    title = grid.title or _without_size(
+        "".join([t for t in first.titles if t != headings[0][0][1]][:1])
+    )
     game = Game.from_payoffs(
         payoffs, [first.rows, first.columns, *further], [*first.players, *names], title
     )
@@ -201,13 +215,11 @@ def _check_matrix(grid: Grid, table: Table) -> None:
         )
 
 
-def _in_twos(row: Row) -> bool:
-    glued = [cell.glued for cell in row.cells[-row.trailing(1) :]]
-    return (
-        all(glued[1::2])
-        and not any(glued[2::2])
-        and "-" not in row.cells[-1].text + row.cells[-3].text
-    )
+def _in_twos(row: Row, width: int) -> bool:
+    """Whether single spaces pair a row's numbers, where no minus sign has taken up a space."""
+    own = row.cells[-width:]
+    spaced = all(cell.glued for cell in own[1::2]) and not any(cell.glued for cell in own[2::2])
+    return spaced and not all(cell.text.startswith("-") for cell in own[1::2])
 
 
 def _in_order_of(first: Table, other: Table) -> np.ndarray:
@@ -247,19 +259,27 @@ def _commas(grid: Grid, block: Block) -> list[str]:
 
 def _further_actions(table: Table, n: int, count: int) -> list[tuple[str, str]]:
     """The (player, action) pairs of a heading such as `Player 3: Left; Player 4: Up`."""
-    heading = [*table.remarks, *table.titles, ""][-2:][0]
+    heading = next(filter(_ASSIGNS.search, table.remarks[::-1]), _heading(table))
     parts = [heading] if n == 3 else re.split(r"\s*;\s*" if ";" in heading else r"\s*,\s*", heading)
-    pairs = [re.split(r"\s*(?:[:=]| plays | chooses )\s*", p.strip(":"), maxsplit=1) for p in parts]
+    pairs = [_ASSIGNS.split(p.strip(":"), maxsplit=1) for p in parts]
     named = all(len(pair) == 2 for pair in pairs) and len(pairs) == n - 2
     if named and (count > 1 or (table.players[1] and re.search(r"(?i)player|:", heading))):
         return [(name, action) for name, action in pairs]
-    if n == 3 and count > 1 and heading:
+    if n == 3 and count > 1 and heading and table.block.width > 1:
         return [("", heading)]
     raise table.block.body[0].misfit(
         f"Each cell has {n} payoffs, but no heading gives the further players' actions. Put one "
         "such as 'Player 3: Left' above each table, or write one profile to a line. For two "
         "players, quote each cell in CSV, and with decimal commas write (1,5; 2)."
     )
+
+
+def _is_heading(row: Row, n: int) -> bool:
+    return len(joined(row.cells)) == 1 and not row.trailing(n) and bool(_ASSIGNS.search(row.text))
+
+
+def _heading(table: Table) -> str:
+    return (table.titles or table.remarks or [""])[-1]
 
 
 def _without_size(title: str) -> str:

@@ -117,7 +117,7 @@ def _goes_on(block: Block, between: list[Row], row: Row) -> bool:
     if words := [r for r in between if r.cells]:  # The row player's name, left of the labels.
         name = joined(words[0].cells)
         return new_label and len(words) == len(name) == 1 and name[0].start < labels[2][0].start
-    return not between or new_label or (block.size > 1 and all(r.remark for r in between))
+    return not between or new_label or (block.size == 2 and all(r.remark for r in between))
 
 
 def _check_caption(rows: list[Row], block: Block) -> None:

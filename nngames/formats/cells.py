@@ -22,7 +22,7 @@ _SPREADSHEET_ERROR = re.compile(r"#(NAME\?|[A-Z/0]+!|N/A|###+)|Err:\d+")
 
 @functools.lru_cache(maxsize=2**18)
 def payoffs(text: str) -> tuple[str, ...]:
-    """The numbers in a cell that holds nothing else. Best-reply stars and currencies are dropped."""
+    """The numbers in a cell that holds nothing else. Stars and currencies are dropped."""
     parts = tuple(_CURRENCY.sub(r"\1", part.strip("*")) for part in _parts(text))
     numeric = all(
         is_number(re.sub(r"(?<=\d),(?=\d)", ".", p)) or _NOT_FINITE.fullmatch(p) for p in parts

@@ -1,7 +1,7 @@
 """Reads human choices: Zhu et al.'s CSV, Wright and Leyton-Brown's games as JSON, or a plain CSV.
 
-The plain CSV has one line for each cell of each game, under the headings `PLAIN`. Its counts say how
-many row players chose that row, and how many column players chose that column.
+The plain CSV has one line for each cell of each game, under the headings `PLAIN`. Its counts say
+how many row players chose that row, and how many column players chose that column.
 """
 
 import json

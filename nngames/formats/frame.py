@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from nngames.formats import cells
 from nngames.formats.blocks import Block, check_size, not_a_row
 from nngames.formats.grid import Cell, Row, joined, label
-from nngames.games.numbers import is_number, to_fraction
+from nngames.games.numbers import is_number
 
 _NAME = re.compile(r"\S{3,} (\d|[A-Z]|II)|.*\bplayer", re.IGNORECASE)  # As in "Player 2".
 _TITLE_WORDS = re.compile(r"\b(game|dilemma|hunt|pennies|payoffs?|matrix|of|the)\b", re.IGNORECASE)
@@ -30,7 +31,7 @@ class Table(NamedTuple):
 
 def frame(block: Block, span: int = 1) -> Table:
     """The block as a table in which `span` columns share a label."""
-    block = _with_numeric_labels(block)
+    block = _with_numeric_labels(block, span)
     check_size(block, span)
     above = [row for row in block.above if row.cells]
     rows, row_player = _row_labels(block)
@@ -59,48 +60,59 @@ def frame(block: Block, span: int = 1) -> Table:
     return Table(np.array(values, object), rows, columns, players, titles, remarks, notes, block)
 
 
-def _with_numeric_labels(block: Block) -> Block:
+def _with_numeric_labels(block: Block, span: int) -> Block:
     """Takes labels that look like payoffs out of the block, where its form shows what they are."""
-    body, width, above = block.body, block.width, block.above
-    if len(body) > 2 and not joined(block.margin(body[0])) and joined(block.margin(body[1])):
-        if _stand_out(body[0].cells[-width:], body[1].cells[-1]):
-            return dataclasses.replace(block, above=[*above, body[0]], body=body[1:])
-        return block
-    firsts = [row.cells[-width] for row in body]
+    if _first_column_is_labels(block, span):
+        block = dataclasses.replace(block, width=block.width - 1)
+    first, *body = block.body
+    labelled = [bool(joined(block.margin(row))) for row in block.body[:3]]
+    if labelled == [False, True, True] and _stand_out(first.cells[-block.width :], body[0]):
+        return dataclasses.replace(block, above=[*block.above, first], body=body)
+    return block
+
+
+def _first_column_is_labels(block: Block, span: int) -> bool:
+    body, width = block.body, block.width - 1
+    firsts = [row.cells[-block.width] for row in body]
     stems = {" ".join(cell.text for cell in block.margin(row)) for row in body}
-    if width == 1 or len(body) == 1:
-        return block
-    if block.size == 1 and len(stems) == 1 and stems != {""} and all(c.glued for c in firsts):
-        return dataclasses.replace(block, width=width - 1)  # As in "Plan 1" and "Plan 2".
-    top = next((row for row in reversed(above) if row.cells), None)
+    if not width or len(body) == 1:
+        return False
+    if block.size == 1 and len(stems) == 1 and all(cell.glued for cell in firsts):
+        return stems != {""}  # As in "Plan 1" and "Plan 2".
+    top = next((row for row in reversed(block.above) if row.cells), None)
     if top is None or sum(bool(joined(block.margin(row))) for row in body) > 1:
-        return block
-    heads = [cell for cell in top.cells if cell.text]
-    texts = [[cell.text for cell in each] for each in (firsts, heads[1 - width :])]
-    if top.trailing(block.size) == width - 1:
-        shortest = min(map(len, texts))
-        alike = texts[0][:shortest] == texts[1][:shortest] and _distinct(texts[0])
-        fits = alike or all(_stand_out(x, body[0].cells[-1]) for x in (firsts, heads[1 - width :]))
-    else:
-        short = width - 1 in (len(heads), len(joined(heads))) and heads[0].start > firsts[0].start
-        fits = short and not _NAME.fullmatch(top.text) and _stand_out(firsts, body[0].cells[-1])
-    return dataclasses.replace(block, width=width - 1) if fits else block
+        return False
+    words = [cell for cell in top.cells if cell.text]
+    texts = [cell.text for cell in firsts]
+    if top.trailing(block.size) == width:  # The column labels look like payoffs too.
+        heads = words[-width:]
+        alike = all(a == b.text for a, b in zip(texts, heads, strict=False)) and _distinct(texts)
+        return (alike and width > 1) or (_stand_out(firsts, body[0]) and _stand_out(heads, body[0]))
+    counts = {len(words), len(joined(words))}
+    beside = bool(counts & {width, width / span}) and words[0].start > firsts[0].start
+    in_order = _stand_out(firsts, body[0]) or (block.size == 1 and len(_rises(texts)) > 2)
+    return beside and in_order and not _NAME.fullmatch(top.text)
 
 
-def _stand_out(candidates: Sequence[Cell], payoff: Cell) -> bool:
+def _stand_out(candidates: Sequence[Cell], row: Row) -> bool:
     """Whether cells that look like payoffs are labels by their style, or by counting up evenly."""
-    texts = [cell.text for cell in candidates]
+    texts, payoff = [cell.text for cell in candidates], row.cells[-1]
     if len(payoff.payoffs) > 1:
-        return all(text[0] in "([" for text in texts) and payoff.text[0] not in "(["
+        return all(text.startswith(("(", "[")) for text in texts) and payoff.text[0] not in "(["
     return _counts_up(texts)
 
 
+def _rises(texts: Sequence[str]) -> list[Fraction]:
+    """The values of two or more rising numbers, or else nothing."""
+    plain = len(texts) > 1 and all(re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,9})?", t) for t in texts)
+    values = list(map(Fraction, texts)) if plain else []
+    return values if all(a < b for a, b in itertools.pairwise(values)) else []
+
+
 def _counts_up(texts: Sequence[str]) -> bool:
-    if len(texts) < 2 or not all(is_number(text) and len(text) < 20 for text in texts):
-        return False
-    values = [to_fraction(text) for text in texts]
-    step, *others = {after - before for before, after in itertools.pairwise(values)}
-    return not others and step > 0 and (len(values) > 2 or values[0] == step or values == [0, 1])
+    values = _rises(texts)
+    steps = {after - before for before, after in itertools.pairwise(values)}
+    return len(steps) == 1 and (len(values) > 2 or values[0] in steps or values == [0, 1])
 
 
 def _row_labels(block: Block) -> tuple[list[str], str]:
@@ -146,7 +158,8 @@ def _header(
 ) -> tuple[str | None, list[str]]:
     """The corner and the columns' labels in the line above the block, or none if it is a title."""
     row, count = above[-1], block.width // span
-    first = min(r.cells[-block.width].start for r in block.body)
+    # A corner starts no further right than the rows' labels do.
+    first = 1 + max((c.start for r in block.body for c in joined(block.margin(r))), default=-1)
     whole, words = joined(row.cells), [cell for cell in row.cells if cell.text]
     if rows and len(rows) == count and row.text == " ".join(rows):
         return None, rows
@@ -159,7 +172,11 @@ def _header(
         lead, labels = way[: max(len(way) - count, 0)], way[-count:]
         if len(labels) < count or (lead and not rows) or any(c.start >= first for c in lead):
             continue
-        if len(lead) > 2 or (count == 1 and not lead and labels[0].start == 0 and rows):
+        if (
+            len(lead) > 2
+            or any(cell.payoffs for cell in lead)
+            or (count == 1 and not lead and labels[0].start == 0 and rows)
+        ):
             continue
         return " ".join(cell.text for cell in lead) or None, [label(c.text) for c in labels]
     if len(whole) > 1 and (whole[0].start > 0 or " " not in whole[0].text or len(whole) > 2):
@@ -184,7 +201,7 @@ def _is_list_of_labels(row: Row, rows: list[str], below_title: bool) -> bool:
 
 def _one_for_each_span(way: list[Cell], width: int, span: int) -> list[Cell]:
     """Labels such as `Left 1, Left 2, Right 1, Right 2` as `Left, Right`."""
-    if span == 1 or len(way) < width:
+    if span == 1 or len(way) < width or width % 2:
         return way
     pairs = list(zip(way[-width::2], way[1 - width :: 2], strict=True))
     if all(re.fullmatch(rf"{re.escape(a.text)}(\.1)?|Unnamed: \d+", b.text) for a, b in pairs):
@@ -250,14 +267,10 @@ def _check_labels(
         raise not_a_row(header, block)
     if lone and not certain:
         raise _crowded(block.body[0], block)
-    if (
-        certain
-        and suspects
-        and block.size > 1
-        and any(len(cells.payoffs(t)) == block.size for t in columns)
-    ):
-        if not _distinct(columns) or len(suspects) < len(columns):
-            raise not_a_row(header, block)
+    pairs = [text for text in columns if len(cells.payoffs(text)) == block.size > 1]
+    as_the_rows = all(a == b for a, b in zip(rows, columns, strict=False))
+    if pairs and not (as_the_rows or _stand_out(header.cells[-len(columns) :], block.body[0])):
+        raise not_a_row(header, block)
 
 
 def _title(row: Row, block: Block, header: Row | None, certain: bool) -> str:
@@ -273,7 +286,7 @@ def _title(row: Row, block: Block, header: Row | None, certain: bool) -> str:
         and (unlike_a_row or _is_name(words, faulty, block))
     ):
         raise not_a_row(row, block)
-    if len(whole) > 1 and not certain and (whole[0].start > 0 or len(whole) >= block.width):
+    if len(whole) > 1 and (whole[0].start > 0 or (not certain and len(whole) >= block.width)):
         raise not_a_row(header or row, block)
     return row.text
 

@@ -1,4 +1,4 @@
-"""What a container yields: rows of cell texts, with their places. And what a reading of them gives."""
+"""What a container yields: rows of cell texts, with their places for messages."""
 
 import dataclasses
 import re

@@ -10,9 +10,10 @@ import warnings
 from typing import Any
 
 from nngames.errors import InputError
-from nngames.formats.grid import Reading
+from nngames.formats.arrangements import arrange
+from nngames.formats.grid import Grid, Reading, row_of
 from nngames.formats.nested import from_named, unique
-from nngames.games.game import MOST_CELLS
+from nngames.games.game import MOST_CELLS, default_players
 from nngames.games.numbers import plain, to_fraction
 from nngames.games.shapes import MOST_PLAYERS
 
@@ -24,7 +25,10 @@ _MOST_MARKS = MOST_PLAYERS * MOST_CELLS
 def is_literal(text: str) -> bool:
     code = re.sub(r"(?m)#.*", "", text)
     nested = r"[\[(]\s*[\[(]\s*[\[(]?\s*[-+−\d.'\"F]|\[[^\[\],;]+ [^\[\];]+;[^\[\]]+\]"
-    return re.search(rf"{nested}|=\s*\[[^\]]*[;\n]|=\s*\{{", code[:100_000]) is not None
+    return (
+        re.search(rf"{nested}|^\s*\{{\s*[('\"]|=\s*\[[^\]]*[;\n]|=\s*\{{", code[:100_000])
+        is not None
+    )
 
 
 def parse_literals(text: str) -> Reading:
@@ -48,7 +52,8 @@ def parse_literals(text: str) -> Reading:
             reader.take(statement)
         except (InputError, RecursionError) as error:
             raise InputError(f"Line {statement.lineno}: {error}") from None
-    return from_named(reader.named)
+    grid = reader.named.get("")
+    return arrange(grid) if isinstance(grid, Grid) else from_named(reader.named)
 
 
 def _with_commas(text: str) -> str:
@@ -109,6 +114,13 @@ class _Reader:
             case ast.Dict(keys, values) if all(isinstance(key, ast.Constant) for key in keys):
                 pairs = zip(keys, values, strict=True)
                 return unique([(str(self._value(k)), self._value(v)) for k, v in pairs if k])
+            case ast.Dict(keys, values) if all(isinstance(key, ast.Tuple) for key in keys):
+                rows = (
+                    row_of(key.lineno, map(str, [*self._value(key), *self._value(payoffs)]))
+                    for key, payoffs in zip(keys, values, strict=True)
+                    if key and isinstance(payoffs, ast.Tuple | ast.List)
+                )
+                return {"": Grid.of([row_of(0, _headings(keys[0])), *rows])}
             case ast.Constant(str() as text):
                 return text
             case ast.Constant(int() | float()):
@@ -132,13 +144,19 @@ class _Reader:
         raise InputError(f"Cannot read {shown!r}. Write numbers, as in A = [[3, 0], [5, 1]].")
 
 
+def _headings(profile: Any) -> list[str]:
+    """For a dict from profiles to payoffs, as a table with one profile to a line."""
+    players = default_players(len(profile.elts))
+    return [*players, *(f"Payoff of {name}" for name in players)]
+
+
 def _called(node: ast.expr) -> str:
     function = getattr(node, "func", None)
     return getattr(function, "attr", None) or getattr(function, "id", "")
 
 
 def _is_matrix(value: Any) -> bool:
-    rows = value if isinstance(value, list) else [None]
+    rows: list[Any] = value if isinstance(value, list) else [None]
     flat = all(isinstance(row, list) and all(isinstance(x, str) for x in row) for row in rows)
     return flat and len({len(row) for row in rows}) == 1
 

@@ -81,7 +81,7 @@ def from_named(content: dict[str, Any]) -> Reading:
 def _payoffs(
     tables: dict[str, Any], others: dict[str, Any], says_order: bool
 ) -> tuple[Any, tuple[str, ...]]:
-    """Each player's payoffs, with `None` for the second of a zero-sum game, and what was assumed."""
+    """Each player's payoffs, the second's `None` in a zero-sum game, and what was assumed."""
     if len(tables) > 2:
         raise InputError(
             f"The matrices {', '.join(list(tables)[:4])} suggest a third player, or several games. "
@@ -117,7 +117,8 @@ def _payoffs(
     if player_last:
         return [_pick(table, n, player) for player in range(n)], ()
     raise InputError(
-        f"Cannot tell whether these lists of shape {list(shape)} hold each player's payoffs or each "
+        f"Cannot tell whether these lists of shape {list(shape)} hold each player's payoffs or "
+        "each "
         'cell\'s. Name two matrices A and B, name a table of cells "cells", or for more players '
         'give "player_names" and "payoffs" as [player][a1]…[aN].'
     )

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,20 +19,26 @@ _PAYOFF_HEADING = re.compile(
 )
 
 
+_DECIMAL = re.compile(r"[-−]?\d+,\d+")
+
+
 class _Line(NamedTuple):
     row: Row
     actions: tuple[str, ...]
     payoffs: Sequence[Cell]
+    looseness: int  # Of what parts the actions: cells, commas or single spaces.
 
 
 def one_profile_to_a_line(grid: Grid) -> Reading | None:
     """`None` if the grid does not look like this arrangement. If it does, no other is tried."""
     rows = [row for row in grid.rows if row.cells]
-    lines = [_split(row) for row in rows[-3:]]
-    n = max((len(line.actions) for line in lines if line), default=0)
-    if not n:
+    counts = [line for row in rows[-3:] for line in _splits(row)]
+    if not counts:
         return None
-    lines = [line if (line := _split(row)) and len(line.actions) == n else None for row in rows]
+    n = len(min(counts, key=lambda line: (line.looseness, -len(line.actions))).actions)
+    lines = [next((line for line in _splits(row) if len(line.actions) == n), None) for row in rows]
+    if lines[0] and len(lines) > 1 and _PAYOFF_HEADING.search(" ".join(lines[0].actions)):
+        lines[0] = None  # Headings such as "Payoff 1".
     first = next(i for i, line in enumerate(lines) if line)
     above, body = rows[:first], [line for line in lines if line]
     heads = _headings(above[-1], n) if above else []
@@ -48,20 +54,21 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
         len(profiles) == len(body) == math.prod(map(len, actions))
         and len(body) == len(rows) - first
     )
+    if any(c.payoffs[1:] for line in body for c in line.payoffs[:-1]) and not says_so:
+        return None  # Pairs that a spreadsheet has damaged look the same as decimal commas.
     numeric = all(cells.payoffs(action) for own in actions[1:] for action in own)
     labelled_columns = above and not heads and len(joined(above[-1].cells)) > 1
-    if not says_so and (
-        labelled_columns
-        or not varied
-        or (numeric and not whole and not _nearly_whole(actions, profiles))
-    ):
+    faint = numeric or any(line.looseness for line in body)
+    nearly_whole = len(profiles) > 2 and len(profiles) >= math.prod(map(len, actions)) - 1
+    if not says_so and (labelled_columns or not varied or (faint and not nearly_whole)):
         return None
 
     if numeric and not heads and all(cells.payoffs(action) for action in actions[0]):
         if not whole:
             return None
         raise InputError(
-            f"Line {rows[first].line}: This could be one zero-sum matrix, or one profile to a line. "
+            f"Line {rows[first].line}: This could be one zero-sum matrix, or one profile to a "
+            "line. "
             "Put a line of headings above it, such as row,column,u1,u2."
         )
     for row, line in zip(rows, lines, strict=True):
@@ -81,48 +88,54 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
     return Reading(Game.from_payoffs(_payoffs(body, actions), actions, names, title))
 
 
-def _nearly_whole(actions: list[list[str]], profiles: set[tuple[str, ...]]) -> bool:
-    return math.prod(map(len, actions)) - 1 <= len(profiles) and len(profiles) > 2
-
-
 def _headings(row: Row, n: int) -> list[str]:
     """A line's headings, if it has one for each player's action and then some for the payoffs."""
-    for way in (joined(row.cells), [cell for cell in row.cells if cell.text]):
+    whole = joined(row.cells)
+    for way in (whole, row.cells if len(whole) == 1 else ()):
         if len(way) == 2 * n or (len(way) == n + 1 and _PAYOFF_HEADING.search(way[-1].text)):
             return [cell.text for cell in way]
     return []
 
 
-def _split(row: Row) -> _Line | None:
+def _splits(row: Row) -> Iterator[_Line]:
+    """The ways to read a row as equally many actions and payoffs."""
     filled = [cell for cell in row.cells if cell.text not in ("->", "→", ":", "=", "=>")]
     filled = list(itertools.dropwhile(lambda cell: not cell.text, filled))
-    if not filled or not all(cell.text for cell in filled):
-        return None
-    options = [(len(filled[-1].payoffs), 1)] if len(filled[-1].payoffs) > 1 else []
-    numbers = itertools.takewhile(lambda cell: len(cell.payoffs) == 1, reversed(filled))
-    options += [(n, n) for n in range(min(len(list(numbers)), MOST_PLAYERS), 1, -1)]
+    if not filled or len(filled) > 10 * MOST_PLAYERS or not all(cell.text for cell in filled):
+        return
+    numbers = len(list(itertools.takewhile(_is_one_number, reversed(filled))))
+    options = [(n, n) for n in range(min(numbers, MOST_PLAYERS), 1, -1)]
+    if len(filled[-1].payoffs) > 1 and len(filled) > 1 and not filled[-2].payoffs[1:]:
+        options.append((len(filled[-1].payoffs), 1))
     for n, count in options:
         margin = filled[:-count]
         whole = [cell.text for cell in joined(margin)]
-        listed = (
-            re.split(r"\s*,\s*", label(" ".join(whole)).strip("()[]")) if len(whole) == 1 else []
-        )
-        for way in (whole, listed, [cell.text for cell in margin]):
-            if len(way) == n and not (count == 1 and len(margin[-1].payoffs) == n):
-                return _Line(row, tuple(map(label, way)), filled[-count:])
-    return None
+        listed = re.split(r"\s*,\s*", label(whole[0]).strip("()[]")) if len(whole) == 1 else []
+        words = [cell.text for cell in margin] if len(whole) == 1 else []
+        for looseness, way in enumerate((whole, listed, words)):
+            if len(way) == n:
+                yield _Line(row, tuple(map(label, way)), filled[-count:], looseness)
+
+
+def _is_one_number(cell: Cell) -> bool:
+    """In a column of single payoffs, a comma can only be decimal."""
+    return len(cell.payoffs) == 1 or (
+        bool(cell.payoffs) and _DECIMAL.fullmatch(cell.text) is not None
+    )
 
 
 def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
     places = [{action: i for i, action in enumerate(own)} for own in actions]
     table = np.full((*map(len, actions), len(actions)), None, object)
-    for row, profile, payoffs in body:
+    for row, profile, payoffs, _ in body:
         at = tuple(place[action] for place, action in zip(places, profile, strict=True))
         if table[at][0] is not None:
             raise InputError(
                 f"Line {row.line}: The profile {', '.join(profile)} appears twice. Remove one."
             )
-        table[at] = [value for cell in payoffs for value in row.values(cell)]
+        if len(payoffs) > 1:
+            payoffs = [Cell("; ".join(",".join(cell.payoffs) for cell in payoffs), 0)]
+        table[at] = row.values(payoffs[0])
     for at in np.ndindex(table.shape[:-1]):
         if table[at][0] is None:
             profile = tuple(own[i] for own, i in zip(actions, at, strict=True))

@@ -90,7 +90,7 @@ def _inside_fences(text: str) -> str:
 
 def _first_fit(grids: Iterable[Grid]) -> Reading:
     """If none fits, the reason is that of the grid in which most cells are payoffs."""
-    misfits = []
+    misfits: list[tuple[int, int, Misfit]] = []
     for grid in grids:
         try:
             return arrange(grid)

@@ -70,7 +70,8 @@ class GameBatch:
 
     def payoffs_of(self, player: int) -> Array:
         """`[..., a1, …, aN]`."""
-        return self.payoffs[(..., player, *(slice(None),) * self.n_players)]
+        index: Any = (..., player, *(slice(None),) * self.n_players)
+        return self.payoffs[index]
 
     def own_first(self, player: int) -> Array:
         """A player's payoffs, indexed by its own action and then by those of the next players."""
@@ -160,7 +161,7 @@ def uniform_play(games: Games) -> Strategies:
 
 def total_variation(first: Array, second: Array) -> Array:
     """The distance between two strategies."""
-    return abs(first - second).sum(-1) / 2
+    return namespace(first, second).abs(first - second).sum(-1) / 2
 
 
 def distance(first: Strategies, second: Strategies) -> Array:

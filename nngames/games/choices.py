@@ -10,5 +10,5 @@ class Choices(NamedTuple):
 
     game: np.ndarray  # [2, own actions, the other's], in the data's units.
     shares: np.ndarray  # [own actions]
-    count: float  # The choices behind the shares.
+    total: float  # The number of choices behind the shares.
     name: str  # Both roles of a game have one name.

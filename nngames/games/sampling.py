@@ -1,7 +1,7 @@
 """Distributions over games.
 
-A sampler is a pure function `(key, count, size)` that gives payoffs `[count, N, a1, …, aN]`. The size
-is the number of actions for square two-player games, and the shape for all others.
+A sampler is a pure function `(key, count, size)` that gives payoffs `[count, N, a1, …, aN]`. The
+size is the number of actions for square two-player games, and the shape for all others.
 """
 
 import enum
@@ -120,7 +120,7 @@ def _inner_products(name: str, games: Array) -> Array:
 
 def in_subspace(name: str, games: Array) -> Array:
     """Which 2×2 games lie in one of `HALF_SPACES`."""
-    return (_inner_products(name, games) >= 0).all(-1)
+    return _inner_products(name, games).min(-1) >= 0
 
 
 def _half_spaces(name: str, key: jax.Array, count: int, size: Size) -> Array:

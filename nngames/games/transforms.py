@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from nngames.games.arrays import Array, GameBatch, Games, namespace, plainest, stack_players
+from nngames.games.arrays import Array, GameBatch, Games, namespace, plainest
 from nngames.games.intake import as_batch
 
 
 def shrink_huge(payoffs: Array, rank: int = 2) -> Array:
     """Scales down, exactly, payoffs whose range or its reciprocal might not be a float."""
-    huge = abs(payoffs).max(_cells(rank), keepdims=True) > 2.0**100
-    return namespace(payoffs).where(huge, payoffs / 2.0**64, payoffs)
+    xp = namespace(payoffs)
+    huge = xp.abs(payoffs).max(_cells(rank), keepdims=True) > 2.0**100
+    return xp.where(huge, payoffs / 2.0**64, payoffs)
 
 
 def to_unit_range(payoffs: Array, rank: int = 2) -> Array:
@@ -46,22 +47,14 @@ def normalise(games: Any) -> Games:
 def centred(own: Array, rank: int = 2) -> Array:
     """Payoffs, indexed own action first, less their mean against each profile of the others."""
     # Subtracting one action's first makes the payoffs of an indifferent player exactly zero.
-    own = own - own[(..., slice(1), *(slice(None),) * (rank - 1))]
+    first: Any = (..., slice(1), *(slice(None),) * (rank - 1))
+    own = own - own[first]
     return own - own.mean(-rank, keepdims=True)
 
 
 def strategic_part(own: Array, rank: int = 2) -> Array:
     """The representative of each best-reply class, for payoffs indexed own action first."""
     return to_unit_scale(centred(own, rank), rank)
-
-
-def permute_actions(games: GameBatch, player: int, order: Array) -> GameBatch:
-    """The games in which `player`'s actions are those listed in `order [..., actions]`."""
-    n, xp = games.n_players, namespace(games, order)
-    index = order.reshape(*order.shape[:-1], *(-1 if i == player else 1 for i in range(n)))
-    return stack_players(
-        xp.take_along_axis(games.payoffs_of(i), index, player - n) for i in range(n)
-    )
 
 
 def _cells(rank: int) -> tuple[int, ...]:

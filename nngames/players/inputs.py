@@ -1,7 +1,8 @@
 """What a network sees of a game.
 
 An encoder maps one game, in which its player is first, to the network's features, and to a mask
-`[actions, outputs]` of the outputs that stand for each action (`None` where the order is unchanged).
+`[actions, outputs]` of the outputs that stand for each action (`None` where the order is
+unchanged).
 """
 
 import functools

@@ -102,4 +102,5 @@ def logits(settings: NetworkSettings, params: Params, games: GameBatch) -> Array
     """The first player's logits `[count, actions]`."""
     if plays_any_shape(settings):
         return all_logits(settings, params, games)[0]
-    return jax.vmap(lambda game: OneShape(settings).apply({"params": params}, game))(games)
+    apply: Any = jax.vmap(OneShape(settings).apply, in_axes=(None, 0))
+    return apply({"params": params}, games)

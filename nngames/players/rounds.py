@@ -18,7 +18,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, view
+from nngames.games.arrays import GameBatch, view
 from nngames.games.shapes import Shape, is_cube, rotated
 from nngames.games.transforms import strategic_part, to_unit_range
 from nngames.players.layers import ACTIVATIONS, NetworkSettings, fan_in_uniform, precision
@@ -28,14 +28,14 @@ _STEEP = 8.0  # Magnifies the small advantages that matter near an equilibrium.
 _NEVER = -1e9  # The logit of padding.
 _TIE = 1e-5  # Payoffs this close count as equally good replies.
 
-Layer = Callable[[Array], Array]
+Layer = Callable[[jax.Array], jax.Array]
 
 
 class Scores(NamedTuple):
     """How each candidate profile fares."""
 
-    of_actions: Array  # [3 × candidates, players, actions, games]
-    regret: Array  # [candidates, players, 1, games]
+    of_actions: jax.Array  # [3 × candidates, players, actions, games]
+    regret: jax.Array  # [candidates, players, 1, games]
 
 
 class Arena:
@@ -51,40 +51,40 @@ class Arena:
             for own in reduced
         ]
 
-    def first_look(self) -> Array:
+    def first_look(self) -> jax.Array:
         """Each action's mean payoff, how often it is a best reply, and its mean shortfall."""
 
-        def look(own: Array) -> Array:
+        def look(own: jax.Array) -> jax.Array:
             shortfall = own.max(0) - own
             best = (shortfall <= _TIE).astype(own.dtype)
             return jnp.stack([own.mean(1), best.mean(1), jnp.tanh(shortfall).mean(1)])
 
         return self._padded([look(own) for own in self._payoffs])
 
-    def masked(self, values: Array) -> Array:
+    def masked(self, values: jax.Array) -> jax.Array:
         if is_cube(self.shape):
             return values
         real = np.arange(max(self.shape)) < np.array(self.shape)[:, None]
         return jnp.where(real[..., None], values, _NEVER)
 
-    def strategies(self, logits: Array) -> Array:
+    def strategies(self, logits: jax.Array) -> jax.Array:
         return jax.nn.softmax(self.masked(logits), _ACTIONS)
 
-    def score(self, strategies: Array) -> Scores:
+    def score(self, strategies: jax.Array) -> Scores:
         payoffs = self._action_payoffs(strategies)
         advantage = payoffs - _expected(strategies, payoffs)
         regret = self.masked(advantage).max(_ACTIONS, keepdims=True)
         features = [strategies, advantage, jnp.tanh(_STEEP * advantage)]
         return Scores(jnp.concatenate(features), regret)
 
-    def _action_payoffs(self, strategies: Array) -> Array:
+    def _action_payoffs(self, strategies: jax.Array) -> jax.Array:
         each = tuple(strategies[:, i, :count] for i, count in enumerate(self.shape))
         chances = [functools.reduce(_outer, rotated(each, i)[1:]) for i in range(len(each))]
         return self._padded(
             [(own * p[:, None]).sum(2) for own, p in zip(self._payoffs, chances, strict=True)]
         )
 
-    def _padded(self, each: Sequence[Array]) -> Array:
+    def _padded(self, each: Sequence[jax.Array]) -> jax.Array:
         most = max(self.shape)
         padded = [jnp.pad(own, [(0, 0), (0, most - own.shape[1]), (0, 0)]) for own in each]
         return jnp.stack(padded, _PLAYERS)
@@ -96,7 +96,7 @@ class Rounds(nn.Module):
     settings: NetworkSettings
 
     @nn.compact
-    def __call__(self, games: GameBatch) -> tuple[Array, ...]:
+    def __call__(self, games: GameBatch) -> tuple[jax.Array, ...]:
         s, arena = self.settings, Arena(games)
         hidden, k = 2 * s.width, s.candidates
         start = self._layer("start", 3, s.width)
@@ -107,7 +107,7 @@ class Rounds(nn.Module):
         change = self._layer("change", hidden, s.width, s.dtype)
         activation = ACTIVATIONS[s.activation]
 
-        def one_round(state: Array) -> tuple[Array, Array, Array]:
+        def one_round(state: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
             """The next state, and this round's candidates with their regrets."""
             normal = _normalised(state)
             logits = propose(normal)
@@ -136,7 +136,7 @@ class Rounds(nn.Module):
         bias = self.param(f"{name}_bias", fan_in_uniform(inputs), (outputs,))
         transposed = kernel.T.astype(dtype)
 
-        def apply(x: Array) -> Array:
+        def apply(x: jax.Array) -> jax.Array:
             flat = x.reshape(inputs, -1).astype(dtype)
             y = jnp.dot(transposed, flat, precision=precision(dtype)) + bias[:, None]
             return y.reshape(outputs, *x.shape[1:])
@@ -153,11 +153,15 @@ def forward_flops(settings: NetworkSettings, shape: Shape) -> float:
 
 
 def _best_candidate(
-    one_round: Callable[[Array], tuple[Array, Array, Array]], state: Array, rounds: int
-) -> Array:
+    one_round: Callable[[jax.Array], tuple[jax.Array, jax.Array, jax.Array]],
+    state: jax.Array,
+    rounds: int,
+) -> jax.Array:
     """The logits of the candidate with the least regret, at the start and after each round."""
 
-    def step(carry: tuple[Array, Array, Array], _: None) -> tuple[tuple[Array, Array, Array], None]:
+    def step(
+        carry: tuple[jax.Array, jax.Array, jax.Array], _: None
+    ) -> tuple[tuple[jax.Array, jax.Array, jax.Array], None]:
         state, best, least = carry
         state, candidates, regrets = one_round(state)
         for logits, regret in zip(candidates, regrets.max(_PLAYERS), strict=True):
@@ -168,15 +172,15 @@ def _best_candidate(
     return jax.lax.scan(step, (state, *nothing), length=rounds + 1)[0][1]
 
 
-def _normalised(state: Array) -> Array:
+def _normalised(state: jax.Array) -> jax.Array:
     return state * jax.lax.rsqrt((state**2).mean(0) + 1e-6)
 
 
-def _expected(strategies: Array, values: Array) -> Array:
+def _expected(strategies: jax.Array, values: jax.Array) -> jax.Array:
     return (strategies * values).sum(_ACTIONS, keepdims=True)
 
 
-def _outer(first: Array, second: Array) -> Array:
+def _outer(first: jax.Array, second: jax.Array) -> jax.Array:
     """The chances `[candidates, a × b, games]` of the pairs of two players' actions."""
     count, a, games = first.shape
     return (first[:, :, None] * second[:, None]).reshape(count, a * second.shape[1], games)

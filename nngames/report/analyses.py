@@ -177,7 +177,8 @@ def axioms(r: Results) -> Iterator[Table]:
             r,
             f"axioms_{group}",
             f"Axioms in {games}",
-            "How far the first player's strategy moves, in total variation, when roles are swapped, "
+            "How far the first player's strategy moves, in total variation, when roles are "
+            "swapped, "
             "actions reordered, best replies kept, equilibrium payoffs raised or dominated actions "
             f"removed. Zero satisfies the axiom. The paper's values are from its {source}.",
             rows,

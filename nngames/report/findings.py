@@ -56,7 +56,8 @@ def _nash(r: Results) -> Iterator[str]:
     if r["signals"]:
         yield (
             f"With noise of deviation {r['signals.noise']:g}, interim regret is "
-            f"{r['signals.mean']:.4f}, against {r['signals.uniform']:.2f} for uniform play."
+            f"{r['signals.mean']:.4f}, against {r['signals.uniform']:.2f} for a player who "
+            "mixes uniformly."
         )
     elif r["nash"]:
         hardest = r["nash.no_pure.mean"]
@@ -72,12 +73,18 @@ def _nash(r: Results) -> Iterator[str]:
     unseen = {name: own for name, own in (r["shapes"] or {}).items() if own["seen"] is False}
     if unseen:
         values = [own["all"]["mean"] for own in unseen.values()]
-        yield f"In {len(unseen)} shapes not seen in training, it is {min(values):.4f} to {max(values):.4f}."
+        yield (
+            f"In {len(unseen)} shapes not seen in training, it is {min(values):.4f} to "
+            f"{max(values):.4f}."
+        )
 
 
 def _selection(r: Results) -> Iterator[str]:
     if (share := r["selection.risk_dominant"]) is not None:
-        text = f"Among several equilibria, play is nearest the risk-dominant one in {share:.0%} of games."
+        text = (
+            f"Among several equilibria, play is nearest the risk-dominant one in {share:.0%} of "
+            "games."
+        )
         shares = {
             name: r[f"rules.overall.{name}.share"] or 0
             for name in RULE_NAMES

@@ -13,6 +13,8 @@ _MODELS = {
     "level_k": "Quantal level-k",
     "networks": "Networks, at the fitted step",
     "trained_networks": "Networks, fully trained",
+    "level_k_biased": "Level-k, favouring the first action",
+    "networks_biased": "Networks, favouring the first action",
 }
 _ERRORS = {"mse": "Squared error of a share", "loss": "Loss for a choice, nats"}
 _EARNINGS = {
@@ -28,10 +30,11 @@ def people_page(numbers: Numbers) -> Page:
     about = numbers["about"]
     notes = [
         f"{about['choices']:,} choices in {about['games']:,} games of {about['data']}, with "
-        f"payoffs normalised. All fitting is by likelihood, inside {about['folds']} folds that keep "
+        f"payoffs normalised. All fitting is by likelihood, inside {about['folds']} folds that "
+        "keep "
         "a game's roles and repeats together. Intervals are 95%, over games.",
         f"The networks never saw a human choice. Their errors are means over {about['seeds']} "
-        "seeds, and only their training step and a share of uniform play are fitted.",
+        "seeds, and only their training step, a power and a share of uniform play are fitted.",
         *about["left_out"],
     ]
     earnings = [_earnings(numbers["earnings"])] if numbers["earnings"] else []

@@ -57,7 +57,7 @@ def signals(r: Results) -> Iterator[Table]:
         "Interim regret": "mean",
         "Its Monte Carlo standard error": "error",
         "The same regret, biased down rather than up": "lower",
-        "Interim regret of uniform play": "uniform",
+        "That of a player who mixes uniformly": "uniform",
         "Pure play where no equilibrium is pure": "pure",
         "Risk dominant": "risk_dominant",
     }
@@ -66,7 +66,8 @@ def signals(r: Results) -> Iterator[Table]:
         f"Payoffs seen with noise of deviation {r['signals.noise']:g}",
         f"Interim regret, in units of payoff, is zero at a Bayes–Nash equilibrium. It uses "
         f"{r['signals.signals']:,} signals with {r['signals.draws']} draws each from the exact "
-        "posterior. The last two rows, and all other tables, show play at a signal equal to the game.",
+        "posterior. The last two rows, and all other tables, show play at a signal equal to "
+        "the game.",
         ["Value"],
         [Row(label, [r.cell(f"signals.{key}")]) for label, key in rows.items()],
     )

@@ -33,7 +33,8 @@ class Results:
     def budget(self) -> paper.Budget | None:
         """What training these players cost, if they came from a run."""
         spent = [self[f"about.{key}"] for key in ("weights", "step", "trained_games")]
-        return None if None in spent else paper.Budget(*spent, self["about.flops"] or 0)
+        flops = self["about.flops"] or 0
+        return None if None in spent else paper.Budget(*spent)._replace(counted_flops=flops)
 
     def __getitem__(self, path: str) -> Any:
         return lookup(self.numbers, path)

@@ -31,7 +31,8 @@ def rules_page(runs: Mapping[str, Numbers]) -> Page:
     overall = Table(
         "rules",
         "Rival rules",
-        "In games with several equilibria, how often a rule and the players are nearest the same one.",
+        "In games with several equilibria, how often a rule and the players are nearest the "
+        "same one.",
         [_METHODS[name] for name in each],
         [
             Row(label, [share_cell(r, f"rules.overall.{rule}") for r in each.values()])

@@ -74,7 +74,8 @@ class Checkpoints:
                 r"No space left|quota exceeded|File too large|Permission denied", str(error)
             )
             raise InputError(
-                f"Cannot write a checkpoint in {self._folder}: {known[0] if known else str(error)[:200]}. "
+                f"Cannot write a checkpoint in {self._folder}: "
+                f"{known[0] if known else str(error)[:200]}. "
                 "Check the free space and the permissions. The same command then resumes."
             ) from None
 
@@ -130,7 +131,8 @@ def _check_readable(checkpoint: Path) -> None:
 
     def refuse(error: OSError) -> None:
         raise InputError(
-            f"Cannot read {error.filename} ({error.strerror}). Correct its permissions, or its disk."
+            f"Cannot read {error.filename} ({error.strerror}). Correct its permissions, or its "
+            "disk."
         ) from None
 
     for folder, _, names in os.walk(checkpoint, onerror=refuse):

@@ -59,7 +59,7 @@ def padded(array: Array, size: int) -> Array:
     return array if len(array) == size else array.take(np.arange(size), 0, mode="clip")
 
 
-def first(mask: Array) -> Array:
+def first(mask: Array) -> jax.Array:
     """The position of the first true entry, or the last position.
 
     Kernels use this for `argmax`, whose index type breaks inside a caller's float32 `jit`.
@@ -67,7 +67,7 @@ def first(mask: Array) -> Array:
     return jnp.where(mask, jnp.arange(len(mask)), len(mask) - 1).min()
 
 
-def first_least(values: Array) -> Array:
+def first_least(values: Array) -> jax.Array:
     return first(values == values.min())
 
 
@@ -101,7 +101,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
 
     def solve(start: int) -> None:
         chunk = [padded(array[start : start + size], size) for array in inputs]
-        chunk[0] = as_typed(chunk[0])
+        chunk[0] = as_typed(np.asarray(chunk[0]))
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
             parts = jax.tree.leaves(_compiled(kernel)(*chunk))
         for result, part in zip(jax.tree.leaves(results), parts, strict=True):

@@ -1,9 +1,9 @@
 """All equilibria of 2×2×2 games, in closed form.
 
 A profile is a point of the unit cube: each player's probability of its second action. A player's
-gain from that action is bilinear in the others' probabilities. Without ties, an equilibrium is one of
-8 corners, the one point of each of 6 faces where two players are indifferent, or one of the 2 roots
-of a quadratic, where all three are. Games lie on the last axis.
+gain from that action is bilinear in the others' probabilities. Without ties, an equilibrium is one
+of 8 corners, the one point of each of 6 faces where two players are indifferent, or one of the 2
+roots of a quadratic, where all three are. Games lie on the last axis.
 """
 
 import functools
@@ -85,7 +85,7 @@ def _inside(gains: jax.Array) -> Iterator[_Candidate]:
     def lines(z: Any) -> tuple[tuple[jax.Array, jax.Array], ...]:
         return _line(gains, 1, (0, 0, z), 0), _line(gains, 0, (0, 0, z), 1)
 
-    def third(z: float) -> jax.Array:
+    def third(z: float) -> Any:
         """The third player's gain at that x and y, times their denominators."""
         weights = [(level + slope, -level) for level, slope in lines(z)]
         return sum(gains[2, a, b] * weights[0][a] * weights[1][b] for a in (0, 1) for b in (0, 1))

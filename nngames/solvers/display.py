@@ -81,7 +81,8 @@ def _strategies(game: Game, equilibrium: "Equilibrium") -> list[str]:
 
 def _remarks(solution: "Solution") -> list[str]:
     remarks = [
-        f"A continuum: every mixture of {', '.join(f'#{i + 1}' for i in members)} is an equilibrium."
+        f"A continuum: every mixture of {', '.join(f'#{i + 1}' for i in members)} is an "
+        "equilibrium."
         for members in solution.continua[:20]
     ]
     if len(solution.continua) > len(remarks):

@@ -65,10 +65,10 @@ def _dominance(game: Array) -> Dominance:
     return Dominance(_per_action(m > 0 for m, _ in each), _per_action(margins))
 
 
-def _rationalizable(game: Array) -> tuple[Array, ...]:
+def _rationalizable(game: jax.Array) -> tuple[Array, ...]:
     matrices = [to_unit_range(own) for own in _matrices(game)]
 
-    def remove(state: tuple[list[Array], Array]) -> tuple[list[Array], Array]:
+    def remove(state: tuple[list[jax.Array], jax.Array]) -> tuple[list[jax.Array], jax.Array]:
         before, alive = state[0], list(state[0])
         for i, matrix in enumerate(matrices):
             others = rotated(tuple(alive), i)[1:]
@@ -78,12 +78,12 @@ def _rationalizable(game: Array) -> tuple[Array, ...]:
             alive[i] &= _margins(jnp.where(possible, matrix, survivor)) <= 0
         return alive, (jnp.concatenate(alive[1:]) != jnp.concatenate(before[1:])).any()
 
-    everything: list[Array] = [jnp.ones(n, bool) for n in game.shape[1:]]
+    everything: list[jax.Array] = [jnp.ones(n, bool) for n in game.shape[1:]]
     alive, _ = jax.lax.while_loop(lambda state: state[1], remove, (everything, jnp.array(True)))
     return _per_action(alive)
 
 
-def _margins(matrix: Array) -> Array:
+def _margins(matrix: Array) -> jax.Array:
     """Each action's margin, for a matrix in [0, 1] with the player's own action first."""
     n = len(matrix)
     if n == 1:
@@ -93,7 +93,7 @@ def _margins(matrix: Array) -> Array:
     return jnp.where(abs(margins) > _TIE, margins, 0)
 
 
-def _value(matrix: Array) -> Array:
+def _value(matrix: jax.Array) -> jax.Array:
     """The value of a zero-sum game with positive payoffs, by the simplex method.
 
     It maximises sum(y) subject to `matrix @ y <= 1`. Bland's rule prevents cycling.
@@ -103,10 +103,10 @@ def _value(matrix: Array) -> Array:
     start = jnp.hstack([jnp.vstack([matrix, last_row]), last_col])
     never = rows + cols
 
-    def improving(tableau: Array) -> Array:
+    def improving(tableau: jax.Array) -> jax.Array:
         return tableau[-1, :-1] < -_TIE / 100
 
-    def pivot(state: tuple[Array, ...]) -> tuple[Array, ...]:
+    def pivot(state: Any) -> Any:
         tableau, basic, nonbasic, count = state
         c = first_least(jnp.where(improving(tableau), nonbasic, never))
         column = tableau[:, c]

@@ -9,8 +9,8 @@ a · slack = smoothing · τ, so that it stays bounded whether or not the action
 
 - Logit: no bonus, smoothing 1 and probability exp(1 − 1/a). The slack is then −τ log(probability)
   plus a constant, which makes the precision (1 − τ)/τ.
-- Tracing: the bonus is the payoff against the prior, and the probability is a. With a tiny smoothing,
-  this is Harsanyi and Selten's logarithmic procedure, whose limit is the linear one.
+- Tracing: the bonus is the payoff against the prior, and the probability is a. With a tiny
+  smoothing, this is Harsanyi and Selten's logarithmic procedure, whose limit is the linear one.
 
 The bonus also holds a tiny cost that rises along the list of all actions, which breaks ties.
 """
@@ -35,7 +35,8 @@ from nngames.solvers.paths import follow
 
 _LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
 _STRETCH = 5  # The path's parameter is −log(τ) over this.
-_LARGEST_REGRET = 1e-8
+_NEARLY = 1e5  # Past this, rounding can lose the path of a game with ties. Its last point counts.
+_LARGEST_REGRET = 1e-6
 _LANES = 64  # Games that wait for one another.
 
 
@@ -45,7 +46,7 @@ class Attempt(NamedTuple):
 
 
 _ATTEMPTS = (Attempt(1, 1), Attempt(4, 100))
-Kernel = Callable[..., tuple[jax.Array, ...]]
+Kernel = Callable[..., Sequence[Array]]
 
 
 class _Homotopy(NamedTuple):
@@ -99,7 +100,7 @@ def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> 
         jax.nn.softmax(x * u)
         for x, u in zip(precisions, payoffs_against(unit, profile), strict=True)
     ]
-    off = largest(abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
+    off = largest(jnp.abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
     is_nash = largest(regrets(unit, profile)) < _LARGEST_REGRET
     sound = jnp.where(wanted < limit, off < 1e-6 + 1e-12 * wanted, is_nash)
     return [jnp.where((arrived & sound)[:, None], s, jnp.nan) for s in profile]
@@ -145,7 +146,8 @@ def _follow(
     if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
         chances = jnp.where(chances > 1e-11, chances, 0)
     each = _split(chances, homotopy.payoffs.shape[1:-1])
-    return tuple((own / own.sum(0)).T for own in each), arrived
+    nearly = (odds >= _LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
+    return tuple((own / own.sum(0)).T for own in each), arrived | nearly
 
 
 def _unpack(homotopy: _Homotopy, alpha: jax.Array, parameter: jax.Array) -> tuple[jax.Array, ...]:
@@ -159,7 +161,7 @@ def _unpack(homotopy: _Homotopy, alpha: jax.Array, parameter: jax.Array) -> tupl
     return jnp.exp(1 - 1 / a) if homotopy.is_logit else a, slack, tau, a
 
 
-def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array]:
+def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
     """For each player: its probabilities' sum less 1, and each action's value less the first's."""
     shape = homotopy.payoffs.shape[1:-1]
     chance, slack, tau, a = jax.lax.optimization_barrier(_unpack(homotopy, point[:-1], point[-1]))
@@ -187,7 +189,7 @@ def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array
         total = [(owners == i) * chance_slope, _sum(drifts)[None], _sum(chances)[None] - 1]
         rows += [jnp.concatenate(total)[None], own[1:] - own[:1]]
     table = jnp.concatenate(rows)
-    return table[:, -1], table[:, :-1]
+    return table[:, -1], table[:, :-1], a + slack
 
 
 def _cross_payoffs(payoffs: jax.Array, profile: list[jax.Array]) -> tuple[jax.Array, jax.Array]:

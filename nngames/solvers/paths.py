@@ -2,7 +2,8 @@
 
 A step predicts along the tangent and corrects by Newton's method, across it. The last entry of y is
 the parameter, which may rise and fall on the way. Curves lie on the last axis of every array, and
-each makes one Newton iteration in each pass of the loop, so that none waits for another's corrector.
+each makes one Newton iteration in each pass of the loop, so that none waits for another's
+corrector.
 """
 
 from collections.abc import Callable
@@ -11,10 +12,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from nngames.solvers.linear import solve_systems
-
-# From points [n + 1, curves] to H [n, curves] and its Jacobian [n, n + 1, curves].
-System = Callable[[jax.Array], tuple[jax.Array, jax.Array]]
+# From points [n + 1, curves] to H [n, curves], its Jacobian [n, n + 1, curves], and the room [n,
+# curves] of each unknown: the curve may turn sharply within that distance, where the unknown is 0.
+System = Callable[[jax.Array], tuple[jax.Array, jax.Array, jax.Array]]
 
 _LONGEST = 0.5
 _SHORTEST = 1e-10  # A step this short may cross a point where branches meet.
@@ -46,7 +46,7 @@ def follow(
     Steps are shorter, and more are allowed, by the factor `care`.
     """
     upward = jnp.zeros_like(start).at[-1].set(1)
-    _, _, tangent, sign, log_det = _newton(system, start, upward)
+    *_, tangent, sign, log_det = _newton(system, start, upward)
     zero, no = jnp.zeros_like(target), jnp.zeros_like(target, bool)
     walk = _Walk(start, tangent, sign, log_det, zero, zero + 0.05, start, no, zero, zero, no, no)
     most = care * _MOST_PASSES * max(len(start) / 10, 1)
@@ -66,16 +66,36 @@ def follow(
 
 
 def _newton(system: System, point: jax.Array, across: jax.Array) -> tuple[jax.Array, ...]:
-    """The residual's size, Newton's step orthogonal to `across`, the tangent and the determinant."""
-    residual, jacobian = system(point)
+    """The residual, room, Newton's step orthogonal to `across`, tangent and determinant."""
+    residual, jacobian, room = system(point)
     zero = jnp.zeros_like(residual)
     matrix = jnp.concatenate([jacobian, across[None]])
     sides = jnp.concatenate(
         [jnp.stack([-residual, zero], 1), jnp.stack([zero[:1], zero[:1] + 1], 1)]
     )
-    solutions, sign, log_det = solve_systems(matrix, sides)
+    solutions, sign, log_det = _solve(matrix, sides)
     size = _norm(solutions[:, 1])
-    return _norm(residual), solutions[:, 0], solutions[:, 1] / size, sign, log_det + jnp.log(size)
+    return (
+        _norm(residual),
+        room,
+        solutions[:, 0],
+        solutions[:, 1] / size,
+        sign,
+        log_det + jnp.log(size),
+    )
+
+
+def _solve(matrix: jax.Array, sides: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
+    """Solutions `[n, k, curves]`, and the determinants' signs and logarithms."""
+    factors, pivots, order = jax.lax.linalg.lu(jnp.moveaxis(matrix, -1, 0))
+    solutions = jnp.take_along_axis(jnp.moveaxis(sides, -1, 0), order[..., None], 1)
+    for lower in (True, False):
+        solutions = jax.lax.linalg.triangular_solve(
+            factors, solutions, left_side=True, lower=lower, unit_diagonal=lower
+        )
+    diagonal = jnp.diagonal(factors, axis1=1, axis2=2)
+    signs = jnp.where(pivots == jnp.arange(len(matrix)), 1, -1) * jnp.sign(diagonal)
+    return jnp.moveaxis(solutions, 0, -1), signs.prod(1), jnp.log(abs(diagonal)).sum(1)
 
 
 def _advance(
@@ -83,6 +103,7 @@ def _advance(
     target: jax.Array,
     care: float,
     residual: jax.Array,
+    room: jax.Array,
     step: jax.Array,
     tangent: jax.Array,
     sign: jax.Array,
@@ -96,13 +117,16 @@ def _advance(
     bend = jnp.maximum(moved - 2 * walk.error, 0) / walk.length * (care / _BEND)
     swing = abs(log_det - walk.log_det) * (care / _SWING)
     converged = size <= jnp.where(walk.landing, 1e-9, 0.01 * walk.length)
+    converged &= (abs(step[:-1]) <= 0.02 * room).all(0)
     contracting = converged | (size <= walk.last / 2)
     smooth = (sign == walk.sign) & ((tangent * walk.tangent).sum(0) > 0.8) & (swing < 3)
     good = contracting & (((bend < 3) & (smooth | ~converged)) | (walk.length < _SHORTEST))
 
     point = walk.point + step
     growth = jnp.clip(1 / jnp.maximum(bend, swing), 0.5, 2.5)
-    length = jnp.clip(walk.length * growth, _SHORTEST / 2, _LONGEST / care)
+    nearing = jnp.where(point[:-1] * tangent[:-1] < 0, abs(tangent[:-1]), 0)
+    longest = jnp.minimum(_LONGEST / care, 0.9 / (nearing / room).max(0))
+    length = jnp.clip(walk.length * growth, _SHORTEST / 2, longest)
     accepted = walk._replace(
         base=point,
         tangent=tangent,
@@ -130,6 +154,4 @@ def _where(mask: jax.Array, first: _Walk, second: _Walk) -> _Walk:
 
 
 def _norm(vectors: jax.Array) -> jax.Array:
-    return jnp.sqrt(
-        sum(entry**2 for entry in vectors) if len(vectors) < 20 else (vectors**2).sum(0)
-    )
+    return jnp.sqrt((vectors**2).sum(0))

@@ -66,7 +66,7 @@ def _unit(games: Any) -> GameBatch:
 def _replicator(payoffs: jax.Array) -> Strategies:
     """The midpoint method, on the logarithms of the shares."""
     n = len(payoffs)
-    payoffs = shrink_huge(payoffs, n + 1)
+    payoffs = jnp.asarray(shrink_huge(payoffs, n + 1))
     widest = jnp.ptp(payoffs.reshape(n, -1), 1).max()
     game = GameBatch(payoffs / jnp.where(widest > 0, widest, 1), n)
 

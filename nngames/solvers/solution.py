@@ -27,8 +27,8 @@ from nngames.solvers.exact.enumeration import (
     continua,
     extreme_equilibria,
 )
-from nngames.solvers.exact.pivoting import to_integers
-from nngames.solvers.exact.profiles import Exact, from_floats, shifted_floats, unit_floats
+from nngames.solvers.exact.pivoting import Exact, to_integers
+from nngames.solvers.exact.profiles import from_floats, shifted_floats, unit_floats
 from nngames.solvers.quantal import logit
 from nngames.solvers.tracing import trace
 
@@ -104,7 +104,8 @@ def solve(game: Any) -> Solution:
     best, most = tuple(map(max, zip(*values, strict=True))), max(map(sum, values))
     listed = {
         profile: Equilibrium(
-            *profile[:2],
+            row=profile[0],
+            col=profile[1],
             payoffs=value,
             risk_dominant=profile in found.ends,
             payoff_dominant=value == best if found.complete else None,
@@ -143,8 +144,11 @@ def _of_two(game: Game, beat: Heartbeat) -> _Found:
         "Tracing one instead."
     )
     exact = actions <= _MOST_ACTIONS and pivot * 10 * actions <= _MOST_WORK
-    end = exact_tracing.trace(payoffs, None, beat) if exact else None
-    end = end or profiles.decimals(trace(unit_floats(game)))
+    end = (
+        exact_tracing.trace(payoffs, None, beat)
+        if exact
+        else profiles.decimals(trace(unit_floats(game)))
+    )
     return _Found({end: exact}, [end], False)
 
 
@@ -164,7 +168,7 @@ def _of_many(game: Game) -> _Found:
 
     def add(profile: Strategies) -> Exact:
         nearby, exact = from_floats(game, profile)
-        mixed = (known for known in found if max(map(np.count_nonzero, known)) > 1)
+        mixed = (known for known in found if not all(1 in strategy for strategy in known))
         nearby = (
             nearby if nearby in found else next((k for k in mixed if _near(k, profile)), nearby)
         )

@@ -77,7 +77,8 @@ def check_settings(settings: Settings) -> None:
     smooth = min(loss.entropy, loss.final_entropy) > 0
     if loss.fit_reply and (loss.name != "linear_regret" or loss.joint or not smooth):
         raise InputError(
-            "loss.fit_reply imitates a logit reply. Set it to False, or use loss.name=linear_regret, "
+            "loss.fit_reply imitates a logit reply. Set it to False, or use "
+            "loss.name=linear_regret, "
             "loss.joint=False, and loss.entropy and loss.final_entropy above 0."
         )
     _check_network(settings)

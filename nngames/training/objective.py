@@ -22,7 +22,7 @@ from nngames.training.state import stacks
 
 
 class Seats(NamedTuple):
-    """The games of neighbouring players whose arrays have one shape, so that they can be stacked."""
+    """The games of neighbouring players whose arrays have one shape, stacked."""
 
     own: Array  # [players, games, own actions, the next player's, …]
     seen: GameBatch  # [players, games], each with its player first, and noisy if the run is.

@@ -3,10 +3,11 @@ import numpy as np
 import pytest
 
 from experiments.benchmark.timing import Contender, race
+from nngames.games import views
+from nngames.training.objective import player_losses, sample_batch
 from nngames.training.placement import Layout
 from nngames.training.program import initial_state
 from nngames.training.state import network_params
-from nngames.training.update import player_losses, sample_batch
 
 
 def test_a_race_runs_the_training_path_and_leaves_out_missing_peers(tiny):
@@ -20,7 +21,7 @@ def test_the_pytorch_peer_has_our_gradient(tiny):
     from experiments.benchmark import pytorch
 
     settings = tiny()
-    state, batch = initial_state(settings), sample_batch(settings, 0, 0)
+    state, batch = initial_state(settings), sample_batch(settings, (2, 2), 0, 0)
     networks = [pytorch.mlp(2, 2, 16) for _ in range(2)]
     for network, params in zip(networks, network_params(state), strict=True):
         for layer, ours in zip(network[::2], params.values(), strict=True):
@@ -28,8 +29,10 @@ def test_the_pytorch_peer_has_our_gradient(tiny):
                 torch.tensor(ours["kernel"].T),
                 torch.tensor(ours["bias"]),
             )
-    pytorch.total_loss(*networks, torch.tensor(np.array(batch.views[0]))).backward()
-    (ours,) = jax.grad(lambda p: player_losses(settings, Layout(), p, batch, 0).sum())(
+    pytorch.total_loss(
+        *networks, torch.tensor(np.array(views(batch[0].seen.payoffs[0])[0]))
+    ).backward()
+    (ours,) = jax.grad(lambda p: player_losses(settings, Layout(), p, (), batch, 0).sum())(
         (state[0].params,)
     )
     theirs = [network[0].weight.grad.numpy().T for network in networks]

@@ -3,6 +3,7 @@ import pytest
 from experiments import robustness
 from experiments.cli import configs
 from nngames import InputError, load
+from nngames.players import shipped_names
 from nngames.report import paper
 from nngames.training.cost import n_params
 from nngames.training.settings import Settings
@@ -16,7 +17,7 @@ def test_baselines_have_the_papers_settings(n, weights, games):
     settings = configs.load(f"experiments/baseline_{n}x{n}.py")
     assert n_params(settings) == (weights, weights)
     assert (settings.steps, settings.steps * settings.batch_size) == (2**23, games)
-    assert paper.budget(f"baseline_{n}x{n}") == (2 * weights, 2**23, games)
+    assert paper.budget(f"baseline_{n}x{n}")[:3] == (2 * weights, 2**23, games)
     optimizer = settings.optimizer
     assert (optimizer.name, optimizer.learning_rate, optimizer.decay) == ("sgd", 0.5, 0.999999)
 
@@ -25,15 +26,14 @@ def test_baselines_have_the_papers_settings(n, weights, games):
 def test_each_variant_is_compared_with_its_own_table(name):
     settings = configs.load(f"robustness.py:{name}")
     assert settings.changes_from(Settings()) == robustness.VARIANTS[name]
-    nearest = paper.nearest_experiment(2, settings.to_dict())
+    nearest = paper.nearest_experiment((2, 2), settings.to_dict())
     assert nearest == (name if name in paper.VALUES else "baseline_2x2")
 
 
-@pytest.mark.parametrize(
-    "name", ["2x2", "3x3", "realised_2x2", *(f"joint_{n}x{n}" for n in range(2, 6))]
-)
+@pytest.mark.parametrize("name", shipped_names())
 def test_shipped_players_carry_the_config_that_made_them(name):
-    players, settings = load(name), configs.load(name if "_" in name else f"fast_{name}")
+    made_by = {"2x2": "fast_2x2", "3x3": "fast_3x3", "2x2x2": "three_players"}
+    players, settings = load(name), configs.load(made_by.get(name, name))
     assert not Settings.from_config(players.config).changes_from(settings)
     assert players.step == settings.steps
 
@@ -61,6 +61,8 @@ def test_overrides_take_every_absl_form():
         ("quick_2x2:a", "--config.seed=1", "no variants"),
         ("quik_2x2", "--config.seed=1", "Did you mean quick_2x2"),
         ("robustness", "--config.seed=1", "Choose from: subspace_a"),
+        ("C:\\configs\\mine.py", "--config.seed=1", r"C:\\+configs"),
+        ("quick_2x2", "--config.shapes=3x", "is no shape"),
         ("elsewhere/quick_2x2.py", "--config.seed=1", "no config file"),
     ],
 )
@@ -76,3 +78,19 @@ def test_default_folders_differ_whenever_results_would():
     assert folder() == folder("--config.checkpoint_every=5") == "runs/quick_2x2"
     changes = ["steps=5", "steps=6", "network.width=5", "optimizer.learning_rate=0.5"]
     assert len({folder(), *(folder(f"--config.{change}") for change in changes)}) == 5
+
+
+def test_a_field_made_by_get_ref_follows_an_override(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import nngames\ndef get_config():\n    config = nngames.default_config()\n"
+        "    config.optimizer.warmup_steps = config.get_ref('steps') // 10\n    return config"
+    )
+    settings = configs.load(
+        str(tmp_path / "mine.py"), ["--config.steps=1e3", "--config.loss.joint"]
+    )
+    assert settings.optimizer.warmup_steps == 100 and settings.loss.joint
+
+
+@pytest.mark.parametrize("spec", ["any:short_plain", "three_players:paper_2x2x2", "noisy_3x3"])
+def test_a_variant_is_a_valid_config_of_its_own(spec):
+    assert configs.load(spec).changes_from(configs.load(spec.split(":")[0].replace("3x3", "2x2")))

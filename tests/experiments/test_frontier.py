@@ -1,8 +1,8 @@
-from nngames.report.figures import frontier
+from nngames.report.figures import Curve, frontier
 
 
 def test_the_papers_point_stands_beside_the_runs():
-    (axes,) = frontier({"run": (3, [1e9, 1e10], [0.2, 0.1])}).figure.axes
+    (axes,) = frontier([Curve("run", (3, 3), [1e9, 1e10], [0.2, 0.1])]).figure.axes
     points = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
     assert points["paper"] == [[6 * 2 * 1_849_859 * 2**30, 0.012]]
     assert points["run"] == [[1e9, 0.2], [1e10, 0.1]]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.evaluation.account import describe
+from nngames.evaluation.account import answer_of, describe
 from nngames.report.game import to_text
 
 
@@ -25,8 +25,24 @@ def test_players_of_the_wrong_size_are_refused(command):
 
 def test_a_large_game_is_traced_with_a_notice(command, tmp_path):
     nngames.write_nfg(np.random.default_rng(0).integers(0, 9, (2, 14, 14)), tmp_path / "big.nfg")
-    out, err = command("play", "--game=big.nfg")
+    out, err = command("play", "--game=big.nfg", "--output=copy.csv", "--rounds=1e2")
     assert "Will not enumerate" in err and "The traced equilibrium" in out
+    assert "The players joint_any" in out and nngames.read_game(tmp_path / "copy.csv").shape == (
+        14,
+        14,
+    )
+
+
+def test_three_players_get_a_table_each_and_a_word_on_what_is_exact(irrational_game, tmp_path):
+    game = nngames.Game.from_payoffs(irrational_game.payoffs)
+    solution = nngames.solve(game)
+    answer = answer_of(nngames.load("2x2x2"), "2x2x2", game, solution)
+    text, account = to_text(game, solution, answer), describe(game, solution, answer)
+    assert "Player 3: 2\nPlayer 1 \\ Player 2" in text and "logit limit, rounded" in text
+    assert account["equilibria"][0]["strategies"][2][0] == "0.3788253361" and not account["exact"]
+    for name, content in [("out.txt", text), ("out.json", json.dumps(account))]:
+        (tmp_path / name).write_text(content, encoding="utf-8")
+        assert (nngames.read_game(tmp_path / name).payoffs == game.payoffs).all()
 
 
 @pytest.mark.parametrize(
@@ -37,15 +53,16 @@ def test_a_large_game_is_traced_with_a_notice(command, tmp_path):
     ],
 )
 def test_text(name, phrases):
-    text = to_text(describe(nngames.read_game(name)))
+    game = nngames.read_game(name)
+    text = to_text(game, nngames.solve(game), None)
     assert [phrase for phrase in phrases if phrase not in text] == []
 
 
 def test_a_users_game_is_normalised_for_the_networks(trained):
     players, game = nngames.load(trained), np.array([[[4, 0], [3, 3]], [[4, 3], [0, 3]]], object)
     plain, moved = (
-        describe(nngames.Game.from_matrices(*g), players)["players"]
-        for g in (game, 7 * game + 10**30)
+        answer_of(players, "", solution.game, solution)
+        for solution in map(nngames.solve, (game, 7 * game + 10**30))
     )
     assert moved["row"] == plain["row"] and moved["max_regret"] == plain["max_regret"]
     assert moved["regrets"] == pytest.approx([7 * regret for regret in plain["regrets"]])

@@ -2,36 +2,31 @@ import json
 import re
 import shutil
 
-import numpy as np
 import pytest
 
 from experiments.cli import configs
 from experiments.replicate import plan
-from experiments.replicate.measure import best_reply_to_uniform, measure
+from experiments.replicate.measure import measure
+from experiments.replicate.scales import SCALES
 from nngames.report import paper
 
 
 def test_the_paper_scale_is_the_published_settings():
-    runs = plan.runs(plan.SCALES["paper"])
+    runs = plan.runs(SCALES["paper"])
     assert paper.VALUES.keys() < runs.keys()
     for name in ("baseline_5x5", "robustness:online", "robustness:asymmetric"):
         assert runs[name.split(":")[-1]] == configs.load(name)
 
 
 def test_the_laptop_scale_keeps_the_method_and_the_total_decay():
-    published = plan.runs(plan.SCALES["paper"])
-    for name, run in plan.runs(plan.SCALES["laptop"]).items():
+    published = plan.runs(SCALES["paper"])
+    for name, run in plan.runs(SCALES["laptop"]).items():
         scaled = {"steps", "optimizer.decay", "network.depth", "network.width", "network.col_width"}
         assert run.changes_from(published[name]).keys() <= scaled
         assert min(run.steps / 2**16, run.steps * run.batch_size / 2**23) == 1
         assert run.optimizer.decay**run.steps == pytest.approx(
             published[name].optimizer.decay ** 2**23
         )
-
-
-def test_the_best_reply_to_uniform_play_by_hand():
-    game = np.array([[[[4, 0], [3, 3]], [[9, 1], [0, 2]]]])
-    assert np.concatenate(best_reply_to_uniform(game)).tolist() == [[0, 1], [1, 0]]
 
 
 def test_a_subset_is_reported_and_one_failure_loses_nothing(command, tmp_path):

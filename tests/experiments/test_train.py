@@ -1,16 +1,23 @@
 """The train, evaluate and sweep commands, as real processes."""
 
 import json
+import os
 import signal
 import socket
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import jax
 import numpy as np
 import pytest
 
 import nngames
+from experiments.cli.reporting import after_training
 from nngames.runs.records import read_metrics
+
+ROOT = Path(__file__).parents[2]
 
 
 def wait_for(process, condition):
@@ -76,9 +83,32 @@ def test_kills_and_signals_change_no_bit(start, command, tiny_flags, tmp_path):
     assert ours == theirs
 
 
-def test_a_failed_report_keeps_the_weights(command, tiny_flags, tmp_path):
-    _, err = command("train", *tiny_flags, "--workdir=run", "--games=999999999999", status=1)
-    assert "players are safe" in err and nngames.load(tmp_path / "run").step == 60
+def test_a_failed_report_keeps_the_weights(tmp_path):
+    with pytest.raises(nngames.InputError, match="players are safe"), after_training(tmp_path):
+        raise OSError("No space left")
+
+
+def test_the_program_ignores_a_users_experiments_folder_and_the_c_locale(tiny_flags, tmp_path):
+    (tmp_path / "experiments").mkdir()
+    (tmp_path / "experiments" / "__init__.py").write_text("raise SystemExit('hidden')")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "nngames",
+            "train",
+            *tiny_flags,
+            "--workdir=~/é",
+            "--games=1e2",
+            "--analyses=classics",
+        ],
+        cwd=tmp_path,
+        env=os.environ | ascii_only | {"HOME": str(tmp_path), "PYTHONPATH": str(ROOT)},
+        capture_output=True,
+    )
+    assert done.returncode == 0 and b"Devices: 1 x CPU" in done.stderr, done.stderr
+    assert (tmp_path / "é" / "report.html").exists()
 
 
 def test_a_sweep_reports_its_seeds_and_fails_if_one_does(command, tiny_flags, tmp_path):
@@ -112,11 +142,10 @@ def test_four_devices_match_one_and_resume_its_checkpoints(
     assert "batch_size=7 does not divide" in err
 
 
-def test_a_joint_gradient_crosses_devices(command, tiny, tiny_flags, tmp_path):
-    command(
-        "train", *tiny_flags, "--config.loss.joint", "--workdir=many", "--devices=4", "--noreport"
-    )
-    nngames.train(tiny(loss__joint=True), tmp_path / "one", progress=False)
+def test_a_joint_gradient_crosses_the_devices_of_three_players(command, tiny, tiny_flags, tmp_path):
+    flags = ["--config.loss.joint", "--config.shapes=2x2x2", "--devices=6", "--noreport"]
+    command("train", *tiny_flags, *flags, "--workdir=many")
+    nngames.train(tiny(loss__joint=True, shapes="2x2x2"), tmp_path / "one", progress=False)
     assert_close(tmp_path / "many", tmp_path / "one")
 
 
@@ -148,13 +177,18 @@ def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "environment", "message"),
     [
-        (["train", "--config=quick_2x2", "--wrkdir=a"], "Did you mean --workdir"),
-        (["train", "--config=quick_2x2", "--hosts=2"], "need --coordinator"),
-        (["evaluate", "--workdir=nowhere"], "holds no run"),
+        ("train --config=quick_2x2 --wrkdir=a", {}, "Did you mean --workdir"),
+        ("train --config=quick_2x2 --hosts=2", {}, "need --coordinator"),
+        ("train --config=quick_2x2 --games=1e12", {}, "Cannot test on"),
+        ("train --config=quick_2x2 --cluster", {"SLURM_JOB_ID": "1"}, "Found no cluster"),
+        ("train --config=quick_2x2", {"JAX_PLATFORMS": "cuda"}, "cannot start JAX_PLATFORMS"),
+        ("evaluate --workdir=nowhere", {}, "holds no run"),
     ],
 )
-def test_bad_input_gets_one_line(command, arguments, message):
-    _, err = command(*arguments, status=1)
-    assert message in err and len(err.splitlines()) == 1
+def test_bad_input_gets_one_line_before_any_work(
+    command, tmp_path, arguments, environment, message
+):
+    _, err = command(*arguments.split(), status=1, **environment)
+    assert message in err and len(err.splitlines()) == 1 and not any(tmp_path.iterdir())

@@ -14,15 +14,6 @@ GRID = "3,3 0,5 -1,4\n5,0 1.5,1 2,-2\n"
 NFG = 'NFG 1 R "t" { "P" "Q" } { 2 3 }\n\n3 3 5 0 0 5 3/2 1 -1 4 2 -2'
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="game.txt"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return nngames.read_game(tmp_path / name)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -87,17 +78,17 @@ def test_outcome_zero_pays_nothing(read):
         ("1,1 2,2\n\n3,3\n", "Line 3: This row has 1 cells and line 1 has 2"),
         ("1,1 2,2\n3,nan 4,4", "Line 2: 'nan' is not a finite number"),
         ("nan,nan\n3,3", "Line 1: 'nan'"),
-        ("<1,1> <2,2>\n3,3 4,4", "Line 1: These look like payoffs"),
+        ("<1,1> <2,2>\n3,3 4,4", "Line 1: '<2,2>' is not made of numbers"),
         ("1,x\n3,3", "Line 1: 'x'"),
-        ("1 2,2\n3,3 4,4", "Line 2: This row has 2 cells"),
+        ("1 2,2\n3,3 4,4", "Line 1: '1' is one number"),
         ("(1,2,3) (1,2,3)", "Line 1: .* 3 payoffs"),
-        ("3,3,0,5\n5,0,1,1", "Line 1: .* 4 payoffs"),
+        ("3,3,0,5\n5,0,1,1", "Line 1: .* two payoffs to a cell"),
         ("1,5,2;3,1\n1,1;2,2", "decimal commas"),
         ("(1,500; 2)", "decimals or thousands"),
         ("1e999999999,1", "too large"),
         ("1/0,1", "divides by zero"),
         ("1,1\n" * 201, "Line 201: The game is too large"),
-        ("é 1,1".encode("cp1252"), "Line 1: This is not UTF-8"),
+        ("é 1,1\n".encode() + b"\xe9 2,2", "Line 2: This is not UTF-8"),
         ('{"A": [[1, 2], [3]], "B": [[1]]}', "Row 2 of A has 1 payoffs"),
         ('{"A": [[NaN]], "B": [[1]]}', "'NaN' is not a finite number"),
         ('{"A": [[true]], "B": [[1]]}', "True is not a payoff"),

@@ -84,3 +84,23 @@ def test_keys_may_be_batched_or_old_style():
 
 def test_streams_differ():
     assert len({tuple(jax.random.key_data(s.key()).tolist()) for s in Stream}) == len(Stream)
+
+
+@pytest.mark.parametrize(
+    ("shape", "shares"),
+    [((2, 2, 2), np.array([962, 2232, 844, 56]) / 4096), ((3, 3, 3), [0.311, 0.433, 0.207, 0.044])],
+)
+def test_three_players_have_the_known_numbers_of_pure_equilibria(shape, shares):
+    games = nngames.sample_games(jax.random.key(0), 20_000, shape)
+    counts = np.asarray(nngames.games.pure_equilibria(games)).sum((1, 2, 3))
+    np.testing.assert_allclose(np.bincount(counts)[:4] / 20_000, shares, atol=0.01)
+
+
+def test_special_samplers_keep_their_meaning_for_three_players():
+    def draw(sampler, shape):
+        return np.asarray(nngames.sample_games(jax.random.key(0), 2, shape, sampler).payoffs)
+
+    assert abs(draw("zero_sum", (2, 3, 2)).sum(1)).max() < 1e-5
+    assert abs(draw("strategic", (2, 3, 4))[:, 1].sum(2)).max() < 1e-5
+    first, second, _ = draw("symmetric", (3, 3, 3))[0]
+    assert (first == first.transpose(0, 2, 1)).all() and (second == first.swapaxes(0, 1)).all()

@@ -75,3 +75,20 @@ def test_dominance_in_a_large_game_agrees_with_the_batch_kernel():
     game[0] += np.arange(14)[:, None] // 2
     expected = tuple(tuple(np.flatnonzero(d)) for d in nngames.solvers.dominance(game).dominated)
     assert nngames.solve(Game.from_matrices(*game)).dominated == expected and expected[0]
+
+
+def test_equilibria_that_span_a_continuum_are_named():
+    """Column is indifferent against Top, which stays best while Left has at least one half."""
+    solution = nngames.solve(([[1, 0], [0, 1]], [[0, 0], [0, 1]]))
+    (members,) = solution.continua
+    assert {solution.equilibria[i].col for i in members} == {(1, 0), (0.5, 0.5)}
+    assert nngames.solve(nngames.read_game("chicken")).continua == ()
+
+
+def test_long_fractions_show_progress_and_very_long_ones_fall_back(monkeypatch, capsys, caplog):
+    monkeypatch.setattr("nngames.progress._SECONDS_OF_SILENCE", 0)
+    assert nngames.solve(nngames.read_game("chicken")).enumerated
+    assert "Enumerating in exact fractions" in capsys.readouterr().err
+    payoffs = [f"{i * i % 17}/{10**150 + i}" for i in range(288)]
+    assert not nngames.solve(np.reshape(payoffs, (2, 12, 12))).enumerated
+    assert "fractions are too long" in caplog.text

@@ -21,6 +21,15 @@ from nngames.training.placement import Layout
         ({"batch_size": 2**31 - 1}, "GB of memory"),
         ({"loss": {"joint": True, "opponent": "realised"}}, "No gradient"),
         ({"sampler": "subspace_a", "n_actions": 3}, "2×2 games only"),
+        ({"sampler": "subspace_a", "shapes": "2x2x2"}, "subspace_a is defined for 2×2"),
+        ({"sampler": "symmetric", "shapes": "3x7"}, "symmetric needs equally many"),
+        ({"network": {"shared": True}, "shapes": "3x7"}, "network.shared needs equally many"),
+        ({"network": {"col_width": 8}, "shapes": "2x2x2"}, "col_width are for two players"),
+        ({"shapes": "3x3,5x5"}, "mlp plays one shape"),
+        ({"shapes": "x".join("2" * 11)}, "from 2 to 10 players"),
+        ({"network": {"rounds": 3}}, "network.rounds has no meaning"),
+        ({"network": {"noise": 0.3, "input": "canonical"}}, "scale of a signal"),
+        ({"loss": {"fit_reply": True}}, "loss.fit_reply"),
     ],
     ids=str,
 )
@@ -34,5 +43,7 @@ def test_devices_go_to_runs_then_players_then_the_batch(tiny):
     assert Layout.choose(tiny(), 1, 8) == Layout(1, 2, 4)
     assert Layout.choose(tiny(), 6, 4) == Layout(2, 2, 1)
     assert Layout.choose(tiny(network__shared=True), 1, 4) == Layout(1, 1, 4)
+    assert Layout.choose(tiny(shapes="2x2x2"), 1, 6) == Layout(1, 3, 2)
+    assert Layout.choose(tiny(shapes="3x7"), 1, 2) == Layout(1, 1, 2)
     with pytest.raises(nngames.InputError, match=r"batch_size=16 does not divide.*multiple of 3"):
         Layout.choose(tiny(), 1, 6)

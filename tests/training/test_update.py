@@ -5,12 +5,13 @@ import jax
 import numpy as np
 import pytest
 
+from nngames.training.objective import player_losses, sample_batch
 from nngames.training.optimizers import rate_factor
 from nngames.training.placement import Layout
 from nngames.training.program import Program, compiled_part, initial_state, make_advance
 from nngames.training.settings import Settings
 from nngames.training.state import network_params
-from nngames.training.update import Swept, player_losses, sample_batch, update
+from nngames.training.update import Swept, _towards, update
 
 
 def layers(params):
@@ -55,14 +56,15 @@ def test_one_update_equals_a_numpy_gradient_step(tiny, fields):
     program = Program([settings], [state], step, jax.devices()[:1])
     program.advance(step + 1)
 
-    batch = sample_batch(settings, 5, step)
-    own, other = np.float64(batch.views[0]).swapaxes(0, 1)
+    batch = sample_batch(settings, (3, 3), 5, step)
+    own, other = np.concatenate([np.float64(seats.own) for seats in batch])
+    draws = np.concatenate([seats.draws for seats in batch])
     x = [np.hstack([a.reshape(-1, 9), b.reshape(-1, 9)]) for a, b in [(own, other), (other, own)]]
     before = [layers(params) for params in network_params(state)]
     networks = before[0], before[-1]
     seen = [forward(networks[i], x[i])[1] for i in (1, 0)]
     if settings.loss.opponent == "realised":
-        seen = np.eye(3)[(np.log(seen) + np.asarray(batch.noise)).argmax(-1)]
+        seen = np.eye(3)[(np.log(seen) + draws[::-1]).argmax(-1)]
     left, loss = 0.9**step, settings.loss
     entropy = left * loss.entropy + (1 - left) * loss.final_entropy
     squared = loss.name == "squared_regret"
@@ -81,8 +83,8 @@ def test_one_update_equals_a_numpy_gradient_step(tiny, fields):
 @pytest.mark.parametrize("joint", [False, True])
 def test_only_the_joint_objective_sends_a_gradient_to_the_opponent(tiny, joint):
     settings = tiny(loss__joint=joint)
-    params, batch = (initial_state(settings)[0].params,), sample_batch(settings, 0, 0)
-    of_row_loss = jax.jit(jax.grad(lambda p: player_losses(settings, Layout(), p, batch, 0)[0]))
+    params, batch = (initial_state(settings)[0].params,), sample_batch(settings, (2, 2), 0, 0)
+    of_row_loss = jax.jit(jax.grad(lambda p: player_losses(settings, Layout(), p, (), batch, 0)[0]))
     row, col = np.max(
         [abs(g).reshape(2, -1).max(1) for g in jax.tree.leaves(of_row_loss(params))], 0
     )
@@ -90,12 +92,12 @@ def test_only_the_joint_objective_sends_a_gradient_to_the_opponent(tiny, joint):
 
 
 def test_realised_actions_follow_the_strategy(tiny):
-    noise = sample_batch(tiny(batch_size=20_000), 0, 0).noise
+    noise = sample_batch(tiny(batch_size=20_000), (2, 2), 0, 0)[0].draws
     assert (np.log([0.2, 0.8]) + noise).argmax(-1).mean() == pytest.approx(0.8, abs=0.01)
 
 
 def test_games_never_repeat_across_steps_or_seeds(tiny):
-    games = [sample_batch(tiny(), *at).views[0] for at in [(0, 0), (0, 1), (1, 0)]]
+    games = [sample_batch(tiny(), (2, 2), *at)[0].own[0] for at in [(0, 0), (0, 1), (1, 0)]]
     assert len(np.unique(np.concatenate(games), axis=0)) == 3 * 16
 
 
@@ -125,7 +127,10 @@ def lowered(settings, platform):
 
 @pytest.mark.parametrize("platform", ["cuda", "tpu"])
 def test_the_update_lowers_for_accelerators_at_full_precision(tiny, platform):
-    module = lowered(tiny(network__input="canonical", loss__opponent="realised"), platform)
+    fields = {"network__input": "canonical", "loss__opponent": "realised"}
+    if platform == "tpu":
+        fields = {"network__name": "rounds", "shapes": "2x3", "optimizer__name": "muon"}
+    module = lowered(tiny(**fields), platform)
     products = re.findall(r"stablehlo\.dot_general.*", module)
     assert products and all("[HIGHEST, HIGHEST]" in product for product in products)
     assert "stablehlo.while" in module and re.search("buffer_donor|aliasing_output", module)
@@ -138,3 +143,8 @@ def test_bfloat16_touches_the_hidden_layers_alone(tiny):
     assert any("bf16" in product for product in products)
     assert all("bf16" in product or "[HIGHEST, HIGHEST]" in product for product in products)
     assert "x3xbf16" not in module  # No payoff, logit or strategy is rounded.
+
+
+def test_the_average_of_constant_weights_does_not_drift():
+    weights = np.random.default_rng(0).random(1000, np.float32)
+    np.testing.assert_array_equal(_towards(weights, weights, np.float32(3e-7)), weights)

@@ -29,18 +29,20 @@ def compare(sample: Sample, seeds: Sequence[Snapshots]) -> Numbers:
     check_sample(sample)
     folds, steps, beat = sample.folds(FOLDS), list(seeds[0]), Heartbeat()
     plays = sample.predict(lambda g: np.array([[own[s](g)[0] for s in steps] for own in seeds]))
-    by_step = [
-        [models.with_errors(sample, "", [0], play[i : i + 1]) for play in plays]
-        for i in range(len(steps))
-    ]
+    each_seed = [dict(zip(steps, own, strict=True)) for own in plays]
+    by_step = [[models.networks(sample, {s: own[s]}) for own in each_seed] for s in steps]
+    level_k = models.remembered(models.level_k(sample))
+    networks = [models.remembered(models.networks(sample, own)) for own in each_seed]
     entrants = {
         "uniform": [models.uniform(sample)],
         "mean": [models.mean_shares(sample)],
         "nash": [models.nash(sample)],
         "logit": [models.logit(sample)],
-        "level_k": [models.level_k(sample)],
-        "networks": [models.with_errors(sample, "step", steps, play) for play in plays],
+        "level_k": [level_k],
+        "networks": networks,
         "trained_networks": by_step[-1],
+        "level_k_biased": [models.with_first_action_bias(sample, level_k)],
+        "networks_biased": [models.with_first_action_bias(sample, own) for own in networks],
     }
     scores, numbers = {}, {}
     for name, each in entrants.items():
@@ -116,7 +118,7 @@ def _noise_floor(sample: Sample) -> Numbers:
 
 
 def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | None:
-    """Mean payoffs, as shares of each player's range, in games whose two roles were both observed."""
+    """Mean payoffs, as shares of each player's range, where both roles were observed."""
     opponents = _opponents(sample)
     rows, groups = [], []
     for at, games in sample.by_shape.values():
@@ -126,7 +128,7 @@ def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | N
             other = np.stack([opponents[place] for place in at[known]])
             unit = to_unit_range(games[known])
             plays = [[np.asarray(s)[known] for s in concept(games)] for concept in trained]
-            profiles = [[(own, other)], [(play[0], other) for play in plays], plays]
+            profiles: list[list] = [[(own, other)], [(play[0], other) for play in plays], plays]
             payoffs = [[expected_payoffs(unit, tuple(p))[:, 0] for p in each] for each in profiles]
             rows.append([np.mean(each, 0) for each in payoffs])
             groups.append(sample.groups[at[known]])

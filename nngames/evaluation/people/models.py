@@ -1,6 +1,7 @@
 """Models of people's choices. Each is fitted to some cases, and then predicts all of them."""
 
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from nngames.evaluation.people.sample import Sample
 from nngames.games.regret import action_payoffs
 
 _PRECISIONS = 2 ** np.arange(-4, 6.1, 1 / 3)
+_POWERS = (1, 2, 4)
+_FACTORS = 2 ** np.linspace(-1, 1, 41)
 _LEAST_ERROR = 1e-3  # The least weight on uniform play, so that no choice is impossible.
 
 
@@ -53,35 +56,62 @@ def mean_shares(sample: Sample) -> Model:
 
 def nash(sample: Sample) -> Model:
     """The risk-dominant equilibrium, with errors."""
-    return with_errors(sample, "", [0], sample.predict(lambda g: solvers.trace(g)[0])[None])
+    return with_errors(sample, [{}], sample.predict(lambda g: solvers.trace(g)[0])[None])
 
 
 def logit(sample: Sample) -> Model:
     branch = sample.predict(lambda games: solvers.logit(games, _PRECISIONS[:, None])[0])
     branch = np.where(np.isnan(branch), sample.uniform, branch)
-    return with_errors(sample, "precision", list(_PRECISIONS), branch, most_error=_LEAST_ERROR)
+    return with_errors(sample, [{"precision": p} for p in _PRECISIONS], branch, most=_LEAST_ERROR)
+
+
+def networks(sample: Sample, plays: Mapping[int, np.ndarray]) -> Model:
+    """The networks' play at one of some steps, sharpened by a power, with errors."""
+    options = [{"step": step, "power": power} for step in plays for power in _POWERS]
+    raised = np.stack([np.float64(play) ** power for play in plays.values() for power in _POWERS])
+    return with_errors(sample, options, raised / raised.sum(-1, keepdims=True))
 
 
 def with_errors(
-    sample: Sample, name: str, values: Sequence[float], plays: np.ndarray, most_error: float = 1
+    sample: Sample, options: Sequence[Mapping[str, float]], plays: np.ndarray, most: float = 1
 ) -> Model:
-    """One of `plays [values, cases, actions]`, mixed with a share of uniform play."""
+    """One of `plays [options, cases, actions]`, mixed with a share of uniform play."""
 
     def fit(seen: np.ndarray) -> Fit:
-        weights = sample.counts[seen, None] * sample.shares[seen]
-        own, towards = plays[:, seen], sample.uniform[seen] - plays[:, seen]
-        low, high = np.full((2, len(plays), 1, 1), [[[[_LEAST_ERROR]]], [[[most_error]]]], float)
-        for _ in range(14 if most_error > _LEAST_ERROR else 0):  # The likelihood is concave.
+        used = sample.real & seen[:, None]
+        weights, own = (sample.counts[:, None] * sample.shares)[used], plays[:, used]
+        towards = sample.uniform[used] - own
+        low, high = np.full((len(plays), 1), _LEAST_ERROR), np.full((len(plays), 1), most, float)
+        for _ in range(12 if most > _LEAST_ERROR else 0):  # The likelihood is concave in the share.
             middle = (low + high) / 2
-            slope = weights * towards / (own + middle * towards + ~sample.real[seen])
-            rises = slope.sum((1, 2), keepdims=True) > 0
+            rises = (towards / (own + middle * towards) @ weights > 0)[:, None]
             low, high = np.where(rises, middle, low), np.where(rises, high, middle)
-        mixed = plays + high * (sample.uniform - plays)
-        best = int((losses(sample, mixed)[:, seen] @ sample.counts[seen]).argmin())
-        chosen = {name: float(values[best])} if name else {}
-        return Fit(mixed[best], {**chosen, "errors": float(high[best, 0, 0])})
+        best = int((np.log(own + high * towards) @ weights).argmax())
+        errors = float(high[best, 0])
+        mixed = plays[best] + errors * (sample.uniform - plays[best])
+        return Fit(mixed, {**options[best], "errors": errors})
 
     return fit
+
+
+def with_first_action_bias(sample: Sample, model: Model) -> Model:
+    """`model`, and then a factor on the action that is listed first, which people favour."""
+
+    def fit(seen: np.ndarray) -> Fit:
+        base = model(seen)
+        first = np.arange(base.shares.shape[1]) == 0
+        tilted = base.shares * np.where(first, _FACTORS[:, None, None], 1)
+        tilted /= tilted.sum(-1, keepdims=True)
+        best = (losses(sample, tilted)[:, seen] @ sample.counts[seen]).argmin()
+        return Fit(tilted[best], {"first_action": float(_FACTORS[best]), **base.parameters})
+
+    return fit
+
+
+def remembered(model: Model) -> Model:
+    """`model`, fitted only once to each set of cases."""
+    fit = functools.cache(lambda key: model(np.frombuffer(key, bool)))
+    return lambda seen: fit(seen.tobytes())
 
 
 def level_k(sample: Sample) -> Model:

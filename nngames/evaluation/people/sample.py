@@ -20,7 +20,7 @@ class Sample:
 
     def __init__(self, cases: Sequence[Choices]) -> None:
         self.cases = list(cases)
-        self.counts = np.array([case.count for case in cases])
+        self.counts = np.array([case.total for case in cases])
         self.sizes = np.array([len(case.shares) for case in cases])
         self.real = np.arange(self.sizes.max()) < self.sizes[:, None]
         self.uniform = self.real / self.sizes[:, None]
@@ -75,14 +75,14 @@ class Sample:
         dealt = (self.cases[i] for i in order)
         return Sample(
             [
-                c._replace(shares=d.shares, count=d.count)
+                c._replace(shares=d.shares, total=d.total)
                 for c, d in zip(self.cases, dealt, strict=True)
             ]
         )
 
 
 def _form(game: np.ndarray) -> tuple[Shape, bytes]:
-    """The same for games that differ only in units or, if they are small, in the order of actions."""
+    """The same for games that differ only in units or, if small, in the order of actions."""
     unit = np.round(to_unit_range(game), 9)
     _, rows, cols = unit.shape
     orders = (

@@ -11,7 +11,7 @@ from nngames.formats.grid import MOST_COLUMNS, Grid, Row, row_of
 
 _DEEPEST = 20
 _MOST_TOKENS = 10**6
-_TOKEN = re.compile(r"\\[A-Za-z]+\*?|\\.|\d|[^\\{}&$\[\]()~^\d\s]+|\s+|.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z]+\*?|\\.|\d|[^\\{}&$\[\]()~^*,\d\s]+|\s+|.", re.DOTALL)
 # The number of arguments that stand before each table's rows.
 _TABLES = {"tabular": 1, "array": 1, "longtable": 1, "NiceTabular": 1, "tblr": 1, "game": 2}
 _TABLES |= {

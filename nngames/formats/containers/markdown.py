@@ -23,7 +23,7 @@ def has_table(text: str) -> bool:
 
 def markdown_grid(text: str) -> Grid:
     """The tables' rows. The prose around them is remarks, and the first heading is the title."""
-    heading = re.search(r"(?m)^#+ +(.+)", text)
+    heading = re.search(r"(?m)^#+ +(.+)", text) or re.match(r"\s*([^|\n]{1,80})\n", text)
     grid = Grid.of(_rows(text))
     return dataclasses.replace(grid, title=_inline(heading[1]) if heading else "")
 

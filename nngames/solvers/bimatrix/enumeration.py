@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import Any
 
 import chex
 import jax
@@ -40,7 +41,7 @@ def _slots(rows: int, cols: int) -> int:
     return min(most_vertices(rows, rows + cols), most_vertices(cols, rows + cols)) - 1
 
 
-def _equilibria(games: Array) -> Equilibria:
+def _equilibria(games: jax.Array) -> Equilibria:
     """A whole chunk at once, with games on the last axis: a table look-up then moves a vector."""
     chex.assert_shape(games, (None, 2, None, None))
     rows, cols = games.shape[-2:]
@@ -63,7 +64,7 @@ def _equilibria(games: Array) -> Equilibria:
     return jax.lax.cond(found.degenerate.any(), _drop_repeats, lambda found: found, found)
 
 
-def _determinants(matrix: Array, index: Tables) -> Array:
+def _determinants(matrix: jax.Array, index: Tables) -> jax.Array:
     """Every D(I, J) of `supports`, set to zero where rounding leaves its sign in doubt."""
     # Subtracting each column's median changes no D, and keeps one huge payoff from drowning them.
     lower_half = sum(matrix > row for row in matrix) <= len(matrix) // 2
@@ -72,8 +73,8 @@ def _determinants(matrix: Array, index: Tables) -> Array:
     scale = functools.reduce(jnp.maximum, abs(entries))
     entries /= jnp.where(scale > 0, scale, 1)
 
-    value: Array = jnp.ones_like(matrix[:, 0])
-    magnitude: Array = value
+    value: Any = jnp.ones_like(matrix[:, 0])
+    magnitude: Any = value
     determinants = [value]
     for level in index.levels:
         entries, value, magnitude = jax.lax.optimization_barrier((entries, value, magnitude))
@@ -84,7 +85,7 @@ def _determinants(matrix: Array, index: Tables) -> Array:
     return jnp.concatenate([*determinants, jnp.zeros_like(value[:1])])
 
 
-def _feasible(determinants: Array, index: Tables) -> tuple[Array, Array]:
+def _feasible(determinants: jax.Array, index: Tables) -> tuple[jax.Array, jax.Array]:
     """The support pairs that meet one player's conditions, and whether any does so with a tie."""
     # One bit each for positive, negative and zero, so that `or` collects a pair's signs.
     positive, negative, zero = np.array([1, 2, 4], np.uint8)
@@ -96,13 +97,15 @@ def _feasible(determinants: Array, index: Tables) -> tuple[Array, Array]:
     return feasible, (feasible & (seen > zero)).any(0)
 
 
-def _first_true(mask: Array, slots: int) -> tuple[Array, Array]:
+def _first_true(mask: jax.Array, slots: int) -> tuple[jax.Array, jax.Array]:
     """For `mask [pairs, games]`, each game's first true pairs `[slots, games]` and their number.
 
     Spare slots hold the position after the last pair.
     """
 
-    def visit(state: tuple[Array, Array], true: Array) -> tuple[tuple[Array, Array], None]:
+    def visit(
+        state: tuple[jax.Array, jax.Array], true: jax.Array
+    ) -> tuple[tuple[jax.Array, jax.Array], None]:
         passed, count = state
         count += true
         return (passed + (count <= np.arange(slots, dtype=np.uint16)[:, None]), count), None
@@ -112,7 +115,7 @@ def _first_true(mask: Array, slots: int) -> tuple[Array, Array]:
     return passed.astype(jnp.int32), count
 
 
-def _strategies(determinants: Array, index: Tables, pair: Array) -> Array:
+def _strategies(determinants: jax.Array, index: Tables, pair: jax.Array) -> jax.Array:
     """The opponent's strategy `[games, slots, other]` for each `pair [slots, games]`."""
     games = pair.shape[-1]
     flat, own_game = determinants.ravel(), jnp.arange(games, dtype=jnp.int32)
@@ -122,7 +125,7 @@ def _strategies(determinants: Array, index: Tables, pair: Array) -> Array:
     return jax.lax.optimization_barrier(jnp.stack([weight / total for weight in weights])).T
 
 
-def _take(values: Array, at: Array) -> Array:
+def _take(values: Array, at: jax.Array) -> jax.Array:
     return jnp.asarray(values).at[at].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 

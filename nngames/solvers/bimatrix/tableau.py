@@ -13,9 +13,14 @@ so the ratio test reads these columns from last to first. The path ends as soon 
 
 import dataclasses
 from types import ModuleType
+from typing import TypeVar
+
+import jax
 
 from nngames.games.arrays import Array, Profile
 from nngames.games.regret import action_payoffs
+
+Index = TypeVar("Index", int, jax.Array)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,10 +39,12 @@ class Variables:
         """z's column. The payoffs u and v after it are free, so they never leave the basis."""
         return 2 * self.actions
 
-    def complement(self, variable: Array) -> Array:
+    def complement(self, variable: Index) -> Index:
         return (variable + self.actions) % (2 * self.actions)
 
-    def first_pivots(self, best_row: Array, best_col: Array) -> list[tuple[Array, Array]]:
+    def first_pivots(
+        self, best_row: Index, best_col: Index
+    ) -> list[tuple[int | Index, int | Index]]:
         """The (equation, variable) pivots from the slack basis to t = 0, given the best replies."""
         z = self.prior_weight
         return [

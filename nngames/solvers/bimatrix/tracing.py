@@ -27,10 +27,10 @@ _LARGEST_REGRET = 1e-9
 
 
 class _Path(NamedTuple):
-    tableau: Array  # [equations, variables + 1]
-    basis: Array  # [equations]; the variable that each equation solves for.
-    left: Array  # The variable that last left the basis.
-    pivots: Array
+    tableau: jax.Array  # [equations, variables + 1]
+    basis: jax.Array  # [equations]; the variable that each equation solves for.
+    left: jax.Array  # The variable that last left the basis.
+    pivots: jax.Array
 
 
 def trace_by_pivoting(games: GameBatch, prior: Strategies) -> Profile:
@@ -49,13 +49,13 @@ def _mend_exactly(games: Array, prior: Strategies, end: Profile) -> None:
         end.row[index], end.col[index] = exact_tracing.trace(fractions(games[index]), start)
 
 
-def _trace(game: Array, row_prior: Array, col_prior: Array) -> Profile:
+def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> Profile:
     """One game's end point, or NaN if it is not an equilibrium."""
     chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
-    game = to_unit_range(game)
+    game = jnp.asarray(to_unit_range(game))
     names = Variables(*game.shape[1:])
     prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
-    tableau = initial_tableau(game, prior, jnp)
+    tableau = jnp.asarray(initial_tableau(game, prior, jnp))
     against_prior = jnp.split(tableau[: names.actions, names.prior_weight], [names.rows])
     best_row, best_col = (first(p >= p.max() - _TIE) for p in against_prior)
 
@@ -81,7 +81,7 @@ def _follow(names: Variables, path: _Path) -> _Path:
     entering = names.complement(path.left)
     column = path.tableau[:, entering]
 
-    def narrow(candidates: Array, by: Array) -> Array:
+    def narrow(candidates: jax.Array, by: int | jax.Array) -> jax.Array:
         ratios = jnp.where(candidates, path.tableau[:, by] / column, jnp.inf)
         return candidates & (ratios <= ratios.min() + _TIE)
 
@@ -96,7 +96,7 @@ def _follow(names: Variables, path: _Path) -> _Path:
     return path._replace(pivots=jnp.where(candidates.any(), path.pivots, _MOST_PIVOTS))
 
 
-def _pivot(path: _Path, equation: Array, variable: Array) -> _Path:
+def _pivot(path: _Path, equation: int | jax.Array, variable: int | jax.Array) -> _Path:
     tableau = path.tableau
     solved = tableau[equation] / tableau[equation, variable]
     chosen = jnp.arange(len(tableau)) == equation

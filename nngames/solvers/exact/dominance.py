@@ -15,7 +15,7 @@ def dominated_actions(matrix: np.ndarray, exactly: bool, beat: Heartbeat) -> tup
     Exact comparisons settle most actions. Mixtures are tried in floats, unless `exactly`.
     """
     ranks = np.stack([np.unique(column, return_inverse=True)[1] for column in matrix.T], axis=1)
-    values = matrix if exactly else to_unit_range((matrix - matrix.min()).astype(np.float64))
+    values = matrix if exactly else np.asarray(to_unit_range((matrix - matrix.min()).astype(float)))
 
     def by_a_mixture(action: int) -> bool:
         beat(f"Testing dominance: action {action + 1} of {len(matrix)}")

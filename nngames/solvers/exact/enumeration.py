@@ -9,10 +9,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.games.arrays import Profile
 from nngames.progress import Heartbeat
 from nngames.solvers.bimatrix.supports import most_vertices
-from nngames.solvers.exact.pivoting import Tableau, to_integers
+from nngames.solvers.exact.pivoting import Exact, Tableau, to_integers
 
 LARGEST_SQUARE = 12
 
@@ -23,7 +22,7 @@ def can_enumerate(rows: int, cols: int) -> bool:
     return most <= most_vertices(LARGEST_SQUARE, 2 * LARGEST_SQUARE)
 
 
-def extreme_equilibria(game: np.ndarray, beat: Heartbeat) -> list[Profile]:
+def extreme_equilibria(game: np.ndarray, beat: Heartbeat) -> list[Exact]:
     """Each extreme equilibrium once, as tuples of fractions, smaller supports first."""
     _, rows, cols = game.shape
     a, b = (matrix - math.floor(matrix.min()) + 1 for matrix in game)
@@ -31,23 +30,21 @@ def extreme_equilibria(game: np.ndarray, beat: Heartbeat) -> list[Profile]:
     row_vertices = _vertices(b.T, row_actions, col_actions, beat)
     col_vertices = _vertices(a, col_actions, row_actions, beat)
 
-    found = [
-        Profile(row, col)
+    found: list[Exact] = [
+        (row, col)
         for row_loose, row in row_vertices.items()
         for col_loose, col in col_vertices.items()
         if not row_loose & col_loose
     ]
-    return sorted(
-        found, key=lambda e: (np.count_nonzero(e.row + e.col), [-p for p in e.row + e.col])
-    )
+    return sorted(found, key=lambda e: (sum(map(bool, e[0] + e[1])), [-p for p in e[0] + e[1]]))
 
 
-def continua(profiles: list[Profile]) -> tuple[tuple[int, ...], ...]:
+def continua(profiles: list[Exact]) -> tuple[tuple[int, ...], ...]:
     """The largest sets of extreme equilibria all of whose mixtures are equilibria too.
 
     In such a set, each row strategy is in equilibrium with each column strategy.
     """
-    cols = {col: 1 << i for i, col in enumerate(dict.fromkeys(e.col for e in profiles))}
+    cols = {col: 1 << i for i, col in enumerate(dict.fromkeys(col for _, col in profiles))}
     partners: dict[object, int] = {}
     for row, col in profiles:
         partners[row] = partners.get(row, 0) | cols[col]
@@ -75,7 +72,7 @@ def _vertices(
     entries[:, slacks] = np.eye(len(slacks), dtype=object)
     waiting = [Tableau(entries, tuple(slacks))]
     seen = {frozenset(slacks)}
-    vertices = {}
+    vertices: dict[int, tuple[Fraction, ...]] = {}
     while waiting:
         beat(f"Enumerating in exact fractions: {len(vertices):,} vertices of a polytope so far")
         tableau = waiting.pop()

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+Exact = tuple[tuple[Fraction, ...], ...]  # A strategy for each player.
+
 
 def to_integers(values: np.ndarray) -> np.ndarray:
     """The least positive multiple of an array of fractions that is whole."""

@@ -10,8 +10,7 @@ from nngames.games.arrays import GameBatch, Strategies
 from nngames.games.game import Game
 from nngames.games.shapes import rotated
 from nngames.games.transforms import to_unit_range
-
-Exact = tuple[tuple[Fraction, ...], ...]  # A strategy for each player.
+from nngames.solvers.exact.pivoting import Exact
 
 
 def unit_floats(game: Game) -> GameBatch:

@@ -4,17 +4,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.games.arrays import Profile, swap_players
+from nngames.games.arrays import Profile
 from nngames.progress import Heartbeat
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
-from nngames.solvers.exact.pivoting import Tableau, to_integers
+from nngames.solvers.exact.pivoting import Exact, Tableau, to_integers
 
 
-def trace(game: np.ndarray, prior: Profile | None = None, beat: Heartbeat | None = None) -> Profile:
+def trace(game: np.ndarray, prior: Profile | None = None, beat: Heartbeat | None = None) -> Exact:
     """The end point from `prior`, by default uniform, as tuples of fractions."""
     names = Variables(*game.shape[1:])
     weights = prior or Profile(*(np.full(n, Fraction(1)) for n in game.shape[1:]))
-    entries = initial_tableau(game, Profile(*(w / w.sum() for w in weights)), np)
+    entries = np.asarray(initial_tableau(game, Profile(*(w / w.sum() for w in weights)), np))
     against_prior = np.split(entries[: names.actions, names.prior_weight].copy(), [names.rows])
     for equation in entries[: names.actions]:  # Scaling a slack leaves the path as it is.
         equation[names.actions :] = to_integers(equation[names.actions :])
@@ -34,13 +34,13 @@ def trace(game: np.ndarray, prior: Profile | None = None, beat: Heartbeat | None
         tableau, left = tableau.pivot(equation, entering), tableau.basis[equation]
 
     middle = names.actions + names.rows
-    return Profile(
+    return (
         tableau.strategy(range(names.actions, middle)),
         tableau.strategy(range(middle, names.prior_weight)),
     )
 
 
-def end_points(game: np.ndarray, beat: Heartbeat) -> list[Profile]:
+def end_points(game: np.ndarray, beat: Heartbeat) -> list[Exact]:
     """Where tracing from the uniform prior ends under several orders of breaking ties.
 
     Each action of each player comes first in turn, with either player listed first. More than one
@@ -52,6 +52,6 @@ def end_points(game: np.ndarray, beat: Heartbeat) -> list[Profile]:
     ends = []
     for shift in sorted(shifts):
         rolled = np.roll(game, (-shift[0], -shift[1]), axis=(1, 2))
-        for end in (trace(rolled, None, beat), trace(swap_players(rolled), None, beat)[::-1]):
-            ends.append(Profile(*(s[-k:] + s[:-k] for s, k in zip(end, shift, strict=True))))
+        for end in (trace(rolled, None, beat), trace(rolled[::-1].mT, None, beat)[::-1]):
+            ends.append(tuple(s[-k:] + s[:-k] for s, k in zip(end, shift, strict=True)))
     return list(dict.fromkeys(ends))

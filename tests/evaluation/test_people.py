@@ -1,0 +1,125 @@
+"""Reading and modelling choices, on data made here."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.special import softmax
+
+from nngames import InputError
+from nngames.evaluation.people.comparison import compare
+from nngames.evaluation.people.sample import Sample
+from nngames.formats.choices import read_choices
+from nngames.games import swap_players, uniform_play
+from nngames.games.choices import Choices
+from nngames.games.transforms import normalise
+
+PLAIN = """game,row,col,row_payoff,col_payoff,row_count,col_count
+hunt,Stag,Stag,4,4.5,3,6
+hunt,Stag,Hare,0,3,3,2
+hunt,Hare,Stag,3,0,7,6
+hunt,Hare,Hare,3,3,,
+"""
+AS_JSON = [
+    {"A": [[4, 0], [3, 3]], "B": [[4.5, 3], [0, 3]], "row_counts": [3, 7], "col_counts": [6, 2]}
+]
+PUBLISHED = (
+    "game_id,up_choice,row_form_matrix\n1,0.3,[4 0 3 3 4.5 3 0 3]\n1,.75,[4.5 0 3 3 4 3 0 3]"
+)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text):
+        (tmp_path / "data").write_text(text)
+        return read_choices(tmp_path / "data")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN,
+        "My data\n" + PLAIN.replace(",", ";").replace(".", ",").upper(),
+        json.dumps(AS_JSON),
+        PUBLISHED,
+    ],
+)
+def test_each_form_gives_both_roles(read, text):
+    row, col = read(text)
+    assert (
+        row.game.tolist()
+        == [[[4, 0], [3, 3]], [[4.5, 3], [0, 3]]]
+        == swap_players(col.game).tolist()
+    )
+    assert [*row.shares, *col.shares] == pytest.approx(
+        [0.3, 0.7, 0.75, 0.25]
+    ) and row.name == col.name
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0,3,3,2", "0,3,4,2", "Line 3: row_count for 'Stag' differs"),
+        ("4.5", "4,5", "Line 2: It has 8 cells"),
+        ("4.5", "04-May", "Line 2, col_payoff: '04-May' is a date"),
+        ("4.5", '"4,500"', "decimals or thousands"),
+        ("Hare,Hare", "Hare,Hear", "lacks the cell"),
+        ("0,7,6", "0,0.7,6", "not a share"),
+        ("row_count", "n", "Found no line with the headings"),
+    ],
+)
+def test_a_fault_is_named(read, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(PLAIN.replace(old, new))
+
+
+def level_one(precision):
+    def play(games):
+        return softmax(precision * games[:, 0].mean(2), -1), softmax(
+            precision * games[:, 1].mean(1), -1
+        )
+
+    return play
+
+
+@pytest.fixture(scope="module")
+def people():
+    """Forty choices in each role of 60 games, by level-1 players of precision 1.5."""
+    random, cases = np.random.default_rng(0), []
+    for name, game in enumerate(normalise(random.normal(size=(60, 2, 2, 2)))):
+        for seen in (game, swap_players(game)):
+            counts = random.multinomial(40, level_one(1.5)(seen[None])[0][0])
+            cases.append(Choices(seen, counts / 40, 40, str(name)))
+    return Sample(cases)
+
+
+SNAPSHOTS = [{1: uniform_play, 10: level_one(1.5), 100: level_one(50)}]
+
+
+def test_the_true_model_is_found_and_reaches_the_noise_floor(people):
+    numbers = compare(people, SNAPSHOTS)
+    models, floor = numbers["models"], numbers["noise_floor"]["mse"]
+    assert models["networks"]["fitted"]["step"] == 10
+    for name in ("networks", "level_k"):
+        assert models[name]["mse"] == pytest.approx(floor, rel=0.25)
+    assert (
+        models["uniform"]["loss"] == pytest.approx(np.log(2)) and models["nash"]["mse"] > 4 * floor
+    )
+    assert numbers["earnings"]["gain_against_people"]["mean"] > 0
+
+
+def test_on_shuffled_choices_no_model_beats_the_mean(people):
+    models = compare(people.shuffled(), SNAPSHOTS)["models"]
+    best_constant = np.var([case.shares[0] for case in people.cases])
+    assert min(model["mse"] for model in models.values()) > 0.99 * best_constant
+
+
+def test_roles_and_repeats_share_a_fold(people):
+    first = people.cases[0]
+    repeat = first._replace(game=3 * first.game[:, ::-1] + 1, name="again")
+    sample = Sample([*people.cases, repeat])
+    folds = sample.folds(10)
+    assert (folds[:-1:2] == folds[1::2]).all() and sample.groups[-1] == sample.groups[0]
+    assert len(set(sample.groups)) == 60

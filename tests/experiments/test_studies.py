@@ -1,0 +1,45 @@
+"""The commands that answer the paper's open questions, at a tiny size."""
+
+import json
+
+import numpy as np
+
+import nngames
+
+
+def report(folder):
+    assert 'src="data:image/png' in (folder / "report.html").read_text(encoding="utf-8")
+    return json.loads((folder / "report.json").read_text())
+
+
+def test_rules_compares_two_methods_over_their_snapshots(command, tiny_flags, tmp_path):
+    out, _ = command("rules", "--seeds=0", "--games=64", *tiny_flags[1:])
+    runs = report(tmp_path / "runs" / "rules")["runs"]
+    assert "The logit limit" in out
+    assert runs["ours"]["rules_over_time"]["step"] == [1, 2, 3, 6, 10, 18, 32, 56, 60]
+    kept = tmp_path / "runs/rules/paper/seed_0/snapshots/step_18.safetensors"
+    assert nngames.load(kept).step == 18
+
+
+def test_noise_measures_interim_regret_for_both_losses(command, tiny_flags, tmp_path):
+    command("noise", "--noises=0.5", "--games=64", *tiny_flags[1:])
+    runs = report(tmp_path / "runs" / "noise")["runs"]
+    assert list(runs) == ["linear_0p5", "squared_0p5"]
+    assert all(0 < run["signals"]["mean"] < run["signals"]["uniform"] for run in runs.values())
+
+
+def test_people_fits_every_model_to_both_roles_of_lopsided_games(command, tiny_flags, tmp_path):
+    random = np.random.default_rng(0)
+    games = [
+        {"A": a, "B": b, "row_counts": [5, 1, 2], "col_counts": [3, 4]}
+        for a, b in random.integers(0, 9, (4, 2, 3, 2)).tolist()
+    ]
+    huge = np.eye(11).tolist()
+    games.append({"A": huge, "B": huge, "row_counts": [1] * 11, "col_counts": [0] * 11})
+    (tmp_path / "<data>.json").write_text(json.dumps(games))
+    _, err = command("people", "--data=<data>.json", "--workdir=out", "--seeds=0", *tiny_flags[1:])
+    numbers = report(tmp_path / "out")
+    assert "Left out 1 games (11×11)" in err and numbers["about"]["choices"] == 60
+    assert "<data>" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    for name in ("uniform", "nash", "logit", "level_k", "networks"):
+        assert 0 < numbers["models"][name]["mse"] < 1 and numbers["models"][name]["loss"] > 0.5

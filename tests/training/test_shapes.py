@@ -1,0 +1,86 @@
+"""The one update, in games of other shapes, with noise and with an anchor."""
+
+import functools
+
+import jax
+import numpy as np
+import pytest
+from scipy.special import log_softmax, softmax
+
+import nngames
+from nngames.players.players import play
+from nngames.runs.checkpoints import Snapshot
+from nngames.runs.folder import players_of
+from nngames.training.losses import player_loss
+from nngames.training.objective import player_losses, sample_batch
+from nngames.training.placement import Layout
+from nngames.training.program import initial_state
+from nngames.training.settings import LossSettings
+from nngames.training.state import network_params
+from nngames.training.update import Swept, update
+
+ROUNDS = {"network__name": "rounds", "network__rounds": 2, "network__width": 4, "network__depth": 1}
+
+
+@pytest.mark.parametrize(
+    "fields", [{"network__input": "shortfalls"}, ROUNDS], ids=["mlp", "rounds"]
+)
+def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
+    settings = tiny(shapes="2x3x4", **fields)
+    state, batch = initial_state(settings), sample_batch(settings, (2, 3, 4), 0, 0)
+    games = batch[0].seen[0]
+    x, y, z = play(settings.network, network_params(state), games)
+    a, b, c = np.moveaxis(games.payoffs, 1, 0)
+    payoffs = [
+        np.einsum("gijk,gj,gk->gi", a, y, z),
+        np.einsum("gijk,gi,gk->gj", b, x, z),
+        np.einsum("gijk,gi,gj->gk", c, x, y),
+    ]
+    expected = [
+        ((u.max(1) - (u * s).sum(1)) ** 2).mean() for u, s in zip(payoffs, (x, y, z), strict=True)
+    ]
+    losses = jax.jit(functools.partial(player_losses, settings, Layout()))
+    np.testing.assert_allclose(losses(tuple(s.params for s in state), (), batch, 0), expected, 1e-4)
+
+
+def test_shapes_take_turns_and_an_absent_player_rests(tiny):
+    settings = tiny(shapes="2x2,2x2x2", loss__anchor=0.5, loss__anchor_steps=4, **ROUNDS)
+    step = jax.jit(functools.partial(update, settings, Layout(), Swept(0, 0.1)))
+    (before,) = initial_state(settings)
+    for number, expected in [(0, [True, True, False]), (1, [True, True, True])]:
+        (after,) = step(number, (before,))
+        moved = after.params["start_kernel"] - before.params["start_kernel"]
+        assert list(abs(moved).max((1, 2)) > 0) == expected
+        followed = after.anchor["start_kernel"] - before.anchor["start_kernel"]
+        np.testing.assert_allclose(followed, moved / 4, atol=1e-7)
+
+
+def test_the_fitted_reply_minimises_the_loss_with_entropy_and_anchor():
+    own, other, anchor = np.array([[1.0, 0], [0, 2]]), np.array([0.5, 0.5]), np.array([0.3, -0.4])
+    reply = (np.array([0.5, 1]) + 0.5 * anchor) / (0.25 + 0.5)
+    for fit_reply in (False, True):
+        settings = LossSettings("linear_regret", anchor=0.5, fit_reply=fit_reply)
+        slope = jax.grad(lambda x, s=settings: player_loss(s, 0.25, own, x, [other], anchor))
+        assert abs(slope(reply)).max() < 1e-6 < 0.01 < abs(slope(0 * reply)).max()
+    entropy = -(softmax(reply) * log_softmax(reply)).sum()
+    assert player_loss(settings, 0.25, own, reply, [other], anchor) == pytest.approx(entropy)
+
+
+def test_each_player_sees_its_own_noise_in_the_same_games(tiny):
+    clean, noisy = (
+        sample_batch(tiny(batch_size=4000, network__noise=noise), (2, 2), 0, 0)[0]
+        for noise in (0, 0.3)
+    )
+    np.testing.assert_array_equal(clean.own, noisy.own)
+    row, col = (noisy.seen.payoffs - clean.seen.payoffs).reshape(2, -1)
+    assert [row.std(), col.std()] == pytest.approx([0.3, 0.3], abs=0.01)
+    assert abs(np.corrcoef(row, col)[0, 1]) < 0.03
+
+
+def test_the_weights_of_three_unlike_players_are_stored_whole(tiny, tmp_path):
+    settings = tiny(shapes="2x3x4")
+    players = players_of(settings, Snapshot(0, 0, initial_state(settings)))
+    nngames.save(players, tmp_path / "a.safetensors")
+    back = nngames.load(tmp_path / "a.safetensors")
+    assert back.shapes == ((2, 3, 4),) and len(set(back.n_params)) == 3
+    jax.tree.map(np.testing.assert_array_equal, back.params, players.params)
