@@ -14,6 +14,10 @@ fail() {
   exit 1
 }
 
+identify() {
+  "$1" -c 'import sys; print(sys.base_prefix, sys.version)' 2>/dev/null
+}
+
 make_environment() {
   local candidate
   for candidate in ${PYTHON:-python3 python python3.14 python3.13 python3.12 python3.11}; do
@@ -31,10 +35,18 @@ set_up() {
   local stamp=$root/.venv/installed-$extras
   local wanted
   wanted="$root $(cksum <"$root/pyproject.toml")"
+  if [[ -n ${PYTHON:-} && -x $python && $(identify "$PYTHON") != "$(identify "$python")" ]]; then
+    identify "$PYTHON" >/dev/null || fail "PYTHON=$PYTHON does not run. Correct it, or unset it."
+    fail "$root/.venv was made with another Python than $PYTHON. Remove it, or unset PYTHON."
+  fi
   if [[ -x $python && -f $stamp && $(<"$stamp") == "$wanted" ]]; then return; fi
   echo "Setting up $root/.venv" >&2
   "$python" -m pip --version >/dev/null 2>&1 || make_environment
   "$python" -m pip install --editable "$root${extras:+[$extras]}" >"$root/.venv/pip.log" 2>&1 || {
+    if grep -q "No matching distribution found for jaxlib" "$root/.venv/pip.log"; then
+      fail "pip found no jaxlib for $("$python" -V) on this system. Check the network, or" \
+        "remove $root/.venv and name another Python in PYTHON."
+    fi
     tail -n 15 "$root/.venv/pip.log" >&2
     fail "The installation failed. The whole log is $root/.venv/pip.log."
   }
@@ -65,7 +77,7 @@ case ${1:-} in
     done
     if [[ ${1:-} == -- ]]; then shift; fi
     set_up
-    if [[ -z $seeds ]]; then exec "$python" -m experiments.train --config="$config" "$@"; fi
-    exec "$python" -m experiments.sweep --config="$config" --seeds="$seeds" "$@"
+    if [[ -z $seeds ]]; then exec "$python" -P -m nngames train --config="$config" "$@"; fi
+    exec "$python" -P -m nngames sweep --config="$config" --seeds="$seeds" "$@"
     ;;
 esac

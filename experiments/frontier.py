@@ -3,11 +3,15 @@
 nngames frontier --workdirs=runs/fast_2x2/seed_0,runs/joint_2x2/seed_0
 """
 
+from collections.abc import Iterator
+from pathlib import Path
+
 from absl import flags
 
 import nngames
 from experiments.cli import command
 from nngames.errors import InputError
+from nngames.evaluation import fresh_games
 from nngames.games.shapes import shape_name
 from nngames.report.figures import Curve, frontier
 from nngames.report.output import write_figure
@@ -18,27 +22,43 @@ from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
 _WORKDIRS = flags.DEFINE_list("workdirs", [], "The runs' folders.")
+_PLAYERS = flags.DEFINE_list("players", [], "Shipped names or weights files, each as a point.")
 _OUTPUT = flags.DEFINE_string("output", "runs", "The folder for frontier.pdf and frontier.png.")
+
+_SIZES = [(n, n) for n in range(2, 6)]
+_GAMES = 2**14
 
 
 def main(_: list[str]) -> None:
-    if not _WORKDIRS.value:
+    if not _WORKDIRS.value and not _PLAYERS.value:
         raise InputError("Give --workdirs the folders of some runs, with commas between them.")
     output, curves = local_path(_OUTPUT.value), list[Curve]()
     for given in _WORKDIRS.value:
         folder = local_path(given)
-        if not (metrics := read_metrics(folder)):
-            raise InputError(f"{folder} holds no metrics. Give the folder of a single run.")
-        settings = Settings.from_config(nngames.load(folder).config)
-        per_step = step_flops(settings)
-        flops = [line["step"] * per_step for line in metrics]
         name = given if run_name(folder) in (curve.name for curve in curves) else run_name(folder)
-        for shape in settings.game_shapes:
-            key = f"max_regret_{shape_name(shape)}"
-            regrets = [line.get(key, line["max_regret"]) for line in metrics]
-            curves.append(Curve(name, shape, flops, regrets))
+        curves += _of_run(name, folder)
+    for source in _PLAYERS.value:
+        curves += _of_players(source, nngames.load(source))
     write_figure(frontier(curves), output)
     print(output / "frontier.png")
+
+
+def _of_run(name: str, folder: Path) -> Iterator[Curve]:
+    if not (metrics := read_metrics(folder)):
+        raise InputError(f"{folder} holds no metrics. Give the folder of a single run.")
+    settings = Settings.from_config(nngames.load(folder).config)
+    flops = [line["step"] * step_flops(settings) for line in metrics]
+    for shape in settings.game_shapes:
+        key = f"max_regret_{shape_name(shape)}"
+        yield Curve(name, shape, flops, [line.get(key, line["max_regret"]) for line in metrics])
+
+
+def _of_players(name: str, players: nngames.Players) -> Iterator[Curve]:
+    """One point for each of the paper's sizes that they play, at the cost of all their training."""
+    flops = players.step * step_flops(Settings.from_config(players.config))
+    for shape in filter(players.fits, dict.fromkeys([players.shapes[0], *_SIZES])):
+        games = fresh_games(_GAMES, shape)
+        yield Curve(name, shape, [flops], [float(nngames.max_regret(games, players(games)).mean())])
 
 
 if __name__ == "__main__":

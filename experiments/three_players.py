@@ -22,7 +22,8 @@ def get_config(variant: str = "fast_2x2x2") -> ConfigDict:
         config = on_a_laptop(baseline_3x3.get_config())
     else:
         config = fast_3x3.get_config()
-        config.steps = 50_000
-        config.loss.update(entropy=0.2, final_entropy=0.06)
+        config.steps = 30_000
+        config.network.input = "shortfalls"
+        config.loss.update(fit_reply=True, entropy=0.1, final_entropy=0.06)
     config.shapes = shape
     return config

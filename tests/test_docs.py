@@ -1,6 +1,8 @@
 """The manual is complete, and its examples run."""
 
+import ast
 import importlib
+import json
 import os
 import re
 import shlex
@@ -10,6 +12,9 @@ import sys
 from pathlib import Path
 
 import pytest
+
+from experiments.cli import configs
+from nngames.__main__ import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -26,19 +31,17 @@ def blocks(page, language):
 
 
 def commands():
-    """Those that need no accelerator, no cluster and no peer."""
-    pages = [page for page in PAGES if page not in ("devices.md", "speed.md")]
-    lines = [line for page in pages for block in blocks(page, "sh") for line in block.splitlines()]
-    words = dict.fromkeys(tuple(shlex.split(line, comments=True)) for line in lines)
-    return [list(each) for each in words if each and each != ("./launch.sh", "test")]
+    """The arguments of each `nngames` command in the manual."""
+    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    words = (shlex.split(line.removeprefix("srun "), comments=True) for line in lines)
+    return list(dict.fromkeys(tuple(each[1:]) for each in words if each[:1] == ["nngames"]))
 
 
 @pytest.fixture
-def checkout(tmp_path, trained):
-    """A folder with a run in it, where `launch.sh` finds this interpreter and installs nothing."""
+def checkout(tmp_path):
+    """A folder where `launch.sh` finds this interpreter and installs nothing."""
     for name in ("launch.sh", "pyproject.toml"):
         shutil.copy(ROOT / name, tmp_path)
-    shutil.copytree(trained, tmp_path / "runs" / "quick_2x2" / "seed_0")
     python = tmp_path / ".venv" / "bin" / "python"
     python.parent.mkdir(parents=True)
     python.write_text(f'#!/bin/sh\n[ "$2" = pip ] || exec {shlex.quote(sys.executable)} "$@"\n')
@@ -55,19 +58,51 @@ def run(words, folder):
 
 
 @pytest.mark.parametrize("words", commands(), ids=" ".join)
-def test_the_commands_run_at_a_tiny_size(words, checkout, tiny_flags):
-    training = [*tiny_flags[1:], *SHORT_REPORT], "Full report"
-    smaller, expected = {
-        "experiments.evaluate": (SHORT_REPORT, "Full report"),
-        "experiments.play": ([], "risk dominant"),
-        "experiments.replicate": (["--list"], "Roughly"),
-    }.get(words[2] if words[0] == "python" else None, training)
-    assert expected in run([*words, *smaller], checkout)
+def test_the_commands_name_real_flags_and_configs(words):
+    """The tests of each command run it."""
+    name, *flags = words
+    assert name in COMMANDS
+    paths = [*ROOT.glob(f"experiments/{name}*/**/*.py"), *ROOT.glob(f"experiments/{name}.py")]
+    source = "".join(
+        p.read_text(encoding="utf-8") for p in [*paths, *ROOT.glob("experiments/cli/*.py")]
+    )
+    known = re.findall(r'(?:DEFINE_\w+|count_flag)\(\s*"(\w+)"', source)
+    overrides = [flag for flag in flags if flag.startswith("--config.")]
+    given = dict(flag[2:].partition("=")[::2] for flag in flags if flag not in overrides)
+    assert [
+        flag for flag in given if flag.removeprefix("no") not in known and flag not in known
+    ] == []
+    configs.load(given.get("config", "quick_2x2"), overrides)
+
+
+@pytest.mark.parametrize("seeds", [[], ["quick_2x2", "0", "--"]], ids=["train", "sweep"])
+def test_the_launcher_trains_and_reports(checkout, tiny_flags, seeds):
+    flags = [*tiny_flags[1:], "--games=100", "--analyses=classics"]
+    assert "Full report" in run(["./launch.sh", *seeds, *flags], checkout)
+
+
+def test_the_launcher_does_not_ignore_another_python(checkout):
+    environment = os.environ | {"PYTHON": "echo"}
+    done = subprocess.run("./launch.sh", cwd=checkout, env=environment, capture_output=True)
+    assert done.returncode == 1 and b"made with another Python" in done.stderr
 
 
 def test_play_prints_what_its_page_shows(checkout):
     command, shown = blocks("play.md", "console")[0].removeprefix("$ ").split("\n", 1)
-    assert run(shlex.split(command), checkout) == shown
+    assert run(["python", "-m", *shlex.split(command)], checkout) == shown
+
+
+def test_the_tutorial_runs_and_says_what_happens(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cells, names, shown = json.loads((ROOT / "docs/tutorial.ipynb").read_bytes())["cells"], {}, []
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        *statements, last = ast.parse("".join(cell["source"])).body
+        exec(compile(ast.Module(statements, []), "cell", "exec"), names)
+        shown.append(eval(compile(ast.Expression(last.value), "cell", "eval"), names))
+    game, solution, _, play, ours, maximin, shares = shown
+    assert all("<table" in result._repr_html_() for result in (game, solution, ours))
+    assert min(play.row[1], play.col[1]) > 0.9 and shares["tracing"] > 0.9
+    assert maximin["all"]["mean"] > 10 * ours["all"]["mean"]
 
 
 def test_the_extending_example_is_a_config_file(command, tiny_flags, tmp_path):
@@ -76,9 +111,10 @@ def test_the_extending_example_is_a_config_file(command, tiny_flags, tmp_path):
     assert "Full report: runs/mine-" in out
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
-def test_the_python_examples_run(page, checkout):
-    run(["python", "-c", "\n".join(blocks(page, "python"))], checkout)
+def test_the_python_examples_run(checkout):
+    """Each page's, with names of its own."""
+    pages = ["\n".join(blocks(page, "python")) for page in PAGES]
+    run(["python", "-c", f"for code in {pages!a}: exec(code, {{}})"], checkout)
 
 
 @pytest.mark.parametrize("package", PACKAGES)

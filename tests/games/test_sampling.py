@@ -11,7 +11,7 @@ def sample(name, n=2, count=4096):
     return np.asarray(nngames.sample_games(jax.random.key(0), count, n, name))
 
 
-@pytest.mark.parametrize("name", SAMPLERS)
+@pytest.mark.parametrize("name", [name for name in SAMPLERS if name != "gaussian"])
 def test_every_sampler_stays_in_the_papers_space(name):
     games = sample(name)
     assert games.shape == (4096, 2, 2, 2)
@@ -104,3 +104,7 @@ def test_special_samplers_keep_their_meaning_for_three_players():
     assert abs(draw("strategic", (2, 3, 4))[:, 1].sum(2)).max() < 1e-5
     first, second, _ = draw("symmetric", (3, 3, 3))[0]
     assert (first == first.transpose(0, 2, 1)).all() and (second == first.swapaxes(0, 1)).all()
+
+
+def test_gaussian_payoffs_are_independent_standard_normals():
+    np.testing.assert_allclose(np.cov(sample("gaussian").reshape(-1, 8).T), np.eye(8), atol=0.08)

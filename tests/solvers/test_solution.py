@@ -89,6 +89,6 @@ def test_long_fractions_show_progress_and_very_long_ones_fall_back(monkeypatch, 
     monkeypatch.setattr("nngames.progress._SECONDS_OF_SILENCE", 0)
     assert nngames.solve(nngames.read_game("chicken")).enumerated
     assert "Enumerating in exact fractions" in capsys.readouterr().err
-    payoffs = [f"{i * i % 17}/{10**150 + i}" for i in range(288)]
+    payoffs = [f"{i * i % 17}/{10**380 + i}e-90" for i in range(288)]
     assert not nngames.solve(np.reshape(payoffs, (2, 12, 12))).enumerated
     assert "fractions are too long" in caplog.text

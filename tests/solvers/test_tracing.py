@@ -87,7 +87,7 @@ def test_ties_end_at_the_exact_solvers_equilibrium(shape):
     assert nngames.max_regret(games, end).max() < 1e-12
     for game, row, col in zip(games[:200], *end, strict=False):
         exact = exact_tracing.trace(Game.from_matrices(*game).payoffs)
-        np.testing.assert_allclose([*row, *col], np.array(exact.row + exact.col, float), atol=1e-9)
+        np.testing.assert_allclose([*row, *col], np.array(exact[0] + exact[1], float), atol=1e-9)
 
 
 def test_ties_favour_earlier_actions():
