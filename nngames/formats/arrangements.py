@@ -2,22 +2,21 @@
 
 import dataclasses
 import itertools
-import math
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from nngames.errors import InputError
 from nngames.formats import cells
 from nngames.formats.blocks import Block, find_blocks
-from nngames.formats.frame import Table, frame
+from nngames.formats.frame import Table, frame, in_order_of, without_size
+from nngames.formats.further import tables_of_many
 from nngames.formats.grid import Grid, Misfit, Reading, Row, joined, player_named
 from nngames.formats.profiles import one_profile_to_a_line
 from nngames.games.game import Game
 
-_ASSIGNS = re.compile(r"\s*(?:[:=]| plays | chooses )\s*(?=\S)")
 _PLAYER = re.compile(r"player|column|firm|^P?2$", re.IGNORECASE)
+_SUMMARY = re.compile(r"(?i)total|sum|average|(row|col\w*)\.? ?(min|max)\w*|m(in|ax)i?m(in|ax)")
 ZERO_SUM = "Found one matrix, so read it as zero-sum: these are the row player's payoffs."
 
 
@@ -29,10 +28,10 @@ def arrange(grid: Grid) -> Reading:
     if reading := one_profile_to_a_line(grid):
         return reading
     size = _cell_size(filled)
-    ways: list[Callable[[Grid], Reading]] = [one_matrix, two_matrices, two_columns_to_a_cell]
-    ways = [pairs_in_cells] if size == 2 else [tables_of_many] if size > 2 else ways
+    if size > 1:
+        return pairs_in_cells(grid) if size == 2 else tables_of_many(grid, size)
     fits, misfits = {}, []
-    for way in ways:
+    for way in (one_matrix, two_matrices, two_columns_to_a_cell):
         try:
             fits[way.__name__.replace("_", " ")] = way(grid)
         except Misfit as misfit:
@@ -102,46 +101,14 @@ def one_matrix(grid: Grid) -> Reading:
 
 def two_matrices(grid: Grid) -> Reading:
     tables = _tables(_matrix_blocks(grid), 2)
-    owners = [
-        player_named(_heading(t)) if _heading(t) else player_named(t.players[0]) for t in tables
-    ]
+    owners = [player_named(t.heading) if t.heading else player_named(t.players[0]) for t in tables]
     first, second = tables[::-1] if owners == [1, 0] else tables
     for table in tables:
         _check_matrix(grid, table)
-    b = _in_order_of(first, second)[..., 0]
+    b = in_order_of(first, second)[..., 0]
     notes = [] if None not in owners else ["Found two matrices, so read the row player's first."]
     untitled = first._replace(titles=first.titles[:-1] if second.titles else first.titles)
     return _reading(grid, untitled, np.stack([first.values[..., 0], b]), notes)
-
-
-def tables_of_many(grid: Grid) -> Reading:
-    """Three or more players, with one table for each action of those beyond the second."""
-    n = _cell_size([row for row in grid.rows if row.cells])
-    rows = [Row(row.line, remark=row.text) if _is_heading(row, n) else row for row in grid.rows]
-    tables = [frame(block) for block in find_blocks(dataclasses.replace(grid, rows=rows), n)]
-    headings = [_further_actions(table, n, len(tables)) for table in tables]
-    names, chosen = [name for name, _ in headings[0]], [tuple(a for _, a in h) for h in headings]
-    further = [list(dict.fromkeys(own)) for own in zip(*chosen, strict=True)]
-    if not len(set(chosen)) == len(chosen) == math.prod(map(len, further)):
-        raise (
-            tables[-1]
-            .block.body[0]
-            .misfit(
-                "Give exactly one table for each action, or profile of actions, of the further "
-                "players."
-            )
-        )
-    by_profile = {c: _in_order_of(tables[0], t) for c, t in zip(chosen, tables, strict=True)}
-    stacked = np.stack([by_profile[profile] for profile in itertools.product(*further)], -1)
-    payoffs = np.moveaxis(stacked, 2, 0).reshape(n, *stacked.shape[:2], *map(len, further))
-    first = tables[0]
-    title = grid.title or _without_size(
-        "".join([t for t in first.titles if t != headings[0][0][1]][:1])
-    )
-    game = Game.from_payoffs(
-        payoffs, [first.rows, first.columns, *further], [*first.players, *names], title
-    )
-    return Reading(game, tuple(first.notes))
 
 
 def _cell_size(rows: list[Row]) -> int:
@@ -207,6 +174,11 @@ def _check_matrix(grid: Grid, table: Table) -> None:
     first, matrix = table.block.body[0], table.values[..., 0]
     if len(set(table.rows)) < len(table.rows) or len(set(table.columns)) < len(table.columns):
         raise first.misfit("Labels repeat. Put a blank line between two matrices, or rename them.")
+    if summary := next(filter(_SUMMARY.fullmatch, table.rows[-1:] + table.columns[-1:]), ""):
+        raise InputError(
+            f"Line {first.line}: {summary!r} looks like a summary, not an action. Remove or "
+            "rename it."
+        )
     counts = list(matrix[0]) == list(range(matrix.shape[1])) and len(matrix) > 2
     if counts and grid.from_spreadsheet and not table.columns and not table.rows:
         raise InputError(
@@ -220,27 +192,6 @@ def _in_twos(row: Row, width: int) -> bool:
     own = row.cells[-width:]
     spaced = all(cell.glued for cell in own[1::2]) and not any(cell.glued for cell in own[2::2])
     return spaced and not all(cell.text.startswith("-") for cell in own[1::2])
-
-
-def _in_order_of(first: Table, other: Table) -> np.ndarray:
-    """The other table's values, with rows and columns in the order of the first one's labels."""
-    values, labels = other.values, [other.rows, other.columns]
-    wanted = [first.rows, first.columns]
-    if all(labels) and sorted(labels[0]) != sorted(wanted[0]) == sorted(labels[1]):
-        values, labels = values.swapaxes(0, 1), labels[::-1]
-    for axis, (mine, theirs) in enumerate(zip(wanted, labels, strict=True)):
-        if theirs and mine != theirs:
-            if sorted(mine) != sorted(theirs):
-                raise other.block.body[0].misfit("The tables' labels differ. Label them alike.")
-            values = values.take([theirs.index(name) for name in mine], axis)
-    if values.shape != first.values.shape:
-        raise other.block.body[0].misfit(
-            "This table is {}×{} and the first is {}×{}. ".format(
-                *values.shape[:2], *first.values.shape
-            )
-            + "Index all by [row action, column action]."
-        )
-    return values
 
 
 def _commas(grid: Grid, block: Block) -> list[str]:
@@ -257,37 +208,8 @@ def _commas(grid: Grid, block: Block) -> list[str]:
     return []
 
 
-def _further_actions(table: Table, n: int, count: int) -> list[tuple[str, str]]:
-    """The (player, action) pairs of a heading such as `Player 3: Left; Player 4: Up`."""
-    heading = next(filter(_ASSIGNS.search, table.remarks[::-1]), _heading(table))
-    parts = [heading] if n == 3 else re.split(r"\s*;\s*" if ";" in heading else r"\s*,\s*", heading)
-    pairs = [_ASSIGNS.split(p.strip(":"), maxsplit=1) for p in parts]
-    named = all(len(pair) == 2 for pair in pairs) and len(pairs) == n - 2
-    if named and (count > 1 or (table.players[1] and re.search(r"(?i)player|:", heading))):
-        return [(name, action) for name, action in pairs]
-    if n == 3 and count > 1 and heading and table.block.width > 1:
-        return [("", heading)]
-    raise table.block.body[0].misfit(
-        f"Each cell has {n} payoffs, but no heading gives the further players' actions. Put one "
-        "such as 'Player 3: Left' above each table, or write one profile to a line. For two "
-        "players, quote each cell in CSV, and with decimal commas write (1,5; 2)."
-    )
-
-
-def _is_heading(row: Row, n: int) -> bool:
-    return len(joined(row.cells)) == 1 and not row.trailing(n) and bool(_ASSIGNS.search(row.text))
-
-
-def _heading(table: Table) -> str:
-    return (table.titles or table.remarks or [""])[-1]
-
-
-def _without_size(title: str) -> str:
-    return re.sub(r" \(\d+(×\d+)+\)$|^A \d+(×\d+)+ game$", "", title)
-
-
 def _reading(grid: Grid, table: Table, payoffs: np.ndarray, notes: list[str]) -> Reading:
     players = [own or other for own, other in zip(table.players, grid.players, strict=True)]
-    title = grid.title or _without_size("".join(table.titles[:1]))
+    title = grid.title or without_size("".join(table.titles[:1]))
     game = Game.from_payoffs(payoffs, [table.rows, table.columns], players, title)
     return Reading(game, (*table.notes, *notes))

@@ -67,6 +67,10 @@ def check_size(block: Block, columns_to_a_cell: int = 1) -> None:
 
 def not_a_row(row: Row, block: Block) -> Misfit:
     """Why a line that holds something like payoffs is no row of the block."""
+    like_a_row = len(row.cells) == len(block.body[0].cells) and row.line > block.body[0].line - 2
+    spoilt = [cell for cell in row.cells[-block.width :] if len(cell.payoffs) != block.size]
+    if like_a_row and spoilt and not spoilt[-1].glued:
+        return _at_fault(row, spoilt[-1], block.size)
     good = [cell for cell in row.cells if len(cell.payoffs) == block.size]
     if (
         good
@@ -90,6 +94,10 @@ def _stray(row: Row, size: int) -> Misfit:
     if not any(cell.payoffs or cells.resembles_payoffs(cell.text) for cell in row.cells):
         return row.misfit(f"Found no payoffs. {cells.EXAMPLE} Start a remark with '# '.")
     cell = next(filter(_is_faulty, bad[::-1]), bad[-1] if bad else row.cells[0])
+    return _at_fault(row, cell, size)
+
+
+def _at_fault(row: Row, cell: Cell, size: int) -> Misfit:
     count, shown = len(cell.payoffs), repr(cell.text[:40])
     if cause := cells.damage(cell.text) or cells.doubt(cell.text):
         return row.misfit(cause)

@@ -17,7 +17,7 @@ from nngames.errors import InputError
 from nngames.formats import cells
 from nngames.formats.containers.text import separated_grid
 from nngames.formats.containers.workbook import workbook_grid
-from nngames.formats.decoding import decode, read_bytes
+from nngames.formats.decoding import FULL_WIDTH, decode, read_bytes
 from nngames.formats.grid import Grid, Row
 from nngames.formats.nested import unique
 from nngames.games.arrays import swap_players
@@ -55,7 +55,11 @@ def _read(content: bytes) -> list[Choices]:
             logging.getLogger("nngames").warning(note)
         if text.lstrip().startswith(("[", "{")):
             return list(_from_json(text))
-        grids = (separated_grid(text, mark, True) for mark in ",;\t|" if mark in text)
+        grids = (
+            separated_grid(text.translate(FULL_WIDTH), mark, True)
+            for mark in ",;\t|"
+            if mark in text
+        )
     for grid in grids:
         for headings, reader in ((_PUBLISHED, _from_published), (PLAIN, _from_plain)):
             if (records := _records([row for row in grid.rows if row.cells], headings)) is not None:

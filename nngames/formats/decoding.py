@@ -6,6 +6,7 @@ import re
 from nngames.errors import InputError
 from nngames.storage import PathLike, local_path
 
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # For `str.translate`.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

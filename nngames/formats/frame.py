@@ -1,10 +1,6 @@
 """Accounts for all that surrounds a block of payoffs: labels, the players' names and the title."""
 
-import dataclasses
-import itertools
 import re
-from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +8,9 @@ import numpy as np
 from nngames.formats import cells
 from nngames.formats.blocks import Block, check_size, not_a_row
 from nngames.formats.grid import Cell, Row, joined, label
+from nngames.formats.numeric import NAME, counts_up, distinct, stand_out, with_numeric_labels
 from nngames.games.numbers import is_number
 
-_NAME = re.compile(r"\S{3,} (\d|[A-Z]|II)|.*\bplayer", re.IGNORECASE)  # As in "Player 2".
 _TITLE_WORDS = re.compile(r"\b(game|dilemma|hunt|pennies|payoffs?|matrix|of|the)\b", re.IGNORECASE)
 
 
@@ -28,10 +24,15 @@ class Table(NamedTuple):
     notes: list[str]
     block: Block
 
+    @property
+    def heading(self) -> str:
+        """The last words above the labels, which may say whose payoffs these are."""
+        return (self.titles or self.remarks or [""])[-1]
+
 
 def frame(block: Block, span: int = 1) -> Table:
     """The block as a table in which `span` columns share a label."""
-    block = _with_numeric_labels(block, span)
+    block = with_numeric_labels(block, span)
     check_size(block, span)
     above = [row for row in block.above if row.cells]
     rows, row_player = _row_labels(block)
@@ -60,59 +61,29 @@ def frame(block: Block, span: int = 1) -> Table:
     return Table(np.array(values, object), rows, columns, players, titles, remarks, notes, block)
 
 
-def _with_numeric_labels(block: Block, span: int) -> Block:
-    """Takes labels that look like payoffs out of the block, where its form shows what they are."""
-    if _first_column_is_labels(block, span):
-        block = dataclasses.replace(block, width=block.width - 1)
-    first, *body = block.body
-    labelled = [bool(joined(block.margin(row))) for row in block.body[:3]]
-    if labelled == [False, True, True] and _stand_out(first.cells[-block.width :], body[0]):
-        return dataclasses.replace(block, above=[*block.above, first], body=body)
-    return block
+def in_order_of(first: Table, other: Table) -> np.ndarray:
+    """The other table's values, with rows and columns in the order of the first one's labels."""
+    values, labels = other.values, [other.rows, other.columns]
+    wanted = [first.rows, first.columns]
+    if all(labels) and sorted(labels[0]) != sorted(wanted[0]) == sorted(labels[1]):
+        values, labels = values.swapaxes(0, 1), labels[::-1]
+    for axis, (mine, theirs) in enumerate(zip(wanted, labels, strict=True)):
+        if theirs and mine != theirs:
+            if sorted(mine) != sorted(theirs):
+                raise other.block.body[0].misfit("The tables' labels differ. Label them alike.")
+            values = values.take([theirs.index(name) for name in mine], axis)
+    if values.shape != first.values.shape:
+        raise other.block.body[0].misfit(
+            "This table is {}×{} and the first is {}×{}. ".format(
+                *values.shape[:2], *first.values.shape
+            )
+            + "Index all by [row action, column action]."
+        )
+    return values
 
 
-def _first_column_is_labels(block: Block, span: int) -> bool:
-    body, width = block.body, block.width - 1
-    firsts = [row.cells[-block.width] for row in body]
-    stems = {" ".join(cell.text for cell in block.margin(row)) for row in body}
-    if not width or len(body) == 1:
-        return False
-    if block.size == 1 and len(stems) == 1 and all(cell.glued for cell in firsts):
-        return stems != {""}  # As in "Plan 1" and "Plan 2".
-    top = next((row for row in reversed(block.above) if row.cells), None)
-    if top is None or sum(bool(joined(block.margin(row))) for row in body) > 1:
-        return False
-    words = [cell for cell in top.cells if cell.text]
-    texts = [cell.text for cell in firsts]
-    if top.trailing(block.size) == width:  # The column labels look like payoffs too.
-        heads = words[-width:]
-        alike = all(a == b.text for a, b in zip(texts, heads, strict=False)) and _distinct(texts)
-        return (alike and width > 1) or (_stand_out(firsts, body[0]) and _stand_out(heads, body[0]))
-    counts = {len(words), len(joined(words))}
-    beside = bool(counts & {width, width / span}) and words[0].start > firsts[0].start
-    in_order = _stand_out(firsts, body[0]) or (block.size == 1 and len(_rises(texts)) > 2)
-    return beside and in_order and not _NAME.fullmatch(top.text)
-
-
-def _stand_out(candidates: Sequence[Cell], row: Row) -> bool:
-    """Whether cells that look like payoffs are labels by their style, or by counting up evenly."""
-    texts, payoff = [cell.text for cell in candidates], row.cells[-1]
-    if len(payoff.payoffs) > 1:
-        return all(text.startswith(("(", "[")) for text in texts) and payoff.text[0] not in "(["
-    return _counts_up(texts)
-
-
-def _rises(texts: Sequence[str]) -> list[Fraction]:
-    """The values of two or more rising numbers, or else nothing."""
-    plain = len(texts) > 1 and all(re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,9})?", t) for t in texts)
-    values = list(map(Fraction, texts)) if plain else []
-    return values if all(a < b for a, b in itertools.pairwise(values)) else []
-
-
-def _counts_up(texts: Sequence[str]) -> bool:
-    values = _rises(texts)
-    steps = {after - before for before, after in itertools.pairwise(values)}
-    return len(steps) == 1 and (len(values) > 2 or values[0] in steps or values == [0, 1])
+def without_size(title: str) -> str:
+    return re.sub(r" \(\d+(×\d+)+\)$|^A \d+(×\d+)+ game$", "", title)
 
 
 def _row_labels(block: Block) -> tuple[list[str], str]:
@@ -192,7 +163,7 @@ def _header(
 def _is_list_of_labels(row: Row, rows: list[str], below_title: bool) -> bool:
     """Whether words with single spaces between them are labels, rather than a title or a name."""
     words = [cell.text for cell in row.cells]
-    if _NAME.fullmatch(row.text) or _TITLE_WORDS.search(row.text):
+    if NAME.fullmatch(row.text) or _TITLE_WORDS.search(row.text):
         return False
     if row.cells[0].start > 0 or "\\" in row.text or all(len(word) == 1 for word in words):
         return True
@@ -225,19 +196,15 @@ def _repeats(heads: list[Cell], width: int, span: int) -> bool:
     return (
         len(texts) == width > span
         and texts == texts[:span] * (width // span)
-        and _distinct(texts[:span])
+        and distinct(texts[:span])
     )
-
-
-def _distinct(texts: Sequence[str]) -> bool:
-    return len(set(texts)) == len(texts)
 
 
 def _check_labels(
     block: Block, rows: list[str], header: Row | None, columns: list[str], certain: bool
 ) -> None:
     """Raises where a label may be payoffs that went wrong."""
-    counted = _counts_up(rows) and rows[0] in ("0", "1")
+    counted = counts_up(rows) and rows[0] in ("0", "1")
     for row, text in zip(block.body, rows, strict=False):
         last = block.margin(row)[-1]
         if last.is_label:
@@ -258,8 +225,8 @@ def _check_labels(
             raise not_a_row(row, block)
     if header is None or header.cells[-1].is_label:
         return
-    numeric = all(len(cells.payoffs(text)) == 1 for text in columns) and _distinct(columns)
-    allowed = numeric and _counts_up(columns) and (bool(rows) or columns[0] in ("0", "1"))
+    numeric = all(len(cells.payoffs(text)) == 1 for text in columns) and distinct(columns)
+    allowed = numeric and counts_up(columns) and (bool(rows) or columns[0] in ("0", "1"))
     suspects = [t for t in columns if cells.payoffs(t) or cells.resembles_payoffs(t)]
     lone = len(columns) == 1 and bool(rows)  # Its corner may be the label of a damaged column.
     damaged_row = certain and header.trailing(block.size) == 0 and block.size == 1 and suspects
@@ -269,7 +236,7 @@ def _check_labels(
         raise _crowded(block.body[0], block)
     pairs = [text for text in columns if len(cells.payoffs(text)) == block.size > 1]
     as_the_rows = all(a == b for a, b in zip(rows, columns, strict=False))
-    if pairs and not (as_the_rows or _stand_out(header.cells[-len(columns) :], block.body[0])):
+    if pairs and not (as_the_rows or stand_out(header.cells[-len(columns) :], block.body[0])):
         raise not_a_row(header, block)
 
 
@@ -300,6 +267,6 @@ def _is_name(words: list[Cell], faulty: list[Cell], block: Block) -> bool:
             block.size > 1
             or block.width > 2
             or len(words) > 2
-            or bool(_NAME.fullmatch(" ".join(w.text for w in words)))
+            or bool(NAME.fullmatch(" ".join(w.text for w in words)))
         )
     )

@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from nngames.games.shapes import MOST_PLAYERS
 
 MOST_ROWS = 2 * MOST_CELLS + 1000
 MOST_COLUMNS = 2000
+MOST_CHARACTERS = 5000  # In a cell.
 _MOST_ENTRIES = 2 * MOST_PLAYERS * MOST_CELLS
 
 
@@ -80,6 +82,10 @@ class Grid:
             if row.cells or row.remark or (kept and kept[-1].cells):
                 kept.append(row)
             entries += len(row.cells)
+            if any(len(cell.text) > MOST_CHARACTERS for cell in row.cells):
+                raise Misfit(
+                    f"Line {row.line}: A cell is too long. Check the quotes and separators."
+                )
             if len(kept) > MOST_ROWS or entries > _MOST_ENTRIES or len(row.cells) > MOST_COLUMNS:
                 raise InputError(
                     f"Line {row.line}: The game is too large. Use at most {MOST_CELLS:,} cells."
@@ -89,7 +95,7 @@ class Grid:
 
 def row_of(line: int, texts: Iterable[str]) -> Row:
     """A row from the cells of a container that has columns."""
-    tidy = [" ".join(text.split()) for text in texts]
+    tidy = [" ".join(unicodedata.normalize("NFC", text).split()) for text in texts]
     while tidy and not tidy[-1]:
         tidy.pop()
     return Row(line, [Cell(text, column) for column, text in enumerate(tidy)])

@@ -24,7 +24,7 @@ _MOST_MARKS = MOST_PLAYERS * MOST_CELLS
 
 def is_literal(text: str) -> bool:
     code = re.sub(r"(?m)#.*", "", text)
-    nested = r"[\[(]\s*[\[(]\s*[\[(]?\s*[-+−\d.'\"F]|\[[^\[\],;]+ [^\[\];]+;[^\[\]]+\]"
+    nested = r"[\[(]\s*[\[(]\s*[\[(]?\s*[-+−\d.'\"F]|\[[^\[\],; ]{1,400} [^\[\];]*+;[^\[\]]++\]"
     return (
         re.search(rf"{nested}|^\s*\{{\s*[('\"]|=\s*\[[^\]]*[;\n]|=\s*\{{", code[:100_000])
         is not None

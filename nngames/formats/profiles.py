@@ -32,69 +32,70 @@ class _Line(NamedTuple):
 def one_profile_to_a_line(grid: Grid) -> Reading | None:
     """`None` if the grid does not look like this arrangement. If it does, no other is tried."""
     rows = [row for row in grid.rows if row.cells]
-    counts = [line for row in rows[-3:] for line in _splits(row)]
-    if not counts:
+    last = [line for row in rows[-3:] for line in _splits(row)]
+    if not last:
         return None
-    n = len(min(counts, key=lambda line: (line.looseness, -len(line.actions))).actions)
+    model = min(last, key=lambda line: (line.looseness, -len(line.actions)))
+    n = len(model.actions)
     lines = [next((line for line in _splits(row) if len(line.actions) == n), None) for row in rows]
-    if lines[0] and len(lines) > 1 and _PAYOFF_HEADING.search(" ".join(lines[0].actions)):
-        lines[0] = None  # Headings such as "Payoff 1".
-    first = next(i for i, line in enumerate(lines) if line)
-    above, body = rows[:first], [line for line in lines if line]
-    heads = _headings(above[-1], n) if above else []
-    says_so = bool(
-        heads and _PAYOFF_HEADING.search(heads[-1]) and not _PAYOFF_HEADING.search(heads[0])
-    )
-    actions = [
-        list(dict.fromkeys(own)) for own in zip(*(line.actions for line in body), strict=True)
-    ]
-    profiles = {line.actions for line in body}
-    varied = all(1 < len(own) < len(body) for own in actions)
-    whole = (
-        len(profiles) == len(body) == math.prod(map(len, actions))
-        and len(body) == len(rows) - first
-    )
-    if any(c.payoffs[1:] for line in body for c in line.payoffs[:-1]) and not says_so:
-        return None  # Pairs that a spreadsheet has damaged look the same as decimal commas.
-    numeric = all(cells.payoffs(action) for own in actions[1:] for action in own)
+    named = [i for i, row in enumerate(rows[:9]) if _names_payoffs(_headings(row, model))]
+    start = named[0] + 1 if named else next(i for i, line in enumerate(lines) if line)
+    above, body = rows[:start], [line for line in lines[start:] if line]
+    heads = _headings(above[-1], model) if above else []
     labelled_columns = above and not heads and len(joined(above[-1].cells)) > 1
-    faint = numeric or any(line.looseness for line in body)
-    nearly_whole = len(profiles) > 2 and len(profiles) >= math.prod(map(len, actions)) - 1
-    if not says_so and (labelled_columns or not varied or (faint and not nearly_whole)):
+    if not body or not (named or (not labelled_columns and _looks_like_profiles(body, heads))):
         return None
 
-    if numeric and not heads and all(cells.payoffs(action) for action in actions[0]):
-        if not whole:
-            return None
-        raise InputError(
-            f"Line {rows[first].line}: This could be one zero-sum matrix, or one profile to a "
-            "line. "
-            "Put a line of headings above it, such as row,column,u1,u2."
-        )
-    for row, line in zip(rows, lines, strict=True):
-        is_title = (
-            row.line < rows[first].line
-            and not row.cells[-1].payoffs[1:]
-            and (heads or not row.trailing(1))
-        )
-        if line is None and not is_title:
-            cause = next(filter(None, (cells.damage(cell.text) for cell in row.cells)), "")
-            raise InputError(
-                f"Line {row.line}: {cause or f'Give {n} actions and then {n} payoffs.'}"
-            )
+    titles = above[:-1] if heads else above
+    strays = [row for row, line in zip(rows[start:], lines[start:], strict=True) if line is None]
+    for row in [*(row for row in titles if not heads and row.cells[-1].payoffs), *strays][:1]:
+        bad = [cell.text for cell in row.cells[-len(model.payoffs) :] if not cell.payoffs]
+        cause = (cells.damage(bad[-1]) or f"{bad[-1][:40]!r} is no number.") + " " if bad else ""
+        raise InputError(f"Line {row.line}: {cause}Give {n} actions and then {n} payoffs.")
+    actions = _actions(body)
     check_shape(tuple(map(len, actions)))
     names = [re.sub(r"(?i)^(row|col|column)$", "", label(head)) for head in heads[:n]]
-    title = grid.title or "".join(row.text for row in (above[:-1] if heads else above)[:1])
+    title = grid.title or "".join(row.text for row in titles[:1])
     return Reading(Game.from_payoffs(_payoffs(body, actions), actions, names, title))
 
 
-def _headings(row: Row, n: int) -> list[str]:
-    """A line's headings, if it has one for each player's action and then some for the payoffs."""
-    whole = joined(row.cells)
+def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
+    """Whether lines are profiles by their form alone: each player's actions vary and recur."""
+    actions, count = _actions(body), len({line.actions for line in body})
+    missing = math.prod(map(len, actions)) - count
+    if not all(1 < len(own) < len(body) for own in actions):
+        return False
+    if any(cell.payoffs[1:] for line in body for cell in line.payoffs[:-1]):
+        return False  # Pairs that a spreadsheet has damaged look the same as decimal commas.
+    numeric = [all(map(cells.payoffs, own)) for own in actions]
+    if all(numeric) and not heads:
+        if not missing and count == len(body):
+            raise InputError(
+                f"Line {body[0].row.line}: This could be one zero-sum matrix, or one profile to a "
+                "line. Put a line of headings above it, such as row,column,u1,u2."
+            )
+        return False
+    faint = all(numeric[1:]) or any(line.looseness for line in body)
+    return not faint or (count > 2 and missing <= 1)
+
+
+def _actions(body: list[_Line]) -> list[list[str]]:
+    return [list(dict.fromkeys(own)) for own in zip(*(line.actions for line in body), strict=True)]
+
+
+def _headings(row: Row, model: _Line) -> list[str]:
+    """A line's headings, if it has one for each action and each cell of payoffs."""
+    whole, count = joined(row.cells), len(model.actions) + len(model.payoffs)
     for way in (whole, row.cells if len(whole) == 1 else ()):
-        if len(way) == 2 * n or (len(way) == n + 1 and _PAYOFF_HEADING.search(way[-1].text)):
+        if len(way) == count:
             return [cell.text for cell in way]
     return []
+
+
+def _names_payoffs(heads: list[str]) -> bool:
+    return bool(
+        heads and _PAYOFF_HEADING.search(heads[-1]) and not _PAYOFF_HEADING.search(heads[0])
+    )
 
 
 def _splits(row: Row) -> Iterator[_Line]:

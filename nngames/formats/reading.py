@@ -3,15 +3,15 @@
 import logging
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from nngames.errors import InputError
 from nngames.formats.arrangements import arrange
 from nngames.formats.containers import latex, markdown
 from nngames.formats.containers.text import text_grids
 from nngames.formats.containers.workbook import workbook_grid
-from nngames.formats.decoding import decode, read_bytes
-from nngames.formats.grid import Grid, Misfit, Reading
+from nngames.formats.decoding import FULL_WIDTH, decode, read_bytes
+from nngames.formats.grid import MOST_ROWS, Grid, Misfit, Reading
 from nngames.formats.literals import is_literal, parse_literals
 from nngames.formats.nested import parse_json
 from nngames.formats.nfg import parse_nfg
@@ -20,7 +20,6 @@ from nngames.games.game import Game
 from nngames.storage import PathLike, local_path
 
 _MOST_MEGABYTES = 4
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _OTHER_FORMATS = {
     rb"%PDF": "a PDF",
     rb"\xd0\xcf\x11\xe0": "an old Office file, or one with a password",
@@ -70,7 +69,9 @@ def _parse(text: str, suffix: str) -> Reading:
         return Reading(parse_nfg(text))
     if suffix == ".json" or re.match(r'\{\s*"', start):
         return parse_json(text)
-    text = text.translate(_FULL_WIDTH)
+    if text.count("\n") > 2 * MOST_ROWS or re.search(r"(?<!\s)\s{2000}", text):
+        raise InputError("The file has too many lines or spaces. Keep the game alone in it.")
+    text = text.translate(FULL_WIDTH)
     if latex.has_table(text):
         return arrange(latex.latex_grid(text))
     if markdown.has_table(text):
@@ -88,12 +89,13 @@ def _inside_fences(text: str) -> str:
     return "".join(part if i % 2 else "\n" * part.count("\n") for i, part in enumerate(parts))
 
 
-def _first_fit(grids: Iterable[Grid]) -> Reading:
+def _first_fit(splits: Iterable[Callable[[], Grid]]) -> Reading:
     """If none fits, the reason is that of the grid in which most cells are payoffs."""
     misfits: list[tuple[int, int, Misfit]] = []
-    for grid in grids:
+    for split in splits:
+        grid = Grid([])
         try:
-            return arrange(grid)
+            return arrange(grid := split())
         except Misfit as misfit:
             cells = [cell for row in grid.rows[:200] for cell in row.cells]
             found = sum(min(len(cell.payoffs), 2) for cell in cells)

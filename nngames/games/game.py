@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -141,13 +142,15 @@ def default_players(count: int) -> tuple[str, ...]:
 
 def _items(values: Any) -> list[Any] | None:
     """The parts along the first axis, or `None` for a scalar. A float32 stays a float32."""
+    if isinstance(values, Fraction | str):
+        return None
     if hasattr(values, "columns"):  # By column, since a row would take the widest type.
         columns = (values.iloc[:, j].to_numpy() for j in range(values.shape[1]))
         return list(zip(*columns, strict=True))
     if hasattr(values, "__array__"):
         array = np.asarray(values)
         return list(array) if array.ndim else None
-    listed = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | set)
+    listed = isinstance(values, Iterable) and not isinstance(values, bytes | Mapping | set)
     return list(values) if listed else None
 
 

@@ -32,6 +32,8 @@ def is_number(text: str) -> bool:
 
 def to_fraction(value: object) -> Fraction:
     """The exact value of `3`, `-1/3`, `.5` or `1e-3`. A float counts as it prints."""
+    if type(value) is Fraction and max(abs(value.numerator), value.denominator) < 2**600:
+        return value
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{_shown(value)} is not a payoff. Write a number such as 3, 0.5 or 1/3.")
     text = plain(str(value).strip())

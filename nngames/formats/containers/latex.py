@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from nngames.errors import InputError
 from nngames.formats.containers.text import without_margin
-from nngames.formats.grid import MOST_COLUMNS, Grid, Row, row_of
+from nngames.formats.grid import MOST_CHARACTERS, MOST_COLUMNS, Grid, Row, row_of
 
 _DEEPEST = 20
 _MOST_TOKENS = 10**6
@@ -259,7 +259,7 @@ def _rows(kind: str, tokens: _Tokens, line: int, about: dict[str, str]) -> Itera
             spanned = int(span) - 1 if re.fullmatch("[1-9][0-9]{0,2}", span) else 0
         else:
             cells[-1] += tokens.piece(0)
-        if len(cells) > MOST_COLUMNS or len(cells[-1]) > 5000:
+        if len(cells) > MOST_COLUMNS or len(cells[-1]) > MOST_CHARACTERS:
             raise InputError("The row is too large. Give a smaller game.")
     if kind == "game" and arguments[0].strip() not in (str(count), str(count - 1)):
         raise InputError(f"The game declares {arguments[0][:9]} rows. Correct that, or the table.")

@@ -1,41 +1,40 @@
 """Plain text, in which spaces part the cells, and CSV with any separator."""
 
 import csv
+import functools
 import io
 import itertools
 import re
 import textwrap
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Callable, Iterator
 
 from nngames.errors import InputError
 from nngames.formats.cells import BRACKETED
-from nngames.formats.grid import MOST_COLUMNS, Cell, Grid, Row, row_of
+from nngames.formats.grid import MOST_CHARACTERS, MOST_COLUMNS, Cell, Grid, Row, row_of
 
 _RULE = re.compile(r"[-=+|:_\s\u2500-\u257f]*")
 _REMARK = re.compile(r"\s*(?:#+(?:\s|$)|#(?=[A-Za-z][a-z])|//|%+\s)(.*)")
 _WORD = re.compile(
     rf'"[^"]*"|{BRACKETED}\**(?=[\s,;(\[]|$)'
-    rf"|(?:(?<=[\d*]) {{0,9}}, {{0,9}}(?=[-+−–$€£.]*\d)|{BRACKETED}|\S)+"
+    rf"|(?:(?<=[\d*]) {{0,9}}, {{0,9}}(?=[-+−–$€£.]*\d)|{BRACKETED}|\S){{1,{MOST_CHARACTERS + 1}}}"
 )
 _AFTER_TABLE = re.compile(r"(?m)^(\d+ (extreme )?equilibria|One equilibrium|The traced equil).*\n#")
 
 
-def text_grids(text: str, is_csv: bool) -> Iterator[Grid]:
+def text_grids(text: str, is_csv: bool) -> list[Callable[[], Grid]]:
     """The ways to split a text into cells, the most explicit first."""
     if match := _AFTER_TABLE.search(text):  # All that `play` prints.
         text = text[: match.start()]
     if match := re.match(r'\s*"?sep=(.)"?[,;]*\n', text):
-        yield separated_grid("\n" * match[0].count("\n") + text[match.end() :], match[1], True)
-        return
+        rest = "\n" * match[0].count("\n") + text[match.end() :]
+        return [functools.partial(separated_grid, rest, match[1], True)]
     text = re.sub("[│┃║]", "|", text)
-    bare = re.sub(rf'"[^"]*"|{BRACKETED}|(?m:^\s*#.*)', "x", text)
-    yield from (separated_grid(text, mark, is_csv) for mark in "\t|&;" if mark in bare)
-    if is_csv:
-        yield separated_grid(text, ",", True)
-    lines = enumerate(textwrap.dedent(text).split("\n"), 1)
-    yield Grid.of((_spaced(number, line) for number, line in lines if not is_rule(line)), " ")
+    bare = re.sub(rf'"[^"]*"|{BRACKETED}|(?m:^[ \t]*#.*)', "x", text)
+    marks = [mark for mark in "\t|&;" if mark in bare] + ([",", " "] if is_csv else [" "])
     if not is_csv and "," in bare and not re.search(r"[^,\s] +[-−]?[\d.]+,[-−]?\d", bare):
-        yield separated_grid(text, ",", False)
+        marks.append(",")
+    return [functools.partial(separated_grid, text, mark, is_csv) for mark in marks]
 
 
 def is_rule(line: str) -> bool:
@@ -44,6 +43,9 @@ def is_rule(line: str) -> bool:
 
 
 def separated_grid(text: str, separator: str, is_csv: bool) -> Grid:
+    if separator == " ":
+        numbered = enumerate(textwrap.dedent(text).split("\n"), 1)
+        return Grid.of((_spaced(n, line) for n, line in numbered if not is_rule(line)), " ")
     # A separator inside brackets belongs to the cell.
     hidden = re.sub(
         BRACKETED.replace("[^", '[^\\n"'), lambda m: m[0].replace(separator, "\0"), text
@@ -63,24 +65,41 @@ def separated_grid(text: str, separator: str, is_csv: bool) -> Grid:
             line = reader.line_num + 1
 
     try:
-        return without_margin(Grid.of(rows(), separator, is_csv))
+        return _checked_points(without_margin(Grid.of(rows(), separator, is_csv)))
     except csv.Error as error:
         raise InputError(f"Line {reader.line_num}: {error}. Check the quotes.") from None
+
+
+def _checked_points(grid: Grid) -> Grid:
+    """Semicolons part cells where commas are decimal, and there a point may mark thousands."""
+    cells = [(row.line, c.text) for row in grid.rows for c in row.cells if "." in c.text]
+    pointed = [(line, text) for line, text in cells if re.fullmatch(r"-?\d+\.\d+", text)]
+    grouped = all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) for _, text in pointed)
+    if grid.separator == ";" and pointed and grouped:
+        line, text = pointed[0]
+        raise InputError(
+            f"Line {line}: The point in {text} could mark decimals or thousands. "
+            f"Write {text}0 or {text.replace('.', '')}."
+        )
+    return grid
 
 
 def without_margin(grid: Grid) -> Grid:
     """The grid less its leading empty columns."""
     margin = min((c.start for row in grid.rows for c in row.cells if c.text), default=0)
+    if not margin:
+        return grid
     rows = [
         row._replace(cells=[c._replace(start=c.start - margin) for c in row.cells[margin:]])
         for row in grid.rows
     ]
-    return Grid(rows, grid.separator, grid.from_spreadsheet) if margin else grid
+    return Grid(rows, grid.separator, grid.from_spreadsheet)
 
 
 def _spaced(number: int, line: str) -> Row:
     if remark := _REMARK.match(line):
         return Row(number, remark=remark[1].strip() or "#")
+    line = unicodedata.normalize("NFC", line)
     line = re.sub(r"\s(#|//)\s.*", "", line.replace("\t", "  \t").expandtabs(4).replace("|", " "))
     cells, end = [], -2
     for word in itertools.islice(_WORD.finditer(line), MOST_COLUMNS + 1):
