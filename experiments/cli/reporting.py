@@ -46,7 +46,7 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
     if reports:
         for each in (shape, *asked.options.shapes):
             check_fits_memory(asked.options.games if each == shape else 1, each)
-        for folder in folders:
+        for folder in filter(Path.is_dir, folders):
             ownership.check_folder(folder)
 
 

@@ -30,12 +30,17 @@ class _Picks:
     def __init__(self, games: GameBatch, own_rules: Mapping[str, SolutionConcept]) -> None:
         self.games = games[has_several_equilibria(games)]
         self._found = solvers.equilibria(self.games)
-        self.profiles = {name: rule(self.games) for name, rule in RULES.items()}
+        self.profiles = {name: _or_uniform(rule(self.games)) for name, rule in RULES.items()}
         self.profiles |= {name: play(rule, self.games) for name, rule in own_rules.items()}
         self.slots = {name: self.nearest(profile) for name, profile in self.profiles.items()}
 
     def nearest(self, profile: Strategies) -> Array:
         return solvers.closest(self.games, self._found, profile).slot
+
+
+def _or_uniform(profile: Strategies) -> Strategies:
+    """A rule that has lost its path in a game picks nothing there."""
+    return tuple(np.nan_to_num(s, nan=1 / s.shape[-1]) for s in profile)
 
 
 @drawn

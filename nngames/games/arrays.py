@@ -155,7 +155,7 @@ def views(games: Games) -> Any:
 
 def uniform_play(games: Games) -> Strategies:
     """The solution concept that plays every action with equal probability."""
-    batch = games if isinstance(games, GameBatch) else GameBatch(_with_shape(games), 2)
+    batch = batched(games if isinstance(games, GameBatch | jax.Array) else np.asarray(games))
     return make_profile(np.full((*batch.batch_shape, n), 1 / n) for n in batch.actions)
 
 
@@ -173,10 +173,6 @@ def largest(arrays: Iterable[Array]) -> Array:
     """The elementwise maximum."""
     each = list(arrays)
     return functools.reduce(namespace(each).maximum, each)
-
-
-def _with_shape(games: Any) -> Array:
-    return games if isinstance(games, jax.Array) else np.asarray(games)
 
 
 def _rotate_axes(payoffs: Array, n_players: int, player: int) -> Array:

@@ -12,7 +12,7 @@ _MODELS = {
     "logit": "Logit equilibrium",
     "level_k": "Quantal level-k",
     "networks": "Networks, at the fitted step",
-    "trained_networks": "Networks, fully trained",
+    "trained_networks": "Networks, at the last step",
     "level_k_biased": "Level-k, favouring the first action",
     "networks_biased": "Networks, favouring the first action",
 }
@@ -51,7 +51,7 @@ def _answers(numbers: Numbers) -> list[str]:
     lines += [
         f"Networks at about step {models['networks']['fitted']['step']:,.0f} predict people "
         f"{verdict} quantal level-k: a held-out squared error of {models['networks']['mse']:.4f} "
-        f"against {models['level_k']['mse']:.4f}. Fully trained, they get "
+        f"against {models['level_k']['mse']:.4f}. At their last step, they get "
         f"{models['trained_networks']['mse']:.4f}."
     ]
     if earnings := numbers["earnings"]:
@@ -92,7 +92,7 @@ def _earnings(earnings: Numbers) -> Table:
     ]
     caption = (
         f"Mean payoff as a share of a player's range, in the {earnings['cases']:,} roles whose "
-        "opponents were observed too. The networks are fully trained."
+        "opponents were observed too. The networks are those of the last step."
     )
     return Table("earnings", "The paper's two conjectures", caption, ["Payoff"], rows)
 

@@ -21,7 +21,10 @@ class Events:
 
         (folder := run / FOLDER).mkdir(exist_ok=True)
         for earlier in folder.glob(_NAME.format("*")):
-            earlier.unlink()
+            if earlier.stat().st_size:
+                earlier.write_bytes(b"")  # A running TensorBoard would wait for a missing file.
+            else:
+                earlier.unlink()
         self._event = event_pb2.Event
         self._writer = RecordWriter(str(folder.resolve() / _NAME.format(time.time_ns())))
         self._began = time.time() - (records[-1]["seconds"] if records else 0)

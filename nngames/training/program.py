@@ -18,6 +18,10 @@ from nngames.training.update import Swept, update
 SWEPT_FIELDS = ("seed", "optimizer.learning_rate")
 _STATE = PartitionSpec("run", "player")
 _RUNS = PartitionSpec("run")
+# It runs once, and optimising its random draws would take seconds for each network.
+_init_state = jax.jit(
+    init_state, static_argnums=0, compiler_options={"xla_backend_optimization_level": 1}
+)
 
 
 def compiled_part(settings: Settings) -> Settings:
@@ -30,7 +34,7 @@ def compiled_part(settings: Settings) -> Settings:
 
 def initial_state(settings: Settings) -> State:
     """A run's state at step 0, on the host."""
-    return jax.device_get(init_state(compiled_part(settings), np.uint32(settings.seed)))
+    return jax.device_get(_init_state(compiled_part(settings), np.uint32(settings.seed)))
 
 
 @functools.lru_cache(maxsize=8)

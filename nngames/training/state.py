@@ -48,7 +48,6 @@ def stacks(settings: Settings) -> list[Members]:
     return found
 
 
-@functools.partial(jax.jit, static_argnums=0)
 def init_state(settings: Settings, seed: Array) -> State:
     """The state before the first update."""
     keys = jax.random.split(Stream.WEIGHTS.key(seed), max(map(len, settings.turns)))

@@ -33,7 +33,7 @@ def test_saving_and_loading_changes_no_byte(trained, tmp_path):
     [
         (lambda b: b[:-9], "damaged"),
         (lambda b: b.replace(b'"format_version":"1"', b'"format_version":"9"'), "Upgrade nngames"),
-        (lambda b: b.replace(b'"n_actions":"2"', b'"n_actions":"3"'), "do not fit"),
+        (lambda b: b.replace(b'"shapes":"2x2"', b'"shapes":"3x3"'), "do not fit"),
         (lambda b: b.replace(b"relu", b"rule"), "Unknown network.activation"),
         (lambda b: b[:-4] + np.float32("nan").tobytes(), "not finite"),
         (lambda b: safetensors.numpy.save({"x": np.zeros(1)}), "nngames did not write it"),
@@ -46,7 +46,7 @@ def test_bad_files_are_refused(trained, tmp_path, change, message):
 
 
 def test_a_missing_source_lists_the_shipped_names():
-    assert shipped_names() == sorted(SHIPPED)
+    assert shipped_names() == sorted([*SHIPPED, "2x2x2", "any", "joint_any"])
     with pytest.raises(nngames.InputError, match=r"No players at 9x9.*joint_5x5"):
         nngames.load("9x9")
 
@@ -78,3 +78,8 @@ def test_shipped_players_work_under_jit_vmap_and_grad():
     values, slopes = jax.jit(jax.vmap(first_action))(games)
     assert values[0] == pytest.approx(0.4, abs=0.05)
     assert np.isfinite(slopes).all() and abs(slopes[0]).max() > 0.01
+
+
+def test_the_three_shipped_players_reach_their_target():
+    games = nngames.evaluation.fresh_games(2**13, (2, 2, 2))
+    assert nngames.max_regret(games, nngames.load("2x2x2")(games)).mean() < 0.01

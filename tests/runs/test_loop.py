@@ -140,7 +140,8 @@ def test_a_passing_spike_is_no_collapse(tiny, tmp_path, caplog):
         run = Run(tiny(steps=1000, checkpoint_every=1000), tmp_path, cleanup)
         for step, regret in [(112, 0.4), (126, 0.4), (141, 0.1), (224, 0.4)]:
             validator = SimpleNamespace(
-                benchmark=0.26, measure=lambda _, r=regret: {"max_regret": r}
+                benchmark={"max_regret": 0.26, "max_regret_no_pure": None},
+                measure=lambda _, r=regret: {"max_regret": r},
             )
             run.visit(run.last._replace(step=step), validator, stopping=False)
         assert "collapsed" not in caplog.text

@@ -17,7 +17,7 @@ from nngames.training.placement import Layout
         ({"network": {"widht": 3}}, "Did you mean network.width"),
         ({"network": 3}, "network must hold fields"),
         ({"network": {"width": 10**6}}, "GB of memory"),
-        ({"network": {"shared": True, "col_width": 3}}, "one network for both"),
+        ({"network": {"shared": True, "col_width": 3}}, "one network for all"),
         ({"batch_size": 2**31 - 1}, "GB of memory"),
         ({"loss": {"joint": True, "opponent": "realised"}}, "No gradient"),
         ({"sampler": "subspace_a", "n_actions": 3}, "2×2 games only"),
