@@ -129,10 +129,11 @@ def stag_hunt(r: Results) -> Plot:
 def draw_rules_over_time(axes: Sequence[Axes], curves: dict[str, Any]) -> None:
     for (name, shares), colour in zip(curves["share"].items(), COLOURS, strict=False):
         for each, values in [(axes[0], shares), (axes[1], curves["distance"][name])]:
-            label = RULE_NAMES[name] if each is axes[0] else None
+            label = RULE_NAMES[name] if each is axes[1] else None
             each.plot(curves["step"], np.array(values, float), color=colour, label=label)
     axes[2].plot(curves["step"], 2 ** np.array(curves["log2_precision"]), ".-", color=BLUE)
-    axes[2].set(yscale="log")
+    axes[2].set_yscale("log", base=2)
+    axes[2].yaxis.set_major_formatter("{x:g}")
     labels = (
         "Share with the same equilibrium",
         "Distance from the rule",
@@ -141,6 +142,7 @@ def draw_rules_over_time(axes: Sequence[Axes], curves: dict[str, Any]) -> None:
     for each, label in zip(axes, labels, strict=True):
         each.set(xscale="log")
         finish(each, "Step", label)
+    axes[1].legend(frameon=False, fontsize=7, loc="lower left", handlelength=1)
 
 
 def rules_over_time(r: Results) -> Plot:

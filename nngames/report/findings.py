@@ -32,6 +32,16 @@ def notes(r: Results) -> list[str]:
     if built_in := r["about.built_in"]:
         names = ", ".join(built_in).replace("best_reply_", "best-reply ").replace("_", " ")
         lines.append(f"Built into the network, and so not learned: {names}.")
+    if r["stag_hunt"] and r["about.config.network.input"] in (
+        "canonical",
+        "shortfalls",
+        "unscaled",
+    ):
+        lines.append(
+            "This input sorts actions by mean payoff, and the order flips at tracing's "
+            "threshold in "
+            "the stag hunt. A switch just there says more about the input than about learning."
+        )
     if r["selection"] and not lists_all_equilibria(r.shape):
         lines.append(
             "Selection, rules and axioms use the first few thousand games, and know only each "
@@ -74,7 +84,7 @@ def _nash(r: Results) -> Iterator[str]:
     if unseen:
         values = [own["all"]["mean"] for own in unseen.values()]
         yield (
-            f"In {len(unseen)} shapes not seen in training, it is {min(values):.4f} to "
+            f"In {len(unseen)} shapes not seen in training, mean MaxReg is {min(values):.4f} to "
             f"{max(values):.4f}."
         )
 
