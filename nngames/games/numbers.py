@@ -1,5 +1,6 @@
 """Payoffs as people type them, read exactly."""
 
+import math
 import numbers
 import re
 import unicodedata
@@ -65,10 +66,10 @@ def as_typed(games: np.ndarray) -> np.ndarray:
     """
     if games.dtype != np.float32:
         return games
-    flat = games.reshape(len(games), -1)
+    flat = games.reshape(len(games), math.prod(games.shape[1:]))
     with np.errstate(all="ignore"):
-        probe = flat[:, 0] * np.float32(1e5)  # One payoff spares random games the full test.
-        short = (abs(probe - np.rint(probe)) <= 2e-7 * abs(probe)) | (abs(probe) < 100)
+        short = np.flatnonzero(_may_be_short(flat[:, 0]))  # Spares random games the full test.
+        short = short[_may_be_short(flat[short, -1])]
         values = flat[short].astype(np.float64)
         scale = 10 ** (5 - np.floor(np.log10(abs(values) + (values == 0))))
         decimals = np.rint(values * scale) / scale
@@ -76,8 +77,14 @@ def as_typed(games: np.ndarray) -> np.ndarray:
     if not typed.any():
         return games
     exact = flat.astype(np.float64)
-    exact[np.flatnonzero(short)[typed]] = decimals[typed]
+    exact[short[typed]] = decimals[typed]
     return exact.reshape(games.shape)
+
+
+def _may_be_short(values: np.ndarray) -> np.ndarray:
+    """Whether values have at most five decimals, or are too small to tell."""
+    scaled = np.abs(values * np.float32(1e5))
+    return (np.abs(scaled - np.rint(scaled)) <= 2e-7 * scaled) | (scaled < 100)
 
 
 def _shown(value: object) -> str:

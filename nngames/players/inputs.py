@@ -7,7 +7,9 @@ unchanged).
 
 import functools
 from collections.abc import Callable, Sequence
+from typing import Any
 
+import jax
 import jax.numpy as jnp
 
 from nngames.games.arrays import Array, GameBatch, from_own_first, view
@@ -58,6 +60,8 @@ def shortfalls(game: GameBatch) -> tuple[Array, Array]:
 
 
 def _joined(blocks: Sequence[Array]) -> Array:
+    if isinstance(blocks, jax.Array):  # Stacked already.
+        return blocks.ravel()
     return jnp.concatenate([block.ravel() for block in blocks])
 
 
@@ -65,30 +69,38 @@ def _strategic(own: Array, rank: int) -> Array:
     return strategic_part(to_unit_range(own, rank), rank)
 
 
-def _sorted(game: GameBatch, reduce: Callable[[Array, int], Array]) -> tuple[list[Array], Array]:
+def _sorted(game: GameBatch, reduce: Callable[[Array, int], Array]) -> tuple[Any, Array]:
     """The view of the game, reduced and with all actions sorted, and the mask of outputs."""
     n = game.n_players
     for_each = functools.partial(_for_each, is_cube(game.actions))
     own = for_each(lambda payoffs: reduce(payoffs, n), view(game))
-    reduced = from_own_first(own)
-    others = [sum(reduced.seen_by(i).payoffs_of(j) for j in range(1, n)) for i in range(n)]
-    keys = for_each(functools.partial(_sort_keys, n), own, others)
-    orders = tuple(for_each(_order, keys))
+    keys = for_each(_sort_keys, *(_from(own, player) for player in range(n)))
+    orders = for_each(_order, keys)
     outputs = abs(keys[0][:, None] - keys[0][orders[0]]) <= _TIE
-    return [own[i][jnp.ix_(*rotated(orders, i))] for i in range(n)], outputs
+    for_axes = [_from(orders, player) for player in range(n)]
+    return for_each(lambda payoffs, *each: payoffs[jnp.ix_(*each)], own, *for_axes), outputs
 
 
-def _for_each(stackable: bool, function: Callable[..., Array], *each: Sequence) -> list[Array]:
-    """Maps over the players, as one operation if their arrays have one shape."""
+def _for_each(stackable: bool, function: Callable[..., Array], *each: Any) -> Any:
+    """Maps over the players, as one operation on stacked arrays if they have one shape."""
     if stackable:
-        return list(function(*map(jnp.stack, each)))
+        return jax.vmap(function)(*map(jnp.asarray, each))
     return list(map(function, *each))
 
 
-def _sort_keys(rank: int, own: Array, other: Array) -> Array:
+def _from(each: Any, shift: int) -> Any:
+    """For each player, the item of the player `shift` places on."""
+    if isinstance(each, list) or not shift:
+        return rotated(tuple(each), shift) if shift else each
+    return each[::-1] if len(each) == 2 else jnp.roll(each, -shift, 0)
+
+
+def _sort_keys(own: Array, *others: Array) -> Array:
     """Each action's mean payoff. Small terms that ignore labels split the ties of typed games."""
+    axes = tuple(range(own.ndim))
+    other = sum(theirs.transpose(rotated(axes, -i)) for i, theirs in enumerate(others, 1))
     tie_breaker = own**2 + 0.61 * own**3 + 0.37 * other**2 + 0.23 * own * other
-    return (own + 1e-3 * tie_breaker).mean(tuple(range(1 - rank, 0)))
+    return (own + 1e-3 * tie_breaker).mean(axes[1:])
 
 
 def _order(keys: Array) -> Array:

@@ -90,7 +90,7 @@ def _shapes(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
 
 def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     inputs = [np.asarray(array) for array in inputs]
-    count = len(inputs[0])
+    inputs[0], count = as_typed(np.asarray(inputs[0])), len(inputs[0])
     if not np.isfinite(inputs[0]).all():
         raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
     results = jax.tree.map(
@@ -101,7 +101,6 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
 
     def solve(start: int) -> None:
         chunk = [padded(array[start : start + size], size) for array in inputs]
-        chunk[0] = as_typed(np.asarray(chunk[0]))
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
             parts = jax.tree.leaves(_compiled(kernel)(*chunk))
         for result, part in zip(jax.tree.leaves(results), parts, strict=True):
