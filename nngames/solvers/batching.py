@@ -29,15 +29,26 @@ def over_games(kernel: Callable[..., Any], floats: int, games: GameBatch, *other
     return over_chunks(_vmapped(kernel), floats, games, *others)
 
 
-def over_chunks(kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array) -> Any:
-    """`over_games` for a kernel that takes a leading axis of games itself."""
+def over_chunks(
+    kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array, overlap: bool = True
+) -> Any:
+    """`over_games` for a kernel that takes a leading axis of games itself.
+
+    A kernel that calls LAPACK must not `overlap` its chunks: on a CPU each call waits for XLA's
+    threads, and several at once can wait for ever.
+    """
     batch = games.batch_shape
     count = math.prod(batch)
     inputs = [a.reshape(count, *a.shape[len(batch) :]) for a in (games.payoffs, *others)]
     size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
     if count <= _SMALL_CHUNK:
         size = min(size, _SMALL_CHUNK)
-    results = (_traced if is_traced(inputs) else _on_host)(kernel, size, inputs)
+    threads = min(machine.cores() + 1, _MOST_THREADS) if overlap else 1
+    results = (
+        _traced(kernel, size, inputs)
+        if is_traced(inputs)
+        else _on_host(kernel, size, inputs, threads)
+    )
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
 
 
@@ -88,7 +99,7 @@ def _shapes(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
         return _compiled(kernel).eval_shape(*chunk)
 
 
-def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
+def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array], threads: int) -> Any:
     inputs = [np.asarray(array) for array in inputs]
     inputs[0], count = as_typed(np.asarray(inputs[0])), len(inputs[0])
     if not np.isfinite(inputs[0]).all():
@@ -109,7 +120,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     # The first chunk compiles. The others overlap, since one is too small to keep all cores busy.
     starts = range(0, count, size)
     list(map(solve, starts[:1]))
-    with ThreadPoolExecutor(min(machine.cores() + 1, _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         list(pool.map(solve, starts[1:]))
     return results
 

@@ -61,13 +61,15 @@ def solve_paths(kernel: Kernel, games: GameBatch, *others: Array) -> Strategies:
     """A kernel's profiles. Games that it loses are tried again with more care, and then get NaN."""
     floats = max(4 * (sum(games.actions) ** 2 + games.n_players * math.prod(games.actions)), 1)
     floats = max(floats, 2**19 // _LANES)
-    ends = over_chunks(_attempt(kernel, _ATTEMPTS[0]), floats, games, *others)
+    ends = over_chunks(_attempt(kernel, _ATTEMPTS[0]), floats, games, *others, overlap=False)
     if is_traced(ends):
         return make_profile(ends)
     for attempt in _ATTEMPTS[1:]:
         if (lost := np.isnan(ends[0][..., 0])).any():
             again = (np.asarray(other)[lost] for other in others)
-            mended = over_chunks(_attempt(kernel, attempt), floats, games[lost], *again)
+            mended = over_chunks(
+                _attempt(kernel, attempt), floats, games[lost], *again, overlap=False
+            )
             for end, part in zip(ends, mended, strict=True):
                 end[lost] = part
     if count := np.isnan(ends[0][..., 0]).sum():
