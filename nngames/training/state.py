@@ -48,7 +48,7 @@ def stacks(settings: Settings) -> list[Members]:
     return found
 
 
-def init_state(settings: Settings, seed: Array) -> State:
+def init_state(settings: Settings, seed: int | Array) -> State:
     """The state before the first update."""
     keys = jax.random.split(Stream.WEIGHTS.key(seed), max(map(len, settings.turns)))
 
