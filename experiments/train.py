@@ -26,8 +26,9 @@ def main(overrides: list[str]) -> None:
     folder = local_path(_WORKDIR.value or default)
     reporting.check_before_training(settings, [folder], _REPORT.value)
 
+    chosen = devices.choose(settings)
     logging.getLogger("nngames").info(f"Training in {folder}")
-    nngames.train(settings, folder, devices=devices.choose(settings))
+    nngames.train(settings, folder, devices=chosen)
     if devices.finish() and _REPORT.value:
         with reporting.after_training(folder):
             reporting.show(report_run(folder, reporting.request(reuse=True)), folder)

@@ -4,7 +4,6 @@ Numbers stay text, so that 0.1 is exactly 1/10.
 """
 
 import json
-import re
 from typing import Any
 
 from nngames.errors import InputError
@@ -22,6 +21,7 @@ _ALIASES = {
     "title": "title name",
 }
 _MEANINGS = {alias: key for key, aliases in _ALIASES.items() for alias in aliases.split()}
+_ALWAYS_READ = ("title", "name", "row_actions", "col_actions")  # The others may be counts.
 _EXAMPLE = 'A game needs the two matrices, as in {"A": [[1]], "B": [[2]]}.'
 
 
@@ -34,7 +34,13 @@ def parse_json(text: str) -> Reading:
         raise InputError(f"Line {error.lineno}: This is not valid JSON. {error.msg}.") from None
     except RecursionError:
         raise InputError(_EXAMPLE) from None
-    return from_named(content if isinstance(content, dict) else {"": content})
+    if not isinstance(content, dict):
+        return from_named({"": content})
+    # Beside "A" and "B", or what `play --json` prints, other keys are remarks.
+    tables = ("A", "B", "C") if {"A", "B"} <= content.keys() else ("payoffs",)
+    if len(tables) > 1 or {"equilibria", "payoffs"} <= content.keys():
+        content = {k: v for k, v in content.items() if k in tables or k.lower() in _MEANINGS}
+    return from_named(content)
 
 
 def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -48,14 +54,13 @@ def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def from_named(content: dict[str, Any]) -> Reading:
     """The game among named values. Every list of lists must be part of it."""
-    about = unique(
-        [(_MEANINGS[k.lower()], v) for k, v in content.items() if k.lower() in _MEANINGS]
-    )
+    lowered = {key.lower(): value for key, value in content.items()}
+    about: dict[str, Any] = {}
+    for alias, meaning in _MEANINGS.items():
+        value = lowered.get(alias)
+        if value and (isinstance(value, list | tuple | dict) or alias in _ALWAYS_READ):
+            about.setdefault(meaning, value)
     others = {k: v for k, v in content.items() if k.lower() not in _MEANINGS}
-    if "equilibria" in others:  # What `play --json` prints.
-        others = {
-            k: v for k, v in others.items() if k in (("A", "B") if "A" in others else ("payoffs",))
-        }
     tables = {k: v for k, v in others.items() if len(_shape(v)) > 1 or k.upper() in ("A", "B")}
     if not tables:
         raise InputError(_EXAMPLE)
@@ -140,7 +145,7 @@ def _shape(value: Any) -> tuple[int, ...]:
 
 
 def _labels(given: Any) -> list[str]:
-    if given is None or (isinstance(given, str) and re.fullmatch(r"\d+", given)):  # A count.
+    if given is None:
         return []
     if not isinstance(given, list | tuple) or not all(isinstance(item, str) for item in given):
         raise InputError("Labels must be lists of strings or numbers.")
