@@ -70,7 +70,7 @@ def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None
 class _CountParser(flags.IntegerParser):
     def convert(self, argument: int | str) -> int:
         value = parse_number(argument) if isinstance(argument, str) else argument
-        return whole_number("It", value, 0)
+        return whole_number("It", value, self.lower_bound or 0)
 
 
 def count_flag(name: str, default: int | None, about: str, least: int = 0) -> flags.FlagHolder:
@@ -122,6 +122,12 @@ def _check_platforms() -> None:
             ) from None
 
 
+def _unless_left_by_a_failed_write(unraisable: Any) -> None:
+    """After a checkpoint fails, TensorStore's other writes report back to a loop that has gone."""
+    if str(unraisable.exc_value) != "Event loop is closed":
+        sys.__unraisablehook__(unraisable)
+
+
 def _set_up() -> None:
     if not flags.FLAGS["verbosity"].present:
         flags.FLAGS["verbosity"].parse("-3")  # Orbax would write pages of notes.
@@ -133,6 +139,7 @@ def _set_up() -> None:
         log.addHandler(_Notices())
         log.setLevel(level)
         log.propagate = False
+    sys.unraisablehook = _unless_left_by_a_failed_write
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
 

@@ -14,6 +14,7 @@ from nngames.evaluation.suite import ANALYSES, Options, check_partners
 from nngames.players import weights
 from nngames.report import output, ownership
 from nngames.runs.reporting import Request
+from nngames.solvers.batching import float64_device
 from nngames.training.settings import Settings
 
 _GAMES = count_flag("games", TEST_GAMES, "The number of test games.")
@@ -44,6 +45,7 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
     check_partners(shape, *partners)
     asked.options.names(shape, settings.network)
     if reports:
+        float64_device()
         for each in (shape, *asked.options.shapes):
             check_fits_memory(asked.options.games if each == shape else 1, each)
         for folder in filter(Path.is_dir, folders):

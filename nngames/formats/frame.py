@@ -163,7 +163,7 @@ def _header(
 def _is_list_of_labels(row: Row, rows: list[str], below_title: bool) -> bool:
     """Whether words with single spaces between them are labels, rather than a title or a name."""
     words = [cell.text for cell in row.cells]
-    if NAME.fullmatch(row.text) or _TITLE_WORDS.search(row.text):
+    if NAME.fullmatch(row.text) or _TITLE_WORDS.search(row.text) or row.text.endswith(("=", ":")):
         return False
     if row.cells[0].start > 0 or "\\" in row.text or all(len(word) == 1 for word in words):
         return True
@@ -226,16 +226,24 @@ def _check_labels(
     if header is None or header.cells[-1].is_label:
         return
     numeric = all(len(cells.payoffs(text)) == 1 for text in columns) and distinct(columns)
-    allowed = numeric and counts_up(columns) and (bool(rows) or columns[0] in ("0", "1"))
+    as_the_rows = bool(rows) and all(a == b for a, b in zip(rows, columns, strict=False))
+    counted = counts_up(columns) and (bool(rows) or columns[0] in ("0", "1"))
+    allowed = numeric and (counted or as_the_rows)
+    bracketed = all(text.startswith(("(", "[")) for text in columns)
     suspects = [t for t in columns if cells.payoffs(t) or cells.resembles_payoffs(t)]
     lone = len(columns) == 1 and bool(rows)  # Its corner may be the label of a damaged column.
-    damaged_row = certain and header.trailing(block.size) == 0 and block.size == 1 and suspects
+    damaged_row = (
+        certain
+        and header.trailing(block.size) == 0
+        and block.size == 1
+        and suspects
+        and not bracketed
+    )
     if (suspects and not certain and not allowed) or damaged_row:
         raise not_a_row(header, block)
     if lone and not certain:
         raise _crowded(block.body[0], block)
     pairs = [text for text in columns if len(cells.payoffs(text)) == block.size > 1]
-    as_the_rows = all(a == b for a, b in zip(rows, columns, strict=False))
     if pairs and not (as_the_rows or stand_out(header.cells[-len(columns) :], block.body[0])):
         raise not_a_row(header, block)
 

@@ -105,7 +105,9 @@ class Run:
         self._bad_since = {key: self._bad_since.get(key, self.last.step) for key in bad}
         for key, since in self._bad_since.items():
             where, patience = _COLLAPSE[key]
-            lasting = self.last.step >= min(since + patience, self.settings.steps)
+            # A very short run ends in the spike that games with no pure equilibrium go through.
+            ends = self.last.step == self.settings.steps and (not where or self.last.step >= 200)
+            lasting = ends or self.last.step >= since + patience
             if self._folder and lasting and not self._warned:
                 self._warned = True
                 mend = self._mend() if key == "max_regret" else _SATURATION_MEND

@@ -108,7 +108,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array], threads
         lambda s: np.empty((count, *s.shape[1:]), s.dtype), _shapes(kernel, size, inputs)
     )
     # Every chunk has one shape, so that the kernel compiles once.
-    device = _float64_device()
+    device = float64_device()
 
     def solve(start: int) -> None:
         chunk = [padded(array[start : start + size], size) for array in inputs]
@@ -125,7 +125,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array], threads
     return results
 
 
-def _float64_device() -> Any:
+def float64_device() -> Any:
     try:
         return jax.local_devices(backend="cpu" if jax.default_backend() == "tpu" else None)[0]
     except RuntimeError:

@@ -33,6 +33,9 @@ def test_each_sample_file_comes_out_as_expected(name):
 UNLABELLED = [
     "# Row\n4 0\n3 2\n# Column\n5 1\n-1 6",
     "Player 2\n5 1\n-1 6\nPlayer 1\n4 0\n3 2",
+    "A =\n4 0\n3 2\n\nB =\n5 1\n-1 6",
+    'Price,10,15\n10,"4,5","0,1"\n15,"3,-1","2,6"',
+    "       (2,0)  (0,2)\n(3,0)  4  0\n(0,3)  3  2\n\n       (2,0)  (0,2)\n(3,0)  5  1\n(0,3)  -1  6",
     "A:\n4 0\n3 2\n\nB:\n5 1\n-1 6",
     "Payoffs of player 1\n4, 0\n3, 2\n\nPayoffs of player 2\n5, 1\n-1, 6",
     "2 2\n4 0\n3 2\n\n5 1\n-1 6",
