@@ -38,6 +38,9 @@ def start() -> None:
     joined = _join_hosts()
     if not _cpu_devices_given():
         jax.config.update("jax_num_cpu_devices", _DEVICES.value or (1 if joined else cores()))
+    if joined and jax.default_backend() == "cpu":
+        # With jax 0.12, CPU hosts that take their programs from the cache can wait for ever.
+        jax.config.update("jax_enable_compilation_cache", False)
 
 
 def choose(settings: Settings, n_runs: int = 1) -> list[Any]:
