@@ -64,7 +64,7 @@ case ${1:-} in
     "$python" -m ruff check .
     "$python" -m ruff format --check .
     "$python" -m mypy
-    exec "$python" -m pytest --numprocesses=2 "$@"
+    exec "$python" -m pytest --numprocesses=2 --dist=worksteal "$@"
     ;;
   *)
     config=quick_2x2

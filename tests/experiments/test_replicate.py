@@ -29,6 +29,7 @@ def test_the_laptop_scale_keeps_the_method_and_the_total_decay():
         )
 
 
+@pytest.mark.slow
 def test_a_subset_is_reported_and_one_failure_loses_nothing(command, tmp_path):
     (tmp_path / "all").mkdir()
     (tmp_path / "all" / "online").write_text("in the way")

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 
 import nngames
 
@@ -12,6 +13,7 @@ def report(folder):
     return json.loads((folder / "report.json").read_text())
 
 
+@pytest.mark.slow
 def test_rules_compares_two_methods_over_their_snapshots(command, tiny_flags, tmp_path):
     out, _ = command("rules", "--seeds=0", "--games=64", *tiny_flags[1:])
     runs = report(tmp_path / "runs" / "rules")["runs"]
