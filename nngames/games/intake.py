@@ -46,14 +46,19 @@ def as_profile(profile: Any, games: GameBatch) -> Strategies:
             f"A profile for {shape_name(games.actions, '×')} games has shapes {wanted}, "
             f"not {' and '.join(str(list(s.shape)) for s in each[: games.n_players + 1])}."
         )
+    joint_batch_shape(games, "profile", *(s.shape[:-1] for s in each))
+    return make_profile(each)
+
+
+def joint_batch_shape(games: GameBatch, what: str, *shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """The batch shape of `games` broadcast with those of another argument, named `what`."""
     try:
-        np.broadcast_shapes(games.batch_shape, *(s.shape[:-1] for s in each))
+        return np.broadcast_shapes(games.batch_shape, *shapes)
     except ValueError:
         raise InputError(
-            f"The games have batch shape {list(games.batch_shape)} and the profile "
-            f"{list(each[0].shape[:-1])}. Give one profile, or one for each game."
+            f"The games have batch shape {list(games.batch_shape)} and the {what} "
+            f"{list(shapes[0])}. Give one {what}, or one for each game."
         ) from None
-    return make_profile(each)
 
 
 def as_key(key: Any) -> jax.Array:

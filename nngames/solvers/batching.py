@@ -13,6 +13,7 @@ import numpy as np
 from nngames import machine
 from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch, is_traced, namespace
+from nngames.games.intake import joint_batch_shape
 from nngames.games.numbers import as_typed
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
@@ -29,13 +30,10 @@ def over_games(kernel: Callable[..., Any], floats: int, games: GameBatch, *other
     return over_chunks(_vmapped(kernel), floats, games, *others)
 
 
-def over_chunks(
-    kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array, overlap: bool = True
-) -> Any:
+def over_chunks(kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array) -> Any:
     """`over_games` for a kernel that takes a leading axis of games itself.
 
-    A kernel that calls LAPACK must not `overlap` its chunks: on a CPU each call waits for XLA's
-    threads, and several at once can wait for ever.
+    Chunks overlap, so a kernel must make no batched LAPACK call: see `linear`.
     """
     batch = games.batch_shape
     count = math.prod(batch)
@@ -43,25 +41,13 @@ def over_chunks(
     size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
     if count <= _SMALL_CHUNK:
         size = min(size, _SMALL_CHUNK)
-    threads = min(machine.cores() + 1, _MOST_THREADS) if overlap else 1
-    results = (
-        _traced(kernel, size, inputs)
-        if is_traced(inputs)
-        else _on_host(kernel, size, inputs, threads)
-    )
+    results = (_traced if is_traced(inputs) else _on_host)(kernel, size, inputs)
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
 
 
-def broadcast_games(games: GameBatch, *shapes: tuple[int, ...]) -> GameBatch:
-    """`games`, repeated to match the batch shapes of other arguments."""
-    try:
-        batch = np.broadcast_shapes(games.batch_shape, *shapes)
-    except ValueError:
-        raise InputError(
-            f"The games have batch shape {list(games.batch_shape)} and another argument "
-            f"{list(shapes[0])}. Give one value, or one for each game."
-        ) from None
-    shape = (*batch, games.n_players, *games.actions)
+def broadcast_games(games: GameBatch, what: str, *shapes: tuple[int, ...]) -> GameBatch:
+    """`games`, repeated to match the batch shapes of another argument, named `what`."""
+    shape = (*joint_batch_shape(games, what, *shapes), games.n_players, *games.actions)
     return games.with_payoffs(namespace(games).broadcast_to(games.payoffs, shape))
 
 
@@ -99,9 +85,9 @@ def _shapes(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
         return _compiled(kernel).eval_shape(*chunk)
 
 
-def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array], threads: int) -> Any:
+def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     inputs = [np.asarray(array) for array in inputs]
-    inputs[0], count = as_typed(np.asarray(inputs[0])), len(inputs[0])
+    count = len(inputs[0])
     if not np.isfinite(inputs[0]).all():
         raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
     results = jax.tree.map(
@@ -112,6 +98,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array], threads
 
     def solve(start: int) -> None:
         chunk = [padded(array[start : start + size], size) for array in inputs]
+        chunk[0] = as_typed(np.asarray(chunk[0]))
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
             parts = jax.tree.leaves(_compiled(kernel)(*chunk))
         for result, part in zip(jax.tree.leaves(results), parts, strict=True):
@@ -120,7 +107,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array], threads
     # The first chunk compiles. The others overlap, since one is too small to keep all cores busy.
     starts = range(0, count, size)
     list(map(solve, starts[:1]))
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(min(machine.cores() + 1, _MOST_THREADS)) as pool:
         list(pool.map(solve, starts[1:]))
     return results
 

@@ -50,31 +50,40 @@ Kernel = Callable[..., Sequence[Array]]
 
 
 class _Homotopy(NamedTuple):
-    payoffs: jax.Array  # [N, a1, …, aN, games]
-    bonus: jax.Array  # [all actions, games]
+    payoffs: jax.Array  # [N, a1, …, aN, games]; or [1, …] if all players share one strategy.
+    bonus: Array  # [all actions, games]
     pace: jax.Array  # [N, games]; each player's (1 − τ)/τ, relative to the largest.
     smoothing: float
     is_logit: bool
+
+    @property
+    def shape(self) -> Shape:
+        """The actions of each strategy that is sought."""
+        return self.payoffs.shape[1 : 1 + len(self.payoffs)]
 
 
 def solve_paths(kernel: Kernel, games: GameBatch, *others: Array) -> Strategies:
     """A kernel's profiles. Games that it loses are tried again with more care, and then get NaN."""
     floats = max(4 * (sum(games.actions) ** 2 + games.n_players * math.prod(games.actions)), 1)
     floats = max(floats, 2**19 // _LANES)
-    ends = over_chunks(_attempt(kernel, _ATTEMPTS[0]), floats, games, *others, overlap=False)
+    ends = over_chunks(_attempt(kernel, _ATTEMPTS[0]), floats, games, *others)
     if is_traced(ends):
         return make_profile(ends)
     for attempt in _ATTEMPTS[1:]:
         if (lost := np.isnan(ends[0][..., 0])).any():
             again = (np.asarray(other)[lost] for other in others)
-            mended = over_chunks(
-                _attempt(kernel, attempt), floats, games[lost], *again, overlap=False
-            )
+            mended = over_chunks(_attempt(kernel, attempt), floats, games[lost], *again)
             for end, part in zip(ends, mended, strict=True):
                 end[lost] = part
-    if count := np.isnan(ends[0][..., 0]).sum():
-        logging.getLogger("nngames").warning(f"Lost the path in {count} games, which get NaN.")
     return make_profile(ends)
+
+
+def warn_if_lost(profile: Strategies) -> Strategies:
+    """The profile from `solve_paths`, after a warning if some game has none."""
+    if not is_traced(profile) and (count := np.isnan(profile[0][..., 0]).sum()):
+        games = "1 game, which gets" if count == 1 else f"{count} games, which get"
+        logging.getLogger("nngames").warning(f"Lost the path in {games} NaN.")
+    return profile
 
 
 @functools.cache
@@ -85,16 +94,13 @@ def _attempt(kernel: Kernel, attempt: Attempt) -> Kernel:
 def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> Sequence[Array]:
     """The logit equilibria of games `[count, N, a1, …, aN]`."""
     games = GameBatch(payoffs, payoffs.shape[1])
-    unit, shape = in_unit_range(games), games.actions
+    unit = in_unit_range(games)
     half_ranges = jnp.ptp(payoffs / 2, games.cell_axes).T
     widest = half_ranges.max(0)
     pace = jnp.where(half_ranges > 0, jnp.maximum(half_ranges / widest, 1e-100), 1)
     limit = _LIMIT / pace.min(0)
     wanted = jnp.where(widest > 0, precision * widest * 2, 0)
-    bonus = -1e-9 * attempt.blur * _costs(shape)
-    homotopy = _Homotopy(jnp.moveaxis(unit.payoffs, 0, -1), bonus, pace, 1, True)
-    a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + jnp.zeros_like(limit)
-    profile, arrived = _follow(homotopy, a - 1 / a, jnp.minimum(wanted, limit), attempt.care)
+    profile, arrived = _follow_logit(attempt, unit.payoffs, pace, jnp.minimum(wanted, limit))
 
     # Short of the limit, play must be the logit response to itself.
     precisions = (jnp.minimum(wanted, limit) * pace)[..., None]
@@ -106,6 +112,23 @@ def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> 
     is_nash = largest(regrets(unit, profile)) < _LARGEST_REGRET
     sound = jnp.where(wanted < limit, off < 1e-6 + 1e-12 * wanted, is_nash)
     return [jnp.where((arrived & sound)[:, None], s, jnp.nan) for s in profile]
+
+
+def symmetric_logit_kernel(attempt: Attempt, payoffs: jax.Array) -> Sequence[Array]:
+    """The strategy that all share at the limit of the symmetric branch, for payoffs in [0, 1]."""
+    pace = jnp.ones((1, len(payoffs)))
+    (strategy,), arrived = _follow_logit(attempt, payoffs[:, :1], pace, _LIMIT * pace[0])
+    return [jnp.where(arrived[:, None], strategy, jnp.nan)]
+
+
+def _follow_logit(
+    attempt: Attempt, payoffs: Array, pace: jax.Array, odds: jax.Array
+) -> tuple[Strategies, jax.Array]:
+    shape = payoffs.shape[2 : 2 + len(pace)]
+    bonus = -1e-9 * attempt.blur * _costs(shape)
+    homotopy = _Homotopy(jnp.moveaxis(payoffs, 0, -1), bonus, pace, 1, True)
+    a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + jnp.zeros_like(odds)
+    return _follow(homotopy, a - 1 / a, odds, attempt.care)
 
 
 def tracing_kernel(attempt: Attempt, payoffs: jax.Array, *prior: jax.Array) -> Sequence[Array]:
@@ -147,7 +170,7 @@ def _follow(
     chances = _unpack(homotopy, end[:-1], end[-1])[0]
     if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
         chances = jnp.where(chances > 1e-11, chances, 0)
-    each = _split(chances, homotopy.payoffs.shape[1:-1])
+    each = _split(chances, homotopy.shape)
     nearly = (odds >= _LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
     return tuple((own / own.sum(0)).T for own in each), arrived | nearly
 
@@ -155,7 +178,7 @@ def _follow(
 def _unpack(homotopy: _Homotopy, alpha: jax.Array, parameter: jax.Array) -> tuple[jax.Array, ...]:
     """Each action's probability, slack and τ."""
     each = 1 / (1 + homotopy.pace * jnp.expm1(_STRETCH * parameter))
-    tau = jnp.repeat(each, np.array(homotopy.payoffs.shape[1:-1]), 0)
+    tau = jnp.repeat(each, np.array(homotopy.shape), 0)
     product = homotopy.smoothing * tau
     larger = (abs(alpha) + jnp.sqrt(jnp.maximum(alpha**2 + 4 * product, 0))) / 2
     a = jnp.where(alpha > 0, larger, product / larger)
@@ -165,7 +188,7 @@ def _unpack(homotopy: _Homotopy, alpha: jax.Array, parameter: jax.Array) -> tupl
 
 def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
     """For each player: its probabilities' sum less 1, and each action's value less the first's."""
-    shape = homotopy.payoffs.shape[1:-1]
+    shape = homotopy.shape
     chance, slack, tau, a = jax.lax.optimization_barrier(_unpack(homotopy, point[:-1], point[-1]))
     pace = jnp.repeat(homotopy.pace, np.array(shape), 0)
     tau_slope = -_STRETCH * tau * (1 + (pace - 1) * tau)
@@ -197,6 +220,10 @@ def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array
 def _cross_payoffs(payoffs: jax.Array, profile: list[jax.Array]) -> tuple[jax.Array, jax.Array]:
     """Each action's payoff against each action of another player, and against the profile."""
     n, games = len(profile), payoffs.shape[-1]
+    if n == 1:  # Each of the others plays this strategy too, and adds alike to the slopes.
+        others = payoffs.ndim - 3
+        table = functools.reduce(_dot, profile * (others - 1), payoffs[0])
+        return others * table, _dot(table, profile[0])
     blocks = [[jnp.zeros((len(own), len(other), games)) for other in profile] for own in profile]
     for i, j in itertools.permutations(range(n), 2):
         table = payoffs[i]

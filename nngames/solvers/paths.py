@@ -12,6 +12,8 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
+from nngames.solvers.linear import solve_linear
+
 # From points [n + 1, curves] to H [n, curves], its Jacobian [n, n + 1, curves], and the room [n,
 # curves] of each unknown: the curve may turn sharply within that distance, where the unknown is 0.
 System = Callable[[jax.Array], tuple[jax.Array, jax.Array, jax.Array]]
@@ -73,7 +75,7 @@ def _newton(system: System, point: jax.Array, across: jax.Array) -> tuple[jax.Ar
     sides = jnp.concatenate(
         [jnp.stack([-residual, zero], 1), jnp.stack([zero[:1], zero[:1] + 1], 1)]
     )
-    solutions, sign, log_det = _solve(matrix, sides)
+    solutions, sign, log_det = solve_linear(matrix, sides)
     size = _norm(solutions[:, 1])
     return (
         _norm(residual),
@@ -83,19 +85,6 @@ def _newton(system: System, point: jax.Array, across: jax.Array) -> tuple[jax.Ar
         sign,
         log_det + jnp.log(size),
     )
-
-
-def _solve(matrix: jax.Array, sides: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
-    """Solutions `[n, k, curves]`, and the determinants' signs and logarithms."""
-    factors, pivots, order = jax.lax.linalg.lu(jnp.moveaxis(matrix, -1, 0))
-    solutions = jnp.take_along_axis(jnp.moveaxis(sides, -1, 0), order[..., None], 1)
-    for lower in (True, False):
-        solutions = jax.lax.linalg.triangular_solve(
-            factors, solutions, left_side=True, lower=lower, unit_diagonal=lower
-        )
-    diagonal = jnp.diagonal(factors, axis1=1, axis2=2)
-    signs = jnp.where(pivots == jnp.arange(len(matrix)), 1, -1) * jnp.sign(diagonal)
-    return jnp.moveaxis(solutions, 0, -1), signs.prod(1), jnp.log(abs(diagonal)).sum(1)
 
 
 def _advance(

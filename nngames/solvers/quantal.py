@@ -8,7 +8,7 @@ from nngames.errors import InputError
 from nngames.games.arrays import Strategies, is_traced, namespace
 from nngames.games.intake import as_batch
 from nngames.solvers.batching import broadcast_games
-from nngames.solvers.homotopy import logit_kernel, solve_paths
+from nngames.solvers.homotopy import logit_kernel, solve_paths, warn_if_lost
 
 
 def logit(games: Any, precision: Any = None) -> Strategies:
@@ -25,6 +25,6 @@ def logit(games: Any, precision: Any = None) -> Strategies:
         if given.dtype.kind not in "iuf" or not (given >= 0).all():
             raise InputError("A precision is a number that is at least 0. None gives the limit.")
         precision = given.astype(np.float64)
-    batch = broadcast_games(batch, precision.shape)
+    batch = broadcast_games(batch, "precision", precision.shape)
     precision = namespace(precision).broadcast_to(precision, batch.batch_shape)
-    return solve_paths(logit_kernel, batch, precision)
+    return warn_if_lost(solve_paths(logit_kernel, batch, precision))

@@ -25,7 +25,7 @@ from nngames.games.intake import as_batch, as_key, as_profile
 from nngames.games.shapes import whole_number
 from nngames.solvers.batching import broadcast_games, first_least, over_games
 from nngames.solvers.bimatrix.tracing import trace_by_pivoting
-from nngames.solvers.homotopy import solve_paths, tracing_kernel
+from nngames.solvers.homotopy import solve_paths, tracing_kernel, warn_if_lost
 
 
 def trace(games: Any, prior: Any = None) -> Strategies:
@@ -36,11 +36,11 @@ def trace(games: Any, prior: Any = None) -> Strategies:
     """
     batch = as_batch(games)
     prior = uniform_play(batch) if prior is None else _as_prior(prior, batch)
-    batch = broadcast_games(batch, *(s.shape[:-1] for s in prior))
+    batch = broadcast_games(batch, "prior", *(s.shape[:-1] for s in prior))
     prior = [namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in prior]
     if batch.n_players == 2:
         return trace_by_pivoting(batch, prior)
-    return solve_paths(tracing_kernel, batch, *prior)
+    return warn_if_lost(solve_paths(tracing_kernel, batch, *prior))
 
 
 def trace_random_priors(games: Any, key: jax.Array, n_priors: int = 200) -> Strategies:
