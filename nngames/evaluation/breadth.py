@@ -17,7 +17,7 @@ from nngames.players.players import Players
 _USUAL = parse_shapes("2x2,3x3,4x4,5x5,3x7,10x10,16x16,32x32,2x2x2,3x3x3,5x5x5,2x2x2x2")
 _MOST_ACTIONS = 2**17  # Over all the test games of one shape.
 _UNLEARNED_GAMES = 2**10
-_MOST_SOLVED_CELLS = 25
+_MOST_SELECTION_CELLS = 25  # Listing a larger game's equilibria would outlast all the rest.
 
 
 def usual_shapes(players: Players) -> list[Shape]:
@@ -38,12 +38,13 @@ def across_shapes(
             "benchmark": mean(max_regret(games, uniform_play(games))),
             **regret_by_group(concept, games),
         }
-        if lists_all_equilibria(shape) and math.prod(shape) <= _MOST_SOLVED_CELLS:
+        if lists_all_equilibria(shape) and math.prod(shape) <= _MOST_SELECTION_CELLS:
             own["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]
         if players and plays_any_shape(players.network):
             network, few = players.network, games[:_UNLEARNED_GAMES]
             rounds, searches = network.search_rounds or network.rounds, network.search_rounds > 0
-            own["same_rounds"] = without_learning(few, rounds, searches)
-            own["same_scorings"] = without_learning(few, rounds * network.candidates, searches)
+            own["same_rounds"] = own["same_scorings"] = without_learning(few, rounds, searches)
+            if network.candidates > 1:
+                own["same_scorings"] = without_learning(few, rounds * network.candidates, searches)
         numbers[shape_name(shape)] = own
     return numbers

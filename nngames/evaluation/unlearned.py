@@ -2,92 +2,61 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
 
-import jax
 import numpy as np
 
-from nngames.evaluation.statistics import Numbers
-from nngames.games.arrays import Array, GameBatch, Strategies, largest, uniform_play, view
-from nngames.games.regret import regret
+from nngames.evaluation.playing import on_host
+from nngames.evaluation.statistics import Numbers, mean
+from nngames.games.arrays import Array, GameBatch, largest, uniform_play, view
+from nngames.games.regret import max_regret, regret
 from nngames.games.sampling import Stream, sample_games
 from nngames.games.shapes import rotated
 from nngames.games.transforms import in_unit_range
+from nngames.solvers.no_regret import regret_matching
 
 _TUNING_GAMES = 64
-Method = Callable[["_Scorer"], Iterator[Strategies]]
-
-
-class _Scorer:
-    """Gives each action's payoff, on payoffs scaled to [0, 1]."""
-
-    def __init__(self, games: GameBatch) -> None:
-        self.start = tuple(s.astype(np.float32) for s in uniform_play(games))
-        self._own = [np.ascontiguousarray(own) for own in view(in_unit_range(games))]
-
-    def __call__(self, profile: Strategies) -> list[Array]:
-        def against(table: np.ndarray, other: Array) -> np.ndarray:
-            return table.reshape(len(other), -1, other.shape[-1]) @ np.asarray(other)[..., None]
-
-        return [
-            functools.reduce(against, rotated(tuple(profile), i)[:0:-1], own)[..., 0]
-            for i, own in enumerate(self._own)
-        ]
-
-
-def regret_matching(power: float, optimism: float, score: _Scorer) -> Iterator[Strategies]:
-    """Regret matching⁺, perhaps predictive, averaged with weight round^power."""
-    play = average = score.start
-    totals, weights = [0 * s for s in play], 0.0
-    for count in itertools.count(1):
-        gains = [u - (u * s).sum(-1, keepdims=True) for u, s in zip(score(play), play, strict=True)]
-        totals = [np.maximum(t + g, 0) for t, g in zip(totals, gains, strict=True)]
-        drives = [
-            np.maximum(t + optimism * g, 0) + 1e-12 for t, g in zip(totals, gains, strict=True)
-        ]
-        play = tuple(d / d.sum(-1, keepdims=True) for d in drives)
-        weights += count**power
-        yield (average := _towards(average, play, count**power / weights))
-
-
-def fictitious_play(temperature: float, speed: float, score: _Scorer) -> Iterator[Strategies]:
-    """Beliefs move towards a logit reply to them, by speed / (round + speed)."""
-    beliefs = score.start
-    for count in itertools.count(1):
-        odds = [np.exp((u - u.max(-1, keepdims=True)) / temperature) for u in score(beliefs)]
-        replies = tuple(o / o.sum(-1, keepdims=True) for o in odds)
-        yield (beliefs := _towards(beliefs, replies, speed / (count + speed)))
-
-
-_GRIDS: dict[str, list[Method]] = {
-    "regret_matching": [
-        functools.partial(regret_matching, *each) for each in itertools.product((1, 3, 8), (0, 1))
-    ],
-    "fictitious_play": [
-        functools.partial(fictitious_play, *each)
-        for each in itertools.product((0.003, 0.01, 0.03), (1, 2, 5))
-    ],
-}
+_TEMPERATURES_AND_SPEEDS = list(itertools.product((0.003, 0.01, 0.03), (1, 2, 5)))
 
 
 def without_learning(games: GameBatch, rounds: int, keep_best: bool) -> Numbers:
-    """Each method's mean MaxReg, with the settings that do best on held-out games of this shape.
+    """The mean MaxReg of regret matching, which needs no tuning, and of fictitious play.
 
-    With `keep_best` a method gives its best profile so far, as a solver that searches does.
+    The latter gets the settings that do best on held-out games of this shape. With `keep_best` it
+    gives its best profile so far, as a solver that searches does.
     """
-    drawn = sample_games(Stream.VALIDATION.key(), _TUNING_GAMES, games.actions)
-    tuning = _Scorer(games.with_payoffs(np.asarray(jax.tree.leaves(drawn)[0])))
-
-    def mean_regret(score: _Scorer, method: Method) -> float:
-        profiles = itertools.islice(method(score), 0 if keep_best else rounds - 1, rounds)
-        each = (largest(map(regret, score(profile), profile)) for profile in profiles)
-        return float(functools.reduce(np.minimum, each).mean())
-
+    tuning = on_host(sample_games(Stream.VALIDATION.key(), _TUNING_GAMES, games.actions))
+    tuned = min(
+        _TEMPERATURES_AND_SPEEDS, key=lambda s: _fictitious_play(tuning, rounds, keep_best, *s)
+    )
     return {
-        name: mean_regret(_Scorer(games), min(grid, key=functools.partial(mean_regret, tuning)))
-        for name, grid in _GRIDS.items()
+        "regret_matching": mean(max_regret(games, regret_matching(games, rounds))),
+        "fictitious_play": _fictitious_play(games, rounds, keep_best, *tuned),
     }
 
 
-def _towards(old: Strategies, new: Strategies, weight: float) -> Strategies:
-    return tuple(a + weight * (b - a) for a, b in zip(old, new, strict=True))
+def _fictitious_play(
+    games: GameBatch, rounds: int, keep_best: bool, temperature: float, speed: float
+) -> float:
+    """Mean MaxReg when beliefs move towards a logit reply to them, by speed / (round + speed)."""
+    tables = [np.ascontiguousarray(own) for own in view(in_unit_range(games))]
+    beliefs = [s.astype(np.float32) for s in uniform_play(games)]
+    payoffs, regrets = _action_payoffs(tables, beliefs), []
+    for count in range(1, rounds + 1):
+        for belief, own in zip(beliefs, payoffs, strict=True):
+            odds = np.exp((own - own.max(-1, keepdims=True)) / temperature)
+            belief += speed / (count + speed) * (odds / odds.sum(-1, keepdims=True) - belief)
+        payoffs = _action_payoffs(tables, beliefs)
+        regrets.append(largest(map(regret, payoffs, beliefs)))
+    return float(np.mean(np.min(regrets, 0) if keep_best else regrets[-1]))
+
+
+def _action_payoffs(tables: list[np.ndarray], profile: list[Array]) -> list[Array]:
+    """By matrix products, which in NumPy are much faster than `payoffs_against`."""
+
+    def against(table: np.ndarray, other: Array) -> np.ndarray:
+        return table.reshape(len(other), -1, other.shape[-1]) @ np.asarray(other)[..., None]
+
+    return [
+        functools.reduce(against, rotated(tuple(profile), i)[:0:-1], own)[..., 0]
+        for i, own in enumerate(tables)
+    ]

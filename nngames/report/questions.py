@@ -12,6 +12,7 @@ RULE_NAMES = {
     "level_1": "Level 1",
     "level_2": "Level 2",
     "potential": "The nearest potential",
+    "uniform": "Uniform play, a control",
     "true_potential": "The potential, where there is one",
 }
 THRESHOLDS = {
@@ -44,9 +45,10 @@ def shapes(r: Results) -> Iterator[Table]:
         yield Table(
             "without_learning",
             "Against methods that learn nothing",
-            "Mean MaxReg of regret matching (RM) and smoothed fictitious play (FP), tuned for each "
-            "shape on other games. They get the network's rounds, and then a round for each "
-            "candidate that it scores. Against a solver that keeps its best profile, so do they.",
+            "Mean MaxReg of alternating, predictive regret matching⁺ (RM), and of smoothed "
+            "fictitious play (FP) tuned for each shape on other games. They get the network's "
+            "rounds, and then a round for each candidate that it scores. Against a solver that "
+            "keeps its best profile, so does FP.",
             ["Network", "RM", "FP", "RM, longer", "FP, longer"],
             rows("all.mean", *(f"same_{k}.{m}" for k in ("rounds", "scorings") for m in methods)),
         )

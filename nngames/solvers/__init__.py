@@ -3,6 +3,7 @@
 from nngames.solvers.dominated import Dominance, PerAction, dominance, rationalizable
 from nngames.solvers.enumeration import equilibria
 from nngames.solvers.listing import Equilibria
+from nngames.solvers.no_regret import regret_matching
 from nngames.solvers.quantal import logit
 from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
@@ -25,6 +26,7 @@ __all__ = [
     "payoff_dominant",
     "potential_maximum",
     "rationalizable",
+    "regret_matching",
     "replicator",
     "solve",
     "trace",
