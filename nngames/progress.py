@@ -1,8 +1,11 @@
 """Progress on standard error: a bar on a terminal, and plain lines elsewhere."""
 
+import contextlib
 import sys
+import threading
 import time
 from collections import deque
+from collections.abc import Iterator
 
 from tqdm import tqdm
 
@@ -35,6 +38,24 @@ class Heartbeat:
         if (now := time.monotonic()) >= self._due:
             print(f"{status} ({duration(now - self._began)})", file=sys.stderr, flush=True)
             self._due = now + _SECONDS_BETWEEN_LINES
+
+    @contextlib.contextmanager
+    def during(self, status: str) -> Iterator[None]:
+        """Beats from another thread, for work that cannot pause to report, such as compiling."""
+        done = threading.Event()
+
+        def keep_beating() -> None:
+            while not done.wait(0.5):
+                self(status)
+
+        self(status)
+        thread = threading.Thread(target=keep_beating, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
 
 
 class Pace:

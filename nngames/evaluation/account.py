@@ -9,7 +9,7 @@ from nngames.games.game import Game
 from nngames.games.regret import max_regret, regrets
 from nngames.games.transforms import normalise
 from nngames.players.players import Players
-from nngames.solvers.display import written
+from nngames.solvers.display import written, written_strategy
 from nngames.solvers.exact.profiles import unit_floats
 from nngames.solvers.solution import Equilibrium, Solution
 
@@ -59,10 +59,11 @@ def _equilibrium(equilibrium: Equilibrium | None) -> Numbers | None:
         return None
     exact = equilibrium.exact
     return {
-        **_by_player([written(s, exact) for s in equilibrium.strategies], "strategies"),
+        **_by_player([written_strategy(s, exact) for s in equilibrium.strategies], "strategies"),
         "payoffs": written(equilibrium.payoffs, exact),
         "exact": exact,
         "risk_dominant": equilibrium.risk_dominant,
         "payoff_dominant": equilibrium.payoff_dominant,
         "utilitarian": equilibrium.utilitarian,
+        "symmetric": equilibrium.symmetric,
     }

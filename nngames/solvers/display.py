@@ -6,16 +6,28 @@ from typing import TYPE_CHECKING
 
 from nngames.games.game import Game
 from nngames.markup import aligned, html_table, printable
+from nngames.solvers.exact.profiles import decimal_places
 
 if TYPE_CHECKING:
     from nngames.solvers.solution import Equilibrium, Solution
 
 _WIDEST = 120
+_DIGITS = 10
+_UNSETTLED = "floating point could not settle it in a game of this size, or with these payoffs."
 
 
 def written(values: Sequence[Fraction], exact: bool) -> list[str]:
     """Fractions where they are exact, and otherwise decimals."""
-    return [str(value) if exact else f"{float(value):.10g}" for value in values]
+    return [str(value) if exact else f"{float(value):.{_DIGITS}g}" for value in values]
+
+
+def written_strategy(strategy: Sequence[Fraction], exact: bool) -> list[str]:
+    """Rounded probabilities all get the places that the smallest needs, so that none looks pure."""
+    if exact:
+        return written(strategy, exact)
+    places = decimal_places(strategy, _DIGITS)
+    digits = (f"{round(p * 10**places):0{places + 1}d}" for p in strategy)
+    return [f"{text[0]}.{text[1:]}".rstrip("0").rstrip(".") for text in digits]
 
 
 def mixture(labels: Sequence[str], weights: Sequence[str]) -> str:
@@ -29,14 +41,14 @@ def solution_text(game: Game, solution: "Solution") -> str:
     table = aligned(lines, numeric=False)
     if max(map(len, table.splitlines())) > _WIDEST:  # One block for each instead.
         table = "\n".join(
-            f"#{number}  {marks}\n" + "\n".join(map("  {}: {}".format, lines[0][1:], cells))
+            "\n".join(
+                [f"#{number}  {marks}".rstrip(), *map("  {}: {}".format, lines[0][1:], cells)]
+            )
             for number, *cells, marks in lines[1:]
         )
     remarks = _remarks(solution)
     if solution.logit is None:
-        remarks.append(
-            "No logit equilibrium is shown: the game is too large, or its path was lost."
-        )
+        remarks.append(f"The logit limit is not marked: {_UNSETTLED}")
     elif solution.logit not in solution.equilibria:
         ends = " | ".join(_strategies(game, solution.logit))
         remarks.append(f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}.")
@@ -53,9 +65,10 @@ def solution_html(game: Game, solution: "Solution") -> str:
 
 def _heading(game: Game, solution: "Solution") -> str:
     count, two = len(solution.equilibria), len(game.shape) == 2
-    if two and not solution.enumerated:
+    if two and not solution.enumerated and solution.equilibria == (solution.traced,):
         return "The traced equilibrium" + ("" if solution.exact else ", in floating point")
-    heading = f"{count} {'extreme ' * two}equilibria" if count > 1 else "One equilibrium"
+    extreme = "extreme " * (two and solution.enumerated)
+    heading = f"{count} {extreme}equilibria" if count > 1 else "One equilibrium"
     return heading + ("" if solution.enumerated else ". The list may be incomplete")
 
 
@@ -67,6 +80,7 @@ def _lines(game: Game, solution: "Solution", logit: "Equilibrium | None") -> lis
             "payoff dominant": e.payoff_dominant,
             "utilitarian": e.utilitarian,
             "logit limit": e == logit,
+            "symmetric": e.symmetric,
             "rounded": not e.exact,
         }
         payoffs, met = written(e.payoffs, e.exact), (text for text, on in marks.items() if on)
@@ -75,7 +89,7 @@ def _lines(game: Game, solution: "Solution", logit: "Equilibrium | None") -> lis
 
 
 def _strategies(game: Game, equilibrium: "Equilibrium") -> list[str]:
-    weights = (written(strategy, equilibrium.exact) for strategy in equilibrium.strategies)
+    weights = (written_strategy(s, equilibrium.exact) for s in equilibrium.strategies)
     return list(map(mixture, game.actions, weights))
 
 
@@ -89,9 +103,10 @@ def _remarks(solution: "Solution") -> list[str]:
         remarks.append(f"There are {len(solution.continua) - len(remarks)} more such sets.")
     if solution.risk_dominance_tied:
         remarks.append("Risk dominance is tied: where tracing ends depends on how a tie is broken.")
-    if solution.equilibria[0].further:
-        unless = "" if solution.exact else ", unless marked as rounded"
-        remarks.append(f"These equilibria are exact{unless}. The marks come from floating point.")
+    if solution.traced is None:
+        remarks.append(f"Risk dominance is not marked: {_UNSETTLED}")
+    if not solution.exact:
+        remarks.append("Rounded equilibria were checked against the exact payoffs before rounding.")
     return remarks
 
 

@@ -61,11 +61,11 @@ def test_eight_by_eight_coordination_has_an_equilibrium_for_each_support():
     assert sum(e.risk_dominant for e in solution.equilibria) == 8
 
 
-@pytest.mark.parametrize(("n", "exact"), [(13, True), (41, False)])
-def test_large_games_get_the_traced_equilibrium(n, exact):
+@pytest.mark.parametrize("n", [13, 41])
+def test_large_games_get_the_traced_equilibrium(n):
     game = np.random.default_rng(0).integers(-9, 10, size=(2, n, n))
     solution = nngames.solve(Game.from_matrices(*game))
-    assert (solution.enumerated, solution.exact, len(solution.equilibria)) == (False, exact, 1)
+    assert (solution.enumerated, solution.exact, len(solution.equilibria)) == (False, True, 1)
     profile = (np.array(solution.traced.row, float), np.array(solution.traced.col, float))
     assert nngames.max_regret(game, profile) < 1e-9
 

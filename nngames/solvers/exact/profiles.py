@@ -1,16 +1,21 @@
-"""Exact arithmetic on the profiles of one game, and the way back to it from floats."""
+"""Exact arithmetic on the profiles of one game, and the ways to floats and to decimals."""
 
 import functools
+import itertools
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from nngames.games.arrays import GameBatch, Strategies
+from nngames.games.arrays import GameBatch
 from nngames.games.game import Game
 from nngames.games.shapes import rotated
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.exact.pivoting import Exact
+from nngames.solvers.exact.surds import Real, Surd
+
+_DIGITS = 30  # The significant digits of a rounded equilibrium's smallest probabilities.
 
 
 def unit_floats(game: Game) -> GameBatch:
@@ -25,40 +30,58 @@ def shifted_floats(game: Game) -> GameBatch:
     return GameBatch(payoffs, len(game.shape))
 
 
+def own_first(game: Game, player: int) -> np.ndarray:
+    """A player's exact payoffs, indexed by its own action and then by those of the next players."""
+    return np.asarray(GameBatch(game.payoffs, len(game.shape)).own_first(player))
+
+
+def pure_profile(game: Game, cell: Iterable[int]) -> Exact:
+    each = zip(cell, game.shape, strict=True)
+    return tuple(tuple(Fraction(int(i == action)) for i in range(n)) for action, n in each)
+
+
 def expected(game: Game, profile: Exact) -> tuple[Fraction, ...]:
     """Each player's payoff."""
-    return tuple(_against(game.payoffs, profile))
+    return tuple(against(game.payoffs, profile))
 
 
-def from_floats(game: Game, profile: Strategies) -> tuple[Exact, bool]:
-    """A nearby profile of small fractions that is exactly an equilibrium, or else decimals."""
-    for denominator in (10**3, 10**6):
-        near = tuple(tuple(Fraction(p).limit_denominator(denominator) for p in s) for s in profile)
-        off = max(abs(np.array(a, float) - b).max() for a, b in zip(near, profile, strict=True))
-        if off < 1e-6 and _is_equilibrium(game, near):
-            return near, True
-    return decimals(profile), False
+def action_payoffs(game: Game, profile: Exact, player: int) -> np.ndarray:
+    """The payoff of each of a player's actions against the others' strategies."""
+    return against(own_first(game, player), rotated(profile, player)[1:])
 
 
-def decimals(profile: Strategies) -> Exact:
-    return tuple(tuple(Fraction(f"{p:.12f}") for p in strategy) for strategy in profile)
+def is_equilibrium(game: Game, profile: Exact) -> bool:
+    def best_responds(player: int) -> bool:
+        payoffs, strategy = action_payoffs(game, profile, player), profile[player]
+        return sum(strategy) == 1 and (payoffs[np.flatnonzero(strategy)] == payoffs.max()).all()
+
+    return all(map(best_responds, range(len(profile))))
 
 
-def _is_equilibrium(game: Game, profile: Exact) -> bool:
-    batch = GameBatch(game.payoffs, len(profile))
-    for i, strategy in enumerate(profile):
-        if sum(strategy) != 1:
-            return False
-        payoffs = _against(batch.own_first(i), rotated(profile, i)[1:])
-        if any(p and u < payoffs.max() for p, u in zip(strategy, payoffs, strict=True)):
-            return False
-    return True
-
-
-def _against(payoffs: Any, strategies: Exact) -> np.ndarray:
+def against(payoffs: np.ndarray, strategies: Sequence[Sequence[Any]]) -> np.ndarray:
     """The expectation over the last axes, skipping unused actions."""
 
-    def average(table: np.ndarray, strategy: tuple[Fraction, ...]) -> Any:
-        return sum(p * table[..., action] for action, p in enumerate(strategy) if p)
+    def average(table: np.ndarray, strategy: Sequence[Any]) -> Any:
+        return sum(table[..., action] * p for action, p in enumerate(strategy) if p)
 
     return functools.reduce(average, strategies[::-1], payoffs)
+
+
+def approximate(value: Real) -> Fraction:
+    """A fraction as it is, and a surd to more digits than rounding keeps."""
+    return value.approximate(2 * _DIGITS) if isinstance(value, Surd) else value
+
+
+def rounded(strategy: Sequence[Real]) -> tuple[Fraction, ...]:
+    """Decimals that sum to 1."""
+    values = list(map(approximate, strategy))
+    places = decimal_places(values, _DIGITS)
+    decimals = [round(value, places) for value in values]
+    decimals[values.index(max(values))] += 1 - sum(decimals)
+    return tuple(decimals)
+
+
+def decimal_places(strategy: Sequence[Fraction], digits: int) -> int:
+    """How many give the smallest probability that is not zero so many significant digits."""
+    smallest = min(filter(None, strategy))
+    return digits + next(zeros for zeros in itertools.count() if smallest * 10 ** (zeros + 1) >= 1)

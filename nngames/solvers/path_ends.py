@@ -1,0 +1,129 @@
+"""Where tracing and the logit equilibria lead in one game, as far as floating point can tell.
+
+The batch kernels measure everything against a player's range of payoffs. Beside a huge payoff they
+can miss the small ones, and end at no equilibrium or at the wrong one. So an end counts only if
+the exact payoffs confirm it, and is otherwise `None`.
+"""
+
+import functools
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from nngames.games.arrays import GameBatch, Strategies, uniform_play
+from nngames.games.game import Game
+from nngames.progress import Heartbeat
+from nngames.solvers.exact import profiles
+from nngames.solvers.exact.verification import FARTHEST, Verified, gap, verify
+from nngames.solvers.homotopy import logit_kernel, solve_paths, tracing_kernel
+from nngames.solvers.tracing import trace
+
+MOST_PATH_ACTIONS = 80  # Of all players together, for exact tracing and for a curved path.
+# The least differences between payoffs, as shares of their range, that the kernels respect:
+_ABOVE_TIE_BREAKS = 1e-4  # Larger than the costs that break ties in tracing.
+_ABOVE_THE_LIMIT = 1e-8  # Settled by the point at which a curved path stops.
+_ABOVE_ROUNDING = 1e-10  # No tie to pivoting in floats.
+_SAME = 1e-5
+
+
+class PathEnds:
+    """`known` are equilibria found in other ways, and with `are_all` there is no other."""
+
+    def __init__(self, game: Game, known: Iterable[Verified], are_all: bool, beat: Heartbeat):
+        self._game, self._known, self._are_all, self._beat = game, list(known), are_all, beat
+
+    @functools.cached_property
+    def traced(self) -> Verified | None:
+        """The end of tracing from the uniform prior."""
+        if certain := self._only_one() or self._first_replies():
+            return certain
+        two = len(self._game.shape) == 2
+        if not two and sum(self._game.shape) > MOST_PATH_ACTIONS:
+            return None
+        games, finest = self._floats
+        with self._beat.during("Tracing from the uniform prior"):
+            if two:
+                return self._confirmed(trace(games), _ABOVE_ROUNDING)
+            if finest >= _ABOVE_TIE_BREAKS:
+                return self._confirmed(_trace_curved(games), _ABOVE_THE_LIMIT)
+            # The costs that break ties may outweigh real differences, so reverse them too.
+            both = np.stack([games.payoffs, np.flip(games.payoffs, games.cell_axes)])
+            ends = _trace_curved(games.with_payoffs(both))
+            first = self._confirmed(tuple(s[0] for s in ends), _ABOVE_THE_LIMIT)
+            second = self._confirmed(tuple(s[1, ::-1] for s in ends), _ABOVE_THE_LIMIT)
+        return first if first == second else None
+
+    @functools.cached_property
+    def logit(self) -> Verified | None:
+        """The limit of the principal branch of logit equilibria."""
+        if (certain := self._only_one()) or sum(self._game.shape) > MOST_PATH_ACTIONS:
+            return certain
+        with self._beat.during("Following the logit equilibria"):
+            end = solve_paths(logit_kernel, self._floats[0], np.array(np.inf))
+            return self._confirmed(end, _ABOVE_THE_LIMIT)
+
+    @property
+    def equilibria(self) -> list[Verified]:
+        """The known ones, and any that a path has passed the exact check with, settled or not."""
+        return self._known
+
+    def _only_one(self) -> Verified | None:
+        return self._known[0] if self._are_all and len(self._known) == 1 else None
+
+    def _first_replies(self) -> Verified | None:
+        """If the only best replies to the prior form an equilibrium, tracing never leaves it."""
+        game = self._game
+        each = (profiles.own_first(game, i).reshape(n, -1) for i, n in enumerate(game.shape))
+        best = [np.flatnonzero(sums == sums.max()) for sums in (own.sum(1) for own in each)]
+        profile = profiles.pure_profile(game, (actions[0] for actions in best))
+        stays = all(len(actions) == 1 for actions in best) and profiles.is_equilibrium(
+            game, profile
+        )
+        return Verified(profile, True) if stays else None
+
+    @functools.cached_property
+    def _floats(self) -> tuple[GameBatch, float]:
+        """The game for the kernels, and its least difference between payoffs that a player picks.
+
+        Where it helps, payoffs that a player's own action cannot change are taken out first.
+        """
+        game = self._game
+        if (finest := _finest_difference(game)) < _ABOVE_TIE_BREAKS:
+            gains = [own - own.max(i, keepdims=True) for i, own in enumerate(game.payoffs)]
+            game = Game(np.stack(gains), game.actions)
+            finest = _finest_difference(game)
+        return profiles.shifted_floats(game), finest
+
+    def _confirmed(self, end: Strategies, resolution: float) -> Verified | None:
+        """A path stays at a pure equilibrium, but may leave a mixed one for a gain it missed."""
+        found = self._equilibrium_at(end) if np.isfinite(end[0]).all() else None
+        if found and found not in self._known:
+            self._known.append(found)
+        return found if found and (found.is_pure or self._floats[1] >= resolution) else None
+
+    def _equilibrium_at(self, end: Strategies) -> Verified | None:
+        if self._are_all:
+            gaps = [*(gap(known.profile, end) for known in self._known), 1.0]
+            nearest, second = sorted(gaps)[:2]
+            clear = nearest < FARTHEST and second > 10 * max(nearest, 1e-9)
+            return self._known[gaps.index(nearest)] if clear else None
+        coarse = self._floats[1] >= _ABOVE_TIE_BREAKS
+        for known in self._known:
+            if coarse and not known.is_pure and gap(known.profile, end) < _SAME:
+                return known
+        found = verify(self._game, end, 1e-6 if coarse else 1e-10, symmetric=False)
+        return next((k for k in self._known if found and k.profile == found.profile), found)
+
+
+def _trace_curved(games: GameBatch) -> Strategies:
+    return solve_paths(tracing_kernel, games, *uniform_play(games))
+
+
+def _finest_difference(game: Game) -> float:
+    shares = [Fraction(1)]
+    for player, own in enumerate(game.payoffs):
+        steps = np.diff(np.sort(own, player), axis=player)
+        if steps.any():
+            shares.append(steps[steps > 0].min() / np.ptp(own))
+    return float(min(shares))

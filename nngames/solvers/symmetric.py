@@ -1,0 +1,87 @@
+"""The symmetric equilibria of one symmetric game: those in which all players mix alike."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from nngames.games.game import Game
+from nngames.progress import Heartbeat
+from nngames.solvers.exact import profiles
+from nngames.solvers.exact.indifference import Indifference
+from nngames.solvers.exact.pivoting import Exact
+from nngames.solvers.exact.verification import Verified, at_root, verify
+from nngames.solvers.homotopy import solve_paths, symmetric_logit_kernel
+
+_MOST_SUPPORTS = 600
+_STARTS = 16  # Of Newton's method, for each support.
+
+
+def matching_actions(game: Game) -> list[np.ndarray] | None:
+    """In a symmetric game, each player's actions in the order of the first player's.
+
+    Actions match by their labels if that makes the game symmetric, and otherwise by their places.
+    """
+    first, n = game.actions[0], len(game.shape)
+    if len(set(game.shape)) > 1:
+        return None
+    ways = [[np.arange(len(first))] * n]
+    if all(len(set(own) & set(first)) == len(first) for own in game.actions):
+        ways.insert(0, [np.array(list(map(own.index, first))) for own in game.actions])
+    return next((way for way in ways if _is_symmetric(_reordered(game, way))), None)
+
+
+def is_symmetric_profile(profile: Exact, orders: list[np.ndarray]) -> bool:
+    each = zip(profile, orders, strict=True)
+    return len({tuple(strategy[action] for action in order) for strategy, order in each}) == 1
+
+
+def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) -> list[Verified]:
+    """Those that a search finds, for `orders` from `matching_actions`.
+
+    Newton's method runs from several starts on every support or, with many actions, on the small
+    ones. If that leaves supports out or finds nothing, the symmetric logit limit adds one.
+    """
+    aligned, actions, found = _reordered(game, orders), game.shape[0], []
+    counts = itertools.accumulate(math.comb(actions, size) for size in range(1, actions + 1))
+    largest = sum(count <= _MOST_SUPPORTS for count in counts)
+    with beat.during("Looking for symmetric equilibria"):
+        for size in range(1, largest + 1):
+            for support in itertools.combinations(range(actions), size):
+                found += _on_support(aligned, np.array(support))
+        if largest < actions or not found:
+            (end,) = solve_paths(symmetric_logit_kernel, profiles.unit_floats(aligned))
+            if np.isfinite(end).all():
+                found += filter(None, [verify(aligned, (end,) * len(orders), 1e-6, symmetric=True)])
+    places = list(map(np.argsort, orders))
+    return [
+        v._replace(profile=tuple(tuple(v.profile[0][i] for i in own) for own in places))
+        for v in dict.fromkeys(found)
+    ]
+
+
+def _on_support(game: Game, support: np.ndarray) -> Iterator[Verified]:
+    """Where equilibria fill a continuum, every start finds another, and only the first is kept."""
+    equations = Indifference(game, [support] * len(game.shape), symmetric=True)
+    spreads = np.geomspace(0.3, 6, _STARTS - 1)[:, None]
+    logs = spreads * np.random.default_rng(0).normal(size=(_STARTS - 1, len(support)))
+    tried: list[np.ndarray] = []
+    for root in equations.solve(np.exp(np.vstack([np.zeros(len(support)), logs]))):
+        if not any(np.allclose(root, other, 1e-4, 0) for other in tried):
+            tried.append(root)
+            if found := at_root(game, equations, root):
+                yield found
+                if not equations.is_isolated(root):
+                    return
+
+
+def _reordered(game: Game, orders: list[np.ndarray]) -> Game:
+    return Game(game.payoffs[:, *np.ix_(*orders)], game.actions)
+
+
+def _is_symmetric(game: Game) -> bool:
+    """Whether all players see the same payoffs, whichever of the others plays what."""
+    n, own = len(game.shape), game.payoffs[0]
+    alike = ((profiles.own_first(game, player) == own).all() for player in range(1, n))
+    return all(alike) and all((own.swapaxes(1, other) == own).all() for other in range(2, n))
