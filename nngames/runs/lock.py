@@ -6,8 +6,11 @@ host can tell when it has died.
 """
 
 import contextlib
+import errno
 import os
 import socket
+import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -19,14 +22,16 @@ from nngames.errors import InputError
 
 _SECONDS_BETWEEN_TOUCHES = 10
 _SECONDS_UNTIL_DEAD = 300
+_NO_LOCKS = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP}
 
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     path, done = folder / ".lock", threading.Event()
-    lock = filelock.FileLock(path, blocking=False)
+    is_soft = not _has_native_locks(folder)
+    lock = (filelock.SoftFileLock if is_soft else filelock.FileLock)(path, blocking=False)
     if not _acquire(lock):
-        if is_soft := isinstance(lock, filelock.SoftFileLock):
+        if is_soft:
             _remove_if_dead(path)
         if not _acquire(lock):
             wait = f" If it died, its lock lapses in {_SECONDS_UNTIL_DEAD // 60} minutes." * is_soft
@@ -39,13 +44,27 @@ def locked(folder: Path) -> Iterator[None]:
             with contextlib.suppress(OSError):
                 os.utime(path)
 
-    if isinstance(lock, filelock.SoftFileLock):
+    if is_soft:
         threading.Thread(target=touch, daemon=True).start()
     try:
         yield
     finally:
         done.set()
         lock.release()
+
+
+def _has_native_locks(folder: Path) -> bool:
+    """Tries one. filelock has a fallback of its own, but for ENOSYS alone, and does not tell."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder, prefix=".lock") as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno not in _NO_LOCKS
+    return True
 
 
 def _acquire(lock: filelock.BaseFileLock) -> bool:

@@ -1,10 +1,11 @@
 """Full disks, locks, limits and signals, and the events that survive them."""
 
+import errno
 import os
 import signal
+import socket
 import time
 
-import filelock
 import pytest
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
@@ -68,14 +69,40 @@ def test_a_signal_during_the_last_save_still_stops_the_caller(tiny, tmp_path, mo
         nngames.train(tiny(), tmp_path, progress=False)
 
 
-def test_a_soft_lock_of_a_dead_job_on_another_host_lapses(tmp_path, monkeypatch):
-    monkeypatch.setattr(filelock, "FileLock", filelock.SoftFileLock)
-    (tmp_path / ".lock").write_text("123\nanother-host\n")
+@pytest.fixture(params=["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
+def no_native_locks(request, monkeypatch):
+    """A file system that refuses `flock`, under the real filelock."""
+
+    def refuse(*_):
+        raise OSError(getattr(errno, request.param), request.param)
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+
+
+def test_without_native_locks_a_dead_jobs_lock_lapses(no_native_locks, tmp_path):
+    with locked(tmp_path):
+        marker = (tmp_path / ".lock").read_text()
+    (tmp_path / ".lock").write_text(marker.replace(socket.gethostname(), "another-host"))
     with pytest.raises(InputError, match="lapses in 5 minutes"), locked(tmp_path):
         pass
     os.utime(tmp_path / ".lock", (time.time() - 400,) * 2)
     with locked(tmp_path):
         assert "another-host" not in (tmp_path / ".lock").read_text()
+
+
+def test_without_native_locks_a_live_job_keeps_its_lock_fresh(
+    no_native_locks, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("nngames.runs.lock._SECONDS_BETWEEN_TOUCHES", 0.01)
+    with locked(tmp_path):
+        with pytest.raises(InputError, match="Another job"), locked(tmp_path):
+            pass
+        os.utime(tmp_path / ".lock", (0, 0))
+        deadline = time.monotonic() + 20
+        while not (tmp_path / ".lock").stat().st_mtime and time.monotonic() < deadline:
+            time.sleep(0.01)
+        assert (tmp_path / ".lock").stat().st_mtime > 0
+    assert not list(tmp_path.iterdir())
 
 
 def test_nested_and_version_1_memory_limits_count(tmp_path):
