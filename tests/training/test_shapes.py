@@ -8,6 +8,9 @@ import pytest
 from scipy.special import log_softmax, softmax
 
 import nngames
+from nngames.evaluation import fresh_games
+from nngames.games import uniform_play
+from nngames.games.regret import regrets
 from nngames.players.players import play
 from nngames.runs.checkpoints import Snapshot
 from nngames.runs.folder import players_of
@@ -53,6 +56,43 @@ def test_shapes_take_turns_and_an_absent_player_rests(tiny):
         assert list(abs(moved).max((1, 2)) > 0) == expected
         followed = after.anchor["start_kernel"] - before.anchor["start_kernel"]
         np.testing.assert_allclose(followed, moved / 4, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("fields", "share"),
+    [
+        ({"shapes": "2x2x2", "network__input": "shortfalls", "network__width": 32}, 0.4),
+        ({"shapes": "3x3", **ROUNDS, "network__rounds": 4, "network__width": 8}, 0.3),
+    ],
+    ids=["three players", "rounds"],
+)
+def test_every_player_learns(tiny, fields, share):
+    """Each ends with a small share of the regret that it has when all play uniformly."""
+    recipe = {"loss__name": "linear_regret", "loss__entropy": 0.1, "loss__fit_reply": True}
+    adam = {"optimizer__name": "adam", "optimizer__learning_rate": 0.01}
+    settings = tiny(steps=400, batch_size=64, **recipe, **adam, **fields)
+    step = functools.partial(update, settings, Layout(), Swept(0, 0.01))
+    state = jax.jit(lambda s: jax.lax.fori_loop(0, 400, step, s))(initial_state(settings))
+    games = fresh_games(1024, fields["shapes"])
+    trained = regrets(games, players_of(settings, Snapshot(400, 0, state))(games))
+    assert (np.mean(trained, 1) < share * np.mean(regrets(games, uniform_play(games)), 1)).all()
+
+
+def test_clipping_bounds_each_networks_step_and_keeps_its_direction(tiny):
+    def steps(clip):
+        settings = tiny(optimizer__clip=clip)
+        (before,) = initial_state(settings)
+        (after,) = jax.jit(functools.partial(update, settings, Layout(), Swept(0, 1.0)))(
+            0, (before,)
+        )
+        moves = jax.tree.leaves(jax.tree.map(np.subtract, after.params, before.params))
+        return np.concatenate([move.reshape(2, -1) for move in moves], 1)
+
+    free = steps(0)
+    norms = np.linalg.norm(free, axis=1, keepdims=True)
+    between = float(norms.mean())  # So one network is clipped, and the other is not.
+    assert norms.min() < 0.95 * between
+    np.testing.assert_allclose(steps(between), free * np.minimum(between / norms, 1), atol=1e-6)
 
 
 def test_the_fitted_reply_minimises_the_loss_with_entropy_and_anchor():
