@@ -2,9 +2,11 @@
 
     nngames noise [--noises=0.1,0.3] [--seeds=0,1,2] [--config.steps=1000 ...]
 
-For each noise it trains a short `noisy_2x2` with linear regret, and with the paper's squared
-regret.
+For each noise it trains a short `noisy_2x2` with linear regret and with the paper's squared regret,
+each with and without an entropy bonus. A noise of 0 is the control.
 """
+
+from typing import Any
 
 from absl import flags
 
@@ -14,12 +16,18 @@ from nngames.evaluation.suite import RULE_GAMES, Options
 from nngames.runs.reporting import Request, report_seeds
 
 _WORKDIR = flags.DEFINE_string("workdir", "runs/noise", "The folder for the runs and the report.")
-_NOISES = flags.DEFINE_list("noises", ["0.03", "0.1", "0.3", "1"], "Deviations of the noise.")
+_NOISES = flags.DEFINE_list("noises", ["0", "0.03", "0.1", "0.3", "1"], "Deviations of the noise.")
 _SEEDS = flags.DEFINE_list("seeds", ["0"], "Seeds of each run.")
 _GAMES = command.count_flag("games", RULE_GAMES, "The number of test games.", least=1)
 flags.adopt_module_key_flags(devices)
 
-_LOSSES = {"linear": {}, "squared": {"loss.name": "squared_regret", "loss.entropy": 0}}
+_SQUARED, _NO_ENTROPY = {"loss.name": "squared_regret"}, {"loss.entropy": 0}
+_LOSSES: dict[str, dict[str, Any]] = {
+    "linear": {},
+    "squared_with_entropy": _SQUARED,
+    "linear_without_entropy": _NO_ENTROPY,
+    "squared": {**_SQUARED, **_NO_ENTROPY},
+}
 _STEPS = 20_000
 
 
@@ -28,8 +36,8 @@ def main(overrides: list[str]) -> None:
     folder, seeds = study.folder(_WORKDIR.value), study.numbers(_SEEDS, int)
     noises = sorted(study.numbers(_NOISES, float))
     base = configs.overridden(configs.load("noisy_2x2").with_fields({"steps": _STEPS}), overrides)
-    if not all(noise > 0 for noise in noises) or base.sampler != "gaussian":
-        raise InputError("Interim regret needs --noises above 0, and the sampler gaussian.")
+    if not all(noise >= 0 for noise in noises) or base.sampler != "gaussian":
+        raise InputError("Interim regret needs --noises of at least 0, and the sampler gaussian.")
     groups = {
         f"{loss}_{noise:g}".replace(".", "p"): base.with_fields({**fields, "network.noise": noise})
         for loss, fields in _LOSSES.items()

@@ -10,7 +10,15 @@ from nngames import solvers
 from nngames.evaluation.display import drawn
 from nngames.evaluation.playing import has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, share
-from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies, distance
+from nngames.games.arrays import (
+    Array,
+    GameBatch,
+    Games,
+    SolutionConcept,
+    Strategies,
+    distance,
+    uniform_play,
+)
 
 RULES: dict[str, SolutionConcept] = {
     "tracing": solvers.trace,
@@ -19,6 +27,7 @@ RULES: dict[str, SolutionConcept] = {
     "level_1": solvers.level_k,
     "level_2": functools.partial(solvers.level_k, k=2),
     "potential": solvers.potential_maximum,
+    "uniform": uniform_play,  # A control: it is nearest to some equilibrium, with no reasoning.
 }
 _PRECISIONS = 2 ** np.arange(-3, 8.25, 0.5)
 _PRECISION_GAMES = 512

@@ -82,7 +82,7 @@ class Options:
         solved = math.prod(shape) <= _MOST_SOLVED_CELLS or bool(self.analyses)
         applies = {
             "shapes": any_shape or bool(self.shapes),
-            "signals": bool(network and network.noise and sampler == "gaussian"),
+            "signals": bool(network and sampler == "gaussian" and (network.noise or self.analyses)),
             "torus": shape == (2, 2),
             "classics": is_square(shape),
             "stag_hunt": shape == (2,) * max(len(shape), 3) or any_shape,

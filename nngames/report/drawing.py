@@ -1,6 +1,7 @@
 """What all figures share. Matplotlib is slow to import, so commands import this late."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -29,3 +30,11 @@ def finish(axes: Axes, xlabel: str, ylabel: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False, fontsize=9)
+
+
+def share_legend(figure: Figure, axes: Sequence[Axes]) -> None:
+    """Replaces the panels' legends, which are alike, by one above them."""
+    handles, labels = axes[0].get_legend_handles_labels()
+    for panel in axes:
+        panel.get_legend().remove()
+    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False)

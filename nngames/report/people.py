@@ -1,7 +1,7 @@
 """The page of the `people` command."""
 
 from nngames.evaluation.statistics import Numbers
-from nngames.report.drawing import BLUE, COLOURS, GREY, Plot, finish, panels
+from nngames.report.drawing import BLUE, COLOURS, GREY, Plot, finish, panels, share_legend
 from nngames.report.output import Page
 from nngames.report.table import Row, Table, number
 
@@ -31,8 +31,7 @@ def people_page(numbers: Numbers) -> Page:
     notes = [
         f"{about['choices']:,} choices in {about['games']:,} games of {about['data']}, with "
         f"payoffs normalised. All fitting is by likelihood, inside {about['folds']} folds that "
-        "keep "
-        "a game's roles and repeats together. Intervals are 95%, over games.",
+        "keep a game's roles and repeats together. Intervals are 95%, over games and seeds.",
         f"The networks never saw a human choice. Their errors are means over {about['seeds']} "
         "seeds, and only their training step, a power and a share of uniform play are fitted.",
         *about["left_out"],
@@ -45,7 +44,7 @@ def people_page(numbers: Numbers) -> Page:
 def _answers(numbers: Numbers) -> list[str]:
     models, gap = numbers["models"], numbers["networks_less_level_k"]
     verdict = _verdict(
-        -gap["mse"], gap["mse_half_width"], "better than", "worse than", "as well as"
+        -gap["mse"], gap["mse_half_width"], "better than", "worse than", "about as well as"
     )
     lines = ["Warning: the choices are shuffled, as a check."] * numbers["about"]["shuffled"]
     lines += [
@@ -54,6 +53,14 @@ def _answers(numbers: Numbers) -> list[str]:
         f"against {models['level_k']['mse']:.4f}. At their last step, they get "
         f"{models['trained_networks']['mse']:.4f}."
     ]
+    if by_seed := models["networks"].get("mse_by_seed"):
+        better = sum(error < models["level_k"]["mse"] for error in by_seed)
+        lines.append(
+            f"That is the mean of {len(by_seed)} seeds, which range from {min(by_seed):.4f} to "
+            f"{max(by_seed):.4f}. The networks beat level-k in {better} of them."
+        )
+    else:
+        lines.append("Warning: this is one seed, and seeds differ widely. Give --seeds several.")
     if earnings := numbers["earnings"]:
         for key, claim in [
             ("gain_against_people", "Against these people, a trained network earns {} people do"),
@@ -111,9 +118,6 @@ def _by_step(numbers: Numbers) -> Plot:
         panel.axhline(numbers["noise_floor"][key], color=GREY, linestyle=":", label="Noise floor")
         panel.set(xscale="log")
         finish(panel, "Training step", label)
-        panel.get_legend().remove()
-    figure.legend(
-        *axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False
-    )
+    share_legend(figure, axes)
     caption = "Held-out error of the networks at each step, with the baselines as lines."
     return Plot("error_by_step", "Error against training step", caption, figure)

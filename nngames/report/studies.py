@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from nngames.evaluation.statistics import Numbers
 from nngames.report import questions
-from nngames.report.drawing import BLUE, ORANGE, Plot, finish, panels
+from nngames.report.drawing import BLUE, ORANGE, Plot, finish, panels, share_legend
 from nngames.report.figures import draw_rules_over_time
 from nngames.report.findings import notes
 from nngames.report.output import Page
@@ -55,9 +55,8 @@ def rules_page(runs: Mapping[str, Numbers]) -> Page:
 
 
 def _best_rule(r: Results) -> str:
-    shares = {
-        name: r[f"rules.overall.{name}.share"] for name in RULE_NAMES if name != "true_potential"
-    }
+    rivals = RULE_NAMES.keys() - {"true_potential", "uniform"}
+    shares = {name: r[f"rules.overall.{name}.share"] for name in RULE_NAMES if name in rivals}
     if None in shares.values():
         return "no test game has several equilibria."
     ranked = sorted(shares, key=lambda name: -shares[name])
@@ -76,39 +75,26 @@ def _over_time(each: Mapping[str, Results]) -> Plot:
 
 
 def noise_page(runs: Mapping[str, Numbers]) -> Page:
-    each = [Results(numbers) for numbers in runs.values()]
-    by_loss = {loss: [r for r in each if r["about.config.loss.name"] == loss] for loss in _LOSSES}
-    by_loss = {loss: own for loss, own in by_loss.items() if own}
-    figure, axes = panels(3, 11, 3.4)
-    for panel, (key, label) in zip(axes, _SIGNALS.items(), strict=True):
-        for loss, own in by_loss.items():
-            noise, values = ([r[f"signals.{k}"] for r in own] for k in ("noise", key))
-            name, colour = _LOSSES[loss]
-            panel.plot(noise, np.array(values, float), "o-", color=colour, label=name)
-        panel.set(xscale="log", **({"yscale": "log"} if key == "mean" else {"ylim": (0, 1.03)}))
-        finish(panel, "Deviation of the noise", label)
-    caption = (
-        "Play is pure if one action has 95%. The first two panels use a signal equal to the game."
-    )
+    by_loss: dict[str, list[Results]] = {}
+    for r in map(Results, runs.values()):
+        entropy = "with" if r["about.config.loss.entropy"] else "without"
+        name = _LOSSES[r["about.config.loss.name"]][0]
+        by_loss.setdefault(f"{name}, {entropy} entropy", []).append(r)
     keys = [*_SIGNALS, "error", "lower", "uniform"]
     table = Table(
         "noise",
         "Each run",
-        "Interim regret is in units of payoff and biased up, with its Monte Carlo standard error "
-        "and an estimate that is biased down.",
+        "With 95% intervals over seeds, if there are several. Interim regret is in units of payoff "
+        "and biased up, with its Monte Carlo standard error and an estimate that is biased down.",
         ["Pure", "Risk dominant", "Interim regret", "Its error", "Biased down", "Uniform play"],
         [
-            Row(
-                f"{_LOSSES[loss][0]}, noise {r['signals.noise']:g}",
-                [r.cell(f"signals.{k}") for k in keys],
-            )
+            Row(f"{loss}, noise {r['signals.noise']:g}", [r.cell(f"signals.{k}") for k in keys])
             for loss, own in by_loss.items()
             for r in own
         ],
     )
     answers = [
-        f"{_LOSSES[loss][0]}, as noise goes from {own[0]['signals.noise']:g} to "
-        f"{own[-1]['signals.noise']:g}: "
+        f"{loss}, as noise goes from {own[0]['signals.noise']:g} to {own[-1]['signals.noise']:g}: "
         + "; ".join(
             f"{label.lower()} {own[0].cell(f'signals.{key}')} to {own[-1].cell(f'signals.{key}')}"
             for key, label in _SIGNALS.items()
@@ -116,6 +102,25 @@ def noise_page(runs: Mapping[str, Numbers]) -> Page:
         + "."
         for loss, own in by_loss.items()
     ]
-    note = f"{each[0].size} games of standard normal payoffs, with seeds {each[0]['about.seeds']}."
-    plot = Plot("noise", "Purification, selection and the loss's bias", caption, figure)
-    return Page("Payoffs seen with noise", answers, [note], [plot, table])
+    first = next(iter(by_loss.values()))[0]
+    note = f"{first.size} games of standard normal payoffs, with seeds {first['about.seeds']}."
+    return Page("Payoffs seen with noise", answers, [note], [_by_noise(by_loss), table])
+
+
+def _by_noise(by_loss: Mapping[str, list[Results]]) -> Plot:
+    """The noises are evenly spaced, since a logarithmic axis has no place for the control at 0."""
+    figure, axes = panels(3, 11, 3.8)
+    for panel, (key, label) in zip(axes, _SIGNALS.items(), strict=True):
+        for loss, own in by_loss.items():
+            noises = [f"{r['signals.noise']:g}" for r in own]
+            values = np.array([r[f"signals.{key}"] for r in own], float)
+            style = "o-" if own[0]["about.config.loss.entropy"] else "s--"
+            colour = _LOSSES[own[0]["about.config.loss.name"]][1]
+            panel.plot(noises, values, style, color=colour, label=loss, markersize=4)
+        panel.set(**({"yscale": "log"} if key == "mean" else {"ylim": (0, 1.03)}))
+        finish(panel, "Deviation of the noise", label)
+    share_legend(figure, axes)
+    caption = (
+        "Play is pure if one action has 95%. The first two panels use a signal equal to the game."
+    )
+    return Plot("noise", "Purification, selection and the loss's bias", caption, figure)

@@ -13,6 +13,7 @@ from nngames.formats.choices import read_choices
 from nngames.games import swap_players, uniform_play
 from nngames.games.choices import Choices
 from nngames.games.transforms import normalise
+from nngames.report.people import people_page
 
 PLAIN = """game,row,col,row_payoff,col_payoff,row_count,col_count
 hunt,Stag,Stag,4,4.5,3,6
@@ -114,6 +115,26 @@ def test_on_shuffled_choices_no_model_beats_the_mean(people):
     models = compare(people.shuffled(), SNAPSHOTS)["models"]
     best_constant = np.var([case.shares[0] for case in people.cases])
     assert min(model["mse"] for model in models.values()) > 0.99 * best_constant
+
+
+def test_every_prediction_comes_from_a_fit_that_left_its_game_out():
+    """Of two games, each is predicted by the other's shares, which are 0.6 away."""
+    games = normalise(np.random.default_rng(0).normal(size=(2, 2, 2, 2)))
+    shares = np.array([[0.8, 0.2], [0.2, 0.8]])
+    sample = Sample([Choices(games[i], shares[i], 10_000, str(i)) for i in range(2)])
+    assert compare(sample, SNAPSHOTS)["models"]["mean"]["mse"] == pytest.approx(0.36, abs=1e-3)
+
+
+def test_the_spread_between_seeds_widens_the_interval_and_tempers_the_verdict(people):
+    numbers = compare(people, [{1: level_one(1.5)}, {1: uniform_play}])
+    low, high = numbers["models"]["networks"]["mse_by_seed"]
+    student = 12.706 * (high - low) / 2  # Of two draws, with one degree of freedom.
+    for own in (numbers["models"]["networks"], numbers["networks_less_level_k"]):
+        assert own["mse_half_width"] == pytest.approx(student, rel=0.01)
+    gain = numbers["earnings"]["gain_against_people"]
+    assert gain["half_width"] > abs(gain["mean"]) > 0
+    numbers["about"] |= {"data": "made up", "shuffled": False, "left_out": []}
+    assert "about as well as quantal level-k" in people_page(numbers).answers[0]
 
 
 def test_roles_and_repeats_share_a_fold(people):

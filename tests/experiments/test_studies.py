@@ -17,16 +17,22 @@ def report(folder):
 def test_rules_compares_two_methods_over_their_snapshots(command, tiny_flags, tmp_path):
     out, _ = command("rules", "--seeds=0", "--games=64", *tiny_flags[1:])
     runs = report(tmp_path / "runs" / "rules")["runs"]
-    assert "The logit limit" in out
+    assert "The logit limit" in out and "Uniform play" in out
     assert runs["ours"]["rules_over_time"]["step"] == [1, 2, 3, 6, 10, 18, 32, 56, 60]
     kept = tmp_path / "runs/rules/paper/seed_0/snapshots/step_18.safetensors"
     assert nngames.load(kept).step == 18
 
 
-def test_noise_measures_interim_regret_for_both_losses(command, tiny_flags, tmp_path):
-    command("noise", "--noises=0.5", "--games=64", *tiny_flags[1:])
+@pytest.mark.slow
+def test_noise_crosses_the_losses_with_entropy_and_has_a_control(command, tiny_flags, tmp_path):
+    out, _ = command("noise", "--noises=0,0.5", "--games=64", *tiny_flags[1:])
     runs = report(tmp_path / "runs" / "noise")["runs"]
-    assert list(runs) == ["linear_0p5", "squared_0p5"]
+    assert {"linear_0p5", "squared_0p5", "linear_0"} < set(runs)
+    configs = [run["about"]["config"] for run in runs.values()]
+    designs = {
+        (c["loss"]["name"], c["loss"]["entropy"] > 0, c["network"]["noise"]) for c in configs
+    }
+    assert len(designs) == 8 and "Squared regret, with entropy, as noise goes from 0 to" in out
     assert all(0 < run["signals"]["mean"] < run["signals"]["uniform"] for run in runs.values())
 
 

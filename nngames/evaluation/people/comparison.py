@@ -9,6 +9,7 @@ from nngames.errors import InputError
 from nngames.evaluation.people import models
 from nngames.evaluation.people.models import Model
 from nngames.evaluation.people.sample import Sample
+from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept, swap_players
 from nngames.games.regret import expected_payoffs
@@ -94,7 +95,7 @@ def _summary(sample: Sample, scores: np.ndarray) -> Numbers:
         (np.ones_like(sample.counts), sample.counts),
         strict=True,
     ):
-        numbers[key], numbers[f"{key}_half_width"] = _mean(values.mean(0), weights, sample.groups)
+        numbers[key], numbers[f"{key}_half_width"] = _mean(values, weights, sample.groups)
         if len(values) > 1:
             numbers[f"{key}_by_seed"] = np.average(values, 1, weights).tolist()
     return numbers
@@ -103,10 +104,16 @@ def _summary(sample: Sample, scores: np.ndarray) -> Numbers:
 def _mean(
     values: np.ndarray, weights: np.ndarray, groups: np.ndarray
 ) -> tuple[float, float | None]:
-    """A weighted mean, and the half-width of a 95% interval that treats each group as one draw."""
-    mean, count = float(np.average(values, weights=weights)), len(set(groups))
-    sums = np.bincount(groups, weights * (values - mean)) / weights.sum()
-    return mean, 1.96 * math.sqrt((sums**2).sum() * count / (count - 1)) if count > 1 else None
+    """The weighted mean of `values [seeds, cases]`, and the half-width of its 95% interval.
+
+    The interval treats each group of cases as one draw, and each seed as another.
+    """
+    mean, over_seeds = combine(np.average(values, 1, weights).tolist())
+    if (count := len(set(groups))) < 2:
+        return mean, None
+    sums = np.bincount(groups, weights * (values.mean(0) - mean)) / weights.sum()
+    over_games = 1.96 * math.sqrt((sums**2).sum() * count / (count - 1))
+    return mean, math.hypot(over_games, over_seeds or 0)
 
 
 def _noise_floor(sample: Sample) -> Numbers:
@@ -128,13 +135,18 @@ def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | N
             other = np.stack([opponents[place] for place in at[known]])
             unit = to_unit_range(games[known])
             plays = [[np.asarray(s)[known] for s in concept(games)] for concept in trained]
-            profiles: list[list] = [[(own, other)], [(play[0], other) for play in plays], plays]
-            payoffs = [[expected_payoffs(unit, tuple(p))[:, 0] for p in each] for each in profiles]
-            rows.append([np.mean(each, 0) for each in payoffs])
+            profiles: list[list] = [
+                [(own, other)] * len(plays),
+                [(play[0], other) for play in plays],
+                plays,
+            ]
+            rows.append(
+                [[expected_payoffs(unit, tuple(p))[:, 0] for p in each] for each in profiles]
+            )
             groups.append(sample.groups[at[known]])
     if not rows:
         return None
-    (people, against, together), group = np.concatenate(rows, 1), np.concatenate(groups)
+    (people, against, together), group = np.concatenate(rows, -1), np.concatenate(groups)
     values = {
         "people": people,
         "network_against_people": against,
@@ -142,7 +154,7 @@ def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | N
         "gain_against_people": against - people,
         "gain_together": together - people,
     }
-    means = {name: _mean(each, np.ones_like(each), group) for name, each in values.items()}
+    means = {name: _mean(each, np.ones(len(group)), group) for name, each in values.items()}
     return {"cases": len(group)} | {k: {"mean": m, "half_width": h} for k, (m, h) in means.items()}
 
 
