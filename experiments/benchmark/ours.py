@@ -1,6 +1,7 @@
 """Contenders that run nngames's own code paths."""
 
 import contextlib
+import functools
 import itertools
 import tempfile
 from collections.abc import Callable
@@ -62,11 +63,11 @@ def solver(name: str, path: str) -> Work:
 
 
 def concept(name: str) -> Callable[[Any], Any]:
-    """A solver, or shipped players such as `any` or, with their rounds, `joint_any:12`."""
-    if hasattr(solvers, name):
-        return getattr(solvers, name)
-    shipped, _, rounds = name.partition(":")
-    return load_shipped(shipped).with_rounds(int(rounds)) if rounds else load_shipped(shipped)
+    """A solver or shipped players, perhaps with their rounds, as in `joint_any:12`."""
+    name, _, rounds = name.partition(":")
+    if solve := getattr(solvers, name, None):
+        return functools.partial(solve, rounds=int(rounds)) if rounds else solve
+    return load_shipped(name).with_rounds(int(rounds)) if rounds else load_shipped(name)
 
 
 def stored(path: str) -> GameBatch:

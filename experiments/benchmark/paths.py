@@ -47,7 +47,8 @@ def networks(rounds: int) -> Iterator[Table]:
     """Time against MaxReg, for the networks that play any shape and for the solvers."""
     shapes: dict[Shape, int] = {(8, 8): 256, (32, 32): 64, (5, 5, 5): 128}
     for shape, count in shapes.items():
-        names = ["any", "joint_any:12", "joint_any", "joint_any:192", "trace", "logit"]
+        names = ["any", "joint_any:12", "joint_any", "joint_any:192"]
+        names += ["regret_matching:24", "regret_matching:192", "trace", "logit"]
         with stored_games(count, shape) as path:
             contenders = {name: solver(name, path) for name in names}
             timings = race(contenders | {_GAMBIT: _gambit("logit", path, 8)}, rounds)

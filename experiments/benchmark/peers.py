@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from nngames.games.foreign import gambit_strategies
+
 _SAMPLE = 256
 
 
@@ -29,28 +31,39 @@ def quantecon(path: str) -> Callable[[int], Any]:
     return _cycling(build, game_theory.support_enumeration, path)
 
 
-def pygambit(path: str) -> Callable[[int], Any]:
-    import pygambit as gambit
+def gambit_game(*payoffs: np.ndarray) -> Any:
+    """In pygambit 16 or 17, which differ here and in their results."""
+    import pygambit
 
-    return _cycling(
-        gambit.Game.from_arrays, lambda g: gambit.nash.enummixed_solve(g, rational=False), path
-    )
+    return getattr(pygambit, "StrategicGame", pygambit.Game).from_arrays(*payoffs)
+
+
+def gambit_profile(game: Any, profile: Any) -> list[list[Any]]:
+    each = zip(game.players, gambit_strategies(game), strict=True)
+    return [[profile[player][strategy] for strategy in own] for player, own in each]
+
+
+def pygambit(path: str) -> Callable[[int], Any]:
+    from pygambit import nash
+
+    return _cycling(gambit_game, lambda game: nash.enummixed_solve(game, rational=False), path)
 
 
 def gambit(method: str, path: str) -> Callable[[int], Any]:
-    import pygambit
+    from pygambit import nash
 
-    return _cycling(pygambit.Game.from_arrays, getattr(pygambit.nash, f"{method}_solve"), path)
+    return _cycling(gambit_game, getattr(nash, f"{method}_solve"), path)
 
 
 def gambit_logit(payoffs: np.ndarray) -> list[np.ndarray]:
     """Where Gambit's logit path ends in each game, as one array for each player."""
-    import pygambit
+    from pygambit import nash
 
     ends = []
-    for game in (pygambit.Game.from_arrays(*each) for each in payoffs.astype(np.float64)):
-        (end,) = pygambit.nash.logit_solve(game).equilibria
-        ends.append([[end[s] for s in player.strategies] for player in game.players])
+    for game in (gambit_game(*each) for each in payoffs.astype(np.float64)):
+        result = nash.logit_solve(game)
+        end = result.equilibrium if hasattr(result, "equilibrium") else result.equilibria[0]
+        ends.append(gambit_profile(game, end))
     return [np.array(own, float) for own in zip(*ends, strict=True)]
 
 

@@ -64,13 +64,19 @@ def _is_pair(source: Any) -> bool:
     return isinstance(source, list | tuple) and len(source) == 2
 
 
+def gambit_strategies(game: Any) -> list[list[Any]]:
+    """Each player's. In pygambit 16 they are objects, and from 17 on they are labels."""
+    if hasattr(game, "get_strategies"):
+        return [list(game.get_strategies(player)) for player in game.players]
+    return [list(player.strategies) for player in game.players]
+
+
 def _from_gambit(game: Any) -> Game:
-    players = list(game.players)
-    strategies = [list(player.strategies) for player in players]
+    strategies = gambit_strategies(game)
     check_shape(tuple(map(len, strategies)))
     return Game.from_payoffs(
         list(game.to_arrays()),
         [[getattr(s, "label", s) for s in own] for own in strategies],
-        [getattr(player, "label", player) for player in players],
+        [getattr(player, "label", player) for player in game.players],
         game.title,
     )

@@ -35,6 +35,6 @@ def finish(axes: Axes, xlabel: str, ylabel: str) -> None:
 def share_legend(figure: Figure, axes: Sequence[Axes]) -> None:
     """Replaces the panels' legends, which are alike, by one above them."""
     handles, labels = axes[0].get_legend_handles_labels()
-    for panel in axes:
-        panel.get_legend().remove()
+    for legend in filter(None, (panel.get_legend() for panel in axes)):
+        legend.remove()
     figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False)

@@ -43,7 +43,8 @@ def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) 
     Newton's method runs from several starts on every support or, with many actions, on the small
     ones. If that leaves supports out or finds nothing, the symmetric logit limit adds one.
     """
-    aligned, actions, found = _reordered(game, orders), game.shape[0], []
+    aligned, actions = _reordered(game, orders), game.shape[0]
+    found: list[Verified] = []
     counts = itertools.accumulate(math.comb(actions, size) for size in range(1, actions + 1))
     largest = sum(count <= _MOST_SUPPORTS for count in counts)
     with beat.during("Looking for symmetric equilibria"):
@@ -77,7 +78,7 @@ def _on_support(game: Game, support: np.ndarray) -> Iterator[Verified]:
 
 
 def _reordered(game: Game, orders: list[np.ndarray]) -> Game:
-    return Game(game.payoffs[:, *np.ix_(*orders)], game.actions)
+    return Game(game.payoffs[np.ix_(np.arange(len(orders)), *orders)], game.actions)
 
 
 def _is_symmetric(game: Game) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import nngames
+from experiments.benchmark.peers import gambit_game
 from nngames import Game, GameBatch, InputError
 
 A, B = [[3, 0, 1], [5, 1, 2]], [[3, 5, 0], [0, 1, 4]]
@@ -30,7 +31,7 @@ SOURCES = {
     "batch": lambda: GameBatch(np.array([A, B]), 2),
     "nashpy": lambda: nashpy.Game(A, B),
     "quantecon": quantecon_game,
-    "pygambit": lambda: pytest.importorskip("pygambit").Game.from_arrays(A, B),
+    "pygambit": lambda: pytest.importorskip("pygambit") and gambit_game(A, B),
 }
 
 

@@ -1,6 +1,8 @@
 """Equilibria, tracing and logit equilibria beyond two players, against published answers."""
 
+import json
 from fractions import Fraction
+from pathlib import Path
 
 import jax
 import numpy as np
@@ -135,9 +137,14 @@ def test_a_fork_favours_earlier_actions():
     assert nngames.logit(np.stack([np.eye(3)] * 2)).row.tolist() == [1, 0, 0]
 
 
-def test_the_logit_limit_is_gambits():
-    pytest.importorskip("pygambit")
-    from experiments.benchmark.peers import gambit_logit
-
-    games = random_games(64, (3, 3, 3))
-    assert (distance(nngames.logit(games), gambit_logit(games.payoffs)) < 1e-4).sum() >= 63
+@pytest.mark.parametrize("shape", ["3x3", "2x2x2", "3x3x3"])
+def test_logit_equilibria_are_gambits(shape):
+    """Stored from `logit_solve` and `qre.logit_solve_lambda`, for games of whole payoffs."""
+    stored = json.loads((Path(__file__).parents[1] / "data" / "gambit_logit.json").read_text())
+    cases = stored["games"][shape]
+    games = GameBatch(np.array([case["payoffs"] for case in cases], float), len(shape.split("x")))
+    for key, precision in [("limit", None), ("at_precision", stored["precision"])]:
+        theirs = tuple(np.swapaxes([case[key] for case in cases], 0, 1))
+        assert distance(nngames.logit(games, precision), theirs).max() < 1e-4
+    # So the test tells the logit limit from other equilibria.
+    assert distance(nngames.trace(games), nngames.logit(games)).max() > 0.5

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import nngames
+from experiments.benchmark.peers import gambit_game, gambit_profile
 from nngames import Game
 
 
@@ -21,9 +22,9 @@ def test_hard_games_come_out_exactly(hard_games):
 def test_degenerate_games_agree_with_gambit():
     gambit = pytest.importorskip("pygambit")
     for a, b in np.random.default_rng(0).integers(0, 3, size=(60, 2, 4, 5)):
-        game = gambit.Game.from_arrays(a, b)
+        game = gambit_game(a, b)
         expected = [
-            [[str(Fraction(e[s])) for s in player.strategies] for player in game.players]
+            [[str(Fraction(p)) for p in own] for own in gambit_profile(game, e)]
             for e in gambit.nash.enummixed_solve(game, rational=True).equilibria
         ]
         once_each = [e for e, _ in itertools.groupby(sorted(expected))]  # Gambit repeats some.

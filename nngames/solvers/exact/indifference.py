@@ -94,7 +94,7 @@ class Indifference:
             gaps = _to_decimals(payoffs - payoffs[own[0]])
             largest = abs(gaps).max(tuple(range(1, gaps.ndim)), keepdims=True)
             gaps = gaps / np.where(largest > 0, largest, 1)
-            return np.maximum(np.stack([gaps, -gaps]), decimal.Decimal(0))
+            return np.maximum(np.stack([gaps, -gaps]), np.array(decimal.Decimal(0)))
 
     def _totals(self, sides: list[np.ndarray], weights: np.ndarray) -> np.ndarray:
         """The expected gains and losses of all players' actions, `[2, actions]`."""

@@ -53,7 +53,7 @@ def action_payoffs(game: Game, profile: Exact, player: int) -> np.ndarray:
 def is_equilibrium(game: Game, profile: Exact) -> bool:
     def best_responds(player: int) -> bool:
         payoffs, strategy = action_payoffs(game, profile, player), profile[player]
-        return sum(strategy) == 1 and (payoffs[np.flatnonzero(strategy)] == payoffs.max()).all()
+        return sum(strategy) == 1 and all(payoffs[[p != 0 for p in strategy]] == payoffs.max())
 
     return all(map(best_responds, range(len(profile))))
 
