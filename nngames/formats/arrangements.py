@@ -1,19 +1,20 @@
 """The ways in which people arrange a game in a grid. Each gives the game, or raises `Misfit`."""
 
 import dataclasses
-import itertools
 import re
 
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.formats import cells
-from nngames.formats.blocks import Block, find_blocks
-from nngames.formats.frame import Table, frame, in_order_of, without_size
-from nngames.formats.further import tables_of_many
-from nngames.formats.grid import Grid, Misfit, Reading, Row, joined, player_named
+from nngames.formats import cells, headings
+from nngames.formats.blocks import find_blocks
+from nngames.formats.grid import Block, Grid, Misfit, Reading, Row, joined
+from nngames.formats.player_tables import tables_of_many
 from nngames.formats.profiles import one_profile_to_a_line
+from nngames.formats.side_by_side import one_below_the_other
+from nngames.formats.table import Table, in_order_of, read_tables
 from nngames.games.game import Game
+from nngames.games.names import seats
 
 _PLAYER = re.compile(r"player|column|firm|^P?2$", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?i)total|sum|average|(row|col\w*)\.? ?(min|max)\w*|m(in|ax)i?m(in|ax)")
@@ -58,7 +59,7 @@ def pairs_in_cells(grid: Grid) -> Reading:
             "The game has a single column, since a cell such as 2,-3 is a pair of payoffs. For a "
             "zero-sum matrix, put spaces between the numbers and no commas, or use a .csv file."
         )
-    return _reading(grid, table, np.moveaxis(table.values, -1, 0), notes)
+    return _reading(grid, table, _by_player(table, table.values), notes)
 
 
 def two_columns_to_a_cell(grid: Grid) -> Reading:
@@ -71,8 +72,8 @@ def two_columns_to_a_cell(grid: Grid) -> Reading:
     first_cell = table.block.body[0].cells[1 - width]  # Its second payoff.
     shifted = not table.rows and header and header[0].start >= first_cell.start
     if width % 2 or not table.columns or shifted:
-        raise table.block.body[0].misfit("Give each two columns one label.")
-    return _reading(grid, table, np.moveaxis(table.values.reshape(rows, -1, 2), -1, 0), [])
+        raise table.misfit("Give each two columns one label.")
+    return _reading(grid, table, _by_player(table, table.values.reshape(rows, -1, 2)), [])
 
 
 def one_matrix(grid: Grid) -> Reading:
@@ -92,23 +93,56 @@ def one_matrix(grid: Grid) -> Reading:
             f"Line {first.line}: This could be the game's size or a row of payoffs. "
             "Put a blank line after a size, or give the columns labels."
         )
-    notes = [ZERO_SUM]
+    is_columns = any(_is_columns_payoffs(row.remark, table) for row in table.own + table.above[:1])
+    notes = [ZERO_SUM.replace("row", "column") if is_columns else ZERO_SUM]
     tenths = all(10 % v.denominator == 0 for v in matrix.flat) and (matrix % 1).any()
     if grid.from_spreadsheet and tenths:
         notes.append("If a spreadsheet turned pairs such as 3,3 into 3.3, type them again as text.")
-    return _reading(grid, table, np.stack([matrix, -matrix]), notes)
+    return _reading(grid, table, np.stack([matrix, -matrix]) * (-1) ** is_columns, notes)
 
 
 def two_matrices(grid: Grid) -> Reading:
     tables = _tables(_matrix_blocks(grid), 2)
-    owners = [player_named(t.heading) if t.heading else player_named(t.players[0]) for t in tables]
-    first, second = tables[::-1] if owners == [1, 0] else tables
     for table in tables:
         _check_matrix(grid, table)
-    b = in_order_of(first, second)[..., 0]
-    notes = [] if None not in owners else ["Found two matrices, so read the row player's first."]
-    untitled = first._replace(titles=first.titles[:-1] if second.titles else first.titles)
-    return _reading(grid, untitled, np.stack([first.values[..., 0], b]), notes)
+    sides = [t.own for t in tables], [t.above for t in tables], [t.below for t in tables]
+    named = (
+        headings.owners([" ".join(text.split()[-last:]) for text in texts], tables[0].players)
+        for side in sides
+        for texts in headings.in_the_same_place(side)
+        for last in (0, 3)  # The whole text, or else the words next to the matrix.
+        if texts != list(tables[0].players) and "\\" not in texts[0]
+    )
+    owners = next(filter(None, named), None)
+    first, second = tables
+    matrices = [first.values[..., 0], in_order_of(first, second)[..., 0]]
+    if owners == [1, 0] and second.rows and second.columns:  # Index as the row player's does.
+        first, matrices = second, [in_order_of(second, first)[..., 0], second.values[..., 0]]
+    notes = [] if owners else ["Found two matrices, so read the row player's first."]
+    untitled = dataclasses.replace(first, above=tables[0].above[1 if second.titles else 0 :])
+    return _reading(grid, untitled, np.stack(matrices)[owners or [0, 1]], notes)
+
+
+def _by_player(table: Table, pairs: np.ndarray) -> np.ndarray:
+    """The row player's payoff comes first in a pair, unless the file says otherwise."""
+    order = headings.stated_order(table.remarks, table.players)
+    if not order and all(table.players) and seats(table.players) == [1, 0]:
+        raise InputError(
+            "Line {}: The rows are {}'s, so a cell's first payoff could be either player's. Add a "
+            "remark such as '# Payoffs: ({}, {})'.".format(
+                table.block.body[0].line, table.players[0], *table.players
+            )
+        )
+    return np.moveaxis(pairs, -1, 0)[order or [0, 1]]
+
+
+def _is_columns_payoffs(text: str, table: Table) -> bool:
+    """Whether a heading such as "Bob's payoffs" names the column player alone."""
+    said = headings.words(text)
+    names = (name or f"Player {i}" for i, name in enumerate(table.players, 1))
+    each = zip(("row", "col"), names, strict=True)
+    named = [role in said or headings.words(name) <= said for role, name in each]
+    return named == [False, True] and len(said) < 8 and bool(said & {"payoff", "payoffs"})
 
 
 def _cell_size(rows: list[Row]) -> int:
@@ -123,10 +157,9 @@ def _cell_size(rows: list[Row]) -> int:
 
 def _tables(blocks: list[Block], count: int, span: int = 1) -> list[Table]:
     if len(blocks) == count:
-        return [frame(block, span) for block in blocks]
+        return read_tables(blocks, span)
     if blocks[0].size > 1 or len(blocks) > 2:
-        for block in blocks:
-            frame(block, span)  # A damaged row between two halves of a table is the likelier cause.
+        read_tables(blocks, span)  # A damaged row between two halves of a table is likelier.
     raise _OtherCount(
         f"Line {blocks[-1].body[0].line}: Another table starts here. Give one game in each file: "
         "one table of pairs, or a matrix for each player."
@@ -135,7 +168,7 @@ def _tables(blocks: list[Block], count: int, span: int = 1) -> list[Table]:
 
 def _matrix_blocks(grid: Grid) -> list[Block]:
     """The blocks of single numbers, less a first line that gives their size, as for lrsnash."""
-    grid = _one_below_the_other(grid)
+    grid = one_below_the_other(grid, 1)
     at = next(i for i, row in enumerate(grid.rows) if row.cells)
     size, rest = [cell.text for cell in grid.rows[at].cells], grid.rows[at + 1 :]
     filled = [row for row in rest if row.cells]
@@ -151,25 +184,6 @@ def _matrix_blocks(grid: Grid) -> list[Block]:
     return find_blocks(grid, 1)
 
 
-def _one_below_the_other(grid: Grid) -> Grid:
-    """Moves a matrix that stands to the right of another, beyond an empty column, below it."""
-    if grid.separator == " ":
-        return grid
-    used = {cell.start for row in grid.rows for cell in row.cells if cell.text}
-    numeric = {cell.start for row in grid.rows for cell in row.cells if cell.payoffs} or {0}
-    gap = next((i for i in range(min(numeric), max(numeric)) if i not in used), None)
-    if gap is None:
-        return grid
-    start = min(column for column in used if column > gap)
-
-    def part(row: Row, first: int, last: int | None) -> Row:
-        kept = [cell._replace(start=cell.start - first) for cell in row.cells[first:last]]
-        return row._replace(cells=list(itertools.dropwhile(lambda c: not c.text, kept[::-1]))[::-1])
-
-    left, right = ([part(row, *span) for row in grid.rows] for span in ((0, gap), (start, None)))
-    return dataclasses.replace(grid, rows=[*left, Row(0), *right])
-
-
 def _check_matrix(grid: Grid, table: Table) -> None:
     first, matrix = table.block.body[0], table.values[..., 0]
     if len(set(table.rows)) < len(table.rows) or len(set(table.columns)) < len(table.columns):
@@ -178,6 +192,12 @@ def _check_matrix(grid: Grid, table: Table) -> None:
         raise InputError(
             f"Line {first.line}: {summary!r} looks like a summary, not an action. Remove or "
             "rename it."
+        )
+    firsts = list(map(str, matrix[:, 0]))
+    if table.columns[2:] and not table.rows and firsts[2:] and cells.counts_up(firsts):
+        raise InputError(
+            f"Line {first.line}: The first column could be payoffs or the rows' labels. Label the "
+            "rows, and leave the corner empty or write 'Row \\ Column' in it."
         )
     counts = list(matrix[0]) == list(range(matrix.shape[1])) and len(matrix) > 2
     if counts and grid.from_spreadsheet and not table.columns and not table.rows:
@@ -209,7 +229,6 @@ def _commas(grid: Grid, block: Block) -> list[str]:
 
 
 def _reading(grid: Grid, table: Table, payoffs: np.ndarray, notes: list[str]) -> Reading:
-    players = [own or other for own, other in zip(table.players, grid.players, strict=True)]
-    title = grid.title or without_size("".join(table.titles[:1]))
-    game = Game.from_payoffs(payoffs, [table.rows, table.columns], players, title)
+    title = grid.title or table.title
+    game = Game.from_payoffs(payoffs, [table.rows, table.columns], table.players, title)
     return Reading(game, (*table.notes, *notes))

@@ -6,30 +6,18 @@ import re
 from collections.abc import Iterator, Sequence
 
 from nngames.errors import InputError
-from nngames.formats import cells
-from nngames.formats.grid import Cell, Grid, Misfit, Row, joined
+from nngames.formats import cells, faults, headings
+from nngames.formats.grid import TITLE, Block, Grid, Row, joined
 from nngames.games.game import MOST_ACTIONS
-
-
-@dataclasses.dataclass
-class Block:
-    above: list[Row]  # Since the block before, with remarks and without blank lines.
-    body: list[Row]
-    width: int  # The cells of payoffs that end each row.
-    size: int  # The payoffs in each of them.
-    player: str = ""  # A name that stands on a line of its own, beside the rows.
-
-    def margin(self, row: Row) -> Sequence[Cell]:
-        return row.cells[: -self.width]
 
 
 def find_blocks(grid: Grid, size: int) -> list[Block]:
     """The runs of rows that end in equally many cells of `size` payoffs."""
-    rows = list(_with_marked_labels(grid.rows, size))
+    rows = list(_with_marked_labels(list(map(_caption_as_remark, grid.rows)), size))
     counts = [row.trailing(size) for row in rows]
     weights = collections.Counter(filter(None, counts))
     if not weights:
-        raise _stray(max(rows, key=lambda row: sum(bool(c.payoffs) for c in row.cells)), size)
+        raise faults.stray(max(rows, key=lambda row: sum(map(faults.is_suspect, row.cells))), size)
     width = max(weights, key=lambda count: (weights[count] * count, count))
 
     blocks: list[Block] = []
@@ -44,16 +32,15 @@ def find_blocks(grid: Grid, size: int) -> list[Block]:
         else:
             blocks.append(Block([r for r in waiting if r.cells or r.remark], [row], width, size))
             waiting = []
-    _check_caption(waiting, blocks[-1])
+    blocks[-1].below = list(_remarks_below(waiting, blocks[-1]))
     if all(len(b.body) == 1 for b in blocks) and not any(b.above for b in blocks[1:]):
         if size == 1 and len(blocks) == 2:
             raise InputError(
                 f"Line {blocks[1].body[0].line}: This could be a second row or a second matrix. "
                 "Remove the blank line, or name the matrices A and B."
             )
-        blocks = [
-            dataclasses.replace(blocks[0], body=[b.body[0] for b in blocks])
-        ]  # Double-spaced.
+        rows = [block.body[0] for block in blocks]  # The table is double-spaced.
+        blocks = [dataclasses.replace(blocks[0], body=rows, below=blocks[-1].below)]
     return blocks
 
 
@@ -63,59 +50,6 @@ def check_size(block: Block, columns_to_a_cell: int = 1) -> None:
         raise InputError(
             f"Line {line}: The game is too large. Give each player at most {MOST_ACTIONS} actions."
         )
-
-
-def not_a_row(row: Row, block: Block) -> Misfit:
-    """Why a line that holds something like payoffs is no row of the block."""
-    like_a_row = len(row.cells) == len(block.body[0].cells) and row.line > block.body[0].line - 2
-    spoilt = [cell for cell in row.cells[-block.width :] if len(cell.payoffs) != block.size]
-    if like_a_row and spoilt and not spoilt[-1].glued:
-        return _at_fault(row, spoilt[-1], block.size)
-    good = [cell for cell in row.cells if len(cell.payoffs) == block.size]
-    if (
-        good
-        and len(good) == row.trailing(block.size)
-        and not any(map(_is_faulty, row.cells[: -len(good)]))
-    ):
-        return row.misfit(
-            f"This row has {len(good)} cells and line {block.body[0].line} has {block.width}. "
-            "Give every row the same number. Start a title or a remark with '# '."
-        )
-    return _stray(row, block.size)
-
-
-def _is_faulty(cell: Cell) -> bool:
-    return bool(cell.payoffs) or cells.resembles_payoffs(cell.text)
-
-
-def _stray(row: Row, size: int) -> Misfit:
-    """Names the cell that keeps a line from being a row."""
-    bad = [cell for cell in row.cells if len(cell.payoffs) != size]
-    if not any(cell.payoffs or cells.resembles_payoffs(cell.text) for cell in row.cells):
-        return row.misfit(f"Found no payoffs. {cells.EXAMPLE} Start a remark with '# '.")
-    cell = next(filter(_is_faulty, bad[::-1]), bad[-1] if bad else row.cells[0])
-    return _at_fault(row, cell, size)
-
-
-def _at_fault(row: Row, cell: Cell, size: int) -> Misfit:
-    count, shown = len(cell.payoffs), repr(cell.text[:40])
-    if cause := cells.damage(cell.text) or cells.doubt(cell.text):
-        return row.misfit(cause)
-    if count == 1:
-        return row.misfit(
-            f"{shown} is one number where other cells have {size}. If a spreadsheet turned a pair "
-            "such as 3,3 into 3.3, format the cells as text and type them again. If all are single "
-            "numbers, write decimal points, not decimal commas."
-        )
-    if count:
-        return row.misfit(
-            f"The cell {shown} has {count} payoffs, not {size}. In CSV, quote each cell. "
-            "With decimal commas, write a pair as (1,5; 2) and a single number with a point."
-        )
-    what = f"{shown} is not made of numbers" if cell.text else "A cell is empty"
-    return row.misfit(
-        f"{what}. {cells.EXAMPLE if size > 1 else 'Write one such as 3, 0.5 or 1/3.'}"
-    )
 
 
 def _goes_on(block: Block, between: list[Row], row: Row) -> bool:
@@ -128,29 +62,62 @@ def _goes_on(block: Block, between: list[Row], row: Row) -> bool:
     return not between or new_label or (block.size == 2 and all(r.remark for r in between))
 
 
-def _check_caption(rows: list[Row], block: Block) -> None:
+def _caption_as_remark(row: Row) -> Row:
+    """A line such as "Table 2. Payoffs in 1999", unless it ends as a row does."""
+    if row.cells and headings.CAPTION.match(row.text) and not cells.ends_like_a_row(row.text):
+        return Row(row.line, remark=row.text, style=TITLE)
+    return row
+
+
+def _remarks_below(rows: list[Row], block: Block) -> Iterator[Row]:
     """Below the payoffs, only prose may follow, after a blank line."""
     for i, row in enumerate(rows):
-        numbers = sum(map(_is_faulty, row.cells))
+        numbers = sum(map(faults.is_suspect, row.cells))
         is_prose = len(joined(row.cells)) == 1 and 2 * numbers <= len(row.cells) and " " in row.text
         pairs = any(cells.resembles_payoffs(cell.text) for cell in row.cells)
         if row.cells and (i == 0 or not is_prose or pairs):
-            raise not_a_row(row, block)
+            raise faults.not_a_row(row, block)
+        if row.cells or row.remark:
+            yield Row(row.line, remark=row.text, style=TITLE) if row.cells else row
 
 
 def _with_marked_labels(rows: Sequence[Row], size: int) -> Iterator[Row]:
     """Below a corner such as `Row \\ Column`, the first row and column are labels."""
-    columns = 0  # The corner's row has this many cells.
-    for before, row in zip([Row(0), *rows], rows, strict=False):
+    columns, corners = 0, set()  # The corner's row has so many cells.
+    for before, row, after in zip([Row(0), *rows], rows, [*rows[1:], Row(0)], strict=False):
         whole = joined(row.cells)
-        first_of_block = not before.trailing(size) or len(joined(before.cells)) == 1
-        marks = r"\\" if size > 1 or not first_of_block else r"\\|^\D+\d?\s*/\s*[^\d\s]"
-        if len(whole) > 1 and re.search(marks, whole[0].text) and not columns:
-            columns = len(whole)
+        if len(whole) > 1 and (
+            whole[0].text in corners or (not columns and _has_corner(before, row, after, size))
+        ):
+            columns, corners = len(whole), {whole[0].text}
             yield row._replace(cells=[cell._replace(is_label=True) for cell in row.cells])
-        elif columns and len(whole) == columns and row.cells[0].text:
+        elif columns and len(whole) in (columns, 2 * columns - 1) and row.cells[0].text:
             end = whole[1].start
             yield row._replace(cells=[c._replace(is_label=c.start < end) for c in row.cells])
         else:
             columns = columns if len(whole) > 1 else 0
             yield row
+
+
+def _has_corner(before: Row, row: Row, after: Row, size: int) -> bool:
+    """The more a line's other cells look like a row of payoffs, the clearer its corner must be."""
+    corner, *others = joined(row.cells)
+    label = "".join(cell.text for cell in joined(after.cells)[:1])
+    if len(joined(before.cells)) >= max(len(others), 2):
+        return False  # The line before is a row, or holds the labels.
+    if re.search(r"(^|\s)\\(\s|$)", corner.text):
+        return True
+    is_row = any(len(cell.payoffs) > 1 or cells.resembles_payoffs(cell.text) for cell in others)
+    if is_row:
+        payoff = "".join(cell.text for cell in after.cells[-1:])
+        set_off = cells.stand_out([cell.text for cell in others], payoff)
+        return set_off and "\\" in corner.text and _names_players(corner.text)
+    if size > 1 and cells.payoffs(label) and not corner.payoffs:
+        return all(cell.payoffs for cell in others)  # Single numbers cannot be cells of pairs.
+    return _names_players(corner.text) and not any(map(_names_players, [label, others[0].text]))
+
+
+def _names_players(text: str) -> bool:
+    names = headings.corner_names(text)
+    are_two = len(names) == 2 and all(re.match(r"\w[^$(]*(\(.*\))?$", name) for name in names)
+    return (are_two and not cells.payoffs(text)) or bool(headings.MENTION.fullmatch(text))

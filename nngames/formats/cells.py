@@ -1,13 +1,18 @@
-"""What the text of one cell says: payoffs, something like them, or a spreadsheet's damage."""
+"""What the texts of cells say: payoffs, something like them, or a spreadsheet's damage."""
 
 import functools
+import itertools
 import re
+from collections.abc import Sequence
+from fractions import Fraction
 
 from nngames.games.numbers import is_number, plain
 
 EXAMPLE = "Write each cell as two payoffs, such as 3,0 or (3, 0)."
 BRACKETED = r"[(\[][^()\[\]]{0,2000}[)\]]"
+NAME = re.compile(r"\S{3,} (\d|[A-Z]|II)|.*\bplayer", re.IGNORECASE)  # As in "Player 2".
 
+_PAIR = re.compile(r"\d\W?[,;]\W{0,3}\d")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?|(?<=\d) ?[$€£]$")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)", re.IGNORECASE)
 _SYMBOL = re.compile(r"[-+]?\d*[a-zα-ω]\d?([-+*/]\w+)*|\W*\d.*|\W*")
@@ -57,7 +62,41 @@ def resembles_payoffs(text: str) -> bool:
         all(map(_SYMBOL.fullmatch, parts))
         or (any(map(is_number, parts)) and " " not in "".join(parts))
     )
-    return symbolic or bool(damage(text) or re.search(r"\d\W?[,;]\W{0,3}\d", text))
+    return symbolic or bool(
+        damage(text) or _PAIR.search(text) or re.search(r"\\[a-zA-Z]+-?\d", text)
+    )
+
+
+def ends_like_a_row(text: str) -> bool:
+    """Whether a line of words ends in a cell of payoffs, or in two numbers."""
+    last = text.split()[-2:]
+    return bool(_PAIR.search(text) and re.search(r"[\d)\]*]$", text)) or (
+        bool(last) and all(map(payoffs, last))
+    )
+
+
+def stand_out(texts: Sequence[str], payoff: str) -> bool:
+    """Whether texts that look like payoffs are labels by their style, or by counting up evenly."""
+    if len(payoffs(payoff)) > 1:
+        return all(text.startswith(("(", "[")) for text in texts) and payoff[0] not in "(["
+    return counts_up(texts)
+
+
+def rises(texts: Sequence[str]) -> list[Fraction]:
+    """The values of two or more rising numbers, or else nothing."""
+    simple = all(re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,9})?", text) for text in texts)
+    values = list(map(Fraction, texts)) if simple and len(texts) > 1 else []
+    return values if all(a < b for a, b in itertools.pairwise(values)) else []
+
+
+def counts_up(texts: Sequence[str]) -> bool:
+    values = rises(texts)
+    steps = {after - before for before, after in itertools.pairwise(values)}
+    return len(steps) == 1 and (len(values) > 2 or values[0] in steps or values == [0, 1])
+
+
+def distinct(texts: Sequence[str]) -> bool:
+    return len(set(texts)) == len(texts)
 
 
 def damage(text: str) -> str:

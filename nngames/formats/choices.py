@@ -29,6 +29,17 @@ from nngames.storage import PathLike
 PLAIN = ("game", "row", "col", "row_payoff", "col_payoff", "row_count", "col_count")
 _PUBLISHED = ("game_id", "row_form_matrix", "up_choice")
 _PUBLISHED_COUNT = 39  # That file stores shares alone, of about this many choices each.
+_MISSING = (
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "nan",
+    "null",
+    "none",
+    ".",
+)  # As R and others write it.
 _MOST_MEGABYTES = 8
 _MOST_GAMES = 10_000
 Record = tuple[int, dict[str, str]]  # A line's number, and its texts by heading.
@@ -48,11 +59,10 @@ def read_choices(source: PathLike) -> list[Choices]:
 
 def _read(content: bytes) -> list[Choices]:
     if content.startswith(b"PK\x03\x04"):
-        grids: Iterator[Grid] = iter([workbook_grid(content)])
+        sheets, notes = workbook_grid(content)
+        grids: Iterator[Grid] = iter([sheets])
     else:
         text, notes = decode(content)
-        for note in notes:
-            logging.getLogger("nngames").warning(note)
         if text.lstrip().startswith(("[", "{")):
             return list(_from_json(text))
         grids = (
@@ -60,6 +70,8 @@ def _read(content: bytes) -> list[Choices]:
             for mark in ",;\t|"
             if mark in text
         )
+    for note in notes:
+        logging.getLogger("nngames").warning(note)
     for grid in grids:
         for headings, reader in ((_PUBLISHED, _from_published), (PLAIN, _from_plain)):
             if (records := _records([row for row in grid.rows if row.cells], headings)) is not None:
@@ -149,7 +161,7 @@ def _counts(lines: list[Record], role: str, actions: list[str]) -> list[Fraction
     counts: dict[str, Fraction] = {}
     heading = f"{role}_count"
     for line, texts in lines:
-        if texts[heading]:
+        if texts[heading].lower() not in _MISSING:
             count = _number(line, heading, texts[heading])
             if counts.setdefault(texts[role], count) != count:
                 raise InputError(

@@ -17,6 +17,8 @@ MOST_ROWS = 2 * MOST_CELLS + 1000
 MOST_COLUMNS = 2000
 MOST_CHARACTERS = 5000  # In a cell.
 _MOST_ENTRIES = 2 * MOST_PLAYERS * MOST_CELLS
+# Styles of remarks. The last three are for what a container ties to the table that follows.
+TITLE, OWN_CAPTION, ROW_PLAYER, COLUMN_PLAYER = "title", "own caption", "rows", "columns"
 
 
 class Misfit(InputError):
@@ -43,6 +45,7 @@ class Row(NamedTuple):
     line: int
     cells: Sequence[Cell] = ()  # None in a blank line or a remark. The last is not empty.
     remark: str = ""
+    style: str = ""  # Of the remark. Tables' headings are alike in it, such as all captions.
 
     @property
     def text(self) -> str:
@@ -71,7 +74,6 @@ class Grid:
     separator: str = ""  # Between cells, if the container has one; a space in plain text.
     from_spreadsheet: bool = False
     title: str = ""
-    players: tuple[str, str] = ("", "")
 
     @classmethod
     def of(cls, rows: Iterable[Row], separator: str = "", from_spreadsheet: bool = False) -> "Grid":
@@ -91,6 +93,21 @@ class Grid:
                     f"Line {row.line}: The game is too large. Use at most {MOST_CELLS:,} cells."
                 )
         return cls(kept, separator, from_spreadsheet)
+
+
+@dataclasses.dataclass
+class Block:
+    """A run of rows that end in equally many cells of payoffs."""
+
+    above: list[Row]  # Since the block before, with remarks and without blank lines.
+    body: list[Row]
+    width: int  # The cells of payoffs that end each row.
+    size: int  # The payoffs in each of them.
+    player: str = ""  # A name that stands on a line of its own, beside the rows.
+    below: list[Row] = dataclasses.field(default_factory=list)  # Remarks after the last block.
+
+    def margin(self, row: Row) -> Sequence[Cell]:
+        return row.cells[: -self.width]
 
 
 def row_of(line: int, texts: Iterable[str]) -> Row:
@@ -113,16 +130,5 @@ def joined(row: Sequence[Cell]) -> list[Cell]:
 
 
 def label(text: str) -> str:
-    """A label, less a closing colon and the apostrophe that keeps text from being a formula."""
-    return re.sub(r"^'(?=[-=+@'#%/])|(?<=\S) ?:$", "", text)
-
-
-def player_named(text: str) -> int | None:
-    """0 or 1, if a matrix's name says whose it is."""
-    words = re.findall(r"[a-z]+|\d+", text.lower())
-    names = [
-        {"a", "1", "i", "row", "one", "first"},
-        {"b", "2", "ii", "col", "column", "two", "second"},
-    ]
-    found = [player for player, own in enumerate(names) if own & set(words)]
-    return found[0] if len(found) == 1 else None
+    """A label, less a closing colon and the apostrophes that keep text from being a formula."""
+    return re.sub(r"^'(?=[-=+@'#%/])|(?<=[;,])'(?=[ \"]*[-=+@'])|(?<=\S) ?:$", "", text)

@@ -7,8 +7,9 @@ import json
 from typing import Any
 
 from nngames.errors import InputError
+from nngames.formats import headings
 from nngames.formats.arrangements import ZERO_SUM
-from nngames.formats.grid import Reading, player_named
+from nngames.formats.grid import Reading
 from nngames.games.game import Game
 
 _ALIASES = {
@@ -69,7 +70,9 @@ def from_named(content: dict[str, Any]) -> Reading:
     title = str(about.get("title") or "")
     listed = about.get("actions") or []
 
-    payoffs, notes = _payoffs(tables, others, says_order="player_names" in about)
+    payoffs, notes = _payoffs(
+        tables, others, names[:2] if names[1:] else ["", ""], says_order="player_names" in about
+    )
     n = len(payoffs)
     if isinstance(listed, dict):
         names, listed = names or list(listed), list(listed.values())
@@ -84,7 +87,7 @@ def from_named(content: dict[str, Any]) -> Reading:
 
 
 def _payoffs(
-    tables: dict[str, Any], others: dict[str, Any], says_order: bool
+    tables: dict[str, Any], others: dict[str, Any], names: list[str], says_order: bool
 ) -> tuple[Any, tuple[str, ...]]:
     """Each player's payoffs, the second's `None` in a zero-sum game, and what was assumed."""
     if len(tables) > 2:
@@ -93,9 +96,8 @@ def _payoffs(
             'For more than two players give "payoffs" as [player][a1]…[aN].'
         )
     if len(tables) == 2:
-        owners = [player_named(name) for name in tables]
-        named = sorted(map(str, owners)) == ["0", "1"]
-        notes = () if named else ("Found two matrices, so read the row player's first.",)
+        owners = headings.owners(list(tables), names)
+        notes = () if owners else ("Found two matrices, so read the row player's first.",)
         matrices = list(tables.values())
         if None in matrices:
             raise InputError(_EXAMPLE)
@@ -104,7 +106,8 @@ def _payoffs(
     shape = _shape(table)
     if len(shape) < 3:
         stray = [k for k, v in others.items() if isinstance(v, list | tuple | dict) and k != name]
-        if stray or player_named(name) == 1 or any(others.get(k) for k in others if "symm" in k):
+        is_second = headings.words(name) & {"b", "2", "ii", "col", "two", "second"}
+        if stray or is_second or any(others.get(k) for k in others if "symm" in k):
             raise InputError(
                 f"Cannot tell whether {(stray or [name])[0][:40]!r} is part of the game. {_EXAMPLE}"
             )
@@ -123,9 +126,8 @@ def _payoffs(
         return [_pick(table, n, player) for player in range(n)], ()
     raise InputError(
         f"Cannot tell whether these lists of shape {list(shape)} hold each player's payoffs or "
-        "each "
-        'cell\'s. Name two matrices A and B, name a table of cells "cells", or for more players '
-        'give "player_names" and "payoffs" as [player][a1]…[aN].'
+        'each cell\'s. Name two matrices A and B, name a table of cells "cells", or for more '
+        'players give "player_names" and "payoffs" as [player][a1]…[aN].'
     )
 
 

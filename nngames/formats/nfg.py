@@ -1,8 +1,11 @@
 """Gambit's .nfg format, with a body of payoffs or of outcomes."""
 
+import dataclasses
+import json
 import math
 import re
 from fractions import Fraction
+from urllib.parse import quote, unquote
 
 import numpy as np
 
@@ -10,8 +13,10 @@ from nngames.errors import InputError
 from nngames.games.game import Game, check_shape
 from nngames.games.numbers import to_fraction
 from nngames.games.shapes import shape_name
+from nngames.markup import printable
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
+_ORIGINALS = "nngames labels, version 1: "  # Starts a comment that lists the labels as they were.
 
 
 class _Tokens:
@@ -85,7 +90,7 @@ def _parse(tokens: _Tokens) -> Game:
         shape = tuple(tokens.count(f"the strategies of each of {n} players") for _ in players)
     check_shape(shape)
     tokens.expect("}")
-    tokens.optional_string()
+    comment = tokens.optional_string() or ""
 
     outcomes, cells = _outcomes(tokens, n) if tokens.peek() == "{" else None, math.prod(shape)
     needed, kind = (cells, "outcome numbers") if outcomes else (n * cells, "payoffs")
@@ -99,7 +104,35 @@ def _parse(tokens: _Tokens) -> Game:
             "Correct the list or the numbers of strategies."
         )
     payoffs = np.array(entries, object).reshape(*shape[::-1], n).T
-    return Game.from_payoffs(payoffs, labels, players, title)
+    return _with_original_labels(Game.from_payoffs(payoffs, labels, players, title), comment)
+
+
+def _with_original_labels(game: Game, comment: str) -> Game:
+    """Undoes `_for_gambit`, unless the labels have been edited since."""
+    try:
+        title, players, *actions = json.loads(unquote(comment.removeprefix(_ORIGINALS)))
+        original = Game.from_payoffs(game.payoffs, actions, players, title)
+    except (ValueError, TypeError, RecursionError, InputError):
+        return game
+    return original if _texts(_for_gambit(original)) == _texts(game) else game
+
+
+def _texts(game: Game) -> list[object]:
+    return [game.title, game.players, *game.actions]
+
+
+def _for_gambit(game: Game) -> Game:
+    """Gambit takes single spaces only, within a label. It has no way to escape a backslash."""
+
+    def mended(text: str) -> str:
+        return re.sub(r'\\(?=["\\]|$)', "\uff3c", " ".join(printable(text).split())) or "_"
+
+    return dataclasses.replace(
+        game,
+        title=game.title and mended(game.title),
+        players=tuple(map(mended, game.players)),
+        actions=tuple(tuple(map(mended, own)) for own in game.actions),
+    )
 
 
 def _outcomes(tokens: _Tokens, n: int) -> list[list[Fraction]]:
@@ -125,15 +158,19 @@ def _outcome(tokens: _Tokens, outcomes: list[list[Fraction]]) -> list[Fraction]:
 
 
 def to_nfg(game: Game) -> str:
-    def quoted(*texts: str) -> str:
-        return " ".join('"' + re.sub(r'(["\\])', r"\\\1", text) + '"' for text in texts)
+    """Labels that Gambit would refuse are mended, and the comment keeps them for `parse_nfg`."""
 
+    def quoted(*texts: str) -> str:
+        return " ".join('"' + text.replace('"', '\\"') + '"' for text in texts)
+
+    texts, game = _texts(game), _for_gambit(game)
+    comment = "" if texts == _texts(game) else _ORIGINALS + quote(json.dumps(texts), " ,[]")
     actions = " ".join(f"{{ {quoted(*own)} }}" for own in game.actions)
     runs = game.payoffs.T.reshape(-1, game.shape[0], len(game.shape))
     lines = [
         f"NFG 1 R {quoted(game.title)} {{ {quoted(*game.players)} }}",
         f"{{ {actions} }}",
-        '""',
+        quoted(comment),
         "",
         *("  ".join(" ".join(map(str, cell)) for cell in run) for run in runs),
     ]

@@ -1,64 +1,190 @@
-"""The arrangement for three or more players: a table for each action of those beyond the second."""
+"""The arrangement for three or more players: a table for each action of those who have no axis."""
 
 import dataclasses
 import itertools
 import math
 import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from nngames.formats import cells, headings
 from nngames.formats.blocks import find_blocks
-from nngames.formats.frame import Table, frame, in_order_of, without_size
 from nngames.formats.grid import Grid, Reading, Row, joined
+from nngames.formats.side_by_side import one_below_the_other
+from nngames.formats.table import Table, in_order_of, read_tables
 from nngames.games.game import Game
+from nngames.games.names import numbered, seats
 
-_ASSIGNS = re.compile(r"\s*(?:[:=]| plays | chooses )\s*(?=\S)")
+Chosen = list[tuple[str, list[str]]]  # Each further player's name, and its action in each table.
+_MOST_WORDS = 5  # In an action's name that stands alone.
 
 
 def tables_of_many(grid: Grid, n: int) -> Reading:
-    rows = [Row(row.line, remark=row.text) if _is_heading(row, n) else row for row in grid.rows]
-    tables = [frame(block) for block in find_blocks(dataclasses.replace(grid, rows=rows), n)]
-    headings = [_further_actions(table, n, len(tables)) for table in tables]
-    names, chosen = [name for name, _ in headings[0]], [tuple(a for _, a in h) for h in headings]
-    further = [list(dict.fromkeys(own)) for own in zip(*chosen, strict=True)]
-    if not len(set(chosen)) == len(chosen) == math.prod(map(len, further)):
-        raise (
-            tables[-1]
-            .block.body[0]
-            .misfit(
-                "Give exactly one table for each action, or profile of actions, of the further "
-                "players."
-            )
+    rows = list(_with_headings_as_remarks(one_below_the_other(grid, n).rows, n))
+    blocks = find_blocks(dataclasses.replace(grid, rows=rows), n)
+    tables = [part for table in read_tables(blocks) for part in _by_named_labels(table)]
+    first, chosen = tables[0], _further_players(tables, n - 2)
+    profiles = list(zip(*(own for _, own in chosen), strict=True))
+    actions = [first.rows, first.columns, *(list(dict.fromkeys(own)) for _, own in chosen)]
+    names = [*_axis_players(tables), *(name for name, _ in chosen)]
+    if not len(set(profiles)) == len(profiles) == math.prod(map(len, actions[2:])):
+        raise tables[-1].misfit(
+            "Give exactly one table for each action, or profile of actions, of the further players."
         )
-    by_profile = {c: in_order_of(tables[0], t) for c, t in zip(chosen, tables, strict=True)}
-    stacked = np.stack([by_profile[profile] for profile in itertools.product(*further)], -1)
-    payoffs = np.moveaxis(stacked, 2, 0).reshape(n, *stacked.shape[:2], *map(len, further))
-    first = tables[0]
-    title = grid.title or without_size(
-        "".join([t for t in first.titles if t != headings[0][0][1]][:1])
-    )
+    by_profile = {p: in_order_of(first, t) for p, t in zip(profiles, tables, strict=True)}
+    stacked = np.stack([by_profile[profile] for profile in itertools.product(*actions[2:])], -1)
+    payoffs = np.moveaxis(stacked, 2, 0).reshape(n, *stacked.shape[:2], *map(len, actions[2:]))
+
+    order, notes = _payoff_order(tables, names)
+    for name, own in zip(names[2:], actions[2:], strict=True):
+        notes += [f"Found tables for one action of {name} alone."] * (len(own) == 1)
+    title = grid.title or first.title
     game = Game.from_payoffs(
-        payoffs, [first.rows, first.columns, *further], [*first.players, *names], title
+        payoffs.transpose(0, *(axis + 1 for axis in order)),
+        [actions[i] for i in order],
+        [names[i] for i in order],
+        "" if any(own in title for own in actions[2] if len(own) > 1) else title,
     )
-    return Reading(game, tuple(first.notes))
+    return Reading(game, (*first.notes, *notes))
 
 
-def _further_actions(table: Table, n: int, count: int) -> list[tuple[str, str]]:
-    """The (player, action) pairs of a heading such as `Player 3: Left; Player 4: Up`."""
-    heading = next(filter(_ASSIGNS.search, table.remarks[::-1]), table.heading)
-    parts = [heading] if n == 3 else re.split(r"\s*;\s*" if ";" in heading else r"\s*,\s*", heading)
-    pairs = [_ASSIGNS.split(p.strip(":"), maxsplit=1) for p in parts]
-    named = all(len(pair) == 2 for pair in pairs) and len(pairs) == n - 2
-    if named and (count > 1 or (table.players[1] and re.search(r"(?i)player|:", heading))):
-        return [(name, action) for name, action in pairs]
-    if n == 3 and count > 1 and heading and table.block.width > 1:
-        return [("", heading)]
-    raise table.block.body[0].misfit(
-        f"Each cell has {n} payoffs, but no heading gives the further players' actions. Put one "
-        "such as 'Player 3: Left' above each table, or write one profile to a line. For two "
-        "players, quote each cell in CSV, and with decimal commas write (1,5; 2)."
+def _with_headings_as_remarks(rows: Sequence[Row], n: int) -> Iterator[Row]:
+    """A line of its own that names a choice, or that closes a table, is no part of the table."""
+    for before, row, after in zip([Row(0), *rows], rows, [*rows[1:], Row(0)], strict=False):
+        closes = before.trailing(n) and not after.cells and not cells.ends_like_a_row(row.text)
+        alone = len(joined(row.cells)) == 1 and not row.trailing(n)
+        if alone and (closes or headings.choices(row.text)):
+            row = Row(row.line, remark=row.text, style="line")
+        yield row
+
+
+def _by_named_labels(table: Table) -> Iterator[Table]:
+    """Labels such as `P1: Up` name their player. Columns such as `P2: Left, P3: In` part tables."""
+    players, axes = list(table.players), [table.rows, table.columns]
+    further = [""] * table.values.shape[1]
+    for axis, labels in enumerate(axes):
+        each = [list(headings.choices(label).items()) for label in labels]
+        named = {tuple(player for player, _ in own) for own in each}
+        if len(named) == 1 and each[0] and numbered(each[0][0][0]) and (axis or not each[0][1:]):
+            players[axis], axes[axis] = each[0][0][0], [own[0][1] for own in each]
+            further = ["; ".join(map(": ".join, own[1:])) for own in each] if axis else further
+    for heading in dict.fromkeys(further):
+        kept = [j for j, own in enumerate(further) if own == heading]
+        yield dataclasses.replace(
+            table,
+            values=table.values[:, kept],
+            rows=axes[0],
+            columns=[axes[1][j] for j in kept if axes[1]],
+            players=(players[0], players[1]),
+            own=[Row(0, remark=heading), *table.own],
+        )
+
+
+def _further_players(tables: list[Table], count: int) -> Chosen:
+    """Headings that name player and action come first, and a table's own before those beside it."""
+    own, above, below = ([getattr(t, side) for t in tables] for side in ("own", "above", "below"))
+    sides = [above, below]
+    if not any(above[1:]):  # The headings may stand in a row, over or under a row of tables.
+        in_a_row = above[0][: len(tables)][::-1], below[-1][: len(tables)]
+        sides += [[[row] for row in rows] for rows in in_a_row if len(rows) == len(tables)]
+    ways = (
+        [_named([a + b for a, b in zip(own, side, strict=True)], count) for side in sides],
+        [_unnamed(own, count)],
+        [_unnamed(above, count), _unnamed(below, count)],
+    )
+    is_table = (len(tables) > 1 and tables[0].block.width > 1) or tables[0].players[1]
+    for fits in filter(None, (list(filter(None, way)) for way in ways if is_table)):
+        best = [fit for fit in fits if _unevenness(fit) == min(map(_unevenness, fits))]
+        if all(fit == best[0] for fit in best):
+            return best[0]
+        raise tables[0].misfit(
+            "The headings could belong to the tables below them or to those above. Put one such "
+            "as 'Player 3: Left' above each table, and no other text after the last."
+        )
+    raise tables[0].misfit(
+        f"Each cell has {count + 2} payoffs, but not every table has a heading with the further "
+        "players' actions. Put one such as 'Player 3: Left' above each, or write one profile to a "
+        "line. For two players, quote each cell in CSV, and with decimal commas write (1,5; 2)."
     )
 
 
-def _is_heading(row: Row, n: int) -> bool:
-    return len(joined(row.cells)) == 1 and not row.trailing(n) and bool(_ASSIGNS.search(row.text))
+def _named(sides: list[list[Row]], count: int) -> Chosen:
+    """From remarks such as "Player 3 plays Left", each of which holds until the next."""
+    each = [
+        {k: v for row in rows[::-1] for k, v in headings.choices(row.remark).items()}
+        for rows in sides
+    ]
+    names = {numbered(name) or name.lower(): name for own in each[::-1] for name in own}
+    each = [{names[numbered(k) or k.lower()]: v for k, v in own.items()} for own in each]
+    held = list(itertools.accumulate(each, lambda before, own: before | own))
+    chosen = [(name, [own[name] for own in held]) for name in each[0]]
+    varying = [(name, own) for name, own in chosen if len(set(own)) > 1]
+    if len(varying) < count:  # Some have one action, which every table must then repeat.
+        varying = [(name, own) for name, own in chosen if all(name in own for own in each)]
+    is_own = all(any(name in own for name, _ in varying) for own in each)
+    return varying if len(varying) == count and is_own else []
+
+
+def _unnamed(sides: list[list[Row]], count: int) -> Chosen:
+    """From the nearest text that each table has, such as "Left", "Firm 3 enters" or "(In, Up)"."""
+    each = (_as_actions(texts, count) for texts in headings.in_the_same_place(sides))
+    return next(filter(None, each), [])
+
+
+def _as_actions(texts: list[str], count: int) -> Chosen:
+    parts = [re.split(" ?[,;] ?", text.strip("()")) if count > 1 else [text] for text in texts]
+    if len(set(texts)) < max(len(texts), 2) or {len(own) for own in parts} != {count}:
+        return []
+    chosen = [_what_varies(list(own), count + 2) for own in zip(*parts, strict=True)]
+    sizes = [len(action.split()) for _, own in chosen for action in own]
+    is_name = min(sizes) > 0 and max(sizes) <= min(_MOST_WORDS, min(sizes) + 2)
+    prose = any(re.search(r"\\|\s.*[.?]$", action) for _, own in chosen for action in own)
+    return chosen if is_name and not prose else []
+
+
+def _what_varies(texts: list[str], n: int) -> tuple[str, list[str]]:
+    """The player that texts name in the words that they share, and the rest of each."""
+    each = [re.findall(r"\w+|\W", text) for text in texts]
+    before, after = "".join(_shared(each)), "".join(_shared([own[::-1] for own in each])[::-1])
+    varied = [text[len(before) : len(text) - len(after)].strip() for text in texts]
+    if "(" in before and (before + after).count(",") == n - 1:  # A profile, as in (·, ·, Left).
+        return f"Player {before.count(',') + 1}", varied
+    if mention := headings.MENTION.search(f"{before} {after}"):
+        return mention[0], varied
+    return "", varied if len(f"{before} {after}".split()) > 2 else [t.rstrip(":") for t in texts]
+
+
+def _shared(each: list[list[str]]) -> list[str]:
+    """The words that all start with."""
+    alike = itertools.takewhile(lambda words: len(set(words)) == 1, zip(*each, strict=False))
+    return [words[0] for words in alike]
+
+
+def _unevenness(chosen: Chosen) -> int:
+    return sum(len({len(action.split()) for action in own}) for _, own in chosen)
+
+
+def _axis_players(tables: list[Table]) -> list[str]:
+    """The names of the rows' and the columns' players. A text that varies is an action instead."""
+    first = tables[0].players
+    each = [first if table.players == first[::-1] else table.players for table in tables]
+    names = [set(own) - {""} for own in zip(*each, strict=True)]
+    return [own.pop() if len(own) == 1 else "" for own in names]
+
+
+def _payoff_order(tables: list[Table], names: list[str]) -> tuple[list[int], list[str]]:
+    """The axis of each payoff's player, and a note where the file leaves that open."""
+    if len({numbered(name) or name or i for i, name in enumerate(names)}) < len(names):
+        raise tables[0].misfit("The headings name a player twice. Give each its own name.")
+    if stated := headings.stated_order([row for t in tables for row in t.remarks], names):
+        return stated, []
+    # A name alone in the corner may be either axis's, and one alone above may be a title.
+    known = names if all(names[:2]) else ["", "", *names[2:]]
+    order = list(map(int, np.argsort(seats(known))))
+    in_place = order == sorted(order) and all(numbered(name) for name in names[2:] if name)
+    if in_place or all(map(numbered, known)):
+        return order, []
+    roles = ["the rows' player", "the columns' player", *names[2:]]
+    listed = ", ".join(names[i] or roles[i] for i in order)
+    return order, [f"Read each cell's payoffs in this order: {listed}."]

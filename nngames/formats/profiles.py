@@ -9,17 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.formats import cells
-from nngames.formats.grid import Cell, Grid, Reading, Row, joined, label
+from nngames.formats import cells, headings
+from nngames.formats.grid import Cell, Grid, Reading, Row, joined, label, row_of
 from nngames.games.game import Game, check_shape
-from nngames.games.shapes import MOST_PLAYERS
 
 _PAYOFF_HEADING = re.compile(
-    r"payoff|utilit|profit|^(u|pi)[_ ]?(\d|row|col\w*|[a-z])$", re.IGNORECASE
+    r"payoff|utilit|profit|^(?!up$)(u|pi)[_ ]?(\d|row|col\w*|[a-z])$", re.IGNORECASE
 )
-
-
 _DECIMAL = re.compile(r"[-−]?\d+,\d+")
+_ARROWS = ("->", "→", ":", "=", "=>")
+_MOST_CELLS = 100  # In a line. Too many players must still be recognised, to be refused as such.
 
 
 class _Line(NamedTuple):
@@ -31,7 +30,7 @@ class _Line(NamedTuple):
 
 def one_profile_to_a_line(grid: Grid) -> Reading | None:
     """`None` if the grid does not look like this arrangement. If it does, no other is tried."""
-    rows = [row for row in grid.rows if row.cells]
+    rows = _actions_first([row for row in grid.rows if row.cells])
     last = [line for row in rows[-3:] for line in _splits(row)]
     if not last:
         return None
@@ -54,9 +53,56 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
         raise InputError(f"Line {row.line}: {cause}Give {n} actions and then {n} payoffs.")
     actions = _actions(body)
     check_shape(tuple(map(len, actions)))
-    names = [re.sub(r"(?i)^(row|col|column)$", "", label(head)) for head in heads[:n]]
-    title = grid.title or "".join(row.text for row in titles[:1])
-    return Reading(Game.from_payoffs(_payoffs(body, actions), actions, names, title))
+    names = [label(head) for head in heads[:n]] or [""] * n
+    owners = _owners(grid, above[-1] if heads else rows[0], heads[n:], names)
+    order = list(range(n)) if owners == sorted(owners) else _numbered_order(names)
+    payoffs = _payoffs(body, actions)[np.argsort(owners)[order]]
+    game = Game.from_payoffs(
+        payoffs.transpose(0, *(axis + 1 for axis in order)),
+        [actions[i] for i in order],
+        [re.sub(r"(?i)^(row|col|column)$", "", names[i]) for i in order],
+        grid.title or "".join(row.text for row in titles[:1]),
+    )
+    return Reading(game)
+
+
+def _actions_first(rows: list[Row]) -> list[Row]:
+    """Under headings such as `a1,u1,a2,u2`, moves the columns of payoffs to the end."""
+    for at, row in enumerate(itertools.takewhile(lambda row: not row.trailing(1), rows[:9])):
+        is_payoff = [bool(_PAYOFF_HEADING.search(cell.text)) for cell in joined(row.cells)]
+        if 4 <= len(is_payoff) == 2 * sum(is_payoff) and is_payoff != sorted(is_payoff):
+            lines = [joined(own.cells) for own in rows[at:]]
+            if all(len(line) == len(is_payoff) for line in lines):
+                order = np.argsort(is_payoff, kind="stable")
+                each = zip(rows[at:], lines, strict=True)
+                return rows[:at] + [
+                    row_of(r.line, (line[i].text for i in order)) for r, line in each
+                ]
+    return rows
+
+
+def _owners(grid: Grid, header: Row, heads: list[str], names: list[str]) -> list[int]:
+    """For each payoff in a line, the column that holds its player's action."""
+    if len(heads) == len(names) and (owners := headings.owners(heads, names)):
+        return owners
+    remarks = [Row(0, remark=f"Payoffs {head}") for head in heads] + list(grid.rows[:9])
+    if stated := headings.stated_order(remarks, names):
+        return stated
+    order = _numbered_order(names)
+    for head, own in zip(heads if heads[1:] else (), order, strict=False):
+        named = [i for i, name in enumerate(names) if headings.words(name) <= headings.words(head)]
+        if named and own not in named:
+            raise InputError(
+                f"Line {header.line}: Cannot tell whose payoffs each column holds. Name its "
+                f"player in each heading, as in 'Payoff of {names[0]}'."
+            )
+    return order
+
+
+def _numbered_order(names: list[str]) -> list[int]:
+    """The columns of players 1, 2 and so on."""
+    places = range(len(names))
+    return headings.owners([str(i + 1) for i in places], names) or list(places)
 
 
 def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
@@ -68,7 +114,7 @@ def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
     if any(cell.payoffs[1:] for line in body for cell in line.payoffs[:-1]):
         return False  # Pairs that a spreadsheet has damaged look the same as decimal commas.
     numeric = [all(map(cells.payoffs, own)) for own in actions]
-    if all(numeric) and not heads:
+    if all(numeric) and not heads and not any(line.looseness == 1 for line in body):
         if not missing and count == len(body):
             raise InputError(
                 f"Line {body[0].row.line}: This could be one zero-sum matrix, or one profile to a "
@@ -100,22 +146,29 @@ def _names_payoffs(heads: list[str]) -> bool:
 
 def _splits(row: Row) -> Iterator[_Line]:
     """The ways to read a row as equally many actions and payoffs."""
-    filled = [cell for cell in row.cells if cell.text not in ("->", "→", ":", "=", "=>")]
+    filled = [cell for cell in row.cells if cell.text not in _ARROWS]
     filled = list(itertools.dropwhile(lambda cell: not cell.text, filled))
-    if not filled or len(filled) > 10 * MOST_PLAYERS or not all(cell.text for cell in filled):
+    if not filled or len(filled) > _MOST_CELLS or not all(cell.text for cell in filled):
         return
     numbers = len(list(itertools.takewhile(_is_one_number, reversed(filled))))
-    options = [(n, n) for n in range(min(numbers, MOST_PLAYERS), 1, -1)]
-    if len(filled[-1].payoffs) > 1 and len(filled) > 1 and not filled[-2].payoffs[1:]:
+    options = [(n, n) for n in range(min(numbers, len(filled) - 1), 1, -1)]
+    has_arrow = any(cell.text in _ARROWS for cell in row.cells[-2:-1])
+    if len(filled[-1].payoffs) > 1 and filled[1:] and (has_arrow or not filled[-2].payoffs[1:]):
         options.append((len(filled[-1].payoffs), 1))
     for n, count in options:
         margin = filled[:-count]
         whole = [cell.text for cell in joined(margin)]
-        listed = re.split(r"\s*,\s*", label(whole[0]).strip("()[]")) if len(whole) == 1 else []
+        listed = _listed(label(whole[0])) if len(whole) == 1 else []
         words = [cell.text for cell in margin] if len(whole) == 1 else []
         for looseness, way in enumerate((whole, listed, words)):
             if len(way) == n:
                 yield _Line(row, tuple(map(label, way)), filled[-count:], looseness)
+
+
+def _listed(text: str) -> list[str]:
+    """The actions in `(Up, Left)` or, as GAMUT writes them, in `[1 2]`."""
+    spaced = text.startswith(("[", "(")) and "," not in text
+    return re.split(r"\s+" if spaced else r"\s*,\s*", text.strip("()[] "))
 
 
 def _is_one_number(cell: Cell) -> bool:

@@ -51,7 +51,9 @@ def read_game(source: PathLike) -> Game:
 
 def _read(content: bytes, suffix: str) -> Reading:
     if content.startswith(b"PK\x03\x04"):
-        return arrange(workbook_grid(content))
+        grid, notes = workbook_grid(content)
+        game, more = arrange(grid)
+        return Reading(game, notes + more)
     for pattern, kind in _OTHER_FORMATS.items():
         if re.match(pattern, content.removeprefix(b"\xef\xbb\xbf").lstrip()):
             raise InputError(f"This is {kind}, which is not read. Save it as text, CSV or .xlsx.")
@@ -76,6 +78,8 @@ def _parse(text: str, suffix: str) -> Reading:
         return arrange(latex.latex_grid(text))
     if markdown.has_table(text):
         return arrange(markdown.markdown_grid(text))
+    if suffix in markdown.SUFFIXES and not is_literal(text):
+        text = markdown.without_markup(text)
     if suffix == ".py" or is_literal(text):
         return parse_literals(text)
     return _first_fit(text_grids(text, is_csv=suffix in (".csv", ".tsv")))

@@ -1,7 +1,5 @@
 """Writes a game in a form that `read_game` reads back."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Callable
@@ -46,18 +44,21 @@ def to_json_fields(game: Game) -> dict[str, Any]:
 def _profiles(game: Game, separator: str) -> str:
     if any(len(set(own)) < len(own) for own in game.actions):
         raise InputError("One profile to a line needs distinct labels. Write .nfg or .json.")
-    text = io.StringIO()
-    table = csv.writer(text, delimiter=separator, lineterminator="\n")
-    table.writerow([*map(_as_text, game.players), *(f"Payoff of {p}" for p in game.players)])
+    lines = [list(map(_as_text, [*game.players, *(f"Payoff of {p}" for p in game.players)]))]
     for cell in np.ndindex(game.shape):
         actions = (_as_text(own[i]) for own, i in zip(game.actions, cell, strict=True))
-        table.writerow([*actions, *map(_number, game.payoffs[:, *cell])])
-    return text.getvalue()
+        lines.append([*actions, *map(_number, game.payoffs[:, *cell])])
+    return "".join(separator.join(line) + "\n" for line in lines)
 
 
 def _as_text(label: str) -> str:
-    """Keeps a spreadsheet from running a label as a formula, and the reader from skipping it."""
-    return "'" + label if re.match(r"\s*[-=+@'#%/]", label) else label
+    """Keeps a spreadsheet from running a label as a formula, and the reader from skipping it.
+
+    A spreadsheet that parts cells at another separator ignores most quotes, so what follows any
+    separator is guarded too.
+    """
+    label = re.sub(r"""^(?=\s*[-=+@'#%/])|(?<=[;,\t\r\n])(?=[\s"]*[-=+@'])""", "'", label)
+    return '"' + label.replace('"', '""') + '"' if re.search(r'[;,|&"\t\r\n]', label) else label
 
 
 def _number(value: Fraction) -> str:

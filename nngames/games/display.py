@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from nngames.games.names import seats
 from nngames.games.shapes import shape_name
 from nngames.markup import aligned, escape_latex, html_table, printable
 
@@ -19,7 +20,8 @@ _MOST_SHOWN_ACTIONS = 16
 def to_text(game: "Game") -> str:
     shown = _tables(game, printable, ", ".join, str) if _is_small(game) else ()
     tables = (f"{heading}\n{aligned(lines)}".lstrip("\n") for heading, lines in shown)
-    return "\n\n".join([printable(_heading(game)), *tables])
+    order = [f"# {line}" for line in _payoff_order(game, printable)]
+    return "\n\n".join([printable(_heading(game)), *order, *tables])
 
 
 def to_html(game: "Game") -> str:
@@ -31,7 +33,7 @@ def to_html(game: "Game") -> str:
 
 def to_latex(game: "Game") -> str:
     """A `tabular` for each table. It needs no package."""
-    tables = []
+    tables = [f"{line}\n" for line in _payoff_order(game, escape_latex)]
     for heading, lines in _tables(game, escape_latex, lambda cell: f"${', '.join(cell)}$", _maths):
         lines[0][0] = r" \textbackslash{} ".join(map(escape_latex, game.players[:2]))
         columns = len(lines[0])
@@ -58,6 +60,12 @@ def _tables(
         ]
         heading = "; ".join(f"{name}: {own[i]}" for name, own, i in each)
         yield heading, [[" \\ ".join(names[:2]), *actions[1]], *rows]
+
+
+def _payoff_order(game: "Game", text: Callable[[str], str]) -> list[str]:
+    """A line that gives the payoffs' order, where the players' names suggest another."""
+    in_order = seats(game.players) == list(range(len(game.players)))
+    return [] if in_order else [f"Payoffs: ({', '.join(map(text, game.players))})"]
 
 
 def _heading(game: "Game") -> str:

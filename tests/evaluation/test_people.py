@@ -1,6 +1,7 @@
 """Reading and modelling choices, on data made here."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -74,6 +75,11 @@ def test_each_form_gives_both_roles(read, text):
 def test_a_fault_is_named(read, old, new, message):
     with pytest.raises(InputError, match=message):
         read(PLAIN.replace(old, new))
+
+
+def test_rs_missing_counts_mean_that_nobody_played_the_role():
+    (row,) = read_choices(Path(__file__).parents[1] / "data" / "choices_from_r.csv")
+    assert row.game[0].tolist() == [[5, 0], [3, 2]] and (row.shares * 36).tolist() == [14, 22]
 
 
 def level_one(precision):

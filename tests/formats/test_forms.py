@@ -136,7 +136,7 @@ def swollen_workbook():
         (b"%PDF-1.4\n1 2\n3 4", "a PDF"),
         ("<table><tr><td>1,1</td></tr></table>", "HTML"),
         ("\\begin{array}{c}" + "{" * 10**5 + "\\end{array}", "nest over 20 deep"),
-        (r"\begin{array}{cc}1\frac{1}{2},5&0,1\\3,1&2,6\end{array}", "Line 1"),
+        (r"\begin{array}{cc}1.5\frac{1}{2},5&0,1\\3,1&2,6\end{array}", "Line 1"),
         (r"\begin{array}{cc}1{,}500&2{,}5\\3{,}1&2{,}6\end{array}", "Line 1"),
         ("[[[3, 3], [0, 5]], [[5, 0], [1, 1]]]", "Cannot tell"),
         ('{"A": [[1, 2]], "second": [3, 4]}', "Cannot tell"),

@@ -128,7 +128,20 @@ def test_nfg_round_trip(tmp_path_factory, values, label):
     assert (back.title, back.actions) == (game.title, game.actions)
 
 
-def test_gambit_reads_what_we_write(tmp_path):
+AWKWARD = ["ends\\", "two  spaces", " \\theta\n", 'a\\"b']
+
+
+def test_labels_that_gambit_refuses_are_mended_in_the_file(tmp_path):
+    nngames.write_nfg(Game.from_matrices([[1]] * 4, row_actions=AWKWARD), tmp_path / "game.nfg")
+    text = (tmp_path / "game.nfg").read_text(encoding="utf-8")
+    assert '{ "ends\uff3c" "two spaces" "\\theta" "a\uff3c\\"b" }' in text
+    (tmp_path / "game.nfg").write_text(text.replace('"two spaces"', '"edited"'), encoding="utf-8")
+    assert nngames.read_game(tmp_path / "game.nfg").actions[0][1] == "edited"
+
+
+def test_gambit_reads_what_we_write_and_we_take_its_games(tmp_path):
     gambit = pytest.importorskip("pygambit")
-    nngames.write_nfg(np.array(PAYOFFS), tmp_path / "game.nfg")
-    assert np.array(gambit.read_nfg(str(tmp_path / "game.nfg")).to_arrays()).tolist() == PAYOFFS
+    game = Game.from_matrices(*PAYOFFS, AWKWARD[:2], AWKWARD[1:], ["A  B", "C\\"], "T\\")
+    nngames.write_nfg(game, tmp_path / "game.nfg")
+    back = nngames.solve(gambit.read_nfg(str(tmp_path / "game.nfg"))).game
+    assert back.payoffs.tolist() == PAYOFFS and back.actions[1][:2] == ("two spaces", "\\theta")

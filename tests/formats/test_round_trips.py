@@ -168,3 +168,16 @@ def test_writing_replaces_no_other_file_and_writes_no_formula(tmp_path):
     assert "\n'=1+1," in path.read_text()
     with pytest.raises(InputError, match="exists already"):
         nngames.write_game(nngames.read_game("chicken"), path)
+
+
+@pytest.mark.parametrize("label", ["a;=1+1;", "a,@b", 'a;"=1', "a;'-1", "a|b"])
+def test_no_separator_makes_a_formula_of_a_label(tmp_path, label):
+    game = Game.from_matrices([[1, 2], [3, 4]], None, ["x", label], ["y", label], [label, "Q"])
+    nngames.write_game(game, tmp_path / "a.csv")
+    lines = (tmp_path / "a.csv").read_text().splitlines()
+    assert len(next(csv.reader(lines[-1:]))) == 4 and lines[-1].startswith('"a')
+    for mark in ",;":
+        cells = [cell for row in csv.reader(lines, delimiter=mark) for cell in row]
+        assert not any(cell.lstrip('"').startswith(("=", "@")) for cell in cells)
+    back = nngames.read_game(tmp_path / "a.csv")
+    assert (back.actions, back.players) == (game.actions, game.players)

@@ -1,270 +1,169 @@
-"""LaTeX's tables: `tabular`, `array`, the matrices, and the `game` of sgame."""
+"""LaTeX's tables: `tabular`, `array`, the matrices, and those of sgame and nicematrix."""
 
 import dataclasses
 import re
-import unicodedata
 from collections.abc import Iterator
+from typing import Any
+
+from pylatexenc import latexwalker
 
 from nngames.errors import InputError
+from nngames.formats.containers import tex_markup
+from nngames.formats.containers.tex_markup import BRACED, SEAM, finished, plain_text, shown
 from nngames.formats.containers.text import without_margin
-from nngames.formats.grid import MOST_CHARACTERS, MOST_COLUMNS, Grid, Row, row_of
+from nngames.formats.grid import COLUMN_PLAYER, OWN_CAPTION, ROW_PLAYER, Grid, Row, row_of
 
 _DEEPEST = 20
-_MOST_TOKENS = 10**6
-_TOKEN = re.compile(r"\\[A-Za-z]+\*?|\\.|\d|[^\\{}&$\[\]()~^*,\d\s]+|\s+|.", re.DOTALL)
-# The number of arguments that stand before each table's rows.
-_TABLES = {"tabular": 1, "array": 1, "longtable": 1, "NiceTabular": 1, "tblr": 1, "game": 2}
-_TABLES |= {
-    "tabular*": 2,
-    "tabularx": 2,
-    **{f"{kind}matrix": 0 for kind in ("", *"pbBvV", "small")},
+_NEAREST_LINES = 20  # Of the prose on each side of a table.
+_BRACKETS = ("", *"pbBvV")
+_TABLES = {  # With the arguments that stand before the rows.
+    **dict.fromkeys(["tabular", "array", "longtable", "tblr", "tabu"], "[{"),
+    **dict.fromkeys(["tabular*", "tabularx", "tabulary"], "{[{"),
+    **dict.fromkeys(["game", "game*"], "{{[[["),
+    **dict.fromkeys(["NiceTabular", *(f"{b}NiceArray" for b in _BRACKETS)], "[{["),
+    **{f"{b}NiceMatrix": "[" for b in _BRACKETS},
+    **{f"{b}matrix": "" for b in (*_BRACKETS, "small")},
 }
-_BEGIN = re.compile(rf"\\begin\s*\{{({'|'.join(map(re.escape, _TABLES))})\}}")
-# Commands that only change the look: how many of their first arguments hold no text.
-_STYLES = dict.fromkeys(
-    [
-        "text",
-        "textbf",
-        "textit",
-        "textrm",
-        "textsc",
-        "textsf",
-        "texttt",
-        "emph",
-        "mathbf",
-        "mathit",
-        "mathrm",
-        "mathsf",
-        "boldsymbol",
-        "bm",
-        "underline",
-        "overline",
-        "boxed",
-        "fbox",
-        "mbox",
-        "makecell",
-        "ensuremath",
-        "left",
-        "right",
-        "big",
-        "Big",
-        "bigl",
-        "bigr",
-        "bf",
-        "it",
-        "rm",
-        "bfseries",
-        "itshape",
-        "small",
-        "large",
-        "displaystyle",
-        "centering",
-        "hline",
-        "toprule",
-        "midrule",
-        "bottomrule",
-        "strut",
-        "addlinespace",
-        "hfill",
-        "ul",
-        "uline",
-        "num",
-        "operatorname",
-    ],
-    0,
+_CONTEXT = tex_markup.context(_TABLES)
+_EDGE = re.compile(rf"\\(begin|end)\s*\{{({'|'.join(map(re.escape, _TABLES))})\}}")
+_CAPTION = re.compile(
+    rf"\\(?:(?:sub)?caption(?:box|of\{{\w+\}})?\*?(?:\[[^\]]*\])?\s*({BRACED})"
+    r"|sub(?:float|figure|table)\s*\[([^\]]*)\])"
 )
-_STYLES |= dict.fromkeys(
-    [
-        "cline",
-        "cmidrule",
-        "hhline",
-        "color",
-        "textcolor",
-        "cellcolor",
-        "rowcolor",
-        "colorbox",
-        "phantom",
-        "hphantom",
-        "vphantom",
-        "hspace",
-        "vspace",
-        "rotatebox",
-        "label",
-        "noalign",
-        "caption",
-    ],
-    1,
+_STRAY_ROW = re.compile(rf"(?<!\\)&[\s({SEAM}]{{0,20}}-?\d{{1,20}}, ?-?\d")
+_BREAK = re.compile(
+    rf"\\begin\{{(?:minipage|subtable|subfigure|tabular|array|column)\}}(?:\[\w*\])*{BRACED}"
+    r"|\\(?:begin|end)\{[^{}]*\}(?:\[[\w!]*\])?|\\\\(?:\[[-\w. ]*\])?|\\(?:par|q?quad|hfill)\b"
+    rf"|\\hspace\*?{BRACED}|\\[\[\]]|(?<!\\)&|\n"
 )
-_STYLES |= {"multirow": 2, "multirow*": 2, "rule": 2}
-_SYMBOLS = {"textbackslash": "\\", "backslash": "\\", "setminus": "\\", "textasciitilde": "~"}
-_SYMBOLS |= {"textasciicircum": "^", "textless": "<", "textgreater": ">", "textbar": "|"}
-_SYMBOLS |= {"times": "×", "pm": "±", "geq": "≥", "leq": "≤", "ast": "*", "star": "*", "!": ""}
-_SYMBOLS |= {"euro": "€", "pounds": "£", "infty": "∞", "prime": "'", **dict.fromkeys("()[]", "")}
-_SYMBOLS |= dict.fromkeys([",", ";", ":", " ", "\n", "\\", "quad", "qquad", "newline"], " ")
-_ACCENTS = {"'": "\u0301", "`": "\u0300", "^": "\u0302", '"': "\u0308", "~": "\u0303"}
-
-
-class _Tokens:
-    """A stack of TeX's tokens, with the next one on top."""
-
-    def __init__(self, text: str) -> None:
-        self.stack = _TOKEN.findall(text)[::-1]
-        self.lines = 0
-        if len(self.stack) > _MOST_TOKENS:
-            raise InputError("The table is too large. Give a smaller game.")
-
-    def take(self) -> str:
-        self.lines += self.stack[-1].count("\n")
-        return self.stack.pop()
-
-    def optional(self, opening: str = "[", closing: str = "]") -> str | None:
-        if self.stack[-1:] != [opening] or closing not in self.stack[-60:]:
-            return None
-        self.take()
-        return "".join(iter(self.take, closing))
-
-    def argument(self, depth: int) -> str:
-        while self.stack and self.stack[-1].isspace():
-            self.take()
-        if not self.stack:
-            raise InputError("A command lacks its argument. Complete it.")
-        return self.piece(depth + 1)
-
-    def piece(self, depth: int) -> str:
-        """The text of the next token, group or command."""
-        if depth > _DEEPEST:
-            raise InputError(f"Braces nest over {_DEEPEST} deep. Remove some.")
-        token = self.take()
-        if token == "{":
-            pieces = []
-            while self.stack[-1:] != ["}"]:
-                if not self.stack:
-                    raise InputError("A brace never closes. Add its }.")
-                pieces.append(self.piece(depth + 1))
-            self.take()
-            return "‚" if pieces == [","] else "".join(pieces)  # {,} is inside one number.
-        if token == "}":
-            raise InputError("A brace closes that never opened. Remove it.")
-        if token == "^":
-            return "*" if (power := self.argument(depth)) == "*" else "^" + power
-        if token.startswith("\\"):
-            return self._command(token[1:], depth)
-        return {"$": "", "~": " "}.get(token, token.replace("--", "–"))
-
-    def _command(self, name: str, depth: int) -> str:
-        if name in _STYLES:
-            if _STYLES[name] or name in (
-                "toprule",
-                "midrule",
-                "bottomrule",
-                "addlinespace",
-                "makecell",
-            ):
-                self.optional()
-                self.optional("(", ")")
-            for _ in range(_STYLES[name]):
-                self.argument(depth)
-            return ""
-        if name in ("frac", "dfrac", "tfrac", "nicefrac", "sfrac"):
-            above, below = self.argument(depth), self.argument(depth)
-            return f"\0{above}/{below}" if "/" not in above + below else f"({above})/({below})"
-        if name in ("diagbox", "backslashbox"):
-            self.optional()
-            return f"{self.argument(depth)} \\ {self.argument(depth)}"
-        if name in _ACCENTS:
-            letters = self.argument(depth)
-            return unicodedata.normalize("NFC", letters[:1] + _ACCENTS[name] + letters[1:])
-        try:
-            case = "CAPITAL" if name[:1].isupper() else "SMALL"
-            return unicodedata.lookup(f"GREEK {case} LETTER {name.replace('lambda', 'lamda')}")
-        except KeyError:
-            return _SYMBOLS.get(
-                name, name if len(name) == 1 and not name.isalpha() else "\\" + name
-            )
 
 
 def has_table(text: str) -> bool:
-    return _BEGIN.search(text) is not None
-
-
-def plain_text(source: str) -> str:
-    """What a piece of LaTeX shows. A command that is not known stays, so that it is no number."""
-    tokens, pieces = _Tokens(source), []
-    while tokens.stack:
-        pieces.append(tokens.piece(0))
-    return _tidy("".join(pieces))
+    return any(edge[1] == "begin" for edge in _EDGE.finditer(text))
 
 
 def latex_grid(text: str) -> Grid:
-    """The rows of all tables. The last words before each are a remark, which may name it."""
-    text = re.sub(r"(\\.)|%.*", lambda match: match[1] or "", text)
-    caption = re.search(r"\\caption\{([^{}]*)\}", text)
-    about = {"title": plain_text(caption[1]) if caption else "", "row": "", "col": ""}
-    grid = without_margin(Grid.of(_all_rows(text, about)))
-    return dataclasses.replace(grid, title=about["title"], players=(about["row"], about["col"]))
+    """The rows of all tables, with the text around them as remarks."""
+    text = _without_thousands(tex_markup.prepared(text))
+    spans = list(_spans(text))
+    if sum(end - start for start, end in spans) > tex_markup.MOST_CHARACTERS:
+        raise InputError("The tables have over a million characters. Give a smaller game.")
+    grid = without_margin(Grid.of(_all_rows(text, spans)))
+    captions = [row.remark for row in grid.rows if row.style in ("caption", OWN_CAPTION)]
+    has_title = len(spans) == 1 or len(captions) not in (0, len(spans))
+    return dataclasses.replace(grid, title="".join(captions[-1:]) * has_title)
 
 
-def _all_rows(text: str, about: dict[str, str]) -> Iterator[Row]:
+def _without_thousands(text: str) -> str:
+    """`1{,}000` is a thousand, unless some other `{,}` in the file can only be a decimal comma."""
+    grouped = r"(?<![\d.}])[1-9]\d{0,2}(?:(?:\{,\}|\\,)\d{3})+(?!\d)"
+    if re.search(r"\d\{,\}\d", re.sub(grouped, "", text)):
+        return text
+    return re.sub(grouped, lambda match: re.sub(r"\D", "", match[0]), text)
+
+
+def _spans(text: str) -> Iterator[tuple[int, int]]:
+    """Where the tables lie. One that only lays out others is left to the prose around them."""
+    unclosed: list[list[Any]] = []  # Each one's start, and whether it holds a table.
+    for edge in _EDGE.finditer(text):
+        if edge[1] == "begin":
+            unclosed.append([edge.start(), False])
+        elif unclosed:
+            start, is_layout = unclosed.pop()
+            if not is_layout and (not unclosed or "&" in text[start : edge.end()]):
+                unclosed = [[outer, True] for outer, _ in unclosed]
+                yield start, edge.end()
+        if len(unclosed) > _DEEPEST:
+            break
+    if unclosed:
+        line = text.count("\n", 0, unclosed[-1][0]) + 1
+        raise InputError(f"Line {line}: This table never ends. Add its \\end.")
+
+
+def _all_rows(text: str, spans: list[tuple[int, int]]) -> Iterator[Row]:
     position, line = 0, 1
-    while begin := _BEGIN.search(text, position):
-        line += text.count("\n", position, begin.start())
-        end = text.find(f"\\end{{{begin[1]}}}", begin.end())
-        if end < 0 or _BEGIN.search(text, begin.end(), end):
-            cause = (
-                "never ends. Add its \\end" if end < 0 else "nests another. Keep the game's alone"
-            )
-            raise InputError(f"Line {line}: This table {cause}.")
-        before = re.sub(
-            r"\\(begin|end)\{.*?\}|\\[A-Za-z]+|\W", " ", text[position : begin.start()][-200:]
-        )
+    for start, end in [*spans, (len(text), len(text))]:
         yield Row(line)
-        yield Row(line, remark=" ".join(before.split()[-3:]))
-        tokens = _Tokens(text[begin.end() : end])
-        try:
-            yield from _rows(begin[1], tokens, line, about)
-        except InputError as error:
-            raise InputError(f"Line {line + tokens.lines}: {error}") from None
-        line, position = line + text.count("\n", begin.start(), end), end
+        if stray := _STRAY_ROW.search(text, position, start):
+            line += text.count("\n", position, stray.start())
+            raise InputError(
+                f"Line {line}: These payoffs stand in no table. Put them in a tabular."
+            )
+        yield from _remarks(text[position:start], line)
+        line += text.count("\n", position, start)
+        if start < end:
+            yield from _rows(text[start:end], line)
+        position, line = end, line + text.count("\n", start, end)
 
 
-def _rows(kind: str, tokens: _Tokens, line: int, about: dict[str, str]) -> Iterator[Row]:
-    if _TABLES[kind]:
-        tokens.optional()
-    arguments = [tokens.argument(0) for _ in range(_TABLES[kind])]
-    if kind == "game":
-        names = [plain_text(name) for name in iter(tokens.optional, None)]
-        about.update(
-            zip(("row", "col", "title") if len(names) > 1 else ("title",), names, strict=False)
+def _remarks(prose: str, line: int) -> Iterator[Row]:
+    prose = prose if len(prose) < 8000 else f"{prose[:4000]}\n{prose[-4000:]}"
+    lines = []
+    for i, piece in enumerate(_CAPTION.split(prose)):  # Two groups follow each stretch of prose.
+        for own in filter(None, [piece] if i % 3 else map(str.strip, _BREAK.split(piece))):
+            is_heading = re.match(r"#|\\\w*section", own)
+            lines += [("caption" if i % 3 else "heading" if is_heading else "", own)]
+    for style, source in lines[:_NEAREST_LINES] + lines[_NEAREST_LINES:][-_NEAREST_LINES:]:
+        text = " ".join(plain_text(source[-500:]).split()).strip("#*_ ")
+        if re.search(r"\w", text) and not re.match(r"\\[A-Za-z]+[^A-Z]*$", text):  # As \kern 1cm.
+            yield Row(line, remark=text, style=style)
+
+
+def _rows(source: str, line: int) -> Iterator[Row]:
+    table = _parsed(source, line)
+    arguments = [finished(shown([own]), "") for own in table.nodeargd.argnlist if own]
+    if is_sgame := table.environmentname.startswith("game"):
+        styles = (ROW_PLAYER, COLUMN_PLAYER, OWN_CAPTION) if arguments[3:] else (OWN_CAPTION,)
+        for style, text in zip(styles, arguments[2:], strict=False):
+            yield Row(line, remark=" ".join(text.split()), style=style)
+    count = position = 0
+    for texts, end in _lines(table, source):
+        line, position = line + source.count("\n", position, end), end
+        if (row := row_of(line, texts)).cells:
+            count += 1
+            yield row
+    if is_sgame and arguments[0] not in (str(count), str(count - 1)):
+        raise InputError(
+            f"Line {line}: The game declares {arguments[0][:9]} rows. Correct that, or the table."
         )
-    cells, count, spanned = [""], 0, 0
-    while True:
-        token = tokens.stack[-1] if tokens.stack else ""
-        if token in ("", "\\\\", "\\cr", "\\tabularnewline"):
-            row = row_of(line + tokens.lines, map(_tidy, cells))
-            if row.cells:
-                count += 1
-                yield row
-            if not token:
-                break
-            tokens.take()
-            if re.match(r"\[-?[\d.]+ ?(pt|em|ex|mm|cm)\]", "".join(tokens.stack[:-12:-1])):
-                tokens.optional()
-            cells, spanned = [""], 0
-        elif token in ("&", "\\>"):
-            tokens.take()
-            cells, spanned = cells + [""] * (1 + spanned), 0
-        elif token == "\\multicolumn":
-            tokens.take()
-            span, _ = tokens.argument(0).strip(), tokens.argument(0)
-            spanned = int(span) - 1 if re.fullmatch("[1-9][0-9]{0,2}", span) else 0
+
+
+def _lines(table: Any, source: str) -> Iterator[tuple[list[str], int]]:
+    """Each row's texts, and where in the source it ends."""
+    texts: list[str] = []
+    nodes: list[Any] = []
+    for node in table.nodelist:
+        mark = getattr(node, "specials_chars", "\\" + getattr(node, "macroname", ""))
+        if mark == r"\CodeAfter":  # nicematrix draws after this, and before \Body.
+            break
+        if mark == r"\Body":
+            texts, nodes = [], []
+        elif mark in ("&", r"\>"):
+            texts, nodes = texts + _cell(nodes, source), []
+        elif mark in (r"\\", r"\cr", r"\tabularnewline"):
+            yield texts + _cell(nodes, source), node.pos
+            texts, nodes = [], []
         else:
-            cells[-1] += tokens.piece(0)
-        if len(cells) > MOST_COLUMNS or len(cells[-1]) > MOST_CHARACTERS:
-            raise InputError("The row is too large. Give a smaller game.")
-    if kind == "game" and arguments[0].strip() not in (str(count), str(count - 1)):
-        raise InputError(f"The game declares {arguments[0][:9]} rows. Correct that, or the table.")
+            nodes.append(node)
+    yield texts + _cell(nodes, source), len(source[: source.rindex(r"\end")].rstrip())
 
 
-def _tidy(text: str) -> str:
-    """A fraction after a digit makes a mixed number, which must not run into one fraction."""
-    return re.sub(r"(?<=\d)\s*\0", "+", text).replace("\0", "").strip()
+def _cell(nodes: list[Any], source: str) -> list[str]:
+    """A cell's text, and an empty one for each further column that it spans."""
+    typed = source[nodes[0].pos : nodes[-1].pos + nodes[-1].len] if nodes else ""
+    span = re.search(r"\\multicolumn\s*\{?\s*([1-9][0-9]{0,2})\b", typed)
+    return [finished(shown(nodes), typed), *[""] * (int(span[1]) - 1 if span else 0)]
+
+
+def _parsed(source: str, line: int) -> Any:
+    depth = 0
+    for brace in re.finditer(r"\\.|[{}]", source):
+        if (depth := depth + (brace[0] == "{") - (brace[0] == "}")) > _DEEPEST:
+            raise InputError(f"Line {line}: Braces nest over {_DEEPEST} deep. Remove some.")
+    try:
+        walker = latexwalker.LatexWalker(source, _CONTEXT, tolerant_parsing=False)
+        return walker.get_latex_environment(0)[0]
+    except (latexwalker.LatexWalkerError, RecursionError) as error:
+        line += source.count("\n", 0, getattr(error, "pos", None) or 0)
+        cause = getattr(error, "msg", "It is cut short, or nests too deeply")[:80]
+        raise InputError(f"Line {line}: This is not valid LaTeX. {cause}. Correct it.") from None

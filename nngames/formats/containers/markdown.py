@@ -1,53 +1,102 @@
-"""Markdown's tables, with emphasis and maths in their cells."""
+"""Markdown's tables. markdown-it-py parses the marks within each cell.
+
+Rows are taken line by line, since the parser's own tables drop the cells of a row that is too long.
+"""
 
 import dataclasses
-import html
+import functools
 import re
 from collections.abc import Iterator
 
-from nngames.errors import InputError
-from nngames.formats.containers.latex import plain_text
-from nngames.formats.containers.text import is_rule
-from nngames.formats.grid import Grid, Row, row_of
+from markdown_it import MarkdownIt
+from markdown_it.rules_block.table import escapedSplit
+from markdown_it.token import Token
+from mdit_py_plugins.attrs import attrs_plugin
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from nngames.formats import cells, headings
+from nngames.formats.containers.tex_markup import SEAM, finished, plain_text, prepared
+from nngames.formats.containers.text import is_rule
+from nngames.formats.grid import MOST_CHARACTERS, Grid, Row, row_of
+
+SUFFIXES = (".md", ".markdown", ".qmd", ".rmd")
 # As in Pandoc, a dollar before a digit closes no formula: $4,$5 is money.
-_MATHS = re.compile(r"(?<!\\)\$\$?(?!\$)([^$]+)\$\$?(?!\d)|\\\((.+?)\\\)")
-_EMPHASIS = re.compile(r"(?<![\w*\\])(\*{1,3}|_{1,3}|`)(?=\S)([^*_`]{1,500}?)\1(?![\w*])")
-_TAG = re.compile(r"</?(b|i|u|em|strong|ins|mark|span)(\s[^>]{0,200})?>")
+_PARSER = (
+    MarkdownIt()
+    .use(attrs_plugin, spans=True)
+    .use(dollarmath_plugin, allow_digits=False, double_inline=True)
+)
+_LOOK = re.compile(r"</?(b|i|u|em|strong|ins|mark|span|font|code|small|big|center|div|p|a)\b.*")
+_OTHER_MARKS = {  # Of Pandoc and others, and what the parser knows them as.
+    r"\\\((.+?)\\\)": r"$\1$",
+    r"==(\S.*?)==": r"<mark>\1</mark>",
+    r"\^(\\?\*)\^": r"\1",
+}
+_TAGS = {"br": " ", "sup": "^", "/sup": SEAM, "sub": "_", "/sub": SEAM}
 
 
 def has_table(text: str) -> bool:
-    lines = text.split("\n", 2000)
-    return any("|" in line and "+" not in line and is_rule(line) for line in lines)
+    """Pandoc and Emacs rule a table with |--+--|."""
+    rules = (line.strip() for line in text.split("\n", 2000) if "|" in line and is_rule(line))
+    return any("+" not in rule or rule.startswith("|") for rule in rules)
 
 
 def markdown_grid(text: str) -> Grid:
     """The tables' rows. The prose around them is remarks, and the first heading is the title."""
-    heading = re.search(r"(?m)^#+ +(.+)", text) or re.match(r"\s*([^|\n]{1,80})\n", text)
+    text = re.sub(r"(?s)<!--.{0,9999}?-->", lambda match: "\n" * match[0].count("\n"), text)
+    heading = re.search(r"(?m)^#+ +(.+)", text) or re.match(r"\s*(?!---)([^|\n]{1,80})\n", text)
     grid = Grid.of(_rows(text))
     return dataclasses.replace(grid, title=_inline(heading[1]) if heading else "")
+
+
+def without_markup(text: str) -> str:
+    """For tables that spaces or a grid lay out."""
+    lines = text.split("\n")
+    return "\n".join(line if is_rule(line) else _inline(line, strip=False) for line in lines)
 
 
 def _rows(text: str) -> Iterator[Row]:
     before = ""
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         line = line.lstrip("> ")
-        try:
-            if "|" in line and not is_rule(line):
-                cells = re.split(r"(?<!\\)\|", line)
-                yield row_of(number, map(_inline, cells[line.startswith("|") :]))
-            elif "|" in before and re.search(r"\d", line):  # A row that has lost its bars.
-                yield row_of(number, [_inline(line)])
-            elif not is_rule(line):
-                yield Row(number, remark=_inline(line.lstrip("# ")))
-        except InputError as error:
-            raise InputError(f"Line {number}: {error}") from None
+        if "|" in line and not is_rule(line):
+            yield row_of(number, map(_inline, escapedSplit(line)[line.startswith("|") :]))
+        elif not is_rule(line):
+            remark = " ".join(_inline(re.sub(r"^#+| *\{#.*\}$", "", line)).split())
+            if "|" in before and _has_lost_its_bars(remark):
+                yield row_of(number, [remark])
+            else:
+                yield Row(number, remark=remark, style=re.split(r"[^#*_:<]", line)[0])
         before = line
 
 
-def _inline(text: str) -> str:
-    text = _MATHS.sub(lambda match: plain_text(match[1] or match[2]), text)
-    for _ in range(2):
-        text = _EMPHASIS.sub(r"\2", _TAG.sub("", text))
-    text = re.sub(r"<br ?/?>", " ", text)
-    return html.unescape(re.sub(r"\\([|*_$#\\\[\]()<>-])", r"\1", text))
+def _has_lost_its_bars(text: str) -> bool:
+    is_caption = (
+        headings.CAPTION.match(text) or re.match("(Table)?:", text) or headings.choices(text)
+    )
+    return bool(text) and not is_caption and cells.ends_like_a_row(text)
+
+
+@functools.lru_cache(maxsize=2**12)
+def _inline(text: str, strip: bool = True) -> str:
+    if len(text) > MOST_CHARACTERS or not re.search(r"[*_`$\\<&\[=]", text):
+        return text
+    source = text
+    for mark, known in _OTHER_MARKS.items():
+        source = re.sub(mark, known, source)
+    tokens = _PARSER.parseInline(source)[0].children or []
+    indent = "" if strip else text[: len(text) - len(text.lstrip())]
+    return indent + finished("".join(map(_shown, tokens)), text).strip()
+
+
+def _shown(token: Token) -> str:
+    if token.type == "text":
+        return token.content
+    if token.type == "code_inline":
+        return SEAM + token.content + SEAM
+    if token.type.startswith("math"):
+        return SEAM + plain_text(prepared(token.content.replace("%", r"\%"))) + SEAM
+    if token.type == "html_inline":
+        tag = token.content.lower()
+        return SEAM if _LOOK.match(tag) else _TAGS.get(tag.strip("<> ").rstrip("/ "), tag)
+    return SEAM if token.nesting else f"[{token.type}]"

@@ -1,11 +1,14 @@
 """Excel's .xlsx workbooks."""
 
 import datetime
+import fnmatch
 import io
+import string
 import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
+from xml.etree import ElementTree
 
 from nngames.errors import InputError
 from nngames.formats.containers.text import without_margin
@@ -13,20 +16,19 @@ from nngames.formats.grid import Grid, Row, row_of
 
 _MOST_UNPACKED_BYTES = 8 * 2**20
 _MOST_CELLS = 2 * 10**6  # Empty ones included.
+_TRUE = ("1", "true")
 
 
-def workbook_grid(content: bytes) -> Grid:
-    """The visible sheets, one below the other, each with its name as a remark."""
+def workbook_grid(content: bytes) -> tuple[Grid, tuple[str, ...]]:
+    """The visible sheets, one below the other, each with its name as a remark, and some notes."""
     import openpyxl  # Slow to import, and only workbooks need it.
 
     try:
-        _check_archive(zipfile.ZipFile(io.BytesIO(content)))
+        _check_archive(archive := zipfile.ZipFile(io.BytesIO(content)))
+        notes = tuple(dict.fromkeys(_unseen(archive)))
         with warnings.catch_warnings(action="ignore"):  # Of styles that openpyxl does not know.
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
-                for computed in (True, False)
-            )
-            return without_margin(Grid.of(_rows(values, formulas), from_spreadsheet=True))
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return without_margin(Grid.of(_rows(book), from_spreadsheet=True)), notes
     except InputError:
         raise
     except Exception as error:  # A damaged archive or sheet raises many types.
@@ -43,23 +45,40 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
         )
 
 
-def _rows(values: Any, formulas: Any) -> Iterator[Row]:
-    seen = 0
-    for sheet, source in zip(values.worksheets, formulas.worksheets, strict=True):
-        if sheet.sheet_state != "visible":
-            continue
-        yield Row(0)
-        yield Row(0, remark=sheet.title)
-        sheet.reset_dimensions()  # The size that a sheet declares may be wrong.
-        source.reset_dimensions()
-        for line, (shown, typed) in enumerate(zip(sheet.values, source.values, strict=True), 1):
-            if (seen := seen + len(shown) + 10) > _MOST_CELLS:
-                raise InputError(f"Line {line}: The sheet is too large. Save the game alone.")
-            if any(a is None and b is not None for a, b in zip(shown, typed, strict=True)):
+def _unseen(archive: zipfile.ZipFile) -> Iterator[str]:
+    """Notes what is hidden, and raises for formulas that nobody has computed.
+
+    openpyxl's reader shows neither. A program that writes formulas stores no value, or else 0 with
+    the request that all be computed on loading.
+    """
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    is_stale = any(own.get("fullCalcOnLoad") in _TRUE for own in book.iterfind("{*}calcPr"))
+    if any(own.get("state", "visible") != "visible" for own in book.iterfind(".//{*}sheet")):
+        yield "Left out the hidden sheets."
+    for name in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
+        sheet = ElementTree.fromstring(archive.read(name))
+        for tag, kind in (("row", "rows"), ("col", "columns")):
+            if any(own.get("hidden") in _TRUE for own in sheet.iterfind(f".//{{*}}{tag}")):
+                yield f"Some {kind} are hidden, and were read like the others."
+        for cell in sheet.iterfind(".//{*}c[{*}f]"):
+            value = cell.findtext("{*}v")
+            if (not value and cell.get("t") != "str") or (value == "0" and is_stale):
+                line = cell.get("r", "").lstrip(string.ascii_uppercase)
                 raise InputError(
                     f"Line {line}: A formula has no stored value. Open the workbook and save it."
                 )
-            yield row_of(line, map(_text, shown))
+
+
+def _rows(book: Any) -> Iterator[Row]:
+    seen = 0
+    for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
+        yield Row(0)
+        yield Row(0, remark=sheet.title, style="sheet")
+        sheet.reset_dimensions()  # The size that a sheet declares may be wrong.
+        for line, values in enumerate(sheet.values, 1):
+            if (seen := seen + len(values) + 10) > _MOST_CELLS:
+                raise InputError(f"Line {line}: The sheet is too large. Save the game alone.")
+            yield row_of(line, map(_text, values))
 
 
 def _text(value: Any) -> str:
