@@ -3,11 +3,14 @@
 #   ./launch.sh                                  trains quick_2x2 and reports on it
 #   ./launch.sh test [PYTEST ARGUMENTS]          runs ruff, mypy and the tests
 #   ./launch.sh CONFIG [SEED...] [-- OVERRIDES]  trains each seed, and reports mean and spread
-# PYTHON names the interpreter to use, and NNGAMES_EXTRAS adds extras such as cuda or tpu.
+# PYTHON names the interpreter to use, NNGAMES_VENV another folder than .venv, and NNGAMES_EXTRAS
+# adds extras such as cuda or tpu.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
-python=$root/.venv/bin/python
+venv=${NNGAMES_VENV:-$root/.venv}
+[[ $venv == /* ]] || venv=$PWD/$venv
+python=$venv/bin/python
 
 fail() {
   echo "Error: $*" >&2
@@ -22,7 +25,7 @@ make_environment() {
   local candidate
   for candidate in ${PYTHON:-python3 python python3.14 python3.13 python3.12 python3.11}; do
     if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
-      "$candidate" -m venv "$root/.venv" && return
+      "$candidate" -m venv "$venv" && return
       fail "$candidate cannot make an environment. Install its venv module (python3-venv)."
     fi
   done
@@ -32,30 +35,30 @@ make_environment() {
 # Installs once for each set of extras, and again when pyproject.toml or the folder changes.
 set_up() {
   local extras=${1:-}${1:+${NNGAMES_EXTRAS:+,}}${NNGAMES_EXTRAS:-}
-  local stamp=$root/.venv/installed-$extras
+  local stamp=$venv/installed-$extras
   local wanted
   wanted="$root $(cksum <"$root/pyproject.toml")"
   if [[ -n ${PYTHON:-} && -x $python && $(identify "$PYTHON") != "$(identify "$python")" ]]; then
     identify "$PYTHON" >/dev/null || fail "PYTHON=$PYTHON does not run. Correct it, or unset it."
-    fail "$root/.venv was made with another Python than $PYTHON. Remove it, or unset PYTHON."
+    fail "$venv was made with another Python than $PYTHON. Remove it, or unset PYTHON."
   fi
   if [[ -x $python && -f $stamp && $(<"$stamp") == "$wanted" ]]; then return; fi
-  echo "Setting up $root/.venv" >&2
+  echo "Setting up $venv" >&2
   "$python" -m pip --version >/dev/null 2>&1 || make_environment
-  "$python" -m pip install --editable "$root${extras:+[$extras]}" >"$root/.venv/pip.log" 2>&1 || {
-    if grep -q "No matching distribution found for jaxlib" "$root/.venv/pip.log"; then
+  "$python" -m pip install --editable "$root${extras:+[$extras]}" >"$venv/pip.log" 2>&1 || {
+    if grep -q "No matching distribution found for jaxlib" "$venv/pip.log"; then
       fail "pip found no jaxlib for $("$python" -V) on this system. Check the network, or" \
-        "remove $root/.venv and name another Python in PYTHON."
+        "remove $venv and name another Python in PYTHON."
     fi
-    tail -n 15 "$root/.venv/pip.log" >&2
-    fail "The installation failed. The whole log is $root/.venv/pip.log."
+    tail -n 15 "$venv/pip.log" >&2
+    fail "The installation failed. The whole log is $venv/pip.log."
   }
   echo "$wanted" >"$stamp"
 }
 
 case ${1:-} in
   -h | --help)
-    sed -n '2,6s/^# //p' "${BASH_SOURCE[0]}"
+    sed -n '2,7s/^# //p' "${BASH_SOURCE[0]}"
     ;;
   test)
     shift

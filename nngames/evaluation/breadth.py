@@ -16,7 +16,6 @@ from nngames.players.players import Players
 
 _USUAL = parse_shapes("2x2,3x3,4x4,5x5,3x7,10x10,16x16,32x32,2x2x2,3x3x3,5x5x5,2x2x2x2")
 _MOST_ACTIONS = 2**17  # Over all the test games of one shape.
-_UNLEARNED_GAMES = 2**10
 _MOST_SELECTION_CELLS = 25  # Listing a larger game's equilibria would outlast all the rest.
 
 
@@ -41,10 +40,12 @@ def across_shapes(
         if lists_all_equilibria(shape) and math.prod(shape) <= _MOST_SELECTION_CELLS:
             own["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]
         if players and plays_any_shape(players.network):
-            network, few = players.network, games[:_UNLEARNED_GAMES]
+            network = players.network
             rounds, searches = network.search_rounds or network.rounds, network.search_rounds > 0
-            own["same_rounds"] = own["same_scorings"] = without_learning(few, rounds, searches)
+            own["same_rounds"] = own["same_scorings"] = without_learning(games, rounds, searches)
             if network.candidates > 1:
-                own["same_scorings"] = without_learning(few, rounds * network.candidates, searches)
+                own["same_scorings"] = without_learning(
+                    games, rounds * network.candidates, searches
+                )
         numbers[shape_name(shape)] = own
     return numbers

@@ -15,6 +15,7 @@ from nngames.games.transforms import in_unit_range
 from nngames.solvers.no_regret import regret_matching
 
 _TUNING_GAMES = 64
+_FICTITIOUS_PLAY_GAMES = 2**10
 _TEMPERATURES_AND_SPEEDS = list(itertools.product((0.003, 0.01, 0.03), (1, 2, 5)))
 
 
@@ -29,8 +30,11 @@ def without_learning(games: GameBatch, rounds: int, keep_best: bool) -> Numbers:
         _TEMPERATURES_AND_SPEEDS, key=lambda s: _fictitious_play(tuning, rounds, keep_best, *s)
     )
     return {
+        "alternating": True,  # Earlier reports hold a regret matching that was not.
         "regret_matching": mean(max_regret(games, regret_matching(games, rounds))),
-        "fictitious_play": _fictitious_play(games, rounds, keep_best, *tuned),
+        "fictitious_play": _fictitious_play(
+            games[:_FICTITIOUS_PLAY_GAMES], rounds, keep_best, *tuned
+        ),
     }
 
 

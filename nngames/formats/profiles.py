@@ -67,17 +67,26 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
 
 
 def _actions_first(rows: list[Row]) -> list[Row]:
-    """Under headings such as `a1,u1,a2,u2`, moves the columns of payoffs to the end."""
+    """Under headings such as `a1,u1,a2,u2`, puts the payoffs last, and drops a column of indices."""
     for at, row in enumerate(itertools.takewhile(lambda row: not row.trailing(1), rows[:9])):
         is_payoff = [bool(_PAYOFF_HEADING.search(cell.text)) for cell in joined(row.cells)]
-        if 4 <= len(is_payoff) == 2 * sum(is_payoff) and is_payoff != sorted(is_payoff):
-            lines = [joined(own.cells) for own in rows[at:]]
-            if all(len(line) == len(is_payoff) for line in lines):
-                order = np.argsort(is_payoff, kind="stable")
-                each = zip(rows[at:], lines, strict=True)
-                return rows[:at] + [
-                    row_of(r.line, (line[i].text for i in order)) for r, line in each
-                ]
+        payoffs, others = is_payoff.count(True), is_payoff.count(False)
+        if min(payoffs, others) < 2 or not rows[at + 1 :]:
+            continue
+        lines = [[cell.text for cell in joined(own.cells)] for own in rows[at:]]
+        if not row.cells[0].text and cells.counts_up([line[0] for line in lines[1:]]):
+            lines[1:] = [line[1:] for line in lines[1:]]  # As pandas and R write them.
+        if any(len(line) != len(is_payoff) for line in lines):
+            break
+        if payoffs == others:
+            order = np.argsort(is_payoff, kind="stable")
+            each = zip(rows[at:], lines, strict=True)
+            return rows[:at] + [row_of(r.line, (line[i] for i in order)) for r, line in each]
+        if not cells.payoffs(lines[-1][1]):
+            raise InputError(
+                f"Line {row.line}: {payoffs} headings name payoffs, and {others} do not. Give each "
+                "player one column of actions and one of payoffs, and remove any other."
+            )
     return rows
 
 

@@ -40,7 +40,7 @@ def shapes(r: Results) -> Iterator[Table]:
         ["Games", "MaxReg", "0 pure", "Uniform play", "Risk dominant"],
         rows("all.count", "all.mean", "no_pure.mean", "benchmark", "risk_dominant"),
     )
-    if any("same_rounds" in own for own in r["shapes"].values()):
+    if any("alternating" in own.get("same_rounds", ()) for own in r["shapes"].values()):
         methods = ("regret_matching", "fictitious_play")
         yield Table(
             "without_learning",

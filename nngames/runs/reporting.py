@@ -68,7 +68,10 @@ def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     if request.reuse:
         priors = numbers.get("selection", {}).get("priors")
         changed = {"selection": priors != options.priors, "axioms": options.axiom_games > 0}
-        changed["shapes"] = bool(options.shapes)
+        compared = (own.get("same_rounds") for own in numbers.get("shapes", {}).values())
+        outdated = any(own and "alternating" not in own for own in compared)
+        changed["shapes"] = bool(options.shapes) or outdated
+        changed["rules"] = "uniform" not in numbers.get("rules", {}).get("overall", {})
         wanted = [name for name in wanted if name not in numbers or changed.get(name)]
     sources = {"baseline": request.baseline, "independence": request.other_size}
     partners = {key: weights.load(source) for key, source in sources.items() if source}

@@ -69,7 +69,7 @@ def test_level_one_gives_up_the_stag_at_a_quarter():
 def test_methods_without_learning_solve_zero_sum_games_given_time():
     games = on_host(evaluation.fresh_games(50, 3, "zero_sum"))
     short, long = (without_learning(games, rounds, False) for rounds in (4, 400))
-    assert all(long[name] < 0.03 < short[name] for name in short)
+    assert all(long[name] < 0.03 < short[name] for name in ("regret_matching", "fictitious_play"))
 
 
 @pytest.mark.parametrize("shape", [(2, 3), (2, 2, 2)], ids=str)

@@ -150,7 +150,7 @@ def sgame(chooser, action, arguments):
             f"Ann: {a}\n\n" + markdown(lines(0, i, "Bob / Cat")) for i, a in enumerate(ACTIONS[0])
         ),
     ],
-    ids=range(13),
+    ids=lambda _: "",
 )
 def test_three_players_as_course_notes_set_them(read, content):
     check(read(content))
@@ -189,6 +189,7 @@ def test_a_heading_holds_for_the_tables_that_follow_it(read):
         ),
         ("Player 2 \\ Player 1  L  R\nU  4,5  0,1\nD  3,-1  2,6", "could be either player's"),
         ("Ann,Bob,Bob's payoff,other payoff\nU,L,1,2\nD,L,3,4", "Cannot tell whose payoffs"),
+        ("row,col,u1,u2,note\nU,L,1,2,x\nD,L,3,4,y", "2 headings name payoffs, and 3 do not"),
         ("| | L | R |\n|-|-|-|\n| U | 2*3*4, 5 | 0,1 |\n| D | 3,1 | 2,6 |", "Line 3"),
         ("| | L | R |\n|-|-|-|\n| U | 2<sup>3</sup>, 5 | 0,1 |\n| D | 3,1 | 2,6 |", "Line 3"),
         ("| | L | R |\n|-|-|-|\n| U | 4,5 | 0,1 |\nD 3,1 2,6", "Line 4"),
@@ -203,7 +204,7 @@ def test_a_heading_holds_for_the_tables_that_follow_it(read):
             "expands",
         ),
     ],
-    ids=range(17),
+    ids=lambda _: "",
 )
 def test_what_could_be_another_game_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
@@ -217,6 +218,7 @@ def test_what_could_be_another_game_is_refused(read, content, message):
         "Ann,Bob,u_B,u_A\nU,L,5,4\nU,R,1,0\nD,L,-1,3\nD,R,6,2",
         "s1,s2,Payoff of player 2,Payoff of player 1\nU,L,5,4\nU,R,1,0\nD,L,-1,3\nD,R,6,2",
         "a0,a1,u0,u1\nU,L,4,5\nU,R,0,1\nD,L,3,-1\nD,R,2,6",
+        ",row,col,,u1,u2\n0,U,L,,4,5\n1,U,R,,0,1\n2,D,L,,3,-1\n3,D,R,,2,6",
         "a1,u1,a2,u2\nU,4,L,5\nU,0,R,1\nD,3,L,-1\nD,2,R,6",
         "Payoffs: (Column, Row)\n\n| | L | R |\n|-|-|-|\n| U | 5,4 | 1,0 |\n| D | -1,3 | 6,2 |",
         "Bob's payoffs\nAnn \\ Bob  L  R\nU  5  1\nD  -1  6\n\nAnn's payoffs\nAnn \\ Bob  L  R\nU  4  0\nD  3  2",
@@ -232,7 +234,7 @@ def test_what_could_be_another_game_is_refused(read, content, message):
         r"\newcommand{\pay}[2]{$(#1, #2)$}\begin{tabular}{cc}\pay{4}{5}&\pay{0}{1}\\\pay{3}{-1}&\pay{2}{6}\end{tabular}",
         r"\begin{tabular}{ccc}&\begin{tabular}[c]{@{}c@{}}Go\\left\end{tabular}&R\\U&4,5&0,1\\D&3,-1&2,6\end{tabular}",
     ],
-    ids=range(16),
+    ids=lambda _: "",
 )
 def test_a_name_beats_a_position_and_markup_is_dropped(read, content):
     assert read(content).payoffs.tolist() == TWO
