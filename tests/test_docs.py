@@ -124,6 +124,23 @@ def test_every_public_name_is_documented(package):
     assert [name for name in names if not re.search(rf"`[^`\n]*\b{name}\b", page)] == []
 
 
+def test_the_readme_counts_the_verdicts_on_the_papers_claims():
+    verdicts = re.findall(
+        r"(?m)\| ((?:Reproduced|Partly|Not reproduced)[^|]*) \|$", text("replication.md")
+    )
+    full = sum(v.startswith("Reproduced") and "×" not in v for v in verdicts)
+    failed = verdicts.count("Not reproduced")
+    counts = re.search(
+        r"(\d+) \[claims.*?, (\d+) .*, (\d+) in part, and (\d+) do", text("README.md")
+    )
+    assert list(map(int, counts.groups())) == [
+        len(verdicts),
+        full,
+        len(verdicts) - full - failed,
+        failed,
+    ]
+
+
 def test_every_config_field_is_documented(tiny):
     assert [field for field in tiny().fields() if f"`{field}`" not in text("configs.md")] == []
 
