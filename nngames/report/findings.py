@@ -98,7 +98,7 @@ def _selection(r: Results) -> Iterator[str]:
         shares = {
             name: r[f"rules.overall.{name}.share"] or 0
             for name in RULE_NAMES
-            if name != "true_potential"
+            if name not in ("true_potential", "uniform")
         }
         best = max(shares, key=lambda name: shares[name])
         if shares[best] > shares["tracing"] + 0.01:
