@@ -13,7 +13,7 @@ from experiments.cli import command
 from nngames.errors import InputError
 from nngames.evaluation import fresh_games
 from nngames.games.shapes import shape_name
-from nngames.report.figures import Curve, frontier
+from nngames.report.frontier import Curve, frontier
 from nngames.report.output import write_figure
 from nngames.runs.records import read_metrics
 from nngames.runs.reporting import run_name

@@ -11,8 +11,9 @@ from typing import Any
 from absl import flags
 
 from experiments.cli import command, configs, devices, study
+from nngames.analyses.analysis import RULE_GAMES, Options
+from nngames.analyses.studies.noise import noise_page
 from nngames.errors import InputError
-from nngames.evaluation.suite import RULE_GAMES, Options
 from nngames.runs.reporting import Request, report_seeds
 
 _WORKDIR = flags.DEFINE_string("workdir", "runs/noise", "The folder for the runs and the report.")
@@ -52,8 +53,6 @@ def main(overrides: list[str]) -> None:
         }
     )
     if devices.finish():
-        from nngames.report.studies import noise_page  # Imports Matplotlib.
-
         request = Request(Options(_GAMES.value, ["signals"]), reuse=True, progress=False)
         each = {name: report_seeds(folder / name, runs[name], request)[1] for name in groups}
         study.show(noise_page(each), {"runs": each}, folder)

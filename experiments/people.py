@@ -22,6 +22,7 @@ from nngames.formats.choices import read_choices
 from nngames.games.arrays import Array, Strategies, swap_players
 from nngames.games.choices import Choices
 from nngames.games.shapes import Shape, shape_name
+from nngames.report.people import people_page
 from nngames.runs.records import snapshot_paths
 from nngames.training.settings import Settings
 
@@ -36,8 +37,7 @@ _MOST_ACTIONS, _MOST_SHAPES = 10, 6
 
 
 def main(overrides: list[str]) -> None:
-    from nngames.evaluation.people import comparison, sample  # These import SciPy and Matplotlib.
-    from nngames.report.people import people_page
+    from nngames.evaluation.people import comparison, sample  # These are slow to import.
 
     if not _DATA.value:
         raise InputError("Give --data a file of games and choices.")

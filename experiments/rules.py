@@ -9,7 +9,8 @@ from absl import flags
 
 from experiments.cli import command, configs, devices, study
 from experiments.replicate.scales import SCALES
-from nngames.evaluation.suite import RULE_GAMES, Options
+from nngames.analyses.analysis import RULE_GAMES, Options
+from nngames.analyses.studies.rules import rules_page
 from nngames.runs.reporting import Request, report_seeds
 
 _WORKDIR = flags.DEFINE_string("workdir", "runs/rules", "The folder for the runs and the report.")
@@ -35,8 +36,6 @@ def main(overrides: list[str]) -> None:
     }
     study.train(runs)
     if devices.finish():
-        from nngames.report.studies import rules_page  # Imports Matplotlib.
-
         each = {
             name: report_seeds(
                 folder / name, [run for run in runs if run.parent.name == name], request

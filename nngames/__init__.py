@@ -3,8 +3,9 @@
 The public names are those in `__all__`, here and in each subpackage. All others may change.
 """
 
+from nngames.analyses.page import write_report
+from nngames.analyses.suite import evaluate
 from nngames.errors import InputError
-from nngames.evaluation.suite import evaluate
 from nngames.formats.reading import read_game
 from nngames.formats.writing import write_game, write_nfg
 from nngames.games.arrays import GameBatch, Profile
@@ -14,7 +15,6 @@ from nngames.games.sampling import sample_games
 from nngames.games.transforms import normalise
 from nngames.players.players import Players
 from nngames.players.weights import load, save
-from nngames.report.output import write_report
 from nngames.runs.loop import sweep, train
 from nngames.solvers import equilibria, logit, solve, trace
 from nngames.training.settings import default_config

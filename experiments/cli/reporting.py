@@ -7,10 +7,11 @@ from pathlib import Path
 from absl import flags
 
 from experiments.cli.command import count_flag
+from nngames.analyses import page, suite
+from nngames.analyses.analysis import ANALYSES, Context, Options
 from nngames.errors import InputError
 from nngames.evaluation.playing import TEST_GAMES, check_fits_memory
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.suite import ANALYSES, Options, check_partners
 from nngames.players import weights
 from nngames.report import output, ownership
 from nngames.runs.reporting import Request
@@ -40,10 +41,17 @@ def request(reuse: bool = False) -> Request:
 def check_before_training(settings: Settings, folders: Iterable[Path], reports: bool) -> None:
     """Refuses now what would make the report fail days later."""
     asked = request()
-    partners = (weights.load(s) if s else None for s in (asked.baseline, asked.other_size))
+    baseline, other = (weights.load(s) if s else None for s in (asked.baseline, asked.other_size))
     shape = settings.turns[0]
-    check_partners(shape, *partners)
-    asked.options.names(shape, settings.network)
+    context = Context(
+        shape,
+        asked.options,
+        settings.network,
+        settings.sampler,
+        baseline=baseline,
+        other_size=other,
+    )
+    suite.chosen(context, warn=False)
     if reports:
         float64_device()
         for each in (shape, *asked.options.shapes):
@@ -67,4 +75,4 @@ def after_training(folder: Path) -> Iterator[None]:
 
 
 def show(numbers: Numbers, folder: Path) -> None:
-    print(f"\n{output.summary(numbers)}\n\nFull report: {folder / output.PAGE}")
+    print(f"\n{page.summary(numbers)}\n\nFull report: {folder / output.PAGE}")

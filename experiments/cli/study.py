@@ -51,5 +51,5 @@ def train(runs: Mapping[Path, Settings]) -> None:
 
 
 def show(page: output.Page, numbers: dict, path: Path) -> None:
-    output.write_study(page, numbers, path)
+    output.write_page(page, numbers, path)
     print(f"\n{page.to_text()}\n\nFull report: {path / output.PAGE}")

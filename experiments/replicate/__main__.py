@@ -16,6 +16,7 @@ from experiments.cli import command, devices
 from experiments.replicate import estimate, plan
 from experiments.replicate.measure import measure
 from experiments.replicate.scales import SCALES
+from nngames.analyses.studies.replication import write_replication
 from nngames.errors import InputError, check_name
 from nngames.markup import aligned
 from nngames.progress import duration, share_done
@@ -53,8 +54,6 @@ def main(_: list[str]) -> None:
 
     failed = [name for name in chosen if _TRAIN.value and not _train(folder / name, runs[name])]
     if devices.finish() and _REPORT.value:
-        from nngames.report.replication import write_replication  # Imports Matplotlib.
-
         numbers, unreadable = measure(folder, list(runs), scale.test_games)
         failed += [name for name in unreadable if name not in failed]
         note = f"Scale: {_SCALE.value}. {scale.describe()} Tests use {scale.test_games:,} games."

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from nngames.analyses.independence import independence_of_sizes
 from nngames.evaluation import Options, distance_between, fresh_games
 from nngames.evaluation.seeds import seed_distance
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.suite import independence_of_sizes
 from nngames.games.arrays import Array, Profile
 from nngames.players import weights
 from nngames.players.players import Players

@@ -1,4 +1,7 @@
-"""The analyses. Each takes any function from games to profiles, and gives numbers."""
+"""Measurements. Each takes any function from games to profiles, and gives numbers."""
+
+import importlib
+from typing import TYPE_CHECKING
 
 from nngames.evaluation.axioms import (
     best_reply_invariance,
@@ -16,7 +19,9 @@ from nngames.evaluation.rationality import rational_play
 from nngames.evaluation.rivals import rival_rules
 from nngames.evaluation.selection import equilibrium_selection
 from nngames.evaluation.signals import interim_regret
-from nngames.evaluation.suite import Options
+
+if TYPE_CHECKING:
+    from nngames.analyses.analysis import Options
 
 __all__ = [
     "Options",
@@ -38,3 +43,10 @@ __all__ = [
     "symmetry",
     "torus",
 ]
+
+
+def __getattr__(name: str) -> type:
+    """`Options` is public here, but belongs to `analyses`, which imports this package."""
+    if name != "Options":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return importlib.import_module("nngames.analyses.analysis").Options

@@ -67,7 +67,7 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
 
 
 def _actions_first(rows: list[Row]) -> list[Row]:
-    """Under headings such as `a1,u1,a2,u2`, puts the payoffs last, and drops a column of indices."""
+    """Under headings such as `a1,u1,a2,u2`, puts the payoffs last, and drops an index column."""
     for at, row in enumerate(itertools.takewhile(lambda row: not row.trailing(1), rows[:9])):
         is_payoff = [bool(_PAYOFF_HEADING.search(cell.text)) for cell in joined(row.cells)]
         payoffs, others = is_payoff.count(True), is_payoff.count(False)

@@ -2,11 +2,13 @@
 
 import numbers
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from nngames.errors import InputError
 
 Shape = tuple[int, ...]
+ShapeLike = int | str | Sequence[int]  # 3 means 3×3. "3x7" and (3, 7) are alike.
 
 MOST_PLAYERS = 10
 

@@ -1,11 +1,12 @@
-"""What all figures share. Matplotlib is slow to import, so commands import this late."""
+"""What all figures share. Matplotlib is slow to import, so that waits until one is drawn."""
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
 COLOURS = (BLUE, ORANGE, GREEN, RED, "#cc79a7", "#56b4e9", GREY)  # Safe for the colour-blind.
@@ -16,15 +17,23 @@ class Plot:
     name: str  # Of its files.
     title: str
     caption: str
-    figure: Figure
+    figure: "Figure"
+    after: str = ""  # The table that it follows. By default, it follows all of its analysis.
+    lead: int = 0  # The figure with the largest value above 0 opens the page.
 
 
-def panels(count: int, width: float, height: float = 3.6, **options: Any) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(width, height), layout="constrained")
+def new_figure(width: float, height: float) -> "Figure":
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def panels(count: int, width: float, height: float = 3.6, **options: Any) -> tuple["Figure", Any]:
+    figure = new_figure(width, height)
     return figure, figure.subplots(1, count, squeeze=False, **options)[0]
 
 
-def finish(axes: Axes, xlabel: str, ylabel: str) -> None:
+def finish(axes: "Axes", xlabel: str, ylabel: str) -> None:
     axes.set(xlabel=xlabel, ylabel=ylabel)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
@@ -32,7 +41,7 @@ def finish(axes: Axes, xlabel: str, ylabel: str) -> None:
         axes.legend(frameon=False, fontsize=9)
 
 
-def share_legend(figure: Figure, axes: Sequence[Axes]) -> None:
+def share_legend(figure: "Figure", axes: Sequence["Axes"]) -> None:
     """Replaces the panels' legends, which are alike, by one above them."""
     handles, labels = axes[0].get_legend_handles_labels()
     for legend in filter(None, (panel.get_legend() for panel in axes)):

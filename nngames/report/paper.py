@@ -3,6 +3,7 @@
 Each experiment maps paths of `report.json` to text. Nothing here is a result of ours.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from nngames.games.sampling import HALF_SPACES
@@ -186,3 +187,9 @@ def budget(experiment: str) -> Budget:
     widths = (row, signs.get("network.col_width") or row)
     weights = sum(7 * d**2 + (2 * n**2 + n + 8) * d + n for d in widths)
     return Budget(weights, 2**23, 2**23 * signs.get("batch_size", 128 if n < 4 else 512))
+
+
+def published(experiment: str | None, numbers: Mapping[str, Any]) -> dict[str, str]:
+    """The paper's values for a report on that experiment, by their paths in the report."""
+    sizes = (numbers.get("independence") or {}).get("sizes", "")
+    return {**VALUES.get(experiment or "", {}), **INDEPENDENCE.get(sizes, {})}

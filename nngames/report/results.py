@@ -1,12 +1,20 @@
 """Looks up a report's numbers by path, with the paper's beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from nngames.evaluation.statistics import Numbers
 from nngames.games.shapes import as_shape, shape_name
 from nngames.report import paper
-from nngames.report.table import Row, number
+from nngames.report.table import Row, Table, number
+
+GROUPS = {
+    "all": "All games",
+    "no_pure": "0 pure",
+    "one_pure": "1 pure",
+    "several_pure": ">1 pure",
+    "some_pure": "≥1 pure",
+}
 
 
 def lookup(numbers: Any, path: str) -> Any:
@@ -17,17 +25,17 @@ def lookup(numbers: Any, path: str) -> Any:
 
 
 class Results:
-    """The content of a `report.json`. A sweep's has `intervals`, shaped like the rest."""
+    """The content of a `report.json`. `results["nash.all.mean"]` is that value, or `None`.
+
+    A sweep's has `intervals`, shaped like the rest.
+    """
 
     def __init__(self, numbers: Numbers, experiment: str | None = None) -> None:
         self.numbers = numbers
         self.shape = as_shape(self["about.shape"] or self["about.n_actions"] or 2)
         self.size = shape_name(self.shape, "×")
         self.experiment = experiment or paper.nearest_experiment(self.shape, self["about.config"])
-        self.published = {
-            **paper.VALUES.get(self.experiment or "", {}),
-            **paper.INDEPENDENCE.get(self["independence.sizes"], {}),
-        }
+        self.published = paper.published(self.experiment, numbers)
 
     @property
     def budget(self) -> paper.Budget | None:
@@ -47,3 +55,25 @@ class Results:
 
     def cell(self, path: str) -> str:
         return number(self[path], self[f"intervals.{path}"]) if path else ""
+
+
+def grid(r: Results, rows: Mapping[str, str], columns: Mapping[str, str]) -> list[Row]:
+    """Rows by label, each a path with `{}` where the column's key goes."""
+    return [row for label, at in rows.items() for row in r.rows(label, [*map(at.format, columns)])]
+
+
+def path_table(
+    r: Results,
+    name: str,
+    title: str,
+    caption: str,
+    rows: Mapping[str, str],
+    columns: Mapping[str, str],
+    in_terminal: bool = False,
+) -> Table:
+    """A table of `grid`'s rows, under the headings in `columns`."""
+    return Table(name, title, caption, list(columns.values()), grid(r, rows, columns), in_terminal)
+
+
+def mean_and_deviation(what: str, path: str) -> dict[str, str]:
+    return {f"Mean {what}": path + ".{}.mean", f"Deviation of {what}": path + ".{}.std"}

@@ -22,6 +22,7 @@ class Table:
     caption: str
     header: Sequence[str]
     rows: Sequence[Row]
+    in_terminal: bool = False  # The summary that commands print shows it too.
 
 
 def number(value: Any, half_width: float | None = None) -> str:

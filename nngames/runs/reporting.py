@@ -8,13 +8,12 @@ from pathlib import Path
 import jax
 
 from nngames import storage
+from nngames.analyses import suite
+from nngames.analyses.analysis import ANALYSES, Options
+from nngames.analyses.page import write_report
 from nngames.errors import InputError
-from nngames.evaluation.dynamics import learning_dynamics
-from nngames.evaluation.playing import fresh_games, lists_all_equilibria
-from nngames.evaluation.rivals import rules_over_time
-from nngames.evaluation.seeds import combine, seed_distance
+from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.suite import PATH_GAMES, RULE_GAMES, Options, about_games, evaluate
 from nngames.players import weights
 from nngames.players.networks import ignores_scale
 from nngames.players.players import Players
@@ -56,7 +55,7 @@ def report_run(folder: Path, request: Request) -> Numbers:
     earlier = _earlier_report(folder)
     numbers = _measure_run(folder, request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
-        output.write_report(numbers, folder, run_name(folder))
+        write_report(numbers, folder, run_name(folder))
     return numbers
 
 
@@ -64,39 +63,27 @@ def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     players, options = weights.load(folder), request.options
     about = _about(players, options.games)
     numbers = dict(earlier) if _subject(earlier.get("about", {})) == _subject(about) else {}
-    wanted = options.names(players.shapes[0], players.network, players.config["sampler"])
-    if request.reuse:
-        priors = numbers.get("selection", {}).get("priors")
-        changed = {"selection": priors != options.priors, "axioms": options.axiom_games > 0}
-        compared = (own.get("same_rounds") for own in numbers.get("shapes", {}).values())
-        outdated = any(own and "alternating" not in own for own in compared)
-        changed["shapes"] = bool(options.shapes) or outdated
-        changed["rules"] = "uniform" not in numbers.get("rules", {}).get("overall", {})
-        wanted = [name for name in wanted if name not in numbers or changed.get(name)]
     sources = {"baseline": request.baseline, "independence": request.other_size}
-    partners = {key: weights.load(source) for key, source in sources.items() if source}
-
-    # `evaluate` passes over "dynamics", which keeps an empty choice from meaning all analyses.
-    numbers |= evaluate(
+    partners = {name: weights.load(source) for name, source in sources.items() if source}
+    snapshots = records.snapshot_paths(folder).items()
+    context = suite.context_of(
         players,
-        options=dataclasses.replace(options, analyses=[*wanted, "dynamics"]),
+        None,
+        options,
         baseline=partners.get("baseline"),
         other_size=partners.get("independence"),
-        progress=request.progress,
+        read_metrics=lambda: [m for m in records.read_metrics(folder) if m["step"] <= players.step],
+        snapshots={step: path for step, path in snapshots if step <= players.step},
     )
-    for key in partners:
-        numbers[key]["name"] = run_name(Path(sources[key]))
-    if "dynamics" in wanted:
-        metrics = [line for line in records.read_metrics(folder) if line["step"] <= players.step]
-        numbers["dynamics"] = learning_dynamics(metrics)
-    kept = {
-        step: path for step, path in records.snapshot_paths(folder).items() if step <= players.step
-    }
-    if "rules" in wanted and kept:
-        shape = players.shapes[0]
-        count = min(options.games, RULE_GAMES // 4 if lists_all_equilibria(shape) else PATH_GAMES)
-        snapshots = {step: weights.load(path) for step, path in kept.items()}
-        numbers["rules_over_time"] = rules_over_time(snapshots, fresh_games(count, shape))
+    wanted = [
+        name
+        for name in suite.chosen(context)
+        if not (request.reuse and name in numbers)
+        or ANALYSES[name].is_outdated(numbers[name], options)
+    ]
+    numbers = {"about": about} | numbers | suite.measure(players, context, wanted, request.progress)
+    for name in partners:
+        numbers[name]["name"] = run_name(Path(sources[name]))
     return numbers | {"about": about}
 
 
@@ -131,10 +118,10 @@ def report_seeds(
     }
     del numbers["about"]["sha256"], intervals["about"]
     numbers["intervals"] = intervals
-    if len(each) > 1:
-        games = fresh_games(request.options.games, settings[0].turns[0])
-        numbers["seed_distance"] = seed_distance(list(everyone.values()), games)
-    output.write_report(numbers, folder, run_name(folder))
+    if len(seeds := list(everyone.values())) > 1:
+        context = suite.context_of(seeds[0], None, request.options, seeds=seeds)
+        numbers |= suite.measure(seeds[0], context, ["seed_distance"], progress=False)
+    write_report(numbers, folder, run_name(folder))
     return each, numbers
 
 
@@ -152,7 +139,7 @@ def _about(players: Players, games: int) -> Numbers:
     elif players.network.input == "unscaled":
         built_in.append("equivariance")
     return {
-        **about_games(players.shapes[0], games),
+        **suite.about_games(players.shapes[0], games),
         "step": players.step,
         "trained_games": players.step * players.config["batch_size"],
         "weights": sum(players.n_params),

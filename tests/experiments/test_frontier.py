@@ -1,4 +1,4 @@
-from nngames.report.figures import Curve, frontier
+from nngames.report.frontier import Curve, frontier
 
 
 def test_the_papers_point_stands_beside_the_runs():

@@ -4,14 +4,14 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from nngames.analyses import nash, page
+from nngames.analyses.budget import budget_row, budget_table
 from nngames.evaluation.statistics import Numbers
 from nngames.games.sampling import HALF_SPACES
 from nngames.progress import share_done
 from nngames.report import output, paper
-from nngames.report.analyses import GROUPS, budget_row, budget_table, grid, nash
 from nngames.report.drawing import Plot
-from nngames.report.findings import findings
-from nngames.report.results import Results, lookup
+from nngames.report.results import GROUPS, Results, grid, lookup
 from nngames.report.table import Row, Table, number
 
 _VARIANTS = {
@@ -31,14 +31,14 @@ def write_replication(numbers: Numbers, names: Sequence[str], note: str, folder:
     blocks = [overview, *_baselines(numbers), *_variants(runs), *_across_runs(numbers)]
     blocks = [b for b in [*blocks, _budgets(runs)] if not isinstance(b, Table) or b.rows]
     title, answers = "Deep Learning Across Games, replicated", _answers(runs, numbers["failed"])
-    output.write_study(output.Page(title, answers, [note], blocks), numbers, folder)
+    output.write_page(output.Page(title, answers, [note], blocks), numbers, folder)
     return overview
 
 
 def _answers(runs: dict[str, Results], failed: Sequence[str]) -> list[str]:
     lines = [f"Warning: these runs failed: {', '.join(failed)}."] if failed else []
     main = (r for name, r in runs.items() if name in paper.MAIN_EXPERIMENTS)
-    return lines + [f"{r.size}: {' '.join(findings(r))}" for r in main]
+    return lines + [f"{r.size}: {' '.join(page.findings(r))}" for r in main]
 
 
 def _overview(runs: dict[str, Results], names: Sequence[str], failed: Sequence[str]) -> Table:
@@ -81,7 +81,7 @@ def _baselines(numbers: Numbers) -> Iterator[Table | Plot]:
         # The paper's table of axioms has a column for the independence of its two main models.
         r = Results({**run, "independence": numbers["independence"].get(_MAIN_PAIR)}, name)
         size = name.removeprefix("baseline_")
-        for block in output.blocks(r) if name in paper.MAIN_EXPERIMENTS else nash(r):
+        for block in page.blocks(r) if name in paper.MAIN_EXPERIMENTS else nash.tables(r):
             if block.name != "budget":
                 title = f"{size.replace('x', '×')}: {block.title}"
                 yield dataclasses.replace(block, name=f"{block.name}_{size}", title=title)

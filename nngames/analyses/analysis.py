@@ -1,0 +1,171 @@
+"""What an analysis is, what it is given, and the registry of all of them."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+from nngames.errors import InputError, check_name
+from nngames.evaluation.playing import TEST_GAMES, fresh_games, lists_all_equilibria
+from nngames.evaluation.statistics import Numbers
+from nngames.games.arrays import Games, SolutionConcept
+from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name, whole_number
+from nngames.players.layers import NetworkSettings
+from nngames.players.networks import plays_any_shape
+from nngames.players.players import Players
+from nngames.report.drawing import Plot
+from nngames.report.results import Results
+from nngames.report.table import Table
+from nngames.solvers.bimatrix.enumeration import check_enumerable
+
+MOST_SOLVED_CELLS = 36  # By default, larger games get only the analyses that need no solver.
+RULE_GAMES = 2**15
+PATH_GAMES = 2**11  # Where listing a game's equilibria means following two curved paths.
+
+ANALYSES: dict[str, "Analysis"] = {}  # In the order of a report's page. The package fills it.
+
+
+@dataclasses.dataclass(frozen=True)
+class Options:
+    """What to evaluate, and on how many games.
+
+    Attributes:
+        games: The number of test games.
+        analyses: Names from `analyses.ANALYSES`. By default, all that suit the players.
+        axiom_games: Test games for the axioms. By default all, or fewer for large networks.
+        priors: With 0, the risk-dominant equilibrium is where tracing from the uniform prior ends.
+            Otherwise it is the most frequent end over so many random priors.
+        shapes: For the analysis `shapes`. By default, those of training and a dozen others.
+
+    Raises:
+        InputError: For an unknown analysis, a count that is no whole number, or a bad shape.
+    """
+
+    games: int = TEST_GAMES
+    analyses: Sequence[str] = ()
+    axiom_games: int = 0
+    priors: int = 0
+    shapes: Sequence[ShapeLike] = ()
+
+    def __post_init__(self) -> None:
+        for name in self.analyses:
+            check_name("analysis", name, ANALYSES)
+        for name, least in [("games", 1), ("axiom_games", 0), ("priors", 0)]:
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
+        shapes = self.shapes.split(",") if isinstance(self.shapes, str) else self.shapes
+        object.__setattr__(self, "shapes", tuple(map(as_shape, shapes)))
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Context:
+    """All that an analysis may use besides the solution concept.
+
+    Attributes:
+        shape: The shape of the test games.
+        options: What was asked for.
+        network: The players' network settings, or `None` for a plain function.
+        sampler: The name of the sampler that the players trained on.
+        players: The trained players, if that is what the concept is.
+        baseline: Other players of the same shape.
+        other_size: Other players of another size.
+        read_metrics: In a run's report, gives the lines of its `metrics.jsonl`.
+        snapshots: In a run's report, the files of its earlier players, by step.
+        seeds: In a sweep's report, the players of every seed.
+
+    Raises:
+        InputError: If the options or the other players do not suit the shape.
+    """
+
+    shape: Shape
+    options: Options
+    network: NetworkSettings | None = None
+    sampler: str = "uniform"
+    players: Players | None = None
+    baseline: SolutionConcept | None = None
+    other_size: Players | None = None
+    read_metrics: Callable[[], Sequence[Numbers]] | None = None
+    snapshots: Mapping[int, Path] = dataclasses.field(default_factory=dict)
+    seeds: Sequence[Players] = ()
+
+    def __post_init__(self) -> None:
+        _check_partners(self.shape, self.baseline, self.other_size)
+        if self.options.shapes and self.network and not plays_any_shape(self.network):
+            raise InputError("These players play one shape. Leave out the list of shapes.")
+
+    @functools.cached_property
+    def games(self) -> Games:
+        """The test games: an array `[games, 2, rows, cols]`, or a `GameBatch` for more players."""
+        return fresh_games(self.options.games, self.shape)
+
+    @property
+    def solvable_games(self) -> Games:
+        """As many of `games` as there is time to list the equilibria of."""
+        return self.games if lists_all_equilibria(self.shape) else self.games[:PATH_GAMES]
+
+
+def _by_default(context: Context) -> bool:
+    return not context.options.analyses
+
+
+def _nothing(_: Results) -> tuple[()]:
+    return ()
+
+
+@dataclasses.dataclass(frozen=True)
+class Analysis:
+    """One part of a report. Enter it in `ANALYSES` under the name that its numbers go by.
+
+    Attributes:
+        measure: Gives a dict of numbers, lists and further dicts, from a concept and the context.
+        obstacle: Gives the reason why the analysis does not apply, or "" if it does.
+        unasked: Whether it runs when `Options.analyses` does not name it. By default it does so
+            if no analysis is named.
+        is_outdated: Whether numbers that are stored for the same weights must be measured again.
+        tables: Its tables. By default, one table of all its single numbers.
+        figures: Its figures.
+        findings: Sentences for the top of the report.
+        notes: Sentences on the method, which follow the findings.
+        headlines: Labels of the numbers that the terminal shows, by their path in `report.json`.
+    """
+
+    measure: Callable[[SolutionConcept, Context], Numbers]
+    obstacle: Callable[[Context], str] = lambda _: ""
+    unasked: Callable[[Context], bool] = _by_default
+    is_outdated: Callable[[Numbers, Options], bool] = lambda *_: False
+    tables: Callable[[Results], Iterable[Table]] | None = None
+    figures: Callable[[Results], Iterable[Plot]] = _nothing
+    findings: Callable[[Results], Iterable[str]] = _nothing
+    notes: Callable[[Results], Iterable[str]] = _nothing
+    headlines: Mapping[str, str] = dataclasses.field(default_factory=dict)
+
+
+def if_small(context: Context) -> bool:
+    """The `unasked` of an analysis that solves every game."""
+    return _by_default(context) and math.prod(context.shape) <= MOST_SOLVED_CELLS
+
+
+def needs_equilibria(context: Context) -> str:
+    """The `obstacle` of an analysis that lists equilibria. Too large a game is an error."""
+    if len(context.shape) == 2:
+        check_enumerable(*context.shape)
+    return ""
+
+
+def _check_partners(
+    shape: Shape, baseline: SolutionConcept | None, other_size: Players | None
+) -> None:
+    if isinstance(baseline, Players) and not baseline.fits(shape):
+        raise InputError(
+            f"The baseline plays games of size {shape_name(baseline.shapes[0])}, not "
+            f"{shape_name(shape)}. Pass it as other_size to test independence instead."
+        )
+    if other_size is None:
+        return
+    if not is_square(shape) or not is_square(other_size.shapes[0]):
+        raise InputError("other_size tests independence, in square games of two players only.")
+    if other_size.n_actions == shape[0]:
+        raise InputError(
+            f"other_size plays games of size {shape[0]} too. Pass it as baseline for the distance."
+        )
+    check_enumerable(*max(shape, other_size.shapes[0]))

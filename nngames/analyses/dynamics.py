@@ -1,0 +1,83 @@
+"""A run's learning curves, and the phases that the paper fits to them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nngames.analyses.analysis import Analysis, Context
+from nngames.evaluation.dynamics import learning_dynamics
+from nngames.evaluation.statistics import Numbers
+from nngames.games.arrays import SolutionConcept
+from nngames.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, finish, panels
+from nngames.report.results import Results
+from nngames.report.table import Table
+
+
+def _measure(_: SolutionConcept, context: Context) -> Numbers:
+    assert context.read_metrics
+    return learning_dynamics(context.read_metrics())
+
+
+def _tables(r: Results) -> Iterator[Table]:
+    def paths(phase: str, *keys: str) -> list[str]:
+        return [
+            f"dynamics.{phase}.{key}" if key else "" for key in ("first_step", "last_step", *keys)
+        ]
+
+    caption = (
+        "Fits to held-out MaxReg: an exponential fall at this rate for each step, and then a power "
+        "law with this exponent, extrapolated to the paper's 2^23 steps and to a MaxReg of 0.001."
+    )
+    if r["about.config.optimizer.schedule"] == "linear":
+        caption += " This run's learning rate fell to zero, so its extrapolation is a rough guide."
+    yield Table(
+        "dynamics",
+        "Phases of learning",
+        caption,
+        ["From step", "To step", "Rate or exponent", "At 2^23 steps", "Steps to 0.001"],
+        r.rows("Exponential", paths("exponential", "rate", "", ""))
+        + r.rows("Power law", paths("power_law", "exponent", "at_paper_steps", "steps_to_target")),
+    )
+
+
+def _figures(r: Results) -> Iterator[Plot]:
+    if not r["dynamics.curves.step"]:
+        return
+    figure, (overall, split) = panels(2, 10, sharey=True)
+    curves = r["dynamics.curves"]
+    for axes, name, label, colour in [
+        (overall, "max_regret_last_iterate", "Without averaging", GREY),
+        (overall, "max_regret", "All games", BLUE),
+        (split, "max_regret_no_pure", "No pure equilibrium", ORANGE),
+        (split, "max_regret_pure", "Some pure equilibrium", BLUE),
+    ]:
+        axes.set(xscale="log", yscale="log")
+        if name in curves:
+            values = np.maximum(np.array(curves[name], float), 1e-9)
+            marker = "." if len(values) < 10 else None
+            axes.plot(curves["step"], values, color=colour, label=label, marker=marker)
+    for name in (key for key in curves if key[-1].isdigit()):
+        label = name.removeprefix("max_regret_").replace("x", "×")
+        split.plot(curves["step"], np.array(curves[name], float), ":", label=label)
+    if fit := r["dynamics.exponential"]:
+        steps = np.geomspace(fit["first_step"], fit["last_step"])
+        values = np.exp(fit["log_coefficient"] - fit["rate"] * steps)
+        overall.plot(steps, values, "--", color=GREEN, label=f"Exponential, rate {fit['rate']:.3f}")
+    if fit := r["dynamics.power_law"]:
+        steps = np.geomspace(fit["first_step"], fit["last_step"])
+        values = np.exp(fit["log_coefficient"] + fit["exponent"] * np.log(steps))
+        label = f"Power law, exponent {fit['exponent']:.2f}"
+        overall.plot(steps, values, "--", color=RED, label=label)
+    finish(overall, "Step", "Mean MaxReg")
+    finish(split, "Step", "")
+    caption = "MaxReg on held-out games from the run's own sampler, with the fitted phases."
+    yield Plot("learning_curve", "Learning curves", caption, figure, lead=2)
+
+
+ANALYSIS = Analysis(
+    measure=_measure,
+    obstacle=lambda context: "" if context.read_metrics else "it needs a run's folder",
+    tables=_tables,
+    figures=_figures,
+    headlines={"dynamics.power_law.exponent": "Power-law exponent"},
+)

@@ -1,0 +1,142 @@
+"""A report's page and its summary for a terminal, from every analysis that its numbers hold."""
+
+import dataclasses
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from nngames import storage
+from nngames.analyses import budget
+from nngames.analyses.analysis import ANALYSES, Analysis
+from nngames.errors import InputError
+from nngames.evaluation.statistics import Numbers
+from nngames.report import paper
+from nngames.report.drawing import Plot
+from nngames.report.output import Page, write_page
+from nngames.report.results import Results
+from nngames.report.table import Row, Table, to_text
+
+
+def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
+    """Writes the result of `evaluate` into `folder`, and returns the page's path."""
+    if not isinstance(numbers, dict) or "n_actions" not in numbers.get("about", {}):
+        raise InputError("write_report takes what nngames.evaluate returns.")
+    r = Results(numbers)
+    parts = blocks(r)
+    leading = [part for part in parts if isinstance(part, Plot) and part.lead]
+    first = sorted(leading, key=lambda plot: plot.lead)[-1:]
+    page = Page(
+        f"Play in {r.size} games" + (f": {title}" if title else ""),
+        findings(r),
+        notes(r),
+        [*first, *(part for part in parts if part not in first)],
+        json.dumps(r["about.config"], indent=2) if r["about.config"] else "",
+    )
+    return write_page(page, numbers, storage.local_path(folder))
+
+
+def blocks(r: Results) -> list[Table | Plot]:
+    """A report's tables and figures, in the page's order."""
+    ordered: list[Table | Plot] = list(budget.tables(r))
+    for name, analysis in _present(r).items():
+        ordered += _tables(r, name, analysis)
+        for plot in analysis.figures(r):
+            names = [block.name for block in ordered]
+            ordered.insert(names.index(plot.after) + 1 if plot.after in names else len(names), plot)
+    return ordered
+
+
+def summary(numbers: Numbers) -> str:
+    """The findings, the main tables and the headline numbers."""
+    r = Results(numbers)
+    present = _present(r)
+    tables = [*budget.tables(r), *(t for item in present.items() for t in _tables(r, *item))]
+    columns = 4 if r["intervals"] else None  # With intervals, more overflow a terminal.
+    shown = [
+        dataclasses.replace(
+            table,
+            header=table.header[:columns],
+            rows=[row._replace(cells=row.cells[:columns]) for row in table.rows],
+        )
+        for table in tables
+        if table.in_terminal
+    ]
+    headlines = [
+        Row(label, [r.cell(path), r.published.get(path, "")])
+        for analysis in present.values()
+        for path, label in analysis.headlines.items()
+        if r[path] is not None
+    ]
+    if headlines:
+        shown.append(Table("headlines", "Other results", "", ["Ours", "Paper"], headlines))
+    parts = ["\n".join(findings(r)), "\n".join(notes(r)), *map(to_text, shown)]
+    return "\n\n".join(filter(None, parts))
+
+
+def findings(r: Results) -> list[str]:
+    """What a report says first, in plain words that are computed from its numbers."""
+    step, steps, lines = r["about.step"], r["about.config.steps"], []
+    if steps and step < steps:
+        lines.append(
+            f"Training is unfinished: these are the players at step {step:,} of {steps:,}."
+        )
+    lines += (line for analysis in _present(r).values() for line in analysis.findings(r))
+    return [*lines, *_against_paper(r)]
+
+
+def notes(r: Results) -> list[str]:
+    """What a reader must know about the method."""
+    lines = [f"Tested on {r['about.games']:,} fresh {r.size} games, uniform on the paper's space."]
+    if seeds := r["about.seeds"]:
+        listed = ", ".join(map(str, seeds))
+        lines.append(f"Values are means over seeds {listed}, ± a 95% Student confidence interval.")
+    if r["about.config.loss.joint"]:
+        lines.append(
+            "These players were trained on a joint objective, with gradients through all "
+            "strategies. They are an amortised solver, not a model of learning."
+        )
+    if r["about.config.network.name"] == "rounds":
+        lines.append(
+            "This network scores candidate strategies against the game in every round, which the "
+            "paper's networks cannot do. It is a different, stronger model of a player."
+        )
+    if built_in := r["about.built_in"]:
+        names = ", ".join(built_in).replace("best_reply_", "best-reply ").replace("_", " ")
+        lines.append(f"Built into the network, and so not learned: {names}.")
+    return lines + [note for analysis in _present(r).values() for note in analysis.notes(r)]
+
+
+def _present(r: Results) -> dict[str, Analysis]:
+    return {name: analysis for name, analysis in ANALYSES.items() if r.numbers.get(name)}
+
+
+def _tables(r: Results, name: str, analysis: Analysis) -> list[Table]:
+    """An analysis with no tables of its own gets one of all its single numbers."""
+    if analysis.tables:
+        return list(analysis.tables(r))
+    rows = [Row(path, [r.cell(f"{name}.{path}")]) for path in _paths(r.numbers[name])]
+    return [Table(name, name.replace("_", " ").capitalize(), "", ["Value"], rows, in_terminal=True)]
+
+
+def _paths(numbers: Numbers) -> Iterator[str]:
+    for key, value in numbers.items():
+        if isinstance(value, dict):
+            yield from (f"{key}.{path}" for path in _paths(value))
+        elif not isinstance(value, list):
+            yield key
+
+
+def _against_paper(r: Results) -> Iterator[str]:
+    if r.experiment and r["nash"] and (published := r.published.get("nash.all.mean")):
+        share = r.published.get("selection.risk_dominant")
+        text = f"The paper reports a MaxReg of {published}"
+        text += f" and {float(share):.0%} risk dominant" if share else ""
+        if r.budget and r.budget.flops:
+            text += (
+                f", with {_times(paper.budget(r.experiment).flops / r.budget.flops)} the compute"
+            )
+        yield text + "."
+
+
+def _times(ratio: float) -> str:
+    return f"{float(f'{ratio:.2g}'):,.10g} times"

@@ -1,0 +1,1 @@
+"""Pages that compare the reports of several runs."""

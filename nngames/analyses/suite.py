@@ -1,0 +1,115 @@
+"""Runs the analyses on one solution concept."""
+
+import dataclasses
+import functools
+import logging
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from nngames.analyses.analysis import ANALYSES, Context, Options
+from nngames.errors import InputError
+from nngames.evaluation.display import Measured, drawn
+from nngames.evaluation.playing import row_strategy
+from nngames.evaluation.statistics import Numbers
+from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
+from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name
+from nngames.players.players import Players
+from nngames.progress import Progress
+
+
+@drawn
+def evaluate(
+    concept: SolutionConcept,
+    n_actions: ShapeLike | None = None,
+    options: Options | None = None,
+    *,
+    baseline: SolutionConcept | None = None,
+    other_size: Players | None = None,
+    progress: bool = False,
+) -> Numbers:
+    """The analyses of trained players, or of any function from games to profiles."""
+    players = concept if isinstance(concept, Players) else None
+    if not callable(concept) or not (players or n_actions is not None):
+        raise InputError("Give players, or a function of games and the n_actions that it plays.")
+    shape = as_shape(n_actions) if n_actions is not None else None
+    context = context_of(
+        players, shape, options or Options(), baseline=baseline, other_size=other_size
+    )
+    numbers = measure(concept, context, chosen(context), progress)
+    return {"about": about_games(context.shape, context.options.games), **numbers}
+
+
+def context_of(
+    players: Players | None, shape: Shape | None, options: Options, **more: Any
+) -> Context:
+    """The context of trained players, by default in their first shape, or of a plain function."""
+    if players is None:
+        assert shape
+        return Context(shape, options, **more)
+    sampler = players.config.get("sampler", "uniform")
+    return Context(shape or players.shapes[0], options, players.network, sampler, players, **more)
+
+
+def chosen(context: Context, warn: bool = True) -> list[str]:
+    """The analyses that are wanted and apply. One that was asked for in vain gets a warning."""
+    names = []
+    for name, analysis in ANALYSES.items():
+        asked = name in context.options.analyses
+        if not asked and not analysis.unasked(context):
+            continue
+        if not (obstacle := analysis.obstacle(context)):
+            names.append(name)
+        elif asked and warn:
+            logging.getLogger("nngames").warning(f"Left out the analysis {name}: {obstacle}.")
+    return names
+
+
+def measure(
+    concept: SolutionConcept, context: Context, names: Sequence[str], progress: bool
+) -> Numbers:
+    """The numbers of these analyses, each under its name."""
+    results = {}
+    with Progress("analysis", len(names), show=progress and bool(names)) as bar:
+        for done, name in enumerate(names):
+            counting = _Counting(concept, functools.partial(bar.update, done), name)
+            numbers = ANALYSES[name].measure(counting, context)
+            if not isinstance(numbers, dict):
+                raise InputError(f"The analysis {name} must give a dict, as in {{'share': 0.5}}.")
+            results[name] = _without_arrays(numbers)
+        bar.update(len(names), "done")
+    return results
+
+
+def about_games(shape: Shape, count: int) -> Numbers:
+    other = {} if is_square(shape) else {"shape": shape_name(shape)}
+    return {"n_actions": shape[0], **other, "games": count}
+
+
+def _without_arrays(value: Any) -> Any:
+    """A user's analysis may give NumPy's or JAX's numbers, which JSON cannot hold."""
+    if isinstance(value, dict):
+        return Measured({str(key): _without_arrays(part) for key, part in value.items()})
+    if isinstance(value, list | tuple):
+        return list(map(_without_arrays, value))
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+@dataclasses.dataclass
+class _Counting:
+    """A concept that shows, as progress, how many games it has played."""
+
+    concept: SolutionConcept
+    show: Callable[[str], None]
+    analysis: str
+    played: int = 0
+
+    def __call__(self, games: Games) -> Strategies:
+        return self.concept(self._count(games))
+
+    def row_strategy(self, games: Games) -> Array:
+        return row_strategy(self.concept, self._count(games))
+
+    def _count(self, games: Games) -> Games:
+        self.show(f"{self.analysis}: {self.played:,} games played")
+        self.played += len(batched(games))
+        return games
