@@ -15,12 +15,12 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames import solvers
+from nngames.chunks import map_chunks
 from nngames.errors import InputError
 from nngames.evaluation.display import drawn
 from nngames.evaluation.playing import (
-    BLOCK,
+    CHUNK,
     has_several_equilibria,
-    in_blocks,
     on_host,
     play,
     play_row,
@@ -40,7 +40,6 @@ from nngames.games.arrays import (
 from nngames.games.sampling import Stream
 from nngames.games.shapes import Shape
 from nngames.games.transforms import normalise, strategic_part, to_sphere
-from nngames.solvers.batching import padded
 
 COPIES = 64  # Transformations of each game.
 
@@ -61,8 +60,8 @@ def equivariance(concept: SolutionConcept, games: Games) -> Numbers:
     orders = _orders(games.actions)
     undo = np.argsort(orders[0])
 
-    def spread(block: GameBatch) -> Array:
-        rows = _rows(concept, _permute(block, orders))
+    def spread(chunk: GameBatch) -> Array:
+        rows = _rows(concept, _permute(chunk, orders))
         return _spread(rows[:, np.arange(len(undo))[:, None], undo])
 
     return _summary(_over_copies(spread, len(undo), games), games, len(undo))
@@ -73,8 +72,8 @@ def best_reply_invariance(concept: SolutionConcept, games: Games) -> Numbers:
     """Is play the same in all games of the paper's space with the same best replies?"""
     games, seeds = on_host(games), itertools.count()
 
-    def spread(block: GameBatch) -> Array:
-        return _spread(_rows(concept, _same_best_replies(block, next(seeds))))
+    def spread(chunk: GameBatch) -> Array:
+        return _spread(_rows(concept, _same_best_replies(chunk, next(seeds))))
 
     return _summary(_over_copies(spread, COPIES, games), games, COPIES)
 
@@ -88,13 +87,16 @@ def monotonicity(concept: SolutionConcept, games: Games) -> Numbers:
     """
     games, seeds = on_host(games), itertools.count()
     profile = play(concept, games)
-    chosen = in_blocks(
-        lambda g, p: solvers.closest(g, solvers.equilibria(g), p).profile, games, profile
+    chosen = map_chunks(
+        lambda g, p: solvers.closest(g, solvers.equilibria(g), p).profile,
+        games,
+        profile,
+        size=CHUNK,
     )
     games, chosen, before = jax.tree.map(lambda a: a[is_pure(chosen)], (games, chosen, profile[0]))
 
-    def distances(block: GameBatch, cell: Strategies, row: Array) -> tuple[Array, Array]:
-        rows = _rows(concept, _raise_payoffs(block, cell, next(seeds)))
+    def distances(chunk: GameBatch, cell: Strategies, row: Array) -> tuple[Array, Array]:
+        rows = _rows(concept, _raise_payoffs(chunk, cell, next(seeds)))
         return _spread(rows), _mean_distance(rows, row[:, None])
 
     spread, moved = _over_copies(distances, COPIES, games, chosen, before)
@@ -129,15 +131,9 @@ def _summary(distances: Array, games: GameBatch, copies: int) -> Numbers:
 
 
 def _over_copies(function: Callable[..., Any], copies: int, *arrays: Any) -> Any:
-    """`function` over blocks of one shape, whose copies together make a few blocks of play."""
-    size = max(min(4 * BLOCK, 2**22 // math.prod(arrays[0].actions)) // copies, 1)
-
-    def on_block(*block: Any) -> Any:
-        count = len(block[0])
-        full = jax.tree.map(lambda a: padded(a, size) if count else a, block)
-        return jax.tree.map(lambda result: np.asarray(result)[:count], function(*full))
-
-    return in_blocks(on_block, *arrays, size=size)
+    """`function` over chunks of one size, whose copies together make a few chunks of play."""
+    size = max(min(4 * CHUNK, 2**22 // math.prod(arrays[0].actions)) // copies, 1)
+    return map_chunks(function, *arrays, size=size, padded_sizes=[size])
 
 
 def _rows(concept: SolutionConcept, copies: GameBatch) -> Array:

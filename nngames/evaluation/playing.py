@@ -1,4 +1,4 @@
-"""Puts test games through a solution concept, or a solver, a block at a time."""
+"""Puts test games through a solution concept, or a solver, a chunk at a time."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,7 @@ import jax
 import numpy as np
 
 from nngames import machine, storage
+from nngames.chunks import map_chunks
 from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
@@ -21,10 +22,9 @@ from nngames.games.arrays import (
 from nngames.games.intake import as_batch
 from nngames.games.sampling import Stream, sample_games
 from nngames.games.shapes import Shape, as_shape, whole_number
-from nngames.solvers.batching import padded
 from nngames.solvers.enumeration import equilibria
 
-BLOCK = 2**13
+CHUNK = 2**13
 TEST_GAMES = 2**17
 _REMEMBERED = 4
 _several: dict[tuple[Shape, str], np.ndarray] = {}
@@ -49,16 +49,6 @@ def on_host(games: Any) -> GameBatch:
     return jax.device_get(as_batch(games)).flat()
 
 
-def in_blocks(function: Callable[..., Any], *arrays: Any, size: int = BLOCK) -> Any:
-    """`function` over slices of the arrays' first axis, with the results joined."""
-    count = len(jax.tree.leaves(arrays)[0])
-    parts = [
-        function(*jax.tree.map(lambda array, i=start: array[i : i + size], arrays))
-        for start in range(0, max(count, 1), size)
-    ]
-    return jax.tree.map(lambda *each: np.concatenate(each), *parts)
-
-
 def play(concept: SolutionConcept, games: Games) -> Strategies:
     """The concept's profiles, checked, as NumPy arrays `[count, actions]`."""
     batch = on_host(games)
@@ -81,19 +71,17 @@ def _strategies(function: Callable[[Games], Any], games: GameBatch, sizes: Shape
     if not len(games):
         return [np.empty((0, n)) for n in sizes]
 
-    def play_block(block: Array) -> list[Array]:
-        count = next(size for size in (BLOCK // 16, BLOCK // 4, BLOCK) if size >= len(block))
-        full = plainest(games.with_payoffs(padded(block, count)))
-        strategies = [np.asarray(strategy) for strategy in function(full)]
-        shaped = [s.shape for s in strategies] == [(count, n) for n in sizes]
+    def play_chunk(chunk: GameBatch) -> list[Array]:
+        strategies = [np.asarray(strategy) for strategy in function(plainest(chunk))]
+        shaped = [s.shape for s in strategies] == [(len(chunk), n) for n in sizes]
         if not shaped or not all(map(_are_strategies, strategies)):
             raise InputError(
                 "A solution concept must give each player a strategy for every game: "
                 "shaped [games, actions], finite, not negative, and summing to 1."
             )
-        return [strategy[: len(block)] for strategy in strategies]
+        return strategies
 
-    return in_blocks(play_block, games.payoffs)
+    return map_chunks(play_chunk, games, size=CHUNK, padded_sizes=(CHUNK // 16, CHUNK // 4, CHUNK))
 
 
 def _are_strategies(rows: Array) -> bool:
@@ -107,7 +95,7 @@ def has_several_equilibria(games: GameBatch) -> np.ndarray:
     if key not in _several:
         if len(_several) == _REMEMBERED:
             del _several[next(iter(_several))]
-        _several[key] = in_blocks(lambda block: equilibria(block).valid.sum(-1) > 1, games)
+        _several[key] = map_chunks(lambda g: equilibria(g).valid.sum(-1) > 1, games, size=CHUNK)
     return _several[key]
 
 

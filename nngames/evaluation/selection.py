@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames import solvers
+from nngames.chunks import map_chunks
 from nngames.evaluation.display import drawn
-from nngames.evaluation.playing import has_several_equilibria, in_blocks, on_host, play
+from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies
 from nngames.games.sampling import Stream
@@ -36,7 +37,7 @@ def equilibrium_selection(concept: SolutionConcept, games: Games, priors: int = 
     """
     several = has_several_equilibria(on_host(games))
     games = on_host(games)[several]
-    labels = in_blocks(functools.partial(_label, priors), games, play(concept, games))
+    labels = map_chunks(functools.partial(_label, priors), games, play(concept, games), size=CHUNK)
     return {
         "count": len(games),
         "frequency": mean(several),

@@ -11,7 +11,7 @@ import numpy as np
 
 from nngames.errors import InputError
 from nngames.evaluation.display import drawn
-from nngames.evaluation.playing import BLOCK, on_host, play
+from nngames.evaluation.playing import CHUNK, on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept
 from nngames.games.regret import count_pure, payoffs_against, regret
@@ -34,7 +34,7 @@ def interim_regret(
     signals, pairs = whole_number("signals", signals, 2), whole_number("draws", draws, 4) // 4
     if not 0 <= noise < math.inf:
         raise InputError(f"The noise must be a number that is at least 0, not {noise}.")
-    random, size = np.random.default_rng(0), max(4 * BLOCK // (4 * pairs), 1)
+    random, size = np.random.default_rng(0), max(4 * CHUNK // (4 * pairs), 1)
     parts = [
         _regrets(concept, shape, player, noise, min(size, signals - start), pairs, random)
         for player in range(len(shape))

@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jax
@@ -11,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames import machine
+from nngames.chunks import map_chunks
 from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch, is_traced, namespace
 from nngames.games.intake import joint_batch_shape
@@ -51,11 +51,6 @@ def broadcast_games(games: GameBatch, what: str, *shapes: tuple[int, ...]) -> Ga
     return games.with_payoffs(namespace(games).broadcast_to(games.payoffs, shape))
 
 
-def padded(array: Array, size: int) -> Array:
-    """`array` with its last row repeated up to `size` rows, so that `jit` sees few shapes."""
-    return array if len(array) == size else array.take(np.arange(size), 0, mode="clip")
-
-
 def first(mask: Array) -> jax.Array:
     """The position of the first true entry, or the last position.
 
@@ -87,29 +82,19 @@ def _shapes(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
 
 def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     inputs = [np.asarray(array) for array in inputs]
-    count = len(inputs[0])
     if not np.isfinite(inputs[0]).all():
         raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
-    results = jax.tree.map(
-        lambda s: np.empty((count, *s.shape[1:]), s.dtype), _shapes(kernel, size, inputs)
-    )
-    # Every chunk has one shape, so that the kernel compiles once.
+    if not len(inputs[0]):
+        shapes = _shapes(kernel, size, inputs)
+        return jax.tree.map(lambda result: np.empty((0, *result.shape[1:]), result.dtype), shapes)
     device = float64_device()
 
-    def solve(start: int) -> None:
-        chunk = [padded(array[start : start + size], size) for array in inputs]
-        chunk[0] = as_typed(np.asarray(chunk[0]))
+    def solve(payoffs: np.ndarray, *others: np.ndarray) -> Any:
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
-            parts = jax.tree.leaves(_compiled(kernel)(*chunk))
-        for result, part in zip(jax.tree.leaves(results), parts, strict=True):
-            result[start : start + size] = np.asarray(part)[: count - start]
+            return _compiled(kernel)(as_typed(payoffs), *others)
 
-    # The first chunk compiles. The others overlap, since one is too small to keep all cores busy.
-    starts = range(0, count, size)
-    list(map(solve, starts[:1]))
-    with ThreadPoolExecutor(min(machine.cores() + 1, _MOST_THREADS)) as pool:
-        list(pool.map(solve, starts[1:]))
-    return results
+    threads = min(machine.cores() + 1, _MOST_THREADS)  # One chunk cannot keep all cores busy.
+    return map_chunks(solve, *inputs, size=size, padded_sizes=[size], threads=threads)
 
 
 def float64_device() -> Any:

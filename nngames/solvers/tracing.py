@@ -10,6 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from nngames.chunks import map_chunks
 from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
@@ -52,13 +53,12 @@ def trace_random_priors(games: Any, key: jax.Array, n_priors: int = 200) -> Stra
     draws = np.asarray(jax.random.exponential(as_key(key), (n_priors, sum(batch.actions)))) + 1e-30
     each = np.split(draws, np.cumsum(batch.actions)[:-1], axis=-1)
     priors = [d / d.sum(-1, keepdims=True) for d in each]
-    flat = np.asarray(batch.flat().payoffs)
 
-    best = []
-    for part in map(batch.with_payoffs, np.array_split(flat, len(flat) * n_priors // 2**16 + 1)):
-        best.append(over_games(_most_frequent, n_priors**2, part, *trace(part[:, None], priors)))
-    shape = batch.batch_shape
-    return jax.tree.map(lambda *s: np.concatenate(s).reshape(*shape, s[0].shape[-1]), *best)
+    def most_frequent_ends(chunk: GameBatch) -> Strategies:
+        return over_games(_most_frequent, n_priors**2, chunk, *trace(chunk[:, None], priors))
+
+    best = map_chunks(most_frequent_ends, jax.device_get(batch.flat()), size=2**16 // n_priors + 1)
+    return jax.tree.map(lambda s: s.reshape(*batch.batch_shape, s.shape[-1]), best)
 
 
 def _most_frequent(_: Array, *ends: Array) -> Strategies:
