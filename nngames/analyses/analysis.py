@@ -11,8 +11,8 @@ from nngames.evaluation.playing import TEST_GAMES, fresh_games, lists_all_equili
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Games, SolutionConcept
 from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name, whole_number
+from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import plays_any_shape
 from nngames.players.players import Players
 from nngames.report.drawing import Plot
 from nngames.report.results import Results
@@ -90,7 +90,7 @@ class Context:
 
     def __post_init__(self) -> None:
         _check_partners(self.shape, self.baseline, self.other_size)
-        if self.options.shapes and self.network and not plays_any_shape(self.network):
+        if self.options.shapes and self.network and not architecture(self.network).plays_any_shape:
             raise InputError("These players play one shape. Leave out the list of shapes.")
 
     @functools.cached_property

@@ -8,8 +8,7 @@ from nngames.evaluation import axioms
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.games.shapes import is_cube, is_square
-from nngames.players.networks import plays_any_shape
-from nngames.players.rounds import forward_flops
+from nngames.players.architectures import architecture
 from nngames.report import paper
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
@@ -32,14 +31,7 @@ def _affordable_games(context: Context) -> int:
     """How many games the axioms can use: the first player plays each some 200 times."""
     if (players := context.players) is None:
         return context.options.games
-    flops = 2.0 * players.n_params[0]
-    if plays_any_shape(players.network):  # Its small products run at a fraction of an MLP's speed.
-        network = players.network
-        flops = (
-            4
-            * forward_flops(network, context.shape)
-            * max(network.search_rounds / network.rounds, 1)
-        )
+    flops = architecture(players.network).strategy_cost(context.shape)
     affordable = _FLOPS / (flops * 3 * axioms.COPIES)
     return max(2 ** math.floor(math.log2(affordable)), _FEWEST_GAMES)
 

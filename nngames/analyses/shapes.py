@@ -6,7 +6,7 @@ from nngames.analyses.analysis import Analysis, Context, Options
 from nngames.evaluation.breadth import across_shapes, usual_shapes
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
-from nngames.players.networks import plays_any_shape
+from nngames.players.architectures import architecture
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
 
@@ -18,7 +18,9 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
 
 
 def _obstacle(context: Context) -> str:
-    applies = context.options.shapes or (context.network and plays_any_shape(context.network))
+    applies = context.options.shapes or (
+        context.network and architecture(context.network).plays_any_shape
+    )
     return "" if applies else "it needs players of any shape, or a function and a list of shapes"
 
 

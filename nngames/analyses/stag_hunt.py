@@ -6,7 +6,6 @@ from nngames.analyses.analysis import Analysis, Context
 from nngames.evaluation.landmarks import stag_hunt
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
-from nngames.players.networks import plays_any_shape
 from nngames.report.drawing import BLUE, COLOURS, Plot, finish, panels
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
@@ -27,7 +26,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
 
 
 def _obstacle(context: Context) -> str:
-    applies = _is_a_hunt(context) or (context.network and plays_any_shape(context.network))
+    applies = _is_a_hunt(context) or (context.players and context.players.fits((2, 2, 2)))
     return "" if applies else "it needs three or more players with two actions each"
 
 

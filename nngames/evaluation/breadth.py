@@ -11,7 +11,7 @@ from nngames.evaluation.unlearned import without_learning
 from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.games.regret import max_regret
 from nngames.games.shapes import Shape, parse_shapes, shape_name
-from nngames.players.networks import plays_any_shape
+from nngames.players.architectures import architecture
 from nngames.players.players import Players
 
 _USUAL = parse_shapes("2x2,3x3,4x4,5x5,3x7,10x10,16x16,32x32,2x2x2,3x3x3,5x5x5,2x2x2x2")
@@ -39,9 +39,8 @@ def across_shapes(
         }
         if lists_all_equilibria(shape) and math.prod(shape) <= _MOST_SELECTION_CELLS:
             own["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]
-        if players and plays_any_shape(players.network):
-            network = players.network
-            rounds, searches = network.search_rounds or network.rounds, network.search_rounds > 0
+        if players and (rounds := architecture(players.network).rounds):
+            network, searches = players.network, players.network.search_rounds > 0
             own["same_rounds"] = own["same_scorings"] = without_learning(games, rounds, searches)
             if network.candidates > 1:
                 own["same_scorings"] = without_learning(

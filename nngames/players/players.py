@@ -15,14 +15,11 @@ from nngames.games.intake import as_batch
 from nngames.games.shapes import Shape, shape_name, whole_number
 from nngames.games.transforms import in_unit_range
 from nngames.players import networks
+from nngames.players.architectures import Params, architecture, count_params
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import Params
 
 MOST_ROUNDS = 100_000
-# The size of one forward pass, which bounds memory and keeps activations in cache.
-_CHUNK_GAMES = 2048
-_CHUNK_ACTIONS = 1024  # Over all games and players, for a network with a state for each action.
-_CHUNK_PAYOFFS = 2**22
+_CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass.
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -52,7 +49,7 @@ class Players:
 
     def fits(self, shape: Shape) -> bool:
         """Whether these players can play games of that shape."""
-        return networks.plays_any_shape(self.network) or shape == self.shapes[0]
+        return architecture(self.network).plays_any_shape or shape == self.shapes[0]
 
     def check_fits(self, shape: Shape) -> None:
         if not self.fits(shape):
@@ -63,7 +60,7 @@ class Players:
 
     def with_rounds(self, rounds: int) -> "Players":
         """The same weights, thinking for another number of rounds."""
-        if not networks.plays_any_shape(self.network):
+        if not architecture(self.network).rounds:
             raise InputError("These players have no rounds. Use `any` or `joint_any`.")
         if (rounds := whole_number("The number of rounds", rounds, 1)) > MOST_ROUNDS:
             raise InputError(f"Ask for at most {MOST_ROUNDS:,} rounds, not {rounds:,}.")
@@ -74,7 +71,7 @@ class Players:
     def n_params(self) -> tuple[int, ...]:
         """The number of weights that each player uses."""
         players = range(max(map(len, self.shapes)))
-        return tuple(networks.count_params(self.params[i % len(self.params)]) for i in players)
+        return tuple(count_params(self.params[i % len(self.params)]) for i in players)
 
     def _checked(self, games: Any) -> GameBatch:
         batch = as_batch(games)
@@ -90,7 +87,8 @@ def play(network: NetworkSettings, params: tuple[Params, ...], games: GameBatch)
     flat = games.flat().payoffs.astype(jnp.float32)
 
     def play_chunk(payoffs: Array) -> list[Array]:
-        return [jax.nn.softmax(x) for x in _logits(network, params, games.with_payoffs(payoffs))]
+        logits = architecture(network).profile_logits(params, games.with_payoffs(payoffs))
+        return list(map(jax.nn.softmax, logits))
 
     size = _chunk_size(network, games.actions)
     if len(flat) <= size:
@@ -103,21 +101,8 @@ def play(network: NetworkSettings, params: tuple[Params, ...], games: GameBatch)
     return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in each)
 
 
-def _logits(
-    network: NetworkSettings, params: tuple[Params, ...], games: GameBatch
-) -> tuple[Array, ...]:
-    each = list(zip(network.for_each_network(len(params)), params, strict=True))
-    players = [(i, i % len(each)) for i in range(games.n_players)]
-    if networks.plays_any_shape(network):
-        passes = [networks.all_logits(*one, games) for one in each[: games.n_players]]
-        return tuple(passes[used][i] for i, used in players)
-    return tuple(networks.logits(*each[used], games.seen_by(i)) for i, used in players)
-
-
 def _chunk_size(network: NetworkSettings, shape: Shape) -> int:
-    size = _CHUNK_GAMES
-    if networks.plays_any_shape(network):
-        size = 16 * max(_CHUNK_ACTIONS // (16 * len(shape) * max(shape)), 1)
+    size = architecture(network).chunk_size(shape)
     return max(min(size, _CHUNK_PAYOFFS // (len(shape) * math.prod(shape))), 1)
 
 

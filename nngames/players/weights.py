@@ -15,8 +15,9 @@ from flax import traverse_util
 from nngames import storage
 from nngames.errors import InputError
 from nngames.games.shapes import parse_shapes, shape_name
+from nngames.players.architectures import param_shapes
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import check_names, param_shapes
+from nngames.players.networks import check_names
 from nngames.players.players import Players
 
 FORMAT_VERSION = 1

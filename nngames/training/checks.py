@@ -6,9 +6,10 @@ import jax
 
 from nngames.errors import InputError, check_name
 from nngames.games.sampling import SAMPLERS, draw
-from nngames.games.shapes import Shape, is_cube, shape_name
+from nngames.games.shapes import Shape, shape_name
+from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import check_names, ignores_scale, plays_any_shape
+from nngames.players.networks import check_names, ignores_scale
 from nngames.players.players import MOST_ROUNDS
 from nngames.training.losses import LOSSES, OPPONENTS
 from nngames.training.optimizers import OPTIMIZERS, SCHEDULES
@@ -78,8 +79,8 @@ def check_settings(settings: Settings) -> None:
     if loss.fit_reply and (loss.name != "linear_regret" or loss.joint or not smooth):
         raise InputError(
             "loss.fit_reply imitates a logit reply. Set it to False, or use "
-            "loss.name=linear_regret, "
-            "loss.joint=False, and loss.entropy and loss.final_entropy above 0."
+            "loss.name=linear_regret, loss.joint=False, and loss.entropy and loss.final_entropy "
+            "above 0."
         )
     _check_network(settings)
     if len(settings.turns) > _MOST_TURNS:
@@ -91,16 +92,8 @@ def check_settings(settings: Settings) -> None:
 
 def _check_network(settings: Settings) -> None:
     network, default = settings.network, NetworkSettings()
-    if plays_any_shape(network):
-        unused = ["input"]
-    else:
-        unused = ["rounds", "candidates", "search_rounds"]
-        if len(settings.game_shapes) > 1:
-            raise InputError(
-                f"network.name={network.name} plays one shape, and shapes is {settings.shapes}. "
-                "Give one shape, or start from --config=any."
-            )
-    for name in unused:
+    architecture(network).check_shapes(settings.game_shapes)
+    for name in architecture(network).unused_fields:
         if getattr(network, name) != getattr(default, name):
             raise InputError(
                 f"network.{name} has no meaning for network.name={network.name}. "
@@ -122,11 +115,6 @@ def _check_shape(network: NetworkSettings, shape: Shape) -> None:
     name = shape_name(shape)
     if math.prod(shape) > _MOST_CELLS:
         raise InputError(f"The shape {name} is too large. Use at most {_MOST_CELLS:,} cells.")
-    if network.shared and not is_cube(shape) and not plays_any_shape(network):
-        raise InputError(
-            f"network.shared needs equally many actions for all players, unlike {name}. "
-            "Set it to False, or start from --config=joint_any."
-        )
     if len(shape) > 2 and (network.col_depth or network.col_width):
         raise InputError(
             f"network.col_depth and network.col_width are for two players, unlike {name}. "

@@ -9,19 +9,8 @@ import jax
 from nngames import machine
 from nngames.errors import InputError
 from nngames.games.shapes import Shape
-from nngames.players.networks import count_params, param_shapes, plays_any_shape
-from nngames.players.rounds import forward_flops
+from nngames.players.architectures import architecture, count_params, param_shapes
 from nngames.training.settings import Settings
-
-
-def _each_network(settings: Settings) -> list[int]:
-    return [count_params(one) for one in param_shapes(settings.network, settings.game_shapes)]
-
-
-def n_params(settings: Settings) -> tuple[int, ...]:
-    """The number of weights that each player uses."""
-    each = _each_network(settings)
-    return tuple(each[i % len(each)] for i in range(max(map(len, settings.turns))))
 
 
 def step_flops(settings: Settings) -> float:
@@ -30,17 +19,9 @@ def step_flops(settings: Settings) -> float:
     A forward pass costs 2 FLOPs each time that a weight is used, and a backward pass twice that.
     For an MLP this is the usual 6 × parameters × games. The anchor adds a forward pass.
     """
-    network = settings.network
-    if plays_any_shape(network):
-        forward = sum(_passes(settings, s) * forward_flops(network, s) for s in settings.turns)
-        forward /= len(settings.turns)
-    else:
-        forward = 2.0 * sum(n_params(settings))
+    forward = sum(map(architecture(settings.network).profile_flops, settings.turns))
+    forward /= len(settings.turns)
     return (3 + (settings.loss.anchor > 0)) * forward * settings.batch_size
-
-
-def _passes(settings: Settings, shape: Shape) -> int:
-    return 1 if settings.network.shared else len(shape)
 
 
 def _activations(settings: Settings, shape: Shape) -> int:
@@ -48,14 +29,14 @@ def _activations(settings: Settings, shape: Shape) -> int:
     network = settings.network
     each = network.for_each_network(len(shape))
     layers = sum((s.depth + 1) * s.width for s in each * (len(shape) // len(each)))
-    return layers * network.rounds * sum(shape) if plays_any_shape(network) else layers
+    return layers * architecture(network).states_per_layer(shape)
 
 
 def check_memory(settings: Settings, n_runs: int, devices: Sequence[Any]) -> None:
     """Raises if a low estimate of the memory that training needs is more than there is."""
     copies = 2 + 2 * (settings.optimizer.name != "sgd")
     copies += (settings.optimizer.average > 0) + (settings.loss.anchor > 0)
-    weights = 4 * n_runs * sum(_each_network(settings))
+    weights = 4 * n_runs * count_params(param_shapes(settings.network, settings.game_shapes))
     game = 4 * max(2 * len(shape) ** 2 * math.prod(shape) for shape in settings.turns)
     hidden = 4 * max(_activations(settings, shape) for shape in settings.turns)
     batch = n_runs * settings.batch_size * (game + hidden)

@@ -12,8 +12,7 @@ import jax.numpy as jnp
 from nngames.games.arrays import Array, GameBatch
 from nngames.games.sampling import SAMPLERS, Stream, draw, gaussian
 from nngames.games.shapes import Shape, rotated
-from nngames.players import networks
-from nngames.players.networks import Params
+from nngames.players.architectures import Params, architecture
 from nngames.training.losses import player_loss
 from nngames.training.optimizers import decay_factor
 from nngames.training.placement import Layout
@@ -88,21 +87,18 @@ def _groups(settings: Settings, shape: Shape) -> list[tuple[int, list[int]]]:
 def _logits(settings: Settings, params: tuple[Params, ...], batch: Batch) -> list[Array]:
     """The logits `[players, games, actions]` for each `Seats`."""
     members, first = stacks(settings), batch[0].seen
-    each = [dataclasses.replace(stack.network, search_rounds=0) for stack in members]
+    networks = [architecture(dataclasses.replace(m.network, search_rounds=0)) for m in members]
     groups = _groups(settings, first.actions)
     if settings.network.shared:
         weights = jax.tree.map(lambda leaf: leaf[0], params[0])
-        if networks.plays_any_shape(each[0]):  # One pass gives everybody's play.
-            everybody = networks.all_logits(each[0], weights, first[0])
-            return [jnp.stack([everybody[i] for i in players]) for _, players in groups]
-        return [networks.logits(each[0], weights, first.flat()).reshape(*first.batch_shape, -1)]
+        return networks[0].self_play_logits(weights, first, [players for _, players in groups])
 
     logits = []
     for (k, players), seats in zip(groups, batch, strict=True):
         start = players[0] - members[k].players.start
         used = slice(start, start + len(seats.own))
         weights = jax.tree.map(lambda leaf, used=used: leaf[used], params[k])
-        logits.append(jax.vmap(functools.partial(networks.logits, each[k]))(weights, seats.seen))
+        logits.append(jax.vmap(networks[k].logits)(weights, seats.seen))
     return logits
 
 

@@ -13,8 +13,8 @@ import optax
 from nngames.games.arrays import Array
 from nngames.games.sampling import Stream
 from nngames.games.shapes import Shape
+from nngames.players.architectures import Params, architecture, networks_of_run
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import Params, init_params, seats
 from nngames.training.optimizers import make_optimizer
 from nngames.training.settings import Settings
 
@@ -42,7 +42,8 @@ class Members(NamedTuple):
 def stacks(settings: Settings) -> list[Members]:
     """Equal networks make one stack, unequal ones a stack each, and self-play a stack of one."""
     found: list[Members] = []
-    for (network, shape), run in itertools.groupby(seats(settings.network, settings.game_shapes)):
+    networks = networks_of_run(settings.network, settings.game_shapes)
+    for (network, shape), run in itertools.groupby(networks):
         first = found[-1].players.stop if found else 0
         found.append(Members(network, shape, range(first, first + len(list(run)))))
     return found
@@ -53,7 +54,7 @@ def init_state(settings: Settings, seed: int | Array) -> State:
     keys = jax.random.split(Stream.WEIGHTS.key(seed), max(map(len, settings.turns)))
 
     def init(members: Members, key: jax.Array) -> Stack:
-        params = init_params(members.network, members.shape, key)
+        params = architecture(members.network).init(members.shape, key)
         average = params if settings.optimizer.average else None
         anchor = params if settings.loss.anchor else None
         return Stack(params, make_optimizer(settings.optimizer).init(params), average, anchor)

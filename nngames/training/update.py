@@ -10,7 +10,7 @@ import optax
 
 from nngames.games.arrays import Array
 from nngames.games.shapes import Shape
-from nngames.players.networks import Params
+from nngames.players.architectures import Params
 from nngames.training.objective import player_losses, sample_batch
 from nngames.training.optimizers import make_optimizer, rate_factor
 from nngames.training.placement import Layout

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 import nngames
 from nngames import Profile
 from nngames.games import distance, swap_players
+from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import init_params
 
 
 def untrained(n=3, **fields):
     network = NetworkSettings(depth=2, width=16, **fields)
     each = enumerate(network.for_each_network())
-    params = tuple(init_params(settings, (n, n), jax.random.key(i)) for i, settings in each)
+    params = tuple(architecture(settings).init((n, n), jax.random.key(i)) for i, settings in each)
     return nngames.Players(n, network, jax.tree.map(lambda w: 2 * w, params), {}, 0)
 
 
@@ -32,7 +32,7 @@ def games():
 
 
 def test_weights_and_biases_start_uniform_within_the_fan_in_bound():
-    layer = init_params(NetworkSettings(depth=2), (2, 2), jax.random.key(0))["Dense_1"]
+    layer = architecture(NetworkSettings(depth=2)).init((2, 2), jax.random.key(0))["Dense_1"]
     for values in layer.values():
         assert 0.95 / 16 < abs(values).max() <= 1 / 16
 

@@ -1,0 +1,226 @@
+"""What the rest of the code asks of a network, answered by its kind: for one shape or for any."""
+
+import abc
+import dataclasses
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import flax.linen as nn
+import jax
+import jax.numpy as jnp
+
+from nngames.errors import InputError
+from nngames.games.arrays import Array, GameBatch
+from nngames.games.shapes import Shape, is_cube, rotated, shape_name
+from nngames.players.layers import NetworkSettings
+from nngames.players.networks import NETWORKS, FirstPlayerLogits
+from nngames.players.rounds import forward_flops
+
+Params = Any  # A nested dict of arrays.
+
+# The size of one forward pass, which bounds memory and keeps activations in cache.
+_CHUNK_GAMES = 2048
+_CHUNK_ACTIONS = 1024  # Over all games and players, for a network with a state for each action.
+
+
+@dataclasses.dataclass(frozen=True)
+class Architecture(abc.ABC):
+    settings: NetworkSettings
+
+    plays_any_shape: ClassVar[bool]
+    unused_fields: ClassVar[tuple[str, ...]]  # Of the settings.
+
+    @property
+    def rounds(self) -> int:
+        """How often trained players score strategies against a game."""
+        return 0
+
+    @abc.abstractmethod
+    def check_shapes(self, shapes: Sequence[Shape]) -> None:
+        """Raises unless one run can train it on these."""
+
+    @abc.abstractmethod
+    def input_shape(self, shape: Shape, player: int) -> Shape:
+        """The shape of a game that fixes the sizes of this player's weights."""
+
+    @abc.abstractmethod
+    def init(self, input_shape: Shape, key: jax.Array) -> Params:
+        """Fresh weights for one network."""
+
+    @abc.abstractmethod
+    def logits(self, params: Params, games: GameBatch) -> Array:
+        """The first player's logits `[count, actions]`, from its own network."""
+
+    @abc.abstractmethod
+    def profile_logits(self, params: Sequence[Params], games: GameBatch) -> tuple[Array, ...]:
+        """Every player's logits. Further players take the networks in turn again."""
+
+    @abc.abstractmethod
+    def self_play_logits(
+        self, params: Params, views: GameBatch, groups: Sequence[Sequence[int]]
+    ) -> list[Array]:
+        """For each group of players, `[players, count, actions]` from one shared network.
+
+        `views` are the first group's games `[players, count]`, each with its player first.
+        """
+
+    @abc.abstractmethod
+    def profile_flops(self, shape: Shape) -> float:
+        """The work of all players' forward passes over one game, in training."""
+
+    @abc.abstractmethod
+    def strategy_cost(self, shape: Shape) -> float:
+        """The time of the first player's strategy, as the FLOPs of an MLP that is as slow."""
+
+    @abc.abstractmethod
+    def states_per_layer(self, shape: Shape) -> int:
+        """How many copies of each layer's output the backward pass keeps for one game."""
+
+    @abc.abstractmethod
+    def chunk_size(self, shape: Shape) -> int:
+        """The games of one forward pass."""
+
+
+class _OneShape(Architecture):
+    """A function like `mlp`, from one game's features to the first player's logits."""
+
+    plays_any_shape = False
+    unused_fields = ("rounds", "candidates", "search_rounds")
+
+    def check_shapes(self, shapes: Sequence[Shape]) -> None:
+        if len(shapes) > 1:
+            raise InputError(
+                f"network.name={self.settings.name} plays one shape, and shapes is "
+                f"{','.join(map(shape_name, shapes))}. Give one shape, or start from --config=any."
+            )
+        if self.settings.shared and not is_cube(shapes[0]):
+            raise InputError(
+                "network.shared needs equally many actions for all players, unlike "
+                f"{shape_name(shapes[0])}. Set it to False, or start from --config=joint_any."
+            )
+
+    def input_shape(self, shape: Shape, player: int) -> Shape:
+        return rotated(shape, player)
+
+    def init(self, input_shape: Shape, key: jax.Array) -> Params:
+        return FirstPlayerLogits(self.settings).init(key, _zeros(input_shape))["params"]
+
+    def logits(self, params: Params, games: GameBatch) -> Array:
+        apply: Any = jax.vmap(FirstPlayerLogits(self.settings).apply, in_axes=(None, 0))
+        return apply({"params": params}, games)
+
+    def profile_logits(self, params: Sequence[Params], games: GameBatch) -> tuple[Array, ...]:
+        count = len(params)
+        networks = list(map(_OneShape, self.settings.for_each_network(count)))
+        return tuple(
+            networks[i % count].logits(params[i % count], games.seen_by(i))
+            for i in range(games.n_players)
+        )
+
+    def self_play_logits(
+        self, params: Params, views: GameBatch, groups: Sequence[Sequence[int]]
+    ) -> list[Array]:
+        return [self.logits(params, views.flat()).reshape(*views.batch_shape, -1)]
+
+    def profile_flops(self, shape: Shape) -> float:
+        return 2.0 * sum(params_per_player(self.settings, (shape,)))
+
+    def strategy_cost(self, shape: Shape) -> float:
+        return 2.0 * params_per_player(self.settings, (shape,))[0]
+
+    def states_per_layer(self, shape: Shape) -> int:
+        return 1
+
+    def chunk_size(self, shape: Shape) -> int:
+        return _CHUNK_GAMES
+
+
+class _AnyShape(Architecture):
+    """A module like `Rounds`, from a batch of games of any shape to every player's logits."""
+
+    plays_any_shape = True
+    unused_fields = ("input",)
+
+    @property
+    def rounds(self) -> int:
+        return self.settings.search_rounds or self.settings.rounds
+
+    def check_shapes(self, shapes: Sequence[Shape]) -> None:
+        pass
+
+    def input_shape(self, shape: Shape, player: int) -> Shape:
+        return 2, 2
+
+    def init(self, input_shape: Shape, key: jax.Array) -> Params:
+        module = NETWORKS[self.settings.name](self.settings)
+        return module.init(key, _zeros(input_shape)[None])["params"]
+
+    def logits(self, params: Params, games: GameBatch) -> Array:
+        return _all_logits(self.settings, params, games)[0]
+
+    def profile_logits(self, params: Sequence[Params], games: GameBatch) -> tuple[Array, ...]:
+        networks = zip(self.settings.for_each_network(len(params)), params, strict=True)
+        passes = [_all_logits(*network, games) for network in list(networks)[: games.n_players]]
+        return tuple(passes[i % len(params)][i] for i in range(games.n_players))
+
+    def self_play_logits(
+        self, params: Params, views: GameBatch, groups: Sequence[Sequence[int]]
+    ) -> list[Array]:
+        everybody = _all_logits(self.settings, params, views[0])
+        return [jnp.stack([everybody[i] for i in players]) for players in groups]
+
+    def profile_flops(self, shape: Shape) -> float:
+        return (1 if self.settings.shared else len(shape)) * forward_flops(self.settings, shape)
+
+    def strategy_cost(self, shape: Shape) -> float:
+        """Its small products run at about a quarter of an MLP's speed."""
+        return 4 * forward_flops(self.settings, shape) * max(self.rounds / self.settings.rounds, 1)
+
+    def states_per_layer(self, shape: Shape) -> int:
+        return self.settings.rounds * sum(shape)
+
+    def chunk_size(self, shape: Shape) -> int:
+        return 16 * max(_CHUNK_ACTIONS // (16 * len(shape) * max(shape)), 1)
+
+
+def architecture(settings: NetworkSettings) -> Architecture:
+    entry = NETWORKS[settings.name]
+    is_module = isinstance(entry, type) and issubclass(entry, nn.Module)
+    return _AnyShape(settings) if is_module else _OneShape(settings)
+
+
+def networks_of_run(
+    settings: NetworkSettings, shapes: Sequence[Shape]
+) -> list[tuple[NetworkSettings, Shape]]:
+    """Each network's settings and input shape."""
+    networks = enumerate(settings.for_each_network(max(map(len, shapes))))
+    return [(network, architecture(network).input_shape(shapes[0], i)) for i, network in networks]
+
+
+@functools.lru_cache(maxsize=32)
+def param_shapes(settings: NetworkSettings, shapes: tuple[Shape, ...]) -> tuple[Params, ...]:
+    """The shapes of each network's weights, found without allocating them."""
+    networks = networks_of_run(settings, shapes)
+    return jax.eval_shape(
+        lambda: tuple(architecture(n).init(shape, jax.random.key(0)) for n, shape in networks)
+    )
+
+
+def count_params(params: Params) -> int:
+    return sum(math.prod(leaf.shape) for leaf in jax.tree.leaves(params))
+
+
+def params_per_player(settings: NetworkSettings, shapes: tuple[Shape, ...]) -> tuple[int, ...]:
+    """The number of weights that each player uses."""
+    counts = list(map(count_params, param_shapes(settings, shapes)))
+    return tuple(counts[i % len(counts)] for i in range(max(map(len, shapes))))
+
+
+def _all_logits(settings: NetworkSettings, params: Params, games: GameBatch) -> tuple[Array, ...]:
+    return NETWORKS[settings.name](settings).apply({"params": params}, games)
+
+
+def _zeros(shape: Shape) -> GameBatch:
+    return GameBatch(jnp.zeros((len(shape), *shape), jnp.float32), len(shape))
