@@ -62,10 +62,8 @@ def test_the_commands_name_real_flags_and_configs(words):
     """The tests of each command run it."""
     name, *flags = words
     assert name in COMMANDS
-    paths = [*ROOT.glob(f"experiments/{name}*/**/*.py"), *ROOT.glob(f"experiments/{name}.py")]
-    source = "".join(
-        p.read_text(encoding="utf-8") for p in [*paths, *ROOT.glob("experiments/cli/*.py")]
-    )
+    paths = [*ROOT.glob(f"experiments/{name}/*.py"), *ROOT.glob("experiments/cli/*.py")]
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
     known = re.findall(r'(?:DEFINE_\w+|count_flag)\(\s*"(\w+)"', source)
     overrides = [flag for flag in flags if flag.startswith("--config.")]
     given = dict(flag[2:].partition("=")[::2] for flag in flags if flag not in overrides)

@@ -1,7 +1,9 @@
 """The promises that the package makes as a whole."""
 
 import ast
+import graphlib
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -22,13 +24,35 @@ LAYERS |= {"report": 3, "analyses": 4, "runs": 5}
 def test_imports_point_one_way():
     for path in (ROOT / "nngames").glob("*/**/*.py"):
         package = path.relative_to(ROOT).parts[1]
-        for node in ast.walk(ast.parse(path.read_text())):
+        source = path.read_text(encoding="utf-8")
+        if path.name == "__init__.py":  # It may name the type of what it exports lazily.
+            source = re.sub(r"if TYPE_CHECKING:\n.*", "", source)
+        for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.ImportFrom):
                 top, *inner = node.module.split(".")
                 assert top not in ("experiments", "absl"), path
                 for name in inner[:1] or [alias.name for alias in node.names]:
                     if top == "nngames" and name != package:
                         assert LAYERS.get(name, -1) < LAYERS[package], path
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """Imports for type checking count too. A package's `__init__` only gathers names."""
+    files = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in (ROOT / "nngames").rglob("[!_]*.py")
+    }
+    graph = {
+        name: {
+            imported
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for imported in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+            if imported in files
+        }
+        for name, path in files.items()
+    }
+    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(files)
 
 
 def test_importing_changes_no_jax_setting():

@@ -22,8 +22,8 @@ _SHIPPED = Path(__file__).parents[1]
 
 
 def shipped_names() -> list[str]:
-    files = _SHIPPED.glob("*.py")
-    return sorted(f.stem for f in files if "\ndef get_config(" in f.read_text(encoding="utf-8"))
+    """Each file in `experiments` is a config, and each folder a command."""
+    return sorted(file.stem for file in _SHIPPED.glob("[!_]*.py"))
 
 
 def load(spec: str | None, arguments: Sequence[str] = ()) -> Settings:

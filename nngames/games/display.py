@@ -3,35 +3,47 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from nngames.games.names import seats
-from nngames.games.shapes import shape_name
+from nngames.games.shapes import Shape, shape_name
 from nngames.markup import aligned, escape_latex, html_table, printable
-
-if TYPE_CHECKING:
-    from nngames.games.game import Game
 
 _MOST_SHOWN_ACTIONS = 16
 
 
-def to_text(game: "Game") -> str:
+class Labelled(Protocol):
+    """What this file needs of a `Game`, which imports it."""
+
+    @property
+    def payoffs(self) -> np.ndarray: ...
+    @property
+    def actions(self) -> tuple[tuple[str, ...], ...]: ...
+    @property
+    def players(self) -> tuple[str, ...]: ...
+    @property
+    def title(self) -> str: ...
+    @property
+    def shape(self) -> Shape: ...
+
+
+def to_text(game: Labelled) -> str:
     shown = _tables(game, printable, ", ".join, str) if _is_small(game) else ()
     tables = (f"{heading}\n{aligned(lines)}".lstrip("\n") for heading, lines in shown)
     order = [f"# {line}" for line in _payoff_order(game, printable)]
     return "\n\n".join([printable(_heading(game)), *order, *tables])
 
 
-def to_html(game: "Game") -> str:
+def to_html(game: Labelled) -> str:
     if not _is_small(game):
         return html_table([], _heading(game))
     tables = _tables(game, str, ", ".join, str)
     return "".join(html_table(lines, heading or game.title) for heading, lines in tables)
 
 
-def to_latex(game: "Game") -> str:
+def to_latex(game: Labelled) -> str:
     """A `tabular` for each table. It needs no package."""
     tables = [f"{line}\n" for line in _payoff_order(game, escape_latex)]
     for heading, lines in _tables(game, escape_latex, lambda cell: f"${', '.join(cell)}$", _maths):
@@ -45,7 +57,7 @@ def to_latex(game: "Game") -> str:
 
 
 def _tables(
-    game: "Game",
+    game: Labelled,
     text: Callable[[str], str],
     cell: Callable[[Iterator[str]], str],
     number: Callable[[Fraction], str],
@@ -62,18 +74,18 @@ def _tables(
         yield heading, [[" \\ ".join(names[:2]), *actions[1]], *rows]
 
 
-def _payoff_order(game: "Game", text: Callable[[str], str]) -> list[str]:
+def _payoff_order(game: Labelled, text: Callable[[str], str]) -> list[str]:
     """A line that gives the payoffs' order, where the players' names suggest another."""
     in_order = seats(game.players) == list(range(len(game.players)))
     return [] if in_order else [f"Payoffs: ({', '.join(map(text, game.players))})"]
 
 
-def _heading(game: "Game") -> str:
+def _heading(game: Labelled) -> str:
     size = shape_name(game.shape, "×")
     return f"{game.title} ({size})" if game.title else f"A {size} game"
 
 
-def _is_small(game: "Game") -> bool:
+def _is_small(game: Labelled) -> bool:
     return max(*game.shape[:2], math.prod(game.shape[2:]) // 2) <= _MOST_SHOWN_ACTIONS
 
 

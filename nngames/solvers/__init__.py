@@ -2,12 +2,14 @@
 
 from nngames.solvers.dominated import Dominance, PerAction, dominance, rationalizable
 from nngames.solvers.enumeration import equilibria
+from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.listing import Equilibria
 from nngames.solvers.no_regret import regret_matching
 from nngames.solvers.quantal import logit
 from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
-from nngames.solvers.solution import Equilibrium, Solution, solve
+from nngames.solvers.single_game import solve
+from nngames.solvers.solution import Solution
 from nngames.solvers.tracing import trace, trace_random_priors
 
 __all__ = [

@@ -1,40 +1,15 @@
-"""Everything that theory says about one game, in exact fractions where its size allows."""
+"""What theory says about one game, with its tables for a terminal and for a notebook."""
 
 import dataclasses
 import functools
-from fractions import Fraction
-from typing import Any
+from collections.abc import Callable
 
-import numpy as np
-
-from nngames.games.foreign import as_game
 from nngames.games.game import Game
-from nngames.progress import Heartbeat
-from nngames.solvers.display import solution_html
-from nngames.solvers.exact import profiles
-from nngames.solvers.exact.dominance import dominated_actions
-from nngames.solvers.exact.pivoting import Exact
-from nngames.solvers.exact.verification import Verified
-from nngames.solvers.path_ends import PathEnds
-from nngames.solvers.search import find_equilibria
-from nngames.solvers.symmetric import is_symmetric_profile, matching_actions
+from nngames.markup import aligned, html_table, printable
+from nngames.solvers.equilibrium import Equilibrium, mixture, written, written_strategy
 
-
-@dataclasses.dataclass(frozen=True)
-class Equilibrium:
-    row: tuple[Fraction, ...]
-    col: tuple[Fraction, ...]
-    payoffs: tuple[Fraction, ...]
-    risk_dominant: bool  # Where tracing from the uniform prior ends, under some order of ties.
-    payoff_dominant: bool | None  # `None` where the equilibria were not enumerated.
-    utilitarian: bool | None  # By the payoffs as given, not normalised.
-    further: Exact = ()  # The strategies of players beyond the second.
-    exact: bool = True  # False where the fractions are rounded decimals.
-    symmetric: bool = False  # The game is symmetric, and all its players mix alike.
-
-    @property
-    def strategies(self) -> Exact:
-        return (self.row, self.col, *self.further)
+_WIDEST = 120
+_UNSETTLED = "floating point could not settle it in a game of this size, or with these payoffs."
 
 
 @dataclasses.dataclass(frozen=True)
@@ -47,7 +22,9 @@ class Solution:
     # Sets of places in `equilibria`, all of whose mixtures are equilibria. For two players.
     continua: tuple[tuple[int, ...], ...] = ()
     game: Game | None = dataclasses.field(default=None, repr=False, compare=False)
-    _paths: PathEnds | None = dataclasses.field(default=None, repr=False, compare=False)
+    _find_logit: Callable[[], Equilibrium | None] = dataclasses.field(
+        default=type(None), repr=False, compare=False
+    )
 
     @property
     def risk_dominance_tied(self) -> bool:
@@ -56,67 +33,89 @@ class Solution:
     @functools.cached_property
     def logit(self) -> Equilibrium | None:
         """The limit of the logit equilibria, or `None` if that could not be settled."""
-        if self.game is None or self._paths is None or (end := self._paths.logit) is None:
-            return None
-        listed = (known for known in self.equilibria if known.strategies == end.profile)
-        return next(listed, None) or _unranked(self.game, end, matching_actions(self.game))
+        return self._find_logit()
 
     def _repr_html_(self) -> str | None:
-        return solution_html(self.game, self) if self.game else None
+        return _html(self.game, self) if self.game else None
 
 
-def solve(game: Any) -> Solution:
-    """A game's equilibria, with the criteria that they meet. Long work shows progress.
-
-    Args:
-        game: A `Game`, a pair of matrices, a `GameBatch` of one game, or another library's game.
-
-    Returns:
-        The `Solution`. Each of its equilibria has been checked against the exact payoffs.
-
-    Raises:
-        InputError: If `game` is no game, is past the limits, or yields no equilibrium.
-    """
-    game, beat = as_game(game), Heartbeat()
-    orders = matching_actions(game)
-    found = find_equilibria(game, orders, beat)
-    with beat.during("Ranking the equilibria"):
-        listed = [
-            dataclasses.replace(_unranked(game, e, orders), risk_dominant=e.profile in found.traced)
-            for e in found.equilibria
-        ]
-        if found.complete:
-            listed = _ranked(game, listed, found.equilibria)
-    each = (profiles.own_first(game, i).reshape(n, -1) for i, n in enumerate(game.shape))
-    return Solution(
-        equilibria=tuple(listed),
-        traced=next((e for e in listed if [e.strategies] == found.traced[:1]), None),
-        dominated=tuple(dominated_actions(matrix, beat) for matrix in each),
-        enumerated=found.complete,
-        exact=all(e.exact for e in listed),
-        continua=found.continua,
-        game=game,
-        _paths=found.paths,
-    )
+def solution_text(game: Game, solution: Solution) -> str:
+    """With the logit equilibrium, which a notebook leaves out since it takes seconds to compile."""
+    lines = _lines(game, solution, solution.logit)
+    table = aligned(lines, numeric=False)
+    if max(map(len, table.splitlines())) > _WIDEST:  # One block for each instead.
+        table = "\n".join(
+            "\n".join(
+                [f"#{number}  {marks}".rstrip(), *map("  {}: {}".format, lines[0][1:], cells)]
+            )
+            for number, *cells, marks in lines[1:]
+        )
+    remarks = _remarks(solution)
+    if solution.logit is None:
+        remarks.append(f"The logit limit is not marked: {_UNSETTLED}")
+    elif solution.logit not in solution.equilibria:
+        ends = " | ".join(_strategies(game, solution.logit))
+        remarks.append(f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}.")
+    dominated = map(": ".join, _dominated(game, solution))
+    listing = "\n".join([_heading(game, solution), table, *remarks])
+    return "\n".join([listing, "", "Strictly dominated actions", *dominated])
 
 
-def _unranked(game: Game, found: Verified, orders: list[np.ndarray] | None) -> Equilibrium:
-    row, col, *further = found.profile
-    payoffs = tuple(
-        map(profiles.approximate, profiles.expected(game, found.surds or found.profile))
-    )
-    symmetric = orders is not None and is_symmetric_profile(found.profile, orders)
-    return Equilibrium(row, col, payoffs, False, None, None, tuple(further), found.exact, symmetric)
+def _html(game: Game, solution: Solution) -> str:
+    listing = html_table(_lines(game, solution, None), _heading(game, solution))
+    dominated = html_table([["", "Strictly dominated actions"], *_dominated(game, solution)])
+    return listing + "".join(f"<p>{remark}</p>" for remark in _remarks(solution)) + dominated
 
 
-def _ranked(game: Game, listed: list[Equilibrium], found: list[Verified]) -> list[Equilibrium]:
-    """With the marks that compare all equilibria. Irrational payoffs compare exactly too."""
-    values = [
-        profiles.expected(game, verified.surds) if verified.surds else equilibrium.payoffs
-        for equilibrium, verified in zip(listed, found, strict=True)
+def _heading(game: Game, solution: Solution) -> str:
+    count, two = len(solution.equilibria), len(game.shape) == 2
+    if two and not solution.enumerated and solution.equilibria == (solution.traced,):
+        return "The traced equilibrium" + ("" if solution.exact else ", in floating point")
+    extreme = "extreme " * (two and solution.enumerated)
+    heading = f"{count} {extreme}equilibria" if count > 1 else "One equilibrium"
+    return heading + ("" if solution.enumerated else ". The list may be incomplete")
+
+
+def _lines(game: Game, solution: Solution, logit: Equilibrium | None) -> list[list[str]]:
+    lines = [["#", *map(printable, game.players), "Payoffs", ""]]
+    for number, e in enumerate(solution.equilibria, start=1):
+        marks = {
+            "tied for " * solution.risk_dominance_tied + "risk dominant": e.risk_dominant,
+            "payoff dominant": e.payoff_dominant,
+            "utilitarian": e.utilitarian,
+            "logit limit": e == logit,
+            "symmetric": e.symmetric,
+            "rounded": not e.exact,
+        }
+        payoffs, met = written(e.payoffs, e.exact), (text for text, on in marks.items() if on)
+        lines.append([str(number), *_strategies(game, e), ", ".join(payoffs), ", ".join(met)])
+    return lines
+
+
+def _strategies(game: Game, equilibrium: Equilibrium) -> list[str]:
+    weights = (written_strategy(s, equilibrium.exact) for s in equilibrium.strategies)
+    return list(map(mixture, game.actions, weights))
+
+
+def _remarks(solution: Solution) -> list[str]:
+    remarks = [
+        f"A continuum: every mixture of {', '.join(f'#{i + 1}' for i in members)} is an "
+        "equilibrium."
+        for members in solution.continua[:20]
     ]
-    best, most = tuple(map(max, zip(*values, strict=True))), max(map(sum, values))
+    if len(solution.continua) > len(remarks):
+        remarks.append(f"There are {len(solution.continua) - len(remarks)} more such sets.")
+    if solution.risk_dominance_tied:
+        remarks.append("Risk dominance is tied: where tracing ends depends on how a tie is broken.")
+    if solution.traced is None:
+        remarks.append(f"Risk dominance is not marked: {_UNSETTLED}")
+    if not solution.exact:
+        remarks.append("Rounded equilibria were checked against the exact payoffs before rounding.")
+    return remarks
+
+
+def _dominated(game: Game, solution: Solution) -> list[list[str]]:
     return [
-        dataclasses.replace(e, payoff_dominant=value == best, utilitarian=sum(value) == most)
-        for e, value in zip(listed, values, strict=True)
+        [printable(name), ", ".join(printable(labels[i]) for i in found) or "none"]
+        for name, labels, found in zip(game.players, game.actions, solution.dominated, strict=True)
     ]

@@ -13,9 +13,9 @@ from hypothesis.extra.numpy import arrays
 
 import nngames
 from nngames import Game, GameBatch
-from nngames.solvers.display import solution_text
 from nngames.solvers.exact.enumeration_2x2x2 import equilibria_2x2x2
 from nngames.solvers.exact.profiles import approximate
+from nngames.solvers.solution import solution_text
 
 CASES = Path(__file__).parents[1] / "data" / "solver_games"
 EXPECTED = json.loads((CASES / "expected.json").read_text())

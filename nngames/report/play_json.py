@@ -1,4 +1,4 @@
-"""The account of one game: what theory says, and what trained players do."""
+"""What `play --json` prints: one game, its solution, and how trained players play it."""
 
 import numpy as np
 
@@ -9,12 +9,12 @@ from nngames.games.game import Game
 from nngames.games.regret import max_regret, regrets
 from nngames.games.transforms import normalise
 from nngames.players.players import Players
-from nngames.solvers.display import written, written_strategy
+from nngames.solvers.equilibrium import Equilibrium, written, written_strategy
 from nngames.solvers.exact.profiles import unit_floats
-from nngames.solvers.solution import Equilibrium, Solution
+from nngames.solvers.solution import Solution
 
 
-def describe(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:
+def to_json(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:
     """The game, its solution and the players' answer, with exact numbers as strings."""
     dominated = list(map(list, solution.dominated))
     return {
@@ -31,7 +31,7 @@ def describe(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:
     }
 
 
-def answer_of(players: Players, source: str, game: Game, solution: Solution) -> Numbers:
+def players_answer(players: Players, source: str, game: Game, solution: Solution) -> Numbers:
     """How trained players play the game, once it is normalised."""
     unit, ranges = unit_floats(game), [float(np.ptp(own)) for own in game.payoffs]
     profile = tuple(np.asarray(strategy, np.float64) for strategy in players(normalise(unit)))

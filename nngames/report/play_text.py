@@ -1,10 +1,10 @@
-"""The account of one game that `play` prints."""
+"""What `play` prints: one game, its solution, and how trained players play it."""
 
 from nngames.evaluation.statistics import Numbers
 from nngames.games.game import Game
 from nngames.markup import aligned, printable
-from nngames.solvers.display import mixture, solution_text
-from nngames.solvers.solution import Solution
+from nngames.solvers.equilibrium import mixture
+from nngames.solvers.solution import Solution, solution_text
 
 
 def to_text(game: Game, solution: Solution, answer: Numbers | None) -> str:

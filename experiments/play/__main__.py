@@ -12,11 +12,11 @@ from absl import flags
 import nngames
 from experiments.cli import command
 from nngames.errors import InputError
-from nngames.evaluation.account import answer_of, describe
 from nngames.games import CLASSICS
 from nngames.games.shapes import Shape, shape_name
 from nngames.players.weights import load_shipped, shipped_names
-from nngames.report.game import to_text
+from nngames.report.play_json import players_answer, to_json
+from nngames.report.play_text import to_text
 
 _GAME = flags.DEFINE_string(
     "game",
@@ -42,9 +42,9 @@ def main(_: list[str]) -> None:
     if _OUTPUT.value:
         nngames.write_game(game, _OUTPUT.value)
     solution = nngames.solve(game)
-    answer = answer_of(players, source, game, solution) if players else None
+    answer = players_answer(players, source, game, solution) if players else None
     if _JSON.value:
-        print(json.dumps(describe(game, solution, answer)))
+        print(json.dumps(to_json(game, solution, answer)))
     else:
         print(to_text(game, solution, answer))
 

@@ -1,0 +1,47 @@
+"""One equilibrium of one game, and how its numbers are written."""
+
+import dataclasses
+from collections.abc import Sequence
+from fractions import Fraction
+
+from nngames.markup import printable
+from nngames.solvers.exact.pivoting import Exact
+from nngames.solvers.exact.profiles import decimal_places
+
+_DIGITS = 10
+
+
+@dataclasses.dataclass(frozen=True)
+class Equilibrium:
+    row: tuple[Fraction, ...]
+    col: tuple[Fraction, ...]
+    payoffs: tuple[Fraction, ...]
+    risk_dominant: bool  # Where tracing from the uniform prior ends, under some order of ties.
+    payoff_dominant: bool | None  # `None` where the equilibria were not enumerated.
+    utilitarian: bool | None  # By the payoffs as given, not normalised.
+    further: Exact = ()  # The strategies of players beyond the second.
+    exact: bool = True  # False where the fractions are rounded decimals.
+    symmetric: bool = False  # The game is symmetric, and all its players mix alike.
+
+    @property
+    def strategies(self) -> Exact:
+        return (self.row, self.col, *self.further)
+
+
+def written(values: Sequence[Fraction], exact: bool) -> list[str]:
+    """Fractions where they are exact, and otherwise decimals."""
+    return [str(value) if exact else f"{float(value):.{_DIGITS}g}" for value in values]
+
+
+def written_strategy(strategy: Sequence[Fraction], exact: bool) -> list[str]:
+    """Rounded probabilities all get the places that the smallest needs, so that none looks pure."""
+    if exact:
+        return written(strategy, exact)
+    places = decimal_places(strategy, _DIGITS)
+    digits = (f"{round(p * 10**places):0{places + 1}d}" for p in strategy)
+    return [f"{text[0]}.{text[1:]}".rstrip("0").rstrip(".") for text in digits]
+
+
+def mixture(labels: Sequence[str], weights: Sequence[str]) -> str:
+    used = [(printable(label), w) for label, w in zip(labels, weights, strict=True) if w != "0"]
+    return used[0][0] if len(used) == 1 else ", ".join(f"{label}: {w}" for label, w in used)
