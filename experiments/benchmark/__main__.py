@@ -7,7 +7,7 @@ Run nothing else meanwhile. Peers that are not installed are left out.
 
 from absl import flags
 
-from experiments.benchmark import parts, paths
+from experiments.benchmark import any_shape, parts
 from experiments.cli import command
 from nngames.errors import check_name
 from nngames.report.table import to_text
@@ -17,8 +17,8 @@ _EACH = (
     parts.sweep,
     parts.overhead,
     parts.solvers,
-    paths.many,
-    paths.networks,
+    any_shape.many,
+    any_shape.networks,
     parts.memory,
 )
 PARTS = {part.__name__: part for part in _EACH}

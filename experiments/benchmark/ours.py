@@ -16,7 +16,7 @@ from experiments.cli import devices
 from nngames import solvers
 from nngames.games.arrays import GameBatch
 from nngames.players.weights import load_shipped
-from nngames.runs.checkpoints import Snapshot
+from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
 from nngames.training.program import Program, initial_state
 from nngames.training.settings import Settings
@@ -29,8 +29,13 @@ def _program(config: dict[str, Any], runs: int = 1, n_devices: int = 0) -> Progr
     """A program on the devices that `train` and `sweep` would choose."""
     flags.FLAGS(["benchmark", *([f"--devices={n_devices}"] if n_devices else [])])
     devices.start()
-    each = [Settings.from_config({**config, "seed": seed}) for seed in range(runs)]
-    return Program(each, [initial_state(s) for s in each], 0, devices.choose(each[0], runs))
+    runs_settings = [Settings.from_config({**config, "seed": seed}) for seed in range(runs)]
+    return Program(
+        runs_settings,
+        [initial_state(s) for s in runs_settings],
+        0,
+        devices.choose(runs_settings[0], runs),
+    )
 
 
 def steps(config: dict[str, Any], runs: int = 1, n_devices: int = 0) -> Work:
@@ -51,7 +56,7 @@ def checkpoints(config: dict[str, Any]) -> Work:
 
     def work(count: int) -> None:
         for _ in range(count):
-            folder.save(Snapshot(next(step), 0.0, state))
+            folder.save(Checkpoint(next(step), 0.0, state))
 
     return work
 

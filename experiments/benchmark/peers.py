@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from nngames.games.foreign import gambit_strategies
+from nngames.games.interop import gambit_strategies
 
 _SAMPLE = 256
 
@@ -39,8 +39,10 @@ def gambit_game(*payoffs: np.ndarray) -> Any:
 
 
 def gambit_profile(game: Any, profile: Any) -> list[list[Any]]:
-    each = zip(game.players, gambit_strategies(game), strict=True)
-    return [[profile[player][strategy] for strategy in own] for player, own in each]
+    by_player = zip(game.players, gambit_strategies(game), strict=True)
+    return [
+        [profile[player][strategy] for strategy in strategies] for player, strategies in by_player
+    ]
 
 
 def pygambit(path: str) -> Callable[[int], Any]:
@@ -60,11 +62,11 @@ def gambit_logit(payoffs: np.ndarray) -> list[np.ndarray]:
     from pygambit import nash
 
     ends = []
-    for game in (gambit_game(*each) for each in payoffs.astype(np.float64)):
+    for game in (gambit_game(*tables) for tables in payoffs.astype(np.float64)):
         result = nash.logit_solve(game)
         end = result.equilibrium if hasattr(result, "equilibrium") else result.equilibria[0]
         ends.append(gambit_profile(game, end))
-    return [np.array(own, float) for own in zip(*ends, strict=True)]
+    return [np.array(strategies, float) for strategies in zip(*ends, strict=True)]
 
 
 def nashpy(path: str) -> Callable[[int], Any]:

@@ -78,6 +78,8 @@ def race(contenders: Mapping[str, Contender], rounds: int) -> dict[str, Timing]:
             {name: w.time(w.count) / w.count for name, w in workers.items()} for _ in range(rounds)
         ]
     return {
-        name: Timing(statistics.median(each[name] for each in times), w.first, w.peak_bytes)
+        name: Timing(
+            statistics.median(round_times[name] for round_times in times), w.first, w.peak_bytes
+        )
         for name, w in workers.items()
     }

@@ -94,8 +94,8 @@ def parse_number(text: str) -> Any:
 
 def refuse_argument(argument: str) -> NoReturn:
     if argument.startswith("-"):
-        own = flags.FLAGS.get_key_flags_for_module(sys.argv[0])
-        check_name("flag", argument.split("=")[0], sorted(f"--{flag.name}" for flag in own))
+        key_flags = flags.FLAGS.get_key_flags_for_module(sys.argv[0])
+        check_name("flag", argument.split("=")[0], sorted(f"--{flag.name}" for flag in key_flags))
     raise InputError(f"Unexpected argument {argument!r}. Write --flag=value; --help lists them.")
 
 

@@ -12,6 +12,7 @@ from nngames.analyses.analysis import ANALYSES, Context, Options
 from nngames.errors import InputError
 from nngames.evaluation.playing import TEST_GAMES, check_fits_memory
 from nngames.evaluation.statistics import Numbers
+from nngames.games.shapes import as_shape
 from nngames.players import weights
 from nngames.report import output, ownership
 from nngames.runs.reporting import Request
@@ -54,8 +55,8 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
     suite.chosen(context, warn=False)
     if reports:
         float64_device()
-        for each in (shape, *asked.options.shapes):
-            check_fits_memory(asked.options.games if each == shape else 1, each)
+        for tested in (shape, *map(as_shape, asked.options.shapes)):
+            check_fits_memory(asked.options.games if tested == shape else 1, tested)
         for folder in filter(Path.is_dir, folders):
             ownership.check_folder(folder)
 

@@ -54,8 +54,8 @@ def main(overrides: list[str]) -> None:
     )
     if devices.finish():
         request = Request(Options(_GAMES.value, ["signals"]), reuse=True, progress=False)
-        each = {name: report_seeds(folder / name, runs[name], request)[1] for name in groups}
-        study.show(noise_page(each), {"runs": each}, folder)
+        reports = {name: report_seeds(folder / name, runs[name], request)[1] for name in groups}
+        study.show(noise_page(reports), {"runs": reports}, folder)
 
 
 if __name__ == "__main__":

@@ -51,24 +51,24 @@ def main(overrides: list[str]) -> None:
     ]
     study.train(
         {
-            own[shape]: _settings(shape, overrides).with_fields({"seed": seed})
+            of_seed[shape]: _settings(shape, overrides).with_fields({"seed": seed})
             for shape in shapes
-            for seed, own in zip(seeds, paths, strict=True)
+            for seed, of_seed in zip(seeds, paths, strict=True)
         }
     )
     if devices.finish():
-        kept = [[snapshot_paths(path) for path in own.values()] for own in paths]
-        steps = sorted(set.intersection(*(set(each) for own in kept for each in own)))
+        kept = [[snapshot_paths(path) for path in of_seed.values()] for of_seed in paths]
+        steps = sorted(set.intersection(*(set(files) for of_seed in kept for files in of_seed)))
         if not steps:
             raise InputError(f"The runs in {folder} have no snapshots. Use another --workdir.")
         players = [
             {
                 s: functools.partial(
-                    _play, {shape: each[s] for shape, each in zip(shapes, own, strict=True)}
+                    _play, {shape: files[s] for shape, files in zip(shapes, of_seed, strict=True)}
                 )
                 for s in steps
             }
-            for own in kept
+            for of_seed in kept
         ]
         numbers = comparison.compare(data, players)
         numbers["about"] |= {
@@ -81,20 +81,26 @@ def main(overrides: list[str]) -> None:
 
 def _usable(cases: list[Choices]) -> tuple[list[Choices], list[Shape], list[str]]:
     """The cases in the commonest shapes that an MLP can learn, those shapes, and notes."""
-    each = [tuple(sorted(case.game.shape[1:])) for case in cases]
-    common = (shape for shape, _ in collections.Counter(each).most_common())
+    case_shapes = [tuple(sorted(case.game.shape[1:])) for case in cases]
+    common = (shape for shape, _ in collections.Counter(case_shapes).most_common())
     shapes = [s for s in common if min(s) > 1 and max(s) <= _MOST_ACTIONS][:_MOST_SHAPES]
     limits = f"from 2 to {_MOST_ACTIONS} actions for each player, in at most {_MOST_SHAPES} shapes"
     if not shapes:
         raise InputError(f"No game can be used. Give games with {limits}.")
     others = {
-        case.name: shape for case, shape in zip(cases, each, strict=True) if shape not in shapes
+        case.name: shape
+        for case, shape in zip(cases, case_shapes, strict=True)
+        if shape not in shapes
     }
     names = ", ".join(shape_name(shape, "×") for shape in sorted(set(others.values())))
     notes = [f"Left out {len(others)} games ({names}): the limit is {limits}."] * bool(others)
     for note in notes:
         logging.getLogger("nngames").warning(note)
-    return [case for case, shape in zip(cases, each, strict=True) if shape in shapes], shapes, notes
+    return (
+        [case for case, shape in zip(cases, case_shapes, strict=True) if shape in shapes],
+        shapes,
+        notes,
+    )
 
 
 def _settings(shape: Shape, overrides: list[str]) -> Settings:

@@ -36,13 +36,13 @@ def main(overrides: list[str]) -> None:
     }
     study.train(runs)
     if devices.finish():
-        each = {
+        reports = {
             name: report_seeds(
                 folder / name, [run for run in runs if run.parent.name == name], request
             )[1]
             for name in bases
         }
-        study.show(rules_page(each), {"runs": each}, folder)
+        study.show(rules_page(reports), {"runs": reports}, folder)
 
 
 if __name__ == "__main__":

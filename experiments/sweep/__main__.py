@@ -94,9 +94,9 @@ def _train(runs: dict[Path, Settings], together: int) -> list[Path]:
 
 
 def _report(parent: Path, folders: list[Path]) -> None:
-    each, combined = report_seeds(parent, folders, reporting.request(reuse=True))
+    reports, combined = report_seeds(parent, folders, reporting.request(reuse=True))
     reporting.show(combined, parent)
-    regrets = {folder.name: lookup(numbers, "nash.all.mean") for folder, numbers in each.items()}
+    regrets = {folder.name: lookup(numbers, "nash.all.mean") for folder, numbers in reports.items()}
     if None not in regrets.values():
         values = list(regrets.values())
         spread = np.std(values, ddof=1) if len(values) > 1 else None

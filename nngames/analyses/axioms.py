@@ -7,7 +7,7 @@ from nngames.analyses.analysis import Analysis, Context, if_small, needs_equilib
 from nngames.evaluation import axioms
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
-from nngames.games.shapes import is_cube, is_square
+from nngames.games.shapes import equal_action_counts, is_square
 from nngames.players.architectures import architecture
 from nngames.report import paper
 from nngames.report.results import Results, path_table
@@ -22,7 +22,7 @@ _LABELS = ("Symmetry", "Equivariance", "Best-reply invariance", "Monotonicity")
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     games = context.solvable_games[: context.options.axiom_games or _affordable_games(context)]
     tests = [axioms.equivariance, axioms.best_reply_invariance, axioms.monotonicity]
-    if is_cube(context.shape):  # Otherwise the players' roles cannot be swapped.
+    if equal_action_counts(context.shape):  # Otherwise the players' roles cannot be swapped.
         tests.insert(0, axioms.symmetry)
     return {axiom.__name__: axiom(concept, games) for axiom in tests}
 

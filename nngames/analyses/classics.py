@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis
-from nngames.evaluation.landmarks import classics
+from nngames.evaluation.canonical_games import classics
 from nngames.games.classics import CLASSICS
 from nngames.games.shapes import is_square
 from nngames.report import paper
@@ -13,8 +13,10 @@ from nngames.report.table import DASH, Row, Table
 
 def _tables(r: Results) -> Iterator[Table]:
     def strategies(name: str, *keys: str) -> str:
-        each = [r[f"classics.{name}.{key}"] for key in keys]
-        return " / ".join(" ".join(f"{p:.2f}" for p in s) for s in each) if all(each) else DASH
+        profile = [r[f"classics.{name}.{key}"] for key in keys]
+        return (
+            " / ".join(" ".join(f"{p:.2f}" for p in s) for s in profile) if all(profile) else DASH
+        )
 
     rows = []
     for name in r["classics"]:

@@ -19,7 +19,10 @@ def independence_of_sizes(by_size: Mapping[int, SolutionConcept], count: int) ->
 
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     assert context.other_size
-    by_size = {context.shape[0]: concept, context.other_size.n_actions: context.other_size}
+    by_size: dict[int, SolutionConcept] = {
+        context.shape[0]: concept,
+        context.other_size.n_actions: context.other_size,
+    }
     return independence_of_sizes(by_size, context.options.games)
 
 

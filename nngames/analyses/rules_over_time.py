@@ -9,7 +9,7 @@ from nngames.analyses import rules
 from nngames.analyses.analysis import PATH_GAMES, RULE_GAMES, Analysis, Context, needs_equilibria
 from nngames.analyses.rules import RULE_NAMES
 from nngames.evaluation.playing import fresh_games, lists_all_equilibria
-from nngames.evaluation.rivals import rules_over_time
+from nngames.evaluation.selection_rules import rules_over_time
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.players import weights
@@ -33,9 +33,9 @@ def _obstacle(context: Context) -> str:
 
 def draw_rules_over_time(axes: Sequence["Axes"], curves: dict[str, Any]) -> None:
     for (name, shares), colour in zip(curves["share"].items(), COLOURS, strict=False):
-        for each, values in [(axes[0], shares), (axes[1], curves["distance"][name])]:
-            label = RULE_NAMES[name] if each is axes[1] else None
-            each.plot(curves["step"], np.array(values, float), color=colour, label=label)
+        for panel, values in [(axes[0], shares), (axes[1], curves["distance"][name])]:
+            label = RULE_NAMES[name] if panel is axes[1] else None
+            panel.plot(curves["step"], np.array(values, float), color=colour, label=label)
     axes[2].plot(curves["step"], 2 ** np.array(curves["log2_precision"]), ".-", color=BLUE)
     axes[2].set_yscale("log", base=2)
     axes[2].yaxis.set_major_formatter("{x:g}")
@@ -44,9 +44,9 @@ def draw_rules_over_time(axes: Sequence["Axes"], curves: dict[str, Any]) -> None
         "Distance from the rule",
         "Best-fitting logit precision",
     )
-    for each, label in zip(axes, labels, strict=True):
-        each.set(xscale="log")
-        finish(each, "Step", label)
+    for panel, label in zip(axes, labels, strict=True):
+        panel.set(xscale="log")
+        finish(panel, "Step", label)
     axes[1].legend(frameon=False, fontsize=7, loc="lower left", handlelength=1)
 
 

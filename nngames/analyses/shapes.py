@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, Context, Options
-from nngames.evaluation.breadth import across_shapes, usual_shapes
+from nngames.evaluation.shape_generalisation import default_shapes, regret_by_shape
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
+from nngames.games.shapes import as_shape
 from nngames.players.architectures import architecture
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
@@ -13,8 +14,10 @@ from nngames.report.table import Row, Table
 
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     players = context.players
-    shapes = context.options.shapes or (usual_shapes(players) if players else ())
-    return across_shapes(concept, shapes, context.options.games, players)
+    shapes = list(map(as_shape, context.options.shapes)) or (
+        default_shapes(players) if players else []
+    )
+    return regret_by_shape(concept, shapes, context.options.games, players)
 
 
 def _obstacle(context: Context) -> str:
@@ -33,10 +36,10 @@ def _tables(r: Results) -> Iterator[Table]:
     def rows(*paths: str) -> list[Row]:
         return [
             Row(
-                name.replace("x", "×") + " (unseen)" * (own["seen"] is False),
+                name.replace("x", "×") + " (unseen)" * (measured["seen"] is False),
                 [r.cell(f"shapes.{name}.{path}") for path in paths],
             )
-            for name, own in r["shapes"].items()
+            for name, measured in r["shapes"].items()
         ]
 
     yield Table(
@@ -48,7 +51,7 @@ def _tables(r: Results) -> Iterator[Table]:
         rows("all.count", "all.mean", "no_pure.mean", "benchmark", "risk_dominant"),
         in_terminal=True,
     )
-    if any("alternating" in own.get("same_rounds", ()) for own in r["shapes"].values()):
+    if any("alternating" in measured.get("same_rounds", ()) for measured in r["shapes"].values()):
         methods = ("regret_matching", "fictitious_play")
         yield Table(
             "without_learning",

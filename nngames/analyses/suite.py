@@ -8,7 +8,7 @@ from typing import Any
 
 from nngames.analyses.analysis import ANALYSES, Context, Options
 from nngames.errors import InputError
-from nngames.evaluation.display import Measured, drawn
+from nngames.evaluation.notebook import NumbersWithHtml, html_repr
 from nngames.evaluation.playing import row_strategy
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
@@ -17,7 +17,7 @@ from nngames.players.players import Players
 from nngames.progress import Progress
 
 
-@drawn
+@html_repr
 def evaluate(
     concept: SolutionConcept,
     n_actions: ShapeLike | None = None,
@@ -71,7 +71,7 @@ def measure(
     results = {}
     with Progress("analysis", len(names), show=progress and bool(names)) as bar:
         for done, name in enumerate(names):
-            counting = _Counting(concept, functools.partial(bar.update, done), name)
+            counting = _ConceptWithProgress(concept, functools.partial(bar.update, done), name)
             numbers = ANALYSES[name].measure(counting, context)
             if not isinstance(numbers, dict):
                 raise InputError(f"The analysis {name} must give a dict, as in {{'share': 0.5}}.")
@@ -88,14 +88,14 @@ def about_games(shape: Shape, count: int) -> Numbers:
 def _without_arrays(value: Any) -> Any:
     """A user's analysis may give NumPy's or JAX's numbers, which JSON cannot hold."""
     if isinstance(value, dict):
-        return Measured({str(key): _without_arrays(part) for key, part in value.items()})
+        return NumbersWithHtml({str(key): _without_arrays(part) for key, part in value.items()})
     if isinstance(value, list | tuple):
         return list(map(_without_arrays, value))
     return value.tolist() if hasattr(value, "tolist") else value
 
 
 @dataclasses.dataclass
-class _Counting:
+class _ConceptWithProgress:
     """A concept that shows, as progress, how many games it has played."""
 
     concept: SolutionConcept

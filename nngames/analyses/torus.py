@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nngames.analyses.analysis import Analysis
-from nngames.evaluation.landmarks import torus
+from nngames.evaluation.canonical_games import torus
 from nngames.games.sampling import HALF_SPACES
 from nngames.games.torus import torus_coverage
 from nngames.report.drawing import GREY, Plot, panels
@@ -40,13 +40,13 @@ def _play(r: Results) -> Plot:
         "cmap": "magma_r",
         "norm": PowerNorm(0.5, 0, max(np.max(r["torus.max_regret"]), 1e-4)),
     }
-    for each, name, title, style in [
+    for panel, name, title, style in [
         (axes[0], "row", "Row's first action", chance),
         (axes[1], "col", "Column's first action", chance),
         (axes[2], "max_regret", "MaxReg", regret),
     ]:
-        image = _torus_map(each, r[f"torus.{name}"], title, **style)
-        bar = figure.colorbar(image, ax=each, location="bottom", shrink=0.85)
+        image = _torus_map(panel, r[f"torus.{name}"], title, **style)
+        bar = figure.colorbar(image, ax=panel, location="bottom", shrink=0.85)
         bar.ax.locator_params(nbins=4)
     caption = (
         "Each point is a class of 2×2 games with the same best replies. In the four quarters of "
@@ -60,8 +60,8 @@ def _subspaces() -> Plot:
 
     figure, axes = panels(len(HALF_SPACES), 10, 2.6)
     style = {"cmap": ListedColormap(["white", "#9ecae1"]), "vmin": 0, "vmax": 1}
-    for each, name in zip(axes, HALF_SPACES, strict=True):
-        _torus_map(each, torus_coverage(name, 64), name, **style)
+    for panel, name in zip(axes, HALF_SPACES, strict=True):
+        _torus_map(panel, torus_coverage(name, 64), name, **style)
     caption = (
         "Each subspace is a quarter of all 2×2 games. Shading marks the situations it holds. The "
         "first three follow the paper's appendix, and the last two its main text."

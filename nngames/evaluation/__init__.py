@@ -10,14 +10,14 @@ from nngames.evaluation.axioms import (
     monotonicity,
     symmetry,
 )
+from nngames.evaluation.canonical_games import classics, stag_hunt, torus
 from nngames.evaluation.dynamics import learning_dynamics
 from nngames.evaluation.generalisation import affine, distance_between
-from nngames.evaluation.landmarks import classics, stag_hunt, torus
 from nngames.evaluation.nash import nash_play
 from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.rationality import rational_play
-from nngames.evaluation.rivals import rival_rules
 from nngames.evaluation.selection import equilibrium_selection
+from nngames.evaluation.selection_rules import rival_rules
 from nngames.evaluation.signals import interim_regret
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ import numpy as np
 from nngames import solvers
 from nngames.chunks import map_chunks
 from nngames.errors import InputError
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import (
     CHUNK,
     has_several_equilibria,
@@ -44,7 +44,7 @@ from nngames.games.transforms import normalise, strategic_part, to_sphere
 COPIES = 64  # Transformations of each game.
 
 
-@drawn
+@html_repr
 def symmetry(concept: SolutionConcept, games: Games) -> Numbers:
     """Does the next player play a game, with the roles moved on by one, as the first played it?"""
     games = on_host(games)
@@ -53,7 +53,7 @@ def symmetry(concept: SolutionConcept, games: Games) -> Numbers:
     return _summary(distances, games, copies=1)
 
 
-@drawn
+@html_repr
 def equivariance(concept: SolutionConcept, games: Games) -> Numbers:
     """Does play ignore the order of actions? Beyond 64 orders, a sample of them is used."""
     games = on_host(games)
@@ -67,7 +67,7 @@ def equivariance(concept: SolutionConcept, games: Games) -> Numbers:
     return _summary(_over_copies(spread, len(undo), games), games, len(undo))
 
 
-@drawn
+@html_repr
 def best_reply_invariance(concept: SolutionConcept, games: Games) -> Numbers:
     """Is play the same in all games of the paper's space with the same best replies?"""
     games, seeds = on_host(games), itertools.count()
@@ -78,7 +78,7 @@ def best_reply_invariance(concept: SolutionConcept, games: Games) -> Numbers:
     return _summary(_over_copies(spread, COPIES, games), games, COPIES)
 
 
-@drawn
+@html_repr
 def monotonicity(concept: SolutionConcept, games: Games) -> Numbers:
     """Where the closest equilibrium is pure, does play stay when its payoffs rise by up to 1?
 
@@ -103,7 +103,7 @@ def monotonicity(concept: SolutionConcept, games: Games) -> Numbers:
     return {**_summary(spread, games, COPIES), "from_original": mean(moved)}
 
 
-@drawn
+@html_repr
 def independence(
     large: SolutionConcept, small: SolutionConcept, games: Games, n_small: int
 ) -> Numbers:
@@ -168,10 +168,10 @@ def _permute(games: GameBatch, orders: list[Array]) -> GameBatch:
     return games.with_payoffs(games.payoffs[:, :, *cells].swapaxes(1, 2))
 
 
-def _on_own_axes(each: Sequence[Array]) -> list[Array]:
+def _on_own_axes(vectors: Sequence[Array]) -> list[Array]:
     """Each player's `[count, actions]` as `[count, 1, …, actions, …, 1]`."""
-    others = [[1 + j for j in range(len(each)) if j != i] for i in range(len(each))]
-    return list(map(jnp.expand_dims, each, others))
+    others = [[1 + j for j in range(len(vectors)) if j != i] for i in range(len(vectors))]
+    return list(map(jnp.expand_dims, vectors, others))
 
 
 def _draws(sampler: Callable[..., Array], seed: Array, *shape: int) -> Array:
@@ -185,12 +185,12 @@ def _same_best_replies(games: GameBatch, seed: Array) -> GameBatch:
     n, count, cells = games.n_players, len(games), math.prod(games.actions)
     draws = _draws(jax.random.normal, seed, count, COPIES, n, 1, cells // min(games.actions) + 1)
 
-    def copies(player: int, own: Array) -> Array:
-        others = cells // own.shape[1]
-        strategic = strategic_part(own.reshape(count, 1, own.shape[1], others))
+    def copies(player: int, payoffs: Array) -> Array:
+        others = cells // payoffs.shape[1]
+        strategic = strategic_part(payoffs.reshape(count, 1, payoffs.shape[1], others))
         scale, shifts = draws[:, :, player, :, :1], draws[:, :, player, :, 1 : others + 1]
         copied = to_sphere(jnp.abs(scale) * strategic + others**0.5 * shifts)
-        return copied.reshape(count, COPIES, *own.shape[1:])
+        return copied.reshape(count, COPIES, *payoffs.shape[1:])
 
     return from_own_first(itertools.starmap(copies, enumerate(view(games))))
 

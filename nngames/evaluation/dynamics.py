@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array
 
@@ -18,7 +18,7 @@ _PAPER_STEPS = 2**23
 _TARGET = 0.001
 
 
-@drawn
+@html_repr
 def learning_dynamics(metrics: Sequence[dict[str, Any]]) -> Numbers:
     """The curves in a run's metrics and the fitted phases, or `None` where a curve is too short.
 

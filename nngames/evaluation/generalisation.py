@@ -3,7 +3,7 @@
 import jax
 import numpy as np
 
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
 from nngames.games.arrays import Array, Games, SolutionConcept, distance
@@ -16,14 +16,14 @@ def regret_by_group(concept: SolutionConcept, games: Games) -> Numbers:
     return describe_groups(max_regret(games, play(concept, games)), pure_groups(games))
 
 
-@drawn
+@html_repr
 def distance_between(concept: SolutionConcept, baseline: SolutionConcept, games: Games) -> Numbers:
     """The paper's DistBaseline: the distance between two concepts' profiles."""
     distances = distance(play(concept, games), play(baseline, games))
     return describe_groups(distances, pure_groups(games))
 
 
-@drawn
+@html_repr
 def affine(concept: SolutionConcept, games: Games) -> Numbers:
     """Play after each player's payoffs are scaled by U[1, n] and shifted by U[-n, n].
 
@@ -31,8 +31,8 @@ def affine(concept: SolutionConcept, games: Games) -> Numbers:
     """
     games = on_host(games)
     n, groups = max(games.actions), pure_groups(games)
-    each = (2, len(games), games.n_players, *[1] * games.n_players)
-    scale, shift = np.asarray(jax.random.uniform(Stream.ANALYSIS.key(), each))
+    draw_shape = (2, len(games), games.n_players, *[1] * games.n_players)
+    scale, shift = np.asarray(jax.random.uniform(Stream.ANALYSIS.key(), draw_shape))
     moved = (1 + (n - 1) * scale) * games.payoffs + n * (2 * shift - 1)
     profile = play(concept, games.with_payoffs(moved))
     return {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, mean, pure_groups
 from nngames.games.arrays import Games, SolutionConcept, uniform_play
@@ -11,7 +11,7 @@ from nngames.games.regret import max_regret, pure_equilibria
 _LEVELS = np.concatenate([np.arange(0, 0.99, 0.01), np.linspace(0.99, 1, 11)]).round(3)
 
 
-@drawn
+@html_repr
 def nash_play(concept: SolutionConcept, games: Games) -> Numbers:
     """MaxReg by number of pure equilibria, its distribution, and play where one is pure."""
     games = on_host(games)

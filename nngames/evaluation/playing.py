@@ -17,9 +17,9 @@ from nngames.games.arrays import (
     SolutionConcept,
     Strategies,
     make_profile,
-    plainest,
+    unwrap_bimatrix,
 )
-from nngames.games.intake import as_batch
+from nngames.games.coercion import as_batch
 from nngames.games.sampling import Stream, sample_games
 from nngames.games.shapes import Shape, as_shape, whole_number
 from nngames.solvers.enumeration import equilibria
@@ -71,8 +71,8 @@ def _strategies(function: Callable[[Games], Any], games: GameBatch, sizes: Shape
     if not len(games):
         return [np.empty((0, n)) for n in sizes]
 
-    def play_chunk(chunk: GameBatch) -> list[Array]:
-        strategies = [np.asarray(strategy) for strategy in function(plainest(chunk))]
+    def play_chunk(chunk: GameBatch) -> list[np.ndarray]:
+        strategies = [np.asarray(strategy) for strategy in function(unwrap_bimatrix(chunk))]
         shaped = [s.shape for s in strategies] == [(len(chunk), n) for n in sizes]
         if not shaped or not all(map(_are_strategies, strategies)):
             raise InputError(

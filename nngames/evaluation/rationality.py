@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import play
 from nngames.evaluation.statistics import Numbers, describe
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies
-from nngames.solvers.dominated import dominance, rationalizable
+from nngames.solvers.strict_dominance import dominance, rationalizable
 
 _CLEAR_MARGIN = 0.1
 
 
-@drawn
+@html_repr
 def rational_play(concept: SolutionConcept, games: Games) -> Numbers:
     """Mass on each kind of action, over the (game, player) pairs that have such an action."""
     profile, found, alive = play(concept, games), dominance(games), rationalizable(games)

@@ -27,7 +27,7 @@ def combine(results: Sequence[Any]) -> tuple[Any, Any]:
     if all(isinstance(result, list) for result in results):
         if len({len(result) for result in results}) > 1:
             return None, None
-        return [_mean(each) for each in zip(*results, strict=True)], None
+        return [_mean(entries) for entries in zip(*results, strict=True)], None
     if not all(isinstance(result, int | float) for result in results):
         return None, None
     from scipy.special import stdtrit  # Slow to import, and only sweeps need it.

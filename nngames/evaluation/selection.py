@@ -7,7 +7,7 @@ import numpy as np
 
 from nngames import solvers
 from nngames.chunks import map_chunks
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies
@@ -28,7 +28,7 @@ class _Labels(NamedTuple):
     payoff_dominant: _Criterion
 
 
-@drawn
+@html_repr
 def equilibrium_selection(concept: SolutionConcept, games: Games, priors: int = 0) -> Numbers:
     """The paper's two contingency tables, and how often the closest equilibrium is mixed.
 
@@ -61,9 +61,9 @@ def _label(priors: int, games: GameBatch, profile: Strategies) -> _Labels:
     else:
         traced = solvers.trace(games)
     chosen, risk = (solvers.closest(games, found, target) for target in (profile, traced))
-    each = np.arange(len(games))
+    game = np.arange(len(games))
     utilitarian, payoff_dominant = (
-        _Criterion(meets.max(-1), meets[each, chosen.slot], meets[each, risk.slot])
+        _Criterion(meets.max(-1), meets[game, chosen.slot], meets[game, risk.slot])
         for meets in (solvers.utilitarian(games, found), solvers.payoff_dominant(games, found))
     )
     mixed, risk_is_mixed = ~is_pure(chosen.profile), ~is_pure(risk.profile)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept
@@ -20,7 +20,7 @@ from nngames.games.shapes import as_shape, whole_number
 _PURE = 0.95  # A strategy counts as pure with this much weight on one action.
 
 
-@drawn
+@html_repr
 def interim_regret(
     concept: SolutionConcept, n_actions: Any, noise: float, signals: int = 2048, draws: int = 512
 ) -> Numbers:

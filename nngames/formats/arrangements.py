@@ -140,8 +140,8 @@ def _is_columns_payoffs(text: str, table: Table) -> bool:
     """Whether a heading such as "Bob's payoffs" names the column player alone."""
     said = headings.words(text)
     names = (name or f"Player {i}" for i, name in enumerate(table.players, 1))
-    each = zip(("row", "col"), names, strict=True)
-    named = [role in said or headings.words(name) <= said for role, name in each]
+    roles = zip(("row", "col"), names, strict=True)
+    named = [role in said or headings.words(name) <= said for role, name in roles]
     return named == [False, True] and len(said) < 8 and bool(said & {"payoff", "payoffs"})
 
 
@@ -209,9 +209,11 @@ def _check_matrix(grid: Grid, table: Table) -> None:
 
 def _in_twos(row: Row, width: int) -> bool:
     """Whether single spaces pair a row's numbers, where no minus sign has taken up a space."""
-    own = row.cells[-width:]
-    spaced = all(cell.glued for cell in own[1::2]) and not any(cell.glued for cell in own[2::2])
-    return spaced and not all(cell.text.startswith("-") for cell in own[1::2])
+    numbers = row.cells[-width:]
+    spaced = all(cell.glued for cell in numbers[1::2]) and not any(
+        cell.glued for cell in numbers[2::2]
+    )
+    return spaced and not all(cell.text.startswith("-") for cell in numbers[1::2])
 
 
 def _commas(grid: Grid, block: Block) -> list[str]:

@@ -197,10 +197,12 @@ def _from_json(text: str) -> Iterator[Choices]:
 def _both_roles(
     game: np.ndarray, counts: Sequence[Any], name: str, where: str
 ) -> Iterator[Choices]:
-    for seen, own in zip((game, np.asarray(swap_players(game))), counts, strict=True):
-        if len(own) != seen.shape[1] or not all(0 <= c < 10**9 and c.denominator == 1 for c in own):
+    for seen, tallies in zip((game, np.asarray(swap_players(game))), counts, strict=True):
+        if len(tallies) != seen.shape[1] or not all(
+            0 <= c < 10**9 and c.denominator == 1 for c in tallies
+        ):
             raise InputError(
                 f"{where}: Give each action one count of people: a whole number, not a share."
             )
-        if total := sum(own):
-            yield Choices(seen, np.array(own, float) / float(total), float(total), name)
+        if total := sum(tallies):
+            yield Choices(seen, np.array(tallies, float) / float(total), float(total), name)

@@ -46,8 +46,8 @@ def check_column_labels(
         vouched = numbers and (counted or as_the_rows)
     else:  # Among single numbers, a gap or a word where a row has its label makes it a row.
         bracketed = all(text.startswith(("(", "[")) for text in columns)
-        own = header.cells[-block.width :]
-        has_gap = len(columns) == block.width and not all(cell.text for cell in own)
+        heads = header.cells[-block.width :]
+        has_gap = len(columns) == block.width and not all(cell.text for cell in heads)
         labelled = not numbers and header.cells[0].start == 0 and header.cells[0].text == columns[0]
         is_row = has_gap or labelled or not header.trailing(1)
         vouched = block.size > 1 or bracketed or not is_row

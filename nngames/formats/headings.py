@@ -65,7 +65,7 @@ def owners(headings: Sequence[str], players: Sequence[str]) -> list[int] | None:
     initials = [{word[0] for word in name} for name in names]
     by_name = [[i for i in places if names[i] and names[i] <= head] for head in heads]
     if sorted(by_name) == [[i] for i in places]:
-        return [own for (own,) in by_name]
+        return [owner for (owner,) in by_name]
     if all(head in initials and heads.count(head) == 1 for head in heads) and all(heads):
         return list(map(initials.index, heads))
     if roles := _by_role(heads):
@@ -92,8 +92,8 @@ def words(text: str) -> set[str]:
 
 
 def _keys(texts: Sequence[str]) -> list[set[str]]:
-    each = list(map(words, texts))
-    return [own - set.intersection(*each) for own in each]
+    word_sets = list(map(words, texts))
+    return [key - set.intersection(*word_sets) for key in word_sets]
 
 
 def _by_role(keys: list[set[str]]) -> list[int] | None:

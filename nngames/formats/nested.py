@@ -76,7 +76,9 @@ def from_named(content: dict[str, Any]) -> Reading:
     n = len(payoffs)
     if isinstance(listed, dict):
         names, listed = names or list(listed), list(listed.values())
-    actions = [_labels(own) for own in listed] if len(_shape(listed)) > 1 else [_labels(listed)] * n
+    actions = (
+        [_labels(labels) for labels in listed] if len(_shape(listed)) > 1 else [_labels(listed)] * n
+    )
     if n > 2:
         return Reading(Game.from_payoffs(payoffs, actions, names, title))
     if len(actions) != 2:

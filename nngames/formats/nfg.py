@@ -131,7 +131,7 @@ def _for_gambit(game: Game) -> Game:
         game,
         title=game.title and mended(game.title),
         players=tuple(map(mended, game.players)),
-        actions=tuple(tuple(map(mended, own)) for own in game.actions),
+        actions=tuple(tuple(map(mended, labels)) for labels in game.actions),
     )
 
 
@@ -165,7 +165,7 @@ def to_nfg(game: Game) -> str:
 
     texts, game = _texts(game), _for_gambit(game)
     comment = "" if texts == _texts(game) else _ORIGINALS + quote(json.dumps(texts), " ,[]")
-    actions = " ".join(f"{{ {quoted(*own)} }}" for own in game.actions)
+    actions = " ".join(f"{{ {quoted(*labels)} }}" for labels in game.actions)
     runs = game.payoffs.T.reshape(-1, game.shape[0], len(game.shape))
     lines = [
         f"NFG 1 R {quoted(game.title)} {{ {quoted(*game.players)} }}",

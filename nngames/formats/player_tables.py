@@ -25,8 +25,8 @@ def tables_of_many(grid: Grid, n: int) -> Reading:
     blocks = find_blocks(dataclasses.replace(grid, rows=rows), n)
     tables = [part for table in read_tables(blocks) for part in _by_named_labels(table)]
     first, chosen = tables[0], _further_players(tables, n - 2)
-    profiles = list(zip(*(own for _, own in chosen), strict=True))
-    actions = [first.rows, first.columns, *(list(dict.fromkeys(own)) for _, own in chosen)]
+    profiles = list(zip(*(labels for _, labels in chosen), strict=True))
+    actions = [first.rows, first.columns, *(list(dict.fromkeys(labels)) for _, labels in chosen)]
     names = [*_axis_players(tables), *(name for name, _ in chosen)]
     if not len(set(profiles)) == len(profiles) == math.prod(map(len, actions[2:])):
         raise tables[-1].misfit(
@@ -37,14 +37,14 @@ def tables_of_many(grid: Grid, n: int) -> Reading:
     payoffs = np.moveaxis(stacked, 2, 0).reshape(n, *stacked.shape[:2], *map(len, actions[2:]))
 
     order, notes = _payoff_order(tables, names)
-    for name, own in zip(names[2:], actions[2:], strict=True):
-        notes += [f"Found tables for one action of {name} alone."] * (len(own) == 1)
+    for name, labels in zip(names[2:], actions[2:], strict=True):
+        notes += [f"Found tables for one action of {name} alone."] * (len(labels) == 1)
     title = grid.title or first.title
     game = Game.from_payoffs(
         payoffs.transpose(0, *(axis + 1 for axis in order)),
         [actions[i] for i in order],
         [names[i] for i in order],
-        "" if any(own in title for own in actions[2] if len(own) > 1) else title,
+        "" if any(labels in title for labels in actions[2] if len(labels) > 1) else title,
     )
     return Reading(game, (*first.notes, *notes))
 
@@ -64,13 +64,20 @@ def _by_named_labels(table: Table) -> Iterator[Table]:
     players, axes = list(table.players), [table.rows, table.columns]
     further = [""] * table.values.shape[1]
     for axis, labels in enumerate(axes):
-        each = [list(headings.choices(label).items()) for label in labels]
-        named = {tuple(player for player, _ in own) for own in each}
-        if len(named) == 1 and each[0] and numbered(each[0][0][0]) and (axis or not each[0][1:]):
-            players[axis], axes[axis] = each[0][0][0], [own[0][1] for own in each]
-            further = ["; ".join(map(": ".join, own[1:])) for own in each] if axis else further
+        all_picks = [list(headings.choices(label).items()) for label in labels]
+        named = {tuple(player for player, _ in picks) for picks in all_picks}
+        if (
+            len(named) == 1
+            and all_picks[0]
+            and numbered(all_picks[0][0][0])
+            and (axis or not all_picks[0][1:])
+        ):
+            players[axis], axes[axis] = all_picks[0][0][0], [picks[0][1] for picks in all_picks]
+            further = (
+                ["; ".join(map(": ".join, picks[1:])) for picks in all_picks] if axis else further
+            )
     for heading in dict.fromkeys(further):
-        kept = [j for j, own in enumerate(further) if own == heading]
+        kept = [j for j, picks in enumerate(further) if picks == heading]
         yield dataclasses.replace(
             table,
             values=table.values[:, kept],
@@ -111,42 +118,49 @@ def _further_players(tables: list[Table], count: int) -> Chosen:
 
 def _named(sides: list[list[Row]], count: int) -> Chosen:
     """From remarks such as "Player 3 plays Left", each of which holds until the next."""
-    each = [
+    by_table = [
         {k: v for row in rows[::-1] for k, v in headings.choices(row.remark).items()}
         for rows in sides
     ]
-    names = {numbered(name) or name.lower(): name for own in each[::-1] for name in own}
-    each = [{names[numbered(k) or k.lower()]: v for k, v in own.items()} for own in each]
-    held = list(itertools.accumulate(each, lambda before, own: before | own))
-    chosen = [(name, [own[name] for own in held]) for name in each[0]]
-    varying = [(name, own) for name, own in chosen if len(set(own)) > 1]
+    names = {numbered(name) or name.lower(): name for picks in by_table[::-1] for name in picks}
+    by_table = [
+        {names[numbered(k) or k.lower()]: v for k, v in picks.items()} for picks in by_table
+    ]
+    held = list(itertools.accumulate(by_table, lambda before, picks: before | picks))
+    chosen = [(name, [picks[name] for picks in held]) for name in by_table[0]]
+    varying = [(name, picks) for name, picks in chosen if len(set(picks)) > 1]
     if len(varying) < count:  # Some have one action, which every table must then repeat.
-        varying = [(name, own) for name, own in chosen if all(name in own for own in each)]
-    is_own = all(any(name in own for name, _ in varying) for own in each)
+        varying = [
+            (name, picks) for name, picks in chosen if all(name in picks for picks in by_table)
+        ]
+    is_own = all(any(name in picks for name, _ in varying) for picks in by_table)
     return varying if len(varying) == count and is_own else []
 
 
 def _unnamed(sides: list[list[Row]], count: int) -> Chosen:
     """From the nearest text that each table has, such as "Left", "Firm 3 enters" or "(In, Up)"."""
-    each = (_as_actions(texts, count) for texts in headings.in_the_same_place(sides))
-    return next(filter(None, each), [])
+    fits = (_as_actions(texts, count) for texts in headings.in_the_same_place(sides))
+    return next(filter(None, fits), [])
 
 
 def _as_actions(texts: list[str], count: int) -> Chosen:
     parts = [re.split(" ?[,;] ?", text.strip("()")) if count > 1 else [text] for text in texts]
-    if len(set(texts)) < max(len(texts), 2) or {len(own) for own in parts} != {count}:
+    if len(set(texts)) < max(len(texts), 2) or {len(labels) for labels in parts} != {count}:
         return []
-    chosen = [_what_varies(list(own), count + 2) for own in zip(*parts, strict=True)]
-    sizes = [len(action.split()) for _, own in chosen for action in own]
+    chosen = [_what_varies(list(labels), count + 2) for labels in zip(*parts, strict=True)]
+    sizes = [len(action.split()) for _, labels in chosen for action in labels]
     is_name = min(sizes) > 0 and max(sizes) <= min(_MOST_WORDS, min(sizes) + 2)
-    prose = any(re.search(r"\\|\s.*[.?]$", action) for _, own in chosen for action in own)
+    prose = any(re.search(r"\\|\s.*[.?]$", action) for _, labels in chosen for action in labels)
     return chosen if is_name and not prose else []
 
 
 def _what_varies(texts: list[str], n: int) -> tuple[str, list[str]]:
     """The player that texts name in the words that they share, and the rest of each."""
-    each = [re.findall(r"\w+|\W", text) for text in texts]
-    before, after = "".join(_shared(each)), "".join(_shared([own[::-1] for own in each])[::-1])
+    token_lists = [re.findall(r"\w+|\W", text) for text in texts]
+    before, after = (
+        "".join(_shared(token_lists)),
+        "".join(_shared([tokens[::-1] for tokens in token_lists])[::-1]),
+    )
     varied = [text[len(before) : len(text) - len(after)].strip() for text in texts]
     if "(" in before and (before + after).count(",") == n - 1:  # A profile, as in (·, ·, Left).
         return f"Player {before.count(',') + 1}", varied
@@ -155,22 +169,22 @@ def _what_varies(texts: list[str], n: int) -> tuple[str, list[str]]:
     return "", varied if len(f"{before} {after}".split()) > 2 else [t.rstrip(":") for t in texts]
 
 
-def _shared(each: list[list[str]]) -> list[str]:
+def _shared(token_lists: list[list[str]]) -> list[str]:
     """The words that all start with."""
-    alike = itertools.takewhile(lambda words: len(set(words)) == 1, zip(*each, strict=False))
+    alike = itertools.takewhile(lambda words: len(set(words)) == 1, zip(*token_lists, strict=False))
     return [words[0] for words in alike]
 
 
 def _unevenness(chosen: Chosen) -> int:
-    return sum(len({len(action.split()) for action in own}) for _, own in chosen)
+    return sum(len({len(action.split()) for action in labels}) for _, labels in chosen)
 
 
 def _axis_players(tables: list[Table]) -> list[str]:
     """The names of the rows' and the columns' players. A text that varies is an action instead."""
     first = tables[0].players
-    each = [first if table.players == first[::-1] else table.players for table in tables]
-    names = [set(own) - {""} for own in zip(*each, strict=True)]
-    return [own.pop() if len(own) == 1 else "" for own in names]
+    pairs = [first if table.players == first[::-1] else table.players for table in tables]
+    names = [set(seen) - {""} for seen in zip(*pairs, strict=True)]
+    return [seen.pop() if len(seen) == 1 else "" for seen in names]
 
 
 def _payoff_order(tables: list[Table], names: list[str]) -> tuple[list[int], list[str]]:

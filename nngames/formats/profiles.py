@@ -73,15 +73,17 @@ def _actions_first(rows: list[Row]) -> list[Row]:
         payoffs, others = is_payoff.count(True), is_payoff.count(False)
         if min(payoffs, others) < 2 or not rows[at + 1 :]:
             continue
-        lines = [[cell.text for cell in joined(own.cells)] for own in rows[at:]]
+        lines = [[cell.text for cell in joined(below.cells)] for below in rows[at:]]
         if not row.cells[0].text and cells.counts_up([line[0] for line in lines[1:]]):
             lines[1:] = [line[1:] for line in lines[1:]]  # As pandas and R write them.
         if any(len(line) != len(is_payoff) for line in lines):
             break
         if payoffs == others:
             order = np.argsort(is_payoff, kind="stable")
-            each = zip(rows[at:], lines, strict=True)
-            return rows[:at] + [row_of(r.line, (line[i] for i in order)) for r, line in each]
+            numbered_lines = zip(rows[at:], lines, strict=True)
+            return rows[:at] + [
+                row_of(r.line, (line[i] for i in order)) for r, line in numbered_lines
+            ]
         if not cells.payoffs(lines[-1][1]):
             raise InputError(
                 f"Line {row.line}: {payoffs} headings name payoffs, and {others} do not. Give each "
@@ -98,9 +100,9 @@ def _owners(grid: Grid, header: Row, heads: list[str], names: list[str]) -> list
     if stated := headings.stated_order(remarks, names):
         return stated
     order = _numbered_order(names)
-    for head, own in zip(heads if heads[1:] else (), order, strict=False):
+    for head, owner in zip(heads if heads[1:] else (), order, strict=False):
         named = [i for i, name in enumerate(names) if headings.words(name) <= headings.words(head)]
-        if named and own not in named:
+        if named and owner not in named:
             raise InputError(
                 f"Line {header.line}: Cannot tell whose payoffs each column holds. Name its "
                 f"player in each heading, as in 'Payoff of {names[0]}'."
@@ -118,11 +120,11 @@ def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
     """Whether lines are profiles by their form alone: each player's actions vary and recur."""
     actions, count = _actions(body), len({line.actions for line in body})
     missing = math.prod(map(len, actions)) - count
-    if not all(1 < len(own) < len(body) for own in actions):
+    if not all(1 < len(labels) < len(body) for labels in actions):
         return False
     if any(cell.payoffs[1:] for line in body for cell in line.payoffs[:-1]):
         return False  # Pairs that a spreadsheet has damaged look the same as decimal commas.
-    numeric = [all(map(cells.payoffs, own)) for own in actions]
+    numeric = [all(map(cells.payoffs, labels)) for labels in actions]
     if all(numeric) and not heads and not any(line.looseness == 1 for line in body):
         if not missing and count == len(body):
             raise InputError(
@@ -135,7 +137,9 @@ def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
 
 
 def _actions(body: list[_Line]) -> list[list[str]]:
-    return [list(dict.fromkeys(own)) for own in zip(*(line.actions for line in body), strict=True)]
+    return [
+        list(dict.fromkeys(column)) for column in zip(*(line.actions for line in body), strict=True)
+    ]
 
 
 def _headings(row: Row, model: _Line) -> list[str]:
@@ -188,7 +192,7 @@ def _is_one_number(cell: Cell) -> bool:
 
 
 def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
-    places = [{action: i for i, action in enumerate(own)} for own in actions]
+    places = [{action: i for i, action in enumerate(labels)} for labels in actions]
     table = np.full((*map(len, actions), len(actions)), None, object)
     for row, profile, payoffs, _ in body:
         at = tuple(place[action] for place, action in zip(places, profile, strict=True))
@@ -201,7 +205,7 @@ def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
         table[at] = row.values(payoffs[0])
     for at in np.ndindex(table.shape[:-1]):
         if table[at][0] is None:
-            profile = tuple(own[i] for own, i in zip(actions, at, strict=True))
+            profile = tuple(labels[i] for labels, i in zip(actions, at, strict=True))
             raise InputError(
                 f"Line {body[-1].row.line}: The profile {', '.join(profile)} is missing. "
                 "Add it, or correct an action's spelling."

@@ -29,7 +29,7 @@ def one_below_the_other(grid: Grid, size: int) -> Grid:
     is_payoffs = [row.trailing(size) > 0 for row in grid.rows]
     for left, right in itertools.pairwise([0, *cuts, math.inf]):
         parts = [
-            _between(r, left, right, own) for r, own in zip(grid.rows, is_payoffs, strict=True)
+            _between(r, left, right, held) for r, held in zip(grid.rows, is_payoffs, strict=True)
         ]
         shift = min((cell.start for part in parts for cell in part if cell.text), default=0)
         first = next((c for c in _between(body[-1], left, right, True) if c.text), model[0])
@@ -42,9 +42,9 @@ def one_below_the_other(grid: Grid, size: int) -> Grid:
             cells = [cell._replace(start=cell.start - shift) for cell in kept]
             if shares_labels and cells and any(is_payoffs[i : i + 2]):
                 cells[:0] = _between(row, 0, cuts[0], True)[: -len(cells)]
-            own = {cell.text for cell in part if cell.text and cell.start >= model[0].start}
-            if len(own) == 1 and not is_payoffs[i] and MENTION.fullmatch(row.cells[0].text):
-                row, cells = Row(row.line, remark=f"{row.cells[0].text}: {own.pop()}"), []
+            held = {cell.text for cell in part if cell.text and cell.start >= model[0].start}
+            if len(held) == 1 and not is_payoffs[i] and MENTION.fullmatch(row.cells[0].text):
+                row, cells = Row(row.line, remark=f"{row.cells[0].text}: {held.pop()}"), []
             rows.append(row._replace(cells=cells))
         rows.append(Row(0))
     return dataclasses.replace(grid, rows=rows)

@@ -18,7 +18,7 @@ from nngames.formats.grid import (
     joined,
 )
 from nngames.formats.labels import column_labels, row_labels
-from nngames.formats.numeric import with_numeric_labels
+from nngames.formats.numeric_labels import with_numeric_labels
 from nngames.games.names import seats
 
 _OWN = (OWN_CAPTION, ROW_PLAYER, COLUMN_PLAYER)
@@ -113,7 +113,7 @@ def in_order_of(first: Table, other: Table) -> np.ndarray:
                 raise other.misfit("The tables' labels differ. Label them alike.")
             values = values.take([theirs.index(name) for name in mine], axis)
     if values.shape != first.values.shape:
-        sizes = ("{}×{}".format(*each.shape) for each in (values, first.values))
+        sizes = ("{}×{}".format(*array.shape) for array in (values, first.values))
         raise other.misfit(
             "This table is {} and the first is {}. ".format(*sizes)
             + "Index all by [row action, column action]."

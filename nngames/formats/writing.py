@@ -12,8 +12,8 @@ import numpy as np
 from nngames import storage
 from nngames.errors import InputError, check_name
 from nngames.formats.nfg import to_nfg
-from nngames.games.foreign import as_game
 from nngames.games.game import Game
+from nngames.games.interop import as_game
 
 
 def write_nfg(game: Any, path: storage.PathLike) -> None:
@@ -42,11 +42,11 @@ def to_json_fields(game: Game) -> dict[str, Any]:
 
 
 def _profiles(game: Game, separator: str) -> str:
-    if any(len(set(own)) < len(own) for own in game.actions):
+    if any(len(set(labels)) < len(labels) for labels in game.actions):
         raise InputError("One profile to a line needs distinct labels. Write .nfg or .json.")
     lines = [list(map(_as_text, [*game.players, *(f"Payoff of {p}" for p in game.players)]))]
     for cell in np.ndindex(game.shape):
-        actions = (_as_text(own[i]) for own, i in zip(game.actions, cell, strict=True))
+        actions = (_as_text(labels[i]) for labels, i in zip(game.actions, cell, strict=True))
         lines.append([*actions, *map(_number, game.payoffs[:, *cell])])
     return "".join(separator.join(line) + "\n" for line in lines)
 

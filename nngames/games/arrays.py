@@ -82,8 +82,8 @@ class GameBatch:
         if player == 0:
             return self
         n = self.n_players
-        each = rotated(tuple(self.payoffs_of(i) for i in range(n)), player)
-        return stack_players(_rotate_axes(payoffs, n, player) for payoffs in each)
+        tables = rotated(tuple(self.payoffs_of(i) for i in range(n)), player)
+        return stack_players(_rotate_axes(payoffs, n, player) for payoffs in tables)
 
 
 Games: TypeAlias = Array | GameBatch
@@ -95,7 +95,7 @@ def namespace(*arrays: Any) -> Any:
     return jnp if any(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(arrays)) else np
 
 
-def is_traced(*arrays: Any) -> bool:
+def is_jax_tracer(*arrays: Any) -> bool:
     """Whether any of the arrays is a placeholder under `jit`, `vmap` or `grad`."""
     return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(arrays))
 
@@ -105,27 +105,27 @@ def batched(games: Games) -> GameBatch:
     return games if isinstance(games, GameBatch) else GameBatch(games, 2)
 
 
-def plainest(games: Games) -> Games:
+def unwrap_bimatrix(games: Games) -> Games:
     """Games as users get them: an array if there are two players."""
     return games.payoffs if isinstance(games, GameBatch) and games.n_players == 2 else games
 
 
-def stack_players(each: Iterable[Array]) -> GameBatch:
+def stack_players(tables: Iterable[Array]) -> GameBatch:
     """Games from each player's payoffs `[..., a1, …, aN]`."""
-    payoffs = list(each)
+    payoffs = list(tables)
     return GameBatch(namespace(payoffs).stack(payoffs, axis=-len(payoffs) - 1), len(payoffs))
 
 
-def from_own_first(each: Iterable[Array]) -> GameBatch:
+def from_own_first(tables: Iterable[Array]) -> GameBatch:
     """The inverse of `GameBatch.own_first`, for all players."""
-    payoffs = list(each)
-    return stack_players(_rotate_axes(own, len(payoffs), -i) for i, own in enumerate(payoffs))
+    payoffs = list(tables)
+    return stack_players(_rotate_axes(table, len(payoffs), -i) for i, table in enumerate(payoffs))
 
 
 def make_profile(strategies: Iterable[Array]) -> Strategies:
     """A tuple of the strategies, which for two players is a `Profile`."""
-    each = tuple(strategies)
-    return Profile(*each) if len(each) == 2 else each
+    profile = tuple(strategies)
+    return Profile(*profile) if len(profile) == 2 else profile
 
 
 def swap_players(games: Games) -> Games:
@@ -147,10 +147,10 @@ def views(games: Games) -> Any:
     An array of square games gives one array, `[player, ..., 2, n, n]`. Other games give a tuple.
     """
     batch = batched(games)
-    each = tuple(view(batch.seen_by(player)) for player in range(batch.n_players))
+    by_player = tuple(view(batch.seen_by(player)) for player in range(batch.n_players))
     if isinstance(games, GameBatch) or not is_square(batch.actions):
-        return each
-    return namespace(games).stack([stack_players(seen).payoffs for seen in each])
+        return by_player
+    return namespace(games).stack([stack_players(seen).payoffs for seen in by_player])
 
 
 def uniform_play(games: Games) -> Strategies:
@@ -171,8 +171,8 @@ def distance(first: Strategies, second: Strategies) -> Array:
 
 def largest(arrays: Iterable[Array]) -> Array:
     """The elementwise maximum."""
-    each = list(arrays)
-    return functools.reduce(namespace(each).maximum, each)
+    listed = list(arrays)
+    return functools.reduce(namespace(listed).maximum, listed)
 
 
 def _rotate_axes(payoffs: Array, n_players: int, player: int) -> Array:

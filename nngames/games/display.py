@@ -62,15 +62,18 @@ def _tables(
     cell: Callable[[Iterator[str]], str],
     number: Callable[[Fraction], str],
 ) -> Iterator[tuple[str, list[list[str]]]]:
-    names, actions = list(map(text, game.players)), [list(map(text, own)) for own in game.actions]
+    names, actions = (
+        list(map(text, game.players)),
+        [list(map(text, labels)) for labels in game.actions],
+    )
     for further in np.ndindex(game.shape[2:]):
-        each = zip(names[2:], actions[2:], further, strict=True)
+        chosen = zip(names[2:], actions[2:], further, strict=True)
         cells = np.moveaxis(game.payoffs[..., *further], 0, -1)
         rows = [
             [label, *(cell(map(number, payoffs)) for payoffs in row)]
             for label, row in zip(actions[0], cells, strict=True)
         ]
-        heading = "; ".join(f"{name}: {own[i]}" for name, own, i in each)
+        heading = "; ".join(f"{name}: {labels[i]}" for name, labels, i in chosen)
         yield heading, [[" \\ ".join(names[:2]), *actions[1]], *rows]
 
 

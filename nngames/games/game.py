@@ -88,10 +88,11 @@ class Game:
         title: str = "",
     ) -> "Game":
         """For any number of players, from `payoffs [N, a1, …, aN]`."""
-        each = _items(payoffs) or []
-        check_shape((1,) * len(each))
+        tables = _items(payoffs) or []
+        check_shape((1,) * len(tables))
         tensors = [
-            _tensor(f"player {i}'s payoffs", own, len(each)) for i, own in enumerate(each, 1)
+            _tensor(f"player {i}'s payoffs", table, len(tables))
+            for i, table in enumerate(tables, 1)
         ]
         if len({tensor.shape for tensor in tensors}) > 1:
             raise InputError("The players' payoffs differ in shape. Index all as [a1, …, aN].")
@@ -108,8 +109,8 @@ class Game:
         if len(given) != len(shape):
             raise InputError(f"Give a list of labels for each of the {len(shape)} players.")
         labels = (
-            _labels(own, map(str, range(1, count + 1)), f"{role} has {count} actions")
-            for own, count, role in zip(given, shape, roles, strict=True)
+            _labels(given_labels, map(str, range(1, count + 1)), f"{role} has {count} actions")
+            for given_labels, count, role in zip(given, shape, roles, strict=True)
         )
         names = _labels(players, roles, f"The game has {len(shape)} players")
         return cls(payoffs, tuple(labels), names, str(title))

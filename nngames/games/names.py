@@ -26,7 +26,7 @@ def seats(names: Sequence[str]) -> list[int]:
 
     Numbers count only among players of one kind: "Buyer 1" need not come before "Seller".
     """
-    found = {i: own for i, name in enumerate(names) if (own := numbered(name))}
+    found = {i: number_of for i, name in enumerate(names) if (number_of := numbered(name))}
     kinds = {kind for kind, _ in found.values()} - {""}
     lowest = min((1, *(number for _, number in found.values())))
     taken = {i: number - lowest for i, (_, number) in found.items()}

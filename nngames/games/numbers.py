@@ -59,7 +59,7 @@ def to_fraction(value: object) -> Fraction:
     )
 
 
-def as_typed(games: np.ndarray) -> np.ndarray:
+def with_exact_decimals(games: np.ndarray) -> np.ndarray:
     """`games [count, ...]`, in float64 if some are float32 roundings of decimals such as 0.1.
 
     Those get the decimals' values, so that 0.1 + 0.2 ties with 0.3. Up to six digits count.

@@ -17,29 +17,30 @@ from nngames.games.arrays import (
     Games,
     Strategies,
     batched,
-    is_traced,
+    is_jax_tracer,
     largest,
     namespace,
 )
-from nngames.games.intake import as_batch, as_profile
+from nngames.games.coercion import as_batch, as_profile
 from nngames.games.shapes import rotated
 from nngames.games.transforms import in_unit_range
 
 _SLACK = 2e-3  # How far from 1 a strategy may sum: thirds typed to three digits pass.
 
 
-def action_payoffs(own: Array, *others: Array) -> Array:
+def action_payoffs(payoffs: Array, *others: Array) -> Array:
     """The payoff of each own action, from payoffs indexed own action first."""
     for left, strategy in reversed(list(enumerate(others, 1))):
-        own = (own * strategy[(..., *(None,) * left, slice(None))]).sum(-1)
-    return own
+        payoffs = (payoffs * strategy[(..., *(None,) * left, slice(None))]).sum(-1)
+    return payoffs
 
 
 def payoffs_against(games: Games, profile: Strategies) -> tuple[Array, ...]:
     """For each player, the payoff of each of its actions against the others' strategies."""
-    batch, each = batched(games), tuple(profile)
+    batch, strategies = batched(games), tuple(profile)
     return tuple(
-        action_payoffs(batch.own_first(i), *rotated(each, i)[1:]) for i in range(batch.n_players)
+        action_payoffs(batch.own_first(i), *rotated(strategies, i)[1:])
+        for i in range(batch.n_players)
     )
 
 
@@ -66,7 +67,7 @@ def max_regret(games: Any, profile: Any) -> Array:
     """
     batch = as_batch(games)
     arrays = (batch, as_profile(profile, batch))
-    if not is_traced(arrays) and any(a.dtype == np.float64 for a in jax.tree.leaves(arrays)):
+    if not is_jax_tracer(arrays) and any(a.dtype == np.float64 for a in jax.tree.leaves(arrays)):
         return _max_regret(*jax.tree.map(lambda a: np.asarray(a, np.float64), arrays))[()]
     return _compiled_max_regret(*arrays)
 
@@ -83,8 +84,8 @@ _compiled_max_regret = jax.jit(_max_regret)
 def pure_equilibria(games: Any) -> Array:
     """Which cells are Nash equilibria, `[..., a1, …, aN]`."""
     batch = as_batch(games)
-    each = ((batch.payoffs_of(i), axis) for i, axis in enumerate(batch.cell_axes))
-    return functools.reduce(operator.and_, (p == p.max(axis, keepdims=True) for p, axis in each))
+    tables = ((batch.payoffs_of(i), axis) for i, axis in enumerate(batch.cell_axes))
+    return functools.reduce(operator.and_, (p == p.max(axis, keepdims=True) for p, axis in tables))
 
 
 def count_pure(games: Games) -> Array:

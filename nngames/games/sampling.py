@@ -15,9 +15,24 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.errors import InputError, check_name
-from nngames.games.arrays import Array, GameBatch, Games, from_own_first, plainest, view, views
-from nngames.games.intake import as_key
-from nngames.games.shapes import Shape, as_shape, is_cube, is_square, shape_name, whole_number
+from nngames.games.arrays import (
+    Array,
+    GameBatch,
+    Games,
+    from_own_first,
+    unwrap_bimatrix,
+    view,
+    views,
+)
+from nngames.games.coercion import as_key
+from nngames.games.shapes import (
+    Shape,
+    as_shape,
+    equal_action_counts,
+    is_square,
+    shape_name,
+    whole_number,
+)
 from nngames.games.transforms import strategic_part, to_sphere, to_unit_scale
 
 Size = int | Shape
@@ -74,8 +89,8 @@ def strategic(key: jax.Array, count: int, size: Size) -> Array:
     """Uniform on the strategic subspace, which holds one game of each best-reply class."""
     shape = as_shape(size)
     games = GameBatch(uniform(key, count, size), len(shape))
-    each = map(games.payoffs_of, range(len(shape))) if is_cube(shape) else view(games)
-    return from_own_first(strategic_part(own, len(shape)) for own in each).payoffs
+    tables = map(games.payoffs_of, range(len(shape))) if equal_action_counts(shape) else view(games)
+    return from_own_first(strategic_part(payoffs, len(shape)) for payoffs in tables).payoffs
 
 
 def non_uniform(key: jax.Array, count: int, size: Size) -> Array:
@@ -103,15 +118,15 @@ def zero_sum(key: jax.Array, count: int, size: Size) -> Array:
 def symmetric(key: jax.Array, count: int, size: Size) -> Array:
     """Games that look the same to every player. For two players, uniform on B = Aᵀ."""
     shape = as_shape(size)
-    if not is_cube(shape):
+    if not equal_action_counts(shape):
         raise InputError(
             f"The sampler symmetric needs equally many actions for all, unlike {shape_name(shape)}."
         )
-    own = uniform(key, count, size)[:, 0]
+    payoffs = uniform(key, count, size)[:, 0]
     if len(shape) > 2:  # It must not matter which of the others takes which action.
         mine, *others = np.indices(shape)
-        own = to_sphere(own[:, mine, *np.sort(others, axis=0)], len(shape))
-    return from_own_first([own] * len(shape)).payoffs
+        payoffs = to_sphere(payoffs[:, mine, *np.sort(others, axis=0)], len(shape))
+    return from_own_first([payoffs] * len(shape)).payoffs
 
 
 def _inner_products(name: str, games: Array) -> Array:
@@ -159,7 +174,7 @@ def sample_games(
         raise InputError("Give either a number of actions or a shape, as in 3 or (2, 2, 2).")
     shape = as_shape(n_actions if shape is None else shape)
     count = whole_number("The count of games", count, 0)
-    return plainest(_sample(as_key(key), count, shape, SAMPLERS[sampler]))
+    return unwrap_bimatrix(_sample(as_key(key), count, shape, SAMPLERS[sampler]))
 
 
 def draw(sampler: Sampler, key: jax.Array, count: int, shape: Shape) -> GameBatch:

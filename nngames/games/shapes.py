@@ -18,14 +18,14 @@ def shape_name(shape: Shape, times: str = "x") -> str:
     return times.join(map(str, shape))
 
 
-def is_cube(shape: Shape) -> bool:
+def equal_action_counts(shape: Shape) -> bool:
     """Whether all players have the same number of actions."""
     return len(set(shape)) == 1
 
 
 def is_square(shape: Shape) -> bool:
     """Whether the game is one of the paper's: two players with equally many actions."""
-    return len(shape) == 2 and is_cube(shape)
+    return len(shape) == 2 and equal_action_counts(shape)
 
 
 def rotated(items: tuple[Any, ...], player: int) -> tuple[Any, ...]:

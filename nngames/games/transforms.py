@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from nngames.games.arrays import Array, GameBatch, Games, namespace, plainest
-from nngames.games.intake import as_batch
+from nngames.games.arrays import Array, GameBatch, Games, namespace, unwrap_bimatrix
+from nngames.games.coercion import as_batch
 
 
-def shrink_huge(payoffs: Array, rank: int = 2) -> Array:
+def rescale_if_huge(payoffs: Array, rank: int = 2) -> Array:
     """Scales down, exactly, payoffs whose range or its reciprocal might not be a float."""
     xp = namespace(payoffs)
     huge = xp.abs(payoffs).max(_cells(rank), keepdims=True) > 2.0**100
@@ -15,7 +15,7 @@ def shrink_huge(payoffs: Array, rank: int = 2) -> Array:
 
 def to_unit_range(payoffs: Array, rank: int = 2) -> Array:
     """Maps payoffs affinely onto [0, 1], and constant ones to zero. It never overflows."""
-    payoffs = shrink_huge(payoffs, rank)
+    payoffs = rescale_if_huge(payoffs, rank)
     shifted = payoffs - payoffs.min(_cells(rank), keepdims=True)
     span = shifted.max(_cells(rank), keepdims=True)
     return shifted / namespace(span).where(span > 0, span, 1)
@@ -41,20 +41,20 @@ def normalise(games: Any) -> Games:
     """The equivalent games in the paper's space: each player's payoffs have mean 0, variance 1."""
     batch = in_unit_range(as_batch(games))
     batch = batch.with_payoffs(to_sphere(batch.payoffs, batch.n_players))
-    return batch if isinstance(games, GameBatch) else plainest(batch)
+    return batch if isinstance(games, GameBatch) else unwrap_bimatrix(batch)
 
 
-def centred(own: Array, rank: int = 2) -> Array:
+def centred(payoffs: Array, rank: int = 2) -> Array:
     """Payoffs, indexed own action first, less their mean against each profile of the others."""
     # Subtracting one action's first makes the payoffs of an indifferent player exactly zero.
     first: Any = (..., slice(1), *(slice(None),) * (rank - 1))
-    own = own - own[first]
-    return own - own.mean(-rank, keepdims=True)
+    payoffs = payoffs - payoffs[first]
+    return payoffs - payoffs.mean(-rank, keepdims=True)
 
 
-def strategic_part(own: Array, rank: int = 2) -> Array:
+def strategic_part(payoffs: Array, rank: int = 2) -> Array:
     """The representative of each best-reply class, for payoffs indexed own action first."""
-    return to_unit_scale(centred(own, rank), rank)
+    return to_unit_scale(centred(payoffs, rank), rank)
 
 
 def _cells(rank: int) -> tuple[int, ...]:

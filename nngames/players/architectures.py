@@ -13,7 +13,7 @@ import jax.numpy as jnp
 
 from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch
-from nngames.games.shapes import Shape, is_cube, rotated, shape_name
+from nngames.games.shapes import Shape, equal_action_counts, rotated, shape_name
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import NETWORKS, FirstPlayerLogits
 from nngames.players.rounds import forward_flops
@@ -95,7 +95,7 @@ class _OneShape(Architecture):
                 f"network.name={self.settings.name} plays one shape, and shapes is "
                 f"{','.join(map(shape_name, shapes))}. Give one shape, or start from --config=any."
             )
-        if self.settings.shared and not is_cube(shapes[0]):
+        if self.settings.shared and not equal_action_counts(shapes[0]):
             raise InputError(
                 "network.shared needs equally many actions for all players, unlike "
                 f"{shape_name(shapes[0])}. Set it to False, or start from --config=joint_any."

@@ -13,7 +13,7 @@ import jax
 import jax.numpy as jnp
 
 from nngames.games.arrays import Array, GameBatch, from_own_first, view
-from nngames.games.shapes import is_cube, rotated
+from nngames.games.shapes import equal_action_counts, rotated
 from nngames.games.transforms import centred, strategic_part, to_unit_range
 
 Encoder = Callable[[GameBatch], tuple[Array, Array | None]]
@@ -38,14 +38,14 @@ def canonical(game: GameBatch) -> tuple[Array, Array]:
     mean payoff. Equivariance and best-reply invariance then hold by construction. Actions that
     only their labels tell apart, as in rock-paper-scissors, share their outputs equally.
     """
-    each, outputs = _sorted(game, _strategic)
-    return _joined(each), outputs
+    tables, outputs = _sorted(game, _strategic)
+    return _joined(tables), outputs
 
 
 def unscaled(game: GameBatch) -> tuple[Array, Array]:
     """`canonical` without the rescaling: the scale of a noisy signal is information."""
-    each, outputs = _sorted(game, centred)
-    return _joined(each), outputs
+    tables, outputs = _sorted(game, centred)
+    return _joined(tables), outputs
 
 
 def shortfalls(game: GameBatch) -> tuple[Array, Array]:
@@ -53,10 +53,10 @@ def shortfalls(game: GameBatch) -> tuple[Array, Array]:
 
     A last block is large in the cells where all players' shortfalls are small.
     """
-    each, outputs = _sorted(game, _strategic)
-    gaps = [own.max(0, keepdims=True) - own for own in each]
+    tables, outputs = _sorted(game, _strategic)
+    gaps = [payoffs.max(0, keepdims=True) - payoffs for payoffs in tables]
     nearly_stable = 2 * jnp.exp(-4 * from_own_first(gaps).payoffs.max(0))
-    return _joined([*each, _joined(gaps) - 1, nearly_stable]), outputs
+    return _joined([*tables, _joined(gaps) - 1, nearly_stable]), outputs
 
 
 def _joined(blocks: Sequence[Array]) -> Array:
@@ -65,42 +65,44 @@ def _joined(blocks: Sequence[Array]) -> Array:
     return jnp.concatenate([block.ravel() for block in blocks])
 
 
-def _strategic(own: Array, rank: int) -> Array:
-    return strategic_part(to_unit_range(own, rank), rank)
+def _strategic(payoffs: Array, rank: int) -> Array:
+    return strategic_part(to_unit_range(payoffs, rank), rank)
 
 
 def _sorted(game: GameBatch, reduce: Callable[[Array, int], Array]) -> tuple[Any, Array]:
     """The view of the game, reduced and with all actions sorted, and the mask of outputs."""
     n = game.n_players
-    for_each = functools.partial(_for_each, is_cube(game.actions))
-    own = for_each(lambda payoffs: reduce(payoffs, n), view(game))
-    keys = for_each(_sort_keys, *(_from(own, player) for player in range(n)))
+    for_each = functools.partial(_for_each, equal_action_counts(game.actions))
+    reduced = for_each(lambda payoffs: reduce(payoffs, n), view(game))
+    keys = for_each(_sort_keys, *(_from(reduced, player) for player in range(n)))
     orders = for_each(_order, keys)
     outputs = abs(keys[0][:, None] - keys[0][orders[0]]) <= _TIE
     for_axes = [_from(orders, player) for player in range(n)]
-    return for_each(lambda payoffs, *each: payoffs[jnp.ix_(*each)], own, *for_axes), outputs
+    return for_each(
+        lambda payoffs, *indices: payoffs[jnp.ix_(*indices)], reduced, *for_axes
+    ), outputs
 
 
-def _for_each(stackable: bool, function: Callable[..., Array], *each: Any) -> Any:
+def _for_each(stackable: bool, function: Callable[..., Array], *by_player: Any) -> Any:
     """Maps over the players, as one operation on stacked arrays if they have one shape."""
     if stackable:
-        return jax.vmap(function)(*map(jnp.asarray, each))
-    return list(map(function, *each))
+        return jax.vmap(function)(*map(jnp.asarray, by_player))
+    return list(map(function, *by_player))
 
 
-def _from(each: Any, shift: int) -> Any:
+def _from(by_player: Any, shift: int) -> Any:
     """For each player, the item of the player `shift` places on."""
-    if isinstance(each, list) or not shift:
-        return rotated(tuple(each), shift) if shift else each
-    return each[::-1] if len(each) == 2 else jnp.roll(each, -shift, 0)
+    if isinstance(by_player, list) or not shift:
+        return rotated(tuple(by_player), shift) if shift else by_player
+    return by_player[::-1] if len(by_player) == 2 else jnp.roll(by_player, -shift, 0)
 
 
-def _sort_keys(own: Array, *others: Array) -> Array:
+def _sort_keys(payoffs: Array, *others: Array) -> Array:
     """Each action's mean payoff. Small terms that ignore labels split the ties of typed games."""
-    axes = tuple(range(own.ndim))
+    axes = tuple(range(payoffs.ndim))
     other = sum(theirs.transpose(rotated(axes, -i)) for i, theirs in enumerate(others, 1))
-    tie_breaker = own**2 + 0.61 * own**3 + 0.37 * other**2 + 0.23 * own * other
-    return (own + 1e-3 * tie_breaker).mean(axes[1:])
+    tie_breaker = payoffs**2 + 0.61 * payoffs**3 + 0.37 * other**2 + 0.23 * payoffs * other
+    return (payoffs + 1e-3 * tie_breaker).mean(axes[1:])
 
 
 def _order(keys: Array) -> Array:

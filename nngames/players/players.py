@@ -11,7 +11,7 @@ import numpy as np
 
 from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch, Strategies, make_profile
-from nngames.games.intake import as_batch
+from nngames.games.coercion import as_batch
 from nngames.games.shapes import Shape, shape_name, whole_number
 from nngames.games.transforms import in_unit_range
 from nngames.players import networks
@@ -92,13 +92,13 @@ def play(network: NetworkSettings, params: tuple[Params, ...], games: GameBatch)
 
     size = _chunk_size(network, games.actions)
     if len(flat) <= size:
-        each = play_chunk(flat)
+        strategies = play_chunk(flat)
     else:
         padded = jnp.pad(flat, [(0, -len(flat) % size)] + [(0, 0)] * (flat.ndim - 1))
         # Under `grad`, a chunk's activations are computed again rather than kept.
         chunks = jax.lax.map(jax.checkpoint(play_chunk), padded.reshape(-1, size, *flat.shape[1:]))
-        each = [x.reshape(-1, x.shape[-1])[: len(flat)] for x in chunks]
-    return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in each)
+        strategies = [x.reshape(-1, x.shape[-1])[: len(flat)] for x in chunks]
+    return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in strategies)
 
 
 def _chunk_size(network: NetworkSettings, shape: Shape) -> int:

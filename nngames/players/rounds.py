@@ -19,7 +19,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.games.arrays import GameBatch, view
-from nngames.games.shapes import Shape, is_cube, rotated
+from nngames.games.shapes import Shape, equal_action_counts, rotated
 from nngames.games.transforms import strategic_part, to_unit_range
 from nngames.players.layers import ACTIVATIONS, NetworkSettings, fan_in_uniform, precision
 
@@ -38,31 +38,31 @@ class Scores(NamedTuple):
     regret: jax.Array  # [candidates, players, 1, games]
 
 
-class Arena:
+class GameScorer:
     """Games `[count, N, a1, …, aN]`, laid out for scoring. Payoffs enter the network only here."""
 
     def __init__(self, games: GameBatch) -> None:
         n = games.n_players
         self.shape: Shape = games.actions
-        reduced = (strategic_part(to_unit_range(own, n), n) for own in view(games))
+        reduced = (strategic_part(to_unit_range(payoffs, n), n) for payoffs in view(games))
         # For each player, [own actions, profiles of the others, games].
         self._payoffs = [
-            jnp.moveaxis(own.reshape(*own.shape[:2], math.prod(own.shape[2:])), 0, -1)
-            for own in reduced
+            jnp.moveaxis(payoffs.reshape(*payoffs.shape[:2], math.prod(payoffs.shape[2:])), 0, -1)
+            for payoffs in reduced
         ]
 
-    def first_look(self) -> jax.Array:
+    def initial_features(self) -> jax.Array:
         """Each action's mean payoff, how often it is a best reply, and its mean shortfall."""
 
-        def look(own: jax.Array) -> jax.Array:
-            shortfall = own.max(0) - own
-            best = (shortfall <= _TIE).astype(own.dtype)
-            return jnp.stack([own.mean(1), best.mean(1), jnp.tanh(shortfall).mean(1)])
+        def look(payoffs: jax.Array) -> jax.Array:
+            shortfall = payoffs.max(0) - payoffs
+            best = (shortfall <= _TIE).astype(payoffs.dtype)
+            return jnp.stack([payoffs.mean(1), best.mean(1), jnp.tanh(shortfall).mean(1)])
 
-        return self._padded([look(own) for own in self._payoffs])
+        return self._padded([look(payoffs) for payoffs in self._payoffs])
 
     def masked(self, values: jax.Array) -> jax.Array:
-        if is_cube(self.shape):
+        if equal_action_counts(self.shape):
             return values
         real = np.arange(max(self.shape)) < np.array(self.shape)[:, None]
         return jnp.where(real[..., None], values, _NEVER)
@@ -78,15 +78,20 @@ class Arena:
         return Scores(jnp.concatenate(features), regret)
 
     def _action_payoffs(self, strategies: jax.Array) -> jax.Array:
-        each = tuple(strategies[:, i, :count] for i, count in enumerate(self.shape))
-        chances = [functools.reduce(_outer, rotated(each, i)[1:]) for i in range(len(each))]
+        profile = tuple(strategies[:, i, :count] for i, count in enumerate(self.shape))
+        chances = [functools.reduce(_outer, rotated(profile, i)[1:]) for i in range(len(profile))]
         return self._padded(
-            [(own * p[:, None]).sum(2) for own, p in zip(self._payoffs, chances, strict=True)]
+            [
+                (payoffs * p[:, None]).sum(2)
+                for payoffs, p in zip(self._payoffs, chances, strict=True)
+            ]
         )
 
-    def _padded(self, each: Sequence[jax.Array]) -> jax.Array:
+    def _padded(self, by_player: Sequence[jax.Array]) -> jax.Array:
         most = max(self.shape)
-        padded = [jnp.pad(own, [(0, 0), (0, most - own.shape[1]), (0, 0)]) for own in each]
+        padded = [
+            jnp.pad(values, [(0, 0), (0, most - values.shape[1]), (0, 0)]) for values in by_player
+        ]
         return jnp.stack(padded, _PLAYERS)
 
 
@@ -97,11 +102,11 @@ class Rounds(nn.Module):
 
     @nn.compact
     def __call__(self, games: GameBatch) -> tuple[jax.Array, ...]:
-        s, arena = self.settings, Arena(games)
+        s, arena = self.settings, GameScorer(games)
         hidden, k = 2 * s.width, s.candidates
         start = self._layer("start", 3, s.width)
         propose = self._layer("propose", s.width, k)
-        own = self._layer("own", s.width + 3 * k, hidden, s.dtype)
+        from_action = self._layer("own", s.width + 3 * k, hidden, s.dtype)
         pooled = self._layer("pooled", 2 * (s.width + k), hidden, s.dtype)
         deeper = [self._layer(f"hidden_{i}", hidden, hidden, s.dtype) for i in range(1, s.depth)]
         change = self._layer("change", hidden, s.width, s.dtype)
@@ -116,13 +121,13 @@ class Rounds(nn.Module):
             summary = _expected(strategies.mean(0), normal)
             mine = jnp.concatenate([summary, jnp.tanh(_STEEP / 2 * scores.regret)])
             theirs = (mine.sum(_PLAYERS, keepdims=True) - mine) / (games.n_players - 1)
-            x = own(jnp.concatenate([normal, scores.of_actions]))
+            x = from_action(jnp.concatenate([normal, scores.of_actions]))
             x = activation(x + pooled(jnp.concatenate([mine, theirs])))
             for layer in deeper:
                 x = activation(layer(x))
             return state + change(x), logits, scores.regret
 
-        state = start(arena.first_look())
+        state = start(arena.initial_features())
         if s.search_rounds:
             logits = _best_candidate(one_round, state, s.search_rounds)
         else:

@@ -77,12 +77,14 @@ def _verdict(gain: float, error: float | None, more: str, less: str, same: str) 
 
 
 def _errors(numbers: Numbers) -> Table:
-    def row(label: str, own: Numbers) -> Row:
+    def row(label: str, errors: Numbers) -> Row:
         fitted = ", ".join(
             f"{k.replace('_', ' ')} {v:{',.0f' if v >= 100 else '.3g'}}"
-            for k, v in list(own.get("fitted", {}).items())[:3]
+            for k, v in list(errors.get("fitted", {}).items())[:3]
         )
-        return Row(label, [*(number(own[k], own.get(f"{k}_half_width")) for k in _ERRORS), fitted])
+        return Row(
+            label, [*(number(errors[k], errors.get(f"{k}_half_width")) for k in _ERRORS), fitted]
+        )
 
     rows = [row(label, numbers["models"][name]) for name, label in _MODELS.items()]
     rows += [

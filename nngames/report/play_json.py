@@ -33,7 +33,7 @@ def to_json(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:
 
 def players_answer(players: Players, source: str, game: Game, solution: Solution) -> Numbers:
     """How trained players play the game, once it is normalised."""
-    unit, ranges = unit_floats(game), [float(np.ptp(own)) for own in game.payoffs]
+    unit, ranges = unit_floats(game), [float(np.ptp(payoffs)) for payoffs in game.payoffs]
     profile = tuple(np.asarray(strategy, np.float64) for strategy in players(normalise(unit)))
     distances = [
         float(distance(profile, tuple(np.array(s, float) for s in e.strategies)))
@@ -50,8 +50,8 @@ def players_answer(players: Players, source: str, game: Game, solution: Solution
     }
 
 
-def _by_player(each: list, key_for_all: str) -> Numbers:
-    return {"row": each[0], "col": each[1]} | ({key_for_all: each} if key_for_all else {})
+def _by_player(values: list, key_for_all: str) -> Numbers:
+    return {"row": values[0], "col": values[1]} | ({key_for_all: values} if key_for_all else {})
 
 
 def _equilibrium(equilibrium: Equilibrium | None) -> Numbers | None:

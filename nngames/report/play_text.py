@@ -14,10 +14,12 @@ def to_text(game: Game, solution: Solution, answer: Numbers | None) -> str:
 
 def _networks(game: Game, answer: Numbers) -> str:
     kind = "a jointly trained solver, not independent learners; " if answer["joint"] else ""
-    each = zip(game.players, game.actions, answer["strategies"], answer["regrets"], strict=True)
+    by_player = zip(
+        game.players, game.actions, answer["strategies"], answer["regrets"], strict=True
+    )
     lines = [
         [printable(name), mixture(labels, _rounded(strategy)), f"regret {regret:.3g}"]
-        for name, labels, strategy, regret in each
+        for name, labels, strategy, regret in by_player
     ]
     return (
         f"The players {answer['source']} ({kind}they see the payoffs normalised)\n"

@@ -22,7 +22,7 @@ _KEPT = 3
 _log = logging.getLogger("nngames")
 
 
-class Snapshot(NamedTuple):
+class Checkpoint(NamedTuple):
     step: int
     seconds: float  # Of training so far.
     state: State
@@ -51,22 +51,22 @@ class Checkpoints:
     def steps(self) -> list[int]:
         return sorted(int(path.name) for path in self._folder.iterdir() if path.name.isdecimal())
 
-    def save(self, snapshot: Snapshot) -> None:
+    def save(self, checkpoint: Checkpoint) -> None:
         """Adds a checkpoint, atomically, and then drops the oldest."""
-        if snapshot.step in self.steps():
+        if checkpoint.step in self.steps():
             return
         if self._manager is None:
             self._manager = self._ocp.CheckpointManager(self._folder, options=self._options)
-        arrays, args = _by_name(snapshot.state), self._ocp.args
+        arrays, args = _by_name(checkpoint.state), self._ocp.args
         about = {
             "format_version": FORMAT_VERSION,
-            "step": snapshot.step,
-            "seconds": snapshot.seconds,
+            "step": checkpoint.step,
+            "seconds": checkpoint.seconds,
             "sha256": _digest(arrays),
         }
         items = args.Composite(state=args.PyTreeSave(arrays), about=args.JsonSave(about))
         try:
-            self._manager.save(snapshot.step, args=items, force=True)
+            self._manager.save(checkpoint.step, args=items, force=True)
         except Exception as error:  # Orbax and TensorStore raise many types for a failed write.
             self._manager = None
             self._drop_unfinished()
@@ -79,12 +79,12 @@ class Checkpoints:
                 "Check the free space and the permissions. The same command then resumes."
             ) from None
 
-    def restore(self, template: State) -> Snapshot | None:
+    def restore(self, template: State) -> Checkpoint | None:
         """The newest whole checkpoint. Damaged newer ones move to `damaged/`, with a warning."""
         damaged: list[int] = []
         for step in reversed(self.steps()):
             try:
-                snapshot = self._read(step, template)
+                checkpoint = self._read(step, template)
             except InputError:
                 raise
             except Exception:  # Orbax and TensorStore raise many types for a broken file.
@@ -98,7 +98,7 @@ class Checkpoints:
                     aside = aside.with_name(f"{aside.name}_")
                 aside.parent.mkdir(exist_ok=True)
                 (self._folder / str(bad)).rename(aside)
-            return snapshot
+            return checkpoint
         if damaged:
             raise InputError(
                 f"Every checkpoint in {self._folder} is damaged. "
@@ -110,7 +110,7 @@ class Checkpoints:
         for unfinished in self._folder.glob("*.orbax-checkpoint-tmp*"):
             shutil.rmtree(unfinished, ignore_errors=True)
 
-    def _read(self, step: int, template: State) -> Snapshot:
+    def _read(self, step: int, template: State) -> Checkpoint:
         ocp, path = self._ocp, self._folder / str(step)
         about = ocp.JsonCheckpointHandler().restore(path / "about")
         storage.check_version(int(about["format_version"]), FORMAT_VERSION, path)
@@ -123,7 +123,7 @@ class Checkpoints:
         if (about["step"], about["sha256"]) != (step, _digest(arrays)):
             raise ValueError("the checksum differs")
         state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in names])
-        return Snapshot(step, float(about["seconds"]), state)
+        return Checkpoint(step, float(about["seconds"]), state)
 
 
 def _check_readable(checkpoint: Path) -> None:

@@ -10,7 +10,7 @@ from nngames.errors import InputError
 from nngames.players import weights
 from nngames.players.players import Players
 from nngames.runs import records
-from nngames.runs.checkpoints import Checkpoints, Snapshot
+from nngames.runs.checkpoints import Checkpoint, Checkpoints
 from nngames.runs.events import Events
 from nngames.runs.lock import locked
 from nngames.training.program import initial_state
@@ -20,10 +20,10 @@ from nngames.training.state import init_state, network_params
 _OWN_FILES = (records.CONFIG, records.METRICS, weights.FILE_NAME)
 
 
-def players_of(settings: Settings, snapshot: Snapshot) -> Players:
-    params, shapes = network_params(snapshot.state), settings.game_shapes
+def players_of(settings: Settings, checkpoint: Checkpoint) -> Players:
+    params, shapes = network_params(checkpoint.state), settings.game_shapes
     config = settings.to_dict()
-    return Players(shapes[0][0], settings.network, params, config, snapshot.step, shapes)
+    return Players(shapes[0][0], settings.network, params, config, checkpoint.step, shapes)
 
 
 class RunFolder:
@@ -43,39 +43,39 @@ class RunFolder:
             records.write_config(path, settings.to_dict())
         self._checkpoints = Checkpoints(path / "checkpoints")
 
-    def resume(self) -> Snapshot:
+    def resume(self) -> Checkpoint:
         """The newest saved state, or the initial one. The folder's files are made to match it."""
         template = jax.eval_shape(lambda: init_state(self._settings, 0))
-        snapshot = self._checkpoints.restore(template)
-        if snapshot is None:
+        checkpoint = self._checkpoints.restore(template)
+        if checkpoint is None:
             if (self._path / weights.FILE_NAME).exists() and weights.load(self._path).step:
                 raise InputError(
                     f"{self._path} holds trained players but no checkpoint to continue from. "
                     "Use `evaluate` to report on them, or train in another --workdir."
                 )
-            snapshot = Snapshot(0, 0.0, initial_state(self._settings))
+            checkpoint = Checkpoint(0, 0.0, initial_state(self._settings))
         for name in _OWN_FILES:
             for partial in self._path.glob(f".{name}.*.partial"):
                 partial.unlink()
         records.write_config(self._path, self._settings.to_dict())
-        records.rewind_metrics(self._path, snapshot.step)
+        records.rewind_metrics(self._path, checkpoint.step)
         self._events = Events(self._path, records.read_metrics(self._path))
         self._cleanup.callback(self._events.close)
-        self.save(snapshot)
-        return snapshot
+        self.save(checkpoint)
+        return checkpoint
 
-    def save(self, snapshot: Snapshot) -> None:
+    def save(self, checkpoint: Checkpoint) -> None:
         """Writes the weights first, so that they are never older than the newest checkpoint."""
-        weights.save(players_of(self._settings, snapshot), self._path / weights.FILE_NAME)
-        self._checkpoints.save(snapshot)
+        weights.save(players_of(self._settings, checkpoint), self._path / weights.FILE_NAME)
+        self._checkpoints.save(checkpoint)
 
     def record(self, metrics: dict[str, Any]) -> None:
         records.append_metrics(self._path, metrics)
         self._events.add(metrics)
 
-    def keep_weights(self, snapshot: Snapshot) -> None:
-        path = records.snapshot_path(self._path, snapshot.step)
-        weights.save(players_of(self._settings, snapshot), path)
+    def save_snapshot(self, checkpoint: Checkpoint) -> None:
+        path = records.snapshot_path(self._path, checkpoint.step)
+        weights.save(players_of(self._settings, checkpoint), path)
 
     def _check_continues(self) -> None:
         path, new = self._path, self._settings

@@ -13,7 +13,7 @@ from nngames.errors import InputError, Interrupted
 from nngames.players.players import Players
 from nngames.progress import Pace, Progress, duration
 from nngames.runs import hosts
-from nngames.runs.checkpoints import Snapshot
+from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.interrupts import StopRequest
 from nngames.runs.run import Run
 from nngames.storage import PathLike, local_path
@@ -104,7 +104,7 @@ def _advance(
     validator = Validator(settings)
     earlier = {run: run.last.seconds for run in slots if run.last.step == first}
     for run in earlier:
-        run.take_stock(validator)
+        run.validate_start(validator)
     began, recent, stride = time.monotonic(), Pace(), 1
 
     with Progress("step", settings.steps, first, show) as bar:
@@ -119,8 +119,8 @@ def _advance(
                 elapsed = time.monotonic() - began
                 for run, state in zip(slots, program.states(), strict=True):
                     if run in active:
-                        snapshot = Snapshot(program.step, earlier[run] + elapsed, state)
-                        run.visit(snapshot, validator, stopping=bool(signum))
+                        checkpoint = Checkpoint(program.step, earlier[run] + elapsed, state)
+                        run.visit(checkpoint, validator, stopping=bool(signum))
             if signum:
                 raise Interrupted(signum, program.step)
             status = f"MaxReg {_regret(active)}"

@@ -110,10 +110,10 @@ def report_seeds(
             _log.warning(f"Left out {member}: it is at step {players.step:,} of {furthest:,}.")
             del everyone[member]
 
-    each = {member: report_run(member, request) for member in everyone}
-    numbers, intervals = combine(list(each.values()))
+    reports = {member: report_run(member, request) for member in everyone}
+    numbers, intervals = combine(list(reports.values()))
     numbers["about"] = {
-        **next(iter(each.values()))["about"],
+        **next(iter(reports.values()))["about"],
         "seeds": sorted(players.config["seed"] for players in everyone.values()),
     }
     del numbers["about"]["sha256"], intervals["about"]
@@ -122,7 +122,7 @@ def report_seeds(
         context = suite.context_of(seeds[0], None, request.options, seeds=seeds)
         numbers |= suite.measure(seeds[0], context, ["seed_distance"], progress=False)
     write_report(numbers, folder, run_name(folder))
-    return each, numbers
+    return reports, numbers
 
 
 def _earlier_report(folder: Path) -> Numbers:

@@ -8,7 +8,7 @@ from typing import Any
 from nngames.errors import InputError
 from nngames.players.players import Players
 from nngames.runs import hosts
-from nngames.runs.checkpoints import Snapshot
+from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder, players_of
 from nngames.training.settings import Settings
 from nngames.training.validation import Validator, next_logged_step
@@ -34,7 +34,7 @@ class Run:
         self._bad_since: dict[str, int] = {}
         opened = hosts.from_leader(lambda: self._open(cleanup))
         self.error = opened if isinstance(opened, InputError) else None
-        self.last = opened if isinstance(opened, Snapshot) else Snapshot(0, 0.0, ())
+        self.last = opened if isinstance(opened, Checkpoint) else Checkpoint(0, 0.0, ())
 
     @property
     def active(self) -> bool:
@@ -45,44 +45,44 @@ class Run:
 
     def next_visit(self) -> int:
         """The next step at which the run is measured."""
-        return min(self._next_logged(), self._next_checkpoint(), self._next_kept())
+        return min(self._next_logged(), self._next_checkpoint(), self._next_snapshot())
 
-    def take_stock(self, validator: Validator) -> None:
+    def validate_start(self, validator: Validator) -> None:
         """Measures a resumed run, whose next visit may be many minutes away."""
         if self.last.step and (metrics := validator.measure(self.last.state)):
             self.max_regret = metrics["max_regret"]
 
-    def visit(self, snapshot: Snapshot, validator: Validator, stopping: bool) -> None:
+    def visit(self, checkpoint: Checkpoint, validator: Validator, stopping: bool) -> None:
         """Takes in a newer state. Metrics go to disk before the checkpoint that covers them."""
-        metrics = validator.measure(snapshot.state)
+        metrics = validator.measure(checkpoint.state)
         if metrics is None:
-            self._diverged(snapshot.step)
+            self._diverged(checkpoint.step)
             return
-        if self._folder and snapshot.step == self._next_logged():
-            seconds = round(snapshot.seconds, 3)
-            self._folder.record({"step": snapshot.step, "seconds": seconds, **metrics})
-        if self._folder and self.settings.snapshots and snapshot.step == self._next_kept():
-            self._folder.keep_weights(snapshot)
-        if self._folder and (stopping or snapshot.step == self._next_checkpoint()):
-            self._folder.save(snapshot)
-        self.last, self.max_regret = snapshot, metrics["max_regret"]
+        if self._folder and checkpoint.step == self._next_logged():
+            seconds = round(checkpoint.seconds, 3)
+            self._folder.record({"step": checkpoint.step, "seconds": seconds, **metrics})
+        if self._folder and self.settings.snapshots and checkpoint.step == self._next_snapshot():
+            self._folder.save_snapshot(checkpoint)
+        if self._folder and (stopping or checkpoint.step == self._next_checkpoint()):
+            self._folder.save(checkpoint)
+        self.last, self.max_regret = checkpoint, metrics["max_regret"]
         self._warn_of_collapse(metrics, validator.benchmark)
 
-    def _open(self, cleanup: contextlib.ExitStack) -> Snapshot | InputError:
+    def _open(self, cleanup: contextlib.ExitStack) -> Checkpoint | InputError:
         try:
             self._folder = RunFolder(self._path, self.settings, cleanup)
-            snapshot = self._folder.resume()
+            checkpoint = self._folder.resume()
         except InputError as error:
             return error
-        if snapshot.step:
-            state = "is finished" if snapshot.step == self.settings.steps else "resumes"
-            _log.info(f"{self._path} {state} at step {snapshot.step:,}.")
-        return snapshot
+        if checkpoint.step:
+            state = "is finished" if checkpoint.step == self.settings.steps else "resumes"
+            _log.info(f"{self._path} {state} at step {checkpoint.step:,}.")
+        return checkpoint
 
     def _next_logged(self) -> int:
         return next_logged_step(self.last.step, self.settings.steps)
 
-    def _next_kept(self) -> int:
+    def _next_snapshot(self) -> int:
         last, per_decade = self.settings.steps, self.settings.snapshots
         return next_logged_step(self.last.step, last, per_decade) if per_decade else last
 

@@ -1,6 +1,5 @@
 """Game theory as float64 batch kernels, and in exact fractions for a single game."""
 
-from nngames.solvers.dominated import Dominance, PerAction, dominance, rationalizable
 from nngames.solvers.enumeration import equilibria
 from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.listing import Equilibria
@@ -10,6 +9,7 @@ from nngames.solvers.rules import has_potential, level_k, potential_maximum, rep
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
 from nngames.solvers.single_game import solve
 from nngames.solvers.solution import Solution
+from nngames.solvers.strict_dominance import Dominance, PerAction, dominance, rationalizable
 from nngames.solvers.tracing import trace, trace_random_priors
 
 __all__ = [

@@ -12,9 +12,9 @@ import numpy as np
 from nngames import machine
 from nngames.chunks import map_chunks
 from nngames.errors import InputError
-from nngames.games.arrays import Array, GameBatch, is_traced, namespace
-from nngames.games.intake import joint_batch_shape
-from nngames.games.numbers import as_typed
+from nngames.games.arrays import Array, GameBatch, is_jax_tracer, namespace
+from nngames.games.coercion import joint_batch_shape
+from nngames.games.numbers import with_exact_decimals
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _SMALL_CHUNK = 8
@@ -41,7 +41,7 @@ def over_chunks(kernel: Callable[..., Any], floats: int, games: GameBatch, *othe
     size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
     if count <= _SMALL_CHUNK:
         size = min(size, _SMALL_CHUNK)
-    results = (_traced if is_traced(inputs) else _on_host)(kernel, size, inputs)
+    results = (_under_jit if is_jax_tracer(inputs) else _on_host)(kernel, size, inputs)
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
 
 
@@ -91,7 +91,7 @@ def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
 
     def solve(payoffs: np.ndarray, *others: np.ndarray) -> Any:
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
-            return _compiled(kernel)(as_typed(payoffs), *others)
+            return _compiled(kernel)(with_exact_decimals(payoffs), *others)
 
     threads = min(machine.cores() + 1, _MOST_THREADS)  # One chunk cannot keep all cores busy.
     return map_chunks(solve, *inputs, size=size, padded_sizes=[size], threads=threads)
@@ -106,7 +106,7 @@ def float64_device() -> Any:
         ) from None
 
 
-def _traced(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
+def _under_jit(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
     shapes = _shapes(kernel, size, inputs)
     dtypes = jax.tree.map(lambda s: jax.dtypes.canonicalize_dtype(s.dtype), shapes)
     with jax.enable_x64():

@@ -7,12 +7,12 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, distance, is_traced
-from nngames.games.intake import as_batch
+from nngames.games.arrays import Array, GameBatch, distance, is_jax_tracer
+from nngames.games.coercion import as_batch
 from nngames.games.regret import pure_equilibria
 from nngames.solvers.batching import over_chunks, over_games
 from nngames.solvers.bimatrix.enumeration import support_enumeration
-from nngames.solvers.cube import cube_equilibria
+from nngames.solvers.enumeration_2x2x2 import equilibria_2x2x2_kernel
 from nngames.solvers.listing import Listing, ManyEquilibria
 from nngames.solvers.quantal import logit
 from nngames.solvers.tracing import trace
@@ -31,9 +31,9 @@ def equilibria(games: Any) -> Listing:
         return support_enumeration(batch)
     if batch.actions != (2, 2, 2):
         floats = 4 * math.prod(batch.actions) * sum(batch.actions)
-        return over_games(_some, floats, batch, *trace(batch), *logit(batch))
-    found = over_chunks(cube_equilibria, 512, batch)
-    if not is_traced(found) and (empty := ~found.valid[..., 0]).any():
+        return over_games(_pure_and_path_ends, floats, batch, *trace(batch), *logit(batch))
+    found = over_chunks(equilibria_2x2x2_kernel, 512, batch)
+    if not is_jax_tracer(found) and (empty := ~found.valid[..., 0]).any():
         # A degenerate game can have a continuum of equilibria and none that stands alone.
         point = logit(batch[empty])
         found.valid[empty, 0] = np.isfinite(point[0][..., 0])
@@ -42,7 +42,7 @@ def equilibria(games: Any) -> Listing:
     return found
 
 
-def _some(payoffs: jax.Array, *ends: Array) -> ManyEquilibria:
+def _pure_and_path_ends(payoffs: jax.Array, *ends: Array) -> ManyEquilibria:
     """One game's pure equilibria, and then its traced and its logit one if they are new."""
     n, shape = len(payoffs), payoffs.shape[1:]
     pure = pure_equilibria(GameBatch(payoffs, n)).ravel()

@@ -1,4 +1,4 @@
-"""Logit equilibria and the tracing procedure, as one system of equations for `paths.follow`.
+"""Logit equilibria and the tracing procedure, as one system of equations for `continuation.follow`.
 
 With a weight τ that falls from 1 to 0, and payoffs u scaled to [0, 1], each action of a player has
 
@@ -26,12 +26,12 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, Strategies, is_traced, largest, make_profile
+from nngames.games.arrays import Array, GameBatch, Strategies, is_jax_tracer, largest, make_profile
 from nngames.games.regret import payoffs_against, regrets
 from nngames.games.shapes import Shape
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.batching import over_chunks
-from nngames.solvers.paths import follow
+from nngames.solvers.continuation import follow
 
 _LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
 _STRETCH = 5  # The path's parameter is −log(τ) over this.
@@ -41,8 +41,8 @@ _LANES = 64  # Games that wait for one another.
 
 
 class Attempt(NamedTuple):
-    care: float  # As in `paths.follow`.
-    blur: float  # A factor on the costs that break ties, and on tracing's smoothing.
+    refinement: float  # As in `continuation.follow`.
+    perturbation: float  # A factor on the costs that break ties, and on tracing's smoothing.
 
 
 _ATTEMPTS = (Attempt(1, 1), Attempt(4, 100))
@@ -52,7 +52,7 @@ Kernel = Callable[..., Sequence[Array]]
 class _Homotopy(NamedTuple):
     payoffs: jax.Array  # [N, a1, …, aN, games]; or [1, …] if all players share one strategy.
     bonus: Array  # [all actions, games]
-    pace: jax.Array  # [N, games]; each player's (1 − τ)/τ, relative to the largest.
+    relative_precision: jax.Array  # [N, games]; each player's (1 − τ)/τ, relative to the largest.
     smoothing: float
     is_logit: bool
 
@@ -63,11 +63,11 @@ class _Homotopy(NamedTuple):
 
 
 def solve_paths(kernel: Kernel, games: GameBatch, *others: Array) -> Strategies:
-    """A kernel's profiles. Games that it loses are tried again with more care, and then get NaN."""
+    """A kernel's profiles. A lost game is tried again with shorter steps, and then gets NaN."""
     floats = max(4 * (sum(games.actions) ** 2 + games.n_players * math.prod(games.actions)), 1)
     floats = max(floats, 2**19 // _LANES)
     ends = over_chunks(_attempt(kernel, _ATTEMPTS[0]), floats, games, *others)
-    if is_traced(ends):
+    if is_jax_tracer(ends):
         return make_profile(ends)
     for attempt in _ATTEMPTS[1:]:
         if (lost := np.isnan(ends[0][..., 0])).any():
@@ -80,7 +80,7 @@ def solve_paths(kernel: Kernel, games: GameBatch, *others: Array) -> Strategies:
 
 def warn_if_lost(profile: Strategies) -> Strategies:
     """The profile from `solve_paths`, after a warning if some game has none."""
-    if not is_traced(profile) and (count := np.isnan(profile[0][..., 0]).sum()):
+    if not is_jax_tracer(profile) and (count := np.isnan(profile[0][..., 0]).sum()):
         games = "1 game, which gets" if count == 1 else f"{count} games, which get"
         logging.getLogger("nngames").warning(f"Lost the path in {games} NaN.")
     return profile
@@ -97,13 +97,15 @@ def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> 
     unit = in_unit_range(games)
     half_ranges = jnp.ptp(payoffs / 2, games.cell_axes).T
     widest = half_ranges.max(0)
-    pace = jnp.where(half_ranges > 0, jnp.maximum(half_ranges / widest, 1e-100), 1)
-    limit = _LIMIT / pace.min(0)
+    relative_precision = jnp.where(half_ranges > 0, jnp.maximum(half_ranges / widest, 1e-100), 1)
+    limit = _LIMIT / relative_precision.min(0)
     wanted = jnp.where(widest > 0, precision * widest * 2, 0)
-    profile, arrived = _follow_logit(attempt, unit.payoffs, pace, jnp.minimum(wanted, limit))
+    profile, arrived = _follow_logit(
+        attempt, unit.payoffs, relative_precision, jnp.minimum(wanted, limit)
+    )
 
     # Short of the limit, play must be the logit response to itself.
-    precisions = (jnp.minimum(wanted, limit) * pace)[..., None]
+    precisions = (jnp.minimum(wanted, limit) * relative_precision)[..., None]
     replies = [
         jax.nn.softmax(x * u)
         for x, u in zip(precisions, payoffs_against(unit, profile), strict=True)
@@ -116,31 +118,37 @@ def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> 
 
 def symmetric_logit_kernel(attempt: Attempt, payoffs: jax.Array) -> Sequence[Array]:
     """The strategy that all share at the limit of the symmetric branch, for payoffs in [0, 1]."""
-    pace = jnp.ones((1, len(payoffs)))
-    (strategy,), arrived = _follow_logit(attempt, payoffs[:, :1], pace, _LIMIT * pace[0])
+    relative_precision = jnp.ones((1, len(payoffs)))
+    (strategy,), arrived = _follow_logit(
+        attempt, payoffs[:, :1], relative_precision, _LIMIT * relative_precision[0]
+    )
     return [jnp.where(arrived[:, None], strategy, jnp.nan)]
 
 
 def _follow_logit(
-    attempt: Attempt, payoffs: Array, pace: jax.Array, odds: jax.Array
+    attempt: Attempt, payoffs: Array, relative_precision: jax.Array, odds: jax.Array
 ) -> tuple[Strategies, jax.Array]:
-    shape = payoffs.shape[2 : 2 + len(pace)]
-    bonus = -1e-9 * attempt.blur * _costs(shape)
-    homotopy = _Homotopy(jnp.moveaxis(payoffs, 0, -1), bonus, pace, 1, True)
+    shape = payoffs.shape[2 : 2 + len(relative_precision)]
+    bonus = -1e-9 * attempt.perturbation * _costs(shape)
+    homotopy = _Homotopy(jnp.moveaxis(payoffs, 0, -1), bonus, relative_precision, 1, True)
     a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + jnp.zeros_like(odds)
-    return _follow(homotopy, a - 1 / a, odds, attempt.care)
+    return _follow(homotopy, a - 1 / a, odds, attempt.refinement)
 
 
 def tracing_kernel(attempt: Attempt, payoffs: jax.Array, *prior: jax.Array) -> Sequence[Array]:
     """The end points of tracing in games `[count, N, a1, …, aN]`."""
     unit = in_unit_range(GameBatch(payoffs, len(prior)))
-    shape, smoothing = unit.actions, 1e-9 * attempt.blur
+    shape, smoothing = unit.actions, 1e-9 * attempt.perturbation
     against = payoffs_against(unit, tuple(p / p.sum(-1, keepdims=True) for p in prior))
-    bonus = jnp.concatenate(against, -1).T - 1e-6 * attempt.blur * _costs(shape)
-    slack = jnp.concatenate([_first_slack(own, smoothing) for own in _split(bonus, shape)])
-    pace = jnp.ones((len(shape), len(payoffs)))
-    homotopy = _Homotopy(jnp.moveaxis(unit.payoffs, 0, -1), bonus, pace, smoothing, False)
-    profile, arrived = _follow(homotopy, smoothing / slack - slack, _LIMIT * pace[0], attempt.care)
+    bonus = jnp.concatenate(against, -1).T - 1e-6 * attempt.perturbation * _costs(shape)
+    slack = jnp.concatenate([_first_slack(part, smoothing) for part in _split(bonus, shape)])
+    relative_precision = jnp.ones((len(shape), len(payoffs)))
+    homotopy = _Homotopy(
+        jnp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing, False
+    )
+    profile, arrived = _follow(
+        homotopy, smoothing / slack - slack, _LIMIT * relative_precision[0], attempt.refinement
+    )
     sound = arrived & (largest(regrets(unit, profile)) < _LARGEST_REGRET)
     return [jnp.where(sound[:, None], s, jnp.nan) for s in profile]
 
@@ -161,24 +169,24 @@ def _first_slack(bonus: jax.Array, smoothing: float) -> jax.Array:
 
 
 def _follow(
-    homotopy: _Homotopy, start: jax.Array, odds: jax.Array, care: float
+    homotopy: _Homotopy, start: jax.Array, odds: jax.Array, refinement: float
 ) -> tuple[Strategies, jax.Array]:
     """The profile `[games, actions]` where (1 − τ)/τ reaches `odds`, and whether it did."""
     start = jnp.concatenate([start, jnp.zeros_like(start[:1])])
     system = functools.partial(_system, homotopy)
-    end, arrived = follow(system, start, jnp.log1p(odds) / _STRETCH, care)
+    end, arrived = follow(system, start, jnp.log1p(odds) / _STRETCH, refinement)
     chances = _unpack(homotopy, end[:-1], end[-1])[0]
     if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
         chances = jnp.where(chances > 1e-11, chances, 0)
-    each = _split(chances, homotopy.shape)
+    strategies = _split(chances, homotopy.shape)
     nearly = (odds >= _LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
-    return tuple((own / own.sum(0)).T for own in each), arrived | nearly
+    return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived | nearly
 
 
 def _unpack(homotopy: _Homotopy, alpha: jax.Array, parameter: jax.Array) -> tuple[jax.Array, ...]:
     """Each action's probability, slack and τ."""
-    each = 1 / (1 + homotopy.pace * jnp.expm1(_STRETCH * parameter))
-    tau = jnp.repeat(each, np.array(homotopy.shape), 0)
+    player_taus = 1 / (1 + homotopy.relative_precision * jnp.expm1(_STRETCH * parameter))
+    tau = jnp.repeat(player_taus, np.array(homotopy.shape), 0)
     product = homotopy.smoothing * tau
     larger = (abs(alpha) + jnp.sqrt(jnp.maximum(alpha**2 + 4 * product, 0))) / 2
     a = jnp.where(alpha > 0, larger, product / larger)
@@ -190,8 +198,8 @@ def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array
     """For each player: its probabilities' sum less 1, and each action's value less the first's."""
     shape = homotopy.shape
     chance, slack, tau, a = jax.lax.optimization_barrier(_unpack(homotopy, point[:-1], point[-1]))
-    pace = jnp.repeat(homotopy.pace, np.array(shape), 0)
-    tau_slope = -_STRETCH * tau * (1 + (pace - 1) * tau)
+    relative_precision = jnp.repeat(homotopy.relative_precision, np.array(shape), 0)
+    tau_slope = -_STRETCH * tau * (1 + (relative_precision - 1) * tau)
     steepness = jnp.where(chance > 0, chance / a**2, 0) if homotopy.is_logit else 1
     drift = homotopy.smoothing * tau_slope / (a + slack)  # Of both a and the slack.
     chance_slope, chance_drift = steepness * a / (a + slack), steepness * drift
@@ -209,10 +217,10 @@ def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array
 
     rows = []
     owners = np.repeat(np.arange(len(shape)), shape)[:, None]
-    each = zip(*(_split(x, shape) for x in (values, chance_drift, chance)), strict=True)
-    for i, (own, drifts, chances) in enumerate(each):
+    by_player = zip(*(_split(x, shape) for x in (values, chance_drift, chance)), strict=True)
+    for i, (player_values, drifts, chances) in enumerate(by_player):
         total = [(owners == i) * chance_slope, _sum(drifts)[None], _sum(chances)[None] - 1]
-        rows += [jnp.concatenate(total)[None], own[1:] - own[:1]]
+        rows += [jnp.concatenate(total)[None], player_values[1:] - player_values[:1]]
     table = jnp.concatenate(rows)
     return table[:, -1], table[:, :-1], a + slack
 
@@ -224,7 +232,9 @@ def _cross_payoffs(payoffs: jax.Array, profile: list[jax.Array]) -> tuple[jax.Ar
         others = payoffs.ndim - 3
         table = functools.reduce(_dot, profile * (others - 1), payoffs[0])
         return others * table, _dot(table, profile[0])
-    blocks = [[jnp.zeros((len(own), len(other), games)) for other in profile] for own in profile]
+    blocks = [
+        [jnp.zeros((len(strategy), len(other), games)) for other in profile] for strategy in profile
+    ]
     for i, j in itertools.permutations(range(n), 2):
         table = payoffs[i]
         for k in reversed(range(n)):

@@ -7,8 +7,8 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from nngames.games.arrays import GameBatch, Strategies, is_traced, make_profile, namespace, view
-from nngames.games.intake import as_batch
+from nngames.games.arrays import GameBatch, Strategies, is_jax_tracer, make_profile, namespace, view
+from nngames.games.coercion import as_batch
 from nngames.games.shapes import rotated, whole_number
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.batching import over_chunks
@@ -34,16 +34,16 @@ def regret_matching(games: Any, rounds: int = 48) -> Strategies:
         InputError: If `games` are no games, or `rounds` is not a whole number of at least 1.
     """
     batch = as_batch(games)
-    rounds = rounds if is_traced(rounds) else whole_number("rounds", rounds, 1)
-    each = namespace(rounds).full(batch.batch_shape, rounds)
+    rounds = rounds if is_jax_tracer(rounds) else whole_number("rounds", rounds, 1)
+    per_game = namespace(rounds).full(batch.batch_shape, rounds)
     floats = 2 * batch.n_players * math.prod(batch.actions) + 8 * sum(batch.actions)
-    return make_profile(over_chunks(_kernel, floats, batch, each))
+    return make_profile(over_chunks(_kernel, floats, batch, per_game))
 
 
 def _kernel(payoffs: jax.Array, rounds: jax.Array) -> list[jax.Array]:
     """For games `[count, N, a1, …, aN]`, which it moves to the last axis."""
     games = in_unit_range(GameBatch(payoffs, payoffs.shape[1]))
-    tables = [jnp.moveaxis(own, 0, -1) for own in view(games)]
+    tables = [jnp.moveaxis(player_table, 0, -1) for player_table in view(games)]
 
     def one_round(t: jax.Array, state: tuple[list[jax.Array], ...]) -> tuple[list[jax.Array], ...]:
         play, totals, average = map(list, state)

@@ -74,8 +74,10 @@ class PathEnds:
     def _first_replies(self) -> Verified | None:
         """If the only best replies to the prior form an equilibrium, tracing never leaves it."""
         game = self._game
-        each = (profiles.own_first(game, i).reshape(n, -1) for i, n in enumerate(game.shape))
-        best = [np.flatnonzero(sums == sums.max()) for sums in (own.sum(1) for own in each)]
+        matrices = (profiles.own_first(game, i).reshape(n, -1) for i, n in enumerate(game.shape))
+        best = [
+            np.flatnonzero(sums == sums.max()) for sums in (matrix.sum(1) for matrix in matrices)
+        ]
         profile = profiles.pure_profile(game, (actions[0] for actions in best))
         stays = all(len(actions) == 1 for actions in best) and profiles.is_equilibrium(
             game, profile
@@ -90,7 +92,9 @@ class PathEnds:
         """
         game = self._game
         if (finest := _finest_difference(game)) < _ABOVE_TIE_BREAKS:
-            gains = [own - own.max(i, keepdims=True) for i, own in enumerate(game.payoffs)]
+            gains = [
+                payoffs - payoffs.max(i, keepdims=True) for i, payoffs in enumerate(game.payoffs)
+            ]
             game = Game(np.stack(gains), game.actions)
             finest = _finest_difference(game)
         return profiles.shifted_floats(game), finest
@@ -122,8 +126,8 @@ def _trace_curved(games: GameBatch) -> Strategies:
 
 def _finest_difference(game: Game) -> float:
     shares = [Fraction(1)]
-    for player, own in enumerate(game.payoffs):
-        steps = np.diff(np.sort(own, player), axis=player)
+    for player, payoffs in enumerate(game.payoffs):
+        steps = np.diff(np.sort(payoffs, player), axis=player)
         if steps.any():
-            shares.append(steps[steps > 0].min() / np.ptp(own))
+            shares.append(steps[steps > 0].min() / np.ptp(payoffs))
     return float(min(shares))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import Strategies, is_traced, namespace
-from nngames.games.intake import as_batch
+from nngames.games.arrays import Strategies, is_jax_tracer, namespace
+from nngames.games.coercion import as_batch
 from nngames.solvers.batching import broadcast_games
 from nngames.solvers.homotopy import logit_kernel, solve_paths, warn_if_lost
 
@@ -20,7 +20,7 @@ def logit(games: Any, precision: Any = None) -> Strategies:
     """
     batch = as_batch(games)
     precision = np.inf if precision is None else precision
-    if not is_traced(precision):
+    if not is_jax_tracer(precision):
         given = np.asarray(precision)
         if given.dtype.kind not in "iuf" or not (given >= 0).all():
             raise InputError("A precision is a number that is at least 0. None gives the limit.")

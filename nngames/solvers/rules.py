@@ -7,10 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Strategies, make_profile, uniform_play
-from nngames.games.intake import as_batch
+from nngames.games.coercion import as_batch
 from nngames.games.regret import payoffs_against
 from nngames.games.shapes import whole_number
-from nngames.games.transforms import in_unit_range, shrink_huge
+from nngames.games.transforms import in_unit_range, rescale_if_huge
 from nngames.solvers.batching import over_games
 
 _TIE = 1e-9  # On payoffs scaled to [0, 1].
@@ -66,7 +66,7 @@ def _unit(games: Any) -> GameBatch:
 def _replicator(payoffs: jax.Array) -> Strategies:
     """The midpoint method, on the logarithms of the shares."""
     n = len(payoffs)
-    payoffs = jnp.asarray(shrink_huge(payoffs, n + 1))
+    payoffs = jnp.asarray(rescale_if_huge(payoffs, n + 1))
     widest = jnp.ptp(payoffs.reshape(n, -1), 1).max()
     game = GameBatch(payoffs / jnp.where(widest > 0, widest, 1), n)
 
@@ -92,7 +92,7 @@ def _potential(games: GameBatch) -> tuple[Array, Array]:
     that player's action. Weights come from the waves that vary with everybody's.
     """
     n, cells = games.n_players, games.cell_axes
-    payoffs = shrink_huge(np.asarray(games.payoffs, np.float64), n + 1)
+    payoffs = rescale_if_huge(np.asarray(games.payoffs, np.float64), n + 1)
     payoffs = payoffs - payoffs.min(cells, keepdims=True)
     payoffs /= np.maximum(payoffs.max((-n - 1, *cells), keepdims=True), 1e-300)
     varies = np.indices(games.actions) > 0

@@ -102,5 +102,5 @@ def _enumerated_or_pure(game: Game) -> tuple[list[Verified], bool]:
 
 
 def _pure(game: Game) -> list[Verified]:
-    best = [own == own.max(i, keepdims=True) for i, own in enumerate(game.payoffs)]
+    best = [payoffs == payoffs.max(i, keepdims=True) for i, payoffs in enumerate(game.payoffs)]
     return [Verified(pure_profile(game, cell), True) for cell in np.argwhere(np.all(best, 0))]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 
 from nngames.games.arrays import Array, GameBatch, Strategies, distance, make_profile, namespace
-from nngames.games.intake import as_batch, as_profile
+from nngames.games.coercion import as_batch, as_profile
 from nngames.games.regret import expected_payoffs
 from nngames.games.transforms import normalise
 from nngames.solvers.batching import first_least, over_games
@@ -34,8 +34,8 @@ def payoff_dominant(games: Any, found: Listing) -> Array:
 def closest(games: Any, found: Listing, profile: Any) -> Closest:
     """The equilibrium nearest to `profile` in total variation; the first, if several are."""
     batch = as_batch(games)
-    each = as_profile(profile, batch)
-    whole = (namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in each)
+    strategies = as_profile(profile, batch)
+    whole = (namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in strategies)
     return _over(_closest, batch, found, *whole)
 
 

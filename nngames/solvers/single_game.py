@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from nngames.games.foreign import as_game
 from nngames.games.game import Game
+from nngames.games.interop import as_game
 from nngames.progress import Heartbeat
 from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.exact import profiles
@@ -41,11 +41,11 @@ def solve(game: Any) -> Solution:
         ]
         if found.complete:
             listed = _ranked(game, listed, found.equilibria)
-    each = (profiles.own_first(game, i).reshape(n, -1) for i, n in enumerate(game.shape))
+    matrices = (profiles.own_first(game, i).reshape(n, -1) for i, n in enumerate(game.shape))
     return Solution(
         equilibria=tuple(listed),
         traced=next((e for e in listed if [e.strategies] == found.traced[:1]), None),
-        dominated=tuple(dominated_actions(matrix, beat) for matrix in each),
+        dominated=tuple(dominated_actions(matrix, beat) for matrix in matrices),
         enumerated=found.complete,
         exact=all(e.exact for e in listed),
         continua=found.continua,

@@ -23,7 +23,7 @@ class Solution:
     continua: tuple[tuple[int, ...], ...] = ()
     game: Game | None = dataclasses.field(default=None, repr=False, compare=False)
     _find_logit: Callable[[], Equilibrium | None] = dataclasses.field(
-        default=type(None), repr=False, compare=False
+        default=lambda: None, repr=False, compare=False
     )
 
     @property

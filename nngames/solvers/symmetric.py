@@ -27,14 +27,14 @@ def matching_actions(game: Game) -> list[np.ndarray] | None:
     if len(set(game.shape)) > 1:
         return None
     ways = [[np.arange(len(first))] * n]
-    if all(len(set(own) & set(first)) == len(first) for own in game.actions):
-        ways.insert(0, [np.array(list(map(own.index, first))) for own in game.actions])
+    if all(len(set(labels) & set(first)) == len(first) for labels in game.actions):
+        ways.insert(0, [np.array(list(map(labels.index, first))) for labels in game.actions])
     return next((way for way in ways if _is_symmetric(_reordered(game, way))), None)
 
 
 def is_symmetric_profile(profile: Exact, orders: list[np.ndarray]) -> bool:
-    each = zip(profile, orders, strict=True)
-    return len({tuple(strategy[action] for action in order) for strategy, order in each}) == 1
+    by_player = zip(profile, orders, strict=True)
+    return len({tuple(strategy[action] for action in order) for strategy, order in by_player}) == 1
 
 
 def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) -> list[Verified]:
@@ -57,7 +57,7 @@ def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) 
                 found += filter(None, [verify(aligned, (end,) * len(orders), 1e-6, symmetric=True)])
     places = list(map(np.argsort, orders))
     return [
-        v._replace(profile=tuple(tuple(v.profile[0][i] for i in own) for own in places))
+        v._replace(profile=tuple(tuple(v.profile[0][i] for i in order) for order in places))
         for v in dict.fromkeys(found)
     ]
 
@@ -83,6 +83,8 @@ def _reordered(game: Game, orders: list[np.ndarray]) -> Game:
 
 def _is_symmetric(game: Game) -> bool:
     """Whether all players see the same payoffs, whichever of the others plays what."""
-    n, own = len(game.shape), game.payoffs[0]
-    alike = ((profiles.own_first(game, player) == own).all() for player in range(1, n))
-    return all(alike) and all((own.swapaxes(1, other) == own).all() for other in range(2, n))
+    n, payoffs = len(game.shape), game.payoffs[0]
+    alike = ((profiles.own_first(game, player) == payoffs).all() for player in range(1, n))
+    return all(alike) and all(
+        (payoffs.swapaxes(1, other) == payoffs).all() for other in range(2, n)
+    )

@@ -17,12 +17,12 @@ from nngames.games.arrays import (
     GameBatch,
     Strategies,
     distance,
-    is_traced,
+    is_jax_tracer,
     make_profile,
     namespace,
     uniform_play,
 )
-from nngames.games.intake import as_batch, as_key, as_profile
+from nngames.games.coercion import as_batch, as_key, as_profile
 from nngames.games.shapes import whole_number
 from nngames.solvers.batching import broadcast_games, first_least, over_games
 from nngames.solvers.bimatrix.tracing import trace_by_pivoting
@@ -51,8 +51,8 @@ def trace_random_priors(games: Any, key: jax.Array, n_priors: int = 200) -> Stra
     """
     batch, n_priors = as_batch(games), whole_number("n_priors", n_priors, 1)
     draws = np.asarray(jax.random.exponential(as_key(key), (n_priors, sum(batch.actions)))) + 1e-30
-    each = np.split(draws, np.cumsum(batch.actions)[:-1], axis=-1)
-    priors = [d / d.sum(-1, keepdims=True) for d in each]
+    weights = np.split(draws, np.cumsum(batch.actions)[:-1], axis=-1)
+    priors = [d / d.sum(-1, keepdims=True) for d in weights]
 
     def most_frequent_ends(chunk: GameBatch) -> Strategies:
         return over_games(_most_frequent, n_priors**2, chunk, *trace(chunk[:, None], priors))
@@ -69,7 +69,7 @@ def _most_frequent(_: Array, *ends: Array) -> Strategies:
 
 def _as_prior(prior: Any, games: GameBatch) -> Strategies:
     prior = as_profile(prior, games)
-    if is_traced(prior):
+    if is_jax_tracer(prior):
         return prior
     prior = tuple(np.asarray(strategy, np.float64) for strategy in prior)
     if not all((s >= 0).all() and np.allclose(s.sum(-1), 1, atol=1e-4) for s in prior):

@@ -27,8 +27,8 @@ def step_flops(settings: Settings) -> float:
 def _activations(settings: Settings, shape: Shape) -> int:
     """The numbers that the backward pass keeps for one game."""
     network = settings.network
-    each = network.for_each_network(len(shape))
-    layers = sum((s.depth + 1) * s.width for s in each * (len(shape) // len(each)))
+    networks = network.for_each_network(len(shape))
+    layers = sum((s.depth + 1) * s.width for s in networks * (len(shape) // len(networks)))
     return layers * architecture(network).states_per_layer(shape)
 
 

@@ -29,7 +29,7 @@ OPPONENTS = ("mixed", "realised")
 def player_loss(
     settings: LossSettings,
     entropy_weight: Array | None,
-    own: Array,
+    own_payoffs: Array,
     logits: Array,
     others: Sequence[Array],
     anchor: Array | None,
@@ -39,8 +39,8 @@ def player_loss(
     Its gradient vanishes on an action that has lost all probability, however well it pays. So
     `fit_reply` takes the cross-entropy to the loss's minimiser instead, which is a logit reply.
     """
-    chex.assert_shape(own, (len(logits), *map(len, others)))
-    payoffs, logs = action_payoffs(own, *others), jax.nn.log_softmax(logits)
+    chex.assert_shape(own_payoffs, (len(logits), *map(len, others)))
+    payoffs, logs = action_payoffs(own_payoffs, *others), jax.nn.log_softmax(logits)
     if settings.fit_reply and entropy_weight is not None:
         pull = 0 if anchor is None else settings.anchor * anchor
         return -(jax.nn.softmax((payoffs + pull) / (entropy_weight + settings.anchor)) * logs).sum()

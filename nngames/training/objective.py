@@ -20,7 +20,7 @@ from nngames.training.settings import Settings
 from nngames.training.state import stacks
 
 
-class Seats(NamedTuple):
+class PlayerBatch(NamedTuple):
     """The games of neighbouring players whose arrays have one shape, stacked."""
 
     own: Array  # [players, games, own actions, the next player's, …]
@@ -28,7 +28,7 @@ class Seats(NamedTuple):
     draws: Array  # [players, games, actions]; Gumbel draws that realise each player's action.
 
 
-Batch = tuple[Seats, ...]
+Batch = tuple[PlayerBatch, ...]
 
 
 def sample_batch(settings: Settings, shape: Shape, seed: Array, step: Array) -> Batch:
@@ -39,12 +39,12 @@ def sample_batch(settings: Settings, shape: Shape, seed: Array, step: Array) -> 
     draws = jax.random.gumbel(draws_key, (n, count, max(shape)), jnp.float32)
     noise_keys = jax.random.split(jax.random.fold_in(Stream.NOISE.key(seed), step), n)
 
-    def seat(player: int) -> Seats:
+    def seat(player: int) -> PlayerBatch:
         seen = games.seen_by(player)
         if settings.network.noise:
             noise = settings.network.noise * gaussian(noise_keys[player], count, seen.actions)
             seen = seen.with_payoffs(seen.payoffs + noise)
-        return Seats(games.own_first(player), seen, draws[player - 1, :, : shape[player]])
+        return PlayerBatch(games.own_first(player), seen, draws[player - 1, :, : shape[player]])
 
     return tuple(_stacked([seat(i) for i in group]) for _, group in _groups(settings, shape))
 
@@ -74,18 +74,18 @@ def player_losses(
     in_each_game = jax.vmap(jax.vmap(functools.partial(player_loss, loss, entropy_weight)))
     past = _logits(settings, anchors, batch) if loss.anchor else [None] * len(batch)
     losses = map(in_each_game, (s.own for s in batch), logits, layout.exchange(strategies), past)
-    return jnp.concatenate([own.mean(-1) for own in losses])
+    return jnp.concatenate([per_game.mean(-1) for per_game in losses])
 
 
 def _groups(settings: Settings, shape: Shape) -> list[tuple[int, list[int]]]:
-    """The players of each `Seats` of a batch, with the index of the stack that plays for them."""
+    """The players of each `PlayerBatch` of a batch, with the index of their stack."""
     owner = {i: k for k, members in enumerate(stacks(settings)) for i in members.players}
     runs = itertools.groupby(range(len(shape)), lambda i: (owner.get(i, 0), rotated(shape, i)))
     return [(stack, list(players)) for (stack, _), players in runs]
 
 
 def _logits(settings: Settings, params: tuple[Params, ...], batch: Batch) -> list[Array]:
-    """The logits `[players, games, actions]` for each `Seats`."""
+    """The logits `[players, games, actions]` for each `PlayerBatch`."""
     members, first = stacks(settings), batch[0].seen
     networks = [architecture(dataclasses.replace(m.network, search_rounds=0)) for m in members]
     groups = _groups(settings, first.actions)

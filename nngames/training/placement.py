@@ -16,7 +16,7 @@ from jax.sharding import Mesh
 
 from nngames.errors import InputError
 from nngames.games.arrays import Array
-from nngames.games.shapes import is_cube
+from nngames.games.shapes import equal_action_counts
 from nngames.training.settings import Settings
 from nngames.training.state import stacks
 
@@ -61,11 +61,11 @@ class Layout:
         if n > 1:
             shifts = [[((i + k) % n, i) for i in range(n)] for k in range(1, n)]
             return [tuple(jax.lax.ppermute(groups[0], "player", shift) for shift in shifts)]
-        each = [entry for group in groups for entry in group]
-        n, ends = len(each), np.cumsum([len(group) for group in groups])
+        by_player = [entry for group in groups for entry in group]
+        n, ends = len(by_player), np.cumsum([len(group) for group in groups])
         spans = [range(end - len(group), end) for group, end in zip(groups, ends, strict=True)]
         return [
-            tuple(jnp.stack([each[(i + k) % n] for i in span]) for k in range(1, n))
+            tuple(jnp.stack([by_player[(i + k) % n] for i in span]) for k in range(1, n))
             for span in spans
         ]
 
@@ -77,5 +77,5 @@ def separable_players(settings: Settings) -> int:
     """The number of players, if all do the same work and so can have a device each; else 1."""
     first, *others = stacks(settings)
     n = len(first.players)
-    alike = all(is_cube(shape) and len(shape) == n for shape in settings.turns)
+    alike = all(equal_action_counts(shape) and len(shape) == n for shape in settings.turns)
     return n if alike and not others else 1

@@ -13,7 +13,7 @@ from nngames.games.arrays import Array
 from nngames.training.placement import Layout
 from nngames.training.settings import BOOKKEEPING, Settings
 from nngames.training.state import State, init_state
-from nngames.training.update import Swept, update
+from nngames.training.update import SweptSettings, update
 
 SWEPT_FIELDS = ("seed", "optimizer.learning_rate")
 _STATE = PartitionSpec("run", "player")
@@ -45,7 +45,7 @@ def make_advance(settings: Settings, layout: Layout, mesh: Mesh) -> Any:
     not depend on where a run was interrupted.
     """
 
-    def advance_run(state: State, swept: Swept, start: Array, stop: Array) -> State:
+    def advance_run(state: State, swept: SweptSettings, start: Array, stop: Array) -> State:
         step = functools.partial(update, settings, layout, swept)
         return jax.lax.fori_loop(start, stop, step, state)
 
@@ -87,10 +87,10 @@ class Program:
         self.step = step
         self._mesh = layout.mesh(devices)
         self._advance = make_advance(compiled_part(runs[0]), layout, self._mesh)
-        self._states = self._place(jax.tree.map(lambda *each: np.stack(each), *states), _STATE)
+        self._states = self._place(jax.tree.map(lambda *leaves: np.stack(leaves), *states), _STATE)
         seeds = np.array([run.seed for run in runs], np.uint32)
         rates = np.array([run.optimizer.learning_rate for run in runs], np.float32)
-        self._swept = self._place(Swept(seeds, rates), _RUNS)
+        self._swept = self._place(SweptSettings(seeds, rates), _RUNS)
         self._gather = jax.jit(_copy, out_shardings=NamedSharding(self._mesh, PartitionSpec()))
         self.advance(step)  # Compiles, so that no later call's time includes it.
 

@@ -31,7 +31,7 @@ class Stack(NamedTuple):
 State = tuple[Stack, ...]
 
 
-class Members(NamedTuple):
+class StackSpec(NamedTuple):
     """Whose networks a stack holds."""
 
     network: NetworkSettings
@@ -39,13 +39,13 @@ class Members(NamedTuple):
     players: range
 
 
-def stacks(settings: Settings) -> list[Members]:
+def stacks(settings: Settings) -> list[StackSpec]:
     """Equal networks make one stack, unequal ones a stack each, and self-play a stack of one."""
-    found: list[Members] = []
+    found: list[StackSpec] = []
     networks = networks_of_run(settings.network, settings.game_shapes)
     for (network, shape), run in itertools.groupby(networks):
         first = found[-1].players.stop if found else 0
-        found.append(Members(network, shape, range(first, first + len(list(run)))))
+        found.append(StackSpec(network, shape, range(first, first + len(list(run)))))
     return found
 
 
@@ -53,7 +53,7 @@ def init_state(settings: Settings, seed: int | Array) -> State:
     """The state before the first update."""
     keys = jax.random.split(Stream.WEIGHTS.key(seed), max(map(len, settings.turns)))
 
-    def init(members: Members, key: jax.Array) -> Stack:
+    def init(members: StackSpec, key: jax.Array) -> Stack:
         params = architecture(members.network).init(members.shape, key)
         average = params if settings.optimizer.average else None
         anchor = params if settings.loss.anchor else None

@@ -18,14 +18,16 @@ from nngames.training.settings import Settings
 from nngames.training.state import Stack, State, stacks
 
 
-class Swept(NamedTuple):
+class SweptSettings(NamedTuple):
     """The settings that are arrays, and so may differ between the runs of one program."""
 
     seed: Array
     learning_rate: Array
 
 
-def update(settings: Settings, layout: Layout, swept: Swept, step: Array, state: State) -> State:
+def update(
+    settings: Settings, layout: Layout, swept: SweptSettings, step: Array, state: State
+) -> State:
     """Update number `step`: all players descend their own loss, from the same strategies."""
     params, anchors = tuple(s.params for s in state), tuple(s.anchor for s in state)
 
@@ -45,7 +47,7 @@ def update(settings: Settings, layout: Layout, swept: Swept, step: Array, state:
         return updated
     n_players = jnp.asarray([len(shape) for shape in turns])[turn]
     present = [np.array(members.players) < n_players for members in stacks(settings)]
-    return tuple(map(_only, present, updated, state))
+    return tuple(map(_update_present, present, updated, state))
 
 
 def _descend(settings: Settings, rate: Array, step: Array, stack: Stack, grads: Params) -> Stack:
@@ -57,18 +59,20 @@ def _descend(settings: Settings, rate: Array, step: Array, stack: Stack, grads: 
         optimizer = make_optimizer(settings.optimizer)
         direction, opt_state = optimizer.update(grads, stack.opt_state, stack.params)
     params = optax.apply_updates(stack.params, optax.tree.scale(rate, direction))
-    average = _towards(stack.average, params, 1 / (1 + settings.optimizer.average * step))
-    anchor = _towards(stack.anchor, params, 1 / settings.loss.anchor_steps)
+    average = _running_average(stack.average, params, 1 / (1 + settings.optimizer.average * step))
+    anchor = _running_average(stack.anchor, params, 1 / settings.loss.anchor_steps)
     return Stack(params, opt_state, average, anchor)
 
 
-def _towards(average: Params | None, params: Params, weight: Array | float) -> Params | None:
+def _running_average(
+    average: Params | None, params: Params, weight: Array | float
+) -> Params | None:
     """A step of a running average. Unlike (1 − w)·a + w·p, it does not drift when w is tiny."""
     if average is None:
         return None
     return jax.tree.map(lambda a, p: a + weight * (p - a), average, params)
 
 
-def _only(present: Array, new: Stack, old: Stack) -> Stack:
+def _update_present(present: Array, new: Stack, old: Stack) -> Stack:
     """Leaves as they were the networks of players who had no part in this step's games."""
     return jax.tree.map(lambda a, b: jax.vmap(jnp.where)(present, a, b), new, old)

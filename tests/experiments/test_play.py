@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.evaluation.account import answer_of, describe
-from nngames.report.game import to_text
+from nngames.report.play_json import players_answer, to_json
+from nngames.report.play_text import to_text
 
 
 def test_json_lists_exact_equilibria_and_the_default_players(command, hard_games, tmp_path):
@@ -36,8 +36,8 @@ def test_a_large_game_is_traced_with_a_notice(command, tmp_path):
 def test_three_players_get_a_table_each_and_a_word_on_what_is_exact(irrational_game, tmp_path):
     game = nngames.Game.from_payoffs(irrational_game.payoffs)
     solution = nngames.solve(game)
-    answer = answer_of(nngames.load("2x2x2"), "2x2x2", game, solution)
-    text, account = to_text(game, solution, answer), describe(game, solution, answer)
+    answer = players_answer(nngames.load("2x2x2"), "2x2x2", game, solution)
+    text, account = to_text(game, solution, answer), to_json(game, solution, answer)
     assert "Player 3: 2\nPlayer 1 \\ Player 2" in text and "logit limit, rounded" in text
     assert account["equilibria"][0]["strategies"][2][0] == "0.3788253361" and not account["exact"]
     for name, content in [("out.txt", text), ("out.json", json.dumps(account))]:
@@ -61,7 +61,7 @@ def test_text(name, phrases):
 def test_a_users_game_is_normalised_for_the_networks(trained):
     players, game = nngames.load(trained), np.array([[[4, 0], [3, 3]], [[4, 3], [0, 3]]], object)
     plain, moved = (
-        answer_of(players, "", solution.game, solution)
+        players_answer(players, "", solution.game, solution)
         for solution in map(nngames.solve, (game, 7 * game + 10**30))
     )
     assert moved["row"] == plain["row"] and moved["max_regret"] == plain["max_regret"]

@@ -12,7 +12,7 @@ from nngames.evaluation import fresh_games
 from nngames.games import uniform_play
 from nngames.games.regret import regrets
 from nngames.players.players import play
-from nngames.runs.checkpoints import Snapshot
+from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import players_of
 from nngames.training.losses import player_loss
 from nngames.training.objective import player_losses, sample_batch
@@ -20,7 +20,7 @@ from nngames.training.placement import Layout
 from nngames.training.program import initial_state
 from nngames.training.settings import LossSettings
 from nngames.training.state import network_params
-from nngames.training.update import Swept, update
+from nngames.training.update import SweptSettings, update
 
 ROUNDS = {"network__name": "rounds", "network__rounds": 2, "network__width": 4, "network__depth": 1}
 
@@ -48,7 +48,7 @@ def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
 
 def test_shapes_take_turns_and_an_absent_player_rests(tiny):
     settings = tiny(shapes="2x2,2x2x2", loss__anchor=0.5, loss__anchor_steps=4, **ROUNDS)
-    step = jax.jit(functools.partial(update, settings, Layout(), Swept(0, 0.1)))
+    step = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(0, 0.1)))
     (before,) = initial_state(settings)
     for number, expected in [(0, [True, True, False]), (1, [True, True, True])]:
         (after,) = step(number, (before,))
@@ -71,10 +71,10 @@ def test_every_player_learns(tiny, fields, share):
     recipe = {"loss__name": "linear_regret", "loss__entropy": 0.1, "loss__fit_reply": True}
     adam = {"optimizer__name": "adam", "optimizer__learning_rate": 0.01}
     settings = tiny(steps=400, batch_size=64, **recipe, **adam, **fields)
-    step = functools.partial(update, settings, Layout(), Swept(0, 0.01))
+    step = functools.partial(update, settings, Layout(), SweptSettings(0, 0.01))
     state = jax.jit(lambda s: jax.lax.fori_loop(0, 400, step, s))(initial_state(settings))
     games = fresh_games(1024, fields["shapes"])
-    trained = regrets(games, players_of(settings, Snapshot(400, 0, state))(games))
+    trained = regrets(games, players_of(settings, Checkpoint(400, 0, state))(games))
     assert (np.mean(trained, 1) < share * np.mean(regrets(games, uniform_play(games)), 1)).all()
 
 
@@ -82,7 +82,7 @@ def test_clipping_bounds_each_networks_step_and_keeps_its_direction(tiny):
     def steps(clip):
         settings = tiny(optimizer__clip=clip)
         (before,) = initial_state(settings)
-        (after,) = jax.jit(functools.partial(update, settings, Layout(), Swept(0, 1.0)))(
+        (after,) = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(0, 1.0)))(
             0, (before,)
         )
         moves = jax.tree.leaves(jax.tree.map(np.subtract, after.params, before.params))
@@ -119,7 +119,7 @@ def test_each_player_sees_its_own_noise_in_the_same_games(tiny):
 
 def test_the_weights_of_three_unlike_players_are_stored_whole(tiny, tmp_path):
     settings = tiny(shapes="2x3x4")
-    players = players_of(settings, Snapshot(0, 0, initial_state(settings)))
+    players = players_of(settings, Checkpoint(0, 0, initial_state(settings)))
     nngames.save(players, tmp_path / "a.safetensors")
     back = nngames.load(tmp_path / "a.safetensors")
     assert back.shapes == ((2, 3, 4),) and len(set(back.n_params)) == 3

@@ -11,7 +11,7 @@ from nngames.training.placement import Layout
 from nngames.training.program import Program, compiled_part, initial_state, make_advance
 from nngames.training.settings import Settings
 from nngames.training.state import network_params
-from nngames.training.update import Swept, _towards, update
+from nngames.training.update import SweptSettings, _running_average, update
 
 
 def layers(params):
@@ -109,7 +109,7 @@ def test_schedules(tiny):
 
 def test_an_average_of_one_is_the_mean_of_all_iterates(tiny):
     settings = tiny(optimizer__average=1.0, optimizer__name="adam", optimizer__learning_rate=0.01)
-    step = jax.jit(functools.partial(update, settings, Layout(), Swept(0, 0.01)))
+    step = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(0, 0.01)))
     states = [initial_state(settings)]
     for i in range(3):
         states.append(step(i, states[-1]))
@@ -121,7 +121,7 @@ def test_an_average_of_one_is_the_mean_of_all_iterates(tiny):
 def lowered(settings, platform):
     advance = make_advance(compiled_part(settings), Layout(), Layout().mesh(jax.devices()[:1]))
     states = jax.tree.map(lambda leaf: leaf[None], initial_state(settings))
-    arguments = states, Swept(np.uint32([0]), np.float32([0.5])), np.int32(0), np.int32(9)
+    arguments = states, SweptSettings(np.uint32([0]), np.float32([0.5])), np.int32(0), np.int32(9)
     return jax.export.export(advance, platforms=[platform])(*arguments).mlir_module()
 
 
@@ -147,4 +147,4 @@ def test_bfloat16_touches_the_hidden_layers_alone(tiny):
 
 def test_the_average_of_constant_weights_does_not_drift():
     weights = np.random.default_rng(0).random(1000, np.float32)
-    np.testing.assert_array_equal(_towards(weights, weights, np.float32(3e-7)), weights)
+    np.testing.assert_array_equal(_running_average(weights, weights, np.float32(3e-7)), weights)

@@ -33,33 +33,34 @@ def noise_page(runs: Mapping[str, Numbers]) -> Page:
         ["Pure", "Risk dominant", "Interim regret", "Its error", "Biased down", "Uniform play"],
         [
             Row(f"{loss}, noise {r['signals.noise']:g}", [r.cell(f"signals.{k}") for k in keys])
-            for loss, own in by_loss.items()
-            for r in own
+            for loss, reports in by_loss.items()
+            for r in reports
         ],
     )
-    answers = [
-        f"{loss}, as noise goes from {own[0]['signals.noise']:g} to {own[-1]['signals.noise']:g}: "
-        + "; ".join(
-            f"{label.lower()} {own[0].cell(f'signals.{key}')} to {own[-1].cell(f'signals.{key}')}"
-            for key, label in _SIGNALS.items()
-        )
-        + "."
-        for loss, own in by_loss.items()
-    ]
+    answers = [_change(loss, reports[0], reports[-1]) for loss, reports in by_loss.items()]
     first = next(iter(by_loss.values()))[0]
     note = f"{first.size} games of standard normal payoffs, with seeds {first['about.seeds']}."
     return Page("Payoffs seen with noise", answers, [note], [_by_noise(by_loss), table])
+
+
+def _change(loss: str, first: Results, last: Results) -> str:
+    changes = "; ".join(
+        f"{label.lower()} {first.cell(f'signals.{key}')} to {last.cell(f'signals.{key}')}"
+        for key, label in _SIGNALS.items()
+    )
+    noises = f"{first['signals.noise']:g} to {last['signals.noise']:g}"
+    return f"{loss}, as noise goes from {noises}: {changes}."
 
 
 def _by_noise(by_loss: Mapping[str, list[Results]]) -> Plot:
     """The noises are evenly spaced, since a logarithmic axis has no place for the control at 0."""
     figure, axes = panels(3, 11, 3.8)
     for panel, (key, label) in zip(axes, _SIGNALS.items(), strict=True):
-        for loss, own in by_loss.items():
-            noises = [f"{r['signals.noise']:g}" for r in own]
-            values = np.array([r[f"signals.{key}"] for r in own], float)
-            style = "o-" if own[0]["about.config.loss.entropy"] else "s--"
-            colour = _LOSSES[own[0]["about.config.loss.name"]][1]
+        for loss, reports in by_loss.items():
+            noises = [f"{r['signals.noise']:g}" for r in reports]
+            values = np.array([r[f"signals.{key}"] for r in reports], float)
+            style = "o-" if reports[0]["about.config.loss.entropy"] else "s--"
+            colour = _LOSSES[reports[0]["about.config.loss.name"]][1]
             panel.plot(noises, values, style, color=colour, label=loss, markersize=4)
         panel.set(**({"yscale": "log"} if key == "mean" else {"ylim": (0, 1.03)}))
         finish(panel, "Deviation of the noise", label)

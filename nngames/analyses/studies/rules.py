@@ -20,29 +20,31 @@ _METHODS = {"paper": "The paper's method", "ours": "Our recipe"}
 
 
 def rules_page(runs: Mapping[str, Numbers]) -> Page:
-    each = {name: Results(numbers) for name, numbers in runs.items()}
-    first = next(iter(each.values()))
+    reports = {name: Results(numbers) for name, numbers in runs.items()}
+    first = next(iter(reports.values()))
     overall = Table(
         "rules",
         "Rival rules",
         "In games with several equilibria, how often a rule and the players are nearest the "
         "same one.",
-        [_METHODS[name] for name in each],
+        [_METHODS[name] for name in reports],
         [
-            Row(label, [share_cell(r, f"rules.overall.{rule}") for r in each.values()])
+            Row(label, [share_cell(r, f"rules.overall.{rule}") for r in reports.values()])
             for rule, label in RULE_NAMES.items()
         ]
-        + [Row("Mean MaxReg", [r.cell("nash.all.mean") for r in each.values()])],
+        + [Row("Mean MaxReg", [r.cell("nash.all.mean") for r in reports.values()])],
     )
     duels = [
         dataclasses.replace(
             table, name=f"{table.name}_{name}", title=f"{_METHODS[name]}: where two rules disagree"
         )
-        for name, r in each.items()
+        for name, r in reports.items()
         for table in list(rules.tables(r))[1:]
     ]
-    answers = [f"{_METHODS[name]}: {_best_rule(r)}" for name, r in each.items()]
-    figures = [_over_time(each)] if all(r["rules_over_time.step"] for r in each.values()) else []
+    answers = [f"{_METHODS[name]}: {_best_rule(r)}" for name, r in reports.items()]
+    figures = (
+        [_over_time(reports)] if all(r["rules_over_time.step"] for r in reports.values()) else []
+    )
     return Page(
         "Which rule do the networks follow?", answers, notes(first), [*figures, overall, *duels]
     )
@@ -54,10 +56,10 @@ def _best_rule(r: Results) -> str:
     return f"{listed}." if best else "no test game has several equilibria."
 
 
-def _over_time(each: Mapping[str, Results]) -> Plot:
-    figure = new_figure(11, 3.4 * len(each))
+def _over_time(reports: Mapping[str, Results]) -> Plot:
+    figure = new_figure(11, 3.4 * len(reports))
     for row, (name, r) in zip(
-        figure.subfigures(len(each), 1, squeeze=False)[:, 0], each.items(), strict=True
+        figure.subfigures(len(reports), 1, squeeze=False)[:, 0], reports.items(), strict=True
     ):
         row.suptitle(_METHODS[name])
         draw_rules_over_time(row.subplots(1, 3), r["rules_over_time"])

@@ -29,11 +29,13 @@ def compare(sample: Sample, seeds: Sequence[Snapshots]) -> Numbers:
     """Every model's held-out errors. The networks' are means over the seeds."""
     check_sample(sample)
     folds, steps, beat = sample.folds(FOLDS), list(seeds[0]), Heartbeat()
-    plays = sample.predict(lambda g: np.array([[own[s](g)[0] for s in steps] for own in seeds]))
-    each_seed = [dict(zip(steps, own, strict=True)) for own in plays]
-    by_step = [[models.networks(sample, {s: own[s]}) for own in each_seed] for s in steps]
-    level_k = models.remembered(models.level_k(sample))
-    networks = [models.remembered(models.networks(sample, own)) for own in each_seed]
+    plays = sample.predict(
+        lambda g: np.array([[of_seed[s](g)[0] for s in steps] for of_seed in seeds])
+    )
+    each_seed = [dict(zip(steps, of_seed, strict=True)) for of_seed in plays]
+    by_step = [[models.networks(sample, {s: of_seed[s]}) for of_seed in each_seed] for s in steps]
+    level_k = models.cached(models.level_k(sample))
+    networks = [models.cached(models.networks(sample, of_seed)) for of_seed in each_seed]
     entrants = {
         "uniform": [models.uniform(sample)],
         "mean": [models.mean_shares(sample)],
@@ -43,14 +45,14 @@ def compare(sample: Sample, seeds: Sequence[Snapshots]) -> Numbers:
         "networks": networks,
         "trained_networks": by_step[-1],
         "level_k_biased": [models.with_first_action_bias(sample, level_k)],
-        "networks_biased": [models.with_first_action_bias(sample, own) for own in networks],
+        "networks_biased": [models.with_first_action_bias(sample, of_seed) for of_seed in networks],
     }
     scores, numbers = {}, {}
-    for name, each in entrants.items():
+    for name, seed_models in entrants.items():
         beat(f"Cross-validating {name}")
-        scores[name], fitted = _held_out(sample, each, folds)
+        scores[name], fitted = _held_out(sample, seed_models, folds)
         numbers[name] = {**_summary(sample, scores[name]), "fitted": fitted}
-    curve = [_summary(sample, _held_out(sample, each, folds)[0]) for each in by_step]
+    curve = [_summary(sample, _held_out(sample, seed_models, folds)[0]) for seed_models in by_step]
     return {
         "about": {
             "games": len({case.name for case in sample.cases}),
@@ -67,16 +69,16 @@ def compare(sample: Sample, seeds: Sequence[Snapshots]) -> Numbers:
             "step": steps,
             **{key: [point[key] for point in curve] for key in ("mse", "loss")},
         },
-        "earnings": _earnings(sample, [own[steps[-1]] for own in seeds]),
+        "earnings": _earnings(sample, [of_seed[steps[-1]] for of_seed in seeds]),
     }
 
 
 def _held_out(
-    sample: Sample, each: Sequence[Model], folds: np.ndarray
+    sample: Sample, seed_models: Sequence[Model], folds: np.ndarray
 ) -> tuple[np.ndarray, Numbers]:
     """Squared errors and losses `[models, 2, cases]`, and the parameters' medians over the fits."""
     scores, fitted = [], []
-    for model in each:
+    for model in seed_models:
         predicted = np.zeros_like(sample.shares)
         for fold in set(folds):
             fit = model(folds != fold)
@@ -131,17 +133,17 @@ def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | N
     for at, games in sample.by_shape.values():
         known = [i for i, place in enumerate(at) if place in opponents]
         if known:
-            own = np.stack([sample.cases[place].shares for place in at[known]])
+            shares = np.stack([sample.cases[place].shares for place in at[known]])
             other = np.stack([opponents[place] for place in at[known]])
             unit = to_unit_range(games[known])
             plays = [[np.asarray(s)[known] for s in concept(games)] for concept in trained]
             profiles: list[list] = [
-                [(own, other)] * len(plays),
+                [(shares, other)] * len(plays),
                 [(play[0], other) for play in plays],
                 plays,
             ]
             rows.append(
-                [[expected_payoffs(unit, tuple(p))[:, 0] for p in each] for each in profiles]
+                [[expected_payoffs(unit, tuple(p))[:, 0] for p in by_seed] for by_seed in profiles]
             )
             groups.append(sample.groups[at[known]])
     if not rows:
@@ -154,7 +156,7 @@ def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | N
         "gain_against_people": against - people,
         "gain_together": together - people,
     }
-    means = {name: _mean(each, np.ones(len(group)), group) for name, each in values.items()}
+    means = {name: _mean(by_seed, np.ones(len(group)), group) for name, by_seed in values.items()}
     return {"cases": len(group)} | {k: {"mean": m, "half_width": h} for k, (m, h) in means.items()}
 
 

@@ -79,14 +79,14 @@ def with_errors(
 
     def fit(seen: np.ndarray) -> Fit:
         used = sample.real & seen[:, None]
-        weights, own = (sample.counts[:, None] * sample.shares)[used], plays[:, used]
-        towards = sample.uniform[used] - own
+        weights, seen_plays = (sample.counts[:, None] * sample.shares)[used], plays[:, used]
+        towards = sample.uniform[used] - seen_plays
         low, high = np.full((len(plays), 1), _LEAST_ERROR), np.full((len(plays), 1), most, float)
         for _ in range(12 if most > _LEAST_ERROR else 0):  # The likelihood is concave in the share.
             middle = (low + high) / 2
-            rises = (towards / (own + middle * towards) @ weights > 0)[:, None]
+            rises = (towards / (seen_plays + middle * towards) @ weights > 0)[:, None]
             low, high = np.where(rises, middle, low), np.where(rises, high, middle)
-        best = int((np.log(own + high * towards) @ weights).argmax())
+        best = int((np.log(seen_plays + high * towards) @ weights).argmax())
         errors = float(high[best, 0])
         mixed = plays[best] + errors * (sample.uniform - plays[best])
         return Fit(mixed, {**options[best], "errors": errors})
@@ -108,7 +108,7 @@ def with_first_action_bias(sample: Sample, model: Model) -> Model:
     return fit
 
 
-def remembered(model: Model) -> Model:
+def cached(model: Model) -> Model:
     """`model`, fitted only once to each set of cases."""
     fit = functools.cache(lambda key: model(np.frombuffer(key, bool)))
     return lambda seen: fit(seen.tobytes())
@@ -130,10 +130,10 @@ def level_k(sample: Sample) -> Model:
         shares, (first, second, believed) = unpack(x)
 
         def play(games: np.ndarray) -> np.ndarray:
-            own, other = games[:, 0], games[:, 1]
-            reply = action_payoffs(own, softmax(believed * other.mean(1), -1))
-            levels = softmax(first * own.mean(2), -1), softmax(second * reply, -1)
-            return shares[0] / own.shape[1] + shares[1] * levels[0] + shares[2] * levels[1]
+            chooser, other = games[:, 0], games[:, 1]
+            reply = action_payoffs(chooser, softmax(believed * other.mean(1), -1))
+            levels = softmax(first * chooser.mean(2), -1), softmax(second * reply, -1)
+            return shares[0] / chooser.shape[1] + shares[1] * levels[0] + shares[2] * levels[1]
 
         return sample.predict(play)
 

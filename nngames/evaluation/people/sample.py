@@ -56,7 +56,9 @@ class Sample:
             return key
 
         for case in self.cases:
-            form = min(_form(case.game), _form(np.asarray(swap_players(case.game))))
+            form = min(
+                _canonical_form(case.game), _canonical_form(np.asarray(swap_players(case.game)))
+            )
             leaders[leader(form)] = leader(case.name)
         numbers: dict[object, int] = {}
         return np.array(
@@ -81,7 +83,7 @@ class Sample:
         )
 
 
-def _form(game: np.ndarray) -> tuple[Shape, bytes]:
+def _canonical_form(game: np.ndarray) -> tuple[Shape, bytes]:
     """The same for games that differ only in units or, if small, in the order of actions."""
     unit = np.round(to_unit_range(game), 9)
     _, rows, cols = unit.shape
@@ -90,5 +92,5 @@ def _form(game: np.ndarray) -> tuple[Shape, bytes]:
         if math.factorial(rows) <= _MOST_ORDERS
         else [range(rows)]
     )
-    each = (unit[:, list(order)].reshape(-1, cols) for order in orders)
-    return (rows, cols), min(table[:, np.lexsort(table)].tobytes() for table in each)
+    reorderings = (unit[:, list(order)].reshape(-1, cols) for order in orders)
+    return (rows, cols), min(table[:, np.lexsort(table)].tobytes() for table in reorderings)

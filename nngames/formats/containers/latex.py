@@ -100,9 +100,9 @@ def _remarks(prose: str, line: int) -> Iterator[Row]:
     prose = prose if len(prose) < 8000 else f"{prose[:4000]}\n{prose[-4000:]}"
     lines = []
     for i, piece in enumerate(_CAPTION.split(prose)):  # Two groups follow each stretch of prose.
-        for own in filter(None, [piece] if i % 3 else map(str.strip, _BREAK.split(piece))):
-            is_heading = re.match(r"#|\\\w*section", own)
-            lines += [("caption" if i % 3 else "heading" if is_heading else "", own)]
+        for source_line in filter(None, [piece] if i % 3 else map(str.strip, _BREAK.split(piece))):
+            is_heading = re.match(r"#|\\\w*section", source_line)
+            lines += [("caption" if i % 3 else "heading" if is_heading else "", source_line)]
     for style, source in lines[:_NEAREST_LINES] + lines[_NEAREST_LINES:][-_NEAREST_LINES:]:
         text = " ".join(plain_text(source[-500:]).split()).strip("#*_ ")
         if re.search(r"\w", text) and not re.match(r"\\[A-Za-z]+[^A-Z]*$", text):  # As \kern 1cm.
@@ -111,7 +111,7 @@ def _remarks(prose: str, line: int) -> Iterator[Row]:
 
 def _rows(source: str, line: int) -> Iterator[Row]:
     table = _parsed(source, line)
-    arguments = [finished(shown([own]), "") for own in table.nodeargd.argnlist if own]
+    arguments = [finished(shown([node]), "") for node in table.nodeargd.argnlist if node]
     if is_sgame := table.environmentname.startswith("game"):
         styles = (ROW_PLAYER, COLUMN_PLAYER, OWN_CAPTION) if arguments[3:] else (OWN_CAPTION,)
         for style, text in zip(styles, arguments[2:], strict=False):

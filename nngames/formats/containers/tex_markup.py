@@ -65,8 +65,8 @@ def context(environments: dict[str, str]) -> Any:
     known = latexwalker.get_default_latex_context_db()
     known.add_context_category(
         "nngames",
-        [macrospec.MacroSpec(*each) for each in macros.items()],
-        [macrospec.EnvironmentSpec(*each) for each in environments.items()],
+        [macrospec.MacroSpec(*spec) for spec in macros.items()],
+        [macrospec.EnvironmentSpec(*spec) for spec in environments.items()],
         prepend=True,
     )
     return known
@@ -99,7 +99,9 @@ def _expanded(source: str) -> str:
             raise InputError(f"The command \\{match[1]} expands to too much. Write the table out.")
         if len(arguments) < count:
             return match[0]
-        given = {f"#{i}": SEAM + own[1:-1] + SEAM for i, own in enumerate(arguments[:count], 1)}
+        given = {
+            f"#{i}": SEAM + argument[1:-1] + SEAM for i, argument in enumerate(arguments[:count], 1)
+        }
         body = re.sub(r"#\d", lambda number: given.get(number[0], ""), body)
         text = body + SEAM + "".join(arguments[count:])
         return text.replace("\n", " ") + "\n" * match[0].count("\n")
@@ -137,7 +139,7 @@ def _shown(node: Any) -> str:
     if name in _IS_LOOK or name in _SYMBOLS or name == "multicolumn":
         return _SYMBOLS.get(name, SEAM)
     if name in (*_FRACTIONS, *_CORNERS) and len(arguments) > 1:
-        first, second = (shown([own]).strip(f"{SEAM} ") for own in arguments[-2:])
+        first, second = (shown([argument]).strip(f"{SEAM} ") for argument in arguments[-2:])
         if name in _CORNERS:
             return f"{first} \\ {second}"
         is_simple = not re.search(r"[/, ]", first + second)

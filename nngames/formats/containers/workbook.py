@@ -52,13 +52,15 @@ def _unseen(archive: zipfile.ZipFile) -> Iterator[str]:
     the request that all be computed on loading.
     """
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    is_stale = any(own.get("fullCalcOnLoad") in _TRUE for own in book.iterfind("{*}calcPr"))
-    if any(own.get("state", "visible") != "visible" for own in book.iterfind(".//{*}sheet")):
+    is_stale = any(element.get("fullCalcOnLoad") in _TRUE for element in book.iterfind("{*}calcPr"))
+    if any(
+        element.get("state", "visible") != "visible" for element in book.iterfind(".//{*}sheet")
+    ):
         yield "Left out the hidden sheets."
     for name in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
         sheet = ElementTree.fromstring(archive.read(name))
         for tag, kind in (("row", "rows"), ("col", "columns")):
-            if any(own.get("hidden") in _TRUE for own in sheet.iterfind(f".//{{*}}{tag}")):
+            if any(element.get("hidden") in _TRUE for element in sheet.iterfind(f".//{{*}}{tag}")):
                 yield f"Some {kind} are hidden, and were read like the others."
         for cell in sheet.iterfind(".//{*}c[{*}f]"):
             value = cell.findtext("{*}v")

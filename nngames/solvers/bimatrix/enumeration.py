@@ -11,7 +11,7 @@ import numpy as np
 
 from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch
-from nngames.games.transforms import shrink_huge
+from nngames.games.transforms import rescale_if_huge
 from nngames.solvers.batching import over_chunks
 from nngames.solvers.bimatrix.supports import Tables, most_vertices, tables
 from nngames.solvers.listing import Equilibria
@@ -45,7 +45,7 @@ def _equilibria(games: jax.Array) -> Equilibria:
     """A whole chunk at once, with games on the last axis: a table look-up then moves a vector."""
     chex.assert_shape(games, (None, 2, None, None))
     rows, cols = games.shape[-2:]
-    a, b = jax.lax.optimization_barrier(jnp.moveaxis(shrink_huge(games), 0, -1))
+    a, b = jax.lax.optimization_barrier(jnp.moveaxis(rescale_if_huge(games), 0, -1))
     row_tables, col_tables = tables(rows, cols, 0), tables(rows, cols, 1)
     row_minors = _determinants(a, row_tables)
     col_minors = _determinants(b.swapaxes(0, 1), col_tables)

@@ -35,9 +35,12 @@ class Tables(NamedTuple):
     weight: np.ndarray  # [pairs + 1, other]; the opponent's weights, up to sign and scale.
 
 
-def _pairs(own: int, other: int, size: int, extra: int = 0) -> Iterator[tuple[Support, Support]]:
+def _pairs(
+    choices: int, other: int, size: int, extra: int = 0
+) -> Iterator[tuple[Support, Support]]:
     return itertools.product(
-        itertools.combinations(range(own), size + extra), itertools.combinations(range(other), size)
+        itertools.combinations(range(choices), size + extra),
+        itertools.combinations(range(other), size),
     )
 
 
@@ -48,11 +51,11 @@ def _without(support: Support, position: int) -> Support:
 @functools.cache
 def tables(rows: int, cols: int, player: int) -> Tables:
     """The tables of player 0 (row) or 1. Both list the support pairs in the same order."""
-    own, other = (cols, rows) if player else (rows, cols)
-    before = {pair: i for i, pair in enumerate(_pairs(own, other, 0, extra=1))}
+    choices, other = (cols, rows) if player else (rows, cols)
+    before = {pair: i for i, pair in enumerate(_pairs(choices, other, 0, extra=1))}
     position, levels = dict(before), []
-    for size in range(1, min(own - 1, other) + 1):
-        keys = list(_pairs(own, other, size, extra=1))
+    for size in range(1, min(choices - 1, other) + 1):
+        keys = list(_pairs(choices, other, size, extra=1))
         entry = [[i * other + theirs[-1] for i in mine] for mine, theirs in keys]
         minor = [[before[_without(m, k), t[:-1]] for k in range(size + 1)] for m, t in keys]
         levels.append(Level(np.array(entry, np.int32).T, np.array(minor, np.int32).T))
@@ -66,7 +69,7 @@ def tables(rows: int, cols: int, player: int) -> Tables:
             cofactors = [(position[mine, _without(theirs, k)], (-1) ** k) for k in range(size)]
             slacks = [
                 (position[tuple(sorted((*mine, i))), theirs], (-1) ** sum(m > i for m in mine))
-                for i in range(own)
+                for i in range(choices)
                 if i not in mine
             ]
             conditions.append(cofactors + slacks)

@@ -14,7 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_traced
+from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_jax_tracer
 from nngames.games.regret import regrets
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, over_games
@@ -36,7 +36,7 @@ class _Path(NamedTuple):
 def trace_by_pivoting(games: GameBatch, prior: Strategies) -> Profile:
     """The end points, for a prior with the games' batch shape."""
     end = over_games(_trace, 8 * (sum(games.actions) + 2) ** 2, games, *prior)
-    if not is_traced(end):
+    if not is_jax_tracer(end):
         _mend_exactly(games.payoffs, prior, end)
     return end
 

@@ -38,9 +38,9 @@ def dominated_actions(matrix: np.ndarray, beat: Heartbeat) -> tuple[int, ...]:
     with beat.during("Testing dominance"):
         return tuple(
             action
-            for action, own in enumerate(ranks)
-            if not (own == ranks.max(0)).any()
-            and ((ranks > own).all(1).any() or by_a_mixture(action))
+            for action, action_ranks in enumerate(ranks)
+            if not (action_ranks == ranks.max(0)).any()
+            and ((ranks > action_ranks).all(1).any() or by_a_mixture(action))
         )
 
 

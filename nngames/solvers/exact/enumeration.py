@@ -49,11 +49,11 @@ def continua(profiles: list[Exact]) -> tuple[tuple[int, ...], ...]:
     for row, col in profiles:
         partners[row] = partners.get(row, 0) | cols[col]
     shared: set[int] = set()
-    for own in set(partners.values()):
-        shared |= {own, *(own & other for other in shared)}
+    for used in set(partners.values()):
+        shared |= {used, *(used & other for other in shared)}
     masks = [(partners[row], cols[col]) for row, col in profiles]
     sets = (
-        tuple(i for i, (own, col) in enumerate(masks) if own & common == common and col & common)
+        tuple(i for i, (used, col) in enumerate(masks) if used & common == common and col & common)
         for common in shared
     )
     return tuple(sorted(members for members in sets if len(members) > 1))

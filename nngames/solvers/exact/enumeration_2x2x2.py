@@ -25,15 +25,15 @@ def equilibria_2x2x2(payoffs: np.ndarray) -> tuple[list[Exact], bool]:
 
     Of a segment of equilibria, the list has the two ends.
     """
-    cube = _Cube(payoffs)
+    cube = _Equations(payoffs)
     supports = sorted(itertools.product((_ZERO, _ONE, None), repeat=3), key=lambda s: s.count(None))
     points = dict.fromkeys(point for support in supports for point in cube.solutions(support))
     return [tuple((1 - x, x) for x in point) for point in points], not cube.has_continuum
 
 
-class _Cube:
+class _Equations:
     def __init__(self, payoffs: np.ndarray) -> None:
-        self._gains = [np.diff(own, axis=i).squeeze(i) for i, own in enumerate(payoffs)]
+        self._gains = [np.diff(table, axis=i).squeeze(i) for i, table in enumerate(payoffs)]
         self.has_continuum = False
 
     def solutions(self, point: Point) -> Iterator[Point]:

@@ -38,11 +38,13 @@ class Indifference:
         for sides, support in zip(self._sides, supports, strict=False):
             used = sides[:, support]
             self._equations.append(used[:, used.reshape(2, len(support), -1).any((0, 2))])
-        self._floats = [own.astype(np.float64) for own in self._equations]
+        self._floats = [equations.astype(np.float64) for equations in self._equations]
 
     def solve(self, starts: np.ndarray) -> np.ndarray:
         """The roots in floats that Newton's method finds from `starts [count, unknowns]`."""
-        if not all(own.any(tuple(range(2, own.ndim))).all() for own in self._floats):
+        if not all(
+            equations.any(tuple(range(2, equations.ndim))).all() for equations in self._floats
+        ):
             return starts[:0]  # One action in use is never worse than another, and at times better.
         logs = np.log(starts)
         for _ in range(_MOST_STEPS):
@@ -79,35 +81,37 @@ class Indifference:
             if not (solved and (gains - losses <= _TOLERANCE * (gains + losses)).all()):
                 return None
         profile = [np.full(n, Fraction(0)) for n in self._game.shape]
-        for strategy, support, own in zip(
+        for strategy, support, probabilities in zip(
             profile, self._supports, self._split(weights), strict=True
         ):
-            strategy[support] = list(map(Fraction, own))
+            strategy[support] = list(map(Fraction, probabilities))
         return tuple(map(tuple, profile))
 
     def _gains_and_losses(self, player: int) -> np.ndarray:
         """`[2, actions, the others' supports]`, with each action's largest entry at 1."""
-        own, *others = rotated(self._supports, player)
+        support, *others = rotated(self._supports, player)
         payoffs = own_first(self._game, player)
         payoffs = payoffs[np.ix_(np.arange(len(payoffs)), *others)]
         with decimal.localcontext(_CONTEXT):
-            gaps = _to_decimals(payoffs - payoffs[own[0]])
+            gaps = _to_decimals(payoffs - payoffs[support[0]])
             largest = abs(gaps).max(tuple(range(1, gaps.ndim)), keepdims=True)
             gaps = gaps / np.where(largest > 0, largest, 1)
             return np.maximum(np.stack([gaps, -gaps]), np.array(decimal.Decimal(0)))
 
     def _totals(self, sides: list[np.ndarray], weights: np.ndarray) -> np.ndarray:
         """The expected gains and losses of all players' actions, `[2, actions]`."""
-        each = tuple(map(list, self._split(weights)))
-        return np.hstack([against(own, rotated(each, i)[1:]) for i, own in enumerate(sides)])
+        profile = tuple(map(list, self._split(weights)))
+        return np.hstack(
+            [against(player_sides, rotated(profile, i)[1:]) for i, player_sides in enumerate(sides)]
+        )
 
     def _linearised(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """At `weights [count, unknowns]`: log(gains / losses), and its slopes in log weights."""
-        each, n = tuple(self._split(weights)), len(self._owners)
+        profile, n = tuple(self._split(weights)), len(self._owners)
         residuals, rows = [], []
         for player, sides in enumerate(self._floats):
             terms = sides[None]  # [count, 2, equations, the others' supports]
-            for axis, strategy in enumerate(rotated(each, player)[1:], 3):
+            for axis, strategy in enumerate(rotated(profile, player)[1:], 3):
                 terms = terms * np.expand_dims(strategy, [k for k in range(1, n + 2) if k != axis])
             totals = np.maximum(terms.sum(tuple(range(3, n + 2))), 1e-300)
             blocks = [np.zeros((len(weights), sides.shape[1], size)) for size in self._sizes]
@@ -120,8 +124,10 @@ class Indifference:
         return np.concatenate(residuals, 1), np.concatenate(rows, 1)
 
     def _normalised(self, weights: np.ndarray) -> np.ndarray:
-        each = self._split(weights)[: len(self._sizes)]
-        return np.concatenate([own / own.sum(-1, keepdims=True) for own in each], -1)
+        profile = self._split(weights)[: len(self._sizes)]
+        return np.concatenate(
+            [strategy / strategy.sum(-1, keepdims=True) for strategy in profile], -1
+        )
 
     def _split(self, weights: np.ndarray) -> Weights:
         parts = np.split(weights, np.cumsum(self._sizes)[:-1], -1)

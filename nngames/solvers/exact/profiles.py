@@ -26,7 +26,7 @@ def unit_floats(game: Game) -> GameBatch:
 
 def shifted_floats(game: Game) -> GameBatch:
     """The game in float64 and in its own units, with each player's least payoff at zero."""
-    payoffs = np.stack([own - own.min() for own in game.payoffs]).astype(np.float64)
+    payoffs = np.stack([table - table.min() for table in game.payoffs]).astype(np.float64)
     return GameBatch(payoffs, len(game.shape))
 
 
@@ -36,8 +36,8 @@ def own_first(game: Game, player: int) -> np.ndarray:
 
 
 def pure_profile(game: Game, cell: Iterable[int]) -> Exact:
-    each = zip(cell, game.shape, strict=True)
-    return tuple(tuple(Fraction(int(i == action)) for i in range(n)) for action, n in each)
+    by_player = zip(cell, game.shape, strict=True)
+    return tuple(tuple(Fraction(int(i == action)) for i in range(n)) for action, n in by_player)
 
 
 def expected(game: Game, profile: Exact) -> tuple[Fraction, ...]:

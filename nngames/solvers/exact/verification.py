@@ -46,8 +46,14 @@ def verify(game: Game, profile: Strategies, error: float, symmetric: bool) -> Ve
         return small
     supports = {tuple(tuple(np.flatnonzero(s > least)) for s in floats) for least in _UNUSED}
     found = []
-    for used in ([np.array(own) for own in each] for each in sorted(supports) if all(each)):
-        start = [s[own] for s, own in zip(floats, used, strict=True)][: 1 if symmetric else None]
+    for used in (
+        [np.array(support) for support in candidate]
+        for candidate in sorted(supports)
+        if all(candidate)
+    ):
+        start = [s[support] for s, support in zip(floats, used, strict=True)][
+            : 1 if symmetric else None
+        ]
         equations = Indifference(game, used, symmetric)
         found += [at_root(game, equations, x) for x in equations.solve(np.concatenate(start)[None])]
     nearest = min(filter(None, found), key=lambda v: gap(v.profile, profile), default=None)

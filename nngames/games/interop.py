@@ -12,7 +12,7 @@ from nngames.games.arrays import GameBatch, from_own_first
 from nngames.games.game import Game, check_shape
 
 
-def known_game(source: Any) -> Game | None:
+def from_other_library(source: Any) -> Game | None:
     """`source` if it is a `Game`, or a game of Nashpy, QuantEcon or pygambit."""
     if isinstance(source, Game):
         return source
@@ -20,8 +20,8 @@ def known_game(source: Any) -> Game | None:
     if "nashpy" in libraries and hasattr(source, "payoff_matrices"):
         return Game.from_matrices(*source.payoff_matrices)
     if "quantecon" in libraries and hasattr(source, "payoff_arrays"):
-        each = [np.asarray(own) for own in source.payoff_arrays]  # Indexed own action first.
-        return Game.from_payoffs(from_own_first(each).payoffs)
+        tables = [np.asarray(table) for table in source.payoff_arrays]  # Indexed own action first.
+        return Game.from_payoffs(from_own_first(tables).payoffs)
     if "pygambit" in libraries and hasattr(source, "players"):
         return _from_gambit(source)
     if _is_pair(source) and any(hasattr(matrix, "columns") for matrix in source):
@@ -31,13 +31,13 @@ def known_game(source: Any) -> Game | None:
 
 def as_game(source: Any) -> Game:
     """One game from a `Game`, an array, a pair of matrices or another library's game."""
-    if (game := known_game(source)) is not None:
+    if (game := from_other_library(source)) is not None:
         return game
     if isinstance(source, GameBatch):
         if np.ndim(source.payoffs) != source.n_players + 1:
             raise InputError("This takes one game, not a batch. Pick one, as in games[0].")
         return Game.from_payoffs(source.payoffs)
-    refuse_cells(source)
+    reject_table_of_pairs(source)
     if _is_pair(source) or getattr(source, "shape", ())[:-2] == (2,):
         return Game.from_matrices(source[0], source[1])
     given = f"shape {list(source.shape)}" if hasattr(source, "shape") else repr(source)[:40]
@@ -48,7 +48,7 @@ def as_game(source: Any) -> Game:
     )
 
 
-def refuse_cells(source: Any) -> None:
+def reject_table_of_pairs(source: Any) -> None:
     """Raises for a table of pairs in round brackets, whose shape may be that of two matrices."""
     rows = source if isinstance(source, list | tuple) else ()
     cells = [cell for row in rows if isinstance(row, list) for cell in row]
@@ -76,7 +76,7 @@ def _from_gambit(game: Any) -> Game:
     check_shape(tuple(map(len, strategies)))
     return Game.from_payoffs(
         list(game.to_arrays()),
-        [[getattr(s, "label", s) for s in own] for own in strategies],
+        [[getattr(s, "label", s) for s in labels] for labels in strategies],
         [getattr(player, "label", player) for player in game.players],
         game.title,
     )

@@ -42,12 +42,12 @@ def _fictitious_play(
     games: GameBatch, rounds: int, keep_best: bool, temperature: float, speed: float
 ) -> float:
     """Mean MaxReg when beliefs move towards a logit reply to them, by speed / (round + speed)."""
-    tables = [np.ascontiguousarray(own) for own in view(in_unit_range(games))]
+    tables = [np.ascontiguousarray(table) for table in view(in_unit_range(games))]
     beliefs = [s.astype(np.float32) for s in uniform_play(games)]
     payoffs, regrets = _action_payoffs(tables, beliefs), []
     for count in range(1, rounds + 1):
-        for belief, own in zip(beliefs, payoffs, strict=True):
-            odds = np.exp((own - own.max(-1, keepdims=True)) / temperature)
+        for belief, table in zip(beliefs, payoffs, strict=True):
+            odds = np.exp((table - table.max(-1, keepdims=True)) / temperature)
             belief += speed / (count + speed) * (odds / odds.sum(-1, keepdims=True) - belief)
         payoffs = _action_payoffs(tables, beliefs)
         regrets.append(largest(map(regret, payoffs, beliefs)))
@@ -61,6 +61,6 @@ def _action_payoffs(tables: list[np.ndarray], profile: list[Array]) -> list[Arra
         return table.reshape(len(other), -1, other.shape[-1]) @ np.asarray(other)[..., None]
 
     return [
-        functools.reduce(against, rotated(tuple(profile), i)[:0:-1], own)[..., 0]
-        for i, own in enumerate(tables)
+        functools.reduce(against, rotated(tuple(profile), i)[:0:-1], payoffs)[..., 0]
+        for i, payoffs in enumerate(tables)
     ]

@@ -15,7 +15,7 @@ import jax
 import jax.numpy as jnp
 
 from nngames.games.arrays import GameBatch, view
-from nngames.games.transforms import shrink_huge
+from nngames.games.transforms import rescale_if_huge
 from nngames.solvers.listing import ManyEquilibria
 
 _SLOTS = 9  # McKelvey and McLennan's bound.
@@ -31,10 +31,10 @@ class _Candidate(NamedTuple):
     singular: Any = False  # The equations have many solutions here, not one.
 
 
-def cube_equilibria(payoffs: jax.Array) -> ManyEquilibria:
+def equilibria_2x2x2_kernel(payoffs: jax.Array) -> ManyEquilibria:
     """For games `[count, 3, 2, 2, 2]`."""
-    games = GameBatch(shrink_huge(payoffs, 3), 3)
-    gains = jnp.stack([jnp.moveaxis(own[:, 1] - own[:, 0], 0, -1) for own in view(games)])
+    games = GameBatch(rescale_if_huge(payoffs, 3), 3)
+    gains = jnp.stack([jnp.moveaxis(table[:, 1] - table[:, 0], 0, -1) for table in view(games)])
     scale = abs(gains).max((1, 2), keepdims=True)
     gains = jax.lax.optimization_barrier(gains / jnp.where(scale > 0, scale, 1))
 
@@ -44,7 +44,7 @@ def cube_equilibria(payoffs: jax.Array) -> ManyEquilibria:
     points = jnp.stack([jnp.stack([x + zero for x in c.point]) for c in candidates])
     points = jax.lax.optimization_barrier(points)
     checks = [_check(gains, c._replace(point=x)) for c, x in zip(candidates, points, strict=True)]
-    valid, tied = (jnp.stack(each) for each in zip(*checks, strict=True))
+    valid, tied = (jnp.stack(flags) for flags in zip(*checks, strict=True))
     points = jnp.where(valid[:, None], jnp.clip(points, 0, 1), 0)
     valid = jax.lax.cond(tied.any(), _drop_repeats, lambda valid, _: valid, valid, points)
 
@@ -101,11 +101,11 @@ def _inside(gains: jax.Array) -> Iterator[_Candidate]:
         for_x, for_y = lines(z)
         x, y = -for_x[0] / for_x[1], -for_y[0] / for_y[1]
         x_first = abs(for_x[1]) >= abs(for_y[1])
-        own = _either(x_first, for_y, for_x)
+        second_line = _either(x_first, for_y, for_x)
         thirds = _either(x_first, _line(gains, 2, (x, 0, z), 1), _line(gains, 2, (0, y, z), 0))
-        level, slope = _either(abs(own[1]) >= abs(thirds[1]), own, thirds)
+        level, slope = _either(abs(second_line[1]) >= abs(thirds[1]), second_line, thirds)
         point = jnp.where(x_first, x, -level / slope), jnp.where(x_first, -level / slope, y), z
-        flat = _vanish(*for_x, *for_y) | _vanish(*own, *thirds) | double
+        flat = _vanish(*for_x, *for_y) | _vanish(*second_line, *thirds) | double
         singular = all_can_mix & (_vanish(a, b, c) | (flat & (z > 0) & (z < 1)))
         yield _Candidate(point, (0, 1, 2), singular)
 

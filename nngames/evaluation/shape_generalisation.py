@@ -7,7 +7,7 @@ from nngames.evaluation.generalisation import regret_by_group
 from nngames.evaluation.playing import fresh_games, lists_all_equilibria, on_host
 from nngames.evaluation.selection import equilibrium_selection
 from nngames.evaluation.statistics import Numbers, mean
-from nngames.evaluation.unlearned import without_learning
+from nngames.evaluation.untrained_baselines import without_learning
 from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.games.regret import max_regret
 from nngames.games.shapes import Shape, parse_shapes, shape_name
@@ -19,11 +19,11 @@ _MOST_ACTIONS = 2**17  # Over all the test games of one shape.
 _MOST_SELECTION_CELLS = 25  # Listing a larger game's equilibria would outlast all the rest.
 
 
-def usual_shapes(players: Players) -> list[Shape]:
+def default_shapes(players: Players) -> list[Shape]:
     return sorted({*players.shapes, *_USUAL}, key=lambda shape: (len(shape), math.prod(shape)))
 
 
-def across_shapes(
+def regret_by_shape(
     concept: SolutionConcept, shapes: Sequence[Shape], count: int, players: Players | None
 ) -> Numbers:
     """MaxReg in each shape. Small ones add selection, and `rounds` networks a comparison."""
@@ -32,19 +32,21 @@ def across_shapes(
         games = on_host(
             fresh_games(min(count, 2 ** int(math.log2(_MOST_ACTIONS / sum(shape)))), shape)
         )
-        own = {
+        measured = {
             "seen": shape in players.shapes if players else None,
             "benchmark": mean(max_regret(games, uniform_play(games))),
             **regret_by_group(concept, games),
         }
         if lists_all_equilibria(shape) and math.prod(shape) <= _MOST_SELECTION_CELLS:
-            own["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]
+            measured["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]
         if players and (rounds := architecture(players.network).rounds):
             network, searches = players.network, players.network.search_rounds > 0
-            own["same_rounds"] = own["same_scorings"] = without_learning(games, rounds, searches)
+            measured["same_rounds"] = measured["same_scorings"] = without_learning(
+                games, rounds, searches
+            )
             if network.candidates > 1:
-                own["same_scorings"] = without_learning(
+                measured["same_scorings"] = without_learning(
                     games, rounds * network.candidates, searches
                 )
-        numbers[shape_name(shape)] = own
+        numbers[shape_name(shape)] = measured
     return numbers

@@ -10,17 +10,17 @@ from nngames.markup import html_table
 _P = ParamSpec("_P")
 
 
-class Measured(dict[str, Any]):
+class NumbersWithHtml(dict[str, Any]):
     """An ordinary dict of numbers, which a notebook shows as tables, without its lists."""
 
     def _repr_html_(self) -> str:
         return "".join(_tables(self, ""))
 
 
-def drawn(analysis: Callable[_P, Numbers]) -> Callable[_P, Numbers]:
+def html_repr(analysis: Callable[_P, Numbers]) -> Callable[_P, Numbers]:
     @functools.wraps(analysis)
     def measured(*args: _P.args, **kwargs: _P.kwargs) -> Numbers:
-        return Measured(analysis(*args, **kwargs))
+        return NumbersWithHtml(analysis(*args, **kwargs))
 
     return measured
 

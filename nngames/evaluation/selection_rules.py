@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from nngames import solvers
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, share
 from nngames.games.arrays import (
@@ -33,7 +33,7 @@ _PRECISIONS = 2 ** np.arange(-3, 8.25, 0.5)
 _PRECISION_GAMES = 512
 
 
-class _Picks:
+class _Selections:
     """The equilibrium that each rule picks: the one nearest to its play."""
 
     def __init__(self, games: GameBatch, own_rules: Mapping[str, SolutionConcept]) -> None:
@@ -52,7 +52,7 @@ def _or_uniform(profile: Strategies) -> Strategies:
     return tuple(np.nan_to_num(s, nan=1 / s.shape[-1]) for s in profile)
 
 
-@drawn
+@html_repr
 def rival_rules(
     concept: SolutionConcept, games: Games, rules: Mapping[str, SolutionConcept] | None = None
 ) -> Numbers:
@@ -60,7 +60,7 @@ def rival_rules(
 
     `rules` adds a user's own. `true_potential` is `potential` in the games that have one.
     """
-    picks = _Picks(on_host(games), rules or {})
+    picks = _Selections(on_host(games), rules or {})
     profile = play(concept, picks.games)
     chosen = picks.nearest(profile)
     hits = {name: slot == chosen for name, slot in picks.slots.items()}
@@ -80,7 +80,7 @@ def rival_rules(
 def rules_over_time(snapshots: Mapping[int, SolutionConcept], games: Games) -> Numbers:
     """For players at several steps: each rule's share and distance, and the nearest logit play."""
     games = on_host(games)
-    picks, few = _Picks(games, {}), games[:_PRECISION_GAMES]
+    picks, few = _Selections(games, {}), games[:_PRECISION_GAMES]
     branch = solvers.logit(few[:, None], _PRECISIONS)
     shares: dict[str, list] = {name: [] for name in RULES}
     distances: dict[str, list] = {name: [] for name in RULES}

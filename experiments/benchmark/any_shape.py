@@ -31,11 +31,11 @@ def many(rounds: int) -> Iterator[Table]:
             }
             timings, games = race(contenders, rounds), ours.stored(path)
         for name, method in rivals.items():
-            each, peer = timings[name].seconds / _BATCH, timings.get(f"Gambit {method}")
+            per_game, peer = timings[name].seconds / _BATCH, timings.get(f"Gambit {method}")
             rows[f"{name}, {shape_name(shape, '×')}"] = [
-                f"{each * 1e6:,.1f}",
+                f"{per_game * 1e6:,.1f}",
                 f"{method} {peer.seconds * 1e6:,.0f}" if peer else "",
-                f"{peer.seconds / each:,.0f}" if peer else "",
+                f"{peer.seconds / per_game:,.0f}" if peer else "",
                 f"{_solved(name, games):.2%}",
                 f"{_agreement(games[:_COMPARED]):.1%}" if name == "logit" and peer else "",
             ]
@@ -53,7 +53,9 @@ def networks(rounds: int) -> Iterator[Table]:
             contenders = {name: solver(name, path) for name in names}
             timings = race(contenders | {_GAMBIT: _gambit("logit", path, 8)}, rounds)
             games = ours.stored(path)
-        each = {name: t.seconds / (1 if name == _GAMBIT else count) for name, t in timings.items()}
+        per_game = {
+            name: t.seconds / (1 if name == _GAMBIT else count) for name, t in timings.items()
+        }
         regrets = {name: np.nanmean(max_regret(games, ours.concept(name)(games))) for name in names}
         yield table(
             f"{count} games of shape {shape_name(shape, '×')} (Gambit on 8 a round)",
@@ -61,10 +63,10 @@ def networks(rounds: int) -> Iterator[Table]:
             {
                 name.replace(":", ", rounds "): [
                     f"{seconds * 1e3:,.3f}",
-                    f"{each[_GAMBIT] / seconds:,.1f}" if _GAMBIT in each else "",
+                    f"{per_game[_GAMBIT] / seconds:,.1f}" if _GAMBIT in per_game else "",
                     f"{regrets[name]:.4f}" if name in regrets else "",
                 ]
-                for name, seconds in each.items()
+                for name, seconds in per_game.items()
             },
         )
 

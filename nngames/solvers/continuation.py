@@ -21,11 +21,13 @@ System = Callable[[jax.Array], tuple[jax.Array, jax.Array, jax.Array]]
 _LONGEST = 0.5
 _SHORTEST = 1e-10  # A step this short may cross a point where branches meet.
 _BEND = 0.08  # The correction that a step aims for, as a share of its length.
-_SWING = 0.7  # Likewise the change in log |determinant|, which plunges where branches come close.
+_LOGDET_CHANGE = (
+    0.7  # Likewise the change in log |determinant|, which plunges where branches come close.
+)
 _MOST_PASSES = 3000  # For each 10 equations.
 
 
-class _Walk(NamedTuple):
+class _PathState(NamedTuple):
     base: jax.Array  # The last point that is known to lie on the curve...
     tangent: jax.Array
     sign: jax.Array  # ...with the determinant there, whose sign changes only by a jump...
@@ -41,30 +43,32 @@ class _Walk(NamedTuple):
 
 
 def follow(
-    system: System, start: jax.Array, target: jax.Array, care: float
+    system: System, start: jax.Array, target: jax.Array, refinement: float
 ) -> tuple[jax.Array, jax.Array]:
     """Where each curve's parameter first reaches `target`, and whether it did.
 
-    Steps are shorter, and more are allowed, by the factor `care`.
+    Steps are shorter, and more are allowed, by the factor `refinement`.
     """
     upward = jnp.zeros_like(start).at[-1].set(1)
     *_, tangent, sign, log_det = _newton(system, start, upward)
     zero, no = jnp.zeros_like(target), jnp.zeros_like(target, bool)
-    walk = _Walk(start, tangent, sign, log_det, zero, zero + 0.05, start, no, zero, zero, no, no)
-    most = care * _MOST_PASSES * max(len(start) / 10, 1)
+    path = _PathState(
+        start, tangent, sign, log_det, zero, zero + 0.05, start, no, zero, zero, no, no
+    )
+    most = refinement * _MOST_PASSES * max(len(start) / 10, 1)
 
-    def one_pass(state: tuple[_Walk, jax.Array]) -> tuple[_Walk, jax.Array]:
-        walk, count = state
-        across = jnp.where(walk.landing, upward, walk.tangent)
-        after = _advance(walk, target, care, *_newton(system, walk.point, across))
-        return _where(walk.arrived | walk.lost, walk, after), count + 1
+    def one_pass(state: tuple[_PathState, jax.Array]) -> tuple[_PathState, jax.Array]:
+        path, count = state
+        across = jnp.where(path.landing, upward, path.tangent)
+        after = _advance(path, target, refinement, *_newton(system, path.point, across))
+        return _where(path.arrived | path.lost, path, after), count + 1
 
-    walk, _ = jax.lax.while_loop(
+    path, _ = jax.lax.while_loop(
         lambda state: ~(state[0].arrived | state[0].lost).all() & (state[1] < most),
         one_pass,
-        (_predict(walk, target), jnp.zeros((), jnp.int32)),
+        (_predict(path, target), jnp.zeros((), jnp.int32)),
     )
-    return walk.base, walk.arrived
+    return path.base, path.arrived
 
 
 def _newton(system: System, point: jax.Array, across: jax.Array) -> tuple[jax.Array, ...]:
@@ -88,58 +92,58 @@ def _newton(system: System, point: jax.Array, across: jax.Array) -> tuple[jax.Ar
 
 
 def _advance(
-    walk: _Walk,
+    path: _PathState,
     target: jax.Array,
-    care: float,
+    refinement: float,
     residual: jax.Array,
     room: jax.Array,
     step: jax.Array,
     tangent: jax.Array,
     sign: jax.Array,
     log_det: jax.Array,
-) -> _Walk:
+) -> _PathState:
     """Corrects further, accepts the step, or tries a shorter one."""
     exact = residual < 2e-15  # Where the Jacobian is nearly singular, the step is then noise.
     step = jnp.where(exact, 0, step)
     size = _norm(step)
-    moved = walk.moved + size
-    bend = jnp.maximum(moved - 2 * walk.error, 0) / walk.length * (care / _BEND)
-    swing = abs(log_det - walk.log_det) * (care / _SWING)
-    converged = size <= jnp.where(walk.landing, 1e-9, 0.01 * walk.length)
+    moved = path.moved + size
+    bend = jnp.maximum(moved - 2 * path.error, 0) / path.length * (refinement / _BEND)
+    logdet_change = abs(log_det - path.log_det) * (refinement / _LOGDET_CHANGE)
+    converged = size <= jnp.where(path.landing, 1e-9, 0.01 * path.length)
     converged &= (abs(step[:-1]) <= 0.02 * room).all(0)
-    contracting = converged | (size <= walk.last / 2)
-    smooth = (sign == walk.sign) & ((tangent * walk.tangent).sum(0) > 0.8) & (swing < 3)
-    good = contracting & (((bend < 3) & (smooth | ~converged)) | (walk.length < _SHORTEST))
+    contracting = converged | (size <= path.last / 2)
+    smooth = (sign == path.sign) & ((tangent * path.tangent).sum(0) > 0.8) & (logdet_change < 3)
+    good = contracting & (((bend < 3) & (smooth | ~converged)) | (path.length < _SHORTEST))
 
-    point = walk.point + step
-    growth = jnp.clip(1 / jnp.maximum(bend, swing), 0.5, 2.5)
+    point = path.point + step
+    growth = jnp.clip(1 / jnp.maximum(bend, logdet_change), 0.5, 2.5)
     nearing = jnp.where(point[:-1] * tangent[:-1] < 0, abs(tangent[:-1]), 0)
-    longest = jnp.minimum(_LONGEST / care, 0.9 / (nearing / room).max(0))
-    length = jnp.clip(walk.length * growth, _SHORTEST / 2, longest)
-    accepted = walk._replace(
+    longest = jnp.minimum(_LONGEST / refinement, 0.9 / (nearing / room).max(0))
+    length = jnp.clip(path.length * growth, _SHORTEST / 2, longest)
+    accepted = path._replace(
         base=point,
         tangent=tangent,
         sign=sign,
         log_det=log_det,
         error=size,
         length=length,
-        arrived=walk.landing,
+        arrived=path.landing,
     )
-    shorter = walk._replace(length=walk.length / 3, lost=~(walk.length > _SHORTEST / 100))
-    correcting = walk._replace(point=point, moved=moved, last=size)
+    shorter = path._replace(length=path.length / 3, lost=~(path.length > _SHORTEST / 100))
+    correcting = path._replace(point=point, moved=moved, last=size)
     return _where(good & ~converged, correcting, _predict(_where(good, accepted, shorter), target))
 
 
-def _predict(walk: _Walk, target: jax.Array) -> _Walk:
-    left = target - walk.base[-1]
-    landing = (left <= walk.length * walk.tangent[-1]) | (left <= 0)
-    point = walk.base + jnp.where(landing, left / walk.tangent[-1], walk.length) * walk.tangent
+def _predict(path: _PathState, target: jax.Array) -> _PathState:
+    left = target - path.base[-1]
+    landing = (left <= path.length * path.tangent[-1]) | (left <= 0)
+    point = path.base + jnp.where(landing, left / path.tangent[-1], path.length) * path.tangent
     zero = jnp.zeros_like(target)
-    return walk._replace(point=point, landing=landing, moved=zero, last=zero + jnp.inf)
+    return path._replace(point=point, landing=landing, moved=zero, last=zero + jnp.inf)
 
 
-def _where(mask: jax.Array, first: _Walk, second: _Walk) -> _Walk:
-    return _Walk(*(jnp.where(mask, a, b) for a, b in zip(first, second, strict=True)))
+def _where(mask: jax.Array, first: _PathState, second: _PathState) -> _PathState:
+    return _PathState(*(jnp.where(mask, a, b) for a, b in zip(first, second, strict=True)))
 
 
 def _norm(vectors: jax.Array) -> jax.Array:

@@ -6,8 +6,8 @@ import jax
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import GameBatch, Strategies, is_traced, make_profile, namespace
-from nngames.games.foreign import known_game, refuse_cells
+from nngames.games.arrays import GameBatch, Strategies, is_jax_tracer, make_profile, namespace
+from nngames.games.interop import from_other_library, reject_table_of_pairs
 from nngames.games.shapes import shape_name, whole_number
 
 
@@ -15,10 +15,10 @@ def as_batch(games: Any) -> GameBatch:
     """`games` in floating point, with their shape checked."""
     if isinstance(games, GameBatch):
         payoffs, n = games.payoffs, whole_number("n_players", games.n_players, 2)
-    elif (game := known_game(games)) is not None:
+    elif (game := from_other_library(games)) is not None:
         payoffs, n = np.asarray(game), len(game.shape)
     else:
-        refuse_cells(games)
+        reject_table_of_pairs(games)
         payoffs, n = games, 2
     payoffs = _floats(payoffs, "Games")
     if payoffs.ndim > n and payoffs.shape[-n - 1] == n and 0 not in payoffs.shape[-n:]:
@@ -39,15 +39,15 @@ def as_profile(profile: Any, games: GameBatch) -> Strategies:
     """`profile` as one array for each player, checked against the shape of `games`."""
     if not hasattr(profile, "__iter__") or getattr(profile, "ndim", 1) == 0:
         raise InputError(f"A profile holds a strategy for each player, unlike {profile!r}.")
-    each = [_floats(strategy, "Strategies") for strategy in profile]
-    if [s.shape[-1:] for s in each] != [(n,) for n in games.actions]:
+    strategies = [_floats(strategy, "Strategies") for strategy in profile]
+    if [s.shape[-1:] for s in strategies] != [(n,) for n in games.actions]:
         wanted = " and ".join(f"[..., {n}]" for n in games.actions)
         raise InputError(
             f"A profile for {shape_name(games.actions, '×')} games has shapes {wanted}, "
-            f"not {' and '.join(str(list(s.shape)) for s in each[: games.n_players + 1])}."
+            f"not {' and '.join(str(list(s.shape)) for s in strategies[: games.n_players + 1])}."
         )
-    joint_batch_shape(games, "profile", *(s.shape[:-1] for s in each))
-    return make_profile(each)
+    joint_batch_shape(games, "profile", *(s.shape[:-1] for s in strategies))
+    return make_profile(strategies)
 
 
 def joint_batch_shape(games: GameBatch, what: str, *shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -72,7 +72,7 @@ def as_key(key: Any) -> jax.Array:
 
 def _floats(values: Any, what: str) -> Any:
     try:
-        if is_traced(values):
+        if is_jax_tracer(values):
             values = namespace(values).asarray(values)
             return values if values.dtype == np.float64 else values.astype(np.float32)
         if not isinstance(values, jax.Array):

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, view
-from nngames.games.intake import as_batch
+from nngames.games.coercion import as_batch
 from nngames.games.shapes import rotated
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, first_least, over_games
@@ -50,23 +50,25 @@ def _floats(games: GameBatch) -> int:
 
 
 def _per_action(values: Iterable[Array]) -> tuple[Array, ...]:
-    each = tuple(values)
-    return PerAction(*each) if len(each) == 2 else each
+    by_player = tuple(values)
+    return PerAction(*by_player) if len(by_player) == 2 else by_player
 
 
 def _matrices(game: Array) -> list[Array]:
     """Each player's payoffs `[own actions, profiles of the others]`."""
-    return [own.reshape(len(own), -1) for own in view(GameBatch(game, len(game)))]
+    return [payoffs.reshape(len(payoffs), -1) for payoffs in view(GameBatch(game, len(game)))]
 
 
 def _dominance(game: Array) -> Dominance:
-    each = [(_margins(to_unit_range(own)), jnp.ptp(own / 2)) for own in _matrices(game)]
-    margins = (jnp.where(jnp.isinf(m), m, 2 * m * half_span) for m, half_span in each)
-    return Dominance(_per_action(m > 0 for m, _ in each), _per_action(margins))
+    unit_margins = [
+        (_margins(to_unit_range(payoffs)), jnp.ptp(payoffs / 2)) for payoffs in _matrices(game)
+    ]
+    margins = (jnp.where(jnp.isinf(m), m, 2 * m * half_span) for m, half_span in unit_margins)
+    return Dominance(_per_action(m > 0 for m, _ in unit_margins), _per_action(margins))
 
 
 def _rationalizable(game: jax.Array) -> tuple[Array, ...]:
-    matrices = [to_unit_range(own) for own in _matrices(game)]
+    matrices = [to_unit_range(payoffs) for payoffs in _matrices(game)]
 
     def remove(state: tuple[list[jax.Array], jax.Array]) -> tuple[list[jax.Array], jax.Array]:
         before, alive = state[0], list(state[0])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nngames.evaluation.display import drawn
+from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import play
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import GameBatch, SolutionConcept
@@ -25,7 +25,7 @@ def torus(concept: SolutionConcept, size: int = 96) -> Numbers:
     return {k: np.asarray(v, float).reshape(size, size).round(5).tolist() for k, v in maps.items()}
 
 
-@drawn
+@html_repr
 def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
     """Play in the classic games of this size, normalised, beside the traced equilibrium."""
     numbers = {}
@@ -46,11 +46,11 @@ def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
 def stag_hunts(n_players: int, hare: np.ndarray) -> GameBatch:
     """Hare, the second action, pays `hare`. Stag pays 1 if all hunt it, and otherwise nothing."""
     hunts_hare = np.indices((2,) * n_players)
-    each = hare.reshape(-1, *[1] * (n_players + 1))
-    return GameBatch(np.where(hunts_hare, each, ~hunts_hare.any(0)), n_players)
+    hare_payoffs = hare.reshape(-1, *[1] * (n_players + 1))
+    return GameBatch(np.where(hunts_hare, hare_payoffs, ~hunts_hare.any(0)), n_players)
 
 
-@drawn
+@html_repr
 def stag_hunt(concept: SolutionConcept, n_players: int) -> Numbers:
     """The mean chance of stag as hare pays more, where it falls below ½, and where theories do."""
     hare = np.arange(1, 200) / 200
