@@ -18,7 +18,12 @@ def check_name(what: str, name: str, known: Iterable[str]) -> None:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Training saved its state and stopped on the signal `signum`."""
+    """Training saved its state and stopped on a signal.
+
+    Args:
+        signum: The signal's number, which the error keeps under that name.
+        step: The step that was saved.
+    """
 
     def __init__(self, signum: int, step: int) -> None:
         super().__init__(f"Stopped and saved at step {step:,}. The same command resumes.")

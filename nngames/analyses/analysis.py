@@ -1,5 +1,7 @@
 """What an analysis is, what it is given, and the registry of all of them."""
 
+from __future__ import annotations
+
 import dataclasses
 import functools
 import math
@@ -23,7 +25,7 @@ MOST_SOLVED_CELLS = 36  # By default, larger games get only the analyses that ne
 RULE_GAMES = 2**15
 PATH_GAMES = 2**11  # Where listing a game's equilibria means following two curved paths.
 
-ANALYSES: dict[str, "Analysis"] = {}  # In the order of a report's page. The package fills it.
+ANALYSES: dict[str, Analysis] = {}  # In the order of a report's page. The package fills it.
 
 
 @dataclasses.dataclass(frozen=True)

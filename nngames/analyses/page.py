@@ -1,5 +1,7 @@
 """A report's page and its summary for a terminal, from every analysis that its numbers hold."""
 
+from __future__ import annotations
+
 import dataclasses
 import json
 from collections.abc import Iterator
@@ -18,7 +20,20 @@ from nngames.report.table import Row, Table, to_text
 
 
 def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
-    """Writes the result of `evaluate` into `folder`, and returns the page's path."""
+    """Writes `report.json`, a self-contained `report.html`, figures and LaTeX tables.
+
+    Args:
+        numbers: The result of `evaluate`.
+        folder: Where to write. Only files that nngames wrote are replaced.
+        title: Follows the games' shape in the page's heading.
+
+    Returns:
+        The path of the page.
+
+    Raises:
+        InputError: If `numbers` are not from `evaluate`, or the folder has a report of the user's
+            own.
+    """
     if not isinstance(numbers, dict) or "n_actions" not in numbers.get("about", {}):
         raise InputError("write_report takes what nngames.evaluate returns.")
     r = Results(numbers)

@@ -1,5 +1,7 @@
 """Runs the analyses on one solution concept."""
 
+from __future__ import annotations
+
 import dataclasses
 import functools
 import logging
@@ -27,7 +29,29 @@ def evaluate(
     other_size: Players | None = None,
     progress: bool = False,
 ) -> Numbers:
-    """The analyses of trained players, or of any function from games to profiles."""
+    """Runs the analyses of a report. One that was asked for and does not apply gets a warning.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        n_actions: The size or shape of the test games. For players, by default the first that they
+            trained on.
+        options: Which analyses to run, and on how many games. By default all that apply, on 2^17.
+        baseline: Other players of that shape, to add the distance from their play.
+        other_size: Other players of another size, to add the axiom of independence.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        A dict that is ready for JSON. It has `about`, and each analysis under its name.
+
+    Raises:
+        InputError: If the concept gives no valid strategy, or the arguments do not suit its shape.
+
+    Example:
+        >>> options = nngames.evaluation.Options(games=500, analyses=["nash"])
+        >>> numbers = nngames.evaluate(nngames.trace, 2, options)
+        >>> numbers["nash"]["all"]["mean"] < 1e-6
+        True
+    """
     players = concept if isinstance(concept, Players) else None
     if not callable(concept) or not (players or n_actions is not None):
         raise InputError("Give players, or a function of games and the n_actions that it plays.")

@@ -4,6 +4,8 @@ As in the paper, each is measured by total variation between strategies of the f
 all games and over those with several equilibria. Zero means that the axiom holds.
 """
 
+from __future__ import annotations
+
 import functools
 import itertools
 import math
@@ -30,13 +32,13 @@ from nngames.evaluation.statistics import Numbers, describe, mean
 from nngames.games.arrays import (
     Array,
     GameBatch,
-    Games,
     SolutionConcept,
     Strategies,
     from_own_first,
     total_variation,
     view,
 )
+from nngames.games.interop import GamesLike
 from nngames.games.sampling import Stream
 from nngames.games.shapes import Shape
 from nngames.games.transforms import normalise, strategic_part, to_sphere
@@ -45,8 +47,25 @@ COPIES = 64  # Transformations of each game.
 
 
 @html_repr
-def symmetry(concept: SolutionConcept, games: Games) -> Numbers:
-    """Does the next player play a game, with the roles moved on by one, as the first played it?"""
+def symmetry(concept: SolutionConcept, games: GamesLike) -> Numbers:
+    """The axiom that play does not depend on which role a player has.
+
+    It compares the first player's strategy with the next player's, in the same game with the roles
+    moved on by one.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        games: The test games, such as those of `fresh_games`. All players have equally many
+            actions.
+
+    Returns:
+        `copies` is the number of versions of each game. `all` and `several` hold the `count`,
+        `mean`, `std`, `p90`, `p95` and `p99` of the distance, over all games and over those with
+        several equilibria. A distance of 0 means that the axiom holds.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
+    """
     games = on_host(games)
     moved_on = games.seen_by(games.n_players - 1)
     distances = total_variation(play_row(concept, games), play(concept, moved_on)[1])
@@ -54,8 +73,23 @@ def symmetry(concept: SolutionConcept, games: Games) -> Numbers:
 
 
 @html_repr
-def equivariance(concept: SolutionConcept, games: Games) -> Numbers:
-    """Does play ignore the order of actions? Beyond 64 orders, a sample of them is used."""
+def equivariance(concept: SolutionConcept, games: GamesLike) -> Numbers:
+    """The axiom that play does not depend on the order in which actions are listed.
+
+    It measures the spread of the first player's strategy over all orders, or over 64 sampled ones.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        games: The test games, such as those of `fresh_games`.
+
+    Returns:
+        `copies` is the number of versions of each game. `all` and `several` hold the `count`,
+        `mean`, `std`, `p90`, `p95` and `p99` of the distance, over all games and over those with
+        several equilibria. A distance of 0 means that the axiom holds.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
+    """
     games = on_host(games)
     orders = _orders(games.actions)
     undo = np.argsort(orders[0])
@@ -68,8 +102,23 @@ def equivariance(concept: SolutionConcept, games: Games) -> Numbers:
 
 
 @html_repr
-def best_reply_invariance(concept: SolutionConcept, games: Games) -> Numbers:
-    """Is play the same in all games of the paper's space with the same best replies?"""
+def best_reply_invariance(concept: SolutionConcept, games: GamesLike) -> Numbers:
+    """The axiom that play is the same in all games with the same best replies.
+
+    It measures the spread of the first player's strategy over 64 such games in the paper's space.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        games: The test games, such as those of `fresh_games`.
+
+    Returns:
+        `copies` is the number of versions of each game. `all` and `several` hold the `count`,
+        `mean`, `std`, `p90`, `p95` and `p99` of the distance, over all games and over those with
+        several equilibria. A distance of 0 means that the axiom holds.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
+    """
     games, seeds = on_host(games), itertools.count()
 
     def spread(chunk: GameBatch) -> Array:
@@ -79,11 +128,25 @@ def best_reply_invariance(concept: SolutionConcept, games: Games) -> Numbers:
 
 
 @html_repr
-def monotonicity(concept: SolutionConcept, games: Games) -> Numbers:
-    """Where the closest equilibrium is pure, does play stay when its payoffs rise by up to 1?
+def monotonicity(concept: SolutionConcept, games: GamesLike) -> Numbers:
+    """The axiom that play stays at a pure equilibrium when that equilibrium's payoffs rise.
 
-    The paper measures the spread among the raised games. That misses a concept that always moves
-    to one other equilibrium, so `from_original` adds the distance from play before the rise.
+    It uses the games whose closest equilibrium is pure, and raises its payoffs by up to 1, in 64
+    ways. The paper measures the spread of the first player's strategy among those games.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        games: The test games, such as those of `fresh_games`.
+
+    Returns:
+        `copies` is the number of versions of each game. `all` and `several` hold the `count`,
+        `mean`, `std`, `p90`, `p95` and `p99` of the distance, over all games and over those with
+        several equilibria. A distance of 0 means that the axiom holds. The spread misses a concept
+        that always moves to one other equilibrium, so `from_original` adds the mean distance from
+        play before the rise.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
     """
     games, seeds = on_host(games), itertools.count()
     profile = play(concept, games)
@@ -105,11 +168,28 @@ def monotonicity(concept: SolutionConcept, games: Games) -> Numbers:
 
 @html_repr
 def independence(
-    large: SolutionConcept, small: SolutionConcept, games: Games, n_small: int
+    large: SolutionConcept, small: SolutionConcept, games: GamesLike, n_small: int
 ) -> Numbers:
-    """Does `large` play a game as `small` plays it without its strictly dominated actions?
+    """The axiom that strictly dominated actions do not affect play.
 
-    It uses the `games` in which each player has exactly `n_small` undominated actions.
+    It compares the first player's strategy in a game with that in the same game without those
+    actions.
+
+    Args:
+        large: The concept that plays `games`.
+        small: The concept that plays the reduced games.
+        games: Two-player test games. Only those are used in which each player has exactly `n_small`
+            undominated actions.
+        n_small: The size of the reduced games.
+
+    Returns:
+        `copies` is the number of versions of each game. `all` and `several` hold the `count`,
+        `mean`, `std`, `p90`, `p95` and `p99` of the distance, over all games and over those with
+        several equilibria. A distance of 0 means that the axiom holds.
+
+    Raises:
+        InputError: If there are over two players, or `n_small` is not from 2 to below the games'
+            size.
     """
     games = on_host(games)
     if games.n_players > 2 or not 2 <= n_small < min(games.actions):

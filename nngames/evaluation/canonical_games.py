@@ -1,5 +1,7 @@
 """Play in particular games: the torus of 2×2 situations, the classics and the stag hunt."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from nngames.evaluation.notebook import html_repr
@@ -14,7 +16,19 @@ from nngames.solvers.exact import tracing as exact_tracing
 
 
 def torus(concept: SolutionConcept, size: int = 96) -> Numbers:
-    """Each player's probability of its first action, and MaxReg, over `torus_games`."""
+    """Play over all 2×2 strategic situations, which form a torus of two angles.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        size: The number of steps along each angle.
+
+    Returns:
+        Three grids, as lists `[size][size]`: `row` and `col`, each player's probability of its
+        first action, and `max_regret`.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
+    """
     games = torus_games(size).reshape(-1, 2, 2, 2)
     profile = play(concept, games)
     maps = {
@@ -27,7 +41,19 @@ def torus(concept: SolutionConcept, size: int = 96) -> Numbers:
 
 @html_repr
 def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
-    """Play in the classic games of this size, normalised, beside the traced equilibrium."""
+    """Play in the games of `games.CLASSICS`, normalised, beside the traced equilibrium.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        n_actions: The size of the games to use.
+
+    Returns:
+        For each game's name: the strategies `row` and `col`, their `max_regret`, and the
+        equilibrium's `traced_row` and `traced_col`.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
+    """
     numbers = {}
     for name, game in CLASSICS.items():
         if game.shape == (n_actions, n_actions):
@@ -52,7 +78,20 @@ def stag_hunts(n_players: int, hare: np.ndarray) -> GameBatch:
 
 @html_repr
 def stag_hunt(concept: SolutionConcept, n_players: int) -> Numbers:
-    """The mean chance of stag as hare pays more, where it falls below ½, and where theories do."""
+    """Where players give up the stag, as the hare pays more. The stag pays 1 if all hunt it.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        n_players: The number of hunters.
+
+    Returns:
+        The payoffs of the `hare`, the mean probability of `stag` at each, and the `switch`, where
+        that first falls below ½, or `None`. `tracing`, `global_game` and `deviation_losses` are
+        where three theories switch.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
+    """
     hare = np.arange(1, 200) / 200
     profile = play(concept, normalise(stag_hunts(n_players, hare)))
     stag = np.array([strategy[:, 0] for strategy in profile], np.float64).mean(0)

@@ -1,9 +1,10 @@
 """The phases of a learning curve: a plateau, an exponential fall and a power law."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -19,11 +20,19 @@ _TARGET = 0.001
 
 
 @html_repr
-def learning_dynamics(metrics: Sequence[dict[str, Any]]) -> Numbers:
-    """The curves in a run's metrics and the fitted phases, or `None` where a curve is too short.
+def learning_dynamics(metrics: Sequence[Numbers]) -> Numbers:
+    """Fits the paper's phases to a learning curve: an exponential fall, and then a power law.
 
-    Both phases are least-squares fits to log MaxReg at the log-spaced steps. They meet at the step
-    that gives the smallest total error.
+    Both are least-squares fits to log MaxReg. They meet at the step that gives the smallest total
+    error.
+
+    Args:
+        metrics: The lines of a run's `metrics.jsonl`, as dicts.
+
+    Returns:
+        The `curves`, as lists by name. `exponential` has its `first_step`, `last_step` and `rate`.
+        `power_law` has those steps, its `exponent`, its value `at_paper_steps`, and the
+        `steps_to_target` of 0.001. Both are `None` if the curve is too short.
     """
     last = metrics[-1] if metrics else {}
     curves: Numbers = {

@@ -1,5 +1,7 @@
 """Play outside the training distribution, and its distance from other players'."""
 
+from __future__ import annotations
+
 import jax
 import numpy as np
 
@@ -7,6 +9,7 @@ from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
 from nngames.games.arrays import Array, Games, SolutionConcept, distance
+from nngames.games.interop import GamesLike
 from nngames.games.regret import max_regret
 from nngames.games.sampling import Stream, in_subspace
 
@@ -17,17 +20,46 @@ def regret_by_group(concept: SolutionConcept, games: Games) -> Numbers:
 
 
 @html_repr
-def distance_between(concept: SolutionConcept, baseline: SolutionConcept, games: Games) -> Numbers:
-    """The paper's DistBaseline: the distance between two concepts' profiles."""
+def distance_between(
+    concept: SolutionConcept, baseline: SolutionConcept, games: GamesLike
+) -> Numbers:
+    """The paper's DistBaseline: the total variation between two concepts' profiles.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        baseline: Another such concept.
+        games: The test games, such as those of `fresh_games`.
+
+    Returns:
+        The groups of games are `all`, `no_pure`, `one_pure`, `several_pure` and `some_pure`, by
+        their number of pure equilibria. Each has its `frequency`, and the `count`, `mean`, `std`,
+        `p90`, `p95` and `p99` of the distance.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
+    """
+    games = on_host(games)
     distances = distance(play(concept, games), play(baseline, games))
     return describe_groups(distances, pure_groups(games))
 
 
 @html_repr
-def affine(concept: SolutionConcept, games: Games) -> Numbers:
-    """Play after each player's payoffs are scaled by U[1, n] and shifted by U[-n, n].
+def affine(concept: SolutionConcept, games: GamesLike) -> Numbers:
+    """Play after each player's payoffs are rescaled and shifted, which changes no equilibrium.
 
-    The concept sees the transformed payoffs as they are. `distance` is from its play before.
+    With n actions, the factor is uniform on [1, n] and the shift on [−n, n]. The concept sees the
+    new payoffs as they are.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        games: The test games, such as those of `fresh_games`.
+
+    Returns:
+        `max_regret`, and the `distance` from play in the original games, each by group as for
+        `distance_between`.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
     """
     games = on_host(games)
     n, groups = max(games.actions), pure_groups(games)

@@ -1,5 +1,7 @@
 """Puts test games through a solution concept, or a solver, a chunk at a time."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +23,7 @@ from nngames.games.arrays import (
 )
 from nngames.games.coercion import as_batch
 from nngames.games.sampling import Stream, sample_games
-from nngames.games.shapes import Shape, as_shape, whole_number
+from nngames.games.shapes import Shape, ShapeLike, as_shape, whole_number
 from nngames.solvers.enumeration import equilibria
 
 CHUNK = 2**13
@@ -38,8 +40,20 @@ def check_fits_memory(count: int, shape: Shape) -> None:
         )
 
 
-def fresh_games(count: int, n_actions: Any, sampler: str = "uniform") -> Games:
-    """The test set of a size or shape: the same for every run, from a stream no training uses."""
+def fresh_games(count: int, n_actions: ShapeLike, sampler: str = "uniform") -> Games:
+    """The test set: the same games for every run, from a random stream that no training uses.
+
+    Args:
+        count: The number of games.
+        n_actions: A number of actions for each of two players, or a shape such as `(2, 2, 2)`.
+        sampler: A name in `games.SAMPLERS`.
+
+    Returns:
+        NumPy payoffs `[count, 2, rows, cols]` or, for more players, a `GameBatch`.
+
+    Raises:
+        InputError: For a bad shape or sampler, or more games than fit in memory.
+    """
     check_fits_memory(whole_number("The count of games", count, 1), as_shape(n_actions))
     return jax.device_get(sample_games(Stream.TEST.key(), count, n_actions, sampler))
 

@@ -1,5 +1,7 @@
 """Which equilibrium play is closest to, in games that have several."""
 
+from __future__ import annotations
+
 import functools
 from typing import NamedTuple
 
@@ -10,7 +12,8 @@ from nngames.chunks import map_chunks
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
-from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies
+from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
+from nngames.games.interop import GamesLike
 from nngames.games.sampling import Stream
 
 
@@ -29,11 +32,23 @@ class _Labels(NamedTuple):
 
 
 @html_repr
-def equilibrium_selection(concept: SolutionConcept, games: Games, priors: int = 0) -> Numbers:
-    """The paper's two contingency tables, and how often the closest equilibrium is mixed.
+def equilibrium_selection(concept: SolutionConcept, games: GamesLike, priors: int = 0) -> Numbers:
+    """Which equilibrium play is closest to, in the games that have several.
 
-    The risk-dominant equilibrium is where tracing from the uniform prior ends or, if `priors` is
-    positive, where it ends most often over that many random priors.
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        games: The test games, such as those of `fresh_games`.
+        priors: With 0, the risk-dominant equilibrium is where tracing from the uniform prior ends.
+            Otherwise it is the most frequent end over so many random priors.
+
+    Returns:
+        The `count` and `frequency` of those games, and the shares of them in which the closest
+        equilibrium is `risk_dominant` and `mixed`. `mixing` splits the latter by the number of pure
+        equilibria. `utilitarian` and `payoff_dominant` hold the paper's two contingency tables, for
+        `all` games and for those where the criterion and risk dominance `agree` and `differ`.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
     """
     several = has_several_equilibria(on_host(games))
     games = on_host(games)[several]

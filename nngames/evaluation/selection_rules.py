@@ -1,5 +1,7 @@
 """Which rule of play the players follow, in games with several equilibria."""
 
+from __future__ import annotations
+
 import functools
 import itertools
 from collections.abc import Mapping
@@ -19,6 +21,7 @@ from nngames.games.arrays import (
     distance,
     uniform_play,
 )
+from nngames.games.interop import GamesLike
 
 RULES: dict[str, SolutionConcept] = {
     "tracing": solvers.trace,
@@ -54,11 +57,25 @@ def _or_uniform(profile: Strategies) -> Strategies:
 
 @html_repr
 def rival_rules(
-    concept: SolutionConcept, games: Games, rules: Mapping[str, SolutionConcept] | None = None
+    concept: SolutionConcept, games: GamesLike, rules: Mapping[str, SolutionConcept] | None = None
 ) -> Numbers:
-    """How often each rule picks the players' equilibrium, overall and where two rules disagree.
+    """How often each rule of selection picks the same equilibrium as the players.
 
-    `rules` adds a user's own. `true_potential` is `potential` in the games that have one.
+    It uses the games with several equilibria. A rule or a player picks the one nearest to its play.
+
+    Args:
+        concept: Trained players, or any function from a batch of games to a profile.
+        games: The test games, such as those of `fresh_games`.
+        rules: Further concepts to compare, by name.
+
+    Returns:
+        The `count` of those games. `overall` gives each rule's `share`, the `half_width` of its 95%
+        interval and its mean `distance` from the players. Its `true_potential` is `potential` in
+        the games that have one. `disagreements` gives, for each pair of rules, the shares of the
+        `first` and the `second` where the two differ.
+
+    Raises:
+        InputError: If the concept gives no valid strategy in some game.
     """
     picks = _Selections(on_host(games), rules or {})
     profile = play(concept, picks.games)

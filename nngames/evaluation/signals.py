@@ -4,8 +4,9 @@ Payoffs are independent standard normals, and a signal adds normal noise of devi
 signal s, a player's posterior is normal with mean s/(1 + σ²) and variance σ²/(1 + σ²).
 """
 
+from __future__ import annotations
+
 import math
-from typing import Any
 
 import numpy as np
 
@@ -15,20 +16,37 @@ from nngames.evaluation.playing import CHUNK, on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept
 from nngames.games.regret import count_pure, payoffs_against, regret
-from nngames.games.shapes import as_shape, whole_number
+from nngames.games.shapes import ShapeLike, as_shape, whole_number
 
 _PURE = 0.95  # A strategy counts as pure with this much weight on one action.
 
 
 @html_repr
 def interim_regret(
-    concept: SolutionConcept, n_actions: Any, noise: float, signals: int = 2048, draws: int = 512
+    concept: SolutionConcept,
+    n_actions: ShapeLike,
+    noise: float,
+    signals: int = 2048,
+    draws: int = 512,
 ) -> Numbers:
-    """What a player loses, given its signal, against the others' policies, in units of payoff.
+    """What a player loses, given its noisy view of the payoffs, against the others' policies.
 
-    The concept maps a signal to a profile, of which each player uses its own part. `mean` takes
-    the best action from the same draws that value it, which biases it up. `lower` takes it from
-    the other half of the draws, which biases it down. `error` is the standard error of `mean`.
+    It is in units of payoff, and zero at a Bayes–Nash equilibrium. Payoffs are standard normals.
+
+    Args:
+        concept: Maps a noisy copy of a game to a profile, of which each player uses its own part.
+        n_actions: The size or shape of the games.
+        noise: The standard deviation of the noise.
+        signals: How many noisy views to draw for each player.
+        draws: How many true games to draw for each view.
+
+    Returns:
+        The `mean`, its standard `error`, and its parts `by_player`. `mean` picks the best action
+        with the same draws that value it, which biases it up. `lower` picks it with the other half
+        of the draws, which biases it down. `uniform` is the regret of a player who mixes uniformly.
+
+    Raises:
+        InputError: If the noise is negative, or a count is too small.
     """
     shape = as_shape(n_actions)
     signals, pairs = whole_number("signals", signals, 2), whole_number("draws", draws, 4) // 4

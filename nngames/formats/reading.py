@@ -1,5 +1,7 @@
 """Reads a game from a file of any supported kind."""
 
+from __future__ import annotations
+
 import logging
 import os
 import re
@@ -32,7 +34,24 @@ _OTHER_FORMATS = {
 
 
 def read_game(source: PathLike) -> Game:
-    """A game from a file, or a classic game by name. What had to be assumed is logged."""
+    """Reads a game from a file, or takes a classic game by name.
+
+    What had to be assumed is logged as a warning.
+
+    Args:
+        source: The path of a text, CSV, Markdown, LaTeX, .xlsx, .nfg, JSON or Python file, or a
+            name in `games.CLASSICS`.
+
+    Returns:
+        The game, with exact payoffs.
+
+    Raises:
+        InputError: If the file is no game, or could be several. The message names the line.
+
+    Example:
+        >>> nngames.read_game("stag_hunt").actions[0]
+        ('Stag', 'Hare')
+    """
     path = local_path(source)
     if not os.path.exists(path) or os.path.isdir(path):
         if classic := find_classic(os.fspath(source)):

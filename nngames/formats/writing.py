@@ -1,5 +1,7 @@
 """Writes a game in a form that `read_game` reads back."""
 
+from __future__ import annotations
+
 import json
 import re
 from collections.abc import Callable
@@ -13,16 +15,33 @@ from nngames import storage
 from nngames.errors import InputError, check_name
 from nngames.formats.nfg import to_nfg
 from nngames.games.game import Game
-from nngames.games.interop import as_game
+from nngames.games.interop import GameLike, as_game
 
 
-def write_nfg(game: Any, path: storage.PathLike) -> None:
-    """Writes a game for Gambit."""
+def write_nfg(game: GameLike, path: storage.PathLike) -> None:
+    """Writes a game in Gambit's .nfg format.
+
+    Args:
+        game: A `Game`, a pair of matrices, a `GameBatch` of one game, or another library's game.
+        path: The file, which is replaced if it exists.
+
+    Raises:
+        InputError: If `game` is not one game.
+    """
     storage.write_atomically(storage.local_path(path), to_nfg(as_game(game)))
 
 
-def write_game(game: Any, path: storage.PathLike) -> None:
-    """Writes a game in the form that the path's suffix names. It replaces no other file."""
+def write_game(game: GameLike, path: storage.PathLike) -> None:
+    """Writes a game in a form that `read_game` reads back.
+
+    Args:
+        game: A `Game`, a pair of matrices, a `GameBatch` of one game, or another library's game.
+        path: The file. Its suffix chooses the form: .nfg, .json, .tex, or one profile to a line in
+            .csv or .txt.
+
+    Raises:
+        InputError: If the suffix is unknown, or another file of that name exists.
+    """
     path = storage.local_path(path)
     check_name("kind of file", path.suffix.lower(), _WRITERS)
     content = _WRITERS[path.suffix.lower()](as_game(game)).encode()

@@ -5,9 +5,11 @@ action]. A `GameBatch` holds games of any number of players. The functions here 
 array that they are given, NumPy or JAX, and so its precision.
 """
 
+from __future__ import annotations
+
 import dataclasses
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import jax
@@ -19,13 +21,19 @@ from nngames.games.shapes import Shape, is_square, rotated
 
 Array: TypeAlias = np.ndarray | jax.Array
 Strategies: TypeAlias = tuple[Array, ...]  # One for each player; with two players, a `Profile`.
+ProfileLike: TypeAlias = Sequence[Array | Sequence[Any]]  # Strategies as arrays or nested lists.
 
 
 class Profile(NamedTuple):
-    """A mixed strategy for each of two players."""
+    """A mixed strategy for each of two players.
 
-    row: Array  # [..., rows]
-    col: Array  # [..., cols]
+    Attributes:
+        row: The row player's probabilities, `[..., rows]`.
+        col: The column player's, `[..., cols]`.
+    """
+
+    row: Array
+    col: Array
 
 
 @functools.partial(
@@ -33,9 +41,22 @@ class Profile(NamedTuple):
 )
 @dataclasses.dataclass(frozen=True, eq=False)
 class GameBatch:
-    """Games of any number of players, as a pytree. `len` and indexing act on the batch."""
+    """Games of any number of players, as a pytree. `len` and indexing act on the batch.
 
-    payoffs: Array  # [..., N, a1, …, aN]: each player's payoff at each profile of actions.
+    An array's shape cannot tell a batch of two-player games from one game of three players, so
+    games of more players travel in this.
+
+    Attributes:
+        payoffs: `[..., N, a1, …, aN]`: each player's payoff at each profile of actions.
+        n_players: N.
+
+    Example:
+        >>> games = nngames.GameBatch(np.zeros((5, 3, 2, 2, 4)), 3)
+        >>> len(games), games.actions
+        (5, (2, 2, 4))
+    """
+
+    payoffs: Array
     n_players: int
 
     @property
@@ -56,15 +77,15 @@ class GameBatch:
             raise TypeError("A single game has no length.")
         return self.batch_shape[0]
 
-    def __getitem__(self, index: Any) -> "GameBatch":
+    def __getitem__(self, index: Any) -> GameBatch:
         whole_games = (slice(None),) * (self.n_players + 1)
         index = index if isinstance(index, tuple) else (index,)
         return self.with_payoffs(self.payoffs[(*index, *whole_games)])
 
-    def with_payoffs(self, payoffs: Array) -> "GameBatch":
+    def with_payoffs(self, payoffs: Array) -> GameBatch:
         return GameBatch(payoffs, self.n_players)
 
-    def flat(self) -> "GameBatch":
+    def flat(self) -> GameBatch:
         """The same games along one batch axis."""
         return self.with_payoffs(self.payoffs.reshape(-1, self.n_players, *self.actions))
 
@@ -77,8 +98,15 @@ class GameBatch:
         """A player's payoffs, indexed by its own action and then by those of the next players."""
         return _rotate_axes(self.payoffs_of(player), self.n_players, player)
 
-    def seen_by(self, player: int) -> "GameBatch":
-        """The same games with the players renumbered in a circle, so that `player` is first."""
+    def seen_by(self, player: int) -> GameBatch:
+        """The same games with the players renumbered in a circle.
+
+        Args:
+            player: The one who becomes first, counted from 0.
+
+        Returns:
+            Games whose players, and so whose axes, start from `player`.
+        """
         if player == 0:
             return self
         n = self.n_players
@@ -129,7 +157,17 @@ def make_profile(strategies: Iterable[Array]) -> Strategies:
 
 
 def swap_players(games: Games) -> Games:
-    """The same two-player games with the roles of row and column exchanged."""
+    """The same two-player games with the roles of row and column exchanged.
+
+    Args:
+        games: An array `[..., 2, rows, cols]`, or a `GameBatch` of two players.
+
+    Returns:
+        Games of the same kind, `[..., 2, cols, rows]`.
+
+    Raises:
+        InputError: If there are more than two players.
+    """
     if batched(games).n_players != 2:
         raise InputError("swap_players is for two players. Use GameBatch.seen_by(player).")
     swapped = batched(games).seen_by(1)
@@ -141,10 +179,18 @@ def view(games: GameBatch) -> tuple[Array, ...]:
     return tuple(games.own_first(player) for player in range(games.n_players))
 
 
-def views(games: Games) -> Any:
-    """Each player's `view`, which is the paper's network input. Its own payoffs come first.
+def views(games: Games) -> Array | tuple[tuple[Array, ...], ...]:
+    """Each player's view of the games, which is the paper's network input.
 
-    An array of square games gives one array, `[player, ..., 2, n, n]`. Other games give a tuple.
+    A view lists that player's payoffs first. Each player's payoffs in it are indexed by their
+    owner's action first.
+
+    Args:
+        games: An array `[..., 2, rows, cols]`, or a `GameBatch`.
+
+    Returns:
+        For an array of square games, one array `[player, ..., 2, n, n]`. Otherwise a tuple with a
+        view for each player, which is itself a tuple of arrays.
     """
     batch = batched(games)
     by_player = tuple(view(batch.seen_by(player)) for player in range(batch.n_players))
@@ -154,7 +200,14 @@ def views(games: Games) -> Any:
 
 
 def uniform_play(games: Games) -> Strategies:
-    """The solution concept that plays every action with equal probability."""
+    """The solution concept that plays every action with equal probability.
+
+    Args:
+        games: An array `[..., 2, rows, cols]`, or a `GameBatch`.
+
+    Returns:
+        One strategy `[..., actions]` for each player. With two players, a `Profile`.
+    """
     batch = batched(games if isinstance(games, GameBatch | jax.Array) else np.asarray(games))
     return make_profile(np.full((*batch.batch_shape, n), 1 / n) for n in batch.actions)
 
@@ -165,7 +218,23 @@ def total_variation(first: Array, second: Array) -> Array:
 
 
 def distance(first: Strategies, second: Strategies) -> Array:
-    """The distance between two profiles: the largest of the players' total variations."""
+    """The distance between two profiles: the largest of the players' total variations.
+
+    The total variation between two strategies is the probability that must move to turn one into
+    the other.
+
+    Args:
+        first: One array `[..., actions]` for each player.
+        second: Likewise.
+
+    Returns:
+        Distances `[...]`, from 0 to 1.
+
+    Example:
+        >>> pure, mixed = np.array([1.0, 0.0]), np.array([0.75, 0.25])
+        >>> float(nngames.games.distance((pure, pure), (pure, mixed)))
+        0.25
+    """
     return largest(total_variation(*pair) for pair in zip(first, second, strict=True))
 
 

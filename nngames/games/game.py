@@ -1,10 +1,12 @@
 """One game as a person writes it: exact payoffs and named actions."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +18,9 @@ from nngames.games.shapes import MOST_PLAYERS, Shape, shape_name
 
 MOST_ACTIONS = 200
 MOST_CELLS = MOST_ACTIONS**2
+
+PayoffsLike: TypeAlias = Iterable[Any]  # Nested lists, an array or a DataFrame, of numbers or text.
+Labels: TypeAlias = Iterable[object]  # Each is turned into text.
 
 
 def check_shape(shape: Shape) -> None:
@@ -31,9 +36,18 @@ def check_shape(shape: Shape) -> None:
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Game:
-    """Build one with a `from_` method or `read_game`. `np.asarray(game)` gives floats."""
+    """One game with exact payoffs and named actions. `np.asarray(game)` gives its floats.
 
-    payoffs: np.ndarray  # [N, a1, …, aN] of Fraction
+    Build one with a `from_` method or with `read_game`. It prints as a table.
+
+    Attributes:
+        payoffs: Fractions `[N, a1, …, aN]`.
+        actions: Each player's labels.
+        players: The players' names.
+        title: The game's name.
+    """
+
+    payoffs: np.ndarray
     actions: tuple[tuple[str, ...], ...]
     players: tuple[str, ...] = ("Row", "Column")
     title: str = ""
@@ -41,16 +55,35 @@ class Game:
     @classmethod
     def from_matrices(
         cls,
-        a: Any,
-        b: Any = None,
-        row_actions: Iterable[Any] = (),
-        col_actions: Iterable[Any] = (),
-        players: Iterable[Any] = ("", ""),
+        a: PayoffsLike,
+        b: PayoffsLike | None = None,
+        row_actions: Labels = (),
+        col_actions: Labels = (),
+        players: Labels = ("", ""),
         title: str = "",
-    ) -> "Game":
-        """From two matrices, indexed [row, column], of numbers or of strings such as "1/3".
+    ) -> Game:
+        """A two-player game from each player's matrix.
 
-        Without `b` the game is zero-sum. DataFrames bring their labels.
+        Args:
+            a: The row player's payoffs, indexed [row, column]: numbers, or strings such as "1/3". A
+                float counts as it prints. A DataFrame brings its labels.
+            b: The column player's payoffs, indexed alike. Without it the game is zero-sum.
+            row_actions: The rows' labels. By default 1, 2 and so on.
+            col_actions: The columns' labels.
+            players: The two players' names. By default "Row" and "Column".
+            title: The game's name.
+
+        Returns:
+            The game.
+
+        Raises:
+            InputError: If a payoff is no finite number, the sizes differ, or the game is past the
+                limits.
+
+        Example:
+            >>> game = nngames.Game.from_matrices([[1, "-1/3"]], row_actions=["Wait"])
+            >>> game.shape, str(game.payoffs[1, 0, 1])
+            ((1, 2), '1/3')
         """
         first = _tensor("A", a, 2)
         second = -first if b is None else _tensor("B", _aligned(b, a), 2)
@@ -66,13 +99,27 @@ class Game:
     @classmethod
     def from_cells(
         cls,
-        table: Any,
-        row_actions: Iterable[Any] = (),
-        col_actions: Iterable[Any] = (),
-        players: Iterable[Any] = ("", ""),
+        table: PayoffsLike,
+        row_actions: Labels = (),
+        col_actions: Labels = (),
+        players: Labels = ("", ""),
         title: str = "",
-    ) -> "Game":
-        """From rows of payoff pairs, as in [[(3, 3), (0, 5)], [(5, 0), (1, 1)]]."""
+    ) -> Game:
+        """A two-player game from its table.
+
+        Args:
+            table: Rows of payoff pairs, as in `[[(3, 3), (0, 5)], [(5, 0), (1, 1)]]`.
+            row_actions: The rows' labels. By default 1, 2 and so on.
+            col_actions: The columns' labels.
+            players: The two players' names. By default "Row" and "Column".
+            title: The game's name.
+
+        Returns:
+            The game.
+
+        Raises:
+            InputError: If a cell is no pair of finite numbers, or the game is past the limits.
+        """
         cells = _tensor("the table", table, 3)
         if cells.shape[-1] != 2:
             raise InputError(f"Each cell must hold 2 payoffs, not {cells.shape[-1]}.")
@@ -82,12 +129,26 @@ class Game:
     @classmethod
     def from_payoffs(
         cls,
-        payoffs: Any,
-        actions: Iterable[Iterable[Any]] = (),
-        players: Iterable[Any] = (),
+        payoffs: PayoffsLike,
+        actions: Iterable[Labels] = (),
+        players: Labels = (),
         title: str = "",
-    ) -> "Game":
-        """For any number of players, from `payoffs [N, a1, …, aN]`."""
+    ) -> Game:
+        """A game of any number of players.
+
+        Args:
+            payoffs: `[N, a1, …, aN]`: each player's payoff at each profile of actions.
+            actions: A list of labels for each player. By default 1, 2 and so on.
+            players: The players' names.
+            title: The game's name.
+
+        Returns:
+            The game.
+
+        Raises:
+            InputError: If a payoff is no finite number, the shapes differ, or the game is past the
+                limits.
+        """
         tables = _items(payoffs) or []
         check_shape((1,) * len(tables))
         tensors = [
@@ -101,7 +162,7 @@ class Game:
     @classmethod
     def _labelled(
         cls, payoffs: np.ndarray, actions: Iterable[Any], players: Iterable[Any], title: str
-    ) -> "Game":
+    ) -> Game:
         shape = payoffs.shape[1:]
         check_shape(shape)
         roles = default_players(len(shape))
@@ -120,11 +181,19 @@ class Game:
         return tuple(map(len, self.actions))
 
     def batch(self) -> GameBatch:
-        """The game in floats, with no batch axis."""
+        """The game in floats.
+
+        Returns:
+            A `GameBatch` with no batch axis.
+        """
         return GameBatch(np.asarray(self), len(self.shape))
 
     def to_latex(self) -> str:
-        """The game's tables, which `read_game` reads back."""
+        """The game as LaTeX that needs no package, and that `read_game` reads back.
+
+        Returns:
+            A `tabular` for each table of the game.
+        """
         return display.to_latex(self)
 
     def __str__(self) -> str:

@@ -3,13 +3,33 @@
 The libraries are known by the module of the object's class, and are never imported.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import GameBatch, from_own_first
+from nngames.games.arrays import Array, GameBatch, from_own_first
 from nngames.games.game import Game, check_shape
+
+
+class _NashpyGame(Protocol):
+    payoff_matrices: Any
+
+
+class _QuantEconGame(Protocol):
+    payoff_arrays: Any
+
+
+class _GambitGame(Protocol):
+    def to_arrays(self) -> Any: ...
+
+
+# One game, or a batch. The sequence is nested lists, or a pair of matrices or DataFrames.
+GamesLike: TypeAlias = (
+    Array | GameBatch | Game | Sequence[Any] | _NashpyGame | _QuantEconGame | _GambitGame
+)
+GameLike: TypeAlias = GamesLike  # Where it must be one game.
 
 
 def from_other_library(source: Any) -> Game | None:

@@ -4,9 +4,10 @@ Products are written as a multiplication and a sum. A matrix product would run i
 and in TF32 on a recent GPU, which is too coarse for regrets near 0.001.
 """
 
+from __future__ import annotations
+
 import functools
 import operator
-from typing import Any
 
 import jax
 import numpy as np
@@ -15,6 +16,7 @@ from nngames.games.arrays import (
     Array,
     GameBatch,
     Games,
+    ProfileLike,
     Strategies,
     batched,
     is_jax_tracer,
@@ -22,6 +24,7 @@ from nngames.games.arrays import (
     namespace,
 )
 from nngames.games.coercion import as_batch, as_profile
+from nngames.games.interop import GamesLike
 from nngames.games.shapes import rotated
 from nngames.games.transforms import in_unit_range
 
@@ -59,11 +62,28 @@ def expected_payoffs(games: Games, profile: Strategies) -> Array:
     return action_payoffs(batched(games).payoffs, *profile)
 
 
-def max_regret(games: Any, profile: Any) -> Array:
+def max_regret(games: GamesLike, profile: ProfileLike) -> Array:
     """The paper's MaxReg: the largest of the players' regrets, each over its range of payoffs.
 
-    A player with constant payoffs has no regret. Float64 input gives a float64 result. The result
-    is NaN where a strategy has a negative entry or does not sum to 1.
+    A player's regret is what it would gain by switching to its best action. MaxReg is 0 exactly at
+    a Nash equilibrium. A player with constant payoffs has no regret.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        profile: One strategy `[..., actions]` for each player. Its batch shape broadcasts against
+            that of the games.
+
+    Returns:
+        MaxReg `[...]`, in float64 if some input is. It is NaN where a strategy has a negative entry
+        or does not sum to 1.
+
+    Raises:
+        InputError: If the shapes of the games and the profile do not match.
+
+    Example:
+        >>> game = nngames.read_game("prisoners_dilemma")
+        >>> float(nngames.max_regret(game, ([1, 0], [1, 0])))  # Defecting gains 2 of a range of 5.
+        0.4
     """
     batch = as_batch(games)
     arrays = (batch, as_profile(profile, batch))
@@ -81,8 +101,22 @@ def _max_regret(games: GameBatch, profile: Strategies) -> Array:
 _compiled_max_regret = jax.jit(_max_regret)
 
 
-def pure_equilibria(games: Any) -> Array:
-    """Which cells are Nash equilibria, `[..., a1, …, aN]`."""
+def pure_equilibria(games: GamesLike) -> Array:
+    """Which cells are Nash equilibria.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        Booleans `[..., a1, …, aN]`, one for each profile of actions.
+
+    Raises:
+        InputError: If `games` are no games.
+
+    Example:
+        >>> nngames.games.pure_equilibria(nngames.read_game("stag_hunt")).tolist()
+        [[True, False], [False, True]]
+    """
     batch = as_batch(games)
     tables = ((batch.payoffs_of(i), axis) for i, axis in enumerate(batch.cell_axes))
     return functools.reduce(operator.and_, (p == p.max(axis, keepdims=True) for p, axis in tables))

@@ -4,6 +4,8 @@ A sampler is a pure function `(key, count, size)` that gives payoffs `[count, N,
 size is the number of actions for square two-player games, and the shape for all others.
 """
 
+from __future__ import annotations
+
 import enum
 import functools
 import math
@@ -20,13 +22,14 @@ from nngames.games.arrays import (
     GameBatch,
     Games,
     from_own_first,
+    stack_players,
     unwrap_bimatrix,
     view,
-    views,
 )
 from nngames.games.coercion import as_key
 from nngames.games.shapes import (
     Shape,
+    ShapeLike,
     as_shape,
     equal_action_counts,
     is_square,
@@ -130,7 +133,9 @@ def symmetric(key: jax.Array, count: int, size: Size) -> Array:
 
 
 def _inner_products(name: str, games: Array) -> Array:
-    return (views(games)[0] * np.array(HALF_SPACES[name], np.float32)).sum((-2, -1))
+    return (
+        stack_players(view(GameBatch(games, 2))).payoffs * np.array(HALF_SPACES[name], np.float32)
+    ).sum((-2, -1))
 
 
 def in_subspace(name: str, games: Array) -> Array:
@@ -159,15 +164,31 @@ SAMPLERS: dict[str, Sampler] = {
 def sample_games(
     key: jax.Array,
     count: int,
-    n_actions: Any = None,
+    n_actions: ShapeLike | None = None,
     sampler: str = "uniform",
     *,
-    shape: Any = None,
+    shape: ShapeLike | None = None,
 ) -> Games:
-    """`count` random games, uniform on the paper's space unless `sampler` names another.
+    """Random games, uniform on the paper's space unless `sampler` names another.
 
-    The third argument is a number of actions or a shape. Two players give an array, and more give
-    a `GameBatch`. An array of keys adds its shape in front.
+    Args:
+        key: A JAX random key. An array of keys adds its shape in front of the result's.
+        count: The number of games.
+        n_actions: A number of actions for each of two players, or a shape such as `(3, 7)`, `(2, 2,
+            2)` or `"3x7"`.
+        sampler: A name in `games.SAMPLERS`.
+        shape: Another name for `n_actions`. Give one of the two.
+
+    Returns:
+        Float32 payoffs `[count, 2, rows, cols]` or, for more players, a `GameBatch`.
+
+    Raises:
+        InputError: For a bad key, count or shape, or a sampler that is unknown or cannot make that
+            shape.
+
+    Example:
+        >>> nngames.sample_games(jax.random.key(0), 5, (3, 7)).shape
+        (5, 2, 3, 7)
     """
     check_name("sampler", sampler, SAMPLERS)
     if (n_actions is None) == (shape is None):

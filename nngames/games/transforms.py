@@ -1,9 +1,12 @@
 """Transformations of payoffs. Each acts on the last `rank` axes, so on each player's alone."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from nngames.games.arrays import Array, GameBatch, Games, namespace, unwrap_bimatrix
 from nngames.games.coercion import as_batch
+from nngames.games.interop import GamesLike
 
 
 def rescale_if_huge(payoffs: Array, rank: int = 2) -> Array:
@@ -37,8 +40,25 @@ def in_unit_range(games: GameBatch) -> GameBatch:
     return games.with_payoffs(to_unit_range(games.payoffs, games.n_players))
 
 
-def normalise(games: Any) -> Games:
-    """The equivalent games in the paper's space: each player's payoffs have mean 0, variance 1."""
+def normalise(games: GamesLike) -> Games:
+    """The equivalent games in the paper's space: each player's payoffs have mean 0, variance 1.
+
+    Shifting and rescaling a player's payoffs changes no equilibrium. Constant payoffs become 0.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        Games of the same shape: a `GameBatch` if one was given or there are over two players, and
+        otherwise an array.
+
+    Raises:
+        InputError: If `games` are no games.
+
+    Example:
+        >>> nngames.normalise(([[4, 0], [0, 4]], [[1, 2], [2, 1]]))[0].tolist()
+        [[1.0, -1.0], [-1.0, 1.0]]
+    """
     batch = in_unit_range(as_batch(games))
     batch = batch.with_payoffs(to_sphere(batch.payoffs, batch.n_players))
     return batch if isinstance(games, GameBatch) else unwrap_bimatrix(batch)

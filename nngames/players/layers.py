@@ -65,7 +65,18 @@ def precision(dtype: str) -> jax.lax.Precision | None:
 
 
 def dense(x: Array, features: int, dtype: str = "float32") -> Array:
-    """A linear layer whose weights and biases start uniform in ±1/√fan-in."""
+    """A Flax linear layer whose weights and biases start uniform in ±1/√fan-in.
+
+    Call it inside a function that is entered in `NETWORKS`.
+
+    Args:
+        x: Inputs `[..., inputs]`.
+        features: The number of outputs.
+        dtype: That of the arithmetic, "float32" or "bfloat16". The weights stay float32.
+
+    Returns:
+        Outputs `[..., features]`.
+    """
     init = fan_in_uniform(x.shape[-1])
     return nn.Dense(
         features, dtype=dtype, precision=precision(dtype), kernel_init=init, bias_init=init

@@ -1,5 +1,7 @@
 """Trained networks as a function from games to profiles."""
 
+from __future__ import annotations
+
 import dataclasses
 import functools
 import math
@@ -12,6 +14,7 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch, Strategies, make_profile
 from nngames.games.coercion import as_batch
+from nngames.games.interop import GamesLike
 from nngames.games.shapes import Shape, shape_name, whole_number
 from nngames.games.transforms import in_unit_range
 from nngames.players import networks
@@ -24,31 +27,67 @@ _CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass.
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Players:
-    """Call with games to get a profile. Works under jit, vmap and grad.
+    """Trained networks. Call them with games to get a profile, under `jit`, `vmap` and `grad` too.
 
     Networks with raw input see the payoffs as given. They were trained on the paper's space, so
     pass games from elsewhere through `nngames.normalise` first.
+
+    Attributes:
+        n_actions: The first player's, in the first of `shapes`.
+        network: The `network` section of their config.
+        params: The weights of each player's network, or of the one that all share.
+        config: The config that trained them.
+        step: The updates made so far.
+        shapes: The shapes of the games in training.
     """
 
-    n_actions: int  # The first player's, in the first of `shapes`.
+    n_actions: int
     network: NetworkSettings
-    params: tuple[Params, ...] = dataclasses.field(repr=False)  # For each player, or one for all.
-    config: dict[str, Any] = dataclasses.field(repr=False)  # The config that trained them.
-    step: int  # Updates made so far.
-    shapes: tuple[Shape, ...] = ()  # Those seen in training. Default: n_actions by n_actions.
+    params: tuple[Params, ...] = dataclasses.field(repr=False)
+    config: dict[str, Any] = dataclasses.field(repr=False)
+    step: int
+    shapes: tuple[Shape, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shapes", self.shapes or ((self.n_actions, self.n_actions),))
 
-    def __call__(self, games: Any) -> Strategies:
+    def __call__(self, games: GamesLike) -> Strategies:
+        """Plays games.
+
+        Args:
+            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+        Returns:
+            One strategy `[..., actions]` for each player. With two players, a `Profile`.
+
+        Raises:
+            InputError: If these players do not play games of that shape.
+        """
         return play(self.network, self.params, self._checked(games))
 
-    def row_strategy(self, games: Any) -> Array:
-        """The first player's strategy, without the cost of the others'."""
+    def row_strategy(self, games: GamesLike) -> Array:
+        """The first player's strategy, without the cost of the others'.
+
+        Args:
+            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+        Returns:
+            Probabilities `[..., actions]`.
+
+        Raises:
+            InputError: If these players do not play games of that shape.
+        """
         return _first_strategy(self.network, self.params, self._checked(games))
 
     def fits(self, shape: Shape) -> bool:
-        """Whether these players can play games of that shape."""
+        """Whether these players can play games of a shape.
+
+        Args:
+            shape: Each player's number of actions, as in `(3, 3)`.
+
+        Returns:
+            True for the shape of training, and for every shape if the network is `rounds`.
+        """
         return architecture(self.network).plays_any_shape or shape == self.shapes[0]
 
     def check_fits(self, shape: Shape) -> None:
@@ -58,8 +97,18 @@ class Players:
                 f"{shape_name(shape, '×')}. Use players trained on its shape, or `any`."
             )
 
-    def with_rounds(self, rounds: int) -> "Players":
-        """The same weights, thinking for another number of rounds."""
+    def with_rounds(self, rounds: int) -> Players:
+        """The same weights, thinking for another number of rounds.
+
+        Args:
+            rounds: From 1 to 100,000.
+
+        Returns:
+            New players.
+
+        Raises:
+            InputError: If the network has no rounds, or the number is out of range.
+        """
         if not architecture(self.network).rounds:
             raise InputError("These players have no rounds. Use `any` or `joint_any`.")
         if (rounds := whole_number("The number of rounds", rounds, 1)) > MOST_ROUNDS:

@@ -1,5 +1,7 @@
 """Players as safetensors files, and the ones that ship with the package."""
 
+from __future__ import annotations
+
 import dataclasses
 import json
 import os
@@ -26,7 +28,11 @@ _SHIPPED = Path(__file__).with_name("shipped")
 
 
 def shipped_names() -> list[str]:
-    """The names of the players inside the package."""
+    """The players that come with the package.
+
+    Returns:
+        The names that `load` takes, sorted.
+    """
     return sorted(path.stem for path in _SHIPPED.glob("*.safetensors"))
 
 
@@ -36,7 +42,12 @@ def load_shipped(name: str) -> Players:
 
 
 def save(players: Players, path: storage.PathLike) -> None:
-    """Writes `players` to one file. Equal players give equal bytes."""
+    """Writes players to one safetensors file. Equal players give equal bytes.
+
+    Args:
+        players: From `train` or `load`.
+        path: The file, which is replaced if it exists.
+    """
     named = dict(zip(_roles(players.network, len(players.params)), players.params, strict=True))
     tensors = {
         k: np.ascontiguousarray(v) for k, v in traverse_util.flatten_dict(named, sep="/").items()
@@ -54,7 +65,23 @@ def save(players: Players, path: storage.PathLike) -> None:
 
 
 def load(source: storage.PathLike) -> Players:
-    """Players from a run's folder, a weights file or a shipped name such as "3x3"."""
+    """Loads trained players.
+
+    Args:
+        source: A run's folder, a weights file, or a name from `players.shipped_names()`, such as
+            "3x3". A file or a run of that name comes first.
+
+    Returns:
+        The players.
+
+    Raises:
+        InputError: If there are none, or the file is damaged or from a later release.
+
+    Example:
+        >>> players = nngames.load("2x2")
+        >>> players(nngames.read_game("stag_hunt")).row.round().tolist()
+        [0.0, 1.0]
+    """
     path = storage.local_path(source)
     if path.is_dir():
         path /= FILE_NAME

@@ -14,12 +14,23 @@ COLOURS = (BLUE, ORANGE, GREEN, RED, "#cc79a7", "#56b4e9", GREY)  # Safe for the
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Plot:
-    name: str  # Of its files.
+    """A figure of a report.
+
+    Attributes:
+        name: The name of its files.
+        title: Its heading.
+        caption: What it shows.
+        figure: The Matplotlib figure.
+        after: The name of the table that it follows. By default it follows all of its analysis.
+        lead: The figure with the largest value above 0 opens the page.
+    """
+
+    name: str
     title: str
     caption: str
     figure: "Figure"
-    after: str = ""  # The table that it follows. By default, it follows all of its analysis.
-    lead: int = 0  # The figure with the largest value above 0 opens the page.
+    after: str = ""
+    lead: int = 0
 
 
 def new_figure(width: float, height: float) -> "Figure":

@@ -27,7 +27,9 @@ def lookup(numbers: Any, path: str) -> Any:
 class Results:
     """The content of a `report.json`. `results["nash.all.mean"]` is that value, or `None`.
 
-    A sweep's has `intervals`, shaped like the rest.
+    Args:
+        numbers: The report's numbers. A sweep's have `intervals`, shaped like the rest.
+        experiment: The paper's experiment to compare with. By default the nearest.
     """
 
     def __init__(self, numbers: Numbers, experiment: str | None = None) -> None:
@@ -54,6 +56,15 @@ class Results:
         return [ours, theirs] if any(theirs.cells) else [ours]
 
     def cell(self, path: str) -> str:
+        """A value as a table's cell.
+
+        Args:
+            path: Its keys, joined by dots, as in "nash.all.mean".
+
+        Returns:
+            The text, with the interval over seeds if there is one, or a dash if the value is
+            missing.
+        """
         return number(self[path], self[f"intervals.{path}"]) if path else ""
 
 

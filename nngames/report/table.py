@@ -10,6 +10,14 @@ DASH = "–"
 
 
 class Row(NamedTuple):
+    """One row of a `Table`.
+
+    Attributes:
+        label: The text in its first column.
+        cells: The texts in the others.
+        from_paper: Whether these are the paper's values, which are set apart from ours.
+    """
+
     label: str
     cells: Sequence[str]
     from_paper: bool = False
@@ -17,12 +25,23 @@ class Row(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Table:
-    name: str  # Of its file.
+    """A table of a report, for its page, for LaTeX and for the terminal.
+
+    Attributes:
+        name: The name of its file.
+        title: Its heading.
+        caption: What it shows.
+        header: The headings of the columns after the labels.
+        rows: Its rows.
+        in_terminal: Whether the summary that commands print shows it too.
+    """
+
+    name: str
     title: str
     caption: str
     header: Sequence[str]
     rows: Sequence[Row]
-    in_terminal: bool = False  # The summary that commands print shows it too.
+    in_terminal: bool = False
 
 
 def number(value: Any, half_width: float | None = None) -> str:

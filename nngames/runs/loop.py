@@ -1,5 +1,7 @@
 """Training from a config to a finished run's folder."""
 
+from __future__ import annotations
+
 import contextlib
 import time
 from collections.abc import Iterable, Sequence
@@ -31,10 +33,25 @@ def train(
     config: Config,
     workdir: PathLike,
     *,
-    devices: Sequence[Any] | None = None,
+    devices: Sequence[jax.Device] | None = None,
     progress: bool = True,
 ) -> Players:
-    """Trains the players in `workdir`, or resumes the run there, by default on all devices."""
+    """Trains players, or resumes their run.
+
+    Args:
+        config: From `default_config`, or a nested dict of the fields that differ from it.
+        workdir: The run's folder, for its checkpoints, metrics and weights.
+        devices: JAX devices to use. By default all.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        The players after the last step.
+
+    Raises:
+        InputError: If the config is impossible or differs from that of the run in the folder, if
+            another job is training there, or if training diverges.
+        training.Interrupted: After saving, on Ctrl-C or SIGTERM.
+    """
     (result,) = sweep([config], [workdir], devices=devices, progress=progress)
     if isinstance(result, InputError):
         raise result
@@ -45,12 +62,23 @@ def sweep(
     configs: Sequence[Config],
     workdirs: Sequence[PathLike],
     *,
-    devices: Sequence[Any] | None = None,
+    devices: Sequence[jax.Device] | None = None,
     progress: bool = True,
 ) -> list[Players | InputError]:
-    """Trains runs that differ in seed or learning rate as one vmapped program.
+    """Trains runs that differ in seed or learning rate, as one vmapped program.
 
-    Each gets an ordinary run's folder. A run that fails gives its error, and the others go on.
+    Args:
+        configs: One for each run, as for `train`.
+        workdirs: A different folder for each. Each is an ordinary run's folder.
+        devices: JAX devices to use. By default all.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        For each run, its players or the error that stopped it. The others go on when one fails.
+
+    Raises:
+        InputError: If a config is impossible, or the configs differ in other fields.
+        training.Interrupted: After saving, on Ctrl-C or SIGTERM.
     """
     settings = [Settings.from_config(config) for config in configs]
     paths = [local_path(workdir) for workdir in workdirs]

@@ -1,7 +1,8 @@
 """Lists the Nash equilibria of a batch of games."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -9,6 +10,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, distance, is_jax_tracer
 from nngames.games.coercion import as_batch
+from nngames.games.interop import GamesLike
 from nngames.games.regret import pure_equilibria
 from nngames.solvers.batching import over_chunks, over_games
 from nngames.solvers.bimatrix.enumeration import support_enumeration
@@ -20,11 +22,30 @@ from nngames.solvers.tracing import trace
 _SAME = 1e-5
 
 
-def equilibria(games: Any) -> Listing:
-    """All Nash equilibria of nondegenerate games up to 9×9, and of 2×2×2 games, in float64.
+def equilibria(games: GamesLike) -> Listing:
+    """Lists the Nash equilibria of many games at once, in float64.
 
-    Larger games of three or more players get their pure, traced and logit equilibria, and are all
-    marked `degenerate`, since that list may be incomplete. K depends on the shape alone.
+    The list is complete for nondegenerate two-player games up to 9×9, by support enumeration, and
+    for 2×2×2 games. Larger games of three or more players get their pure, traced and logit
+    equilibria. Tolerances are shares of each player's range of payoffs, so use `solve` if one
+    payoff dwarfs the others.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        K slots for each game, where K depends on the shape alone. `strategies` holds an array
+        `[..., K, actions]` for each player, and `valid [..., K]` marks the slots in use. Where
+        `degenerate [...]` is true, there may be other equilibria. With two players the result is an
+        `Equilibria`, which also has `row` and `col`.
+
+    Raises:
+        InputError: If `games` are no games, hold a payoff that is not finite, or are too large.
+
+    Example:
+        >>> found = nngames.equilibria(nngames.read_game("stag_hunt"))
+        >>> found.row[found.valid].round(2).tolist()
+        [[1.0, 0.0], [0.0, 1.0], [0.75, 0.25]]
     """
     batch = as_batch(games)
     if batch.n_players == 2:

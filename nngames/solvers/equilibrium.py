@@ -13,15 +13,30 @@ _DIGITS = 10
 
 @dataclasses.dataclass(frozen=True)
 class Equilibrium:
+    """One equilibrium of one game, in fractions. `strategies` holds every player's.
+
+    Attributes:
+        row: The first player's probabilities.
+        col: The second player's.
+        payoffs: Each player's expected payoff.
+        risk_dominant: Whether tracing from the uniform prior ends here, under some order of ties.
+        payoff_dominant: Whether it is best for every player, or `None` if the list of equilibria
+            may be incomplete.
+        utilitarian: Likewise, whether it has the largest sum of the payoffs as given.
+        further: The strategies of the players beyond the second.
+        exact: False where the fractions are rounded decimals.
+        symmetric: Whether the game is symmetric, and all its players mix alike.
+    """
+
     row: tuple[Fraction, ...]
     col: tuple[Fraction, ...]
     payoffs: tuple[Fraction, ...]
-    risk_dominant: bool  # Where tracing from the uniform prior ends, under some order of ties.
-    payoff_dominant: bool | None  # `None` where the equilibria were not enumerated.
-    utilitarian: bool | None  # By the payoffs as given, not normalised.
-    further: Exact = ()  # The strategies of players beyond the second.
-    exact: bool = True  # False where the fractions are rounded decimals.
-    symmetric: bool = False  # The game is symmetric, and all its players mix alike.
+    risk_dominant: bool
+    payoff_dominant: bool | None
+    utilitarian: bool | None
+    further: Exact = ()
+    exact: bool = True
+    symmetric: bool = False
 
     @property
     def strategies(self) -> Exact:

@@ -6,12 +6,19 @@ from nngames.games.arrays import Array, Profile, Strategies
 
 
 class Equilibria(NamedTuple):
-    """The equilibria of two-player games, smaller supports first."""
+    """The equilibria of two-player games, smaller supports first.
 
-    row: Array  # [..., K, rows]
-    col: Array  # [..., K, cols]
-    valid: Array  # [..., K]
-    degenerate: Array  # [...]; the listed profiles are equilibria, but there may be others.
+    Attributes:
+        row: `[..., K, rows]`, with zeros in unused slots.
+        col: `[..., K, cols]`.
+        valid: `[..., K]`; which slots are in use.
+        degenerate: `[...]`; where true, the listed profiles are equilibria but there may be others.
+    """
+
+    row: Array
+    col: Array
+    valid: Array
+    degenerate: Array
 
     @property
     def strategies(self) -> Strategies:

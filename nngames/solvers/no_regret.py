@@ -1,14 +1,16 @@
 """Regret matching: approximate equilibria from a fixed number of cheap rounds."""
 
+from __future__ import annotations
+
 import functools
 import math
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 
 from nngames.games.arrays import GameBatch, Strategies, is_jax_tracer, make_profile, namespace, view
 from nngames.games.coercion import as_batch
+from nngames.games.interop import GamesLike
 from nngames.games.shapes import rotated, whole_number
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.batching import over_chunks
@@ -16,7 +18,7 @@ from nngames.solvers.batching import over_chunks
 _ROUNDING = 1e-14  # A smaller regret is none, so that rounding cannot upset a uniform equilibrium.
 
 
-def regret_matching(games: Any, rounds: int = 48) -> Strategies:
+def regret_matching(games: GamesLike, rounds: int = 48) -> Strategies:
     """The averaged profile of alternating, predictive regret matching⁺.
 
     The method is that of Farina, Kroer and Sandholm (2021). Players take turns, each against the
@@ -32,6 +34,11 @@ def regret_matching(games: Any, rounds: int = 48) -> Strategies:
 
     Raises:
         InputError: If `games` are no games, or `rounds` is not a whole number of at least 1.
+
+    Example:
+        >>> game = nngames.read_game("prisoners_dilemma")
+        >>> nngames.solvers.regret_matching(game).row.tolist()
+        [0.0, 1.0]
     """
     batch = as_batch(games)
     rounds = rounds if is_jax_tracer(rounds) else whole_number("rounds", rounds, 1)

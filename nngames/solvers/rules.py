@@ -1,5 +1,7 @@
 """Rules of play that rival tracing and the logit limit. Each is a solution concept."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import jax
@@ -8,6 +10,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Strategies, make_profile, uniform_play
 from nngames.games.coercion import as_batch
+from nngames.games.interop import GamesLike
 from nngames.games.regret import payoffs_against
 from nngames.games.shapes import whole_number
 from nngames.games.transforms import in_unit_range, rescale_if_huge
@@ -17,8 +20,26 @@ _TIE = 1e-9  # On payoffs scaled to [0, 1].
 _STEP, _STEPS = 0.5, 600  # Of the replicator dynamics, in units of the widest range of payoffs.
 
 
-def level_k(games: Any, k: int = 1) -> Strategies:
-    """Level 0 plays uniformly, and level k best responds to level k − 1. Ties share equally."""
+def level_k(games: GamesLike, k: int = 1) -> Strategies:
+    """Level-k play, after Stahl and Wilson (1995) and Nagel (1995).
+
+    Level 0 plays uniformly, and level k best responds to level k − 1. Equally good actions share
+    the probability.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        k: The level.
+
+    Returns:
+        One strategy `[..., actions]` for each player. With two players, a `Profile`.
+
+    Raises:
+        InputError: If `games` are no games, or `k` is no whole number.
+
+    Example:
+        >>> nngames.solvers.level_k(nngames.read_game("stag_hunt")).row.tolist()
+        [0.0, 1.0]
+    """
     unit = _unit(games)
     profile = uniform_play(unit)
     for _ in range(whole_number("k", k, 0)):
@@ -32,20 +53,41 @@ def best_reply(payoffs: Array) -> Array:
     return best / best.sum(-1, keepdims=True)
 
 
-def replicator(games: Any) -> Strategies:
-    """Where replicator dynamics lead from uniform play: the mean over the second half of the time.
+def replicator(games: GamesLike) -> Strategies:
+    """Where Taylor and Jonker's (1978) replicator dynamics lead from uniform play.
 
-    That mean is near an equilibrium if play settles or orbits one, and need not be otherwise.
+    They run for 300 units of time, on payoffs whose widest range is 1. The result is their mean
+    over the second half. It is near an equilibrium if play settles or orbits one, and need not be
+    otherwise.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        One strategy `[..., actions]` for each player. With two players, a `Profile`.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite.
     """
     batch = as_batch(games)
     return make_profile(over_games(_replicator, 64 * batch.flat().payoffs[:1].size or 1, batch))
 
 
-def potential_maximum(games: Any) -> Strategies:
-    """The pure profile that maximises the game's exact or weighted potential; the first, if tied.
+def potential_maximum(games: GamesLike) -> Strategies:
+    """The pure profile that maximises the game's potential, after Monderer and Shapley (1996).
 
-    A game with neither (see `has_potential`) gets that of the nearest potential game, by least
-    squares on the gains from deviating.
+    A game with no exact or weighted potential (see `has_potential`) gets that of the nearest
+    potential game, by least squares on the gains from deviating. That depends on the scale of each
+    player's payoffs. Of tied profiles, the first is taken.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        One strategy `[..., actions]` for each player. With two players, a `Profile`.
+
+    Raises:
+        InputError: If `games` are no games.
     """
     batch = as_batch(games)
     potential, _ = _potential(batch)
@@ -54,8 +96,21 @@ def potential_maximum(games: Any) -> Strategies:
     return make_profile(np.eye(n)[action] for n, action in zip(batch.actions, cell, strict=True))
 
 
-def has_potential(games: Any) -> Array:
-    """Which games have an exact or a weighted potential."""
+def has_potential(games: GamesLike) -> Array:
+    """Which games have an exact or a weighted potential.
+
+    A potential is one function of the profile whose changes match each player's gain from
+    deviating, up to a weight for that player.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        Booleans `[...]`.
+
+    Raises:
+        InputError: If `games` are no games.
+    """
     return _potential(as_batch(games))[1]
 
 

@@ -1,12 +1,23 @@
 """Criteria that pick among a game's equilibria. Each takes the result of `equilibria`."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 
-from nngames.games.arrays import Array, GameBatch, Strategies, distance, make_profile, namespace
+from nngames.games.arrays import (
+    Array,
+    GameBatch,
+    ProfileLike,
+    Strategies,
+    distance,
+    make_profile,
+    namespace,
+)
 from nngames.games.coercion import as_batch, as_profile
+from nngames.games.interop import GamesLike
 from nngames.games.regret import expected_payoffs
 from nngames.games.transforms import normalise
 from nngames.solvers.batching import first_least, over_games
@@ -16,23 +27,65 @@ _TIE = 1e-10
 
 
 class Closest(NamedTuple):
-    slot: Array  # [...]; its place among the K equilibria.
+    """The result of `closest`.
+
+    Attributes:
+        slot: `[...]`; the equilibrium's place among the K that were listed.
+        profile: The equilibrium, as one strategy for each player.
+        distance: `[...]`; its total variation from the given profile.
+    """
+
+    slot: Array
     profile: Strategies
-    distance: Array  # [...]
+    distance: Array
 
 
-def utilitarian(games: Any, found: Listing) -> Array:
-    """Which equilibria have the largest sum of normalised payoffs, `[..., K]`."""
+def utilitarian(games: GamesLike, found: Listing) -> Array:
+    """Which equilibria have the largest sum of the players' normalised payoffs.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        found: The result of `equilibria` for these games.
+
+    Returns:
+        Booleans `[..., K]`, one for each slot of `found`.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite.
+    """
     return _over(_utilitarian, as_batch(games), found)
 
 
-def payoff_dominant(games: Any, found: Listing) -> Array:
-    """Which equilibria are best for all players among all equilibria, `[..., K]`."""
+def payoff_dominant(games: GamesLike, found: Listing) -> Array:
+    """Which equilibria are best for every player, among all equilibria. There may be none.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        found: The result of `equilibria` for these games.
+
+    Returns:
+        Booleans `[..., K]`, one for each slot of `found`.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite.
+    """
     return _over(_payoff_dominant, as_batch(games), found)
 
 
-def closest(games: Any, found: Listing, profile: Any) -> Closest:
-    """The equilibrium nearest to `profile` in total variation; the first, if several are."""
+def closest(games: GamesLike, found: Listing, profile: ProfileLike) -> Closest:
+    """The equilibrium nearest to a profile in total variation; the first, if several are.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        found: The result of `equilibria` for these games.
+        profile: One strategy `[..., actions]` for each player.
+
+    Returns:
+        A `Closest`, with the equilibrium's `slot`, its `profile` and its `distance`.
+
+    Raises:
+        InputError: If the shapes of the games and the profile do not match.
+    """
     batch = as_batch(games)
     strategies = as_profile(profile, batch)
     whole = (namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in strategies)

@@ -1,13 +1,14 @@
 """Solves one game, in exact fractions where its size allows."""
 
+from __future__ import annotations
+
 import dataclasses
 import functools
-from typing import Any
 
 import numpy as np
 
 from nngames.games.game import Game
-from nngames.games.interop import as_game
+from nngames.games.interop import GameLike, as_game
 from nngames.progress import Heartbeat
 from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.exact import profiles
@@ -19,8 +20,11 @@ from nngames.solvers.solution import Solution
 from nngames.solvers.symmetric import is_symmetric_profile, matching_actions
 
 
-def solve(game: Any) -> Solution:
-    """A game's equilibria, with the criteria that they meet. Long work shows progress.
+def solve(game: GameLike) -> Solution:
+    """One game's equilibria, in exact fractions where its size allows. Long work shows progress.
+
+    Two-player games up to 12×12 get every extreme equilibrium, by enumerating the vertices of the
+    best-reply polytopes, and 2×2×2 games every equilibrium. Larger games get some.
 
     Args:
         game: A `Game`, a pair of matrices, a `GameBatch` of one game, or another library's game.
@@ -29,7 +33,12 @@ def solve(game: Any) -> Solution:
         The `Solution`. Each of its equilibria has been checked against the exact payoffs.
 
     Raises:
-        InputError: If `game` is no game, is past the limits, or yields no equilibrium.
+        InputError: If `game` is not one game, is past the limits, or yields no equilibrium.
+
+    Example:
+        >>> solution = nngames.solve(([[2, 0], [0, 1]], [[1, 0], [0, 4]]))
+        >>> [str(equilibrium.row[0]) for equilibrium in solution.equilibria]
+        ['1', '0', '4/5']
     """
     game, beat = as_game(game), Heartbeat()
     orders = matching_actions(game)

@@ -14,12 +14,25 @@ _UNSETTLED = "floating point could not settle it in a game of this size, or with
 
 @dataclasses.dataclass(frozen=True)
 class Solution:
-    equilibria: tuple[Equilibrium, ...]  # All extreme ones if `enumerated`, or else some.
-    traced: Equilibrium | None  # Where tracing ends, or `None` if that could not be settled.
-    dominated: tuple[tuple[int, ...], ...]  # Each player's strictly dominated actions.
+    """The result of `solve`. A notebook shows it as tables.
+
+    Attributes:
+        equilibria: All extreme equilibria if `enumerated`, and otherwise some.
+        traced: The one where tracing from the uniform prior ends, or `None` if that could not be
+            settled.
+        dominated: The places of each player's strictly dominated actions.
+        enumerated: Whether the list is complete.
+        exact: False if some equilibrium is rounded.
+        continua: For two players, sets of places in `equilibria` all of whose mixtures are
+            equilibria.
+        game: The game that was solved.
+    """
+
+    equilibria: tuple[Equilibrium, ...]
+    traced: Equilibrium | None
+    dominated: tuple[tuple[int, ...], ...]
     enumerated: bool
-    exact: bool  # False where some equilibrium is rounded.
-    # Sets of places in `equilibria`, all of whose mixtures are equilibria. For two players.
+    exact: bool
     continua: tuple[tuple[int, ...], ...] = ()
     game: Game | None = dataclasses.field(default=None, repr=False, compare=False)
     _find_logit: Callable[[], Equilibrium | None] = dataclasses.field(

@@ -1,5 +1,7 @@
 """Strict dominance, by mixed strategies too, and rationalizability."""
 
+from __future__ import annotations
+
 import functools
 import math
 from collections.abc import Iterable
@@ -11,6 +13,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, view
 from nngames.games.coercion import as_batch
+from nngames.games.interop import GamesLike
 from nngames.games.shapes import rotated
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, first_least, over_games
@@ -20,27 +23,64 @@ _MOST_PIVOTS = 10_000
 
 
 class PerAction(NamedTuple):
-    """One value for each action of each of two players. More players get a plain tuple."""
+    """One value for each action of each of two players. More players get a plain tuple.
 
-    row: Array  # [..., rows]
-    col: Array  # [..., cols]
+    Attributes:
+        row: `[..., rows]`.
+        col: `[..., cols]`.
+    """
+
+    row: Array
+    col: Array
 
 
 class Dominance(NamedTuple):
+    """The result of `dominance`. Each field holds an array `[..., actions]` for each player.
+
+    Attributes:
+        dominated: Whether the action is strictly dominated.
+        margin: The most by which a mixture of the other actions beats it whatever the others do, in
+            units of payoff. It is positive for dominated actions alone, and -inf for an only
+            action.
+    """
+
     dominated: tuple[Array, ...]
-    # In units of payoff: the most by which a mixture of the other actions beats this one whatever
-    # the others do. It is positive for dominated actions alone, and -inf for an only action.
     margin: tuple[Array, ...]
 
 
-def dominance(games: Any) -> Dominance:
-    """Which actions are strictly dominated, and by how much."""
+def dominance(games: GamesLike) -> Dominance:
+    """Which actions are strictly dominated, by mixed strategies too, and by how much.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        A `Dominance`, whose `dominated` and `margin` hold an array `[..., actions]` for each
+        player.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite.
+
+    Example:
+        >>> nngames.solvers.dominance(nngames.read_game("prisoners_dilemma")).dominated.row.tolist()
+        [True, False]
+    """
     batch = as_batch(games)
     return over_games(_dominance, _floats(batch), batch)
 
 
-def rationalizable(games: Any) -> tuple[Array, ...]:
-    """Which actions survive the iterated removal of strictly dominated ones."""
+def rationalizable(games: GamesLike) -> tuple[Array, ...]:
+    """Which actions survive the iterated removal of strictly dominated ones.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+
+    Returns:
+        Booleans `[..., actions]` for each player. With two players, a `PerAction`.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite.
+    """
     batch = as_batch(games)
     return over_games(_rationalizable, _floats(batch), batch)
 

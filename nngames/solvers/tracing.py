@@ -5,6 +5,8 @@ strategies. The path of equilibria runs from t = 0 to a Nash equilibrium at t = 
 between pivots for two players, and curved for more.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import jax
@@ -15,6 +17,7 @@ from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
     GameBatch,
+    ProfileLike,
     Strategies,
     distance,
     is_jax_tracer,
@@ -23,31 +26,61 @@ from nngames.games.arrays import (
     uniform_play,
 )
 from nngames.games.coercion import as_batch, as_key, as_profile
+from nngames.games.interop import GamesLike
 from nngames.games.shapes import whole_number
 from nngames.solvers.batching import broadcast_games, first_least, over_games
 from nngames.solvers.bimatrix.tracing import trace_by_pivoting
 from nngames.solvers.homotopy import solve_paths, tracing_kernel, warn_if_lost
 
 
-def trace(games: Any, prior: Any = None) -> Strategies:
-    """The equilibrium where linear tracing from `prior`, by default uniform, ends.
+def trace(games: GamesLike, prior: ProfileLike | None = None) -> Strategies:
+    """The equilibrium where Harsanyi and Selten's (1988) linear tracing procedure ends.
 
-    Ties favour earlier actions, as if each action bore a tiny cost that is larger than the one
-    before, with the first player's actions listed first.
+    Players first best respond to a prior belief about the others, and then shift their belief step
+    by step to what the others really do. From the uniform prior, the end is what the paper calls
+    risk dominant. Ties favour earlier actions, as if each action bore a tiny cost that is larger
+    than the one before, with the first player's actions listed first.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        prior: One strategy for each player, which the others believe at first. By default uniform.
+
+    Returns:
+        One strategy `[..., actions]` for each player. With two players, a `Profile`. With more, a
+        game whose path is lost gets NaN and a warning.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite, or if `prior` is
+            no profile.
+
+    Example:
+        >>> nngames.trace(nngames.read_game("stag_hunt")).row.tolist()
+        [0.0, 1.0]
     """
     batch = as_batch(games)
     prior = uniform_play(batch) if prior is None else _as_prior(prior, batch)
     batch = broadcast_games(batch, "prior", *(s.shape[:-1] for s in prior))
-    prior = [namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in prior]
+    prior = tuple(namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in prior)
     if batch.n_players == 2:
         return trace_by_pivoting(batch, prior)
     return warn_if_lost(solve_paths(tracing_kernel, batch, *prior))
 
 
-def trace_random_priors(games: Any, key: jax.Array, n_priors: int = 200) -> Strategies:
-    """The most frequent end point over priors drawn uniformly from the simplices.
+def trace_random_priors(games: GamesLike, key: jax.Array, n_priors: int = 200) -> Strategies:
+    """The most frequent end of `trace`, over priors drawn uniformly from the simplices.
 
-    Every game sees the same priors. Of equally frequent end points, the one reached first wins.
+    Every game sees the same priors. Of equally frequent ends, the one reached first wins.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        key: A JAX random key.
+        n_priors: How many priors to draw.
+
+    Returns:
+        One strategy `[..., actions]` for each player. With two players, a `Profile`.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite.
     """
     batch, n_priors = as_batch(games), whole_number("n_priors", n_priors, 1)
     draws = np.asarray(jax.random.exponential(as_key(key), (n_priors, sum(batch.actions)))) + 1e-30

@@ -97,7 +97,16 @@ Config: TypeAlias = ConfigDict | Mapping[str, Any] | Settings
 
 
 def default_config() -> ConfigDict:
-    """A config to edit, holding the paper's 2×2 baseline. It refuses unknown fields."""
+    """A config to edit, which holds the paper's 2×2 baseline.
+
+    Returns:
+        A locked `ConfigDict` of every field, so that a misspelt one is refused.
+
+    Example:
+        >>> config = nngames.default_config()
+        >>> config.network.depth, config.network.width
+        (8, 256)
+    """
     return ConfigDict(Settings().to_dict()).lock()
 
 

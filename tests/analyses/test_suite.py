@@ -1,0 +1,59 @@
+"""The registry: which analyses run, and what an entry of a user's own gets."""
+
+import json
+
+import numpy as np
+import pytest
+
+import nngames
+from nngames import InputError
+from nngames.analyses import ANALYSES, Analysis, Row, Table
+from nngames.evaluation import Options
+from nngames.games import uniform_play
+
+
+def first_action(concept, context):
+    row, _ = concept(context.games)
+    return {"share": row[:, 0].mean(dtype=np.float32), "of": {"games": np.int64(len(row))}}
+
+
+def test_one_that_was_asked_for_and_does_not_apply_gets_a_warning(caplog):
+    options = Options(50, ["torus", "dynamics", "nash"])
+    assert list(nngames.evaluate(uniform_play, 3, options)) == ["about", "nash"]
+    assert "Left out the analysis torus: it needs 2×2 games." in caplog.text
+    assert "Left out the analysis dynamics: it needs a run's folder." in caplog.text
+
+
+def test_by_default_those_that_do_not_apply_are_passed_over_in_silence(caplog):
+    numbers = nngames.evaluate(uniform_play, (2, 19), Options(50))
+    assert list(numbers) == ["about", "nash", "out_of_distribution"] and not caplog.text
+
+
+def test_a_new_entry_is_measured_stored_and_shown(monkeypatch, tmp_path):
+    monkeypatch.setitem(ANALYSES, "first_action", Analysis(first_action))
+    numbers = nngames.evaluate(uniform_play, 4, Options(50, ["first_action"]))
+    page = nngames.write_report(numbers, tmp_path).read_text(encoding="utf-8")
+    stored = json.loads((tmp_path / "report.json").read_text())["first_action"]
+    assert stored == {"share": 0.25, "of": {"games": 50}}
+    assert all(text in page for text in ("First action", "of.games", "0.2500"))
+
+
+def test_a_new_entry_may_bring_its_own_table_and_finding(monkeypatch, tmp_path):
+    analysis = Analysis(
+        first_action,
+        tables=lambda r: [
+            Table("mine", "<Mine>", "", ["Share"], [Row("Row", [r.cell("a.share")])])
+        ],
+        findings=lambda r: [f"Row starts first in {r['a.share']:.0%} of games."],
+    )
+    monkeypatch.setitem(ANALYSES, "a", analysis)
+    numbers = nngames.evaluate(uniform_play, 2, Options(50, ["a"]))
+    page = nngames.write_report(numbers, tmp_path).read_text(encoding="utf-8")
+    assert "in 50% of games" in page and "&lt;Mine&gt;" in page
+    assert "0.5000" in (tmp_path / "tables" / "mine.tex").read_text()
+
+
+def test_an_entry_must_give_a_dict(monkeypatch):
+    monkeypatch.setitem(ANALYSES, "mine", Analysis(lambda concept, context: 0.5))
+    with pytest.raises(InputError, match="mine must give a dict"):
+        nngames.evaluate(uniform_play, 2, Options(50, ["mine"]))
