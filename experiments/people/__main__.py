@@ -26,7 +26,7 @@ from nngames.report.people import people_page
 from nngames.runs.records import snapshot_paths
 from nngames.training.settings import Settings
 
-_DATA = flags.DEFINE_string("data", None, "A file of games and choices: see docs/people.md.")
+_DATA = flags.DEFINE_string("data", None, "Games and choices: see docs/findings/people.md.")
 _WORKDIR = flags.DEFINE_string("workdir", "runs/people", "The folder for the runs and the report.")
 _SEEDS = flags.DEFINE_list("seeds", list(map(str, range(20))), "Seeds of the networks.")
 _SHUFFLE = flags.DEFINE_bool("shuffle", False, "Deal the choices to other games, as a check.")
