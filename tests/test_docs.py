@@ -92,7 +92,11 @@ def test_play_prints_what_its_page_shows(checkout):
 
 def test_the_tutorial_runs_and_says_what_happens(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    cells, names, shown = json.loads((ROOT / "docs/guides/tutorial.ipynb").read_bytes())["cells"], {}, []
+    cells, names, shown = (
+        json.loads((ROOT / "docs/guides/tutorial.ipynb").read_bytes())["cells"],
+        {},
+        [],
+    )
     for cell in (cell for cell in cells if cell["cell_type"] == "code"):
         *statements, last = ast.parse("".join(cell["source"])).body
         exec(compile(ast.Module(statements, []), "cell", "exec"), names)
@@ -106,7 +110,9 @@ def test_the_tutorial_runs_and_says_what_happens(tmp_path, monkeypatch):
 def test_the_extending_example_is_a_config_file(command, tiny_flags, tmp_path):
     (tmp_path / "mine.py").write_text(blocks("extending.md", "python")[0], encoding="utf-8")
     out, _ = command("train", "--config=mine.py", *tiny_flags[1:], *SHORT_REPORT)
-    assert "Full report: runs/mine-" in out and re.search(r"Coordination\n.*\nsame_action +0\.", out)
+    assert "Full report: runs/mine-" in out and re.search(
+        r"Coordination\n.*\nsame_action +0\.", out
+    )
 
 
 def test_the_python_examples_run(checkout):

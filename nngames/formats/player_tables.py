@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import math
+import operator
 import re
 from collections.abc import Iterator, Sequence
 
@@ -44,7 +45,7 @@ def tables_of_many(grid: Grid, n: int) -> Reading:
         payoffs.transpose(0, *(axis + 1 for axis in order)),
         [actions[i] for i in order],
         [names[i] for i in order],
-        "" if any(labels in title for labels in actions[2] if len(labels) > 1) else title,
+        "" if any(action in title for action in actions[2] if len(action) > 1) else title,
     )
     return Reading(game, (*first.notes, *notes))
 
@@ -64,20 +65,16 @@ def _by_named_labels(table: Table) -> Iterator[Table]:
     players, axes = list(table.players), [table.rows, table.columns]
     further = [""] * table.values.shape[1]
     for axis, labels in enumerate(axes):
-        all_picks = [list(headings.choices(label).items()) for label in labels]
-        named = {tuple(player for player, _ in picks) for picks in all_picks}
-        if (
-            len(named) == 1
-            and all_picks[0]
-            and numbered(all_picks[0][0][0])
-            and (axis or not all_picks[0][1:])
-        ):
-            players[axis], axes[axis] = all_picks[0][0][0], [picks[0][1] for picks in all_picks]
-            further = (
-                ["; ".join(map(": ".join, picks[1:])) for picks in all_picks] if axis else further
-            )
+        said = [list(headings.choices(label).items()) for label in labels]
+        if len({tuple(player for player, _ in pairs) for pairs in said}) != 1 or not said[0]:
+            continue
+        (player, _), *others = said[0]
+        if numbered(player) and (axis == 1 or not others):
+            players[axis], axes[axis] = player, [pairs[0][1] for pairs in said]
+            if others:
+                further = ["; ".join(map(": ".join, pairs[1:])) for pairs in said]
     for heading in dict.fromkeys(further):
-        kept = [j for j, picks in enumerate(further) if picks == heading]
+        kept = [j for j, text in enumerate(further) if text == heading]
         yield dataclasses.replace(
             table,
             values=table.values[:, kept],
@@ -95,14 +92,14 @@ def _further_players(tables: list[Table], count: int) -> Chosen:
     if not any(above[1:]):  # The headings may stand in a row, over or under a row of tables.
         in_a_row = above[0][: len(tables)][::-1], below[-1][: len(tables)]
         sides += [[[row] for row in rows] for rows in in_a_row if len(rows) == len(tables)]
-    ways = (
-        [_named([a + b for a, b in zip(own, side, strict=True)], count) for side in sides],
-        [_unnamed(own, count)],
-        [_unnamed(above, count), _unnamed(below, count)],
-    )
+    sides = [[a + b for a, b in zip(own, side, strict=True)] for side in sides]
+    ways = [(_named, sides), (_unnamed, [own]), (_unnamed, [above, below])]
     is_table = (len(tables) > 1 and tables[0].block.width > 1) or tables[0].players[1]
-    for fits in filter(None, (list(filter(None, way)) for way in ways if is_table)):
-        best = [fit for fit in fits if _unevenness(fit) == min(map(_unevenness, fits))]
+    for read, places in ways if is_table else ():
+        fits = [(_unevenness(fit, side), fit) for side in places if (fit := read(side, count))]
+        best = [fit for unevenness, fit in fits if unevenness == min(fits)[0]]
+        if not best:
+            continue
         if all(fit == best[0] for fit in best):
             return best[0]
         raise tables[0].misfit(
@@ -118,23 +115,20 @@ def _further_players(tables: list[Table], count: int) -> Chosen:
 
 def _named(sides: list[list[Row]], count: int) -> Chosen:
     """From remarks such as "Player 3 plays Left", each of which holds until the next."""
-    by_table = [
-        {k: v for row in rows[::-1] for k, v in headings.choices(row.remark).items()}
-        for rows in sides
-    ]
-    names = {numbered(name) or name.lower(): name for picks in by_table[::-1] for name in picks}
-    by_table = [
-        {names[numbered(k) or k.lower()]: v for k, v in picks.items()} for picks in by_table
-    ]
-    held = list(itertools.accumulate(by_table, lambda before, picks: before | picks))
-    chosen = [(name, [picks[name] for picks in held]) for name in by_table[0]]
-    varying = [(name, picks) for name, picks in chosen if len(set(picks)) > 1]
-    if len(varying) < count:  # Some have one action, which every table must then repeat.
-        varying = [
-            (name, picks) for name, picks in chosen if all(name in picks for picks in by_table)
-        ]
-    is_own = all(any(name in picks for name, _ in varying) for picks in by_table)
-    return varying if len(varying) == count and is_own else []
+    names: dict[object, str] = {}  # The first spelling of each player's.
+    said: list[dict[str, str]] = [{} for _ in sides]
+    for picks, rows in zip(said, sides, strict=True):
+        for row in rows[::-1]:  # So the nearest counts.
+            for name, action in headings.choices(row.remark).items():
+                picks[names.setdefault(numbered(name) or name.lower(), name)] = action
+    held = list(itertools.accumulate(said, operator.or_))
+    chosen = {name: [picks[name] for picks in held] for name in said[0]}
+    players = [name for name, actions in chosen.items() if len(set(actions)) > 1]
+    if len(players) < count:  # Some have one action, which every table must then repeat.
+        players = [name for name in chosen if all(name in picks for picks in said)]
+    if len(players) != count or not all(picks.keys() & players for picks in said):
+        return []
+    return [(name, chosen[name]) for name in players]
 
 
 def _unnamed(sides: list[list[Row]], count: int) -> Chosen:
@@ -157,10 +151,8 @@ def _as_actions(texts: list[str], count: int) -> Chosen:
 def _what_varies(texts: list[str], n: int) -> tuple[str, list[str]]:
     """The player that texts name in the words that they share, and the rest of each."""
     token_lists = [re.findall(r"\w+|\W", text) for text in texts]
-    before, after = (
-        "".join(_shared(token_lists)),
-        "".join(_shared([tokens[::-1] for tokens in token_lists])[::-1]),
-    )
+    before = "".join(_shared(token_lists))
+    after = "".join(_shared([tokens[::-1] for tokens in token_lists])[::-1])
     varied = [text[len(before) : len(text) - len(after)].strip() for text in texts]
     if "(" in before and (before + after).count(",") == n - 1:  # A profile, as in (·, ·, Left).
         return f"Player {before.count(',') + 1}", varied
@@ -175,8 +167,17 @@ def _shared(token_lists: list[list[str]]) -> list[str]:
     return [words[0] for words in alike]
 
 
-def _unevenness(chosen: Chosen) -> int:
-    return sum(len({len(action.split()) for action in labels}) for _, labels in chosen)
+def _unevenness(chosen: Chosen, sides: list[list[Row]]) -> int:
+    """How many forms the headings take. Prose that happens to name an action is unlike them."""
+    forms = {
+        next(
+            ((name, row.style, len(row.remark.split())) for row in rows if action in row.remark),
+            name,
+        )
+        for name, actions in chosen
+        for action, rows in zip(actions, sides, strict=True)
+    }
+    return len(forms)
 
 
 def _axis_players(tables: list[Table]) -> list[str]:
@@ -193,8 +194,11 @@ def _payoff_order(tables: list[Table], names: list[str]) -> tuple[list[int], lis
         raise tables[0].misfit("The headings name a player twice. Give each its own name.")
     if stated := headings.stated_order([row for t in tables for row in t.remarks], names):
         return stated, []
-    # A name alone in the corner may be either axis's, and one alone above may be a title.
-    known = names if all(names[:2]) else ["", "", *names[2:]]
+    # A text alone above the columns may be a title, unless it plainly names a player.
+    axes = [name * bool(all(names[:2]) or headings.MENTION.fullmatch(name)) for name in names[:2]]
+    known, corner = [*axes, *names[2:]], tables[0].own[-1].remark
+    if corner and corner in axes and not all(axes) and min(seats(["", "", *names[2:]])[2:]) < 2:
+        raise tables[0].misfit(f"{corner} could choose the rows or the columns. Name both players.")
     order = list(map(int, np.argsort(seats(known))))
     in_place = order == sorted(order) and all(numbered(name) for name in names[2:] if name)
     if in_place or all(map(numbered, known)):

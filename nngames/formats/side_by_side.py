@@ -28,23 +28,19 @@ def one_below_the_other(grid: Grid, size: int) -> Grid:
     rows: list[Row] = []
     is_payoffs = [row.trailing(size) > 0 for row in grid.rows]
     for left, right in itertools.pairwise([0, *cuts, math.inf]):
-        parts = [
-            _between(r, left, right, held) for r, held in zip(grid.rows, is_payoffs, strict=True)
-        ]
+        parts = [_between(r, left, right, is_payoffs[i]) for i, r in enumerate(grid.rows)]
         shift = min((cell.start for part in parts for cell in part if cell.text), default=0)
         first = next((c for c in _between(body[-1], left, right, True) if c.text), model[0])
         shares_labels = left and size > 1 and first in model
         shift = first.start - model[0].start if shares_labels else shift
         for i, (row, part) in enumerate(zip(grid.rows, parts, strict=True)):
-            kept = (
-                c for c in part if c.text or c.start >= (first.start if shares_labels else shift)
-            )
-            cells = [cell._replace(start=cell.start - shift) for cell in kept]
+            edge = first.start if shares_labels else shift
+            cells = [c._replace(start=c.start - shift) for c in part if c.text or c.start >= edge]
             if shares_labels and cells and any(is_payoffs[i : i + 2]):
                 cells[:0] = _between(row, 0, cuts[0], True)[: -len(cells)]
-            held = {cell.text for cell in part if cell.text and cell.start >= model[0].start}
-            if len(held) == 1 and not is_payoffs[i] and MENTION.fullmatch(row.cells[0].text):
-                row, cells = Row(row.line, remark=f"{row.cells[0].text}: {held.pop()}"), []
+            texts = {cell.text for cell in part if cell.text and cell.start >= model[0].start}
+            if len(texts) == 1 and not is_payoffs[i] and MENTION.fullmatch(row.cells[0].text):
+                row, cells = Row(row.line, remark=f"{row.cells[0].text}: {texts.pop()}"), []
             rows.append(row._replace(cells=cells))
         rows.append(Row(0))
     return dataclasses.replace(grid, rows=rows)

@@ -21,9 +21,7 @@ System = Callable[[jax.Array], tuple[jax.Array, jax.Array, jax.Array]]
 _LONGEST = 0.5
 _SHORTEST = 1e-10  # A step this short may cross a point where branches meet.
 _BEND = 0.08  # The correction that a step aims for, as a share of its length.
-_LOGDET_CHANGE = (
-    0.7  # Likewise the change in log |determinant|, which plunges where branches come close.
-)
+_LOGDET_CHANGE = 0.7  # Likewise for log |determinant|, which plunges where branches come close.
 _MOST_PASSES = 3000  # For each 10 equations.
 
 

@@ -137,6 +137,7 @@ def sgame(chooser, action, arguments):
         sgame(1, 0, "[1][3][2 plays Red]") + r"\hspace{1cm}" + sgame(1, 1, "[1][3][2 plays Tan]"),
         sgame(2, 0, "[Dry]") + "\n\\vspace{5mm}\n" + sgame(2, 1, "[Wet]"),
         f"# Growers\n\n### Dry\n{MD_DRY}\n\n### Wet\n{MD_WET}\n\nFind all equilibria.",
+        f"Player 3: Dry\n{MD_DRY}\n\nPlayer 3: Wet\n{MD_WET}\n\nSuppose that player 3 plays Dry.",
         f"# Growers\n\n{MD_DRY}\n*Dry*\n\n{MD_WET}\n*Wet*",
         f"{MD_DRY}\n\nTable: Player 3 plays Dry {{#tbl-dry}}\n\n{MD_WET}\n\nTable: Player 3 plays Wet",
         markdown(
@@ -186,6 +187,10 @@ def test_a_heading_holds_for_the_tables_that_follow_it(read):
         (
             sgame(2, 0, "[P1][P2][P1: Dry]") + sgame(2, 1, "[P1][P2][P1: Wet]"),
             "name a player twice",
+        ),
+        (
+            "\n\n".join(f"Player 1: {i}\n" + markdown(lines(0, i, "Player 2")) for i in range(2)),
+            "rows or the columns",
         ),
         ("Player 2 \\ Player 1  L  R\nU  4,5  0,1\nD  3,-1  2,6", "could be either player's"),
         ("Ann,Bob,Bob's payoff,other payoff\nU,L,1,2\nD,L,3,4", "Cannot tell whose payoffs"),
