@@ -14,7 +14,7 @@ RULE_NAMES = {
     "level_1": "Level 1",
     "level_2": "Level 2",
     "potential": "The nearest potential",
-    "uniform": "Uniform play, a control",
+    "uniform": "Uniform play",
     "true_potential": "The potential, where there is one",
 }
 
@@ -37,12 +37,18 @@ def tables(r: Results) -> Iterator[Table]:
         "rules",
         "Rival rules",
         "In games with several equilibria, how often a rule and the players are nearest the same "
-        "one, with a 95% interval, and the mean total variation between their profiles.",
-        ["Games", "Same equilibrium", "Distance"],
+        "one, with a 95% interval, and the mean total variation between their profiles. The "
+        "control is that share for players who mix uniformly.",
+        ["Games", "Same equilibrium", "Control", "Distance"],
         [
             Row(
                 RULE_NAMES.get(name, name),
-                [r.cell(f"{at}.count"), share_cell(r, at), r.cell(f"{at}.distance")],
+                [
+                    r.cell(f"{at}.count"),
+                    share_cell(r, at),
+                    r.cell(f"{at}.control"),
+                    r.cell(f"{at}.distance"),
+                ],
             )
             for name in r["rules.overall"]
             for at in [f"rules.overall.{name}"]
@@ -71,6 +77,6 @@ ANALYSIS = Analysis(
     measure=lambda concept, context: rival_rules(concept, context.solvable_games[:RULE_GAMES]),
     obstacle=needs_equilibria,
     unasked=if_small,
-    is_outdated=lambda stored, _: "uniform" not in stored["overall"],
+    is_outdated=lambda stored, _: "control" not in stored["overall"]["tracing"],
     tables=tables,
 )

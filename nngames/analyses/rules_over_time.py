@@ -34,8 +34,7 @@ def _obstacle(context: Context) -> str:
 def draw_rules_over_time(axes: Sequence["Axes"], curves: dict[str, Any]) -> None:
     for (name, shares), colour in zip(curves["share"].items(), COLOURS, strict=False):
         for panel, values in [(axes[0], shares), (axes[1], curves["distance"][name])]:
-            label = RULE_NAMES[name] if panel is axes[1] else None
-            panel.plot(curves["step"], np.array(values, float), color=colour, label=label)
+            panel.plot(curves["step"], np.array(values, float), color=colour)
     axes[2].plot(curves["step"], 2 ** np.array(curves["log2_precision"]), ".-", color=BLUE)
     axes[2].set_yscale("log", base=2)
     axes[2].yaxis.set_major_formatter("{x:g}")
@@ -47,7 +46,8 @@ def draw_rules_over_time(axes: Sequence["Axes"], curves: dict[str, Any]) -> None
     for panel, label in zip(axes, labels, strict=True):
         panel.set(xscale="log")
         finish(panel, "Step", label)
-    axes[1].legend(frameon=False, fontsize=7, loc="lower left", handlelength=1)
+    names = [RULE_NAMES[name] for name in curves["share"]]  # The last panel has room for them.
+    axes[2].legend(axes[0].get_lines(), names, frameon=False, fontsize=7, loc="lower right")
 
 
 def _figures(r: Results) -> Iterator[Plot]:

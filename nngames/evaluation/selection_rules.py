@@ -70,9 +70,10 @@ def rival_rules(
 
     Returns:
         The `count` of those games. `overall` gives each rule's `share`, the `half_width` of its 95%
-        interval and its mean `distance` from the players. Its `true_potential` is `potential` in
-        the games that have one. `disagreements` gives, for each pair of rules, the shares of the
-        `first` and the `second` where the two differ.
+        interval, its mean `distance` from the players, and as a `control` the share that players
+        who mix uniformly would get. Its `true_potential` is `potential` in the games that have one.
+        `disagreements` gives, for each pair of rules, the shares of the `first` and the `second`
+        where the two differ.
 
     Raises:
         InputError: If the concept gives no valid strategy in some game.
@@ -82,7 +83,11 @@ def rival_rules(
     chosen = picks.nearest(profile)
     hits = {name: slot == chosen for name, slot in picks.slots.items()}
     overall = {
-        name: {**share(hit), "distance": mean(distance(profile, picks.profiles[name]))}
+        name: {
+            **share(hit),
+            "distance": mean(distance(profile, picks.profiles[name])),
+            "control": mean(picks.slots[name] == picks.slots["uniform"]),
+        }
         for name, hit in hits.items()
     }
     overall["true_potential"] = share(hits["potential"][solvers.has_potential(picks.games)])

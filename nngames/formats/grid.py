@@ -110,6 +110,16 @@ class Block:
         return row.cells[: -self.width]
 
 
+def check_counts(separators: int, rows: int) -> None:
+    """Refuses a table by its marks alone, before a slow parser meets it.
+
+    Only one profile to a line has much over two entries for each cell, and its lines are short.
+    """
+    is_wide = separators > 3 * MOST_PLAYERS * rows
+    if separators > MOST_COLUMNS * rows or (is_wide and separators > 2.2 * MOST_CELLS):
+        raise InputError(f"The game is too large. Use at most {MOST_CELLS:,} cells.")
+
+
 def row_of(line: int, texts: Iterable[str]) -> Row:
     """A row from the cells of a container that has columns."""
     tidy = [" ".join(unicodedata.normalize("NFC", text).split()) for text in texts]

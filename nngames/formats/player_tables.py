@@ -14,7 +14,7 @@ from nngames.formats.blocks import find_blocks
 from nngames.formats.grid import Grid, Reading, Row, joined
 from nngames.formats.side_by_side import one_below_the_other
 from nngames.formats.table import Table, in_order_of, read_tables
-from nngames.games.game import Game
+from nngames.games.game import MOST_ACTIONS, Game
 from nngames.games.names import numbered, seats
 
 Chosen = list[tuple[str, list[str]]]  # Each further player's name, and its action in each table.
@@ -24,6 +24,12 @@ _MOST_WORDS = 5  # In an action's name that stands alone.
 def tables_of_many(grid: Grid, n: int) -> Reading:
     rows = list(_with_headings_as_remarks(one_below_the_other(grid, n).rows, n))
     blocks = find_blocks(dataclasses.replace(grid, rows=rows), n)
+    if len(blocks) > MOST_ACTIONS ** (n - 2):
+        raise (
+            blocks[-1]
+            .body[0]
+            .misfit(f"Too many tables. A player has at most {MOST_ACTIONS} actions.")
+        )
     tables = [part for table in read_tables(blocks) for part in _by_named_labels(table)]
     first, chosen = tables[0], _further_players(tables, n - 2)
     profiles = list(zip(*(labels for _, labels in chosen), strict=True))

@@ -82,10 +82,11 @@ def _table(block: Block, span: int) -> Table:
         names = ["", corner]  # Alone in the corner, the second player heads the columns.
     players = given.get(ROW_PLAYER, names[0]), given.get(COLUMN_PLAYER, "".join(names[1:]))
     own = [Row(0, remark=text, style=style) for style, text in {**given, "corner": corner}.items()]
+    titles = set(map(id, lines))
     above = [
         Row(row.line, remark=row.text, style=TITLE) if row.cells else row
         for row in block.above[::-1]
-        if row in lines or (row.remark and row.style not in _OWN)
+        if id(row) in titles or (row.remark and row.style not in _OWN)
     ]
     values = [[row.values(cell) for cell in row.cells[-block.width :]] for row in block.body]
     notes = [

@@ -49,6 +49,8 @@ def test_a_rule_agrees_with_itself_and_wins_every_disagreement():
     games = evaluation.fresh_games(400, 3)
     numbers = evaluation.rival_rules(nngames.trace, games, {"mine": uniform_play})
     assert numbers["overall"]["tracing"]["share"] == 1 > numbers["overall"]["mine"]["share"]
+    as_uniform = evaluation.rival_rules(uniform_play, games)["overall"]
+    assert numbers["overall"]["level_1"]["control"] == as_uniform["level_1"]["share"] < 1
     duel = numbers["disagreements"]["tracing vs logit"]
     assert (duel["first"]["share"], duel["second"]["share"]) == (1, 0)
     agreeing = numbers["overall"]["logit"]["share"] * numbers["count"]

@@ -138,6 +138,10 @@ def swollen_workbook():
         ("\\begin{array}{c}" + "{" * 10**5 + "\\end{array}", "nest over 20 deep"),
         (r"\begin{array}{cc}1.5\frac{1}{2},5&0,1\\3,1&2,6\end{array}", "Line 1"),
         (r"\begin{array}{cc}1{,}500&2{,}5\\3{,}1&2{,}6\end{array}", "Line 1"),
+        (
+            "\\begin{array}{c}" + ("{&" * 300 + "}" * 300 + "\\\\") * 300 + "\\end{array}",
+            "too large",
+        ),
         ("[[[3, 3], [0, 5]], [[5, 0], [1, 1]]]", "Cannot tell"),
         ('{"A": [[1, 2]], "second": [3, 4]}', "Cannot tell"),
         ("A = [[1, 2]]\nB = __import__('os').getcwd()", "Line 2: Cannot read"),

@@ -26,13 +26,25 @@ def rules_page(runs: Mapping[str, Numbers]) -> Page:
         "rules",
         "Rival rules",
         "In games with several equilibria, how often a rule and the players are nearest the "
-        "same one.",
-        [_METHODS[name] for name in reports],
+        "same one. The control is that share for players who mix uniformly.",
+        [*(_METHODS[name] for name in reports), "Control"],
         [
-            Row(label, [share_cell(r, f"rules.overall.{rule}") for r in reports.values()])
+            Row(
+                label,
+                [share_cell(r, f"rules.overall.{rule}") for r in reports.values()]
+                + [first.cell(f"rules.overall.{rule}.control")],
+            )
             for rule, label in RULE_NAMES.items()
         ]
-        + [Row("Mean MaxReg", [r.cell("nash.all.mean") for r in reports.values()])],
+        + [
+            Row(
+                "Mean MaxReg",
+                [
+                    *(r.cell("nash.all.mean") for r in reports.values()),
+                    first.cell("nash.all.benchmark"),
+                ],
+            )
+        ],
     )
     duels = [
         dataclasses.replace(

@@ -11,7 +11,15 @@ from nngames.errors import InputError
 from nngames.formats.containers import tex_markup
 from nngames.formats.containers.tex_markup import BRACED, SEAM, finished, plain_text, shown
 from nngames.formats.containers.text import without_margin
-from nngames.formats.grid import COLUMN_PLAYER, OWN_CAPTION, ROW_PLAYER, Grid, Row, row_of
+from nngames.formats.grid import (
+    COLUMN_PLAYER,
+    OWN_CAPTION,
+    ROW_PLAYER,
+    Grid,
+    Row,
+    check_counts,
+    row_of,
+)
 
 _DEEPEST = 20
 _NEAREST_LINES = 20  # Of the prose on each side of a table.
@@ -48,6 +56,8 @@ def latex_grid(text: str) -> Grid:
     spans = list(_spans(text))
     if sum(end - start for start, end in spans) > tex_markup.MOST_CHARACTERS:
         raise InputError("The tables have over a million characters. Give a smaller game.")
+    tables = "".join(text[start:end] for start, end in spans)
+    check_counts(tables.count("&"), len(re.findall(r"\\(?:\\|cr|tabularnewline|end)", tables)))
     grid = without_margin(Grid.of(_all_rows(text, spans)))
     captions = [row.remark for row in grid.rows if row.style in ("caption", OWN_CAPTION)]
     has_title = len(spans) == 1 or len(captions) not in (0, len(spans))

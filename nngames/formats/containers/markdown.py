@@ -17,7 +17,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nngames.formats import cells, headings
 from nngames.formats.containers.tex_markup import SEAM, finished, plain_text, prepared
 from nngames.formats.containers.text import is_rule
-from nngames.formats.grid import MOST_CHARACTERS, Grid, Row, row_of
+from nngames.formats.grid import MOST_CHARACTERS, Grid, Row, check_counts, row_of
 
 SUFFIXES = (".md", ".markdown", ".qmd", ".rmd")
 # As in Pandoc, a dollar before a digit closes no formula: $4,$5 is money.
@@ -43,8 +43,9 @@ def has_table(text: str) -> bool:
 
 def markdown_grid(text: str) -> Grid:
     """The tables' rows. The prose around them is remarks, and the first heading is the title."""
-    text = re.sub(r"(?s)<!--.{0,9999}?-->", lambda match: "\n" * match[0].count("\n"), text)
+    text = re.sub(r"(?s)<!--(?:(?!<!--).)*?-->", lambda match: "\n" * match[0].count("\n"), text)
     heading = re.search(r"(?m)^#+ +(.+)", text) or re.match(r"\s*(?!---)([^|\n]{1,80})\n", text)
+    check_counts(text.count("|"), text.count("\n") + 1)
     grid = Grid.of(_rows(text))
     return dataclasses.replace(grid, title=_inline(heading[1]) if heading else "")
 
