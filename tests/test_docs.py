@@ -1,6 +1,7 @@
 """The manual is complete, and its examples run."""
 
 import ast
+import doctest
 import importlib
 import json
 import os
@@ -88,6 +89,14 @@ def test_the_launcher_does_not_ignore_another_python(checkout):
 def test_play_prints_what_its_page_shows(checkout):
     command, shown = blocks("play.md", "console")[0].removeprefix("$ ").split("\n", 1)
     assert run(["python", "-m", *shlex.split(command)], checkout) == shown
+    assert f"$ {command}\n{shown}".startswith(
+        blocks("README.md", "console")[0].removesuffix("...\n")
+    )
+
+
+def test_python_prints_what_the_readme_shows():
+    example = doctest.DocTestParser().get_doctest(blocks("README.md", "pycon")[0], {}, "", None, 0)
+    assert doctest.DocTestRunner().run(example) == (0, 5)
 
 
 def test_the_tutorial_runs_and_says_what_happens(tmp_path, monkeypatch):
