@@ -122,10 +122,10 @@ def _texts(game: Game) -> list[object]:
 
 
 def _for_gambit(game: Game) -> Game:
-    """Gambit takes single spaces only, within a label. It has no way to escape a backslash."""
+    """Gambit takes single spaces only, within a label. It cannot escape a backslash."""
 
     def mended(text: str) -> str:
-        return re.sub(r'\\(?=["\\]|$)', "\uff3c", " ".join(printable(text).split())) or "_"
+        return re.sub(r'\\(?=["\\]|$)', "/", " ".join(printable(text).split())) or "_"
 
     return dataclasses.replace(
         game,

@@ -36,6 +36,7 @@ def test_noise_crosses_the_losses_with_entropy_and_has_a_control(command, tiny_f
     assert all(0 < run["signals"]["mean"] < run["signals"]["uniform"] for run in runs.values())
 
 
+@pytest.mark.slow
 def test_people_fits_every_model_to_both_roles_of_lopsided_games(command, tiny_flags, tmp_path):
     random = np.random.default_rng(0)
     games = [

@@ -47,6 +47,7 @@ def test_train_prints_the_table_and_writes_the_folder(command, tiny_flags, tmp_p
     assert (folder / "figures" / "learning_curve.png").exists()
 
 
+@pytest.mark.slow
 def test_kills_and_signals_change_no_bit(start, command, tiny_flags, tmp_path):
     flags = [*tiny_flags, "--config.steps=3000", "--config.checkpoint_every=200", "--noreport"]
     flags += ["--config.optimizer.name=adam", "--config.optimizer.learning_rate=0.01"]
@@ -129,6 +130,7 @@ def test_a_sweep_reports_its_seeds_and_fails_if_one_does(command, tiny_flags, tm
     assert again in out
 
 
+@pytest.mark.slow
 def test_four_devices_match_one_and_resume_its_checkpoints(
     command, tiny, tiny_flags, trained, tmp_path
 ):
@@ -142,6 +144,7 @@ def test_four_devices_match_one_and_resume_its_checkpoints(
     assert "batch_size=7 does not divide" in err
 
 
+@pytest.mark.slow
 def test_a_joint_gradient_crosses_the_devices_of_three_players(command, tiny, tiny_flags, tmp_path):
     flags = ["--config.loss.joint", "--config.shapes=2x2x2", "--devices=6", "--noreport"]
     command("train", *tiny_flags, *flags, "--workdir=many")
@@ -149,6 +152,7 @@ def test_a_joint_gradient_crosses_the_devices_of_three_players(command, tiny, ti
     assert_close(tmp_path / "many", tmp_path / "one")
 
 
+@pytest.mark.slow
 def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path):
     def hosts(slurm):
         with socket.socket() as probe:

@@ -134,7 +134,7 @@ AWKWARD = ["ends\\", "two  spaces", " \\theta\n", 'a\\"b']
 def test_labels_that_gambit_refuses_are_mended_in_the_file(tmp_path):
     nngames.write_nfg(Game.from_matrices([[1]] * 4, row_actions=AWKWARD), tmp_path / "game.nfg")
     text = (tmp_path / "game.nfg").read_text(encoding="utf-8")
-    assert '{ "ends\uff3c" "two spaces" "\\theta" "a\uff3c\\"b" }' in text
+    assert '{ "ends/" "two spaces" "\\theta" "a/\\"b" }' in text
     (tmp_path / "game.nfg").write_text(text.replace('"two spaces"', '"edited"'), encoding="utf-8")
     assert nngames.read_game(tmp_path / "game.nfg").actions[0][1] == "edited"
 
