@@ -21,6 +21,7 @@ from nngames.solvers.exact.enumeration import (
 from nngames.solvers.exact.enumeration_2x2x2 import equilibria_2x2x2
 from nngames.solvers.exact.pivoting import Exact, to_integers
 from nngames.solvers.exact.profiles import pure_profile
+from nngames.solvers.exact.support_search import any_equilibrium
 from nngames.solvers.exact.verification import Verified
 from nngames.solvers.path_ends import MOST_PATH_ACTIONS, PathEnds
 from nngames.solvers.symmetric import symmetric_equilibria
@@ -53,6 +54,9 @@ def find_equilibria(game: Game, orders: list[np.ndarray] | None, beat: Heartbeat
     traced = _traced_bimatrix(game, paths, beat) if two else paths.traced
     ends = [traced] if two or complete else [traced, paths.logit]
     equilibria = list(dict.fromkeys(filter(None, [*paths.equilibria, *ends]))) or _pure(game)
+    if not equilibria:
+        with beat.during("Trying each set of actions"):
+            equilibria = any_equilibrium(game)
     if not equilibria:
         raise InputError(
             "Found no equilibrium: none is pure, and none from floating point passed the exact "

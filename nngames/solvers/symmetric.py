@@ -2,20 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from nngames.games.game import Game
 from nngames.progress import Heartbeat
 from nngames.solvers.exact import profiles
-from nngames.solvers.exact.indifference import Indifference
 from nngames.solvers.exact.pivoting import Exact
-from nngames.solvers.exact.verification import Verified, at_root, verify
+from nngames.solvers.exact.support_search import MOST_SUPPORTS, on_supports
+from nngames.solvers.exact.verification import Verified, verify
 from nngames.solvers.homotopy import solve_paths, symmetric_logit_kernel
-
-_MOST_SUPPORTS = 600
-_STARTS = 16  # Of Newton's method, for each support.
 
 
 def matching_actions(game: Game) -> list[np.ndarray] | None:
@@ -46,11 +42,11 @@ def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) 
     aligned, actions = _reordered(game, orders), game.shape[0]
     found: list[Verified] = []
     counts = itertools.accumulate(math.comb(actions, size) for size in range(1, actions + 1))
-    largest = sum(count <= _MOST_SUPPORTS for count in counts)
+    largest = sum(count <= MOST_SUPPORTS for count in counts)
     with beat.during("Looking for symmetric equilibria"):
         for size in range(1, largest + 1):
             for support in itertools.combinations(range(actions), size):
-                found += _on_support(aligned, np.array(support))
+                found += on_supports(aligned, [np.array(support)] * len(orders), symmetric=True)
         if largest < actions or not found:
             (end,) = solve_paths(symmetric_logit_kernel, profiles.unit_floats(aligned))
             if np.isfinite(end).all():
@@ -60,21 +56,6 @@ def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) 
         v._replace(profile=tuple(tuple(v.profile[0][i] for i in order) for order in places))
         for v in dict.fromkeys(found)
     ]
-
-
-def _on_support(game: Game, support: np.ndarray) -> Iterator[Verified]:
-    """Where equilibria fill a continuum, every start finds another, and only the first is kept."""
-    equations = Indifference(game, [support] * len(game.shape), symmetric=True)
-    spreads = np.geomspace(0.3, 6, _STARTS - 1)[:, None]
-    logs = spreads * np.random.default_rng(0).normal(size=(_STARTS - 1, len(support)))
-    tried: list[np.ndarray] = []
-    for root in equations.solve(np.exp(np.vstack([np.zeros(len(support)), logs]))):
-        if not any(np.allclose(root, other, 1e-4, 0) for other in tried):
-            tried.append(root)
-            if found := at_root(game, equations, root):
-                yield found
-                if not equations.is_isolated(root):
-                    return
 
 
 def _reordered(game: Game, orders: list[np.ndarray]) -> Game:

@@ -106,6 +106,18 @@ def test_a_mark_that_floating_point_cannot_settle_is_left_out_aloud(monkeypatch,
     assert "Risk dominance is not marked" in text and "The logit limit is not marked" in text
 
 
+def test_if_no_path_and_no_pure_profile_gives_an_equilibrium_the_supports_do(monkeypatch):
+    """Jordan's matching pennies, with a useless third action for the first player."""
+    monkeypatch.setattr(
+        "nngames.solvers.path_ends.solve_paths",
+        lambda _, games, *__: [np.nan * s for s in nngames.games.uniform_play(games)],
+    )
+    a, b, c = np.indices((3, 2, 2))
+    game = Game.from_payoffs(np.array([a == b, b == c, c != a], int))
+    (found,) = nngames.solve(game).equilibria
+    assert found.strategies == ((0.5, 0.5, 0), (0.5, 0.5), (0.5, 0.5))
+
+
 def test_the_exact_list_is_the_batch_kernels_in_ordinary_games():
     payoffs = np.random.default_rng(0).integers(-(10**4), 10**4, (200, 3, 2, 2, 2))
     found = nngames.equilibria(GameBatch(payoffs, 3))
