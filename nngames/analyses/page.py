@@ -16,7 +16,7 @@ from nngames.report import paper
 from nngames.report.drawing import Plot
 from nngames.report.output import Page, write_page
 from nngames.report.results import Results
-from nngames.report.table import Row, Table, to_text
+from nngames.report.table import Row, Table, number, to_text
 
 
 def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
@@ -129,16 +129,16 @@ def _tables(r: Results, name: str, analysis: Analysis) -> list[Table]:
     """An analysis with no tables of its own gets one of all its single numbers."""
     if analysis.tables:
         return list(analysis.tables(r))
-    rows = [Row(path, [r.cell(f"{name}.{path}")]) for path in _paths(r.numbers[name])]
+    rows = list(_single_numbers(r.numbers[name], r[f"intervals.{name}"] or {}, ""))
     return [Table(name, name.replace("_", " ").capitalize(), "", ["Value"], rows, in_terminal=True)]
 
 
-def _paths(numbers: Numbers) -> Iterator[str]:
+def _single_numbers(numbers: Numbers, intervals: Numbers, prefix: str) -> Iterator[Row]:
     for key, value in numbers.items():
         if isinstance(value, dict):
-            yield from (f"{key}.{path}" for path in _paths(value))
+            yield from _single_numbers(value, intervals.get(key) or {}, f"{prefix}{key}.")
         elif not isinstance(value, list):
-            yield key
+            yield Row(prefix + key, [number(value, intervals.get(key))])
 
 
 def _against_paper(r: Results) -> Iterator[str]:

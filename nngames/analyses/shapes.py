@@ -13,18 +13,17 @@ from nngames.report.table import Row, Table
 
 
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:
-    players = context.players
-    shapes = list(map(as_shape, context.options.shapes)) or (
-        default_shapes(players) if players else []
-    )
+    players, shapes = context.players, list(map(as_shape, context.options.shapes))
+    if players and not shapes:
+        shapes = default_shapes(players)
     return regret_by_shape(concept, shapes, context.options.games, players)
 
 
 def _obstacle(context: Context) -> str:
-    applies = context.options.shapes or (
-        context.network and architecture(context.network).plays_any_shape
-    )
-    return "" if applies else "it needs players of any shape, or a function and a list of shapes"
+    any_shape = context.network and architecture(context.network).plays_any_shape
+    if any_shape or context.options.shapes:
+        return ""
+    return "it needs players of any shape, or a function and a list of shapes"
 
 
 def _is_outdated(stored: Numbers, options: Options) -> bool:

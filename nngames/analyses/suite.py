@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import logging
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -99,7 +100,7 @@ def measure(
             numbers = ANALYSES[name].measure(counting, context)
             if not isinstance(numbers, dict):
                 raise InputError(f"The analysis {name} must give a dict, as in {{'share': 0.5}}.")
-            results[name] = _without_arrays(numbers)
+            results[name] = NumbersWithHtml(_for_json(numbers))
         bar.update(len(names), "done")
     return results
 
@@ -109,13 +110,14 @@ def about_games(shape: Shape, count: int) -> Numbers:
     return {"n_actions": shape[0], **other, "games": count}
 
 
-def _without_arrays(value: Any) -> Any:
-    """A user's analysis may give NumPy's or JAX's numbers, which JSON cannot hold."""
+def _for_json(value: Any) -> Any:
+    """A user's analysis may give NumPy's or JAX's numbers, or NaN, which JSON cannot hold."""
+    value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, dict):
-        return NumbersWithHtml({str(key): _without_arrays(part) for key, part in value.items()})
+        return {str(key): _for_json(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
-        return list(map(_without_arrays, value))
-    return value.tolist() if hasattr(value, "tolist") else value
+        return list(map(_for_json, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @dataclasses.dataclass

@@ -43,11 +43,11 @@ def _fictitious_play(
 ) -> float:
     """Mean MaxReg when beliefs move towards a logit reply to them, by speed / (round + speed)."""
     tables = [np.ascontiguousarray(table) for table in view(in_unit_range(games))]
-    beliefs = [s.astype(np.float32) for s in uniform_play(games)]
+    beliefs: list[Array] = [s.astype(np.float32) for s in uniform_play(games)]
     payoffs, regrets = _action_payoffs(tables, beliefs), []
     for count in range(1, rounds + 1):
-        for belief, table in zip(beliefs, payoffs, strict=True):
-            odds = np.exp((table - table.max(-1, keepdims=True)) / temperature)
+        for belief, values in zip(beliefs, payoffs, strict=True):
+            odds = np.exp((values - values.max(-1, keepdims=True)) / temperature)
             belief += speed / (count + speed) * (odds / odds.sum(-1, keepdims=True) - belief)
         payoffs = _action_payoffs(tables, beliefs)
         regrets.append(largest(map(regret, payoffs, beliefs)))

@@ -102,7 +102,7 @@ class Rounds(nn.Module):
 
     @nn.compact
     def __call__(self, games: GameBatch) -> tuple[jax.Array, ...]:
-        s, arena = self.settings, GameScorer(games)
+        s, scorer = self.settings, GameScorer(games)
         hidden, k = 2 * s.width, s.candidates
         start = self._layer("start", 3, s.width)
         propose = self._layer("propose", s.width, k)
@@ -116,8 +116,8 @@ class Rounds(nn.Module):
             """The next state, and this round's candidates with their regrets."""
             normal = _normalised(state)
             logits = propose(normal)
-            strategies = arena.strategies(logits)
-            scores = arena.score(strategies)
+            strategies = scorer.strategies(logits)
+            scores = scorer.score(strategies)
             summary = _expected(strategies.mean(0), normal)
             mine = jnp.concatenate([summary, jnp.tanh(_STEEP / 2 * scores.regret)])
             theirs = (mine.sum(_PLAYERS, keepdims=True) - mine) / (games.n_players - 1)
@@ -127,13 +127,13 @@ class Rounds(nn.Module):
                 x = activation(layer(x))
             return state + change(x), logits, scores.regret
 
-        state = start(arena.initial_features())
+        state = start(scorer.initial_features())
         if s.search_rounds:
             logits = _best_candidate(one_round, state, s.search_rounds)
         else:
             state, _ = jax.lax.scan(lambda h, _: (one_round(h)[0], None), state, length=s.rounds)
             logits = propose(_normalised(state))[0]
-        return tuple(logits[i, :count].T for i, count in enumerate(arena.shape))
+        return tuple(logits[i, :count].T for i, count in enumerate(scorer.shape))
 
     def _layer(self, name: str, inputs: int, outputs: int, dtype: str = "float32") -> Layer:
         """A linear map of the first axis."""

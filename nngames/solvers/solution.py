@@ -56,13 +56,8 @@ def solution_text(game: Game, solution: Solution) -> str:
     """With the logit equilibrium, which a notebook leaves out since it takes seconds to compile."""
     lines = _lines(game, solution, solution.logit)
     table = aligned(lines, numeric=False)
-    if max(map(len, table.splitlines())) > _WIDEST:  # One block for each instead.
-        table = "\n".join(
-            "\n".join(
-                [f"#{number}  {marks}".rstrip(), *map("  {}: {}".format, lines[0][1:], cells)]
-            )
-            for number, *cells, marks in lines[1:]
-        )
+    if max(map(len, table.splitlines())) > _WIDEST:
+        table = "\n".join(_block(lines[0], line) for line in lines[1:])
     remarks = _remarks(solution)
     if solution.logit is None:
         remarks.append(f"The logit limit is not marked: {_UNSETTLED}")
@@ -72,6 +67,12 @@ def solution_text(game: Game, solution: Solution) -> str:
     dominated = map(": ".join, _dominated(game, solution))
     listing = "\n".join([_heading(game, solution), table, *remarks])
     return "\n".join([listing, "", "Strictly dominated actions", *dominated])
+
+
+def _block(header: list[str], line: list[str]) -> str:
+    """One equilibrium with a line for each cell, where a table would be too wide."""
+    number, *cells, marks = line
+    return "\n".join([f"#{number}  {marks}".rstrip(), *map("  {}: {}".format, header[1:], cells)])
 
 
 def _html(game: Game, solution: Solution) -> str:

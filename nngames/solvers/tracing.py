@@ -58,12 +58,12 @@ def trace(games: GamesLike, prior: ProfileLike | None = None) -> Strategies:
         [0.0, 1.0]
     """
     batch = as_batch(games)
-    prior = uniform_play(batch) if prior is None else _as_prior(prior, batch)
-    batch = broadcast_games(batch, "prior", *(s.shape[:-1] for s in prior))
-    prior = tuple(namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in prior)
+    start = uniform_play(batch) if prior is None else _as_prior(prior, batch)
+    batch = broadcast_games(batch, "prior", *(s.shape[:-1] for s in start))
+    start = tuple(namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in start)
     if batch.n_players == 2:
-        return trace_by_pivoting(batch, prior)
-    return warn_if_lost(solve_paths(tracing_kernel, batch, *prior))
+        return trace_by_pivoting(batch, start)
+    return warn_if_lost(solve_paths(tracing_kernel, batch, *start))
 
 
 def trace_random_priors(games: GamesLike, key: jax.Array, n_priors: int = 200) -> Strategies:

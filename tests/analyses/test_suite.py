@@ -38,6 +38,15 @@ def test_a_new_entry_is_measured_stored_and_shown(monkeypatch, tmp_path):
     assert all(text in page for text in ("First action", "of.games", "0.2500"))
 
 
+def test_a_new_entry_may_give_nan_and_keys_with_dots(monkeypatch, tmp_path):
+    measured = {"above": {0.5: np.float32(0.125)}, "none": np.nan, "curve": np.array([1, np.inf])}
+    monkeypatch.setitem(ANALYSES, "mine", Analysis(lambda concept, context: measured))
+    nngames.write_report(nngames.evaluate(uniform_play, 2, Options(50, ["mine"])), tmp_path)
+    stored = json.loads((tmp_path / "report.json").read_text())["mine"]
+    assert stored == {"above": {"0.5": 0.125}, "none": None, "curve": [1, None]}
+    assert "above.0.5 & 0.1250" in (tmp_path / "tables" / "mine.tex").read_text()
+
+
 def test_a_new_entry_may_bring_its_own_table_and_finding(monkeypatch, tmp_path):
     analysis = Analysis(
         first_action,

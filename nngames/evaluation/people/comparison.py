@@ -32,10 +32,10 @@ def compare(sample: Sample, seeds: Sequence[Snapshots]) -> Numbers:
     plays = sample.predict(
         lambda g: np.array([[of_seed[s](g)[0] for s in steps] for of_seed in seeds])
     )
-    each_seed = [dict(zip(steps, of_seed, strict=True)) for of_seed in plays]
-    by_step = [[models.networks(sample, {s: of_seed[s]}) for of_seed in each_seed] for s in steps]
+    runs = [dict(zip(steps, of_seed, strict=True)) for of_seed in plays]
+    by_step = [[models.networks(sample, {s: run[s]}) for run in runs] for s in steps]
     level_k = models.cached(models.level_k(sample))
-    networks = [models.cached(models.networks(sample, of_seed)) for of_seed in each_seed]
+    networks = [models.cached(models.networks(sample, run)) for run in runs]
     entrants = {
         "uniform": [models.uniform(sample)],
         "mean": [models.mean_shares(sample)],

@@ -112,7 +112,8 @@ class Indifference:
         for player, sides in enumerate(self._floats):
             terms = sides[None]  # [count, 2, equations, the others' supports]
             for axis, strategy in enumerate(rotated(profile, player)[1:], 3):
-                terms = terms * np.expand_dims(strategy, [k for k in range(1, n + 2) if k != axis])
+                other_axes = tuple(k for k in range(1, n + 2) if k != axis)
+                terms = terms * np.expand_dims(strategy, other_axes)
             totals = np.maximum(terms.sum(tuple(range(3, n + 2))), 1e-300)
             blocks = [np.zeros((len(weights), sides.shape[1], size)) for size in self._sizes]
             for axis, owner in enumerate(rotated(tuple(self._owners), player)[1:], 3):
