@@ -33,7 +33,7 @@ from nngames.games.transforms import in_unit_range
 from nngames.solvers.batching import over_chunks
 from nngames.solvers.continuation import follow
 
-_LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
+LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
 _STRETCH = 5  # The path's parameter is −log(τ) over this.
 _NEARLY = 1e5  # Past this, rounding can lose the path of a game with ties. Its last point counts.
 _LARGEST_REGRET = 1e-6
@@ -62,14 +62,16 @@ class _Homotopy(NamedTuple):
         return self.payoffs.shape[1 : 1 + len(self.payoffs)]
 
 
-def solve_paths(kernel: Kernel, games: GameBatch, *others: Array) -> Strategies:
+def solve_paths(
+    kernel: Kernel, games: GameBatch, *others: Array, attempts: Sequence[Attempt] = _ATTEMPTS
+) -> Strategies:
     """A kernel's profiles. A lost game is tried again with shorter steps, and then gets NaN."""
     floats = max(4 * (sum(games.actions) ** 2 + games.n_players * math.prod(games.actions)), 1)
     floats = max(floats, 2**19 // _LANES)
-    ends = over_chunks(_attempt(kernel, _ATTEMPTS[0]), floats, games, *others)
+    ends = over_chunks(_attempt(kernel, attempts[0]), floats, games, *others)
     if is_jax_tracer(ends):
         return make_profile(ends)
-    for attempt in _ATTEMPTS[1:]:
+    for attempt in attempts[1:]:
         if (lost := np.isnan(ends[0][..., 0])).any():
             again = (np.asarray(other)[lost] for other in others)
             mended = over_chunks(_attempt(kernel, attempt), floats, games[lost], *again)
@@ -98,7 +100,7 @@ def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> 
     half_ranges = jnp.ptp(payoffs / 2, games.cell_axes).T
     widest = half_ranges.max(0)
     relative_precision = jnp.where(half_ranges > 0, jnp.maximum(half_ranges / widest, 1e-100), 1)
-    limit = _LIMIT / relative_precision.min(0)
+    limit = LIMIT / relative_precision.min(0)
     wanted = jnp.where(widest > 0, precision * widest * 2, 0)
     profile, arrived = _follow_logit(
         attempt, unit.payoffs, relative_precision, jnp.minimum(wanted, limit)
@@ -120,7 +122,7 @@ def symmetric_logit_kernel(attempt: Attempt, payoffs: jax.Array) -> Sequence[Arr
     """The strategy that all share at the limit of the symmetric branch, for payoffs in [0, 1]."""
     relative_precision = jnp.ones((1, len(payoffs)))
     (strategy,), arrived = _follow_logit(
-        attempt, payoffs[:, :1], relative_precision, _LIMIT * relative_precision[0]
+        attempt, payoffs[:, :1], relative_precision, LIMIT * relative_precision[0]
     )
     return [jnp.where(arrived[:, None], strategy, jnp.nan)]
 
@@ -147,7 +149,7 @@ def tracing_kernel(attempt: Attempt, payoffs: jax.Array, *prior: jax.Array) -> S
         jnp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing, False
     )
     profile, arrived = _follow(
-        homotopy, smoothing / slack - slack, _LIMIT * relative_precision[0], attempt.refinement
+        homotopy, smoothing / slack - slack, LIMIT * relative_precision[0], attempt.refinement
     )
     sound = arrived & (largest(regrets(unit, profile)) < _LARGEST_REGRET)
     return [jnp.where(sound[:, None], s, jnp.nan) for s in profile]
@@ -179,7 +181,7 @@ def _follow(
     if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
         chances = jnp.where(chances > 1e-11, chances, 0)
     strategies = _split(chances, homotopy.shape)
-    nearly = (odds >= _LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
+    nearly = (odds >= LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
     return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived | nearly
 
 

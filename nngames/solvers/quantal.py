@@ -11,6 +11,7 @@ from nngames.games.coercion import as_batch
 from nngames.games.interop import GamesLike
 from nngames.solvers.batching import broadcast_games
 from nngames.solvers.homotopy import logit_kernel, solve_paths, warn_if_lost
+from nngames.solvers.logit_derivatives import with_derivatives
 
 
 def logit(games: GamesLike, precision: ArrayLike | None = None) -> Strategies:
@@ -48,4 +49,7 @@ def logit(games: GamesLike, precision: ArrayLike | None = None) -> Strategies:
         precision = given.astype(np.float64)
     batch = broadcast_games(batch, "precision", np.shape(precision))
     precision = namespace(precision).broadcast_to(precision, batch.batch_shape)
-    return warn_if_lost(solve_paths(logit_kernel, batch, precision))
+    profile = warn_if_lost(solve_paths(logit_kernel, batch, precision))
+    if is_jax_tracer(batch, precision):
+        return with_derivatives(profile, batch, precision)
+    return profile
