@@ -2,8 +2,9 @@
 
 import functools
 import math
-from collections.abc import Callable
-from typing import Any
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -18,7 +19,14 @@ from nngames.games.numbers import with_exact_decimals
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _SMALL_CHUNK = 8
+_QUEUE = 32  # Games for each lane, in one chunk.
 _MOST_THREADS = 16
+
+
+class _Chunks(NamedTuple):
+    size: int
+    length: int  # With the padding.
+    fill: float | None = None  # By default the padding repeats a game.
 
 
 def over_games(kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array) -> Any:
@@ -35,13 +43,35 @@ def over_chunks(kernel: Callable[..., Any], floats: int, games: GameBatch, *othe
 
     Chunks overlap, so a kernel must make no batched LAPACK call: see `linear`.
     """
+    size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
+    if math.prod(games.batch_shape) <= _SMALL_CHUNK:
+        size = min(size, _SMALL_CHUNK)
+    return _over_batch(kernel, _Chunks(size, size), games, others)
+
+
+def over_queues(kernel: Callable[..., Any], lanes: int, games: GameBatch, *others: Array) -> Any:
+    """`over_chunks` for a kernel that takes games in turn, `lanes` at a time, and skips NaN.
+
+    Padding then costs little, so one long chunk serves all counts, and each core gets equal work.
+    """
+    count, cores = math.prod(games.batch_shape), _threads() - 1
+    few = min(lanes, _SMALL_CHUNK)
+    length = few if count <= few else lanes * _QUEUE
+    chunks = cores * math.ceil(count / (cores * length))
+    size = max(math.ceil(count / max(chunks, 1)), min(lanes, length))
+    return _over_batch(kernel, _Chunks(size, length, np.nan), games, others)
+
+
+def _over_batch(
+    kernel: Callable[..., Any], chunks: _Chunks, games: GameBatch, others: Sequence[Array]
+) -> Any:
     batch = games.batch_shape
     count = math.prod(batch)
     inputs = [a.reshape(count, *a.shape[len(batch) :]) for a in (games.payoffs, *others)]
-    size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
-    if count <= _SMALL_CHUNK:
-        size = min(size, _SMALL_CHUNK)
-    results = (_under_jit if is_jax_tracer(inputs) else _on_host)(kernel, size, inputs)
+    if is_jax_tracer(inputs):
+        results = _under_jit(kernel, inputs)
+    else:
+        results = _on_host(kernel, chunks, inputs)
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
 
 
@@ -64,37 +94,50 @@ def first_least(values: Array) -> jax.Array:
 
 
 _vmapped = functools.cache(jax.vmap)
+_compiling = threading.Lock()
 
 
 @functools.cache
-def _compiled(kernel: Callable[..., Any]) -> Any:
+def _jitted(kernel: Callable[..., Any]) -> Any:
     def widen(array: Array) -> Array:
         return array.astype(jnp.float64) if jnp.issubdtype(array.dtype, jnp.floating) else array
 
     return jax.jit(lambda *inputs: kernel(*map(widen, inputs)))
 
 
-def _shapes(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
-    with jax.enable_x64():
-        chunk = [jax.ShapeDtypeStruct((size, *a.shape[1:]), a.dtype) for a in inputs]
-        return _compiled(kernel).eval_shape(*chunk)
+@functools.lru_cache(maxsize=256)
+def _compiled(kernel: Callable[..., Any], device: Any, *inputs: jax.ShapeDtypeStruct) -> Any:
+    wide_vectors = {"xla_cpu_prefer_vector_width": 512} if device.platform == "cpu" else None
+    return _jitted(kernel).lower(*inputs).compile(wide_vectors)
 
 
-def _on_host(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
+def _on_host(kernel: Callable[..., Any], chunks: _Chunks, inputs: list[Array]) -> Any:
     inputs = [np.asarray(array) for array in inputs]
     if not np.isfinite(inputs[0]).all():
         raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
     if not len(inputs[0]):
-        shapes = _shapes(kernel, size, inputs)
+        with jax.enable_x64():
+            chunk = [jax.ShapeDtypeStruct((1, *a.shape[1:]), a.dtype) for a in inputs]
+            shapes = _jitted(kernel).eval_shape(*chunk)
         return jax.tree.map(lambda result: np.empty((0, *result.shape[1:]), result.dtype), shapes)
     device = float64_device()
 
     def solve(payoffs: np.ndarray, *others: np.ndarray) -> Any:
+        chunk = with_exact_decimals(payoffs), *others
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
-            return _compiled(kernel)(with_exact_decimals(payoffs), *others)
+            with _compiling:  # Other threads wait, rather than compile the same program.
+                shapes = (jax.ShapeDtypeStruct(a.shape, a.dtype) for a in chunk)
+                program = _compiled(kernel, device, *shapes)
+            return program(*chunk)
 
-    threads = min(machine.cores() + 1, _MOST_THREADS)  # One chunk cannot keep all cores busy.
-    return map_chunks(solve, *inputs, size=size, padded_sizes=[size], threads=threads)
+    size, length, fill = chunks
+    return map_chunks(
+        solve, *inputs, size=size, padded_sizes=[length], threads=_threads(), fill=fill
+    )
+
+
+def _threads() -> int:
+    return min(machine.cores() + 1, _MOST_THREADS)  # One chunk cannot keep all cores busy.
 
 
 def float64_device() -> Any:
@@ -106,9 +149,9 @@ def float64_device() -> Any:
         ) from None
 
 
-def _under_jit(kernel: Callable[..., Any], size: int, inputs: list[Array]) -> Any:
-    shapes = _shapes(kernel, size, inputs)
-    dtypes = jax.tree.map(lambda s: jax.dtypes.canonicalize_dtype(s.dtype), shapes)
+def _under_jit(kernel: Callable[..., Any], inputs: list[Array]) -> Any:
     with jax.enable_x64():
-        results = _compiled(kernel)(*jax.lax.stop_gradient(inputs))
+        results = _jitted(kernel)(*jax.lax.stop_gradient(inputs))
+    dtypes = jax.tree.map(lambda result: jax.dtypes.canonicalize_dtype(result.dtype), results)
+    with jax.enable_x64():
         return jax.tree.map(lambda result, dtype: result.astype(dtype), results, dtypes)

@@ -1,4 +1,4 @@
-"""Follows curves H(y) = 0 by arc length, for a batch of curves at once.
+"""Follows curves H(y) = 0 by arc length, for a batch of curves at once, in JAX or in NumPy.
 
 A step predicts along the tangent and corrects by Newton's method, across it. The last entry of y is
 the parameter, which may rise and fall on the way. Curves lie on the last axis of every array, and
@@ -6,143 +6,205 @@ each makes one Newton iteration in each pass of the loop, so that none waits for
 corrector.
 """
 
+import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import jax
-import jax.numpy as jnp
+import numpy as np
 
-from nngames.solvers.linear import solve_linear
+from nngames.games.arrays import Array, namespace
+from nngames.solvers.lanes import iterate
+from nngames.solvers.linear import is_eliminated, solve_linear
 
-# From points [n + 1, curves] to H [n, curves], its Jacobian [n, n + 1, curves], and the room [n,
-# curves] of each unknown: the curve may turn sharply within that distance, where the unknown is 0.
-System = Callable[[jax.Array], tuple[jax.Array, jax.Array, jax.Array]]
+# From the curves' data and points [n + 1, curves] to H [n, curves], its Jacobian [n, n + 1,
+# curves], and the room [n, curves] of each unknown. The curve may have a corner where an unknown is
+# 0, rounded with some radius, and the room is √(unknown² + radius²).
+System = Callable[[Any, Array], tuple[Array, Array, Array]]
 
+_FIRST = 0.05
 _LONGEST = 0.5
 _SHORTEST = 1e-10  # A step this short may cross a point where branches meet.
 _BEND = 0.08  # The correction that a step aims for, as a share of its length.
 _LOGDET_CHANGE = 0.7  # Likewise for log |determinant|, which plunges where branches come close.
 _MOST_PASSES = 3000  # For each 10 equations.
+_NEAR = 0.25  # A corner is cut from within this share of a step.
+_CLEAR = 10  # How far past a corner a step across it ends, in radii of its rounding.
+_LONGEST_CUT = 0.1  # The corrections of such a step.
 
 
 class _PathState(NamedTuple):
-    base: jax.Array  # The last point that is known to lie on the curve...
-    tangent: jax.Array
-    sign: jax.Array  # ...with the determinant there, whose sign changes only by a jump...
-    log_det: jax.Array
-    error: jax.Array  # ...and a bound on its distance from the curve.
-    length: jax.Array  # Of the step being tried.
-    point: jax.Array  # Newton's iterate.
-    landing: jax.Array  # The step holds the parameter at its target.
-    moved: jax.Array  # The step's corrections so far...
-    last: jax.Array  # ...and the last of them.
-    arrived: jax.Array
-    lost: jax.Array
+    base: Array  # The last point that is known to lie on the curve...
+    tangent: Array
+    sign: Array  # ...with the determinant there (0 at first), whose sign only a jump changes...
+    log_det: Array
+    error: Array  # ...and a bound on its distance from the curve.
+    length: Array  # Of the step being tried.
+    point: Array  # Newton's iterate.
+    across: Array  # Its corrections are orthogonal to this.
+    landing: Array  # The step holds the parameter at its target...
+    cutting: Array  # ...or holds an unknown just past a corner.
+    moved: Array  # The step's corrections so far...
+    last: Array  # ...and the last of them.
+    passes: Array
+    arrived: Array
+    lost: Array
+
+
+class _Newton(NamedTuple):
+    residual: Array
+    room: Array
+    step: Array
+    tangent: Array
+    sign: Array
+    log_det: Array
+
+
+def lanes_for(equations: int) -> int:
+    """How many curves to follow side by side on a CPU."""
+    return 64 if is_eliminated(equations + 1) else max(2**13 // equations**2, 1)
 
 
 def follow(
-    system: System, start: jax.Array, target: jax.Array, refinement: float
-) -> tuple[jax.Array, jax.Array]:
+    system: System, data: Any, start: Array, target: Array, refinement: float, cut_corners: bool
+) -> tuple[Array, Array]:
     """Where each curve's parameter first reaches `target`, and whether it did.
 
-    Steps are shorter, and more are allowed, by the factor `refinement`.
+    Steps are shorter, and more are allowed, by the factor `refinement`. A curve whose target is NaN
+    is not followed. With `cut_corners`, a lone sharp turn takes one step rather than dozens.
     """
-    upward = jnp.zeros_like(start).at[-1].set(1)
-    *_, tangent, sign, log_det = _newton(system, start, upward)
-    zero, no = jnp.zeros_like(target), jnp.zeros_like(target, bool)
-    path = _PathState(
-        start, tangent, sign, log_det, zero, zero + 0.05, start, no, zero, zero, no, no
-    )
+    xp = namespace(data, start, target)
     most = refinement * _MOST_PASSES * max(len(start) / 10, 1)
 
-    def one_pass(state: tuple[_PathState, jax.Array]) -> tuple[_PathState, jax.Array]:
-        path, count = state
-        across = jnp.where(path.landing, upward, path.tangent)
-        after = _advance(path, target, refinement, *_newton(system, path.point, across))
-        return _where(path.arrived | path.lost, path, after), count + 1
+    def one_pass(given: tuple[Any, Array], path: _PathState) -> _PathState:
+        data, target = given
+        newton = _newton(functools.partial(system, data), path.point, path.across)
+        after = _advance(path, target, refinement, newton, cut_corners)
+        after = after._replace(passes=path.passes + 1, lost=after.lost | (path.passes > most))
+        return _where(path.arrived | path.lost, path, after)
 
-    path, _ = jax.lax.while_loop(
-        lambda state: ~(state[0].arrived | state[0].lost).all() & (state[1] < most),
-        one_pass,
-        (_predict(path, target), jnp.zeros((), jnp.int32)),
+    zero, no = xp.zeros_like(target), xp.zeros_like(target, bool)
+    upward = _upward(start) + zero
+    path = _PathState(
+        base=start,
+        tangent=upward,
+        length=zero + _FIRST,
+        point=start,
+        across=upward,
+        last=zero + np.inf,
+        lost=xp.isnan(target),
+        **dict.fromkeys(["sign", "log_det", "error", "moved", "passes"], zero),
+        **dict.fromkeys(["landing", "cutting", "arrived"], no),
     )
+    lanes = lanes_for(len(start) - 1)
+    path = iterate(one_pass, lambda path: path.arrived | path.lost, (data, target), path, lanes)
     return path.base, path.arrived
 
 
-def _newton(system: System, point: jax.Array, across: jax.Array) -> tuple[jax.Array, ...]:
-    """The residual, room, Newton's step orthogonal to `across`, tangent and determinant."""
+def _newton(system: Callable[[Array], Any], point: Array, across: Array) -> _Newton:
+    """Newton's step is orthogonal to `across`."""
+    xp = namespace(point)
     residual, jacobian, room = system(point)
-    zero = jnp.zeros_like(residual)
-    matrix = jnp.concatenate([jacobian, across[None]])
-    sides = jnp.concatenate(
-        [jnp.stack([-residual, zero], 1), jnp.stack([zero[:1], zero[:1] + 1], 1)]
-    )
+    zero = xp.zeros_like(residual)
+    matrix = xp.concatenate([jacobian, across[None]])
+    sides = xp.concatenate([xp.stack([-residual, zero], 1), xp.stack([zero[:1], zero[:1] + 1], 1)])
     solutions, sign, log_det = solve_linear(matrix, sides)
-    size = _norm(solutions[:, 1])
-    return (
-        _norm(residual),
-        room,
-        solutions[:, 0],
-        solutions[:, 1] / size,
-        sign,
-        log_det + jnp.log(size),
-    )
+    step, tangent = solutions[:, 0], solutions[:, 1]
+    size = _norm(tangent)
+    return _Newton(_norm(residual), room, step, tangent / size, sign, log_det + xp.log(size))
 
 
 def _advance(
-    path: _PathState,
-    target: jax.Array,
-    refinement: float,
-    residual: jax.Array,
-    room: jax.Array,
-    step: jax.Array,
-    tangent: jax.Array,
-    sign: jax.Array,
-    log_det: jax.Array,
+    path: _PathState, target: Array, refinement: float, newton: _Newton, cut_corners: bool
 ) -> _PathState:
     """Corrects further, accepts the step, or tries a shorter one."""
+    xp = namespace(path)
+    residual, room, step, tangent, sign, log_det = newton
+    starting = path.sign == 0
     exact = residual < 2e-15  # Where the Jacobian is nearly singular, the step is then noise.
-    step = jnp.where(exact, 0, step)
+    step = xp.where(exact | starting, 0, step)
     size = _norm(step)
     moved = path.moved + size
-    bend = jnp.maximum(moved - 2 * path.error, 0) / path.length * (refinement / _BEND)
+    bend = xp.maximum(moved - 2 * path.error, 0) / path.length * (refinement / _BEND)
     logdet_change = abs(log_det - path.log_det) * (refinement / _LOGDET_CHANGE)
-    converged = size <= jnp.where(path.landing, 1e-9, 0.01 * path.length)
+    converged = size <= xp.where(path.landing, 1e-9, 0.01 * path.length)
     converged &= (abs(step[:-1]) <= 0.02 * room).all(0)
     contracting = converged | (size <= path.last / 2)
     smooth = (sign == path.sign) & ((tangent * path.tangent).sum(0) > 0.8) & (logdet_change < 3)
     good = contracting & (((bend < 3) & (smooth | ~converged)) | (path.length < _SHORTEST))
-
     point = path.point + step
-    growth = jnp.clip(1 / jnp.maximum(bend, logdet_change), 0.5, 2.5)
-    nearing = jnp.where(point[:-1] * tangent[:-1] < 0, abs(tangent[:-1]), 0)
-    longest = jnp.minimum(_LONGEST / refinement, 0.9 / (nearing / room).max(0))
-    length = jnp.clip(path.length * growth, _SHORTEST / 2, longest)
+    if cut_corners:
+        clean = contracting & _is_clean_cut(path, point, room) & (moved < _LONGEST_CUT)
+        good = xp.where(path.cutting, clean & ((sign == path.sign) | ~converged), good)
+    good |= starting
+
+    growth = xp.clip(1 / xp.maximum(bend, logdet_change), 0.5, 2.5)
+    growth = xp.where(starting | path.cutting, 1, growth)
+    nearing = xp.where(xp.multiply(point, tangent)[:-1] < 0, abs(tangent[:-1]), 0) / room
+    trusted = xp.minimum(path.length * growth, _LONGEST / refinement)
     accepted = path._replace(
         base=point,
         tangent=tangent,
         sign=sign,
         log_det=log_det,
         error=size,
-        length=length,
+        length=xp.minimum(xp.maximum(trusted, _SHORTEST / 2), 0.9 / nearing.max(0)),
         arrived=path.landing,
     )
-    shorter = path._replace(length=path.length / 3, lost=~(path.length > _SHORTEST / 100))
+    tried = path.length
+    if cut_corners:
+        tried = xp.where(path.cutting, xp.fmin(tried, 2 * _norm(path.point - path.base)), tried)
+    shorter = path._replace(length=tried / 3, lost=~(path.length > _SHORTEST / 100))
+    after = _predict(_where(good, accepted, shorter), target)
+    if cut_corners:
+        cut = _cut(after._replace(length=trusted), nearing, room)
+        after = _where(good & cut.cutting & ~after.landing, cut, after)
     correcting = path._replace(point=point, moved=moved, last=size)
-    return _where(good & ~converged, correcting, _predict(_where(good, accepted, shorter), target))
+    return _where(good & ~converged, correcting, after)
 
 
-def _predict(path: _PathState, target: jax.Array) -> _PathState:
+def _predict(path: _PathState, target: Array) -> _PathState:
+    xp = namespace(path)
     left = target - path.base[-1]
     landing = (left <= path.length * path.tangent[-1]) | (left <= 0)
-    point = path.base + jnp.where(landing, left / path.tangent[-1], path.length) * path.tangent
-    zero = jnp.zeros_like(target)
-    return path._replace(point=point, landing=landing, moved=zero, last=zero + jnp.inf)
+    zero = xp.zeros_like(target)
+    return path._replace(
+        point=path.base + xp.where(landing, left / path.tangent[-1], path.length) * path.tangent,
+        across=xp.where(landing, _upward(path.base), path.tangent),
+        landing=landing,
+        cutting=xp.zeros_like(landing),
+        moved=zero,
+        last=zero + np.inf,
+    )
 
 
-def _where(mask: jax.Array, first: _PathState, second: _PathState) -> _PathState:
-    return _PathState(*(jnp.where(mask, a, b) for a, b in zip(first, second, strict=True)))
+def _cut(path: _PathState, nearing: Array, room: Array) -> _PathState:
+    """The step across the next corner, with `cutting` set if that is near, sharp and alone."""
+    xp = namespace(path)
+    unknowns, tangent, distance = path.base[:-1], path.tangent[:-1], 1 / nearing.max(0)
+    turning = nearing == nearing.max(0)
+    beyond = _CLEAR * xp.sqrt(xp.maximum(room**2 - unknowns**2, 0))
+    across = xp.concatenate([xp.where(turning, xp.sign(tangent), 0), xp.zeros_like(path.base[:1])])
+    point = path.base + distance * path.tangent
+    point = xp.where(across == 0, point, across * xp.concatenate([beyond, beyond[:1]]))
+    cut = path._replace(point=point, across=across)
+    near = distance < path.length * _NEAR
+    return cut._replace(cutting=near & (turning.sum(0) == 1) & _is_clean_cut(cut, point, room))
 
 
-def _norm(vectors: jax.Array) -> jax.Array:
-    return jnp.sqrt((vectors**2).sum(0))
+def _is_clean_cut(path: _PathState, point: Array, room: Array) -> Array:
+    """Whether all other unknowns stay clear of their own corners, on the way to `point`."""
+    return ((abs(point[:-1] - path.base[:-1]) <= room / 2) | (path.across[:-1] != 0)).all(0)
+
+
+def _upward(points: Array) -> np.ndarray:
+    return np.eye(len(points))[:, -1:]
+
+
+def _where(mask: Array, first: _PathState, second: _PathState) -> _PathState:
+    where = namespace(mask).where
+    pairs = zip(first, second, strict=True)
+    return _PathState(*(a if a is b else where(mask, a, b) for a, b in pairs))
+
+
+def _norm(vectors: Array) -> Array:
+    return namespace(vectors).sqrt((vectors**2).sum(0))

@@ -15,29 +15,26 @@ a · slack = smoothing · τ, so that it stays bounded whether or not the action
 The bonus also holds a tiny cost that rises along the list of all actions, which breaks ties.
 """
 
+import dataclasses
 import functools
 import itertools
-import logging
 import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, Strategies, is_jax_tracer, largest, make_profile
+from nngames.games.arrays import Array, GameBatch, Strategies, largest, namespace
 from nngames.games.regret import payoffs_against, regrets
 from nngames.games.shapes import Shape
 from nngames.games.transforms import in_unit_range
-from nngames.solvers.batching import over_chunks
 from nngames.solvers.continuation import follow
 
 LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
 _STRETCH = 5  # The path's parameter is −log(τ) over this.
 _NEARLY = 1e5  # Past this, rounding can lose the path of a game with ties. Its last point counts.
 _LARGEST_REGRET = 1e-6
-_LANES = 64  # Games that wait for one another.
 
 
 class Attempt(NamedTuple):
@@ -45,16 +42,14 @@ class Attempt(NamedTuple):
     perturbation: float  # A factor on the costs that break ties, and on tracing's smoothing.
 
 
-_ATTEMPTS = (Attempt(1, 1), Attempt(4, 100))
-Kernel = Callable[..., Sequence[Array]]
-
-
-class _Homotopy(NamedTuple):
-    payoffs: jax.Array  # [N, a1, …, aN, games]; or [1, …] if all players share one strategy.
+@jax.tree_util.register_dataclass
+@dataclasses.dataclass(frozen=True)
+class _Homotopy:
+    payoffs: Array  # [N, a1, …, aN, games]; or [1, …] if all players share one strategy.
     bonus: Array  # [all actions, games]
-    relative_precision: jax.Array  # [N, games]; each player's (1 − τ)/τ, relative to the largest.
-    smoothing: float
-    is_logit: bool
+    relative_precision: Array  # [N, games]; each player's (1 − τ)/τ, relative to the largest.
+    smoothing: float = dataclasses.field(metadata={"static": True})
+    is_logit: bool = dataclasses.field(metadata={"static": True})
 
     @property
     def shape(self) -> Shape:
@@ -62,200 +57,187 @@ class _Homotopy(NamedTuple):
         return self.payoffs.shape[1 : 1 + len(self.payoffs)]
 
 
-def solve_paths(
-    kernel: Kernel, games: GameBatch, *others: Array, attempts: Sequence[Attempt] = _ATTEMPTS
-) -> Strategies:
-    """A kernel's profiles. A lost game is tried again with shorter steps, and then gets NaN."""
-    floats = max(4 * (sum(games.actions) ** 2 + games.n_players * math.prod(games.actions)), 1)
-    floats = max(floats, 2**19 // _LANES)
-    ends = over_chunks(_attempt(kernel, attempts[0]), floats, games, *others)
-    if is_jax_tracer(ends):
-        return make_profile(ends)
-    for attempt in attempts[1:]:
-        if (lost := np.isnan(ends[0][..., 0])).any():
-            again = (np.asarray(other)[lost] for other in others)
-            mended = over_chunks(_attempt(kernel, attempt), floats, games[lost], *again)
-            for end, part in zip(ends, mended, strict=True):
-                end[lost] = part
-    return make_profile(ends)
-
-
-def warn_if_lost(profile: Strategies) -> Strategies:
-    """The profile from `solve_paths`, after a warning if some game has none."""
-    if not is_jax_tracer(profile) and (count := np.isnan(profile[0][..., 0]).sum()):
-        games = "1 game, which gets" if count == 1 else f"{count} games, which get"
-        logging.getLogger("nngames").warning(f"Lost the path in {games} NaN.")
-    return profile
-
-
-@functools.cache
-def _attempt(kernel: Kernel, attempt: Attempt) -> Kernel:
-    return functools.partial(kernel, attempt)
-
-
-def logit_kernel(attempt: Attempt, payoffs: jax.Array, precision: jax.Array) -> Sequence[Array]:
+def logit_kernel(attempt: Attempt, payoffs: Array, precision: Array) -> Sequence[Array]:
     """The logit equilibria of games `[count, N, a1, …, aN]`."""
-    games = GameBatch(payoffs, payoffs.shape[1])
+    xp, games = namespace(payoffs), GameBatch(payoffs, payoffs.shape[1])
     unit = in_unit_range(games)
-    half_ranges = jnp.ptp(payoffs / 2, games.cell_axes).T
+    half_ranges = xp.ptp(payoffs / 2, games.cell_axes).T
     widest = half_ranges.max(0)
-    relative_precision = jnp.where(half_ranges > 0, jnp.maximum(half_ranges / widest, 1e-100), 1)
+    relative_precision = xp.where(half_ranges > 0, xp.maximum(half_ranges / widest, 1e-100), 1)
     limit = LIMIT / relative_precision.min(0)
-    wanted = jnp.where(widest > 0, precision * widest * 2, 0)
+    wanted = xp.where(widest == 0, 0, precision * widest * 2)
     profile, arrived = _follow_logit(
-        attempt, unit.payoffs, relative_precision, jnp.minimum(wanted, limit)
+        attempt, unit.payoffs, relative_precision, xp.minimum(wanted, limit)
     )
 
     # Short of the limit, play must be the logit response to itself.
-    precisions = (jnp.minimum(wanted, limit) * relative_precision)[..., None]
-    replies = [
-        jax.nn.softmax(x * u)
-        for x, u in zip(precisions, payoffs_against(unit, profile), strict=True)
-    ]
-    off = largest(jnp.abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
+    precisions = (xp.minimum(wanted, limit) * relative_precision)[..., None]
+    replies = map(_logit_reply, precisions, payoffs_against(unit, profile))
+    off = largest(xp.abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
     is_nash = largest(regrets(unit, profile)) < _LARGEST_REGRET
-    sound = jnp.where(wanted < limit, off < 1e-6 + 1e-12 * wanted, is_nash)
-    return [jnp.where((arrived & sound)[:, None], s, jnp.nan) for s in profile]
+    sound = xp.where(wanted < limit, off < 1e-6 + 1e-12 * wanted, is_nash)
+    return [xp.where((arrived & sound)[:, None], s, xp.nan) for s in profile]
 
 
-def symmetric_logit_kernel(attempt: Attempt, payoffs: jax.Array) -> Sequence[Array]:
+def _logit_reply(precision: Array, payoffs: Array) -> Array:
+    odds = namespace(payoffs).exp(precision * (payoffs - payoffs.max(-1, keepdims=True)))
+    return odds / odds.sum(-1, keepdims=True)
+
+
+def symmetric_logit_kernel(attempt: Attempt, payoffs: Array) -> Sequence[Array]:
     """The strategy that all share at the limit of the symmetric branch, for payoffs in [0, 1]."""
-    relative_precision = jnp.ones((1, len(payoffs)))
+    xp = namespace(payoffs)
+    relative_precision = xp.ones((1, len(payoffs)))
     (strategy,), arrived = _follow_logit(
         attempt, payoffs[:, :1], relative_precision, LIMIT * relative_precision[0]
     )
-    return [jnp.where(arrived[:, None], strategy, jnp.nan)]
+    return [xp.where(arrived[:, None], strategy, xp.nan)]
 
 
 def _follow_logit(
-    attempt: Attempt, payoffs: Array, relative_precision: jax.Array, odds: jax.Array
-) -> tuple[Strategies, jax.Array]:
-    shape = payoffs.shape[2 : 2 + len(relative_precision)]
-    bonus = -1e-9 * attempt.perturbation * _costs(shape)
-    homotopy = _Homotopy(jnp.moveaxis(payoffs, 0, -1), bonus, relative_precision, 1, True)
-    a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + jnp.zeros_like(odds)
+    attempt: Attempt, payoffs: Array, relative_precision: Array, odds: Array
+) -> tuple[Strategies, Array]:
+    xp, shape = namespace(payoffs), payoffs.shape[2 : 2 + len(relative_precision)]
+    bonus = -1e-9 * attempt.perturbation * _costs(shape) + xp.zeros_like(odds)
+    homotopy = _Homotopy(xp.moveaxis(payoffs, 0, -1), bonus, relative_precision, 1, True)
+    a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + xp.zeros_like(odds)
     return _follow(homotopy, a - 1 / a, odds, attempt.refinement)
 
 
-def tracing_kernel(attempt: Attempt, payoffs: jax.Array, *prior: jax.Array) -> Sequence[Array]:
+def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[Array]:
     """The end points of tracing in games `[count, N, a1, …, aN]`."""
-    unit = in_unit_range(GameBatch(payoffs, len(prior)))
+    xp, unit = namespace(payoffs), in_unit_range(GameBatch(payoffs, len(prior)))
     shape, smoothing = unit.actions, 1e-9 * attempt.perturbation
     against = payoffs_against(unit, tuple(p / p.sum(-1, keepdims=True) for p in prior))
-    bonus = jnp.concatenate(against, -1).T - 1e-6 * attempt.perturbation * _costs(shape)
-    slack = jnp.concatenate([_first_slack(part, smoothing) for part in _split(bonus, shape)])
-    relative_precision = jnp.ones((len(shape), len(payoffs)))
+    bonus = xp.concatenate(against, -1).T - 1e-6 * attempt.perturbation * _costs(shape)
+    slack = xp.concatenate([_first_slack(part, smoothing) for part in _split(bonus, shape)])
+    relative_precision = xp.ones((len(shape), len(payoffs)))
     homotopy = _Homotopy(
-        jnp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing, False
+        xp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing, False
     )
-    profile, arrived = _follow(
-        homotopy, smoothing / slack - slack, LIMIT * relative_precision[0], attempt.refinement
-    )
+    odds = xp.where(xp.isnan(bonus[0]), np.nan, LIMIT)
+    profile, arrived = _follow(homotopy, smoothing / slack - slack, odds, attempt.refinement)
     sound = arrived & (largest(regrets(unit, profile)) < _LARGEST_REGRET)
-    return [jnp.where(sound[:, None], s, jnp.nan) for s in profile]
+    return [xp.where(sound[:, None], s, xp.nan) for s in profile]
 
 
 def _costs(shape: Shape) -> np.ndarray:
     return np.linspace(0, 1, sum(shape))[:, None] ** 2
 
 
-def _first_slack(bonus: jax.Array, smoothing: float) -> jax.Array:
+def _first_slack(bonus: Array, smoothing: float) -> Array:
     """The slacks at τ = 1, where the probabilities smoothing / slack sum to 1."""
 
-    def newton(_: jax.Array, slack: jax.Array) -> jax.Array:
+    def newton(_: Any, slack: Array) -> Array:
         shares = smoothing / slack
         total = shares.sum(0)
         return slack + total * (total - 1) / (shares / slack).sum(0)
 
-    return jax.lax.fori_loop(0, 12, newton, bonus.max(0) - bonus + smoothing)
+    slack = bonus.max(0) - bonus + smoothing
+    if namespace(slack) is not np:
+        return jax.lax.fori_loop(0, 12, newton, slack)
+    for step in range(12):
+        slack = newton(step, slack)
+    return slack
 
 
 def _follow(
-    homotopy: _Homotopy, start: jax.Array, odds: jax.Array, refinement: float
-) -> tuple[Strategies, jax.Array]:
+    homotopy: _Homotopy, start: Array, odds: Array, refinement: float
+) -> tuple[Strategies, Array]:
     """The profile `[games, actions]` where (1 − τ)/τ reaches `odds`, and whether it did."""
-    start = jnp.concatenate([start, jnp.zeros_like(start[:1])])
-    system = functools.partial(_system, homotopy)
-    end, arrived = follow(system, start, jnp.log1p(odds) / _STRETCH, refinement)
+    xp = namespace(start)
+    start = xp.concatenate([start, xp.zeros_like(start[:1])])
+    cut_corners = not homotopy.is_logit and refinement == 1  # A second attempt goes round them.
+    target = xp.log1p(odds) / _STRETCH
+    end, arrived = follow(_system, homotopy, start, target, refinement, cut_corners)
     chances = _unpack(homotopy, end[:-1], end[-1])[0]
     if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
-        chances = jnp.where(chances > 1e-11, chances, 0)
+        chances = xp.where(chances > 1e-11, chances, 0)
     strategies = _split(chances, homotopy.shape)
     nearly = (odds >= LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
     return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived | nearly
 
 
-def _unpack(homotopy: _Homotopy, alpha: jax.Array, parameter: jax.Array) -> tuple[jax.Array, ...]:
+def _unpack(homotopy: _Homotopy, alpha: Array, parameter: Array) -> tuple[Array, ...]:
     """Each action's probability, slack and τ."""
-    player_taus = 1 / (1 + homotopy.relative_precision * jnp.expm1(_STRETCH * parameter))
-    tau = jnp.repeat(player_taus, np.array(homotopy.shape), 0)
+    xp = namespace(alpha)
+    player_taus = 1 / (1 + homotopy.relative_precision * xp.expm1(_STRETCH * parameter))
+    tau = xp.repeat(player_taus, np.array(homotopy.shape), 0)
     product = homotopy.smoothing * tau
-    larger = (abs(alpha) + jnp.sqrt(jnp.maximum(alpha**2 + 4 * product, 0))) / 2
-    a = jnp.where(alpha > 0, larger, product / larger)
-    slack = jnp.where(alpha > 0, product / larger, larger)
-    return jnp.exp(1 - 1 / a) if homotopy.is_logit else a, slack, tau, a
+    larger = (abs(alpha) + xp.sqrt(xp.maximum(alpha**2 + 4 * product, 0))) / 2
+    a = xp.where(alpha > 0, larger, product / larger)
+    slack = xp.where(alpha > 0, product / larger, larger)
+    return xp.exp(1 - 1 / a) if homotopy.is_logit else a, slack, tau, a
 
 
-def _system(homotopy: _Homotopy, point: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
+def _system(homotopy: _Homotopy, point: Array) -> tuple[Array, Array, Array]:
     """For each player: its probabilities' sum less 1, and each action's value less the first's."""
-    shape = homotopy.shape
-    chance, slack, tau, a = jax.lax.optimization_barrier(_unpack(homotopy, point[:-1], point[-1]))
-    relative_precision = jnp.repeat(homotopy.relative_precision, np.array(shape), 0)
+    xp, shape = namespace(point), homotopy.shape
+    chance, slack, tau, a = _computed_once(_unpack(homotopy, point[:-1], point[-1]))
+    relative_precision = xp.repeat(homotopy.relative_precision, np.array(shape), 0)
     tau_slope = -_STRETCH * tau * (1 + (relative_precision - 1) * tau)
-    steepness = jnp.where(chance > 0, chance / a**2, 0) if homotopy.is_logit else 1
+    steepness = xp.where(chance > 0, chance / a**2, 0) if homotopy.is_logit else 1
     drift = homotopy.smoothing * tau_slope / (a + slack)  # Of both a and the slack.
     chance_slope, chance_drift = steepness * a / (a + slack), steepness * drift
 
     cross, payoff = _cross_payoffs(homotopy.payoffs, _split(chance, shape))
-    chance_slope, chance_drift, cross, payoff = jax.lax.optimization_barrier(
+    chance_slope, chance_drift, cross, payoff = _computed_once(
         (chance_slope, chance_drift, cross, payoff)
     )
     value = (1 - tau) * payoff + tau * homotopy.bonus + slack
-    own_slope = jnp.eye(len(a))[..., None] * (slack / (a + slack))
+    own_slope = xp.eye(len(a))[..., None] * (slack / (a + slack))
     by_alpha = (1 - tau)[:, None] * cross * chance_slope - own_slope
     by_parameter = (1 - tau) * _dot(cross, chance_drift) + drift
     by_parameter += tau_slope * (homotopy.bonus - payoff)
-    values = jnp.concatenate([by_alpha, by_parameter[:, None], value[:, None]], 1)
+    values = xp.concatenate([by_alpha, by_parameter[:, None], value[:, None]], 1)
 
     rows = []
     owners = np.repeat(np.arange(len(shape)), shape)[:, None]
     by_player = zip(*(_split(x, shape) for x in (values, chance_drift, chance)), strict=True)
     for i, (player_values, drifts, chances) in enumerate(by_player):
         total = [(owners == i) * chance_slope, _sum(drifts)[None], _sum(chances)[None] - 1]
-        rows += [jnp.concatenate(total)[None], player_values[1:] - player_values[:1]]
-    table = jnp.concatenate(rows)
+        rows += [xp.concatenate(total)[None], player_values[1:] - player_values[:1]]
+    table = xp.concatenate(rows)
     return table[:, -1], table[:, :-1], a + slack
 
 
-def _cross_payoffs(payoffs: jax.Array, profile: list[jax.Array]) -> tuple[jax.Array, jax.Array]:
+def _cross_payoffs(payoffs: Array, profile: list[Array]) -> tuple[Array, Array]:
     """Each action's payoff against each action of another player, and against the profile."""
-    n, games = len(profile), payoffs.shape[-1]
+    xp, n, games = namespace(payoffs), len(profile), payoffs.shape[-1]
     if n == 1:  # Each of the others plays this strategy too, and adds alike to the slopes.
         others = payoffs.ndim - 3
         table = functools.reduce(_dot, profile * (others - 1), payoffs[0])
         return others * table, _dot(table, profile[0])
     blocks = [
-        [jnp.zeros((len(strategy), len(other), games)) for other in profile] for strategy in profile
+        [xp.zeros((len(strategy), len(other), games)) for other in profile] for strategy in profile
     ]
     for i, j in itertools.permutations(range(n), 2):
         table = payoffs[i]
         for k in reversed(range(n)):
             if k not in (i, j):
-                table = _dot(jnp.moveaxis(table, k, -2), profile[k])
+                table = _dot(xp.moveaxis(table, k, -2), profile[k])
         blocks[i][j] = table if i < j else table.swapaxes(0, 1)
-    cross = jnp.concatenate([jnp.concatenate(row, 1) for row in blocks])
-    return cross, jnp.concatenate([_dot(blocks[i][i - 1], profile[i - 1]) for i in range(n)])
+    cross = xp.concatenate([xp.concatenate(row, 1) for row in blocks])
+    return cross, xp.concatenate([_dot(blocks[i][i - 1], profile[i - 1]) for i in range(n)])
 
 
-def _dot(table: jax.Array, weights: jax.Array) -> jax.Array:
+def _dot(table: Array, weights: Array) -> Array:
     """The weighted sum over the axis before the games."""
-    return _sum(jnp.moveaxis(table * weights, -2, 0))
+    return _sum(table * weights, -2)
 
 
-def _sum(terms: jax.Array) -> jax.Array:
+def _sum(terms: Array, axis: int = 0) -> Array:
     """XLA fuses a few additions with their neighbours, but not a reduction."""
-    return functools.reduce(jnp.add, terms) if len(terms) <= 12 else terms.sum(0)
+    if isinstance(terms, np.ndarray) or terms.shape[axis] > 12:
+        return terms.sum(axis)
+    return functools.reduce(jax.numpy.add, jax.numpy.unstack(terms, axis=axis))
 
 
-def _split(values: jax.Array, shape: Shape) -> list[jax.Array]:
-    return jnp.split(values, np.cumsum(shape)[:-1])
+def _computed_once(arrays: tuple[Array, ...]) -> tuple[Array, ...]:
+    """Keeps XLA from computing these again inside every loop that reads them."""
+    return arrays if isinstance(arrays[0], np.ndarray) else jax.lax.optimization_barrier(arrays)
+
+
+def _split(values: Array, shape: Shape) -> list[Array]:
+    ends = itertools.accumulate(shape)
+    return [values[end - size : end] for size, end in zip(shape, ends, strict=True)]

@@ -8,24 +8,43 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
+
+from nngames.games.arrays import Array, namespace
 
 _MOST_ELIMINATED = 18  # Unknowns. LAPACK, one matrix to a call, is faster in larger systems.
 
 
 class Solved(NamedTuple):
-    solutions: jax.Array  # [n, k, systems]
-    sign: jax.Array  # [systems]; of the determinant.
-    log_det: jax.Array  # [systems]; the logarithm of its size.
+    solutions: Array  # [n, k, systems]
+    sign: Array  # [systems]; of the determinant.
+    log_det: Array  # [systems]; the logarithm of its size.
 
 
-def solve_linear(matrix: jax.Array, sides: jax.Array) -> Solved:
+def solve_linear(matrix: Array, sides: Array) -> Solved:
     """Solves `matrix [n, n, systems]` for the right-hand `sides [n, k, systems]`."""
-    if len(matrix) <= _MOST_ELIMINATED:
+    if namespace(matrix, sides) is np:
+        return _by_numpy(matrix.transpose(2, 0, 1), sides.transpose(2, 0, 1))
+    if is_eliminated(len(matrix)):
         return _gauss_jordan(matrix, sides)
     return jax.vmap(_by_lapack, -1, -1)(matrix, sides)
 
 
-def _gauss_jordan(matrix: jax.Array, sides: jax.Array) -> Solved:
+def is_eliminated(unknowns: int) -> bool:
+    """Whether systems of this size are solved side by side, rather than one after another."""
+    return unknowns <= _MOST_ELIMINATED
+
+
+def _by_numpy(matrix: Array, sides: Array) -> Solved:
+    """Systems on the first axis. NumPy would raise for a singular one, which here gets NaN."""
+    sign, log_det = np.linalg.slogdet(matrix)
+    regular = np.isfinite(log_det)
+    solutions = np.full(sides.shape, np.nan)
+    solutions[regular] = np.linalg.solve(matrix[regular], sides[regular])
+    return Solved(solutions.transpose(1, 2, 0), sign, log_det)
+
+
+def _gauss_jordan(matrix: Array, sides: Array) -> Solved:
     """Partial pivoting in which rows stay in place, so that all systems take the same steps."""
     n, rows = len(matrix), jnp.arange(len(matrix), dtype=jnp.int32)[:, None]
 

@@ -24,8 +24,9 @@ from nngames.games.arrays import Array, GameBatch, Strategies, distance, make_pr
 from nngames.games.regret import action_payoffs
 from nngames.games.shapes import rotated
 from nngames.games.transforms import centred
+from nngames.solvers.attempts import solve_paths
 from nngames.solvers.batching import over_chunks
-from nngames.solvers.homotopy import LIMIT, Attempt, logit_kernel, solve_paths
+from nngames.solvers.homotopy import LIMIT, Attempt, logit_kernel
 from nngames.solvers.linear import solve_linear
 
 _WORST_CONDITION = 1e4  # Beyond it, the costs that break ties could hide a singular point.
@@ -142,10 +143,10 @@ def _inverse_kernel(payoffs: Array, precision: Array, *profile: Array) -> tuple[
     chances = jnp.concatenate(profile, -1)
     precision = _masked(at_limit, precision)
     jacobian = jax.vmap(_jacobian, out_axes=-1)(at_limit, profile, payoffs, precision)
-    sizes = abs(jacobian).sum(1)
+    sizes = jnp.abs(jacobian).sum(1)
     identity = jnp.eye(len(sizes))[..., None] + jnp.zeros_like(jacobian)
     scaled = solve_linear(jacobian / sizes[:, None], identity).solutions
-    condition = (chances.T * abs(scaled).sum(1)).max(0)  # Skeel's, for the change in σ.
+    condition = (chances.T * jnp.abs(scaled).sum(1)).max(0)  # Skeel's, for the change in σ.
     on_an_edge = at_limit & ((chances > 0) & (chances < _LEAST_USED)).any(-1)
     singular = on_an_edge | ~(condition < _WORST_CONDITION)
     return _masked(singular, jnp.moveaxis(scaled / sizes, -1, 0)), at_limit, singular

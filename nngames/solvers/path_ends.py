@@ -14,9 +14,10 @@ import numpy as np
 from nngames.games.arrays import GameBatch, Strategies, uniform_play
 from nngames.games.game import Game
 from nngames.progress import Heartbeat
+from nngames.solvers.attempts import solve_paths
 from nngames.solvers.exact import profiles
 from nngames.solvers.exact.verification import FARTHEST, Verified, gap, verify
-from nngames.solvers.homotopy import logit_kernel, solve_paths, tracing_kernel
+from nngames.solvers.homotopy import logit_kernel, tracing_kernel
 from nngames.solvers.tracing import trace
 
 MOST_PATH_ACTIONS = 80  # Of all players together, for exact tracing and for a curved path.
@@ -60,7 +61,7 @@ class PathEnds:
         if (certain := self._only_one()) or sum(self._game.shape) > MOST_PATH_ACTIONS:
             return certain
         with self._beat.during("Following the logit equilibria"):
-            end = solve_paths(logit_kernel, self._floats[0], np.array(np.inf))
+            end = solve_paths(logit_kernel, self._floats[0], np.array(np.inf), compiled=False)
             return self._confirmed(end, _ABOVE_THE_LIMIT)
 
     @property
@@ -121,7 +122,7 @@ class PathEnds:
 
 
 def _trace_curved(games: GameBatch) -> Strategies:
-    return solve_paths(tracing_kernel, games, *uniform_play(games))
+    return solve_paths(tracing_kernel, games, *uniform_play(games), compiled=False)
 
 
 def _finest_difference(game: Game) -> float:

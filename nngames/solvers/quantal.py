@@ -9,8 +9,9 @@ from nngames.errors import InputError
 from nngames.games.arrays import Strategies, is_jax_tracer, namespace
 from nngames.games.coercion import as_batch
 from nngames.games.interop import GamesLike
+from nngames.solvers.attempts import solve_paths, warn_if_lost
 from nngames.solvers.batching import broadcast_games
-from nngames.solvers.homotopy import logit_kernel, solve_paths, warn_if_lost
+from nngames.solvers.homotopy import logit_kernel
 from nngames.solvers.logit_derivatives import with_derivatives
 
 

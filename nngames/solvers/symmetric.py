@@ -7,11 +7,12 @@ import numpy as np
 
 from nngames.games.game import Game
 from nngames.progress import Heartbeat
+from nngames.solvers.attempts import solve_paths
 from nngames.solvers.exact import profiles
 from nngames.solvers.exact.pivoting import Exact
 from nngames.solvers.exact.support_search import MOST_SUPPORTS, on_supports
 from nngames.solvers.exact.verification import Verified, verify
-from nngames.solvers.homotopy import solve_paths, symmetric_logit_kernel
+from nngames.solvers.homotopy import symmetric_logit_kernel
 
 
 def matching_actions(game: Game) -> list[np.ndarray] | None:
@@ -48,7 +49,9 @@ def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) 
             for support in itertools.combinations(range(actions), size):
                 found += on_supports(aligned, [np.array(support)] * len(orders), symmetric=True)
         if largest < actions or not found:
-            (end,) = solve_paths(symmetric_logit_kernel, profiles.unit_floats(aligned))
+            (end,) = solve_paths(
+                symmetric_logit_kernel, profiles.unit_floats(aligned), compiled=False
+            )
             if np.isfinite(end).all():
                 found += filter(None, [verify(aligned, (end,) * len(orders), 1e-6, symmetric=True)])
     places = list(map(np.argsort, orders))

@@ -28,9 +28,10 @@ from nngames.games.arrays import (
 from nngames.games.coercion import as_batch, as_key, as_profile
 from nngames.games.interop import GamesLike
 from nngames.games.shapes import whole_number
+from nngames.solvers.attempts import solve_paths, warn_if_lost
 from nngames.solvers.batching import broadcast_games, first_least, over_games
 from nngames.solvers.bimatrix.tracing import trace_by_pivoting
-from nngames.solvers.homotopy import solve_paths, tracing_kernel, warn_if_lost
+from nngames.solvers.homotopy import tracing_kernel
 
 
 def trace(games: GamesLike, prior: ProfileLike | None = None) -> Strategies:

@@ -96,7 +96,8 @@ def test_the_batch_kernels_promise_a_small_share_of_the_range(shape):
 def test_a_mark_that_floating_point_cannot_settle_is_left_out_aloud(monkeypatch, caplog):
     """The kernels are made to end at uniform play, which is no equilibrium here."""
     monkeypatch.setattr(
-        "nngames.solvers.path_ends.solve_paths", lambda _, g, *__: nngames.games.uniform_play(g)
+        "nngames.solvers.path_ends.solve_paths",
+        lambda kernel, g, *_, **__: nngames.games.uniform_play(g),
     )
     game = volunteers(3, 10**6)
     solution = nngames.solve(game)
@@ -110,7 +111,7 @@ def test_if_no_path_and_no_pure_profile_gives_an_equilibrium_the_supports_do(mon
     """Jordan's matching pennies, with a useless third action for the first player."""
     monkeypatch.setattr(
         "nngames.solvers.path_ends.solve_paths",
-        lambda _, games, *__: [np.nan * s for s in nngames.games.uniform_play(games)],
+        lambda kernel, games, *_, **__: [np.nan * s for s in nngames.games.uniform_play(games)],
     )
     a, b, c = np.indices((3, 2, 2))
     game = Game.from_payoffs(np.array([a == b, b == c, c != a], int))
