@@ -21,7 +21,7 @@ def test_every_sampler_stays_in_the_papers_space(name):
 
 @pytest.mark.parametrize(
     ("n", "shares", "benchmark", "largest"),
-    [  # NumbersWithHtml on 2^17 games by an independent implementation.
+    [  # Measured on 2^17 games by an independent implementation.
         (2, [0.126, 0.749, 0.125], 0.259, 1.290),
         (3, [0.215, 0.580, 0.205], 0.213, 1.625),
         (4, [0.257, 0.509, 0.234], 0.184, 1.855),
