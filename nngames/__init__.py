@@ -3,21 +3,25 @@
 The public names are those in `__all__`, here and in each subpackage. All others may change.
 """
 
-from nngames.analyses.page import write_report
-from nngames.analyses.suite import evaluate
-from nngames.errors import InputError
-from nngames.formats.reading import read_game
-from nngames.formats.writing import write_game, write_nfg
-from nngames.games.arrays import GameBatch, Profile
-from nngames.games.game import Game
-from nngames.games.regret import max_regret
-from nngames.games.sampling import sample_games
-from nngames.games.transforms import normalise
-from nngames.players.players import Players
-from nngames.players.weights import load, save
-from nngames.runs.loop import sweep, train
-from nngames.solvers import equilibria, logit, solve, trace
-from nngames.training.settings import default_config
+import importlib.util
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nngames.analyses.page import write_report
+    from nngames.analyses.suite import evaluate
+    from nngames.errors import InputError
+    from nngames.formats.reading import read_game
+    from nngames.formats.writing import write_game, write_nfg
+    from nngames.games.arrays import GameBatch, Profile
+    from nngames.games.game import Game
+    from nngames.games.regret import max_regret
+    from nngames.games.sampling import sample_games
+    from nngames.games.transforms import normalise
+    from nngames.players.players import Players
+    from nngames.players.weights import load, save
+    from nngames.runs.loop import sweep, train
+    from nngames.solvers import equilibria, logit, solve, trace
+    from nngames.training.settings import default_config
 
 __all__ = [
     "Game",
@@ -43,3 +47,35 @@ __all__ = [
     "write_nfg",
     "write_report",
 ]
+
+# A name is imported on first use, so that a command loads only the libraries that it needs.
+_MODULES = {
+    "analyses.page": ["write_report"],
+    "analyses.suite": ["evaluate"],
+    "errors": ["InputError"],
+    "formats.reading": ["read_game"],
+    "formats.writing": ["write_game", "write_nfg"],
+    "games.arrays": ["GameBatch", "Profile"],
+    "games.game": ["Game"],
+    "games.regret": ["max_regret"],
+    "games.sampling": ["sample_games"],
+    "games.transforms": ["normalise"],
+    "players.players": ["Players"],
+    "players.weights": ["load", "save"],
+    "runs.loop": ["sweep", "train"],
+    "solvers": ["equilibria", "logit", "solve", "trace"],
+    "training.settings": ["default_config"],
+}
+
+if not TYPE_CHECKING:  # So that a type checker still refuses a misspelt name.
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"nngames.{module}"), name)
+        if name.isidentifier() and importlib.util.find_spec(f"nngames.{name}"):
+            return importlib.import_module(f"nngames.{name}")
+        raise AttributeError(f"module 'nngames' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,5 +1,6 @@
 """The `nngames COMMAND …` program, which is `python -m experiments.COMMAND …` from any folder."""
 
+import gc
 import importlib.metadata
 import importlib.util
 import os
@@ -37,6 +38,7 @@ def main() -> None:
         check_name("command", name, COMMANDS)
     except InputError as error:
         sys.exit(f"Error: {error}")
+    gc.disable()  # Imports make no garbage. The command turns it on again when it starts.
     _import_own_experiments()
     sys.argv[1:] = arguments
     runpy.run_module(f"experiments.{name}", run_name="__main__", alter_sys=True)

@@ -1,6 +1,7 @@
 """Runs a command: parses its flags, and turns failures into short messages."""
 
 import ast
+import gc
 import logging
 import os
 import re
@@ -15,9 +16,8 @@ import jax
 from absl import app, flags
 from tqdm import tqdm
 
-from nngames.errors import InputError, check_name
+from nngames.errors import InputError, Interrupted, check_name
 from nngames.games.shapes import whole_number
-from nngames.training import Interrupted
 
 
 class _Notices(logging.Handler):
@@ -43,6 +43,8 @@ def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None
             raise
 
     _ensure_unicode_paths()
+    gc.freeze()  # Searching the imported modules for garbage takes a fifth of a short command.
+    gc.enable()
     try:
         app.run(checked, flags_parser=parse)
     except (InputError, flags.Error) as error:

@@ -8,7 +8,6 @@ import os
 from pathlib import Path
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 import safetensors
 import safetensors.numpy
@@ -38,7 +37,7 @@ def shipped_names() -> list[str]:
 
 def load_shipped(name: str) -> Players:
     """Shipped players, whatever files of that name lie in the working folder."""
-    return load(_SHIPPED / f"{name}.safetensors")
+    return _read(_SHIPPED / f"{name}.safetensors")  # Tests check these, and checking is slow.
 
 
 def save(players: Players, path: storage.PathLike) -> None:
@@ -93,8 +92,7 @@ def load(source: storage.PathLike) -> Players:
             f"{', '.join(shipped_names())}."
         )
     try:
-        with jax.ensure_compile_time_eval():  # Loading inside a jitted function leaks no tracer.
-            players = _read(path)
+        players = _read(path)
         _check_shapes(players)
     except InputError:
         raise
@@ -111,7 +109,8 @@ def _read(path: Path) -> Players:
         metadata = file.metadata() or {}
         storage.check_version(metadata.get("format_version"), FORMAT_VERSION, path)
         names = file.keys()
-        tensors = {name: jnp.asarray(file.get_tensor(name)) for name in names}
+        with jax.ensure_compile_time_eval():  # Loading inside a jitted function leaks no tracer.
+            tensors = jax.device_put({name: file.get_tensor(name) for name in names})
     network = NetworkSettings(**json.loads(metadata["network"]))
     check_names(network)
     shapes = parse_shapes(metadata["shapes"]) if "shapes" in metadata else ()

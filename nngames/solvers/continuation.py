@@ -125,7 +125,7 @@ def _advance(
     size = _norm(step)
     moved = path.moved + size
     bend = xp.maximum(moved - 2 * path.error, 0) / path.length * (refinement / _BEND)
-    logdet_change = abs(log_det - path.log_det) * (refinement / _LOGDET_CHANGE)
+    logdet_change = xp.abs(log_det - path.log_det) * (refinement / _LOGDET_CHANGE)
     converged = size <= xp.where(path.landing, 1e-9, 0.01 * path.length)
     converged &= (abs(step[:-1]) <= 0.02 * room).all(0)
     contracting = converged | (size <= path.last / 2)
@@ -139,7 +139,7 @@ def _advance(
 
     growth = xp.clip(1 / xp.maximum(bend, logdet_change), 0.5, 2.5)
     growth = xp.where(starting | path.cutting, 1, growth)
-    nearing = xp.where(xp.multiply(point, tangent)[:-1] < 0, abs(tangent[:-1]), 0) / room
+    nearing = xp.where(point[:-1] * tangent[:-1] < 0, abs(tangent[:-1]), 0) / room
     trusted = xp.minimum(path.length * growth, _LONGEST / refinement)
     accepted = path._replace(
         base=point,
@@ -193,7 +193,9 @@ def _cut(path: _PathState, nearing: Array, room: Array) -> _PathState:
 
 def _is_clean_cut(path: _PathState, point: Array, room: Array) -> Array:
     """Whether all other unknowns stay clear of their own corners, on the way to `point`."""
-    return ((abs(point[:-1] - path.base[:-1]) <= room / 2) | (path.across[:-1] != 0)).all(0)
+    return (
+        (namespace(point).abs(point - path.base)[:-1] <= room / 2) | (path.across[:-1] != 0)
+    ).all(0)
 
 
 def _upward(points: Array) -> np.ndarray:

@@ -4,7 +4,6 @@ import functools
 import math
 from typing import Any
 
-import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -43,7 +42,6 @@ def _slots(rows: int, cols: int) -> int:
 
 def _equilibria(games: jax.Array) -> Equilibria:
     """A whole chunk at once, with games on the last axis: a table look-up then moves a vector."""
-    chex.assert_shape(games, (None, 2, None, None))
     rows, cols = games.shape[-2:]
     a, b = jax.lax.optimization_barrier(jnp.moveaxis(rescale_if_huge(games), 0, -1))
     row_tables, col_tables = tables(rows, cols, 0), tables(rows, cols, 1)
