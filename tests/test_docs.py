@@ -126,8 +126,18 @@ def test_the_extending_example_is_a_config_file(command, tiny_flags, tmp_path):
 
 def test_the_python_examples_run(checkout):
     """Each page's, with names of its own."""
-    pages = ["\n".join(blocks(page, "python")) for page in PAGES]
+    pages = ["\n".join(blocks(page, "python")) for page in PAGES if page != "derivatives.md"]
     run(["python", "-c", f"for code in {pages!a}: exec(code, {{}})"], checkout)
+
+
+@pytest.mark.slow
+def test_the_uses_of_derivatives_give_what_their_page_says(capsys):
+    names = {}
+    exec("\n".join(blocks("derivatives.md", "python")), names)
+    printed = re.findall(r"\d\.\d+", capsys.readouterr().out)
+    assert len(printed) == 5 and all(number in text("derivatives.md") for number in printed)
+    assert names["fit"].x[0] == pytest.approx(2.081887, rel=1e-3)  # pygambit 16.7's estimate.
+    assert abs(names["chance_of_stag"](names["subsidies"]) - 0.7).max() < 1e-5
 
 
 @pytest.mark.parametrize("package", PACKAGES)

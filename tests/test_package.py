@@ -56,9 +56,27 @@ def test_no_files_import_each_other_in_a_circle():
 
 
 def test_importing_changes_no_jax_setting():
-    code = "import jax; old = dict(jax.config.values); import nngames; "
+    code = "import jax; old = dict(jax.config.values); from nngames import *; "
     code += "print([k for k in old if old[k] != jax.config.values[k]])"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"[]"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [(["--help"], {"jax", "numpy"}), (["play", "--game=stag_hunt"], {"optax", "orbax", "scipy"})],
+)
+def test_a_command_imports_only_what_it_needs(arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", "-m", "nngames", *arguments]
+    log = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+    imported = set(re.findall(r"\| +(\w+)", log))
+    assert "nngames" in imported and not unwanted & imported
+
+
+def test_a_subpackage_is_there_after_a_plain_import():
+    code = "import nngames; print(nngames.solvers.level_k.__name__, 'load' in dir(nngames), "
+    code += "hasattr(nngames, 'solver'))"
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT)
+    assert printed.split() == [b"level_k", b"True", b"False"]
 
 
 def test_a_run_stored_in_format_1_opens_whole_and_resumes(tmp_path):

@@ -12,6 +12,7 @@ precision, where JAX can transpose it and differentiate it again.
 """
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -37,7 +38,10 @@ _SAME_BRANCH = 0.01
 def with_derivatives(profile: Strategies, games: GameBatch, precision: Array) -> Strategies:
     """`profile`, which solves `games` at `precision`, with its derivatives in both."""
     flat = [strategy.reshape(-1, strategy.shape[-1]) for strategy in profile]
-    flat = _identity(flat, games.flat().payoffs, precision.reshape(-1))
+    payoffs = games.flat().payoffs
+    if isinstance(payoffs, np.ndarray):  # What they share must go before they become float32.
+        payoffs = payoffs - payoffs.min(games.cell_axes, keepdims=True)
+    flat = _identity(flat, payoffs, jnp.asarray(precision, float).reshape(-1))
     return make_profile(new.reshape(old.shape) for new, old in zip(flat, profile, strict=True))
 
 
@@ -80,7 +84,7 @@ def _tangents(
     if d_payoffs is not None:
         jumps = _has_forked(games, precision, profile)
         changes = _undefined_in(singular | jumps, d_payoffs, changes)
-    return changes
+    return _split(changes, profile)
 
 
 def _tangents_in_one_game(
@@ -89,11 +93,11 @@ def _tangents_in_one_game(
     profile: list[Array],
     arguments: tuple[Array, Array],
     tangents: tuple[Array, Array],
-) -> list[Array]:
+) -> Array:
     equations = functools.partial(_equations, jnp.zeros_like(inverse[0]), at_limit, profile)
     inverse = _known_inverse(inverse, _jacobian(at_limit, profile, *arguments))
     z = -(inverse * jax.jvp(equations, arguments, tangents)[1]).sum(1)
-    return [strategy * part for strategy, part in zip(profile, _split(z, profile), strict=True)]
+    return jnp.concatenate(profile) * z
 
 
 @jax.custom_jvp
@@ -158,22 +162,22 @@ def _has_forked(games: GameBatch, precision: Array, profile: list[Array]) -> Arr
     return distance(tuple(profile), opposite) > _SAME_BRANCH
 
 
-def _undefined_in(games: Array, cause: Array, changes: list[Array]) -> list[Array]:
+def _undefined_in(games: Array, cause: Array, changes: Array) -> Array:
     """`changes`, with NaN in those of the marked games in which the tangent `cause` is not zero.
 
     Likewise in reverse mode, a game gives NaN only if its result is used. A product with NaN would
-    spoil a shared parameter's gradient, even where the caller masks that game out.
+    spoil a shared parameter's gradient, even where the caller masks that game out. A linear solve
+    is the one operation whose transpose JAX takes on trust.
     """
+    count = changes.shape[1]
 
-    def spread(_: Any, pair: Any) -> Any:
-        def nan_if_any(source: Any, target: Any) -> Any:
-            moves = [(x != 0).reshape(len(x), -1).any(1) for x in jax.tree.leaves(source)]
-            undefined = games & functools.reduce(jnp.logical_or, moves)
-            return jax.tree.map(lambda x: _masked(undefined, x, np.nan), target)
+    def spread(_: Any, both: Array) -> Array:
+        first, second = both[:, :count], both[:, count:]
+        pairs = [(first, second), (second, first)]
+        return jnp.hstack([_masked(games & (b != 0).any(1), a, np.nan) for a, b in pairs])
 
-        return nan_if_any(pair[1], pair[0]), nan_if_any(pair[0], pair[1])
-
-    return jax.lax.custom_linear_solve(lambda x: x, (cause, changes), spread, symmetric=True)[1]
+    both = jnp.hstack([changes, cause.reshape(len(cause), math.prod(cause.shape[1:]))])
+    return jax.lax.custom_linear_solve(lambda x: x, both, spread, symmetric=True)[:, :count]
 
 
 def _masked(games: Array, values: Array, fill: float = 0) -> Array:
@@ -182,4 +186,5 @@ def _masked(games: Array, values: Array, fill: float = 0) -> Array:
 
 
 def _split(values: Array, profile: Sequence[Array]) -> list[Array]:
-    return list(jnp.split(values, np.cumsum([len(strategy) for strategy in profile])[:-1]))
+    ends = np.cumsum([strategy.shape[-1] for strategy in profile])
+    return list(jnp.split(values, ends[:-1], -1))

@@ -24,6 +24,10 @@ def logit(games: GamesLike, precision: ArrayLike | None = None) -> Strategies:
     precision. Where it forks, as in symmetric games, it takes the way that a tiny cost on later
     actions, and on later players', opens.
 
+    JAX can differentiate the result in the payoffs and the precision, to any order. At the limit,
+    the derivative is that of the equilibrium on its support. Where none exists, as at a fork, that
+    game's is NaN.
+
     Args:
         games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
         precision: A number, or an array that broadcasts against the batch, for the payoffs in the

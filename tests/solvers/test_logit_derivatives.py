@@ -43,7 +43,7 @@ def test_a_dominant_action_follows_the_logistic_curve(precision):
     np.testing.assert_allclose(by_payoffs(DOMINANT, precision), expected, rtol=1e-3, atol=1e-7)
 
 
-@pytest.mark.parametrize("shape", [(3, 4), (2, 3, 2)])
+@pytest.mark.parametrize("shape", [(3, 4), pytest.param((2, 3, 2), marks=pytest.mark.slow)])
 def test_both_modes_agree_with_finite_differences(shape):
     rng, n = np.random.default_rng(0), len(shape)
     payoffs, direction = rng.normal(size=(2, 40, n, *shape))
@@ -64,6 +64,7 @@ def test_both_modes_agree_with_finite_differences(shape):
     np.testing.assert_allclose(forward, sum(reverse), atol=1e-9)
 
 
+@pytest.mark.slow
 def test_second_derivatives_are_right_too():
     slope = jax.grad(first_chance, 1)
     with jax.enable_x64():
@@ -73,6 +74,7 @@ def test_second_derivatives_are_right_too():
     assert abs(expected) > 0.01
 
 
+@pytest.mark.slow
 def test_vmap_gives_the_batchs_derivatives():
     games = nngames.sample_games(jax.random.key(0), 5, 2)
     one_by_one = jax.jit(jax.vmap(jax.grad(first_chance), (0, None)))(games, 3.0)
@@ -106,10 +108,16 @@ def test_no_derivative_is_nan_in_that_game_alone(
         assert np.isfinite(derivative[1]).all() and derivative[1].any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jacobian", [jax.jacfwd, jax.jacrev])
 def test_one_games_nan_reaches_no_other_entry_of_a_jacobian(jacobian):
     entries = jacobian(first_chance)(np.stack([COORDINATION, PENNIES]), 2.0).reshape(2, 2, -1)
     assert np.isnan(entries).any(-1).tolist() == [[True, False], [False, False]]
+
+
+def test_a_large_constant_in_fixed_float64_payoffs_changes_nothing():
+    slope = jax.grad(lambda precision: first_chance(PENNIES.astype(float) + 1e9, precision))(2.0)
+    assert slope == pytest.approx(float(by_precision(PENNIES, 2.0)), rel=1e-5)
 
 
 def test_a_game_that_is_masked_out_leaves_a_shared_gradient_finite():
