@@ -7,7 +7,7 @@ Run nothing else meanwhile. Peers that are not installed are left out.
 
 from absl import flags
 
-from experiments.benchmark import any_shape, parts
+from experiments.benchmark import any_shape, commands, parts
 from experiments.cli import command
 from nngames.errors import check_name
 from nngames.report.table import to_text
@@ -20,6 +20,7 @@ _EACH = (
     any_shape.many,
     any_shape.networks,
     parts.memory,
+    commands.start,
 )
 PARTS = {part.__name__: part for part in _EACH}
 _PARTS = flags.DEFINE_list("parts", list(PARTS), "What to measure.")
