@@ -1,20 +1,30 @@
 """Independent learners that reach the paper's 3×3 accuracy with a small share of its compute.
 
     nngames train --config=fast_3x3
+    nngames train --config=fast_3x3:exchangeable
 
-Expect a mean MaxReg below 0.012. Seed 0 ships as `nngames.load("3x3")`.
+Expect a mean MaxReg below 0.012, and below 0.005 from the variant, whose networks share weights
+between actions. Seed 0 of each ships, as `nngames.load("3x3")` and `load("exchangeable_3x3")`.
 """
 
 from ml_collections import ConfigDict
 
 from experiments import quick_3x3
+from nngames.errors import check_name
+
+VARIANTS = ("exchangeable",)
 
 
-def get_config() -> ConfigDict:
+def get_config(variant: str = "") -> ConfigDict:
     config = quick_3x3.get_config()
     config.steps = 70_000
     config.network.update(width=96, input="canonical")
     # The entropy bonus damps the cycles around mixed equilibria, and averaging removes the rest.
     config.loss.update(name="linear_regret", entropy=0.3, final_entropy=0.08)
     config.optimizer.update(learning_rate=0.003, average=0.05)
+    if variant:
+        check_name("variant", variant, VARIANTS)
+        config.update(steps=40_000, batch_size=64)
+        config.network.update(name="exchangeable", input="cells", depth=8, width=24)
+        config.loss.update(fit_reply=True, entropy=0.1, final_entropy=0.04)
     return config

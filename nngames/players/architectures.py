@@ -15,13 +15,14 @@ from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch
 from nngames.games.shapes import Shape, equal_action_counts, rotated, shape_name
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import NETWORKS, FirstPlayerLogits
+from nngames.players.networks import NETWORKS, FirstPlayerLogits, exchangeable
 from nngames.players.rounds import forward_flops
 
 Params = Any  # A nested dict of arrays.
 
 # The size of one forward pass, which bounds memory and keeps activations in cache.
 _CHUNK_GAMES = 2048
+_CHUNK_CELLS = 4096
 _CHUNK_ACTIONS = 1024  # Over all games and players, for a network with a state for each action.
 
 
@@ -137,6 +138,30 @@ class _OneShape(Architecture):
         return _CHUNK_GAMES
 
 
+class _PerCell(_OneShape):
+    """`exchangeable`, which uses each weight in every cell, or for every action."""
+
+    def profile_flops(self, shape: Shape) -> float:
+        networks = self.settings.for_each_network(len(shape))
+        return sum(_per_cell_flops(networks[i % len(networks)], shape) for i in range(len(shape)))
+
+    def strategy_cost(self, shape: Shape) -> float:
+        """Its small products run at about a third of an MLP's speed."""
+        return 3 * _per_cell_flops(self.settings, shape)
+
+    def states_per_layer(self, shape: Shape) -> int:
+        return 2 * math.prod(shape)
+
+    def chunk_size(self, shape: Shape) -> int:
+        return max(_CHUNK_CELLS // math.prod(shape), 1)
+
+
+def _per_cell_flops(settings: NetworkSettings, shape: Shape) -> float:
+    cells, width = math.prod(shape), settings.width
+    first = cells * (3 * len(shape) + 2) * width
+    return 2.0 * (first + settings.depth * (2 * cells + sum(shape)) * (width + 1) * width)
+
+
 class _AnyShape(Architecture):
     """A module like `Rounds`, from a batch of games of any shape to every player's logits."""
 
@@ -187,6 +212,8 @@ class _AnyShape(Architecture):
 
 def architecture(settings: NetworkSettings) -> Architecture:
     entry = NETWORKS[settings.name]
+    if entry is exchangeable:
+        return _PerCell(settings)
     is_module = isinstance(entry, type) and issubclass(entry, nn.Module)
     return _AnyShape(settings) if is_module else _OneShape(settings)
 

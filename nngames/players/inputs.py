@@ -54,9 +54,28 @@ def shortfalls(game: GameBatch) -> tuple[Array, Array]:
     A last block is large in the cells where all players' shortfalls are small.
     """
     tables, outputs = _sorted(game, _strategic)
-    gaps = [payoffs.max(0, keepdims=True) - payoffs for payoffs in tables]
-    nearly_stable = 2 * jnp.exp(-4 * from_own_first(gaps).payoffs.max(0))
+    gaps = list(map(_shortfall, tables))
+    nearly_stable = _nearness(from_own_first(gaps).payoffs.max(0))
     return _joined([*tables, _joined(gaps) - 1, nearly_stable]), outputs
+
+
+def cells(game: GameBatch) -> tuple[Array, None]:
+    """What `shortfalls` holds, unsorted, as features `[a1, …, aN, 3N + 1]` of each cell.
+
+    It adds, for each player, a feature that is large where that player's shortfall is small.
+    """
+    tables = [_strategic(payoffs, game.n_players) for payoffs in view(game)]
+    payoffs, gaps = from_own_first(tables).payoffs, from_own_first(map(_shortfall, tables)).payoffs
+    features = [payoffs, gaps - 1, _nearness(gaps), _nearness(gaps.max(0, keepdims=True))]
+    return jnp.moveaxis(jnp.concatenate(features), 0, -1), None
+
+
+def _shortfall(payoffs: Array) -> Array:
+    return payoffs.max(0, keepdims=True) - payoffs
+
+
+def _nearness(shortfall: Array) -> Array:
+    return 2 * jnp.exp(-4 * shortfall)
 
 
 def _joined(blocks: Sequence[Array]) -> Array:
@@ -119,4 +138,5 @@ INPUTS: dict[str, Encoder] = {
     "canonical": canonical,
     "shortfalls": shortfalls,
     "unscaled": unscaled,
+    "cells": cells,
 }

@@ -1,5 +1,6 @@
 """The networks that map a game to a player's mixed strategy."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -7,22 +8,45 @@ import flax.linen as nn
 import jax
 import jax.numpy as jnp
 
-from nngames.errors import check_name
+from nngames.errors import InputError, check_name
 from nngames.games.arrays import Array, GameBatch
 from nngames.players.inputs import INPUTS
 from nngames.players.layers import ACTIVATIONS, DTYPES, NetworkSettings, dense
 from nngames.players.rounds import Rounds
 
+_OUTPUT_GAIN = 4  # Nearly pure play needs large logits, which small weights are slow to give.
+
 
 def mlp(x: Array, n_actions: int, settings: NetworkSettings) -> Array:
     """The paper's fully connected network, from one game's features to logits."""
+    x = x.ravel()
     for _ in range(settings.depth):
         x = ACTIVATIONS[settings.activation](dense(x, settings.width, settings.dtype))
     return dense(x, n_actions)
 
 
+def exchangeable(x: Array, n_actions: int, settings: NetworkSettings) -> Array:
+    """A residual MLP whose weights are shared between actions, as by Hartford et al. (2018).
+
+    Each cell of the game has its own units. A layer sees a cell's units and, for each player, their
+    mean over the cells in which that player acts alike: for two players, the row and the column.
+    """
+    layer = functools.partial(dense, features=settings.width, dtype=settings.dtype)
+    players = range(x.ndim - 1)
+    others = [tuple(j for j in players if j != i) for i in players]
+    x = layer(x)
+    for _ in range(settings.depth):
+        hidden = layer(x) + sum(layer(x.mean(axes, keepdims=True)) for axes in others)
+        x = x + layer(ACTIVATIONS[settings.activation](hidden))
+    return _OUTPUT_GAIN * dense(x.mean(others[0]), 1)[:, 0]
+
+
 # An entry is a function like `mlp`, or a module like `Rounds` that plays whole games of any shape.
-NETWORKS: dict[str, Callable[..., Any]] = {"mlp": mlp, "rounds": Rounds}
+NETWORKS: dict[str, Callable[..., Any]] = {
+    "mlp": mlp,
+    "exchangeable": exchangeable,
+    "rounds": Rounds,
+}
 
 
 class FirstPlayerLogits(nn.Module):
@@ -46,8 +70,19 @@ def check_names(settings: NetworkSettings) -> None:
     check_name("network.activation", settings.activation, ACTIVATIONS)
     check_name("network.input", settings.input, INPUTS)
     check_name("network.dtype", settings.dtype, DTYPES)
+    if settings.name == "exchangeable" and settings.input != "cells":
+        raise InputError(
+            f"network.name=exchangeable needs network.input=cells, not {settings.input}."
+        )
 
 
 def ignores_scale(settings: NetworkSettings) -> bool:
     """Whether the network sees only the strategic part of the payoffs."""
-    return NETWORKS[settings.name] is Rounds or settings.input in ("canonical", "shortfalls")
+    reduced = settings.input in ("canonical", "shortfalls", "cells")
+    return reduced or NETWORKS[settings.name] is Rounds
+
+
+def ignores_order(settings: NetworkSettings) -> bool:
+    """Whether reordering a game's actions only reorders the network's play."""
+    is_sorted = settings.input in ("canonical", "shortfalls", "unscaled")
+    return is_sorted or NETWORKS[settings.name] in (Rounds, exchangeable)

@@ -15,7 +15,7 @@ from nngames.errors import InputError
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.players import weights
-from nngames.players.networks import ignores_scale
+from nngames.players.networks import ignores_order, ignores_scale
 from nngames.players.players import Players
 from nngames.report import output, ownership
 from nngames.runs import records
@@ -134,10 +134,10 @@ def _earlier_report(folder: Path) -> Numbers:
 
 def _about(players: Players, games: int) -> Numbers:
     built_in = ["symmetry"] if players.network.shared else []
-    if ignores_scale(players.network):
-        built_in += ["equivariance", "best_reply_invariance", "affine_invariance"]
-    elif players.network.input == "unscaled":
+    if ignores_order(players.network):
         built_in.append("equivariance")
+    if ignores_scale(players.network):
+        built_in += ["best_reply_invariance", "affine_invariance"]
     return {
         **suite.about_games(players.shapes[0], games),
         "step": players.step,

@@ -32,7 +32,8 @@ def test_each_variant_is_compared_with_its_own_table(name):
 
 @pytest.mark.parametrize("name", shipped_names())
 def test_shipped_players_carry_the_config_that_made_them(name):
-    made_by = {"2x2": "fast_2x2", "3x3": "fast_3x3", "2x2x2": "three_players"}
+    made_by = {f"{n}x{n}": f"fast_{n}x{n}" for n in range(2, 6)}
+    made_by |= {"2x2x2": "three_players", "exchangeable_3x3": "fast_3x3:exchangeable"}
     players, settings = load(name), configs.load(made_by.get(name, name))
     assert not Settings.from_config(players.config).changes_from(settings)
     assert players.step == settings.steps
@@ -62,6 +63,7 @@ def test_overrides_take_every_absl_form():
         ("quik_2x2", "--config.seed=1", "Did you mean quick_2x2"),
         ("robustness", "--config.seed=1", "Choose from: subspace_a"),
         ("C:\\configs\\mine.py", "--config.seed=1", r"C:\\+configs"),
+        ("fast_4x4", "--config.network.input=raw", "needs network.input=cells"),
         ("quick_2x2", "--config.shapes=3x", "is no shape"),
         ("elsewhere/quick_2x2.py", "--config.seed=1", "no config file"),
     ],

@@ -21,9 +21,11 @@ def untrained(n=3, **fields):
     return nngames.Players(n, network, jax.tree.map(lambda w: 2 * w, params), {}, 0)
 
 
-@pytest.fixture(scope="module", params=["canonical", "shortfalls"])
+@pytest.fixture(scope="module", params=["canonical", "shortfalls", "cells"])
 def canonical(request):
-    return untrained(input=request.param)
+    return untrained(
+        input=request.param, name="exchangeable" if request.param == "cells" else "mlp"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +92,17 @@ def test_canonical_play_ignores_labels_when_mean_payoffs_tie(canonical):
 def test_actions_that_only_labels_tell_apart_are_equally_likely(canonical):
     game = np.asarray(nngames.read_game("rock_paper_scissors"))
     np.testing.assert_allclose(canonical(0.1 * game + 0.3), 1 / 3, atol=1e-6)
+
+
+@pytest.mark.parametrize("shape", [(5, 5), (2, 3, 4)])
+def test_an_exchangeable_networks_flops_count_every_use_of_a_weight(shape):
+    network = architecture(NetworkSettings("exchangeable", 3, 32, input="cells"))
+    params = network.init(shape, jax.random.key(0))
+    game = nngames.GameBatch(np.ones((1, len(shape), *shape), np.float32), len(shape))
+    program = jax.make_jaxpr(network.logits)(params, game)
+    products = [e for e in program.eqns if e.primitive.name == "dot_general"]
+    flops = sum(2 * e.outvars[0].aval.size * (e.invars[1].aval.shape[0] + 1) for e in products)
+    assert network.profile_flops(shape) == pytest.approx(len(shape) * flops, rel=0.005)
 
 
 def test_the_wrong_size_is_refused(canonical):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -13,6 +15,9 @@ from nngames.training.settings import Settings
 SHIPPED = {
     "2x2": 0.001,
     "3x3": 0.012,
+    "exchangeable_3x3": 0.005,
+    "4x4": 0.013,
+    "5x5": 0.02,
     "realised_2x2": 0.003,
     "joint_2x2": 0.0001,
     "joint_3x3": 0.002,
@@ -45,6 +50,12 @@ def test_bad_files_are_refused(trained, tmp_path, change, message):
         nngames.load(tmp_path / "bad")
 
 
+@pytest.mark.parametrize("name", shipped_names())
+def test_shipped_files_pass_the_checks_that_loading_by_name_skips(name):
+    path = Path(nngames.players.__file__).with_name("shipped") / f"{name}.safetensors"
+    assert nngames.load(path).config == nngames.load(name).config
+
+
 def test_a_missing_source_lists_the_shipped_names():
     assert shipped_names() == sorted([*SHIPPED, "2x2x2", "any", "joint_any"])
     with pytest.raises(nngames.InputError, match=r"No players at 9x9.*joint_5x5"):
@@ -55,7 +66,7 @@ def test_a_missing_source_lists_the_shipped_names():
 def test_shipped_players_reach_their_target_in_any_game(name):
     players = nngames.load(name)
     n = players.n_actions
-    games = np.array(nngames.sample_games(jax.random.key(7), 2**14, n))
+    games = np.array(nngames.sample_games(jax.random.key(7), 2**14 if n < 4 else 2**12, n))
     assert nngames.max_regret(games, players(games)).mean() < SHIPPED[name]
 
     games[:] = np.random.default_rng(0).integers(-1, 2, games.shape)
@@ -65,7 +76,9 @@ def test_shipped_players_reach_their_target_in_any_game(name):
         np.testing.assert_allclose(strategy.sum(-1), 1, atol=1e-5)
 
 
-@pytest.mark.parametrize(("name", "flops"), [("2x2", 6e13), ("3x3", 2.4e14)])
+@pytest.mark.parametrize(
+    ("name", "flops"), [("2x2", 6e13), ("3x3", 2.4e14), ("4x4", 2e13), ("5x5", 2e13)]
+)
 def test_shipped_learners_are_independent_and_within_budget(name, flops):
     settings = Settings.from_config(nngames.load(name).config)
     assert not settings.loss.joint and not settings.network.shared

@@ -1,0 +1,17 @@
+"""Independent learners for 5×5 games, on the recipe of `fast_3x3:exchangeable`.
+
+    nngames train --config=fast_5x5
+
+Expect a mean MaxReg below 0.02. Seed 0 ships as `nngames.load("5x5")`.
+"""
+
+from ml_collections import ConfigDict
+
+from experiments import fast_3x3
+
+
+def get_config() -> ConfigDict:
+    config = fast_3x3.get_config("exchangeable")
+    config.n_actions = 5
+    config.loss.final_entropy = 0.06
+    return config
