@@ -19,7 +19,7 @@ from nngames.games.numbers import with_exact_decimals
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _SMALL_CHUNK = 8
-_QUEUE = 32  # Games for each lane, in one chunk.
+_LONGEST_QUEUE = 32  # Games for each lane, in one chunk.
 _MOST_THREADS = 16
 
 
@@ -56,7 +56,8 @@ def over_queues(kernel: Callable[..., Any], lanes: int, games: GameBatch, *other
     """
     count, cores = math.prod(games.batch_shape), _threads() - 1
     few = min(lanes, _SMALL_CHUNK)
-    length = few if count <= few else lanes * _QUEUE
+    fitting = _CHUNK_FLOATS // (2 * lanes * games.n_players * math.prod(games.actions))
+    length = few if count <= few else lanes * min(max(fitting, 2), _LONGEST_QUEUE)
     chunks = cores * math.ceil(count / (cores * length))
     size = max(math.ceil(count / max(chunks, 1)), min(lanes, length))
     return _over_batch(kernel, _Chunks(size, length, np.nan), games, others)

@@ -61,7 +61,9 @@ class _Newton(NamedTuple):
 
 def lanes_for(equations: int) -> int:
     """How many curves to follow side by side on a CPU."""
-    return 64 if is_eliminated(equations + 1) else max(2**13 // equations**2, 1)
+    if is_eliminated(equations + 1):
+        return 64 if equations < 10 else 32
+    return min(max(2**13 // equations**2, 1), 8)
 
 
 def follow(

@@ -75,7 +75,7 @@ def test_outcome_zero_pays_nothing(read):
     ("content", "message"),
     [
         ("", "empty"),
-        ("1,1 2,2\n\n3,3\n", "Line 3: This row has 1 cells and line 1 has 2"),
+        ("1,1 2,2\n\n3,3\n", "Line 3: This row has 1 cell and line 1 has 2"),
         ("1,1 2,2\n3,nan 4,4", "Line 2: 'nan' is not a finite number"),
         ("nan,nan\n3,3", "Line 1: 'nan'"),
         ("<1,1> <2,2>\n3,3 4,4", "Line 1: '<2,2>' is not made of numbers"),
