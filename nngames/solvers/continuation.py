@@ -137,6 +137,7 @@ def _advance(
     if cut_corners:
         clean = contracting & _is_clean_cut(path, point, room) & (moved < _LONGEST_CUT)
         good = xp.where(path.cutting, clean & ((sign == path.sign) | ~converged), good)
+    good &= point[-1] > -_SHORTEST  # Only a jump to another curve leads below the start.
     good |= starting
 
     growth = xp.clip(1 / xp.maximum(bend, logdet_change), 0.5, 2.5)

@@ -55,3 +55,16 @@ def test_cutting_corners_ends_where_short_steps_round_them_do():
         for a in (Attempt(1, 1), Attempt(2, 1))
     )
     assert distance(cut, rounded).max() < 1e-6
+
+
+def test_a_step_onto_a_closed_loop_below_the_start_is_taken_back():
+    """Three corners lie just after this path's start. Steps four times as short give this end."""
+    payoffs = [
+        [1405, 426, -253, -419, 1244, -1705, 323, -1022],
+        [-657, 541, 1659, -385, -1131, 1330, -1129, -230],
+        [1799, -17, -834, 1161, -226, 272, -710, -1446],
+    ]
+    game = GameBatch(np.reshape(payoffs, (3, 2, 2, 2)).astype(float), 3)
+    once = [Attempt(1, 1)]
+    end = solve_paths(tracing_kernel, game, *uniform_play(game), attempts=once, compiled=False)
+    np.testing.assert_allclose([s[0] for s in end], [1, 0.523485, 0.285626], atol=1e-6)
