@@ -28,7 +28,8 @@ def frontier(curves: Sequence[Curve]) -> Plot:
         axes = figure.add_subplot(rows, columns, place)
         axes.set(xscale="log", yscale="log", title=f"{shape_name(shape, '×')} games")
         for name, _, flops, regrets in (curve for curve in curves if curve.shape == shape):
-            style: Any = {"color": f"C{names.index(name)}", "marker": "o", "markevery": [-1]}
+            lap, colour = divmod(names.index(name), 10)  # Matplotlib has ten colours.
+            style: Any = {"color": f"C{colour}", "marker": "osD^"[lap % 4], "markevery": [-1]}
             axes.plot(flops, regrets, label=name.replace("$", r"\$"), **style)
         if experiment := paper.nearest_experiment(shape, None):
             published = float(paper.VALUES[experiment]["nash.all.mean"])
