@@ -3,7 +3,8 @@
 The public names are those in `__all__`, here and in each subpackage. All others may change.
 """
 
-import importlib.util
+import importlib
+import threading
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -66,16 +67,21 @@ _MODULES = {
     "solvers": ["equilibria", "logit", "solve", "trace"],
     "training.settings": ["default_config"],
 }
+_PACKAGES = ["analyses", "evaluation", "games", "players", "solvers", "training"]
+_importing = threading.RLock()  # Two threads could deadlock on a package and one of its files.
 
 if not TYPE_CHECKING:  # So that a type checker still refuses a misspelt name.
 
     def __getattr__(name: str) -> object:
         for module, names in _MODULES.items():
             if name in names:
-                return getattr(importlib.import_module(f"nngames.{module}"), name)
-        if name.isidentifier() and importlib.util.find_spec(f"nngames.{name}"):
-            return importlib.import_module(f"nngames.{name}")
+                with _importing:
+                    value = getattr(importlib.import_module(f"nngames.{module}"), name)
+                return globals().setdefault(name, value)
+        if name in _PACKAGES:
+            with _importing:
+                return importlib.import_module(f"nngames.{name}")
         raise AttributeError(f"module 'nngames' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+        return sorted({*globals(), *__all__, *_PACKAGES})

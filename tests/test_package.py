@@ -72,6 +72,12 @@ def test_a_command_imports_only_what_it_needs(arguments, unwanted):
     assert "nngames" in imported and not unwanted & imported
 
 
+def test_many_threads_may_be_the_first_to_use_a_name():
+    code = "import nngames; from concurrent.futures import ThreadPoolExecutor as Pool; "
+    code += "print(all(Pool(24).map(lambda name: getattr(nngames, name), nngames.__all__)))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"True"
+
+
 def test_a_subpackage_is_there_after_a_plain_import():
     code = "import nngames; print(nngames.solvers.level_k.__name__, 'load' in dir(nngames), "
     code += "hasattr(nngames, 'solver'))"

@@ -16,7 +16,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames import solvers
+import nngames.solvers as solvers
 from nngames.chunks import map_chunks
 from nngames.errors import InputError
 from nngames.evaluation.notebook import html_repr

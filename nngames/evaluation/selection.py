@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames import solvers
+import nngames.solvers as solvers
 from nngames.chunks import map_chunks
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play

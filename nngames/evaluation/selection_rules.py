@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from nngames import solvers
+import nngames.solvers as solvers
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, share

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, softmax
 
-from nngames import solvers
+import nngames.solvers as solvers
 from nngames.evaluation.people.sample import Sample
 from nngames.games.regret import action_payoffs
 
