@@ -37,7 +37,7 @@ def is_eliminated(unknowns: int) -> bool:
 
 def _by_numpy(matrix: Array, sides: Array) -> Solved:
     """Systems on the first axis. NumPy would raise for a singular one, which here gets NaN."""
-    sign, log_det = np.linalg.slogdet(matrix)
+    sign, log_det = map(np.asarray, np.linalg.slogdet(matrix))
     regular = np.isfinite(log_det)
     solutions = np.full(sides.shape, np.nan)
     solutions[regular] = np.linalg.solve(matrix[regular], sides[regular])
