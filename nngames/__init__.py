@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from nngames.games.regret import max_regret
     from nngames.games.sampling import sample_games
     from nngames.games.transforms import normalise
+    from nngames.games.trees.batch import TreeBatch
+    from nngames.games.trees.tree import GameTree
     from nngames.players.players import Players
     from nngames.players.weights import load, save
     from nngames.runs.loop import sweep, train
@@ -27,9 +29,11 @@ if TYPE_CHECKING:
 __all__ = [
     "Game",
     "GameBatch",
+    "GameTree",
     "InputError",
     "Players",
     "Profile",
+    "TreeBatch",
     "default_config",
     "equilibria",
     "evaluate",
@@ -61,6 +65,8 @@ _MODULES = {
     "games.regret": ["max_regret"],
     "games.sampling": ["sample_games"],
     "games.transforms": ["normalise"],
+    "games.trees.batch": ["TreeBatch"],
+    "games.trees.tree": ["GameTree"],
     "players.players": ["Players"],
     "players.weights": ["load", "save"],
     "runs.loop": ["sweep", "train"],

@@ -42,13 +42,16 @@ def escape_latex(text: str) -> str:
     return re.sub(r"^-(?=\d)", "$-$", escaped).replace("\0", "{}")
 
 
+def html_text(text: str) -> str:
+    """For a notebook, where Jupyter would typeset what stands between two dollars in one element."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
 def html_table(lines: Lines, caption: str = "") -> str:
     """For a notebook. The first line and the first column are headings."""
 
     def tag(name: str, text: str) -> str:
-        # Jupyter would typeset what stands between two dollars in one element.
-        safe = re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
-        return f"<{name}>{safe}</{name}>"
+        return f"<{name}>{html_text(text)}</{name}>"
 
     rows = (
         "".join(tag("td" if i and j else "th", cell) for j, cell in enumerate(line))

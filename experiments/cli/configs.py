@@ -85,7 +85,7 @@ def overridden(config: Any, arguments: Sequence[str]) -> Settings:
             for name in overrides:
                 with contextlib.suppress(KeyError):  # A section that the config leaves out.
                     config.update_from_flattened_dict({name: checked[name]})
-    return Settings.from_config(config).with_fields(overrides)
+    return Settings.from_config(config).with_fields({name: checked[name] for name in overrides})
 
 
 def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:

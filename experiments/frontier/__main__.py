@@ -48,7 +48,7 @@ def _of_run(name: str, folder: Path) -> Iterator[Curve]:
         raise InputError(f"{folder} holds no metrics. Give the folder of a single run.")
     settings = Settings.from_config(nngames.load(folder).config)
     flops = [line["step"] * step_flops(settings) for line in metrics]
-    for shape in settings.game_shapes:
+    for shape in settings.game_forms:
         key = f"max_regret_{shape_name(shape)}"
         yield Curve(name, shape, flops, [line.get(key, line["max_regret"]) for line in metrics])
 

@@ -1,78 +1,24 @@
 """Gambit's .nfg format, with a body of payoffs or of outcomes."""
 
 import dataclasses
-import json
 import math
-import re
 from fractions import Fraction
-from urllib.parse import quote, unquote
 
 import numpy as np
 
 from nngames.errors import InputError
+from nngames.formats import gambit
+from nngames.formats.gambit import Tokens, mended, quoted
 from nngames.games.game import Game, check_shape
 from nngames.games.numbers import to_fraction
 from nngames.games.shapes import shape_name
-from nngames.markup import printable
-
-_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
-_ORIGINALS = "nngames labels, version 1: "  # Starts a comment that lists the labels as they were.
-
-
-class _Tokens:
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._matches = _TOKEN.finditer(text)
-        self._position = 0
-        self._next = next(self._matches, None)
-
-    def peek(self) -> str:
-        return self._next[0] if self._next else ""
-
-    def take(self, wanted: str) -> str:
-        if self._next is None:
-            raise InputError(f"The file ends where {wanted} should follow. Is it cut short?")
-        token, self._position = self._next[0], self._next.start()
-        self._next = next(self._matches, None)
-        if token == '"':
-            raise InputError("A quoted string never ends. Add its closing quote.")
-        return token
-
-    def expect(self, *options: str) -> None:
-        wanted = " or ".join(options)
-        if (token := self.take(wanted)) not in options:
-            raise InputError(f"Found {token[:30]!r} where {wanted} belongs. Correct it.")
-
-    def optional_string(self) -> str | None:
-        if not self.peek().startswith('"'):
-            return None
-        return re.sub(r'\\(["\\])', r"\1", self.take("a string")[1:-1])
-
-    def strings(self) -> list[str]:
-        self.expect("{")
-        strings = list(iter(self.optional_string, None))
-        self.expect("}")
-        return strings
-
-    def count(self, wanted: str) -> int:
-        token = self.take(wanted)
-        if not re.fullmatch(r"[0-9]{1,18}", token):
-            raise InputError(f"Found {token[:30]!r} where {wanted} belongs. Write a whole number.")
-        return int(token)
-
-    def line(self) -> int:
-        return self._text.count("\n", 0, self._position) + 1
 
 
 def parse_nfg(text: str) -> Game:
-    tokens = _Tokens(text)
-    try:
-        return _parse(tokens)
-    except InputError as error:
-        raise InputError(f"Line {tokens.line()}: {error}") from None
+    return gambit.parse(_parse, text)
 
 
-def _parse(tokens: _Tokens) -> Game:
+def _parse(tokens: Tokens) -> Game:
     tokens.expect("NFG")
     tokens.expect("1")
     tokens.expect("R", "D")
@@ -110,7 +56,7 @@ def _parse(tokens: _Tokens) -> Game:
 def _with_original_labels(game: Game, comment: str) -> Game:
     """Undoes `_for_gambit`, unless the labels have been edited since."""
     try:
-        title, players, *actions = json.loads(unquote(comment.removeprefix(_ORIGINALS)))
+        title, players, *actions = gambit.originals(comment)
         original = Game.from_payoffs(game.payoffs, actions, players, title)
     except (ValueError, TypeError, RecursionError, InputError):
         return game
@@ -122,11 +68,6 @@ def _texts(game: Game) -> list[object]:
 
 
 def _for_gambit(game: Game) -> Game:
-    """Gambit takes single spaces only, within a label. It cannot escape a backslash."""
-
-    def mended(text: str) -> str:
-        return re.sub(r'\\(?=["\\]|$)', "/", " ".join(printable(text).split())) or "_"
-
     return dataclasses.replace(
         game,
         title=game.title and mended(game.title),
@@ -135,7 +76,7 @@ def _for_gambit(game: Game) -> Game:
     )
 
 
-def _outcomes(tokens: _Tokens, n: int) -> list[list[Fraction]]:
+def _outcomes(tokens: Tokens, n: int) -> list[list[Fraction]]:
     outcomes = [[Fraction(0)] * n]
     tokens.expect("{")
     while tokens.peek() == "{":
@@ -150,7 +91,7 @@ def _outcomes(tokens: _Tokens, n: int) -> list[list[Fraction]]:
     return outcomes
 
 
-def _outcome(tokens: _Tokens, outcomes: list[list[Fraction]]) -> list[Fraction]:
+def _outcome(tokens: Tokens, outcomes: list[list[Fraction]]) -> list[Fraction]:
     number = tokens.count("an outcome number")
     if number >= len(outcomes):
         raise InputError(f"There is no outcome {number}. Use 0 to {len(outcomes) - 1}.")
@@ -159,12 +100,8 @@ def _outcome(tokens: _Tokens, outcomes: list[list[Fraction]]) -> list[Fraction]:
 
 def to_nfg(game: Game) -> str:
     """Labels that Gambit would refuse are mended, and the comment keeps them for `parse_nfg`."""
-
-    def quoted(*texts: str) -> str:
-        return " ".join('"' + text.replace('"', '\\"') + '"' for text in texts)
-
     texts, game = _texts(game), _for_gambit(game)
-    comment = "" if texts == _texts(game) else _ORIGINALS + quote(json.dumps(texts), " ,[]")
+    comment = "" if texts == _texts(game) else gambit.originals_comment(texts)
     actions = " ".join(f"{{ {quoted(*labels)} }}" for labels in game.actions)
     runs = game.payoffs.T.reshape(-1, game.shape[0], len(game.shape))
     lines = [

@@ -13,12 +13,16 @@ from nngames.formats.containers import latex, markdown
 from nngames.formats.containers.text import text_grids
 from nngames.formats.containers.workbook import workbook_grid
 from nngames.formats.decoding import FULL_WIDTH, decode, read_bytes
+from nngames.formats.efg import parse_efg
 from nngames.formats.grid import MOST_ROWS, Grid, Misfit, Reading
 from nngames.formats.literals import is_literal, parse_literals
 from nngames.formats.nested import parse_json
 from nngames.formats.nfg import parse_nfg
 from nngames.games.classics import CLASSICS, find_classic
 from nngames.games.game import Game
+from nngames.games.interop import GambitTree, gambit_tree_text
+from nngames.games.trees.classics import TREES
+from nngames.games.trees.tree import GameTree
 from nngames.storage import PathLike, local_path
 
 _MOST_MEGABYTES = 4
@@ -33,17 +37,17 @@ _OTHER_FORMATS = {
 }
 
 
-def read_game(source: PathLike) -> Game:
+def read_game(source: PathLike | GambitTree) -> Game | GameTree:
     """Reads a game from a file, or takes a classic game by name.
 
     What had to be assumed is logged as a warning.
 
     Args:
-        source: The path of a text, CSV, Markdown, LaTeX, .xlsx, .nfg, JSON or Python file, or a
-            name in `games.CLASSICS`.
+        source: The path of a text, CSV, Markdown, LaTeX, .xlsx, .nfg, .efg, JSON or Python file,
+            a name in `games.CLASSICS` or `games.TREES`, or a pygambit game in extensive form.
 
     Returns:
-        The game, with exact payoffs.
+        The game, with exact payoffs. A dynamic game is a `GameTree`.
 
     Raises:
         InputError: If the file is no game, or could be several. The message names the line.
@@ -52,13 +56,18 @@ def read_game(source: PathLike) -> Game:
         >>> nngames.read_game("stag_hunt").actions[0]
         ('Stag', 'Hare')
     """
+    if not isinstance(source, str | os.PathLike):
+        if (text := gambit_tree_text(source)) is None:
+            raise InputError(
+                "Give a file's path, a game's name, or a pygambit game that is a tree."
+            )
+        return parse_efg(text)[0]
     path = local_path(source)
     if not os.path.exists(path) or os.path.isdir(path):
         if classic := find_classic(os.fspath(source)):
             return classic
-        raise InputError(
-            f"There is no game file {source}. Give a file's path or one of: {', '.join(CLASSICS)}."
-        )
+        names = ", ".join([*CLASSICS, *TREES])
+        raise InputError(f"There is no game file {source}. Give a file's path or one of: {names}.")
     try:
         game, notes = _read(read_bytes(path, _MOST_MEGABYTES), path.suffix.lower())
     except InputError as error:
@@ -68,7 +77,7 @@ def read_game(source: PathLike) -> Game:
     return game
 
 
-def _read(content: bytes, suffix: str) -> Reading:
+def _read(content: bytes, suffix: str) -> tuple[Game | GameTree, tuple[str, ...]]:
     if content.startswith(b"PK\x03\x04"):
         grid, notes = workbook_grid(content)
         game, more = arrange(grid)
@@ -77,15 +86,15 @@ def _read(content: bytes, suffix: str) -> Reading:
         if re.match(pattern, content.removeprefix(b"\xef\xbb\xbf").lstrip()):
             raise InputError(f"This is {kind}, which is not read. Save it as text, CSV or .xlsx.")
     text, notes = decode(content)
-    game, more = _parse(text, suffix)
-    return Reading(game, notes + more)
+    parsed, more = _parse(text, suffix)
+    return parsed, notes + more
 
 
-def _parse(text: str, suffix: str) -> Reading:
+def _parse(text: str, suffix: str) -> tuple[Game | GameTree, tuple[str, ...]]:
     text = _inside_fences(text)
     start = text.lstrip()
-    if re.match(r"EFG\s+\d", start):
-        raise InputError("This game is in extensive form. Export it from Gambit as .nfg.")
+    if re.match(r"EFG\s+\d", start) or (suffix == ".efg" and not start.startswith("NFG")):
+        return parse_efg(text)
     if suffix == ".nfg" or re.match(r"NFG\s+\d", start):
         return Reading(parse_nfg(text))
     if suffix == ".json" or re.match(r'\{\s*"', start):

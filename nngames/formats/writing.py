@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import re
 from collections.abc import Callable
 from decimal import Decimal
@@ -13,9 +14,11 @@ import numpy as np
 
 from nngames import storage
 from nngames.errors import InputError, check_name
+from nngames.formats.efg import to_efg
 from nngames.formats.nfg import to_nfg
 from nngames.games.game import Game
 from nngames.games.interop import GameLike, as_game
+from nngames.games.trees.tree import GameTree
 
 
 def write_nfg(game: GameLike, path: storage.PathLike) -> None:
@@ -31,20 +34,30 @@ def write_nfg(game: GameLike, path: storage.PathLike) -> None:
     storage.write_atomically(storage.local_path(path), to_nfg(as_game(game)))
 
 
-def write_game(game: GameLike, path: storage.PathLike) -> None:
+def write_game(game: GameLike | GameTree, path: storage.PathLike) -> None:
     """Writes a game in a form that `read_game` reads back.
 
     Args:
-        game: A `Game`, a pair of matrices, a `GameBatch` of one game, or another library's game.
+        game: A `Game`, a pair of matrices, a `GameBatch` of one game, another library's game, or a
+            `GameTree`.
         path: The file. Its suffix chooses the form: .nfg, .json, .tex, or one profile to a line in
-            .csv or .txt.
+            .csv or .txt. A tree is written as .efg, or else as its reduced normal form.
 
     Raises:
         InputError: If the suffix is unknown, or another file of that name exists.
     """
     path = storage.local_path(path)
-    check_name("kind of file", path.suffix.lower(), _WRITERS)
-    content = _WRITERS[path.suffix.lower()](as_game(game)).encode()
+    suffix = path.suffix.lower()
+    check_name("kind of file", suffix, [*_WRITERS, *[".efg"] * isinstance(game, GameTree)])
+    if not isinstance(game, GameTree):
+        content = _WRITERS[suffix](as_game(game)).encode()
+    elif suffix == ".efg":
+        content = to_efg(game).encode()
+    else:
+        content = _WRITERS[suffix](game.normal_form()).encode()
+        logging.getLogger("nngames").warning(
+            f"{path.name} gets the reduced normal form. Only an .efg file keeps the tree."
+        )
     if path.exists() and (not path.is_file() or path.read_bytes() != content):
         raise InputError(f"{path} exists already. Remove it, or choose another name.")
     storage.write_atomically(path, content)

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -36,11 +37,69 @@ class Profile(NamedTuple):
     col: Array
 
 
+class Batch:
+    """What batches of matrix games and of trees share. Their payoffs are `[..., N, outcomes…]`."""
+
+    if TYPE_CHECKING:  # Each kind gives these, some as fields and some as properties.
+
+        @property
+        def payoffs(self) -> Array: ...
+        @property
+        def n_players(self) -> int: ...
+        @property
+        def form(self) -> Any: ...
+        @property
+        def rank(self) -> int: ...  # The axes of one player's payoffs.
+        @property
+        def actions(self) -> Shape: ...
+        @property
+        def set_sizes(self) -> tuple[Shape, ...]: ...  # Of each player's information sets.
+        def with_payoffs(self, payoffs: Array) -> Self: ...
+        def own_first(self, player: int) -> Array: ...
+        def seen_by(self, player: int) -> Self: ...
+
+    @property
+    def batch_shape(self) -> tuple[int, ...]:
+        return self.payoffs.shape[: -self.rank - 1]
+
+    @property
+    def game_shape(self) -> Shape:
+        """The shape of one game's payoffs."""
+        return self.payoffs.shape[-self.rank - 1 :]
+
+    @property
+    def cell_axes(self) -> tuple[int, ...]:
+        return tuple(range(-self.rank, 0))
+
+    def __len__(self) -> int:
+        if not self.batch_shape:
+            raise TypeError("A single game has no length.")
+        return self.batch_shape[0]
+
+    def __getitem__(self, index: Any) -> Self:
+        whole_games = (slice(None),) * (self.rank + 1)
+        index = index if isinstance(index, tuple) else (index,)
+        return self.with_payoffs(self.payoffs[(*index, *whole_games)])
+
+    def flat(self) -> Self:
+        """The same games along one batch axis."""
+        count = math.prod(self.batch_shape)
+        return self.with_payoffs(self.payoffs.reshape(count, *self.game_shape))
+
+    def payoffs_of(self, player: int) -> Array:
+        """`[..., outcomes…]`."""
+        index: Any = (..., player, *(slice(None),) * self.rank)
+        return self.payoffs[index]
+
+
+AnyBatch = TypeVar("AnyBatch", bound=Batch)
+
+
 @functools.partial(
     jax.tree_util.register_dataclass, data_fields=["payoffs"], meta_fields=["n_players"]
 )
 @dataclasses.dataclass(frozen=True, eq=False)
-class GameBatch:
+class GameBatch(Batch):
     """Games of any number of players, as a pytree. `len` and indexing act on the batch.
 
     An array's shape cannot tell a batch of two-player games from one game of three players, so
@@ -65,34 +124,19 @@ class GameBatch:
         return self.payoffs.shape[-self.n_players :]
 
     @property
-    def batch_shape(self) -> tuple[int, ...]:
-        return self.payoffs.shape[: -self.n_players - 1]
+    def form(self) -> Shape:
+        return self.actions
 
     @property
-    def cell_axes(self) -> tuple[int, ...]:
-        return tuple(range(-self.n_players, 0))
+    def rank(self) -> int:
+        return self.n_players
 
-    def __len__(self) -> int:
-        if not self.batch_shape:
-            raise TypeError("A single game has no length.")
-        return self.batch_shape[0]
-
-    def __getitem__(self, index: Any) -> GameBatch:
-        whole_games = (slice(None),) * (self.n_players + 1)
-        index = index if isinstance(index, tuple) else (index,)
-        return self.with_payoffs(self.payoffs[(*index, *whole_games)])
+    @property
+    def set_sizes(self) -> tuple[Shape, ...]:
+        return tuple((count,) for count in self.actions)
 
     def with_payoffs(self, payoffs: Array) -> GameBatch:
         return GameBatch(payoffs, self.n_players)
-
-    def flat(self) -> GameBatch:
-        """The same games along one batch axis."""
-        return self.with_payoffs(self.payoffs.reshape(-1, self.n_players, *self.actions))
-
-    def payoffs_of(self, player: int) -> Array:
-        """`[..., a1, …, aN]`."""
-        index: Any = (..., player, *(slice(None),) * self.n_players)
-        return self.payoffs[index]
 
     def own_first(self, player: int) -> Array:
         """A player's payoffs, indexed by its own action and then by those of the next players."""
@@ -128,13 +172,13 @@ def is_jax_tracer(*arrays: Any) -> bool:
     return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(arrays))
 
 
-def batched(games: Games) -> GameBatch:
-    """Games that are known to be well formed, as a `GameBatch`."""
-    return games if isinstance(games, GameBatch) else GameBatch(games, 2)
+def batched(games: Array | AnyBatch) -> GameBatch | AnyBatch:
+    """Games that are known to be well formed, as a batch."""
+    return games if isinstance(games, Batch) else GameBatch(games, 2)
 
 
-def unwrap_bimatrix(games: Games) -> Games:
-    """Games as users get them: an array if there are two players."""
+def unwrap_bimatrix(games: Array | AnyBatch) -> Array | AnyBatch:
+    """Games as users get them: an array for matrix games of two players."""
     return games.payoffs if isinstance(games, GameBatch) and games.n_players == 2 else games
 
 
@@ -174,7 +218,7 @@ def swap_players(games: Games) -> Games:
     return swapped if isinstance(games, GameBatch) else swapped.payoffs
 
 
-def view(games: GameBatch) -> tuple[Array, ...]:
+def view(games: Batch) -> tuple[Array, ...]:
     """The first player's view: everybody's payoffs, each indexed by its owner's action first."""
     return tuple(games.own_first(player) for player in range(games.n_players))
 
@@ -199,17 +243,18 @@ def views(games: Games) -> Array | tuple[tuple[Array, ...], ...]:
     return namespace(games).stack([stack_players(seen).payoffs for seen in by_player])
 
 
-def uniform_play(games: Games) -> Strategies:
+def uniform_play(games: Array | Batch) -> Strategies:
     """The solution concept that plays every action with equal probability.
 
     Args:
-        games: An array `[..., 2, rows, cols]`, or a `GameBatch`.
+        games: An array `[..., 2, rows, cols]`, a `GameBatch` or a `TreeBatch`.
 
     Returns:
         One strategy `[..., actions]` for each player. With two players, a `Profile`.
     """
-    batch = batched(games if isinstance(games, GameBatch | jax.Array) else np.asarray(games))
-    return make_profile(np.full((*batch.batch_shape, n), 1 / n) for n in batch.actions)
+    batch = batched(games if isinstance(games, Batch | jax.Array) else np.asarray(games))
+    sizes = (np.array(sizes, int).repeat(sizes) for sizes in batch.set_sizes)
+    return make_profile(np.ones((*batch.batch_shape, 1)) / size for size in sizes)
 
 
 def total_variation(first: Array, second: Array) -> Array:

@@ -3,6 +3,8 @@
 import re
 
 from nngames.games.game import Game
+from nngames.games.trees.classics import OTHER_NAMES, TREES
+from nngames.games.trees.tree import GameTree
 
 
 def _symmetric(title: str, actions: list[str], a: list[list[int]]) -> Game:
@@ -29,10 +31,11 @@ CLASSICS = {
 }
 
 
-def find_classic(name: str) -> Game | None:
+def find_classic(name: str) -> Game | GameTree | None:
     """The classic game of that name, whatever its case, spacing and punctuation."""
 
     def letters(text: str) -> str:
         return re.sub(r"[\s_,'’-]", "", text.lower())
 
-    return next((game for key, game in CLASSICS.items() if letters(key) == letters(name)), None)
+    known = CLASSICS | TREES | {other: TREES[key] for other, key in OTHER_NAMES.items()}
+    return next((game for key, game in known.items() if letters(key) == letters(name)), None)

@@ -6,13 +6,43 @@ import jax
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import GameBatch, Strategies, is_jax_tracer, make_profile, namespace
+from nngames.games.arrays import (
+    Batch,
+    GameBatch,
+    Strategies,
+    is_jax_tracer,
+    make_profile,
+    namespace,
+)
 from nngames.games.interop import from_other_library, reject_table_of_pairs
-from nngames.games.shapes import shape_name, whole_number
+from nngames.games.shapes import Shape, shape_name, whole_number
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.form import TreeForm
+from nngames.games.trees.tree import GameTree
+
+
+def as_any_batch(games: Any) -> GameBatch | TreeBatch:
+    """For functions that take both matrix games and trees."""
+    return as_trees(games) if isinstance(games, GameTree | TreeBatch) else as_batch(games)
+
+
+def as_trees(games: Any) -> TreeBatch:
+    """Dynamic games in floating point, with their shape checked."""
+    if isinstance(games, GameTree):
+        return games.batch()
+    if not isinstance(games, TreeBatch) or not isinstance(games.form, TreeForm):
+        raise InputError("Give a GameTree, or TreeBatch(tree.form, payoffs).")
+    payoffs, form = _floats(games.payoffs, "Payoffs"), games.form
+    if payoffs.shape[-2:] != (form.n_players, form.n_leaves):
+        raise InputError(
+            f"The payoffs of this form must have shape [..., {form.n_players}, {form.n_leaves}], "
+            f"for its players and its leaves, not {list(payoffs.shape)}."
+        )
+    return TreeBatch(form, payoffs)
 
 
 def as_batch(games: Any) -> GameBatch:
-    """`games` in floating point, with their shape checked."""
+    """Matrix games in floating point, with their shape checked."""
     if isinstance(games, GameBatch):
         payoffs, n = games.payoffs, whole_number("n_players", games.n_players, 2)
     elif (game := from_other_library(games)) is not None:
@@ -35,22 +65,23 @@ def as_batch(games: Any) -> GameBatch:
     )
 
 
-def as_profile(profile: Any, games: GameBatch) -> Strategies:
-    """`profile` as one array for each player, checked against the shape of `games`."""
+def as_profile(profile: Any, games: Batch, nodes: Shape = ()) -> Strategies:
+    """One array for each player, checked against `games`. Beliefs give their numbers of `nodes`."""
     if not hasattr(profile, "__iter__") or getattr(profile, "ndim", 1) == 0:
         raise InputError(f"A profile holds a strategy for each player, unlike {profile!r}.")
     strategies = [_floats(strategy, "Strategies") for strategy in profile]
-    if [s.shape[-1:] for s in strategies] != [(n,) for n in games.actions]:
-        wanted = " and ".join(f"[..., {n}]" for n in games.actions)
+    if [s.shape[-1:] for s in strategies] != [(n,) for n in nodes or games.actions]:
+        wanted = " and ".join(f"[..., {n}]" for n in nodes or games.actions)
+        kind = "these" if isinstance(games, TreeBatch) else shape_name(games.actions, "×")
         raise InputError(
-            f"A profile for {shape_name(games.actions, '×')} games has shapes {wanted}, "
+            f"A profile{' of beliefs' * bool(nodes)} for {kind} games has shapes {wanted}, "
             f"not {' and '.join(str(list(s.shape)) for s in strategies[: games.n_players + 1])}."
         )
     joint_batch_shape(games, "profile", *(s.shape[:-1] for s in strategies))
     return make_profile(strategies)
 
 
-def joint_batch_shape(games: GameBatch, what: str, *shapes: tuple[int, ...]) -> tuple[int, ...]:
+def joint_batch_shape(games: Batch, what: str, *shapes: tuple[int, ...]) -> tuple[int, ...]:
     """The batch shape of `games` broadcast with those of another argument, named `what`."""
     try:
         return np.broadcast_shapes(games.batch_shape, *shapes)

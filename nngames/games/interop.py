@@ -11,6 +11,8 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch, from_own_first
 from nngames.games.game import Game, check_shape
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.tree import GameTree
 
 
 class _NashpyGame(Protocol):
@@ -25,18 +27,28 @@ class _GambitGame(Protocol):
     def to_arrays(self) -> Any: ...
 
 
+class GambitTree(Protocol):
+    def to_efg(self) -> str: ...
+
+
 # One game, or a batch. The sequence is nested lists, or a pair of matrices or DataFrames.
 GamesLike: TypeAlias = (
     Array | GameBatch | Game | Sequence[Any] | _NashpyGame | _QuantEconGame | _GambitGame
 )
 GameLike: TypeAlias = GamesLike  # Where it must be one game.
+TreesLike: TypeAlias = GameTree | TreeBatch
 
 
 def from_other_library(source: Any) -> Game | None:
     """`source` if it is a `Game`, or a game of Nashpy, QuantEcon or pygambit."""
     if isinstance(source, Game):
         return source
-    libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
+    if isinstance(source, TreesLike):
+        raise InputError(
+            "This takes matrix games, and not trees. Use a GameTree's normal_form(), or one of "
+            "logit, solvers.backward_induction and, for a GameTree, solve."
+        )
+    libraries = _libraries(source)
     if "nashpy" in libraries and hasattr(source, "payoff_matrices"):
         return Game.from_matrices(*source.payoff_matrices)
     if "quantecon" in libraries and hasattr(source, "payoff_arrays"):
@@ -47,6 +59,16 @@ def from_other_library(source: Any) -> Game | None:
     if _is_pair(source) and any(hasattr(matrix, "columns") for matrix in source):
         return Game.from_matrices(*source)
     return None
+
+
+def gambit_tree_text(source: Any) -> str | None:
+    """The .efg text of a pygambit game in extensive form, which versions 16 and 17 write alike."""
+    is_tree = "pygambit" in _libraries(source) and getattr(source, "is_tree", True)
+    return source.to_efg() if is_tree and hasattr(source, "to_efg") else None
+
+
+def _libraries(source: Any) -> set[str]:
+    return {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
 
 
 def as_game(source: Any) -> Game:

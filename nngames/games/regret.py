@@ -8,12 +8,15 @@ from __future__ import annotations
 
 import functools
 import operator
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import numpy as np
 
 from nngames.games.arrays import (
     Array,
+    Batch,
     GameBatch,
     Games,
     ProfileLike,
@@ -23,10 +26,13 @@ from nngames.games.arrays import (
     largest,
     namespace,
 )
-from nngames.games.coercion import as_batch, as_profile
-from nngames.games.interop import GamesLike
+from nngames.games.coercion import as_any_batch, as_batch, as_profile
+from nngames.games.groups import Groups
+from nngames.games.interop import GamesLike, TreesLike
 from nngames.games.shapes import rotated
 from nngames.games.transforms import in_unit_range
+from nngames.games.trees import values
+from nngames.games.trees.batch import TreeBatch
 
 _SLACK = 2e-3  # How far from 1 a strategy may sum: thirds typed to three digits pass.
 
@@ -52,8 +58,14 @@ def regret(payoffs: Array, strategy: Array) -> Array:
     return (strategy * (payoffs.max(-1, keepdims=True) - payoffs)).sum(-1)
 
 
-def regrets(games: Games, profile: Strategies) -> tuple[Array, ...]:
+def regrets(games: Games | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
     """Each player's regret, in units of payoff."""
+    if isinstance(games, TreeBatch):
+        trees, profile = broadcast_together(games, profile)
+        players = range(trees.n_players)
+        return tuple(
+            values.whole_regret(trees.form, i, trees.payoffs_of(i), profile) for i in players
+        )
     return tuple(map(regret, payoffs_against(games, profile), profile))
 
 
@@ -62,14 +74,15 @@ def expected_payoffs(games: Games, profile: Strategies) -> Array:
     return action_payoffs(batched(games).payoffs, *profile)
 
 
-def max_regret(games: GamesLike, profile: ProfileLike) -> Array:
+def max_regret(games: GamesLike | TreesLike, profile: ProfileLike) -> Array:
     """The paper's MaxReg: the largest of the players' regrets, each over its range of payoffs.
 
-    A player's regret is what it would gain by switching to its best action. MaxReg is 0 exactly at
-    a Nash equilibrium. A player with constant payoffs has no regret.
+    A player's regret is what it would gain by switching to its best action or, in a tree, to its
+    best whole strategy. MaxReg is 0 exactly at a Nash equilibrium. A player with constant payoffs
+    has no regret.
 
     Args:
-        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
         profile: One strategy `[..., actions]` for each player. Its batch shape broadcasts against
             that of the games.
 
@@ -85,20 +98,43 @@ def max_regret(games: GamesLike, profile: ProfileLike) -> Array:
         >>> float(nngames.max_regret(game, ([1, 0], [1, 0])))  # Defecting gains 2 of a range of 5.
         0.4
     """
-    batch = as_batch(games)
-    arrays = (batch, as_profile(profile, batch))
-    if not is_jax_tracer(arrays) and any(a.dtype == np.float64 for a in jax.tree.leaves(arrays)):
-        return _max_regret(*jax.tree.map(lambda a: np.asarray(a, np.float64), arrays))[()]
-    return _compiled_max_regret(*arrays)
+    batch = as_any_batch(games)
+    return in_given_precision(_max_regret, batch, as_profile(profile, batch))
 
 
-def _max_regret(games: GameBatch, profile: Strategies) -> Array:
-    flaws = largest(largest([abs(s.sum(-1) - 1), -s.min(-1)]) for s in profile)
+def _max_regret(games: GameBatch | TreeBatch, profile: Strategies) -> Array:
     value = largest(regrets(in_unit_range(games), profile))
-    return namespace(value).where(flaws <= _SLACK, value, np.nan)
+    return namespace(value).where(is_profile(games, profile), value, np.nan)
 
 
-_compiled_max_regret = jax.jit(_max_regret)
+def is_profile(games: Batch, profile: Strategies) -> Array:
+    """Whether the probabilities are not negative, and sum to 1 at each information set."""
+    flaws = [
+        largest([abs(Groups(sizes).sum(s) - 1).max(-1), -s.min(-1)])
+        for sizes, s in zip(games.set_sizes, profile, strict=True)
+        if sizes
+    ]
+    return largest([np.zeros((), np.float32), *flaws]) <= _SLACK
+
+
+def in_given_precision(function: Callable[..., Array], *arrays: Any) -> Array:
+    """The function in NumPy if some array is float64, which JAX would narrow; else compiled."""
+    if not is_jax_tracer(arrays) and any(a.dtype == np.float64 for a in jax.tree.leaves(arrays)):
+        return function(*jax.tree.map(lambda a: np.asarray(a, np.float64), arrays))[()]
+    return _jitted(function)(*arrays)
+
+
+_jitted = functools.cache(jax.jit)
+
+
+def broadcast_together(trees: TreeBatch, profile: Strategies) -> tuple[TreeBatch, Strategies]:
+    """The trees and the strategies, repeated to one batch shape."""
+    xp = namespace(trees, profile)
+    shape = np.broadcast_shapes(trees.batch_shape, *(s.shape[:-1] for s in profile))
+    payoffs = xp.broadcast_to(trees.payoffs, (*shape, *trees.game_shape))
+    return trees.with_payoffs(payoffs), tuple(
+        xp.broadcast_to(s, (*shape, s.shape[-1])) for s in profile
+    )
 
 
 def pure_equilibria(games: GamesLike) -> Array:

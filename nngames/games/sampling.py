@@ -1,7 +1,8 @@
 """Distributions over games.
 
 A sampler is a pure function `(key, count, size)` that gives payoffs `[count, N, a1, …, aN]`. The
-size is the number of actions for square two-player games, and the shape for all others.
+size is the number of actions for square two-player games, and the shape for all others. For trees it
+is their form, and the payoffs are `[count, N, leaves]`.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import enum
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, overload
 
 import jax
 import jax.numpy as jnp
@@ -19,6 +20,7 @@ import numpy as np
 from nngames.errors import InputError, check_name
 from nngames.games.arrays import (
     Array,
+    Batch,
     GameBatch,
     Games,
     from_own_first,
@@ -27,8 +29,8 @@ from nngames.games.arrays import (
     view,
 )
 from nngames.games.coercion import as_key
+from nngames.games.forms import Form, payoff_shape, with_payoffs
 from nngames.games.shapes import (
-    Shape,
     ShapeLike,
     as_shape,
     equal_action_counts,
@@ -37,8 +39,11 @@ from nngames.games.shapes import (
     whole_number,
 )
 from nngames.games.transforms import strategic_part, to_sphere, to_unit_scale
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.form import TreeForm
+from nngames.games.trees.tree import GameTree
 
-Size = int | Shape
+Size = int | Form
 Sampler = Callable[[jax.Array, int, Any], Games]
 
 _M = ((-1, 1), (-1, 1))
@@ -75,22 +80,38 @@ def from_own_views(matrices: Array) -> Array:
     return from_own_first([matrices[..., 0, :, :], matrices[..., 1, :, :]]).payoffs
 
 
+def as_form(size: ShapeLike | TreeForm) -> Form:
+    if isinstance(size, GameTree | TreeBatch):
+        raise InputError("Give the form of this game, as in tree.form.")
+    return size if isinstance(size, TreeForm) else as_shape(size)
+
+
+def _matrix_shape(sampler: str, size: Size) -> tuple[int, ...]:
+    if isinstance(size, TreeForm):
+        raise InputError(
+            f"The sampler {sampler} has no meaning for trees. Use uniform, gaussian, non_uniform "
+            "or zero_sum."
+        )
+    return as_shape(size)
+
+
 def gaussian(key: jax.Array, count: int, size: Size) -> Array:
     """Independent standard normal payoffs."""
-    shape = as_shape(size)
+    shape = payoff_shape(as_form(size))
     # Drawn flat, since XLA vectorises the generator along the last axis only.
-    draws = jax.random.normal(key, (count * len(shape) * math.prod(shape),), jnp.float32)
-    return jax.lax.optimization_barrier(draws).reshape(count, len(shape), *shape)
+    draws = jax.random.normal(key, (count * math.prod(shape),), jnp.float32)
+    return jax.lax.optimization_barrier(draws).reshape(count, *shape)
 
 
 def uniform(key: jax.Array, count: int, size: Size) -> Array:
     """Uniform on the paper's space: each player's payoffs have mean 0 and variance 1."""
-    return to_sphere(gaussian(key, count, size), len(as_shape(size)))
+    draws = gaussian(key, count, size)
+    return to_sphere(draws, draws.ndim - 2)
 
 
 def strategic(key: jax.Array, count: int, size: Size) -> Array:
     """Uniform on the strategic subspace, which holds one game of each best-reply class."""
-    shape = as_shape(size)
+    shape = _matrix_shape("strategic", size)
     games = GameBatch(uniform(key, count, size), len(shape))
     tables = map(games.payoffs_of, range(len(shape))) if equal_action_counts(shape) else view(games)
     return from_own_first(strategic_part(payoffs, len(shape)) for payoffs in tables).payoffs
@@ -101,26 +122,26 @@ def non_uniform(key: jax.Array, count: int, size: Size) -> Array:
 
     Each player's payoffs are a shuffled, balanced pattern of ±1 plus N(0, 1/4) noise, normalised.
     """
-    shape = as_shape(size)
-    n, cells = len(shape), math.prod(shape)
+    n, *shape = payoff_shape(as_form(size))
+    cells = math.prod(shape)
     pattern_key, noise_key = jax.random.split(key)
     signs = jnp.broadcast_to(jnp.sign(jnp.arange(cells) - (cells - 1) / 2), (count, n, cells))
     pattern = jax.random.permutation(pattern_key, signs, axis=-1, independent=True)
     entries = pattern + jax.random.normal(noise_key, pattern.shape) / 2
-    return to_sphere(entries.reshape(count, n, *shape).astype(jnp.float32), n)
+    return to_sphere(entries.reshape(count, n, *shape).astype(jnp.float32), len(shape))
 
 
 def zero_sum(key: jax.Array, count: int, size: Size) -> Array:
     """Games whose payoffs sum to zero in every cell. For two players, uniform on B = -A."""
-    games, n = uniform(key, count, size), len(as_shape(size))
-    if n == 2:
+    games = uniform(key, count, size)
+    if games.shape[1] == 2:
         return jnp.stack([games[:, 0], -games[:, 0]], axis=1)
-    return to_unit_scale(games - games.mean(1, keepdims=True), n + 1)
+    return to_unit_scale(games - games.mean(1, keepdims=True), games.ndim - 1)
 
 
 def symmetric(key: jax.Array, count: int, size: Size) -> Array:
     """Games that look the same to every player. For two players, uniform on B = Aᵀ."""
-    shape = as_shape(size)
+    shape = _matrix_shape("symmetric", size)
     if not equal_action_counts(shape):
         raise InputError(
             f"The sampler symmetric needs equally many actions for all, unlike {shape_name(shape)}."
@@ -144,7 +165,7 @@ def in_subspace(name: str, games: Array) -> Array:
 
 
 def _half_spaces(name: str, key: jax.Array, count: int, size: Size) -> Array:
-    if as_shape(size) != (2, 2):
+    if _matrix_shape(name, size) != (2, 2):
         raise InputError(f"The sampler {name} is defined for 2×2 games only. Set n_actions=2.")
     games = uniform(key, count, size)
     return jnp.where(_inner_products(name, games)[..., None, None] >= 0, games, -games)
@@ -161,26 +182,39 @@ SAMPLERS: dict[str, Sampler] = {
 }
 
 
+@overload
+def sample_games(
+    key: jax.Array, count: int, n_actions: TreeForm, sampler: str = ...
+) -> TreeBatch: ...
+@overload
 def sample_games(
     key: jax.Array,
     count: int,
-    n_actions: ShapeLike | None = None,
+    n_actions: ShapeLike | None = ...,
+    sampler: str = ...,
+    *,
+    shape: ShapeLike | None = ...,
+) -> Games: ...
+def sample_games(
+    key: jax.Array,
+    count: int,
+    n_actions: ShapeLike | TreeForm | None = None,
     sampler: str = "uniform",
     *,
     shape: ShapeLike | None = None,
-) -> Games:
+) -> Games | TreeBatch:
     """Random games, uniform on the paper's space unless `sampler` names another.
 
     Args:
         key: A JAX random key. An array of keys adds its shape in front of the result's.
         count: The number of games.
-        n_actions: A number of actions for each of two players, or a shape such as `(3, 7)`, `(2, 2,
-            2)` or `"3x7"`.
+        n_actions: A number of actions for each of two players, a shape such as `(3, 7)`,
+            `(2, 2, 2)` or `"3x7"`, or the `form` of a `GameTree`.
         sampler: A name in `games.SAMPLERS`.
         shape: Another name for `n_actions`. Give one of the two.
 
     Returns:
-        Float32 payoffs `[count, 2, rows, cols]` or, for more players, a `GameBatch`.
+        Float32 payoffs `[count, 2, rows, cols]`, a `GameBatch` for more players, or a `TreeBatch`.
 
     Raises:
         InputError: For a bad key, count or shape, or a sampler that is unknown or cannot make that
@@ -191,21 +225,22 @@ def sample_games(
         (5, 2, 3, 7)
     """
     check_name("sampler", sampler, SAMPLERS)
-    if (n_actions is None) == (shape is None):
+    size = n_actions if shape is None else shape
+    if size is None or (n_actions is not None and shape is not None):
         raise InputError("Give either a number of actions or a shape, as in 3 or (2, 2, 2).")
-    shape = as_shape(n_actions if shape is None else shape)
-    count = whole_number("The count of games", count, 0)
-    return unwrap_bimatrix(_sample(as_key(key), count, shape, SAMPLERS[sampler]))
+    form, count = as_form(size), whole_number("The count of games", count, 0)
+    return unwrap_bimatrix(_sample(as_key(key), count, form, SAMPLERS[sampler]))
 
 
-def draw(sampler: Sampler, key: jax.Array, count: int, shape: Shape) -> GameBatch:
+def draw(sampler: Sampler, key: jax.Array, count: int, form: Form) -> Batch:
     """Calls a sampler, which may be a user's."""
-    games = sampler(key, count, shape[0] if is_square(shape) else shape)
-    return games if isinstance(games, GameBatch) else GameBatch(games, len(shape))
+    size = form[0] if isinstance(form, tuple) and is_square(form) else form
+    games = sampler(key, count, size)
+    return games if isinstance(games, Batch) else with_payoffs(form, games)
 
 
 @functools.partial(jax.jit, static_argnums=(1, 2, 3))
-def _sample(keys: jax.Array, count: int, shape: Shape, sampler: Sampler) -> GameBatch:
+def _sample(keys: jax.Array, count: int, form: Form, sampler: Sampler) -> Batch:
     if keys.ndim:
-        return jax.vmap(lambda key: _sample(key, count, shape, sampler))(keys)
-    return draw(sampler, keys, count, shape)
+        return jax.vmap(lambda key: _sample(key, count, form, sampler))(keys)
+    return draw(sampler, keys, count, form)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, overload
 
-from nngames.games.arrays import Array, GameBatch, Games, namespace, unwrap_bimatrix
-from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
+from nngames.games.arrays import AnyBatch, Array, GameBatch, Games, namespace, unwrap_bimatrix
+from nngames.games.coercion import as_any_batch
+from nngames.games.interop import GamesLike, TreesLike
+from nngames.games.trees.batch import TreeBatch
 
 
 def rescale_if_huge(payoffs: Array, rank: int = 2) -> Array:
@@ -36,21 +37,25 @@ def to_sphere(payoffs: Array, rank: int = 2) -> Array:
     return to_unit_scale(payoffs - payoffs.mean(_cells(rank), keepdims=True), rank)
 
 
-def in_unit_range(games: GameBatch) -> GameBatch:
-    return games.with_payoffs(to_unit_range(games.payoffs, games.n_players))
+def in_unit_range(games: AnyBatch) -> AnyBatch:
+    return games.with_payoffs(to_unit_range(games.payoffs, games.rank))
 
 
-def normalise(games: GamesLike) -> Games:
+@overload
+def normalise(games: TreesLike) -> TreeBatch: ...
+@overload
+def normalise(games: GamesLike) -> Games: ...
+def normalise(games: GamesLike | TreesLike) -> Games | TreeBatch:
     """The equivalent games in the paper's space: each player's payoffs have mean 0, variance 1.
 
     Shifting and rescaling a player's payoffs changes no equilibrium. Constant payoffs become 0.
 
     Args:
-        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
 
     Returns:
-        Games of the same shape: a `GameBatch` if one was given or there are over two players, and
-        otherwise an array.
+        Games of the same shape: a `TreeBatch` for trees, a `GameBatch` if one was given or there
+        are over two players, and otherwise an array.
 
     Raises:
         InputError: If `games` are no games.
@@ -59,8 +64,8 @@ def normalise(games: GamesLike) -> Games:
         >>> nngames.normalise(([[4, 0], [0, 4]], [[1, 2], [2, 1]]))[0].tolist()
         [[1.0, -1.0], [-1.0, 1.0]]
     """
-    batch = in_unit_range(as_batch(games))
-    batch = batch.with_payoffs(to_sphere(batch.payoffs, batch.n_players))
+    batch = in_unit_range(as_any_batch(games))
+    batch = batch.with_payoffs(to_sphere(batch.payoffs, batch.rank))
     return batch if isinstance(games, GameBatch) else unwrap_bimatrix(batch)
 
 

@@ -12,8 +12,10 @@ import jax
 import jax.numpy as jnp
 
 from nngames.errors import InputError
-from nngames.games.arrays import Array, GameBatch
-from nngames.games.shapes import Shape, equal_action_counts, rotated, shape_name
+from nngames.games import forms
+from nngames.games.arrays import Array, Batch
+from nngames.games.forms import Form, form_name, most_players, moves
+from nngames.games.shapes import Shape
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import NETWORKS, FirstPlayerLogits, exchangeable
 from nngames.players.rounds import forward_flops
@@ -39,28 +41,28 @@ class Architecture(abc.ABC):
         return 0
 
     @abc.abstractmethod
-    def check_shapes(self, shapes: Sequence[Shape]) -> None:
+    def check_shapes(self, shapes: Sequence[Form]) -> None:
         """Raises unless one run can train it on these."""
 
     @abc.abstractmethod
-    def input_shape(self, shape: Shape, player: int) -> Shape:
-        """The shape of a game that fixes the sizes of this player's weights."""
+    def input_form(self, form: Form, player: int) -> Form:
+        """The form of a game that fixes the sizes of this player's weights."""
 
     @abc.abstractmethod
-    def init(self, input_shape: Shape, key: jax.Array) -> Params:
+    def init(self, form: Form, key: jax.Array) -> Params:
         """Fresh weights for one network."""
 
     @abc.abstractmethod
-    def logits(self, params: Params, games: GameBatch) -> Array:
+    def logits(self, params: Params, games: Batch) -> Array:
         """The first player's logits `[count, actions]`, from its own network."""
 
     @abc.abstractmethod
-    def profile_logits(self, params: Sequence[Params], games: GameBatch) -> tuple[Array, ...]:
+    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Array, ...]:
         """Every player's logits. Further players take the networks in turn again."""
 
     @abc.abstractmethod
     def self_play_logits(
-        self, params: Params, views: GameBatch, groups: Sequence[Sequence[int]]
+        self, params: Params, views: Batch, groups: Sequence[Sequence[int]]
     ) -> list[Array]:
         """For each group of players, `[players, count, actions]` from one shared network.
 
@@ -68,7 +70,7 @@ class Architecture(abc.ABC):
         """
 
     @abc.abstractmethod
-    def profile_flops(self, shape: Shape) -> float:
+    def profile_flops(self, form: Form) -> float:
         """The work of all players' forward passes over one game, in training."""
 
     @abc.abstractmethod
@@ -90,29 +92,30 @@ class _OneShape(Architecture):
     plays_any_shape = False
     unused_fields = ("rounds", "candidates", "search_rounds")
 
-    def check_shapes(self, shapes: Sequence[Shape]) -> None:
+    def check_shapes(self, shapes: Sequence[Form]) -> None:
         if len(shapes) > 1:
             raise InputError(
                 f"network.name={self.settings.name} plays one shape, and shapes is "
-                f"{','.join(map(shape_name, shapes))}. Give one shape, or start from --config=any."
+                f"{','.join(form_name(s, 'x') for s in shapes)}. Give one shape, or start from "
+                "--config=any."
             )
-        if self.settings.shared and not equal_action_counts(shapes[0]):
+        if self.settings.shared and not forms.has_alike_players(shapes[0]):
             raise InputError(
                 "network.shared needs equally many actions for all players, unlike "
-                f"{shape_name(shapes[0])}. Set it to False, or start from --config=joint_any."
+                f"{form_name(shapes[0], 'x')}. Set it to False, or start from --config=joint_any."
             )
 
-    def input_shape(self, shape: Shape, player: int) -> Shape:
-        return rotated(shape, player)
+    def input_form(self, form: Form, player: int) -> Form:
+        return forms.seen_by(form, player)
 
-    def init(self, input_shape: Shape, key: jax.Array) -> Params:
-        return FirstPlayerLogits(self.settings).init(key, _zeros(input_shape))["params"]
+    def init(self, form: Form, key: jax.Array) -> Params:
+        return FirstPlayerLogits(self.settings).init(key, _zeros(form))["params"]
 
-    def logits(self, params: Params, games: GameBatch) -> Array:
+    def logits(self, params: Params, games: Batch) -> Array:
         apply: Any = jax.vmap(FirstPlayerLogits(self.settings).apply, in_axes=(None, 0))
         return apply({"params": params}, games)
 
-    def profile_logits(self, params: Sequence[Params], games: GameBatch) -> tuple[Array, ...]:
+    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Array, ...]:
         count = len(params)
         networks = list(map(_OneShape, self.settings.for_each_network(count)))
         return tuple(
@@ -121,12 +124,12 @@ class _OneShape(Architecture):
         )
 
     def self_play_logits(
-        self, params: Params, views: GameBatch, groups: Sequence[Sequence[int]]
+        self, params: Params, views: Batch, groups: Sequence[Sequence[int]]
     ) -> list[Array]:
         return [self.logits(params, views.flat()).reshape(*views.batch_shape, -1)]
 
-    def profile_flops(self, shape: Shape) -> float:
-        return 2.0 * sum(params_per_player(self.settings, (shape,)))
+    def profile_flops(self, form: Form) -> float:
+        return 2.0 * sum(params_per_player(self.settings, (form,)))
 
     def strategy_cost(self, shape: Shape) -> float:
         return 2.0 * params_per_player(self.settings, (shape,))[0]
@@ -141,7 +144,8 @@ class _OneShape(Architecture):
 class _PerCell(_OneShape):
     """`exchangeable`, which uses each weight in every cell, or for every action."""
 
-    def profile_flops(self, shape: Shape) -> float:
+    def profile_flops(self, form: Form) -> float:
+        shape = moves(form)
         networks = self.settings.for_each_network(len(shape))
         return sum(_per_cell_flops(networks[i % len(networks)], shape) for i in range(len(shape)))
 
@@ -172,31 +176,32 @@ class _AnyShape(Architecture):
     def rounds(self) -> int:
         return self.settings.search_rounds or self.settings.rounds
 
-    def check_shapes(self, shapes: Sequence[Shape]) -> None:
+    def check_shapes(self, shapes: Sequence[Form]) -> None:
         pass
 
-    def input_shape(self, shape: Shape, player: int) -> Shape:
+    def input_form(self, form: Form, player: int) -> Form:
         return 2, 2
 
-    def init(self, input_shape: Shape, key: jax.Array) -> Params:
+    def init(self, form: Form, key: jax.Array) -> Params:
         module = NETWORKS[self.settings.name](self.settings)
-        return module.init(key, _zeros(input_shape)[None])["params"]
+        return module.init(key, _zeros(form)[None])["params"]
 
-    def logits(self, params: Params, games: GameBatch) -> Array:
+    def logits(self, params: Params, games: Batch) -> Array:
         return _all_logits(self.settings, params, games)[0]
 
-    def profile_logits(self, params: Sequence[Params], games: GameBatch) -> tuple[Array, ...]:
+    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Array, ...]:
         networks = zip(self.settings.for_each_network(len(params)), params, strict=True)
         passes = [_all_logits(*network, games) for network in list(networks)[: games.n_players]]
         return tuple(passes[i % len(params)][i] for i in range(games.n_players))
 
     def self_play_logits(
-        self, params: Params, views: GameBatch, groups: Sequence[Sequence[int]]
+        self, params: Params, views: Batch, groups: Sequence[Sequence[int]]
     ) -> list[Array]:
         everybody = _all_logits(self.settings, params, views[0])
         return [jnp.stack([everybody[i] for i in players]) for players in groups]
 
-    def profile_flops(self, shape: Shape) -> float:
+    def profile_flops(self, form: Form) -> float:
+        shape = moves(form)
         return (1 if self.settings.shared else len(shape)) * forward_flops(self.settings, shape)
 
     def strategy_cost(self, shape: Shape) -> float:
@@ -219,15 +224,15 @@ def architecture(settings: NetworkSettings) -> Architecture:
 
 
 def networks_of_run(
-    settings: NetworkSettings, shapes: Sequence[Shape]
-) -> list[tuple[NetworkSettings, Shape]]:
-    """Each network's settings and input shape."""
-    networks = enumerate(settings.for_each_network(max(map(len, shapes))))
-    return [(network, architecture(network).input_shape(shapes[0], i)) for i, network in networks]
+    settings: NetworkSettings, shapes: Sequence[Form]
+) -> list[tuple[NetworkSettings, Form]]:
+    """Each network's settings, and the form of its input."""
+    networks = enumerate(settings.for_each_network(most_players(shapes)))
+    return [(network, architecture(network).input_form(shapes[0], i)) for i, network in networks]
 
 
 @functools.lru_cache(maxsize=32)
-def param_shapes(settings: NetworkSettings, shapes: tuple[Shape, ...]) -> tuple[Params, ...]:
+def param_shapes(settings: NetworkSettings, shapes: tuple[Form, ...]) -> tuple[Params, ...]:
     """The shapes of each network's weights, found without allocating them."""
     networks = networks_of_run(settings, shapes)
     return jax.eval_shape(
@@ -239,15 +244,15 @@ def count_params(params: Params) -> int:
     return sum(math.prod(leaf.shape) for leaf in jax.tree.leaves(params))
 
 
-def params_per_player(settings: NetworkSettings, shapes: tuple[Shape, ...]) -> tuple[int, ...]:
+def params_per_player(settings: NetworkSettings, shapes: tuple[Form, ...]) -> tuple[int, ...]:
     """The number of weights that each player uses."""
     counts = list(map(count_params, param_shapes(settings, shapes)))
-    return tuple(counts[i % len(counts)] for i in range(max(map(len, shapes))))
+    return tuple(counts[i % len(counts)] for i in range(most_players(shapes)))
 
 
-def _all_logits(settings: NetworkSettings, params: Params, games: GameBatch) -> tuple[Array, ...]:
+def _all_logits(settings: NetworkSettings, params: Params, games: Batch) -> tuple[Array, ...]:
     return NETWORKS[settings.name](settings).apply({"params": params}, games)
 
 
-def _zeros(shape: Shape) -> GameBatch:
-    return GameBatch(jnp.zeros((len(shape), *shape), jnp.float32), len(shape))
+def _zeros(form: Form) -> Batch:
+    return forms.with_payoffs(form, jnp.zeros(forms.payoff_shape(form), jnp.float32))

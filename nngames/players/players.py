@@ -12,11 +12,13 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import Array, GameBatch, Strategies, make_profile
-from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
-from nngames.games.shapes import Shape, shape_name, whole_number
+from nngames.games.arrays import Array, Batch, Strategies, make_profile
+from nngames.games.coercion import as_any_batch
+from nngames.games.forms import Form, form_name, information_sets
+from nngames.games.interop import GamesLike, TreesLike
+from nngames.games.shapes import Shape, whole_number
 from nngames.games.transforms import in_unit_range
+from nngames.games.trees.form import TreeForm
 from nngames.players import networks
 from nngames.players.architectures import Params, architecture, count_params
 from nngames.players.layers import NetworkSettings
@@ -38,7 +40,8 @@ class Players:
         params: The weights of each player's network, or of the one that all share.
         config: The config that trained them.
         step: The updates made so far.
-        shapes: The shapes of the games in training.
+        shapes: The shapes of the games in training. For trees, the length of each player's strategy.
+        form: That of their trees, or `None` if they play matrix games.
     """
 
     n_actions: int
@@ -47,15 +50,16 @@ class Players:
     config: dict[str, Any] = dataclasses.field(repr=False)
     step: int
     shapes: tuple[Shape, ...] = ()
+    form: TreeForm | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shapes", self.shapes or ((self.n_actions, self.n_actions),))
 
-    def __call__(self, games: GamesLike) -> Strategies:
+    def __call__(self, games: GamesLike | TreesLike) -> Strategies:
         """Plays games.
 
         Args:
-            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
 
         Returns:
             One strategy `[..., actions]` for each player. With two players, a `Profile`.
@@ -65,11 +69,11 @@ class Players:
         """
         return play(self.network, self.params, self._checked(games))
 
-    def row_strategy(self, games: GamesLike) -> Array:
+    def row_strategy(self, games: GamesLike | TreesLike) -> Array:
         """The first player's strategy, without the cost of the others'.
 
         Args:
-            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
 
         Returns:
             Probabilities `[..., actions]`.
@@ -79,23 +83,31 @@ class Players:
         """
         return _first_strategy(self.network, self.params, self._checked(games))
 
-    def fits(self, shape: Shape) -> bool:
+    def fits(self, shape: Form) -> bool:
         """Whether these players can play games of a shape.
 
         Args:
-            shape: Each player's number of actions, as in `(3, 3)`.
+            shape: Each player's number of actions, as in `(3, 3)`, or the `form` of a tree.
 
         Returns:
             True for the shape of training, and for every shape if the network is `rounds`.
         """
-        return architecture(self.network).plays_any_shape or shape == self.shapes[0]
+        any_matrix = architecture(self.network).plays_any_shape and isinstance(shape, tuple)
+        return any_matrix or shape == self.forms[0]
 
-    def check_fits(self, shape: Shape) -> None:
-        if not self.fits(shape):
-            raise InputError(
-                f"These players play {shape_name(self.shapes[0], '×')} games, and this game is "
-                f"{shape_name(shape, '×')}. Use players trained on its shape, or `any`."
-            )
+    def check_fits(self, form: Form) -> None:
+        if self.fits(form):
+            return
+        ours, theirs = form_name(self.forms[0]), form_name(form)
+        mend = "Use players trained on its shape, or `any`."
+        if isinstance(form, TreeForm):
+            theirs = "of another form" if ours == theirs else f"a {theirs} game"
+            mend = "Train players on its form, with --config=trees --config.tree=FILE."
+        raise InputError(f"These players play {ours} games, and this game is {theirs}. {mend}")
+
+    @property
+    def forms(self) -> tuple[Form, ...]:
+        return (self.form,) if self.form else self.shapes
 
     def with_rounds(self, rounds: int) -> Players:
         """The same weights, thinking for another number of rounds.
@@ -122,41 +134,41 @@ class Players:
         players = range(max(map(len, self.shapes)))
         return tuple(count_params(self.params[i % len(self.params)]) for i in players)
 
-    def _checked(self, games: Any) -> GameBatch:
-        batch = as_batch(games)
-        self.check_fits(batch.actions)
+    def _checked(self, games: Any) -> Batch:
+        batch = as_any_batch(games)
+        self.check_fits(batch.form)
         if networks.ignores_scale(self.network) and batch.payoffs.dtype == np.float64:
             return in_unit_range(batch)  # No change in play, and any float64 now fits float32.
         return batch
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def play(network: NetworkSettings, params: tuple[Params, ...], games: GameBatch) -> Strategies:
+def play(network: NetworkSettings, params: tuple[Params, ...], games: Batch) -> Strategies:
     """The networks' strategies in `games`. Further players take the networks in turn again."""
     flat = games.flat().payoffs.astype(jnp.float32)
 
     def play_chunk(payoffs: Array) -> list[Array]:
         logits = architecture(network).profile_logits(params, games.with_payoffs(payoffs))
-        return list(map(jax.nn.softmax, logits))
+        return [
+            information_sets(games.form, i).map(jax.nn.softmax, x) for i, x in enumerate(logits)
+        ]
 
-    size = _chunk_size(network, games.actions)
+    size = _chunk_size(network, games)
     if len(flat) <= size:
         strategies = play_chunk(flat)
     else:
         padded = jnp.pad(flat, [(0, -len(flat) % size)] + [(0, 0)] * (flat.ndim - 1))
         # Under `grad`, a chunk's activations are computed again rather than kept.
         chunks = jax.lax.map(jax.checkpoint(play_chunk), padded.reshape(-1, size, *flat.shape[1:]))
-        strategies = [x.reshape(-1, x.shape[-1])[: len(flat)] for x in chunks]
+        strategies = [x.reshape(len(padded), x.shape[-1])[: len(flat)] for x in chunks]
     return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in strategies)
 
 
-def _chunk_size(network: NetworkSettings, shape: Shape) -> int:
-    size = architecture(network).chunk_size(shape)
-    return max(min(size, _CHUNK_PAYOFFS // (len(shape) * math.prod(shape))), 1)
+def _chunk_size(network: NetworkSettings, games: Batch) -> int:
+    size = architecture(network).chunk_size(games.actions)
+    return max(min(size, _CHUNK_PAYOFFS // math.prod(games.game_shape)), 1)
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def _first_strategy(
-    network: NetworkSettings, params: tuple[Params, ...], games: GameBatch
-) -> Array:
+def _first_strategy(network: NetworkSettings, params: tuple[Params, ...], games: Batch) -> Array:
     return play(network, params, games)[0]

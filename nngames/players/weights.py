@@ -16,6 +16,7 @@ from flax import traverse_util
 from nngames import storage
 from nngames.errors import InputError
 from nngames.games.shapes import parse_shapes, shape_name
+from nngames.games.trees.builder import parse_form
 from nngames.players.architectures import param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names
@@ -55,6 +56,7 @@ def save(players: Players, path: storage.PathLike) -> None:
         "format_version": str(FORMAT_VERSION),
         "n_actions": str(players.n_actions),
         "shapes": ",".join(map(shape_name, players.shapes)),
+        **({"tree": str(players.form)} if players.form else {}),
         "network": json.dumps(dataclasses.asdict(players.network)),
         "config": json.dumps(players.config),
         "step": str(players.step),
@@ -113,7 +115,10 @@ def _read(path: Path) -> Players:
             tensors = jax.device_put({name: file.get_tensor(name) for name in names})
     network = NetworkSettings(**json.loads(metadata["network"]))
     check_names(network)
-    shapes = parse_shapes(metadata["shapes"]) if "shapes" in metadata else ()
+    form = parse_form(metadata["tree"]) if "tree" in metadata else None
+    shapes = (
+        (form.moves,) if form else parse_shapes(metadata["shapes"]) if "shapes" in metadata else ()
+    )
     named = traverse_util.unflatten_dict(tensors, sep="/")
     return Players(
         n_actions=int(metadata["n_actions"]),
@@ -122,11 +127,12 @@ def _read(path: Path) -> Players:
         config=json.loads(metadata["config"]),
         step=int(metadata["step"]),
         shapes=shapes,
+        form=form,
     )
 
 
 def _check_shapes(players: Players) -> None:
-    expected = param_shapes(players.network, players.shapes)
+    expected = param_shapes(players.network, players.forms)
     if jax.tree.map(np.shape, players.params) != jax.tree.map(np.shape, expected):
         raise ValueError("the weights do not fit the network that the file describes")
     if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(players.params)):
@@ -135,7 +141,7 @@ def _check_shapes(players: Players) -> None:
 
 def _roles(network: NetworkSettings, count: int) -> tuple[str, ...]:
     further = (f"player_{i + 1}" for i in range(2, count))
-    return ("shared",) if network.shared else ("row", "col", *further)
+    return ("shared",) if network.shared else ("row", "col", *further)[:count]
 
 
 def _sort_header(file: bytes) -> bytes:

@@ -7,6 +7,7 @@ from typing import Any
 import jax
 
 from nngames.errors import InputError
+from nngames.games.forms import moves
 from nngames.players import weights
 from nngames.players.players import Players
 from nngames.runs import records
@@ -21,9 +22,9 @@ _OWN_FILES = (records.CONFIG, records.METRICS, weights.FILE_NAME)
 
 
 def players_of(settings: Settings, checkpoint: Checkpoint) -> Players:
-    params, shapes = network_params(checkpoint.state), settings.game_shapes
-    config = settings.to_dict()
-    return Players(shapes[0][0], settings.network, params, config, checkpoint.step, shapes)
+    params, shapes = network_params(checkpoint.state), tuple(map(moves, settings.game_forms))
+    config, step = settings.to_dict(), checkpoint.step
+    return Players(shapes[0][0], settings.network, params, config, step, shapes, settings.form)
 
 
 class RunFolder:
@@ -105,7 +106,7 @@ class RunFolder:
                 del changes["steps"]
         if changes:
             listed = ", ".join(
-                f"{k} ({old.fields()[k]} there, {v} now)" for k, v in changes.items()
+                f"{k} ({old.fields()[k]!s:.60} there, {v!s:.60} now)" for k, v in changes.items()
             )
             raise InputError(
                 f"{path} holds a run with other settings: {listed}.{hint} "

@@ -99,7 +99,7 @@ class Run:
         )
 
     def _warn_of_collapse(self, metrics: dict[str, Any], uniform: dict[str, Any]) -> None:
-        bad = [k for k in _COLLAPSE if uniform[k] and metrics[k] > _COLLAPSE_RATIO * uniform[k]]
+        bad = [k for k in _COLLAPSE if uniform.get(k) and metrics[k] > _COLLAPSE_RATIO * uniform[k]]
         if self.settings.network.noise:  # Pure play is then right where no equilibrium is pure.
             bad = [key for key in bad if key == "max_regret"]
         self._bad_since = {key: self._bad_since.get(key, self.last.step) for key in bad}

@@ -4,27 +4,32 @@ from nngames.solvers.enumeration import equilibria
 from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.listing import Equilibria
 from nngames.solvers.no_regret import regret_matching
-from nngames.solvers.quantal import logit
+from nngames.solvers.quantal import logit, logit_assessment
 from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
 from nngames.solvers.single_game import solve
 from nngames.solvers.solution import Solution
 from nngames.solvers.strict_dominance import Dominance, PerAction, dominance, rationalizable
 from nngames.solvers.tracing import trace, trace_random_priors
+from nngames.solvers.trees.assessment import Assessment
+from nngames.solvers.trees.induction import backward_induction
 
 __all__ = [
+    "Assessment",
     "Closest",
     "Dominance",
     "Equilibria",
     "Equilibrium",
     "PerAction",
     "Solution",
+    "backward_induction",
     "closest",
     "dominance",
     "equilibria",
     "has_potential",
     "level_k",
     "logit",
+    "logit_assessment",
     "payoff_dominant",
     "potential_maximum",
     "rationalizable",

@@ -13,7 +13,7 @@ import numpy as np
 from nngames import machine
 from nngames.chunks import map_chunks
 from nngames.errors import InputError
-from nngames.games.arrays import Array, GameBatch, is_jax_tracer, namespace
+from nngames.games.arrays import AnyBatch, Array, Batch, is_jax_tracer, namespace
 from nngames.games.coercion import joint_batch_shape
 from nngames.games.numbers import with_exact_decimals
 
@@ -29,7 +29,7 @@ class _Chunks(NamedTuple):
     fill: float | None = None  # By default the padding repeats a game.
 
 
-def over_games(kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array) -> Any:
+def over_games(kernel: Callable[..., Any], floats: int, games: Batch, *others: Array) -> Any:
     """`kernel(payoffs, *others)` for every game, as NumPy arrays with the games' batch shape.
 
     `others` have that batch shape too. `floats` estimates one game's working set. Under `jit` or
@@ -38,7 +38,7 @@ def over_games(kernel: Callable[..., Any], floats: int, games: GameBatch, *other
     return over_chunks(_vmapped(kernel), floats, games, *others)
 
 
-def over_chunks(kernel: Callable[..., Any], floats: int, games: GameBatch, *others: Array) -> Any:
+def over_chunks(kernel: Callable[..., Any], floats: int, games: Batch, *others: Array) -> Any:
     """`over_games` for a kernel that takes a leading axis of games itself.
 
     Chunks overlap, so a kernel must make no batched LAPACK call: see `linear`.
@@ -49,14 +49,14 @@ def over_chunks(kernel: Callable[..., Any], floats: int, games: GameBatch, *othe
     return _over_batch(kernel, _Chunks(size, size), games, others)
 
 
-def over_queues(kernel: Callable[..., Any], lanes: int, games: GameBatch, *others: Array) -> Any:
+def over_queues(kernel: Callable[..., Any], lanes: int, games: Batch, *others: Array) -> Any:
     """`over_chunks` for a kernel that takes games in turn, `lanes` at a time, and skips NaN.
 
     Padding then costs little, so one long chunk serves all counts, and each core gets equal work.
     """
     count, cores = math.prod(games.batch_shape), _threads() - 1
     few = min(lanes, _SMALL_CHUNK)
-    fitting = _CHUNK_FLOATS // (2 * lanes * games.n_players * math.prod(games.actions))
+    fitting = _CHUNK_FLOATS // (2 * lanes * math.prod(games.game_shape))
     length = few if count <= few else lanes * min(max(fitting, 2), _LONGEST_QUEUE)
     chunks = cores * math.ceil(count / (cores * length))
     size = max(math.ceil(count / max(chunks, 1)), min(lanes, length))
@@ -64,7 +64,7 @@ def over_queues(kernel: Callable[..., Any], lanes: int, games: GameBatch, *other
 
 
 def _over_batch(
-    kernel: Callable[..., Any], chunks: _Chunks, games: GameBatch, others: Sequence[Array]
+    kernel: Callable[..., Any], chunks: _Chunks, games: Batch, others: Sequence[Array]
 ) -> Any:
     batch = games.batch_shape
     count = math.prod(batch)
@@ -76,9 +76,9 @@ def _over_batch(
     return jax.tree.map(lambda result: result.reshape(batch + result.shape[1:]), results)
 
 
-def broadcast_games(games: GameBatch, what: str, *shapes: tuple[int, ...]) -> GameBatch:
+def broadcast_games(games: AnyBatch, what: str, *shapes: tuple[int, ...]) -> AnyBatch:
     """`games`, repeated to match the batch shapes of another argument, named `what`."""
-    shape = (*joint_batch_shape(games, what, *shapes), games.n_players, *games.actions)
+    shape = (*joint_batch_shape(games, what, *shapes), *games.game_shape)
     return games.with_payoffs(namespace(games).broadcast_to(games.payoffs, shape))
 
 

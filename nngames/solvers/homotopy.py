@@ -25,16 +25,17 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, Strategies, largest, namespace
+from nngames.games.arrays import Array, Batch, GameBatch, Strategies, largest, namespace
+from nngames.games.groups import softmax
 from nngames.games.regret import payoffs_against, regrets
 from nngames.games.shapes import Shape
 from nngames.games.transforms import in_unit_range
-from nngames.solvers.continuation import follow
+from nngames.solvers.continuation import System, follow
 
 LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
 _STRETCH = 5  # The path's parameter is −log(τ) over this.
 _NEARLY = 1e5  # Past this, rounding can lose the path of a game with ties. Its last point counts.
-_LARGEST_REGRET = 1e-6
+LARGEST_REGRET = 1e-6
 
 
 class Attempt(NamedTuple):
@@ -61,27 +62,31 @@ def logit_kernel(attempt: Attempt, payoffs: Array, precision: Array) -> Sequence
     """The logit equilibria of games `[count, N, a1, …, aN]`."""
     xp, games = namespace(payoffs), GameBatch(payoffs, payoffs.shape[1])
     unit = in_unit_range(games)
-    half_ranges = xp.ptp(payoffs / 2, games.cell_axes).T
+    relative_precision, odds, is_limit = scaled_precision(games, precision)
+    profile, arrived = _follow_logit(attempt, unit.payoffs, relative_precision, odds)
+
+    # Short of the limit, play must be the logit response to itself.
+    precisions = (odds * relative_precision)[..., None]
+    replies = map(_logit_reply, precisions, payoffs_against(unit, profile))
+    off = largest(xp.abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
+    is_nash = largest(regrets(unit, profile)) < LARGEST_REGRET
+    sound = xp.where(is_limit, is_nash, off < 1e-6 + 1e-12 * odds)
+    return [xp.where((arrived & sound)[:, None], s, xp.nan) for s in profile]
+
+
+def scaled_precision(games: Batch, precision: Array) -> tuple[Array, Array, Array]:
+    """For payoffs in [0, 1]: the relative precisions, the last (1 − τ)/τ, and if it is the limit."""
+    xp = namespace(games)
+    half_ranges = xp.ptp(games.payoffs / 2, games.cell_axes).T
     widest = half_ranges.max(0)
     relative_precision = xp.where(half_ranges > 0, xp.maximum(half_ranges / widest, 1e-100), 1)
     limit = LIMIT / relative_precision.min(0)
     wanted = xp.where(widest == 0, 0, precision * widest * 2)
-    profile, arrived = _follow_logit(
-        attempt, unit.payoffs, relative_precision, xp.minimum(wanted, limit)
-    )
-
-    # Short of the limit, play must be the logit response to itself.
-    precisions = (xp.minimum(wanted, limit) * relative_precision)[..., None]
-    replies = map(_logit_reply, precisions, payoffs_against(unit, profile))
-    off = largest(xp.abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
-    is_nash = largest(regrets(unit, profile)) < _LARGEST_REGRET
-    sound = xp.where(wanted < limit, off < 1e-6 + 1e-12 * wanted, is_nash)
-    return [xp.where((arrived & sound)[:, None], s, xp.nan) for s in profile]
+    return relative_precision, xp.minimum(wanted, limit), ~(wanted < limit)
 
 
 def _logit_reply(precision: Array, payoffs: Array) -> Array:
-    odds = namespace(payoffs).exp(precision * (payoffs - payoffs.max(-1, keepdims=True)))
-    return odds / odds.sum(-1, keepdims=True)
+    return softmax(precision * (payoffs - payoffs.max(-1, keepdims=True)))
 
 
 def symmetric_logit_kernel(attempt: Attempt, payoffs: Array) -> Sequence[Array]:
@@ -98,7 +103,7 @@ def _follow_logit(
     attempt: Attempt, payoffs: Array, relative_precision: Array, odds: Array
 ) -> tuple[Strategies, Array]:
     xp, shape = namespace(payoffs), payoffs.shape[2 : 2 + len(relative_precision)]
-    bonus = -1e-9 * attempt.perturbation * _costs(shape) + xp.zeros_like(odds)
+    bonus = tie_breakers(sum(shape), attempt.perturbation) + xp.zeros_like(odds)
     homotopy = _Homotopy(xp.moveaxis(payoffs, 0, -1), bonus, relative_precision, 1, True)
     a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + xp.zeros_like(odds)
     return _follow(homotopy, a - 1 / a, odds, attempt.refinement)
@@ -109,7 +114,7 @@ def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[
     xp, unit = namespace(payoffs), in_unit_range(GameBatch(payoffs, len(prior)))
     shape, smoothing = unit.actions, 1e-9 * attempt.perturbation
     against = payoffs_against(unit, tuple(p / p.sum(-1, keepdims=True) for p in prior))
-    bonus = xp.concatenate(against, -1).T - 1e-6 * attempt.perturbation * _costs(shape)
+    bonus = xp.concatenate(against, -1).T - 1e-6 * attempt.perturbation * _costs(sum(shape))
     slack = xp.concatenate([_first_slack(part, smoothing) for part in _split(bonus, shape)])
     relative_precision = xp.ones((len(shape), len(payoffs)))
     homotopy = _Homotopy(
@@ -117,12 +122,17 @@ def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[
     )
     odds = xp.where(xp.isnan(bonus[0]), np.nan, LIMIT)
     profile, arrived = _follow(homotopy, smoothing / slack - slack, odds, attempt.refinement)
-    sound = arrived & (largest(regrets(unit, profile)) < _LARGEST_REGRET)
+    sound = arrived & (largest(regrets(unit, profile)) < LARGEST_REGRET)
     return [xp.where(sound[:, None], s, xp.nan) for s in profile]
 
 
-def _costs(shape: Shape) -> np.ndarray:
-    return np.linspace(0, 1, sum(shape))[:, None] ** 2
+def tie_breakers(actions: int, perturbation: float) -> np.ndarray:
+    """The bonus of logit."""
+    return -1e-9 * perturbation * _costs(actions)
+
+
+def _costs(actions: int) -> np.ndarray:
+    return np.linspace(0, 1, actions)[:, None] ** 2
 
 
 def _first_slack(bonus: Array, smoothing: float) -> Array:
@@ -146,49 +156,68 @@ def _follow(
 ) -> tuple[Strategies, Array]:
     """The profile `[games, actions]` where (1 − τ)/τ reaches `odds`, and whether it did."""
     xp = namespace(start)
-    start = xp.concatenate([start, xp.zeros_like(start[:1])])
     cut_corners = not homotopy.is_logit and refinement == 1  # A second attempt goes round them.
-    target = xp.log1p(odds) / _STRETCH
-    end, arrived = follow(_system, homotopy, start, target, refinement, cut_corners)
+    end, arrived = follow_to(_system, homotopy, start, odds, refinement, cut_corners)
     chances = _unpack(homotopy, end[:-1], end[-1])[0]
     if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
         chances = xp.where(chances > 1e-11, chances, 0)
     strategies = _split(chances, homotopy.shape)
-    nearly = (odds >= LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
-    return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived | nearly
+    return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived
+
+
+def follow_to(
+    system: System, data: Any, start: Array, odds: Array, refinement: float, cut: bool = False
+) -> tuple[Array, Array]:
+    """From the unknowns at τ = 1 to the point where (1 − τ)/τ is `odds`, and whether it came."""
+    xp = namespace(start)
+    start = xp.concatenate([start, xp.zeros_like(start[:1])])
+    end, arrived = follow(system, data, start, xp.log1p(odds) / _STRETCH, refinement, cut)
+    return end, arrived | (odds >= LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
+
+
+def taus(relative_precision: Array, parameter: Array) -> Array:
+    return 1 / (1 + relative_precision * namespace(parameter).expm1(_STRETCH * parameter))
+
+
+def tau_slope(relative_precision: Array, tau: Array) -> Array:
+    return -_STRETCH * tau * (1 + (relative_precision - 1) * tau)
+
+
+def complements(alpha: Array, product: Array) -> tuple[Array, Array]:
+    """The a and the slack with this difference and this product."""
+    xp = namespace(alpha)
+    larger = (abs(alpha) + xp.sqrt(xp.maximum(alpha**2 + 4 * product, 0))) / 2
+    smaller = product / larger
+    return xp.where(alpha > 0, larger, smaller), xp.where(alpha > 0, smaller, larger)
 
 
 def _unpack(homotopy: _Homotopy, alpha: Array, parameter: Array) -> tuple[Array, ...]:
-    """Each action's probability, slack and τ."""
+    """Each action's probability, slack, τ and a."""
     xp = namespace(alpha)
-    player_taus = 1 / (1 + homotopy.relative_precision * xp.expm1(_STRETCH * parameter))
-    tau = xp.repeat(player_taus, np.array(homotopy.shape), 0)
-    product = homotopy.smoothing * tau
-    larger = (abs(alpha) + xp.sqrt(xp.maximum(alpha**2 + 4 * product, 0))) / 2
-    a = xp.where(alpha > 0, larger, product / larger)
-    slack = xp.where(alpha > 0, product / larger, larger)
+    tau = xp.repeat(taus(homotopy.relative_precision, parameter), np.array(homotopy.shape), 0)
+    a, slack = complements(alpha, homotopy.smoothing * tau)
     return xp.exp(1 - 1 / a) if homotopy.is_logit else a, slack, tau, a
 
 
 def _system(homotopy: _Homotopy, point: Array) -> tuple[Array, Array, Array]:
     """For each player: its probabilities' sum less 1, and each action's value less the first's."""
     xp, shape = namespace(point), homotopy.shape
-    chance, slack, tau, a = _computed_once(_unpack(homotopy, point[:-1], point[-1]))
+    chance, slack, tau, a = computed_once(_unpack(homotopy, point[:-1], point[-1]))
     relative_precision = xp.repeat(homotopy.relative_precision, np.array(shape), 0)
-    tau_slope = -_STRETCH * tau * (1 + (relative_precision - 1) * tau)
+    tau_drift = tau_slope(relative_precision, tau)
     steepness = xp.where(chance > 0, chance / a**2, 0) if homotopy.is_logit else 1
-    drift = homotopy.smoothing * tau_slope / (a + slack)  # Of both a and the slack.
+    drift = homotopy.smoothing * tau_drift / (a + slack)  # Of both a and the slack.
     chance_slope, chance_drift = steepness * a / (a + slack), steepness * drift
 
     cross, payoff = _cross_payoffs(homotopy.payoffs, _split(chance, shape))
-    chance_slope, chance_drift, cross, payoff = _computed_once(
+    chance_slope, chance_drift, cross, payoff = computed_once(
         (chance_slope, chance_drift, cross, payoff)
     )
     value = (1 - tau) * payoff + tau * homotopy.bonus + slack
     own_slope = xp.eye(len(a))[..., None] * (slack / (a + slack))
     by_alpha = (1 - tau)[:, None] * cross * chance_slope - own_slope
     by_parameter = (1 - tau) * _dot(cross, chance_drift) + drift
-    by_parameter += tau_slope * (homotopy.bonus - payoff)
+    by_parameter += tau_drift * (homotopy.bonus - payoff)
     values = xp.concatenate([by_alpha, by_parameter[:, None], value[:, None]], 1)
 
     rows = []
@@ -233,7 +262,7 @@ def _sum(terms: Array, axis: int = 0) -> Array:
     return functools.reduce(jax.numpy.add, jax.numpy.unstack(terms, axis=axis))
 
 
-def _computed_once(arrays: tuple[Array, ...]) -> tuple[Array, ...]:
+def computed_once(arrays: tuple[Array, ...]) -> tuple[Array, ...]:
     """Keeps XLA from computing these again inside every loop that reads them."""
     return arrays if isinstance(arrays[0], np.ndarray) else jax.lax.optimization_barrier(arrays)
 

@@ -6,16 +6,18 @@ import numpy as np
 from jax.typing import ArrayLike
 
 from nngames.errors import InputError
-from nngames.games.arrays import Strategies, is_jax_tracer, namespace
-from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
+from nngames.games.arrays import AnyBatch, Array, Strategies, is_jax_tracer, namespace
+from nngames.games.coercion import as_any_batch, as_trees
+from nngames.games.interop import GamesLike, TreesLike
+from nngames.games.trees.batch import TreeBatch
 from nngames.solvers.attempts import solve_paths, warn_if_lost
 from nngames.solvers.batching import broadcast_games
 from nngames.solvers.homotopy import logit_kernel
 from nngames.solvers.logit_derivatives import with_derivatives
+from nngames.solvers.trees.assessment import Assessment, assess
 
 
-def logit(games: GamesLike, precision: ArrayLike | None = None) -> Strategies:
+def logit(games: GamesLike | TreesLike, precision: ArrayLike | None = None) -> Strategies:
     """McKelvey and Palfrey's (1995) logit quantal response equilibrium, by default at its limit.
 
     Each player chooses an action with probability proportional to exp(precision × its expected
@@ -24,12 +26,16 @@ def logit(games: GamesLike, precision: ArrayLike | None = None) -> Strategies:
     precision. Where it forks, as in symmetric games, it takes the way that a tiny cost on later
     actions, and on later players', opens.
 
-    JAX can differentiate the result in the payoffs and the precision, to any order. At the limit,
-    the derivative is that of the equilibrium on its support. Where none exists, as at a fork, that
-    game's is NaN.
+    In a tree, each information set chooses in that way, given that it is reached. This is the agent
+    logit equilibrium (McKelvey and Palfrey 1998), whose limit is a sequential equilibrium.
+    `solvers.logit_assessment` gives its beliefs too.
+
+    In matrix games, JAX can differentiate the result in the payoffs and the precision, to any
+    order. At the limit, the derivative is that of the equilibrium on its support. Where none
+    exists, as at a fork, that game's is NaN.
 
     Args:
-        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
         precision: A number, or an array that broadcasts against the batch, for the payoffs in the
             units given. `None` gives the limit.
 
@@ -38,14 +44,45 @@ def logit(games: GamesLike, precision: ArrayLike | None = None) -> Strategies:
         path is lost gets NaN and a warning.
 
     Raises:
-        InputError: If `games` are no games, or hold a payoff that is not finite, or if a precision
-            is negative.
+        InputError: If `games` are no games, or hold a payoff that is not finite, if a precision
+            is negative, or if a tree is too large or is differentiated.
 
     Example:
         >>> nngames.logit(nngames.read_game("stag_hunt"), 0.5).row.round(2).tolist()
         [0.28, 0.72]
     """
-    batch = as_batch(games)
+    batch, precisions = _with_precisions(as_any_batch(games), precision)
+    if isinstance(batch, TreeBatch):
+        return assess(batch, precisions).profile
+    profile = warn_if_lost(solve_paths(logit_kernel, batch, precisions))
+    if is_jax_tracer(batch, precisions):
+        return with_derivatives(profile, batch, precisions)
+    return profile
+
+
+def logit_assessment(games: TreesLike, precision: ArrayLike | None = None) -> Assessment:
+    """`logit` in trees, with the beliefs. At the limit, they hold at sets off the path too.
+
+    Args:
+        games: A `TreeBatch`, or one `GameTree`.
+        precision: As for `logit`.
+
+    Returns:
+        The `profile` and the `beliefs`.
+
+    Raises:
+        InputError: As for `logit`.
+
+    Example:
+        >>> found = nngames.solvers.logit_assessment(nngames.read_game("beer_quiche"))
+        >>> found.beliefs[1].round(3).tolist()  # Weak or strong, after beer and after quiche.
+        [0.1, 0.9, 0.5, 0.5]
+    """
+    return assess(*_with_precisions(as_trees(games), precision))
+
+
+def _with_precisions(batch: AnyBatch, precision: ArrayLike | None) -> tuple[AnyBatch, Array]:
+    """The games and their precisions, checked, and with one batch shape."""
     precision = np.inf if precision is None else precision
     if not is_jax_tracer(precision):
         given = np.asarray(precision)
@@ -53,8 +90,4 @@ def logit(games: GamesLike, precision: ArrayLike | None = None) -> Strategies:
             raise InputError("A precision is a number that is at least 0. None gives the limit.")
         precision = given.astype(np.float64)
     batch = broadcast_games(batch, "precision", np.shape(precision))
-    precision = namespace(precision).broadcast_to(precision, batch.batch_shape)
-    profile = warn_if_lost(solve_paths(logit_kernel, batch, precision))
-    if is_jax_tracer(batch, precision):
-        return with_derivatives(profile, batch, precision)
-    return profile
+    return batch, namespace(precision).broadcast_to(precision, batch.batch_shape)

@@ -5,12 +5,15 @@ import math
 import jax
 
 from nngames.errors import InputError, check_name
+from nngames.games.forms import Form, form_name, payoff_shape
 from nngames.games.sampling import SAMPLERS, draw
 from nngames.games.shapes import Shape, shape_name
+from nngames.games.trees.form import TreeForm
 from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names, ignores_scale
 from nngames.players.players import MOST_ROUNDS
+from nngames.training.feedback import FEEDBACK
 from nngames.training.losses import LOSSES, OPPONENTS
 from nngames.training.optimizers import OPTIMIZERS, SCHEDULES
 from nngames.training.settings import Settings
@@ -61,6 +64,7 @@ def check_settings(settings: Settings) -> None:
     check_names(network)
     check_name("sampler", settings.sampler, SAMPLERS)
     check_name("loss.name", loss.name, LOSSES)
+    check_name("loss.feedback", loss.feedback, FEEDBACK)
     check_name("loss.opponent", loss.opponent, OPPONENTS)
     check_name("optimizer.name", settings.optimizer.name, OPTIMIZERS)
     check_name("optimizer.schedule", settings.optimizer.schedule, SCHEDULES)
@@ -82,17 +86,42 @@ def check_settings(settings: Settings) -> None:
             "loss.name=linear_regret, loss.joint=False, and loss.entropy and loss.final_entropy "
             "above 0."
         )
+    if loss.feedback == "played" and (loss.name != "linear_regret" or loss.joint or loss.fit_reply):
+        raise InputError(
+            "With loss.feedback=played, a player knows one payoff and no regret. Use "
+            "loss.name=linear_regret, loss.joint=False and loss.fit_reply=False."
+        )
+    if settings.form:
+        _check_tree(settings, settings.form)
     _check_network(settings)
     if len(settings.turns) > _MOST_TURNS:
         raise InputError(f"shapes lists {len(settings.turns)}. List at most {_MOST_TURNS}.")
-    for shape in settings.game_shapes:
-        _check_shape(network, shape)
-        _check_sampler(settings.sampler, shape)
+    for form in settings.game_forms:
+        if isinstance(form, tuple):
+            _check_shape(network, form)
+        _check_sampler(settings.sampler, form)
+
+
+def _check_tree(settings: Settings, form: TreeForm) -> None:
+    network = settings.network
+    if settings.shapes or settings.n_actions != Settings.n_actions:
+        raise InputError("tree takes the place of shapes and n_actions. Leave those as they were.")
+    if form.n_leaves < 2 or not any(form.moves):
+        raise InputError("In this tree no player has anything to learn. Give one with a choice.")
+    if architecture(network).plays_any_shape or network.input not in ("raw", "blind"):
+        raise InputError("Trees need network.name=mlp, with network.input=raw or blind.")
+    if network.shared or (form.n_players != 2 and (network.col_depth or network.col_width)):
+        raise InputError(
+            "Each player in a tree has its own network. Set network.shared to False and, unless "
+            "there are two players, network.col_depth and network.col_width to 0."
+        )
+    if settings.loss.fit_reply and settings.loss.feedback != "each_set":
+        raise InputError("In a tree, loss.fit_reply needs loss.feedback=each_set. Change either.")
 
 
 def _check_network(settings: Settings) -> None:
     network, default = settings.network, NetworkSettings()
-    architecture(network).check_shapes(settings.game_shapes)
+    architecture(network).check_shapes(settings.game_forms)
     for name in architecture(network).unused_fields:
         if getattr(network, name) != getattr(default, name):
             raise InputError(
@@ -122,19 +151,19 @@ def _check_shape(network: NetworkSettings, shape: Shape) -> None:
         )
 
 
-def _check_sampler(name: str, shape: Shape) -> None:
-    wanted = [1, len(shape), *shape]
+def _check_sampler(name: str, form: Form) -> None:
+    wanted, kind = [1, *payoff_shape(form)], form_name(form, "x")
     try:
-        games = jax.eval_shape(lambda: draw(SAMPLERS[name], jax.random.key(0), 1, shape))
+        games = jax.eval_shape(lambda: draw(SAMPLERS[name], jax.random.key(0), 1, form))
     except InputError:
         raise
     except Exception as error:  # A sampler may be the user's own code.
         cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
         raise InputError(
-            f"The sampler {name} cannot make {shape_name(shape)} games ({cause}). Use another."
+            f"The sampler {name} cannot make {kind} games ({cause}). Use another."
         ) from None
     if list(games.payoffs.shape) != wanted:
         raise InputError(
             f"The sampler {name} must return [count, players, actions of each]. For one "
-            f"{shape_name(shape)} game it gave {list(games.payoffs.shape)}, not {wanted}."
+            f"{kind} game it gave {list(games.payoffs.shape)}, not {wanted}."
         )

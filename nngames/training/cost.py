@@ -8,7 +8,7 @@ import jax
 
 from nngames import machine
 from nngames.errors import InputError
-from nngames.games.shapes import Shape
+from nngames.games.forms import Form, moves, n_payoffs
 from nngames.players.architectures import architecture, count_params, param_shapes
 from nngames.training.settings import Settings
 
@@ -24,21 +24,21 @@ def step_flops(settings: Settings) -> float:
     return (3 + (settings.loss.anchor > 0)) * forward * settings.batch_size
 
 
-def _activations(settings: Settings, shape: Shape) -> int:
+def _activations(settings: Settings, form: Form) -> int:
     """The numbers that the backward pass keeps for one game."""
-    network = settings.network
-    networks = network.for_each_network(len(shape))
-    layers = sum((s.depth + 1) * s.width for s in networks * (len(shape) // len(networks)))
-    return layers * architecture(network).states_per_layer(shape)
+    network, n_players = settings.network, len(moves(form))
+    networks = network.for_each_network(n_players)
+    layers = sum((s.depth + 1) * s.width for s in networks * (n_players // len(networks)))
+    return layers * architecture(network).states_per_layer(moves(form))
 
 
 def check_memory(settings: Settings, n_runs: int, devices: Sequence[Any]) -> None:
     """Raises if a low estimate of the memory that training needs is more than there is."""
     copies = 2 + 2 * (settings.optimizer.name != "sgd")
     copies += (settings.optimizer.average > 0) + (settings.loss.anchor > 0)
-    weights = 4 * n_runs * count_params(param_shapes(settings.network, settings.game_shapes))
-    game = 4 * max(2 * len(shape) ** 2 * math.prod(shape) for shape in settings.turns)
-    hidden = 4 * max(_activations(settings, shape) for shape in settings.turns)
+    weights = 4 * n_runs * count_params(param_shapes(settings.network, settings.game_forms))
+    game = 4 * max(2 * len(moves(form)) * n_payoffs(form) for form in settings.turns)
+    hidden = 4 * max(_activations(settings, form) for form in settings.turns)
     batch = n_runs * settings.batch_size * (game + hidden)
 
     on_host = 2 * (copies - 1) * weights + settings.validation_games * game

@@ -4,13 +4,14 @@ A loss maps the payoffs `[n]` of the player's actions, against the others' play,
 player's strategy `[n]` to a scalar.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-import chex
 import jax
 
 from nngames.games.arrays import Array
-from nngames.games.regret import action_payoffs, regret
+from nngames.games.forms import information_sets
+from nngames.games.regret import regret
+from nngames.training.feedback import FEEDBACK, Situation
 from nngames.training.settings import LossSettings
 
 
@@ -29,9 +30,8 @@ OPPONENTS = ("mixed", "realised")
 def player_loss(
     settings: LossSettings,
     entropy_weight: Array | None,
-    own_payoffs: Array,
+    game: Situation,
     logits: Array,
-    others: Sequence[Array],
     anchor: Array | None,
 ) -> Array:
     """One player's loss in one game: regret, less an entropy bonus, plus the drift from `anchor`.
@@ -39,15 +39,16 @@ def player_loss(
     Its gradient vanishes on an action that has lost all probability, however well it pays. So
     `fit_reply` takes the cross-entropy to the loss's minimiser instead, which is a logit reply.
     """
-    chex.assert_shape(own_payoffs, (len(logits), *map(len, others)))
-    payoffs, logs = action_payoffs(own_payoffs, *others), jax.nn.log_softmax(logits)
+    sets = information_sets(game.form)
+    strategy, logs = sets.map(jax.nn.softmax, logits), sets.map(jax.nn.log_softmax, logits)
     if settings.fit_reply and entropy_weight is not None:
         pull = 0 if anchor is None else settings.anchor * anchor
-        return -(jax.nn.softmax((payoffs + pull) / (entropy_weight + settings.anchor)) * logs).sum()
-    strategy = jax.nn.softmax(logits)
-    loss = LOSSES[settings.name](payoffs, strategy)
+        target = (game.values(strategy) + pull) / (entropy_weight + settings.anchor)
+        return -(sets.map(jax.nn.softmax, target) * logs).sum()
+    loss, attention = FEEDBACK[settings.feedback](LOSSES[settings.name], game, strategy, logs)
     if entropy_weight is not None:
-        loss += entropy_weight * (strategy * logs).sum()
+        loss += entropy_weight * (attention * strategy * logs).sum()
     if anchor is not None:
-        loss += settings.anchor * (strategy * (logs - jax.nn.log_softmax(anchor))).sum()
+        drift = logs - sets.map(jax.nn.log_softmax, anchor)
+        loss += settings.anchor * (attention * strategy * drift).sum()
     return loss

@@ -16,7 +16,7 @@ from jax.sharding import Mesh
 
 from nngames.errors import InputError
 from nngames.games.arrays import Array
-from nngames.games.shapes import equal_action_counts
+from nngames.games.forms import has_alike_players, moves
 from nngames.training.settings import Settings
 from nngames.training.state import stacks
 
@@ -77,5 +77,5 @@ def separable_players(settings: Settings) -> int:
     """The number of players, if all do the same work and so can have a device each; else 1."""
     first, *others = stacks(settings)
     n = len(first.players)
-    alike = all(equal_action_counts(shape) and len(shape) == n for shape in settings.turns)
+    alike = all(has_alike_players(form) and len(moves(form)) == n for form in settings.turns)
     return n if alike and not others else 1

@@ -13,7 +13,12 @@ from flax import traverse_util
 from ml_collections import ConfigDict
 
 from nngames.errors import InputError, check_name
-from nngames.games.shapes import Shape, parse_shapes
+from nngames.formats.reading import read_game
+from nngames.games.forms import Form
+from nngames.games.shapes import parse_shapes
+from nngames.games.trees.builder import is_form_text, parse_form
+from nngames.games.trees.form import TreeForm
+from nngames.games.trees.tree import GameTree
 from nngames.players.layers import NetworkSettings
 
 BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight depends on these.
@@ -22,6 +27,7 @@ BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight
 @dataclasses.dataclass(frozen=True)
 class LossSettings:
     name: str = "squared_regret"
+    feedback: str = "whole"  # In a tree, or "each_set". Or "played": the payoff of one play.
     opponent: str = "mixed"  # Or "realised": one action drawn from the opponent's strategy.
     entropy: float = 0.0  # The weight of an entropy bonus at the start...
     final_entropy: float = 0.0  # ...and where the learning rate has decayed to zero.
@@ -48,6 +54,7 @@ class Settings:
     seed: int = 0
     n_actions: int = 2
     shapes: str = ""  # Such as "3x7" or "3x3,2x2x2", taken in turn. Empty: n_actions by n_actions.
+    tree: str = ""  # A dynamic game's name or file, in place of both. Settings hold its form.
     steps: int = 2**23
     batch_size: int = 128
     checkpoint_every: int = 2**14
@@ -61,15 +68,24 @@ class Settings:
     @classmethod
     def from_config(cls, config: "Config") -> "Settings":
         """Checks the names and types of the fields. Missing ones take their defaults."""
-        return config if isinstance(config, Settings) else _build(cls(), config, "")
+        if isinstance(config, Settings):
+            return config
+        settings = _build(cls(), config, "")
+        return dataclasses.replace(settings, tree=_form_text(settings.tree))
 
     @property
-    def turns(self) -> tuple[Shape, ...]:
-        """The shapes of successive steps. One that is listed twice has two turns."""
+    def form(self) -> TreeForm | None:
+        return parse_form(self.tree) if self.tree else None
+
+    @property
+    def turns(self) -> tuple[Form, ...]:
+        """The forms of successive steps. One that is listed twice has two turns."""
+        if self.form:
+            return (self.form,)
         return parse_shapes(self.shapes) if self.shapes else ((self.n_actions, self.n_actions),)
 
     @property
-    def game_shapes(self) -> tuple[Shape, ...]:
+    def game_forms(self) -> tuple[Form, ...]:
         return tuple(dict.fromkeys(self.turns))
 
     def to_dict(self) -> dict[str, Any]:
@@ -108,6 +124,15 @@ def default_config() -> ConfigDict:
         (8, 256)
     """
     return ConfigDict(Settings().to_dict()).lock()
+
+
+def _form_text(tree: str) -> str:
+    """A run must not depend on a file that may move or change, so its settings hold the form."""
+    if not tree or is_form_text(tree):
+        return tree and str(parse_form(tree))
+    if not isinstance(game := read_game(tree), GameTree):
+        raise InputError(f"tree must be a dynamic game, unlike {tree}. For its shape, set shapes.")
+    return str(game.form)
 
 
 def _build(default: Any, values: Any, prefix: str) -> Any:

@@ -11,8 +11,8 @@ import jax
 import optax
 
 from nngames.games.arrays import Array
+from nngames.games.forms import Form, most_players
 from nngames.games.sampling import Stream
-from nngames.games.shapes import Shape
 from nngames.players.architectures import Params, architecture, networks_of_run
 from nngames.players.layers import NetworkSettings
 from nngames.training.optimizers import make_optimizer
@@ -35,26 +35,26 @@ class StackSpec(NamedTuple):
     """Whose networks a stack holds."""
 
     network: NetworkSettings
-    shape: Shape
+    form: Form
     players: range
 
 
 def stacks(settings: Settings) -> list[StackSpec]:
     """Equal networks make one stack, unequal ones a stack each, and self-play a stack of one."""
     found: list[StackSpec] = []
-    networks = networks_of_run(settings.network, settings.game_shapes)
-    for (network, shape), run in itertools.groupby(networks):
+    networks = networks_of_run(settings.network, settings.game_forms)
+    for (network, form), run in itertools.groupby(networks):
         first = found[-1].players.stop if found else 0
-        found.append(StackSpec(network, shape, range(first, first + len(list(run)))))
+        found.append(StackSpec(network, form, range(first, first + len(list(run)))))
     return found
 
 
 def init_state(settings: Settings, seed: int | Array) -> State:
     """The state before the first update."""
-    keys = jax.random.split(Stream.WEIGHTS.key(seed), max(map(len, settings.turns)))
+    keys = jax.random.split(Stream.WEIGHTS.key(seed), most_players(settings.turns))
 
     def init(members: StackSpec, key: jax.Array) -> Stack:
-        params = architecture(members.network).init(members.shape, key)
+        params = architecture(members.network).init(members.form, key)
         average = params if settings.optimizer.average else None
         anchor = params if settings.loss.anchor else None
         return Stack(params, make_optimizer(settings.optimizer).init(params), average, anchor)

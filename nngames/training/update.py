@@ -9,7 +9,7 @@ import numpy as np
 import optax
 
 from nngames.games.arrays import Array
-from nngames.games.shapes import Shape
+from nngames.games.forms import Form, moves
 from nngames.players.architectures import Params
 from nngames.training.objective import player_losses, sample_batch
 from nngames.training.optimizers import make_optimizer, rate_factor
@@ -23,6 +23,7 @@ class SweptSettings(NamedTuple):
 
     seed: Array
     learning_rate: Array
+    fixed_game: Array | None = None  # Payoffs to meet in every step, in place of fresh games.
 
 
 def update(
@@ -31,21 +32,23 @@ def update(
     """Update number `step`: all players descend their own loss, from the same strategies."""
     params, anchors = tuple(s.params for s in state), tuple(s.anchor for s in state)
 
-    def gradient(shape: Shape) -> tuple[Params, ...]:
-        batch = jax.tree.map(layout.own_part, sample_batch(settings, shape, swept.seed, step))
+    def gradient(form: Form) -> tuple[Params, ...]:
+        batch = sample_batch(settings, form, swept.seed, step, swept.fixed_game)
+        batch = jax.tree.map(layout.own_part, batch)
         losses = functools.partial(player_losses, settings, layout)
         return jax.grad(lambda weights: losses(weights, anchors, batch, step).sum())(params)
 
-    shapes, turns = settings.game_shapes, settings.turns
+    forms, turns = settings.game_forms, settings.turns
     turn = step % len(turns)
-    which = jnp.asarray([shapes.index(shape) for shape in turns])[turn]
-    grads = jax.lax.switch(which, [functools.partial(gradient, shape) for shape in shapes])
+    which = jnp.asarray([forms.index(form) for form in turns])[turn]
+    grads = jax.lax.switch(which, [functools.partial(gradient, form) for form in forms])
     rate = swept.learning_rate * rate_factor(settings, step)
     descend = jax.vmap(functools.partial(_descend, settings, rate, step))
     updated = tuple(map(descend, state, layout.mean_over_batch(grads)))
-    if len(set(map(len, shapes))) == 1:
+    counts = [len(moves(form)) for form in turns]
+    if len(set(counts)) == 1:
         return updated
-    n_players = jnp.asarray([len(shape) for shape in turns])[turn]
+    n_players = jnp.asarray(counts)[turn]
     present = [np.array(members.players) < n_players for members in stacks(settings)]
     return tuple(map(_update_present, present, updated, state))
 

@@ -29,11 +29,14 @@ class Validator:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         key, count = Stream.VALIDATION.key(), settings.validation_games
-        self._games = [
+        self._games: list[Any] = [
             jax.device_get(batched(sample_games(key, count, shape, settings.sampler)))
-            for shape in settings.game_shapes
+            for shape in settings.game_forms
         ]
-        self._has_pure = np.stack([count_pure(games) > 0 for games in self._games])
+        self._groups = {}  # Trees are not told apart by their pure equilibria.
+        if not settings.tree:
+            has_pure = np.stack([count_pure(games) > 0 for games in self._games])
+            self._groups = {"max_regret_pure": has_pure, "max_regret_no_pure": ~has_pure}
         # The metrics of uniform play.
         self.benchmark = self._metrics(
             np.stack([max_regret(g, uniform_play(g)) for g in self._games])
@@ -50,11 +53,8 @@ class Validator:
         return metrics if finite else None
 
     def _metrics(self, regret: Array) -> dict[str, Any]:
-        metrics = {
-            "max_regret": _mean(regret),
-            "max_regret_pure": _mean(regret[self._has_pure]),
-            "max_regret_no_pure": _mean(regret[~self._has_pure]),
-        }
+        metrics = {"max_regret": _mean(regret)}
+        metrics |= {name: _mean(regret[mask]) for name, mask in self._groups.items()}
         if len(self._games) > 1:
             for games, values in zip(self._games, regret, strict=True):
                 metrics[f"max_regret_{shape_name(games.actions)}"] = _mean(values)

@@ -15,7 +15,7 @@ from nngames.training.settings import Settings
 )
 def test_baselines_have_the_papers_settings(n, weights, games):
     settings = configs.load(f"experiments/baseline_{n}x{n}.py")
-    assert params_per_player(settings.network, settings.game_shapes) == (weights, weights)
+    assert params_per_player(settings.network, settings.game_forms) == (weights, weights)
     assert (settings.steps, settings.steps * settings.batch_size) == (2**23, games)
     assert paper.budget(f"baseline_{n}x{n}")[:3] == (2 * weights, 2**23, games)
     optimizer = settings.optimizer

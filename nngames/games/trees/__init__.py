@@ -1,0 +1,1 @@
+"""Dynamic games: trees with chance moves, information sets and perfect recall."""

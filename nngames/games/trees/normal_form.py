@@ -1,0 +1,77 @@
+"""The reduced normal form of a dynamic game. A pure strategy is the list of moves that it makes."""
+
+import collections
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.games.game import MOST_ACTIONS, check_shape
+from nngames.games.shapes import Shape
+from nngames.games.trees import values
+from nngames.games.trees.form import Role, TreeForm
+
+PureStrategies = list[list[tuple[int, ...]]]  # [player][strategy]
+
+
+def reduced_shape(form: TreeForm) -> Shape:
+    """Each player's number of reduced strategies, found without listing them."""
+
+    def count(role: Role) -> int:
+        counts = [1] * (1 + len(role.sets.owners))
+        for k in reversed(range(len(role.sets))):
+            first = 1 + role.sets.starts[k]
+            counts[role.set_sequences[k]] *= sum(counts[first : first + role.sets.sizes[k]])
+        return counts[0]
+
+    return tuple(map(count, form.roles))
+
+
+def reduced_strategies(form: TreeForm) -> PureStrategies:
+    """Raises at once if they are too many for a `Game`."""
+    shape = reduced_shape(form)
+    if max(shape) > MOST_ACTIONS:
+        raise InputError(
+            f"Player {shape.index(max(shape)) + 1} has over {MOST_ACTIONS} strategies in the "
+            "reduced normal form."
+        )
+    check_shape(shape)
+    return list(map(_strategies, form.roles))
+
+
+def _strategies(role: Role) -> list[tuple[int, ...]]:
+    after: list[list[tuple[int, ...]]] = [[()] for _ in range(1 + len(role.sets.owners))]
+    for k in reversed(range(len(role.sets))):
+        moves = range(role.sets.starts[k], role.sets.starts[k] + role.sets.sizes[k])
+        here = [(move, *rest) for move in moves for rest in after[1 + move]]
+        sequence = role.set_sequences[k]
+        after[sequence] = [a + b for a, b in itertools.product(here, after[sequence])]
+    return [tuple(sorted(moves)) for moves in after[0]]
+
+
+def allows(role: Role, strategies: list[tuple[int, ...]]) -> np.ndarray:
+    """`[strategies, sequences]`: whether a strategy makes all the moves of a sequence."""
+    table = np.zeros((len(strategies), 1 + len(role.sets.owners)), bool)
+    for row, moves in zip(table, strategies, strict=True):
+        row[[0, *(1 + move for move in moves)]] = True
+    return table
+
+
+def payoff_tables(form: TreeForm, payoffs: np.ndarray, strategies: PureStrategies) -> np.ndarray:
+    """Fractions `[N, strategies of each]`, summed as whole numbers."""
+    certain = tuple(np.ones(count, object) for count in form.moves)
+    weighted = payoffs * values.outcome(form, certain)
+    scale = math.lcm(*{value.denominator for value in weighted.flat})
+    totals: dict[tuple[int, ...], np.ndarray] = collections.defaultdict(
+        lambda: np.zeros((), object)
+    )
+    for leaf, row in enumerate(weighted.T):
+        sequences = tuple(role.leaf_sequences[leaf] for role in form.roles)
+        totals[sequences] = totals[sequences] + np.array([int(x * scale) for x in row], object)
+    tables = np.zeros((*map(len, strategies), form.n_players), object)
+    allowed = list(map(allows, form.roles, strategies))
+    for sequences, total in totals.items():
+        tables[np.ix_(*(a[:, s] for a, s in zip(allowed, sequences, strict=True)))] += total
+    return np.moveaxis(tables * Fraction(1, scale), -1, 0)

@@ -1,0 +1,91 @@
+"""One dynamic game as a person writes it: exact payoffs and named moves."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from nngames.games.game import Game
+from nngames.games.trees import drawing, normal_form, outline
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.form import TreeForm
+from nngames.games.trees.labels import Labels
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class GameTree:
+    """One dynamic game, with exact payoffs and named moves. It prints as a tree.
+
+    Make one with `read_game` or `games.game_tree`. A notebook shows it as a drawing.
+
+    Attributes:
+        form: The tree without its payoffs and labels.
+        payoffs: Fractions `[N, leaves]`, with the leaves depth first.
+        labels: The names of its `players`, `sets`, `actions` and `nodes`, and its `title`.
+
+    Example:
+        >>> print(nngames.read_game("entry"))
+        Entry (2 players, 3 leaves)
+        <BLANKLINE>
+        Entrant
+        ├─ Out: 0, 2
+        └─ Enter → Incumbent
+           ├─ Fight: -1, -1
+           └─ Share: 1, 1
+    """
+
+    form: TreeForm
+    payoffs: np.ndarray
+    labels: Labels
+
+    @property
+    def title(self) -> str:
+        return self.labels.title
+
+    @property
+    def players(self) -> tuple[str, ...]:
+        return self.labels.players
+
+    @property
+    def actions(self) -> tuple[tuple[str, ...], ...]:
+        """For each player, the label of each entry of its strategy."""
+        return tuple(tuple(a for one in sets for a in one) for sets in self.labels.actions[:-1])
+
+    def batch(self) -> TreeBatch:
+        """The game in floats.
+
+        Returns:
+            A `TreeBatch` with no batch axis.
+        """
+        return TreeBatch(self.form, self.payoffs.astype(np.float64))
+
+    def normal_form(self) -> Game:
+        """The reduced normal form, whose strategies say nothing of sets that they rule out.
+
+        Returns:
+            A `Game`. Each strategy's label joins those of its moves with "+".
+
+        Raises:
+            InputError: If that game is past the limits of a `Game`.
+
+        Example:
+            >>> nngames.read_game("outside_option").normal_form().actions
+            (('Out', 'In+A', 'In+B'), ('a', 'b'))
+        """
+        strategies = normal_form.reduced_strategies(self.form)
+        names = [
+            ["+".join(labels[move] for move in moves) or "none" for moves in listed]
+            for labels, listed in zip(self.actions, strategies, strict=True)
+        ]
+        payoffs = normal_form.payoff_tables(self.form, self.payoffs, strategies)
+        return Game.from_payoffs(payoffs, names, self.players, self.title)
+
+    def __repr__(self) -> str:
+        return f"<GameTree: {outline.heading(self.form, self.labels)}>"
+
+    def __str__(self) -> str:
+        return outline.to_text(self.form, self.payoffs, self.labels)
+
+    def _repr_html_(self) -> str:
+        return drawing.to_html(self.form, self.payoffs, self.labels)

@@ -1,0 +1,1 @@
+"""Solvers for dynamic games: batch kernels, and exact answers for one tree."""
