@@ -18,7 +18,7 @@ from nngames.errors import check_name
 VARIANTS = ("centipede", "outside_option", "signalling", "kuhn")
 
 # The rest of the loss follows `loss.feedback`. That of the whole strategy is the paper's.
-_LOSSES = {
+_LOSSES: dict[str, dict[str, Any]] = {
     "name": {"whole": "squared_regret", "each_set": "linear_regret", "played": "linear_regret"},
     "fit_reply": {"whole": False, "each_set": True, "played": False},
     "entropy": {"whole": 0.0, "each_set": 0.1, "played": 0.1},
@@ -48,9 +48,8 @@ def get_config(variant: str = "centipede") -> ConfigDict:
     config.network.width = 96
     config.optimizer.update(learning_rate=0.003, average=0.05)
     config.loss.feedback = "each_set"
-    following = {k: _Following(config.loss.get_ref("feedback"), v) for k, v in _LOSSES.items()}
+    feedback = config.loss.get_ref("feedback")
+    following = {name: _Following(feedback, values) for name, values in _LOSSES.items()}
     with config.unlocked():
-        config.loss = ConfigDict(
-            config.loss.to_dict() | following | {"feedback": config.loss.get_ref("feedback")}
-        )
+        config.loss = ConfigDict(config.loss.to_dict() | following | {"feedback": feedback})
     return config.lock()

@@ -19,6 +19,7 @@ COMMANDS = {
     "rules": "Find which rule of selection the networks follow",
     "noise": "Train on payoffs seen with noise, over a range of noise",
     "people": "Compare networks and other models with human choices",
+    "dynamic": "Test whether networks believe empty threats in dynamic games",
     "frontier": "Plot accuracy against compute",
     "benchmark": "Measure speed and memory beside other tools",
 }

@@ -43,7 +43,7 @@ def escape_latex(text: str) -> str:
 
 
 def html_text(text: str) -> str:
-    """For a notebook, where Jupyter would typeset what stands between two dollars in one element."""
+    """For a notebook. Jupyter would typeset what stands between two dollars in one element."""
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
 
 

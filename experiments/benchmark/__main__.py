@@ -7,7 +7,7 @@ Run nothing else meanwhile. Peers that are not installed are left out.
 
 from absl import flags
 
-from experiments.benchmark import any_shape, commands, parts
+from experiments.benchmark import any_shape, commands, parts, trees
 from experiments.cli import command
 from nngames.errors import check_name
 from nngames.report.table import to_text
@@ -19,6 +19,7 @@ _EACH = (
     parts.solvers,
     any_shape.many,
     any_shape.networks,
+    trees.trees,
     parts.memory,
     commands.start,
 )

@@ -5,7 +5,7 @@ Their game objects are built beforehand, so that only solving is timed.
 
 import itertools
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,15 @@ from nngames.games.interop import gambit_strategies
 _SAMPLE = 256
 
 
+def cycling(games: Iterable[Any], solve: Callable[[Any], Any]) -> Callable[[int], Any]:
+    in_turn = itertools.cycle(list(games))
+    return lambda count: [solve(next(in_turn)) for _ in range(count)]
+
+
 def _cycling(
     build: Callable[..., Any], solve: Callable[[Any], Any], path: str
 ) -> Callable[[int], Any]:
-    games = itertools.cycle([build(*game) for game in np.load(path)[:_SAMPLE].astype(np.float64)])
-    return lambda count: [solve(next(games)) for _ in range(count)]
+    return cycling(itertools.starmap(build, np.load(path)[:_SAMPLE].astype(np.float64)), solve)
 
 
 def quantecon(path: str) -> Callable[[int], Any]:

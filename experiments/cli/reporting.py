@@ -12,6 +12,7 @@ from nngames.analyses.analysis import ANALYSES, Context, Options
 from nngames.errors import InputError
 from nngames.evaluation.playing import TEST_GAMES, check_fits_memory
 from nngames.evaluation.statistics import Numbers
+from nngames.games.forms import moves
 from nngames.games.shapes import as_shape
 from nngames.players import weights
 from nngames.report import output, ownership
@@ -45,12 +46,13 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
     baseline, other = (weights.load(s) if s else None for s in (asked.baseline, asked.other_size))
     shape = settings.turns[0]
     context = Context(
-        shape,
+        moves(shape),
         asked.options,
         settings.network,
         settings.sampler,
         baseline=baseline,
         other_size=other,
+        form=settings.form,
     )
     suite.chosen(context, warn=False)
     if reports:

@@ -38,17 +38,24 @@ def main(_: list[str]) -> None:
         name = given if run_name(folder) in (curve.name for curve in curves) else run_name(folder)
         curves += _of_run(name, folder)
     for source in _PLAYERS.value:
-        curves += _of_players(source, nngames.load(source))
+        curves += _of_players(source, _of_matrix_games(source, nngames.load(source)))
     write_figure(frontier(curves), output)
     print(output / "frontier.png")
+
+
+def _of_matrix_games(name: str, players: nngames.Players) -> nngames.Players:
+    if players.form:
+        raise InputError(f"The frontier is for matrix games, and {name} plays trees. Leave it out.")
+    return players
 
 
 def _of_run(name: str, folder: Path) -> Iterator[Curve]:
     if not (metrics := read_metrics(folder)):
         raise InputError(f"{folder} holds no metrics. Give the folder of a single run.")
-    settings = Settings.from_config(nngames.load(folder).config)
+    players = _of_matrix_games(name, nngames.load(folder))
+    settings = Settings.from_config(players.config)
     flops = [line["step"] * step_flops(settings) for line in metrics]
-    for shape in settings.game_forms:
+    for shape in players.shapes:
         key = f"max_regret_{shape_name(shape)}"
         yield Curve(name, shape, flops, [line.get(key, line["max_regret"]) for line in metrics])
 

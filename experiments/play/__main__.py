@@ -1,6 +1,7 @@
 """Solves one game, and shows how trained networks play it.
 
 nngames play --game=stag_hunt
+nngames play --game=beer_quiche
 nngames play --game=my_game.nfg --players=runs/quick_2x2/seed_0 --json
 """
 
@@ -12,16 +13,18 @@ from absl import flags
 import nngames
 from experiments.cli import command
 from nngames.errors import InputError
-from nngames.games import CLASSICS
-from nngames.games.shapes import Shape, shape_name
+from nngames.games import CLASSICS, TREES
+from nngames.games.forms import Form, form_name
 from nngames.players.weights import load_shipped, shipped_names
+from nngames.report import play_tree
 from nngames.report.play_json import players_answer, to_json
 from nngames.report.play_text import to_text
 
+_NAMES = ", ".join([*CLASSICS, *TREES])
 _GAME = flags.DEFINE_string(
     "game",
     None,
-    f"A .nfg, JSON, text, CSV, Markdown, LaTeX or .xlsx file, or one of: {', '.join(CLASSICS)}.",
+    f"A .nfg, .efg, JSON, text, CSV, Markdown, LaTeX or .xlsx file, or one of: {_NAMES}.",
 )
 _PLAYERS = flags.DEFINE_string(
     "players",
@@ -30,17 +33,22 @@ _PLAYERS = flags.DEFINE_string(
 )
 _ROUNDS = command.count_flag("rounds", None, "Rounds for `any` or `joint_any` to think.", least=1)
 _JSON = flags.DEFINE_bool("json", False, "Print one JSON object.")
-_OUTPUT = flags.DEFINE_string("output", None, "Also write the game: .nfg, .json, .csv, .txt, .tex.")
+_OUTPUT = flags.DEFINE_string(
+    "output", None, "Also write the game: .nfg, .efg, .json, .csv, .txt, .tex."
+)
 
 
 def main(_: list[str]) -> None:
     if not _GAME.value:
-        raise InputError(f"Give --game a file or one of: {', '.join(CLASSICS)}.")
+        raise InputError(f"Give --game a file or one of: {_NAMES}.")
     sys.set_int_max_str_digits(0)  # Exact equilibria can have thousands of digits.
     game = nngames.read_game(_GAME.value)
-    players, source = _players(game.shape)
+    players, source = _players(game.form if isinstance(game, nngames.GameTree) else game.shape)
     if _OUTPUT.value:
         nngames.write_game(game, _OUTPUT.value)
+    if isinstance(game, nngames.GameTree):
+        _play_tree(game, players, source)
+        return
     solution = nngames.solve(game)
     answer = players_answer(players, source, game, solution) if players else None
     if _JSON.value:
@@ -49,14 +57,23 @@ def main(_: list[str]) -> None:
         print(to_text(game, solution, answer))
 
 
-def _players(shape: Shape) -> tuple[nngames.Players | None, str]:
-    if _PLAYERS.value == "none":
+def _play_tree(tree: nngames.GameTree, players: nngames.Players | None, source: str) -> None:
+    solution = nngames.solve(tree)
+    answer = play_tree.players_answer(players, source, tree) if players else None
+    if _JSON.value:
+        print(json.dumps(play_tree.to_json(solution, answer)))
+    else:
+        print(play_tree.to_text(solution, answer))
+
+
+def _players(form: Form) -> tuple[nngames.Players | None, str]:
+    size = form_name(form, "x")
+    names = [size, f"joint_{size}", "joint_any"] if isinstance(form, tuple) else [size]
+    fitting = (n for n in (["joint_any"] if _ROUNDS.value else names) if n in shipped_names())
+    if (source := _PLAYERS.value or next(fitting, "none")) == "none":
         return None, ""
-    size = shape_name(shape)
-    names = ["joint_any"] if _ROUNDS.value else [size, f"joint_{size}", "joint_any"]
-    source = _PLAYERS.value or next(name for name in names if name in shipped_names())
     players = nngames.load(source) if _PLAYERS.value else load_shipped(source)
-    players.check_fits(shape)
+    players.check_fits(form)
     return players.with_rounds(_ROUNDS.value) if _ROUNDS.value else players, source
 
 

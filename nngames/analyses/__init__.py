@@ -13,6 +13,7 @@ from nngames.analyses import (
     rules_over_time,
     seed_distance,
     selection,
+    sequential,
     shapes,
     signals,
     stag_hunt,
@@ -28,6 +29,7 @@ __all__ = ["ANALYSES", "Analysis", "Context", "Plot", "Results", "Row", "Table"]
 ANALYSES.update(
     signals=signals.ANALYSIS,
     nash=nash.ANALYSIS,
+    sequential=sequential.ANALYSIS,
     shapes=shapes.ANALYSIS,
     rationality=rationality.ANALYSIS,
     selection=selection.ANALYSIS,

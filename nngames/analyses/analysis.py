@@ -7,12 +7,14 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from nngames.errors import InputError, check_name
 from nngames.evaluation.playing import TEST_GAMES, fresh_games, lists_all_equilibria
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Games, SolutionConcept
 from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name, whole_number
+from nngames.games.trees.form import TreeForm
 from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
 from nngames.players.players import Players
@@ -24,6 +26,8 @@ from nngames.solvers.bimatrix.enumeration import check_enumerable
 MOST_SOLVED_CELLS = 36  # By default, larger games get only the analyses that need no solver.
 RULE_GAMES = 2**15
 PATH_GAMES = 2**11  # Where listing a game's equilibria means following two curved paths.
+
+BOTH_KINDS = ("matrices", "trees")
 
 ANALYSES: dict[str, Analysis] = {}  # In the order of a report's page. The package fills it.
 
@@ -64,7 +68,7 @@ class Context:
     """All that an analysis may use besides the solution concept.
 
     Attributes:
-        shape: The shape of the test games.
+        shape: The shape of the test games. For trees, the length of each player's strategy.
         options: What was asked for.
         network: The players' network settings, or `None` for a plain function.
         sampler: The name of the sampler that the players trained on.
@@ -74,6 +78,7 @@ class Context:
         read_metrics: In a run's report, gives the lines of its `metrics.jsonl`.
         snapshots: In a run's report, the files of its earlier players, by step.
         seeds: In a sweep's report, the players of every seed.
+        form: The form of the test games, if they are trees.
 
     Raises:
         InputError: If the options or the other players do not suit the shape.
@@ -89,16 +94,19 @@ class Context:
     read_metrics: Callable[[], Sequence[Numbers]] | None = None
     snapshots: Mapping[int, Path] = dataclasses.field(default_factory=dict)
     seeds: Sequence[Players] = ()
+    form: TreeForm | None = None
 
     def __post_init__(self) -> None:
+        if self.form and (self.baseline or self.other_size):
+            raise InputError("baseline and other_size are for matrix games. Leave them out.")
         _check_partners(self.shape, self.baseline, self.other_size)
         if self.options.shapes and self.network and not architecture(self.network).plays_any_shape:
             raise InputError("These players play one shape. Leave out the list of shapes.")
 
     @functools.cached_property
-    def games(self) -> Games:
-        """The test games: an array `[games, 2, rows, cols]`, or a `GameBatch` for more players."""
-        return fresh_games(self.options.games, self.shape)
+    def games(self) -> Any:
+        """The test games: an array `[games, 2, rows, cols]`, a `GameBatch` or a `TreeBatch`."""
+        return fresh_games(self.options.games, self.form or self.shape)
 
     @property
     def solvable_games(self) -> Games:
@@ -129,6 +137,7 @@ class Analysis:
         findings: Sentences for the top of the report.
         notes: Sentences on the method, which follow the findings.
         headlines: Labels of the numbers that the terminal shows, by their path in `report.json`.
+        kinds: The kinds of game that it applies to: "matrices", "trees" or both.
     """
 
     measure: Callable[[SolutionConcept, Context], Numbers]
@@ -140,6 +149,7 @@ class Analysis:
     findings: Callable[[Results], Iterable[str]] = _nothing
     notes: Callable[[Results], Iterable[str]] = _nothing
     headlines: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    kinds: Sequence[str] = ("matrices",)
 
 
 def if_small(context: Context) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nngames.analyses.analysis import Analysis, Context
+from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
 from nngames.evaluation.dynamics import learning_dynamics
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
@@ -43,7 +43,8 @@ def _tables(r: Results) -> Iterator[Table]:
 def _figures(r: Results) -> Iterator[Plot]:
     if not r["dynamics.curves.step"]:
         return
-    figure, (overall, split) = panels(2, 10, sharey=True)
+    figure, shown = panels(2, 10, sharey=True) if r.shape else panels(1, 6.4)
+    overall, split = shown[0], shown[-1]
     curves = r["dynamics.curves"]
     for axes, name, label, colour in [
         (overall, "max_regret_last_iterate", "Without averaging", GREY),
@@ -68,8 +69,8 @@ def _figures(r: Results) -> Iterator[Plot]:
         values = np.exp(fit["log_coefficient"] + fit["exponent"] * np.log(steps))
         label = f"Power law, exponent {fit['exponent']:.2f}"
         overall.plot(steps, values, "--", color=RED, label=label)
-    finish(overall, "Step", "Mean MaxReg")
     finish(split, "Step", "")
+    finish(overall, "Step", "Mean MaxReg")
     caption = "MaxReg on held-out games from the run's own sampler, with the fitted phases."
     yield Plot("learning_curve", "Learning curves", caption, figure, lead=2)
 
@@ -80,4 +81,5 @@ ANALYSIS = Analysis(
     tables=_tables,
     figures=_figures,
     headlines={"dynamics.power_law.exponent": "Power-law exponent"},
+    kinds=BOTH_KINDS,
 )

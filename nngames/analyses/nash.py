@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from nngames.analyses.analysis import Analysis
+from nngames.analyses.analysis import BOTH_KINDS, Analysis
 from nngames.evaluation.nash import nash_play
 from nngames.report.drawing import (
     BLUE,
@@ -11,7 +11,7 @@ from nngames.report.drawing import (
     finish,
     panels,
 )
-from nngames.report.results import GROUPS, Results, path_table
+from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 
 
@@ -21,14 +21,16 @@ def tables(r: Results) -> Iterator[Table]:
         "nash",
         "Nash play",
         "MaxReg is the largest of the players' regrets, each over its range of payoffs, "
-        "and is zero at an equilibrium. Columns group games by their number of pure equilibria.",
+        "and is zero at an equilibrium."
+        + " Columns group games by their number of pure equilibria."
+        * bool(r.shape),
         {
             "Frequency": "nash.{}.frequency",
             "Mean MaxReg": "nash.{}.mean",
             "Deviation": "nash.{}.std",
             "Uniform benchmark": "nash.{}.benchmark",
         },
-        GROUPS,
+        r.groups,
         in_terminal=True,
     )
     yield path_table(
@@ -37,8 +39,10 @@ def tables(r: Results) -> Iterator[Table]:
         "The tail of MaxReg",
         "In this share of games, play is an approximate equilibrium with at most this MaxReg.",
         {"95th percentile": "nash.{}.p95", "99th percentile": "nash.{}.p99"},
-        GROUPS,
+        r.groups,
     )
+    if not r.shape:
+        return
     yield path_table(
         r,
         "pure_play",
@@ -96,4 +100,5 @@ ANALYSIS = Analysis(
     tables=tables,
     figures=_figures,
     findings=_findings,
+    kinds=BOTH_KINDS,
 )

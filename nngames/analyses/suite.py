@@ -15,7 +15,10 @@ from nngames.evaluation.notebook import NumbersWithHtml, html_repr
 from nngames.evaluation.playing import row_strategy
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
-from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name
+from nngames.games.forms import Form, form_name, moves
+from nngames.games.sampling import as_form
+from nngames.games.shapes import ShapeLike, is_square, shape_name
+from nngames.games.trees.form import TreeForm
 from nngames.players.players import Players
 from nngames.progress import Progress
 
@@ -23,7 +26,7 @@ from nngames.progress import Progress
 @html_repr
 def evaluate(
     concept: SolutionConcept,
-    n_actions: ShapeLike | None = None,
+    n_actions: ShapeLike | TreeForm | None = None,
     options: Options | None = None,
     *,
     baseline: SolutionConcept | None = None,
@@ -34,8 +37,8 @@ def evaluate(
 
     Args:
         concept: Trained players, or any function from a batch of games to a profile.
-        n_actions: The size or shape of the test games. For players, by default the first that they
-            trained on.
+        n_actions: The size or shape of the test games, or the `form` of a tree. For players, by
+            default the first that they trained on.
         options: Which analyses to run, and on how many games. By default all that apply, on 2^17.
         baseline: Other players of that shape, to add the distance from their play.
         other_size: Other players of another size, to add the axiom of independence.
@@ -56,23 +59,24 @@ def evaluate(
     players = concept if isinstance(concept, Players) else None
     if not callable(concept) or not (players or n_actions is not None):
         raise InputError("Give players, or a function of games and the n_actions that it plays.")
-    shape = as_shape(n_actions) if n_actions is not None else None
+    shape = as_form(n_actions) if n_actions is not None else None
     context = context_of(
         players, shape, options or Options(), baseline=baseline, other_size=other_size
     )
     numbers = measure(concept, context, chosen(context), progress)
-    return {"about": about_games(context.shape, context.options.games), **numbers}
+    return {"about": about_games(context.form or context.shape, context.options.games), **numbers}
 
 
 def context_of(
-    players: Players | None, shape: Shape | None, options: Options, **more: Any
+    players: Players | None, form: Form | None, options: Options, **more: Any
 ) -> Context:
-    """The context of trained players, by default in their first shape, or of a plain function."""
-    if players is None:
-        assert shape
-        return Context(shape, options, **more)
-    sampler = players.config.get("sampler", "uniform")
-    return Context(shape or players.shapes[0], options, players.network, sampler, players, **more)
+    """The context of trained players, by default in their first form, or of a plain function."""
+    if players:
+        form = form or players.forms[0]
+        sampler = players.config.get("sampler", "uniform")
+        more |= {"network": players.network, "sampler": sampler, "players": players}
+    assert form
+    return Context(moves(form), options, form=form if isinstance(form, TreeForm) else None, **more)
 
 
 def chosen(context: Context, warn: bool = True) -> list[str]:
@@ -82,7 +86,9 @@ def chosen(context: Context, warn: bool = True) -> list[str]:
         asked = name in context.options.analyses
         if not asked and not analysis.unasked(context):
             continue
-        if not (obstacle := analysis.obstacle(context)):
+        suits = ("trees" if context.form else "matrices") in analysis.kinds
+        other_kind = f"it is for {'matrix games' if context.form else 'trees'}"
+        if not (obstacle := analysis.obstacle(context) if suits else other_kind):
             names.append(name)
         elif asked and warn:
             logging.getLogger("nngames").warning(f"Left out the analysis {name}: {obstacle}.")
@@ -105,9 +111,11 @@ def measure(
     return results
 
 
-def about_games(shape: Shape, count: int) -> Numbers:
-    other = {} if is_square(shape) else {"shape": shape_name(shape)}
-    return {"n_actions": shape[0], **other, "games": count}
+def about_games(form: Form, count: int) -> Numbers:
+    if isinstance(form, TreeForm):
+        return {"n_actions": form.moves[0], "tree": form_name(form), "games": count}
+    other = {} if is_square(form) else {"shape": shape_name(form)}
+    return {"n_actions": form[0], **other, "games": count}
 
 
 def _for_json(value: Any) -> Any:

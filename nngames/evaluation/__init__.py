@@ -18,6 +18,7 @@ from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.rationality import rational_play
 from nngames.evaluation.selection import equilibrium_selection
 from nngames.evaluation.selection_rules import rival_rules
+from nngames.evaluation.sequential import sequential_play
 from nngames.evaluation.signals import interim_regret
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ __all__ = [
     "nash_play",
     "rational_play",
     "rival_rules",
+    "sequential_play",
     "stag_hunt",
     "symmetry",
     "torus",

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import on_host, play
+from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, mean, pure_groups
 from nngames.games.arrays import SolutionConcept, uniform_play
-from nngames.games.interop import GamesLike
+from nngames.games.interop import GamesLike, TreesLike
 from nngames.games.regret import max_regret, pure_equilibria
 
 _LEVELS = np.concatenate([np.arange(0, 0.99, 0.01), np.linspace(0.99, 1, 11)]).round(3)
 
 
 @html_repr
-def nash_play(concept: SolutionConcept, games: GamesLike) -> Numbers:
+def nash_play(concept: SolutionConcept, games: GamesLike | TreesLike) -> Numbers:
     """How close play comes to Nash equilibrium.
 
     Args:
@@ -28,7 +28,7 @@ def nash_play(concept: SolutionConcept, games: GamesLike) -> Numbers:
         `p90`, `p95` and `p99` of MaxReg, and `benchmark`, the mean for uniform play. In games with
         one pure equilibrium, `exact_pure` is the share in which all play it with probability 1, and
         `realised_equilibrium` the chance that their actions hit it. `quantiles` gives MaxReg's
-        distribution.
+        distribution. Trees have only `all` and `quantiles`.
 
     Raises:
         InputError: If the concept gives no valid strategy in some game.
@@ -39,24 +39,26 @@ def nash_play(concept: SolutionConcept, games: GamesLike) -> Numbers:
         >>> numbers["realised_equilibrium"]
         0.25
     """
-    games = on_host(games)
-    profile, groups = play(concept, games), pure_groups(games)
-    regret = np.asarray(max_regret(games, profile))
-    benchmark = max_regret(games, uniform_play(games))
+    batch = any_on_host(games)
+    profile, groups = play(concept, batch), pure_groups(batch)
+    regret = np.asarray(max_regret(batch, profile))
+    benchmark = max_regret(batch, uniform_play(batch))
     numbers = describe_groups(regret, groups)
     for name, mask in groups.items():
         numbers[name]["benchmark"] = mean(benchmark[mask])
 
-    one = groups["one_pure"]
-    game, *cell = np.nonzero(pure_equilibria(games[one]))
-    chances = np.array([s[one][game, action] for s, action in zip(profile, cell, strict=True)])
-    numbers["exact_pure"] = mean(chances.min(0) >= 1 - np.finfo(np.float32).eps)
-    numbers["realised_equilibrium"] = mean(chances.prod(0))
+    if "one_pure" in groups:
+        one = groups["one_pure"]
+        game, *cell = np.nonzero(pure_equilibria(batch[one]))
+        chances = np.array([s[one][game, action] for s, action in zip(profile, cell, strict=True)])
+        numbers["exact_pure"] = mean(chances.min(0) >= 1 - np.finfo(np.float32).eps)
+        numbers["realised_equilibrium"] = mean(chances.prod(0))
     numbers["quantiles"] = {
         "levels": _LEVELS.tolist(),
         **{
-            name: np.quantile(regret[groups[name]], _LEVELS).tolist() if groups[name].any() else []
-            for name in ("all", "no_pure")
+            name: np.quantile(regret[mask], _LEVELS).tolist() if mask.any() else []
+            for name, mask in groups.items()
+            if name in ("all", "no_pure")
         },
     }
     return numbers

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, overload
 
 import jax
 import numpy as np
@@ -14,6 +13,7 @@ from nngames.chunks import map_chunks
 from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
+    Batch,
     GameBatch,
     Games,
     SolutionConcept,
@@ -21,9 +21,13 @@ from nngames.games.arrays import (
     make_profile,
     unwrap_bimatrix,
 )
-from nngames.games.coercion import as_batch
-from nngames.games.sampling import Stream, sample_games
-from nngames.games.shapes import Shape, ShapeLike, as_shape, whole_number
+from nngames.games.coercion import as_any_batch, as_batch
+from nngames.games.forms import Form, n_payoffs
+from nngames.games.groups import Groups
+from nngames.games.sampling import Stream, as_form, sample_games
+from nngames.games.shapes import Shape, ShapeLike, whole_number
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.form import TreeForm
 from nngames.solvers.enumeration import equilibria
 
 CHUNK = 2**13
@@ -32,40 +36,53 @@ _REMEMBERED = 4
 _several: dict[tuple[Shape, str], np.ndarray] = {}
 
 
-def check_fits_memory(count: int, shape: Shape) -> None:
-    most = machine.memory() // (40 * len(shape) * math.prod(shape) + 500)
+def check_fits_memory(count: int, form: Form) -> None:
+    numbers = n_payoffs(form) + (len(form.nodes) if isinstance(form, TreeForm) else 0)
+    most = machine.memory() // (40 * numbers + 500)
     if not 1 <= count <= most:
         raise InputError(
             f"Cannot test on {count:,} games. Choose from 1 to {most:,}, which fit in memory."
         )
 
 
-def fresh_games(count: int, n_actions: ShapeLike, sampler: str = "uniform") -> Games:
+@overload
+def fresh_games(count: int, n_actions: TreeForm, sampler: str = ...) -> TreeBatch: ...
+@overload
+def fresh_games(count: int, n_actions: ShapeLike, sampler: str = ...) -> Games: ...
+def fresh_games(
+    count: int, n_actions: ShapeLike | TreeForm, sampler: str = "uniform"
+) -> Games | TreeBatch:
     """The test set: the same games for every run, from a random stream that no training uses.
 
     Args:
         count: The number of games.
-        n_actions: A number of actions for each of two players, or a shape such as `(2, 2, 2)`.
+        n_actions: A number of actions for each of two players, a shape such as `(2, 2, 2)`, or the
+            `form` of a tree.
         sampler: A name in `games.SAMPLERS`.
 
     Returns:
-        NumPy payoffs `[count, 2, rows, cols]` or, for more players, a `GameBatch`.
+        NumPy payoffs `[count, 2, rows, cols]`, a `GameBatch` for more players, or a `TreeBatch`.
 
     Raises:
         InputError: For a bad shape or sampler, or more games than fit in memory.
     """
-    check_fits_memory(whole_number("The count of games", count, 1), as_shape(n_actions))
+    check_fits_memory(whole_number("The count of games", count, 1), as_form(n_actions))
     return jax.device_get(sample_games(Stream.TEST.key(), count, n_actions, sampler))
 
 
 def on_host(games: Any) -> GameBatch:
-    """Games along one axis, in NumPy."""
+    """Matrix games along one axis, in NumPy."""
     return jax.device_get(as_batch(games)).flat()
 
 
-def play(concept: SolutionConcept, games: Games) -> Strategies:
+def any_on_host(games: Any) -> Any:
+    """Likewise for trees too."""
+    return jax.device_get(as_any_batch(games)).flat()
+
+
+def play(concept: SolutionConcept, games: Array | Batch) -> Strategies:
     """The concept's profiles, checked, as NumPy arrays `[count, actions]`."""
-    batch = on_host(games)
+    batch = any_on_host(games)
     return make_profile(_strategies(concept, batch, batch.actions))
 
 
@@ -81,14 +98,14 @@ def row_strategy(concept: SolutionConcept, games: Games) -> Array:
     return cheaper(games) if cheaper else concept(games)[0]
 
 
-def _strategies(function: Callable[[Games], Any], games: GameBatch, sizes: Shape) -> list[Array]:
+def _strategies(function: Callable[[Any], Any], games: Batch, sizes: Shape) -> list[Array]:
     if not len(games):
         return [np.empty((0, n)) for n in sizes]
 
-    def play_chunk(chunk: GameBatch) -> list[np.ndarray]:
+    def play_chunk(chunk: Batch) -> list[np.ndarray]:
         strategies = [np.asarray(strategy) for strategy in function(unwrap_bimatrix(chunk))]
         shaped = [s.shape for s in strategies] == [(len(chunk), n) for n in sizes]
-        if not shaped or not all(map(_are_strategies, strategies)):
+        if not shaped or not all(map(_are_strategies, strategies, games.set_sizes)):
             raise InputError(
                 "A solution concept must give each player a strategy for every game: "
                 "shaped [games, actions], finite, not negative, and summing to 1."
@@ -98,9 +115,10 @@ def _strategies(function: Callable[[Games], Any], games: GameBatch, sizes: Shape
     return map_chunks(play_chunk, games, size=CHUNK, padded_sizes=(CHUNK // 16, CHUNK // 4, CHUNK))
 
 
-def _are_strategies(rows: Array) -> bool:
-    totals = np.einsum("ij->i", rows)  # Much faster than `sum` over so short an axis.
-    return bool(rows.min() > -1e-6 and abs(totals - 1).max() < 1e-3)
+def _are_strategies(rows: Array, set_sizes: Shape) -> bool:
+    # Much faster than `sum` over so short an axis.
+    totals = Groups(set_sizes).reduce(lambda group: np.einsum("...j->...", group), rows)
+    return bool(rows.min(initial=0) > -1e-6 and np.abs(totals - 1).max(initial=0) < 1e-3)
 
 
 def has_several_equilibria(games: GameBatch) -> np.ndarray:

@@ -10,6 +10,8 @@ import numpy as np
 from nngames.evaluation.playing import play
 from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
 from nngames.games.arrays import Games, SolutionConcept, distance
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.regret import outcome
 
 
 def combine(results: Sequence[Any]) -> tuple[Any, Any]:
@@ -43,7 +45,13 @@ def _mean(values: Sequence[Any]) -> Any:
     return None if None in values else np.mean(values, axis=0).tolist()
 
 
-def seed_distance(concepts: Sequence[SolutionConcept], games: Games) -> Numbers:
-    """The distance between two seeds' profiles, averaged in each game over all pairs of seeds."""
-    pairs = list(itertools.combinations([play(concept, games) for concept in concepts], 2))
+def seed_distance(concepts: Sequence[SolutionConcept], games: Games | TreeBatch) -> Numbers:
+    """The distance between two seeds' profiles, averaged in each game over all pairs of seeds.
+
+    In trees it is that between their outcomes.
+    """
+    profiles = [play(concept, games) for concept in concepts]
+    if isinstance(games, TreeBatch):
+        profiles = [(np.asarray(outcome(games, profile)),) for profile in profiles]
+    pairs = itertools.combinations(profiles, 2)
     return describe_groups(np.mean([distance(*pair) for pair in pairs], 0), pure_groups(games))

@@ -7,6 +7,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, Games
 from nngames.games.regret import count_pure
+from nngames.games.trees.batch import TreeBatch
 
 Numbers = dict[str, Any]  # Nested, and ready for JSON.
 
@@ -32,8 +33,10 @@ def describe(values: Array) -> Numbers:
     return {"count": len(values), **dict(zip(names, map(float, numbers), strict=True))}
 
 
-def pure_groups(games: Games) -> dict[str, Array]:
-    """Masks of the games by their number of pure equilibria."""
+def pure_groups(games: Games | TreeBatch) -> dict[str, Array]:
+    """Masks of the games by their number of pure equilibria. Trees are one group."""
+    if isinstance(games, TreeBatch):
+        return {"all": np.ones(len(games), bool)}
     count = count_pure(games)
     return {
         "all": count >= 0,

@@ -110,7 +110,7 @@ def _max_regret(games: GameBatch | TreeBatch, profile: Strategies) -> Array:
 def is_profile(games: Batch, profile: Strategies) -> Array:
     """Whether the probabilities are not negative, and sum to 1 at each information set."""
     flaws = [
-        largest([abs(Groups(sizes).sum(s) - 1).max(-1), -s.min(-1)])
+        largest([namespace(s).abs(Groups(sizes).sum(s) - 1).max(-1), -s.min(-1)])
         for sizes, s in zip(games.set_sizes, profile, strict=True)
         if sizes
     ]

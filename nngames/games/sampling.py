@@ -1,8 +1,8 @@
 """Distributions over games.
 
 A sampler is a pure function `(key, count, size)` that gives payoffs `[count, N, a1, …, aN]`. The
-size is the number of actions for square two-player games, and the shape for all others. For trees it
-is their form, and the payoffs are `[count, N, leaves]`.
+size is the number of actions for square two-player games, and the shape for all others. For trees
+it is their form, and the payoffs are `[count, N, leaves]`.
 """
 
 from __future__ import annotations

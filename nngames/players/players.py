@@ -40,7 +40,7 @@ class Players:
         params: The weights of each player's network, or of the one that all share.
         config: The config that trained them.
         step: The updates made so far.
-        shapes: The shapes of the games in training. For trees, the length of each player's strategy.
+        shapes: The shapes of the games in training. For trees, the strategies' lengths.
         form: That of their trees, or `None` if they play matrix games.
     """
 
@@ -59,7 +59,8 @@ class Players:
         """Plays games.
 
         Args:
-            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
+            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one
+                game.
 
         Returns:
             One strategy `[..., actions]` for each player. With two players, a `Profile`.
@@ -73,7 +74,8 @@ class Players:
         """The first player's strategy, without the cost of the others'.
 
         Args:
-            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
+            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one
+                game.
 
         Returns:
             Probabilities `[..., actions]`.

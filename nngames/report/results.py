@@ -34,10 +34,16 @@ class Results:
 
     def __init__(self, numbers: Numbers, experiment: str | None = None) -> None:
         self.numbers = numbers
-        self.shape = as_shape(self["about.shape"] or self["about.n_actions"] or 2)
-        self.size = shape_name(self.shape, "×")
+        size = self["about.shape"] or self["about.n_actions"] or 2
+        self.shape = () if self["about.tree"] else as_shape(size)
+        self.size = self["about.tree"] or shape_name(self.shape, "×")
         self.experiment = experiment or paper.nearest_experiment(self.shape, self["about.config"])
         self.published = paper.published(self.experiment, numbers)
+
+    @property
+    def groups(self) -> Mapping[str, str]:
+        """The headings of the groups of games, by their keys."""
+        return GROUPS if self.shape else {"all": GROUPS["all"]}
 
     @property
     def budget(self) -> paper.Budget | None:

@@ -139,7 +139,7 @@ def _about(players: Players, games: int) -> Numbers:
     if ignores_scale(players.network):
         built_in += ["best_reply_invariance", "affine_invariance"]
     return {
-        **suite.about_games(players.shapes[0], games),
+        **suite.about_games(players.forms[0], games),
         "step": players.step,
         "trained_games": players.step * players.config["batch_size"],
         "weights": sum(players.n_params),

@@ -13,6 +13,7 @@ from nngames.solvers.strict_dominance import Dominance, PerAction, dominance, ra
 from nngames.solvers.tracing import trace, trace_random_priors
 from nngames.solvers.trees.assessment import Assessment
 from nngames.solvers.trees.induction import backward_induction
+from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution
 
 __all__ = [
     "Assessment",
@@ -22,6 +23,8 @@ __all__ = [
     "Equilibrium",
     "PerAction",
     "Solution",
+    "TreeEquilibrium",
+    "TreeSolution",
     "backward_induction",
     "closest",
     "dominance",

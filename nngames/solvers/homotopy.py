@@ -75,7 +75,7 @@ def logit_kernel(attempt: Attempt, payoffs: Array, precision: Array) -> Sequence
 
 
 def scaled_precision(games: Batch, precision: Array) -> tuple[Array, Array, Array]:
-    """For payoffs in [0, 1]: the relative precisions, the last (1 − τ)/τ, and if it is the limit."""
+    """The relative precisions for payoffs in [0, 1], the last (1 − τ)/τ, and if it is `LIMIT`."""
     xp = namespace(games)
     half_ranges = xp.ptp(games.payoffs / 2, games.cell_axes).T
     widest = half_ranges.max(0)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+from typing import overload
 
 import numpy as np
 
 from nngames.games.game import Game
 from nngames.games.interop import GameLike, as_game
+from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
 from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.exact import profiles
@@ -18,19 +20,27 @@ from nngames.solvers.path_ends import PathEnds
 from nngames.solvers.search import find_equilibria
 from nngames.solvers.solution import Solution
 from nngames.solvers.symmetric import is_symmetric_profile, matching_actions
+from nngames.solvers.trees.single_tree import solve_tree
+from nngames.solvers.trees.solution import TreeSolution
 
 
-def solve(game: GameLike) -> Solution:
+@overload
+def solve(game: GameTree) -> TreeSolution: ...
+@overload
+def solve(game: GameLike) -> Solution: ...
+def solve(game: GameLike | GameTree) -> Solution | TreeSolution:
     """One game's equilibria, in exact fractions where its size allows. Long work shows progress.
 
     Two-player games up to 12×12 get every extreme equilibrium, by enumerating the vertices of the
-    best-reply polytopes, and 2×2×2 games every equilibrium. Larger games get some.
+    best-reply polytopes, and 2×2×2 games every equilibrium. Larger games get some. A tree gets its
+    pure subgame-perfect equilibria, its logit limit, and the equilibria of its reduced normal form.
 
     Args:
-        game: A `Game`, a pair of matrices, a `GameBatch` of one game, or another library's game.
+        game: A `Game`, a pair of matrices, a `GameBatch` of one game, another library's game, or a
+            `GameTree`.
 
     Returns:
-        The `Solution`. Each of its equilibria has been checked against the exact payoffs.
+        The `Solution` or `TreeSolution`. Each equilibrium was checked against the exact payoffs.
 
     Raises:
         InputError: If `game` is not one game, is past the limits, or yields no equilibrium.
@@ -40,6 +50,10 @@ def solve(game: GameLike) -> Solution:
         >>> [str(equilibrium.row[0]) for equilibrium in solution.equilibria]
         ['1', '0', '4/5']
     """
+    return solve_tree(game, _solve_matrix) if isinstance(game, GameTree) else _solve_matrix(game)
+
+
+def _solve_matrix(game: GameLike) -> Solution:
     game, beat = as_game(game), Heartbeat()
     orders = matching_actions(game)
     found = find_equilibria(game, orders, beat)

@@ -31,7 +31,7 @@ def learn_fixed_games(settings: Settings, games: Batch, starts: int, threads: in
 @functools.partial(jax.jit, static_argnums=0)
 def _learn(settings: Settings, seeds: Array, payoffs: Array) -> Strategies:
     def learn(seed: Array, game: Array) -> Strategies:
-        swept = SweptSettings(seed, np.float32(settings.optimizer.learning_rate), game)
+        swept = SweptSettings(seed, np.array(settings.optimizer.learning_rate, np.float32), game)
         step = functools.partial(update, settings, Layout(), swept)
         state = jax.lax.fori_loop(0, settings.steps, step, init_state(settings, seed))
         fixed = forms.with_payoffs(settings.turns[0], game)

@@ -155,20 +155,17 @@ class TreeBuilder:
         chances = tuple(map(to_fraction, probabilities))
         if min(chances) < 0:
             raise InputError(f"A probability is {min(chances)}. Give one of at least 0.")
-        if (total := sum(chances)) == 1:
+        if not (miss := abs((total := sum(chances, Fraction(0))) - 1)):
             return chances
         decimals = (re.fullmatch(r"\+?0?\.(\d{2,})", str(p).strip()) for p in probabilities)
         rounding = sum(Fraction(1, 2 * 10 ** len(match[1])) for match in decimals if match)
-        if (
-            not rounding
-            or abs(total - 1) >= max(rounding, 1e-12)
-            or abs(total - 1) > _MOST_ROUNDING
-        ):
+        is_typed = miss > 1e-12  # Rather than computed in floating point.
+        if not rounding or (is_typed and (miss >= rounding or miss > _MOST_ROUNDING)):
             raise InputError(
                 f"The probabilities of a chance move sum to {float(total):.15g}. Make them sum to "
                 "1, with fractions such as 1/3 if need be."
             )
-        self.rescaled += abs(total - 1) > 1e-12
+        self.rescaled += is_typed
         return tuple(p / total for p in chances)
 
 

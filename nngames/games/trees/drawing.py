@@ -50,7 +50,7 @@ def to_html(form: TreeForm, payoffs: np.ndarray, labels: Labels) -> str:
 def _places(
     form: TreeForm, shown: dict[int, int], texts: dict[int, str], actions: dict[int, str]
 ) -> dict[int, tuple[float, float]]:
-    """Each level is as wide as its longest label, and each node level with its children's middle."""
+    """A column is as wide as its longest label, and a node lies midway between its children."""
     widths = [0.0] * (max(shown.values()) + 1)
     for node, depth in shown.items():
         name = _width(texts[node]) if form.movers[node] != LEAF else 0

@@ -1,6 +1,5 @@
 """The reduced normal form of a dynamic game. A pure strategy is the list of moves that it makes."""
 
-import collections
 import itertools
 import math
 from fractions import Fraction
@@ -34,14 +33,13 @@ def reduced_strategies(form: TreeForm) -> PureStrategies:
     shape = reduced_shape(form)
     if max(shape) > MOST_ACTIONS:
         raise InputError(
-            f"Player {shape.index(max(shape)) + 1} has over {MOST_ACTIONS} strategies in the "
-            "reduced normal form."
+            f"A player has over {MOST_ACTIONS} reduced strategies, more than a matrix game takes."
         )
     check_shape(shape)
-    return list(map(_strategies, form.roles))
+    return list(map(pure_strategies, form.roles))
 
 
-def _strategies(role: Role) -> list[tuple[int, ...]]:
+def pure_strategies(role: Role) -> list[tuple[int, ...]]:
     after: list[list[tuple[int, ...]]] = [[()] for _ in range(1 + len(role.sets.owners))]
     for k in reversed(range(len(role.sets))):
         moves = range(role.sets.starts[k], role.sets.starts[k] + role.sets.sizes[k])
@@ -64,12 +62,12 @@ def payoff_tables(form: TreeForm, payoffs: np.ndarray, strategies: PureStrategie
     certain = tuple(np.ones(count, object) for count in form.moves)
     weighted = payoffs * values.outcome(form, certain)
     scale = math.lcm(*{value.denominator for value in weighted.flat})
-    totals: dict[tuple[int, ...], np.ndarray] = collections.defaultdict(
-        lambda: np.zeros((), object)
-    )
+    totals: dict[tuple[int, ...], np.ndarray] = {}
     for leaf, row in enumerate(weighted.T):
         sequences = tuple(role.leaf_sequences[leaf] for role in form.roles)
-        totals[sequences] = totals[sequences] + np.array([int(x * scale) for x in row], object)
+        totals[sequences] = np.array([int(x * scale) for x in row], object) + totals.get(
+            sequences, 0
+        )
     tables = np.zeros((*map(len, strategies), form.n_players), object)
     allowed = list(map(allows, form.roles, strategies))
     for sequences, total in totals.items():

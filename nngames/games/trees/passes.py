@@ -40,8 +40,8 @@ def fold_back(
     if namespace(values, fixed) is np:
         values = values.copy()
         for start, size, parent in zip(*_backwards(groups, parents), strict=True):
-            group = (array[..., start : start + size] for array in (values, *fixed))
-            values[..., parent] += reduce(np.ones(size, bool), *group)
+            parts = (array[..., start : start + size] for array in (values, *fixed))
+            values[..., parent] += reduce(np.ones(size, bool), *parts)
         return values
     if not groups:
         return values
@@ -67,7 +67,7 @@ def _backwards(groups: Groups, parents: np.ndarray) -> tuple[np.ndarray, ...]:
 def from_leaves(
     reduce: Callable[..., Array], form: TreeForm, payoffs: Array, *fixed: Array
 ) -> Array:
-    """Values `[..., nodes]`: `payoffs [..., leaves]` at leaves, and elsewhere the children's, reduced.
+    """Values `[..., nodes]`: the `payoffs` at leaves, and elsewhere the children's, reduced.
 
     `fixed` are `[..., nodes]`, and `reduce` is as for `fold_back`.
     """

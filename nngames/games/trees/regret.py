@@ -44,7 +44,7 @@ def max_set_regret(
     """The largest regret at any information set, given that it is reached.
 
     That is what the set's player would gain by changing its action there, over its range of
-    payoffs. Unlike `max_regret`, it counts sets off the path, and so is above 0 for an empty threat.
+    payoffs. Unlike `max_regret`, it counts sets off the path, so an empty threat shows in it.
 
     Args:
         games: A `TreeBatch`, or one `GameTree`.

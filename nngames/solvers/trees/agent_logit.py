@@ -1,8 +1,8 @@
 """McKelvey and Palfrey's (1998) agent logit equilibria, as a system for `continuation.follow`.
 
 The unknowns and the moves' equations are those of `homotopy`, with an agent for each information
-set, which values its moves given that the set is reached. Beliefs are unknowns of the same kind, tied
-to the moves by Bayes' rule in logarithms. So they stay exact at sets whose probability underflows.
+set, which values its moves given that the set is reached. Beliefs are unknowns of the same kind,
+tied to the moves by Bayes' rule in logarithms. So they hold at sets whose probability underflows.
 """
 
 import dataclasses
@@ -21,7 +21,7 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.solvers import homotopy
 from nngames.solvers.homotopy import Attempt, computed_once
-from nngames.solvers.trees.agents import Agents, Gather, agents_of
+from nngames.solvers.trees.agents import Agents, Belief, Gather, agents_of
 
 _MOST_DENSE = 2**15  # Entries of a table of zeros and ones, with which a product makes sums.
 
@@ -64,12 +64,12 @@ def _kernel(agents: Agents, attempt: Attempt, payoffs: Array, precision: Array) 
 def _node_beliefs(agents: Agents, found: Array) -> tuple[Array, ...]:
     xp = namespace(found)
     with_one = xp.concatenate([found, xp.ones_like(found[:, :1])], 1)
-    listed = [[agents.beliefs.get(h, ([], 0)) for h in role.nodes] for role in agents.form.roles]
-    return tuple(
-        with_one[:, np.array([(unknowns or [-1])[0] for unknowns, _ in nodes], int)]
-        * np.array([share for _, share in nodes])
-        for nodes in listed
-    )
+    beliefs = []
+    for role in agents.form.roles:
+        held = [agents.beliefs.get(node, Belief([], 0)) for node in role.nodes]
+        places = np.array([(belief.unknowns or [-1])[0] for belief in held], int)
+        beliefs.append(with_one[:, places] * np.array([belief.share for belief in held]))
+    return tuple(beliefs)
 
 
 def _is_sound(

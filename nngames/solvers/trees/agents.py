@@ -36,7 +36,7 @@ class Gather(NamedTuple):
         return cls(np.array([i for one in listed for i in one], int), Groups(map(len, listed)))
 
 
-class _Belief(NamedTuple):
+class Belief(NamedTuple):
     """That of one node: a share of an unknown, or a constant."""
 
     unknowns: list[int]
@@ -56,7 +56,7 @@ class Agents:
     move_terms: Gather  # For each move, its terms.
     pair_terms: Gather  # For each pair of a move and an unknown, the terms that have both.
     pairs: np.ndarray  # [moves, unknowns]; the place of each pair. Place 0 has no terms.
-    beliefs: dict[int, _Belief]  # By node.
+    beliefs: dict[int, Belief]  # By node.
 
 
 @functools.lru_cache(maxsize=32)
@@ -64,10 +64,10 @@ def agents_of(form: TreeForm) -> Agents:
     """Raises at once for a tree that is too large."""
     n_moves = sum(form.moves)
     _check_size(n_moves, 0)
-    chances = branch_probabilities(form, tuple(np.ones(count) for count in form.moves))
+    chances = np.asarray(branch_probabilities(form, tuple(np.ones(n) for n in form.moves)))
     sizes = [size for role in form.roles for size in role.sets.sizes.tolist()]
     logs, bayes = [-math.log(size) for size in sizes for _ in range(size)], []
-    beliefs: dict[int, _Belief] = {}
+    beliefs: dict[int, Belief] = {}
     for player, role in enumerate(form.roles):
         for members in role.members.split(role.nodes.tolist()):
             histories = _histories(form, player, members, chances)
@@ -76,7 +76,7 @@ def agents_of(form: TreeForm) -> Agents:
             totals = [np.logaddexp.reduce(list(nodes.values())) for nodes in histories.values()]
             for k, nodes in enumerate(histories.values()):
                 unknowns = [first + k] * several
-                beliefs |= {h: _Belief(unknowns, math.exp(nodes[h] - totals[k])) for h in nodes}
+                beliefs |= {h: Belief(unknowns, math.exp(nodes[h] - totals[k])) for h in nodes}
             if several:
                 odds = [t + sum(logs[m] for m in h) for t, h in zip(totals, histories, strict=True)]
                 logs += list(odds - np.logaddexp.reduce(odds))
@@ -115,7 +115,8 @@ def _histories(
     """
     paths = {node: list(_upwards(form, node)) for node in members}
     impossible = {node: (chances[path] == 0).sum() for node, path in paths.items()}
-    fewest, histories = min(impossible.values()), collections.defaultdict(dict)
+    fewest = min(impossible.values())
+    histories: dict[tuple[int, ...], dict[int, float]] = collections.defaultdict(dict)
     for node, path in paths.items():
         if impossible[node] == fewest:
             others = (x for x in path if form.movers[form.parents[x]] not in (player, CHANCE))
@@ -139,10 +140,11 @@ def _bayes_rule(sets: list[list[tuple[int, tuple[int, ...]]]], count: int) -> np
 
 
 def _terms(
-    form: TreeForm, beliefs: dict[int, _Belief], chances: np.ndarray, count: int
+    form: TreeForm, beliefs: dict[int, Belief], chances: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray, Gather, Gather, Gather, np.ndarray]:
     """One term for each leaf and each move on the way to it."""
-    payoffs, weights, factors, total = [], [], [], 0
+    payoffs, weights, total = [], [], 0
+    factors: list[list[int]] = []
     by_move: list[list[int]] = [[] for _ in range(sum(form.moves))]
     by_pair = collections.defaultdict(list)
     for leaf, end in enumerate(form.leaves):
@@ -163,12 +165,6 @@ def _terms(
     pairs = np.zeros((len(by_move), count), int)
     for place, pair in enumerate(by_pair, 1):
         pairs[pair] = place
-    gathers = map(Gather.of, (factors, by_move, [[], *by_pair.values()]))
-    return (
-        np.array(payoffs, int),
-        np.array(weights),
-        next(gathers),
-        next(gathers),
-        next(gathers),
-        pairs,
-    )
+    by_pair_place = Gather.of([[], *by_pair.values()])
+    gathers = Gather.of(factors), Gather.of(by_move), by_pair_place
+    return np.array(payoffs, int), np.array(weights), *gathers, pairs

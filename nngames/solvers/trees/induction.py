@@ -63,7 +63,7 @@ def logit_induction(trees: TreeBatch, precision: Array) -> Strategies:
 def _kernel(form: TreeForm) -> Callable[[Array, Array], Sequence[Array]]:
     def kernel(payoffs: Array, precision: Array) -> Sequence[Array]:
         xp = namespace(payoffs)
-        profile = induct(form, payoffs, functools.partial(_reply, precision[:, None]))
+        profile = _induct(form, payoffs, precision[:, None])
         regret = worst_set_regret(TreeBatch(form, payoffs), profile, None)
         sound = xp.isfinite(precision) | (regret < _LARGEST_REGRET)
         return [xp.where(sound[:, None], strategy, np.nan) for strategy in profile]
@@ -71,28 +71,27 @@ def _kernel(form: TreeForm) -> Callable[[Array, Array], Sequence[Array]]:
     return kernel
 
 
-def induct(form: TreeForm, payoffs: Array, reply: Callable[..., Array]) -> Strategies:
-    """The profile in which each node's player takes `reply(is_real, values, sizes)`.
-
-    The values `[games, actions]` are that player's, and the sizes those of its absolute payoffs.
-    """
-    xp, n = namespace(payoffs), form.n_players
-    movers = form.movers[form.parents]
-    chances = branch_probabilities(form, tuple(np.zeros(k, payoffs.dtype) for k in form.moves))
+def _induct(form: TreeForm, payoffs: Array, precision: Array) -> Strategies:
+    """Each value goes back with its size, which is the same sum of absolute payoffs."""
+    xp, movers = namespace(payoffs), form.movers[form.parents]
+    chances = branch_probabilities(form, tuple(np.zeros(count) for count in form.moves))
 
     def expectation(is_real: Array, values: Array, mover: Array, chance: Array) -> Array:
-        own = (values * (np.arange(n)[:, None] == mover)).sum(-2)
-        weights = xp.where(mover == CHANCE, chance * is_real, reply(is_real, *own))
+        own = (values * (np.arange(form.n_players)[:, None] == mover)).sum(-2)
+        weights = xp.where(
+            mover == CHANCE, chance * is_real, _reply(own[0], own[1], precision, is_real)
+        )
         return (values * weights[:, None]).sum(-1)
 
     values = from_leaves(expectation, form, xp.stack([payoffs, abs(payoffs)]), movers, chances)
-    return tuple(
-        role.sets.map(functools.partial(reply, True), *values[:, :, i][..., role.successors])
-        for i, role in enumerate(form.roles)
-    )
+    profile = []
+    for i, role in enumerate(form.roles):
+        own, sizes = values[:, :, i][..., role.successors]
+        profile.append(role.sets.map(_reply, own, sizes, precision + xp.zeros_like(own)))
+    return tuple(profile)
 
 
-def _reply(precision: Array, is_real: Array, values: Array, sizes: Array) -> Array:
+def _reply(values: Array, sizes: Array, precision: Array, is_real: Array | bool = True) -> Array:
     xp = namespace(values)
     best = values.max(-1, keepdims=True)
     gaps, is_limit = best / 2 - values / 2, xp.isinf(precision)

@@ -1,0 +1,96 @@
+"""The part of the benchmark for dynamic games: `logit` beside Gambit."""
+
+import functools
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import nngames
+from experiments.benchmark.ours import Work
+from experiments.benchmark.parts import table
+from experiments.benchmark.peers import cycling
+from experiments.benchmark.timing import Contender, race
+from nngames.evaluation.playing import fresh_games
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.regret import outcome
+from nngames.games.trees.tree import GameTree
+from nngames.report.table import Table
+
+_BATCH = 1024
+_COMPARED = {"centipede": 1024, "outside_option": 1024, "signalling": 1024, "kuhn": 256}
+
+
+def trees(rounds: int) -> Iterator[Table]:
+    rows = {}
+    for name, compared in _COMPARED.items():
+        contenders = {
+            name: Contender("trees.ours", {"name": name}),
+            "Gambit": Contender("trees.gambit", {"name": name}, "pygambit", units=16),
+        }
+        timings, games = race(contenders, rounds), _games(name)
+        per_game, peer = timings[name].seconds / _BATCH, timings.get("Gambit")
+        ends = np.asarray(outcome(games, nngames.logit(games)))
+        rows[name] = [
+            f"{per_game * 1e6:,.1f}",
+            f"{np.isfinite(ends).all(1).mean():.2%}",
+            "",
+            "",
+            "",
+        ]
+        if peer:
+            theirs = outcome(games[:compared], gambit_logit(name, games[:compared]))
+            same = abs(ends[:compared] - theirs).sum(1) / 2 < 1e-3
+            times = [f"{peer.seconds * 1e6:,.0f}", f"{peer.seconds / per_game:,.0f}"]
+            rows[name][2:] = [*times, f"{same.mean():.1%} of {compared:,}"]
+    header = ["µs a game", "Solved", "Gambit, µs", "Times as fast", "Same outcome as Gambit"]
+    yield table(f"The logit limit in batches of {_BATCH:,} trees", header, rows)
+
+
+def _tree(name: str) -> GameTree:
+    tree = nngames.read_game(name)
+    assert isinstance(tree, GameTree)
+    return tree
+
+
+def _games(name: str) -> TreeBatch:
+    return fresh_games(_BATCH, _tree(name).form)
+
+
+def ours(name: str) -> Work:
+    """One unit of work is a pass over all the games."""
+    games = _games(name)
+    return lambda count: [nngames.logit(games) for _ in range(count)]
+
+
+def gambit(name: str) -> Work:
+    from pygambit import nash
+
+    build = functools.partial(_gambit_game, _tree(name))
+    return cycling(map(build, _games(name).payoffs[:128]), nash.logit_solve)
+
+
+def _gambit_game(tree: GameTree, payoffs: np.ndarray) -> Any:
+    import pygambit
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "game.efg"
+        nngames.write_game(GameTree(tree.form, payoffs.astype(float), tree.labels), path)
+        return pygambit.read_efg(str(path))
+
+
+def gambit_logit(name: str, games: TreeBatch) -> list[np.ndarray]:
+    """Where Gambit's logit path ends in each game, as one array for each player."""
+    from pygambit import nash
+
+    ends = []
+    for payoffs in games.payoffs:
+        game = _gambit_game(_tree(name), np.asarray(payoffs))
+        result = nash.logit_solve(game)
+        end = result.equilibrium if hasattr(result, "equilibrium") else result.equilibria[0]
+        ends.append(
+            [[p for _, action in end[player] for _, p in action] for player in game.players]
+        )
+    return [np.array(strategies, float) for strategies in zip(*ends, strict=True)]

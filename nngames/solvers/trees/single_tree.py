@@ -1,0 +1,59 @@
+"""Solves one dynamic game, in exact fractions where it can."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.games.arrays import Strategies
+from nngames.games.game import Game
+from nngames.games.groups import Groups
+from nngames.games.trees import values
+from nngames.games.trees.tree import GameTree
+from nngames.progress import Heartbeat
+from nngames.solvers.exact.pivoting import Exact
+from nngames.solvers.solution import Solution
+from nngames.solvers.trees.limit import logit_limit
+from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution
+from nngames.solvers.trees.subgames import pure_subgame_perfect
+from nngames.solvers.trees.threats import empty_threats
+
+
+def solve_tree(tree: GameTree, solve_matrix: Callable[[Game], Solution]) -> TreeSolution:
+    beat, left_out = Heartbeat(), []
+    perfect = pure_subgame_perfect(tree, beat)
+    pure = [_pure_profile(tree, moves) for moves, _ in perfect.listed]
+    if not perfect.complete:
+        left_out.append(
+            "Some pure subgame-perfect equilibria may be missing: a subgame is too large."
+        )
+
+    logit = None
+    try:
+        with beat.during("Following the logit equilibria"):
+            (profile, beliefs), exact = logit_limit(tree)
+        payoffs = tuple(map(Fraction, tree.payoffs @ values.outcome(tree.form, profile)))
+        logit = TreeEquilibrium(_tuples(profile), payoffs, _tuples(beliefs), exact)
+    except InputError as error:
+        left_out.append(f"Left out the logit limit. {error}")
+
+    nash, threats = None, []
+    try:
+        nash = solve_matrix(tree.normal_form())
+        threats = empty_threats(tree, nash.equilibria, pure, logit, beat)
+    except InputError as error:
+        left_out.append(f"Left out the Nash equilibria of the reduced normal form. {error}")
+    listed = (TreeEquilibrium(_tuples(p), e[1]) for p, e in zip(pure, perfect.listed, strict=True))
+    count = perfect.total if perfect.complete else None
+    return TreeSolution(tuple(listed), count, logit, nash, tuple(threats), tuple(left_out), tree)
+
+
+def _pure_profile(tree: GameTree, moves: list[int]) -> Strategies:
+    made = np.full(sum(tree.form.moves), Fraction(0), object)
+    made[moves] = Fraction(1)
+    return tuple(Groups(tree.form.moves).split(made))
+
+
+def _tuples(arrays: Strategies) -> Exact:
+    return tuple(map(tuple, arrays))

@@ -1,0 +1,174 @@
+"""What theory says about one tree, with its tables for a terminal and for a notebook."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from nngames.games.shapes import shape_name
+from nngames.games.trees.outline import counted
+from nngames.games.trees.tree import GameTree
+from nngames.markup import aligned, html_table, html_text, printable
+from nngames.solvers.equilibrium import mixture, written, written_strategy
+from nngames.solvers.exact.pivoting import Exact
+from nngames.solvers.solution import Solution
+
+_WIDEST = 120
+_MOST_ROWS = 30
+_MOST_IN_A_CELL = 12
+_MARKS = {True: "rests on an empty threat", False: "credible", None: "not settled"}
+
+
+@dataclasses.dataclass(frozen=True)
+class TreeEquilibrium:
+    """One equilibrium of one dynamic game, in fractions.
+
+    Attributes:
+        strategies: Each player's probabilities, in the order of a `TreeBatch`.
+        payoffs: Each player's expected payoff.
+        beliefs: For the logit limit, as in an `Assessment`.
+        exact: False where the fractions stand for floating-point numbers.
+    """
+
+    strategies: Exact
+    payoffs: tuple[Fraction, ...]
+    beliefs: Exact = ()
+    exact: bool = True
+
+
+@dataclasses.dataclass(frozen=True)
+class TreeSolution:
+    """The result of `solve` for a `GameTree`. It prints as tables.
+
+    Attributes:
+        subgame_perfect: The pure subgame-perfect equilibria, or 32 of them.
+        subgame_perfect_count: How many there are, or `None` if not all could be sought.
+        logit: The limit of the agent logit equilibria, or `None` if it was left out.
+        normal_form: The `Solution` of the reduced normal form, or `None` if it was left out.
+        empty_threats: For each of its equilibria, True if no sequential equilibrium has its
+            outcome, False if one has, and `None` if neither could be proved.
+        left_out: Sentences that say what is missing, and why.
+        game: The game that was solved.
+    """
+
+    subgame_perfect: tuple[TreeEquilibrium, ...]
+    subgame_perfect_count: int | None
+    logit: TreeEquilibrium | None
+    normal_form: Solution | None
+    empty_threats: tuple[bool | None, ...]
+    left_out: tuple[str, ...]
+    game: GameTree = dataclasses.field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return "\n\n".join([*(section.to_text() for section in _sections(self)), *self.left_out])
+
+    def _repr_html_(self) -> str:
+        remarks = (f"<p>{html_text(remark)}</p>" for remark in self.left_out)
+        return "".join([*(section.to_html() for section in _sections(self)), *remarks])
+
+
+class Section(NamedTuple):
+    heading: str
+    lines: list[list[str]]  # The first is the header.
+    remarks: Sequence[str] = ()
+
+    def to_text(self) -> str:
+        """Where a table would be too wide, each cell gets a line."""
+        table = aligned(self.lines, numeric=False)
+        if max(map(len, table.splitlines()), default=0) > _WIDEST:
+            rows = (zip(self.lines[0], line, strict=True) for line in self.lines[1:])
+            table = "\n".join(
+                f"{'  ' * bool(k)}{name}{': ' * (name != '#')}{cell}"
+                for row in rows
+                for k, (name, cell) in enumerate(row)
+                if cell
+            )
+        return "\n".join(filter(None, [self.heading, table, *self.remarks]))
+
+    def to_html(self) -> str:
+        remarks = (f"<p>{html_text(remark)}</p>" for remark in self.remarks)
+        return html_table(self.lines, self.heading) + "".join(remarks)
+
+
+def _sections(solution: TreeSolution) -> Iterator[Section]:
+    tree, limit = solution.game, solution.logit
+    yield _subgame_perfect(solution)
+    if limit:
+        heading = f"The logit limit{'' if limit.exact else ', rounded,'} pays {_payoffs(limit)}"
+        shown = [[_short(p, limit.exact) for p in part] for part in limit.strategies]
+        beliefs = [[_short(p, limit.exact) for p in part] for part in limit.beliefs]
+        yield by_set(heading, tree, shown, None if tree.form.has_perfect_information else beliefs)
+    if solution.normal_form:
+        yield _nash(solution.normal_form, solution.empty_threats)
+
+
+def _subgame_perfect(solution: TreeSolution) -> Section:
+    tree, count = solution.game, solution.subgame_perfect_count
+    lines = [["#", *map(printable, tree.players), "Payoffs"]]
+    for number, e in enumerate(solution.subgame_perfect[:_MOST_ROWS], 1):
+        by_player = zip(tree.actions, e.strategies, strict=True)
+        made = ([a for a, p in zip(*pair, strict=True) if p] for pair in by_player)
+        lines.append([str(number), *map(_moves, made), _payoffs(e)])
+    if len(lines) == 1:
+        found = "There is" if count == 0 else "The search found"
+        return Section(f"{found} no pure subgame-perfect equilibrium.", [])
+    if count is None or count > 10**12:
+        heading = f"{'Some' if count is None else 'Over 10^12'} pure subgame-perfect equilibria"
+    else:
+        heading = counted(count, *(f"pure subgame-perfect equilibri{end}" for end in ("um", "a")))
+    is_cut = (count or len(solution.subgame_perfect)) >= len(lines)
+    return Section(heading, lines, [f"Only {len(lines) - 1} are shown."] * is_cut)
+
+
+def _moves(labels: list[str]) -> str:
+    hidden = len(labels) - _MOST_IN_A_CELL
+    return printable("+".join(labels[:_MOST_IN_A_CELL])) + f" and {hidden:,} more" * (hidden > 0)
+
+
+def by_set(
+    heading: str, tree: GameTree, play: list[list[str]], beliefs: list[list[str]] | None = None
+) -> Section:
+    """A line for each information set. A node is named by the actions that lead to it."""
+    form, labels = tree.form, tree.labels
+    lines = [["Information set", "Play", "Beliefs" if beliefs else ""]]
+    for i, role in enumerate(form.roles):
+        nodes = role.members.split(role.nodes)
+        held = role.members.split(beliefs[i]) if beliefs else []
+        for k, weights in enumerate(role.sets.split(play[i])[: _MOST_ROWS // len(play) + 1]):
+            line = [printable(labels.set_name(i, k)), mixture(labels.actions[i][k], weights), ""]
+            if len(nodes[k]) > 1 and held:
+                likely = [(h, p) for h, p in zip(nodes[k], held[k], strict=True) if p != "0"]
+                named = [f"{labels.history(form, h)}: {p}" for h, p in likely[:_MOST_IN_A_CELL]]
+                line[2] = printable(", ".join(named + ["…"] * (len(named) < len(likely))))
+            lines.append(line)
+    hidden = sum(len(role.sets) for role in form.roles) - len(lines) + 1
+    remarks = [f"Not shown: {counted(hidden, 'more set')}, which --json lists."] * (hidden > 0)
+    return Section(heading, lines, remarks)
+
+
+def _nash(solution: Solution, threats: Sequence[bool | None]) -> Section:
+    game, count = solution.game, len(solution.equilibria)
+    assert game
+    extreme = "extreme " * (solution.enumerated and len(game.shape) == 2)
+    heading = counted(count, f"{extreme}Nash equilibrium", f"{extreme}Nash equilibria")
+    heading += f" of the {shape_name(game.shape, '×')} reduced normal form"
+    lines = [["#", *map(printable, game.players), "Payoffs", "The outcome"]]
+    marked = list(zip(solution.equilibria, threats, strict=True))
+    for number, (e, threat) in enumerate(marked[:_MOST_ROWS], 1):
+        weights = (written_strategy(strategy, e.exact) for strategy in e.strategies)
+        payoffs = ", ".join(written(e.payoffs, e.exact))
+        lines.append([str(number), *map(mixture, game.actions, weights), payoffs, _MARKS[threat]])
+    remarks = [f"Only {_MOST_ROWS} are shown, and --json lists all."] * (count > _MOST_ROWS)
+    return Section(
+        heading + ". The list may be incomplete" * (not solution.enumerated), lines, remarks
+    )
+
+
+def _payoffs(equilibrium: TreeEquilibrium) -> str:
+    if equilibrium.exact:
+        return ", ".join(map(str, equilibrium.payoffs))
+    return ", ".join(f"{float(payoff):.6g}" for payoff in equilibrium.payoffs)
+
+
+def _short(probability: Fraction, exact: bool) -> str:
+    return str(probability) if exact else f"{float(probability):.5f}".rstrip("0").rstrip(".")
