@@ -33,20 +33,30 @@ def trees(rounds: int) -> Iterator[Table]:
         timings, games = race(contenders, rounds), _games(name)
         per_game, peer = timings[name].seconds / _BATCH, timings.get("Gambit")
         ends = np.asarray(outcome(games, nngames.logit(games)))
-        rows[name] = [
-            f"{per_game * 1e6:,.1f}",
-            f"{np.isfinite(ends).all(1).mean():.2%}",
-            "",
-            "",
-            "",
-        ]
+        rows[name] = [f"{per_game * 1e6:,.1f}", f"{np.isfinite(ends).all(1).mean():.2%}", *[""] * 5]
         if peer:
-            theirs = outcome(games[:compared], gambit_logit(name, games[:compared]))
-            same = abs(ends[:compared] - theirs).sum(1) / 2 < 1e-3
             times = [f"{peer.seconds * 1e6:,.0f}", f"{peer.seconds / per_game:,.0f}"]
-            rows[name][2:] = [*times, f"{same.mean():.1%} of {compared:,}"]
-    header = ["µs a game", "Solved", "Gambit, µs", "Times as fast", "Same outcome as Gambit"]
+            shares = (f"{share:.1%}" for share in _agreement(name, games[:compared]))
+            rows[name][2:] = [*times, f"{compared:,}", *shares]
+    header = ["µs a game", "Solved", "Gambit, µs", "Times as fast", "Compared", "Same outcome"]
+    header.append("Or same where Gambit stops")
     yield table(f"The logit limit in batches of {_BATCH:,} trees", header, rows)
+
+
+def _agreement(name: str, games: TreeBatch) -> tuple[float, float]:
+    """Gambit may stall short of the limit. Its end is then held against ours at its precision."""
+    from pygambit import qre
+
+    theirs = outcome(games, gambit_logit(name, games))
+
+    def is_same(precision: np.ndarray | None) -> np.ndarray:
+        return np.abs(outcome(games, nngames.logit(games, precision)) - theirs).sum(1) / 2 < 1e-3
+
+    same, precisions = is_same(None), np.full(len(games), np.inf)
+    for k in np.flatnonzero(~same):
+        game = _gambit_game(_tree(name), np.asarray(games.payoffs[k]))
+        precisions[k] = qre.logit_solve_branch(game)[-1].lam
+    return same.mean(), is_same(precisions).mean()
 
 
 def _tree(name: str) -> GameTree:
@@ -90,7 +100,12 @@ def gambit_logit(name: str, games: TreeBatch) -> list[np.ndarray]:
         game = _gambit_game(_tree(name), np.asarray(payoffs))
         result = nash.logit_solve(game)
         end = result.equilibrium if hasattr(result, "equilibrium") else result.equilibria[0]
-        ends.append(
-            [[p for _, action in end[player] for _, p in action] for player in game.players]
-        )
+        ends.append([_strategy(end, player) for player in game.players])
     return [np.array(strategies, float) for strategies in zip(*ends, strict=True)]
+
+
+def _strategy(profile: Any, player: Any) -> list[float]:
+    """In pygambit 16 a player is an object, and from 17 on a label."""
+    if hasattr(player, "infosets"):
+        return [profile[action] for info_set in player.infosets for action in info_set.actions]
+    return [p for _, actions in profile[player] for _, p in actions]

@@ -75,7 +75,8 @@ def _settings(tree: str, feedback: str, overrides: list[str]) -> Settings:
 def _control(settings: Settings) -> Settings:
     plays = _CONTROL_PLAYS if settings.loss.feedback == "played" else 1
     steps = max(settings.steps // _CONTROL_SHARE, 1)
-    return settings.with_fields({"steps": steps, "batch_size": plays})
+    fields = {"optimizer.warmup_steps": settings.optimizer.warmup_steps // _CONTROL_SHARE}
+    return settings.with_fields({"steps": steps, "batch_size": plays, **fields})
 
 
 def _measure(tree: str, settings: Settings, paths: list[Path]) -> Numbers:

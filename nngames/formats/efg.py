@@ -1,6 +1,8 @@
 """Gambit's .efg format, for dynamic games."""
 
 import dataclasses
+import itertools
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -8,10 +10,12 @@ from nngames.errors import InputError
 from nngames.formats import gambit
 from nngames.formats.gambit import ErrorAtLine, Tokens, quoted
 from nngames.games.numbers import to_fraction
-from nngames.games.trees.builder import Payoffs, TreeBuilder
+from nngames.games.trees.builder import MOST_NODES, TOO_MANY_NODES, Payoffs, TreeBuilder
 from nngames.games.trees.form import CHANCE, LEAF
 from nngames.games.trees.labels import Labels
 from nngames.games.trees.tree import GameTree
+
+_STRING_OR_NODE = re.compile(r'"(?:[^"\\]|\\.)*+"?|\b([cpt])\b', re.DOTALL)
 
 
 class _Description(NamedTuple):
@@ -25,6 +29,9 @@ class _Description(NamedTuple):
 
 def parse_efg(text: str) -> tuple[GameTree, tuple[str, ...]]:
     """The game, and notes on what had to be assumed."""
+    nodes = (match for match in _STRING_OR_NODE.finditer(text) if match[1])
+    if beyond := next(itertools.islice(nodes, MOST_NODES, None), None):  # Quicker than parsing.
+        raise ErrorAtLine(text.count("\n", 0, beyond.start()) + 1, TOO_MANY_NODES)
     return gambit.parse(lambda tokens: _Parser(tokens).read(), text)
 
 

@@ -12,19 +12,24 @@ import numpy as np
 from nngames.games.arrays import Array, namespace
 
 
+def indices(values: Any) -> np.ndarray:
+    """An array of indices to keep. JAX mixes up an int64 array's copies in its two precisions."""
+    return np.asarray(values, np.int32)
+
+
 class Groups:
     """Consecutive groups of the given sizes."""
 
     def __init__(self, sizes: Iterable[int]) -> None:
-        self.sizes = np.array(list(sizes), int)
-        self.starts = self.sizes.cumsum() - self.sizes
-        self.owners = np.repeat(np.arange(len(self.sizes)), self.sizes)  # Each entry's group.
+        self.sizes = indices(list(sizes))
+        self.starts = indices(self.sizes.cumsum() - self.sizes)
+        self.owners = indices(np.repeat(np.arange(len(self.sizes)), self.sizes))  # Of each entry.
         self._tables = [
-            self.starts[self.sizes == size, None] + np.arange(size)
+            indices(self.starts[self.sizes == size, None] + np.arange(size))
             for size in np.unique(self.sizes)
         ]
-        self._group_order = self.sizes.argsort(kind="stable").argsort()
-        self._entry_order = self.sizes[self.owners].argsort(kind="stable").argsort()
+        self._group_order = indices(self.sizes.argsort(kind="stable").argsort())
+        self._entry_order = indices(self.sizes[self.owners].argsort(kind="stable").argsort())
 
     def __len__(self) -> int:
         return len(self.sizes)

@@ -21,10 +21,10 @@ def to_json(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:
         **to_json_fields(game),
         "enumerated": solution.enumerated,
         "exact": solution.exact,
-        "equilibria": list(map(equilibrium_json, solution.equilibria)),
+        "equilibria": list(map(_equilibrium, solution.equilibria)),
         "continua": list(map(list, solution.continua)),
-        "traced": equilibrium_json(solution.traced) if solution.traced else None,
-        "logit": equilibrium_json(solution.logit) if solution.logit else None,
+        "traced": _equilibrium(solution.traced),
+        "logit": _equilibrium(solution.logit),
         "risk_dominance_tied": solution.risk_dominance_tied,
         "dominated": _by_player(dominated, "actions" if len(dominated) > 2 else ""),
         "players": answer,
@@ -54,7 +54,9 @@ def _by_player(values: list, key_for_all: str) -> Numbers:
     return {"row": values[0], "col": values[1]} | ({key_for_all: values} if key_for_all else {})
 
 
-def equilibrium_json(equilibrium: Equilibrium) -> Numbers:
+def _equilibrium(equilibrium: Equilibrium | None) -> Numbers | None:
+    if equilibrium is None:
+        return None
     exact = equilibrium.exact
     return {
         **_by_player([written_strategy(s, exact) for s in equilibrium.strategies], "strategies"),

@@ -11,7 +11,6 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import max_set_regret
 from nngames.games.trees.tree import GameTree
 from nngames.players.players import Players
-from nngames.report.play_json import equilibrium_json
 from nngames.solvers.equilibrium import written
 from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution, by_set
 
@@ -45,15 +44,14 @@ def to_text(solution: TreeSolution, answer: Numbers | None) -> str:
 
 def to_json(solution: TreeSolution, answer: Numbers | None) -> Numbers:
     """Exact numbers are strings."""
-    tree, nash = solution.game, solution.normal_form
-    normal_form = None
-    if nash and nash.game:
-        marked = zip(nash.equilibria, solution.empty_threats, strict=True)
+    tree, normal_form = solution.game, None
+    if solution.normal_form:
         normal_form = {
-            "actions": list(map(list, nash.game.actions)),
-            "enumerated": nash.enumerated,
-            "equilibria": [{**equilibrium_json(e), "empty_threat": mark} for e, mark in marked],
-            "continua": list(map(list, nash.continua)),
+            "actions": list(map(list, solution.normal_form.actions)),
+            "enumerated": solution.enumerated,
+            "equilibria": [
+                _equilibrium(e) | {"empty_threat": e.empty_threat} for e in solution.nash
+            ],
         }
     return {
         "title": tree.title,
@@ -78,11 +76,12 @@ def to_json(solution: TreeSolution, answer: Numbers | None) -> Numbers:
 
 def _equilibrium(equilibrium: TreeEquilibrium) -> Numbers:
     def probabilities(values: tuple[Fraction, ...]) -> list[str]:
-        exact = equilibrium.exact
-        return written(values if exact else [round(value, 10) for value in values], exact)
+        return written(values, equilibrium.exact)
 
+    strategies = list(map(probabilities, equilibrium.strategies))
     return {
-        "strategies": list(map(probabilities, equilibrium.strategies)),
+        **dict(zip(("row", "col"), strategies, strict=False)),
+        "strategies": strategies,
         "payoffs": written(equilibrium.payoffs, equilibrium.exact),
         "exact": equilibrium.exact,
         **(

@@ -97,7 +97,8 @@ def _with_intervals(results: Sequence[Numbers]) -> Numbers:
 
 
 def _in_random_games(games: TreeBatch, profile: Strategies) -> Numbers:
-    return {"max_regret": mean(max_regret(games, profile)), **measure_profiles(games, profile)}
+    regret = np.asarray(max_regret(games, profile))
+    return {"max_regret": mean(regret), **measure_profiles(games, profile)}
 
 
 def _play(games: TreeBatch, profile: Strategies) -> Numbers:

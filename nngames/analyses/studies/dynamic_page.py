@@ -47,14 +47,14 @@ _SETTINGS = {
 def page(numbers: Numbers) -> Page:
     about = numbers["about"]
     notes = [
-        f"Players trained for {about['steps']:,} steps with seeds {about['seeds']}, and were tested "
-        f"on {about['games']:,} fresh games. The control trained for {about['control_steps']:,} "
-        f"steps in one game, from {about['starts']} starts in each of {about['fixed_games']} random "
-        "centipedes and of the named games.",
+        f"Players trained for {about['steps']:,} steps with seeds {about['seeds']}, and were "
+        f"tested on {about['games']:,} fresh games. The control trained for "
+        f"{about['control_steps']:,} steps in one game, from {about['starts']} starts in each of "
+        f"{about['fixed_games']} random centipedes and of the named games.",
         "Intervals are 95% Student intervals: over seeds, or over games in the control's games.",
     ]
     tables = [_threats, _by_depth, _forward_induction, _signalling, _other_forms]
-    blocks = [_figure(numbers), *(table(numbers) for table in tables)]
+    blocks: list[Table | Plot] = [_figure(numbers), *(table(numbers) for table in tables)]
     return Page("Learning across dynamic games", list(_answers(numbers)), notes, blocks)
 
 

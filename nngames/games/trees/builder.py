@@ -18,6 +18,7 @@ from nngames.games.trees.tree import GameTree
 MOST_NODES = 50_000
 MOST_DEPTH = 5_000
 MOST_TREE_PLAYERS = 100
+TOO_MANY_NODES = f"The tree has over {MOST_NODES:,} nodes. Use a smaller one."
 _MOST_ROUNDING = Fraction(2, 100)
 _MOST_BITS = 100_000  # Of the denominators of all chance moves on one path.
 
@@ -134,7 +135,7 @@ class TreeBuilder:
     def _enter(self, node: Node, payoffs: Payoffs | None, name: str) -> _History:
         history = self._waiting.pop()
         if len(self._nodes) + len(self._waiting) + node.branches >= MOST_NODES:
-            raise InputError(f"The tree has over {MOST_NODES:,} nodes. Use a smaller one.")
+            raise InputError(TOO_MANY_NODES)
         if node.branches and history.depth == MOST_DEPTH:
             raise InputError(f"A path has over {MOST_DEPTH:,} moves. Use a shorter one.")
         self._nodes.append(node)

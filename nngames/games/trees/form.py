@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.games.groups import Groups
+from nngames.games.groups import Groups, indices
 from nngames.games.shapes import Shape
 
 CHANCE, LEAF = -1, -2
@@ -104,15 +104,15 @@ class TreeForm:
     @functools.cached_property
     def movers(self) -> np.ndarray:
         """Each node's player, or CHANCE or LEAF."""
-        return np.array([node.player for node in self.nodes])
+        return indices([node.player for node in self.nodes])
 
     @functools.cached_property
     def leaves(self) -> np.ndarray:
-        return np.flatnonzero(self.movers == LEAF)
+        return indices(np.flatnonzero(self.movers == LEAF))
 
     @functools.cached_property
     def inner(self) -> np.ndarray:
-        return np.flatnonzero(self.movers != LEAF)
+        return indices(np.flatnonzero(self.movers != LEAF))
 
     @functools.cached_property
     def parents(self) -> np.ndarray:
@@ -121,7 +121,7 @@ class TreeForm:
         for number, node in enumerate(self.nodes):
             parents.append(waiting.pop())
             waiting += [number] * node.branches
-        return np.array(parents)
+        return indices(parents)
 
     @functools.cached_property
     def children(self) -> list[list[int]]:
@@ -156,7 +156,7 @@ class TreeForm:
         for node, children in zip(self.nodes, self.children, strict=True):
             if children:
                 moves[children] = starts[node.player][node.info_set] + np.arange(node.branches)
-        return moves
+        return indices(moves)
 
     @functools.cached_property
     def roles(self) -> tuple[Role, ...]:
@@ -173,14 +173,14 @@ class TreeForm:
     def _role(self, player: int) -> Role:
         nodes = np.flatnonzero(self.movers == player)
         sets = np.array([self.nodes[node].info_set for node in nodes], int)
-        nodes, members = nodes[sets.argsort(kind="stable")], Groups(np.bincount(sets))
+        nodes, members = indices(nodes[sets.argsort(kind="stable")]), Groups(np.bincount(sets))
         is_own = self.movers[self.parents] == player
         is_own[0] = False
-        sequences = np.zeros(len(self.nodes), int)
+        sequences = np.zeros(len(self.nodes), np.int32)
         for node in np.flatnonzero(is_own):
             sequences[node : self.ends[node]] = 1 + self.move_into[node] - sum(self.moves[:player])
         leading = sequences[nodes[members.starts]]
-        successors = np.flatnonzero(is_own)[self.move_into[is_own].argsort(kind="stable")]
+        successors = indices(np.flatnonzero(is_own))[self.move_into[is_own].argsort(kind="stable")]
         moves = Groups(self._set_sizes[player])
         return Role(moves, nodes, members, leading, sequences[self.leaves], is_own, successors)
 

@@ -3,8 +3,16 @@
 import collections
 import dataclasses
 import functools
+import itertools
+from collections.abc import Iterable
 
 from nngames.games.trees.form import CHANCE, TreeForm
+
+
+def joined(actions: Iterable[str]) -> str:
+    """Actions as one label, such as "In+Left" or "Pass×5+Take"."""
+    runs = ((action, len(list(run))) for action, run in itertools.groupby(actions))
+    return "+".join(f"{a}×{n}" if n > 3 else "+".join([a] * n) for a, n in runs) or "none"
 
 
 @dataclasses.dataclass(frozen=True)

@@ -10,7 +10,7 @@ from nngames.games.game import Game
 from nngames.games.trees import drawing, normal_form, outline
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
-from nngames.games.trees.labels import Labels
+from nngames.games.trees.labels import Labels, joined
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -75,7 +75,7 @@ class GameTree:
         """
         strategies = normal_form.reduced_strategies(self.form)
         names = [
-            ["+".join(labels[move] for move in moves) or "none" for moves in listed]
+            [joined(labels[move] for move in moves) for moves in listed]
             for labels, listed in zip(self.actions, strategies, strict=True)
         ]
         payoffs = normal_form.payoff_tables(self.form, self.payoffs, strategies)

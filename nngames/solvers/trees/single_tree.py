@@ -1,5 +1,6 @@
 """Solves one dynamic game, in exact fractions where it can."""
 
+import dataclasses
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -12,7 +13,9 @@ from nngames.games.groups import Groups
 from nngames.games.trees import values
 from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
+from nngames.solvers.exact.enumeration import can_enumerate
 from nngames.solvers.exact.pivoting import Exact
+from nngames.solvers.exact.profiles import pure_profile
 from nngames.solvers.solution import Solution
 from nngames.solvers.trees.limit import logit_limit
 from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution
@@ -38,15 +41,34 @@ def solve_tree(tree: GameTree, solve_matrix: Callable[[Game], Solution]) -> Tree
     except InputError as error:
         left_out.append(f"Left out the logit limit. {error}")
 
-    nash, threats = None, []
+    game, enumerated = None, False
+    nash: list[TreeEquilibrium] = []
     try:
-        nash = solve_matrix(tree.normal_form())
-        threats = empty_threats(tree, nash.equilibria, pure, logit, beat)
+        game = tree.normal_form()
+        nash, enumerated = _nash_equilibria(game, solve_matrix)
+        threats = empty_threats(tree, nash, pure, logit, beat)
+        nash = [dataclasses.replace(e, empty_threat=t) for e, t in zip(nash, threats, strict=True)]
     except InputError as error:
         left_out.append(f"Left out the Nash equilibria of the reduced normal form. {error}")
     listed = (TreeEquilibrium(_tuples(p), e[1]) for p, e in zip(pure, perfect.listed, strict=True))
     count = perfect.total if perfect.complete else None
-    return TreeSolution(tuple(listed), count, logit, nash, tuple(threats), tuple(left_out), tree)
+    return TreeSolution(
+        tuple(listed), count, logit, game, tuple(nash), enumerated, tuple(left_out), tree
+    )
+
+
+def _nash_equilibria(
+    game: Game, solve_matrix: Callable[[Game], Solution]
+) -> tuple[list[TreeEquilibrium], bool]:
+    """Past enumeration, a pure one for each payoff says more than a path's end, and is quicker."""
+    is_small = can_enumerate(*game.shape) if len(game.shape) == 2 else max(game.shape) <= 3
+    best = [payoffs == payoffs.max(i, keepdims=True) for i, payoffs in enumerate(game.payoffs)]
+    cells = {tuple(game.payoffs[:, *cell]): cell for cell in np.argwhere(np.all(best, 0))[::-1]}
+    if cells and not is_small:
+        return [TreeEquilibrium(pure_profile(game, cell), p) for p, cell in cells.items()], False
+    solution = solve_matrix(game)
+    listed = [TreeEquilibrium(e.strategies, e.payoffs, exact=e.exact) for e in solution.equilibria]
+    return listed, solution.enumerated
 
 
 def _pure_profile(tree: GameTree, moves: list[int]) -> Strategies:

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from nngames.games.game import Game
 from nngames.games.shapes import shape_name
+from nngames.games.trees.labels import joined
 from nngames.games.trees.outline import counted
 from nngames.games.trees.tree import GameTree
 from nngames.markup import aligned, html_table, html_text, printable
-from nngames.solvers.equilibrium import mixture, written, written_strategy
+from nngames.solvers.equilibrium import mixture, written_strategy
 from nngames.solvers.exact.pivoting import Exact
-from nngames.solvers.solution import Solution
 
 _WIDEST = 120
 _MOST_ROWS = 30
@@ -24,16 +25,20 @@ class TreeEquilibrium:
     """One equilibrium of one dynamic game, in fractions.
 
     Attributes:
-        strategies: Each player's probabilities, in the order of a `TreeBatch`.
+        strategies: Each player's probabilities, in the order of a `TreeBatch`. For an equilibrium
+            of the normal form, they are those of its actions.
         payoffs: Each player's expected payoff.
         beliefs: For the logit limit, as in an `Assessment`.
         exact: False where the fractions stand for floating-point numbers.
+        empty_threat: For an equilibrium of the normal form, True if no sequential equilibrium has
+            its outcome, False if one has, and `None` if neither could be proved.
     """
 
     strategies: Exact
     payoffs: tuple[Fraction, ...]
     beliefs: Exact = ()
     exact: bool = True
+    empty_threat: bool | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -44,9 +49,9 @@ class TreeSolution:
         subgame_perfect: The pure subgame-perfect equilibria, or 32 of them.
         subgame_perfect_count: How many there are, or `None` if not all could be sought.
         logit: The limit of the agent logit equilibria, or `None` if it was left out.
-        normal_form: The `Solution` of the reduced normal form, or `None` if it was left out.
-        empty_threats: For each of its equilibria, True if no sequential equilibrium has its
-            outcome, False if one has, and `None` if neither could be proved.
+        normal_form: The reduced normal form, or `None` if it was left out.
+        nash: Its extreme equilibria if `enumerated`, and otherwise some.
+        enumerated: Whether that list is complete.
         left_out: Sentences that say what is missing, and why.
         game: The game that was solved.
     """
@@ -54,8 +59,9 @@ class TreeSolution:
     subgame_perfect: tuple[TreeEquilibrium, ...]
     subgame_perfect_count: int | None
     logit: TreeEquilibrium | None
-    normal_form: Solution | None
-    empty_threats: tuple[bool | None, ...]
+    normal_form: Game | None
+    nash: tuple[TreeEquilibrium, ...]
+    enumerated: bool
     left_out: tuple[str, ...]
     game: GameTree = dataclasses.field(repr=False, compare=False)
 
@@ -98,8 +104,8 @@ def _sections(solution: TreeSolution) -> Iterator[Section]:
         shown = [[_short(p, limit.exact) for p in part] for part in limit.strategies]
         beliefs = [[_short(p, limit.exact) for p in part] for part in limit.beliefs]
         yield by_set(heading, tree, shown, None if tree.form.has_perfect_information else beliefs)
-    if solution.normal_form:
-        yield _nash(solution.normal_form, solution.empty_threats)
+    if solution.normal_form and solution.nash:
+        yield _nash(solution.normal_form, solution)
 
 
 def _subgame_perfect(solution: TreeSolution) -> Section:
@@ -121,8 +127,11 @@ def _subgame_perfect(solution: TreeSolution) -> Section:
 
 
 def _moves(labels: list[str]) -> str:
-    hidden = len(labels) - _MOST_IN_A_CELL
-    return printable("+".join(labels[:_MOST_IN_A_CELL])) + f" and {hidden:,} more" * (hidden > 0)
+    if len(whole := joined(labels)) <= _WIDEST // 3 or len(labels) <= _MOST_IN_A_CELL:
+        return printable(whole)
+    return printable(
+        f"{joined(labels[:_MOST_IN_A_CELL])} and {len(labels) - _MOST_IN_A_CELL:,} more"
+    )
 
 
 def by_set(
@@ -146,18 +155,15 @@ def by_set(
     return Section(heading, lines, remarks)
 
 
-def _nash(solution: Solution, threats: Sequence[bool | None]) -> Section:
-    game, count = solution.game, len(solution.equilibria)
-    assert game
+def _nash(game: Game, solution: TreeSolution) -> Section:
+    count = len(solution.nash)
     extreme = "extreme " * (solution.enumerated and len(game.shape) == 2)
     heading = counted(count, f"{extreme}Nash equilibrium", f"{extreme}Nash equilibria")
     heading += f" of the {shape_name(game.shape, '×')} reduced normal form"
     lines = [["#", *map(printable, game.players), "Payoffs", "The outcome"]]
-    marked = list(zip(solution.equilibria, threats, strict=True))
-    for number, (e, threat) in enumerate(marked[:_MOST_ROWS], 1):
-        weights = (written_strategy(strategy, e.exact) for strategy in e.strategies)
-        payoffs = ", ".join(written(e.payoffs, e.exact))
-        lines.append([str(number), *map(mixture, game.actions, weights), payoffs, _MARKS[threat]])
+    for number, e in enumerate(solution.nash[:_MOST_ROWS], 1):
+        mixtures = map(mixture, game.actions, (written_strategy(s, e.exact) for s in e.strategies))
+        lines.append([str(number), *mixtures, _payoffs(e), _MARKS[e.empty_threat]])
     remarks = [f"Only {_MOST_ROWS} are shown, and --json lists all."] * (count > _MOST_ROWS)
     return Section(
         heading + ". The list may be incomplete" * (not solution.enumerated), lines, remarks

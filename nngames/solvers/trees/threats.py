@@ -22,7 +22,6 @@ from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import along_paths
 from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
-from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.exact.enumeration import can_enumerate, extreme_equilibria
 from nngames.solvers.trees.assessment import Assessment
 from nngames.solvers.trees.limit import is_sequential
@@ -36,7 +35,7 @@ _Bounds = tuple[np.ndarray, np.ndarray]  # The least and the most that each play
 
 def empty_threats(
     tree: GameTree,
-    equilibria: Sequence[Equilibrium],
+    equilibria: Sequence[TreeEquilibrium],
     perfect: Sequence[Strategies],
     limit: TreeEquilibrium | None,
     beat: Heartbeat,
@@ -70,9 +69,9 @@ def empty_threats(
 
 
 def _behaviour(
-    form: TreeForm, allowed: list[np.ndarray], equilibrium: Equilibrium, guide: list[np.ndarray]
+    form: TreeForm, allowed: list[np.ndarray], equilibrium: TreeEquilibrium, guide: list[np.ndarray]
 ) -> Strategies:
-    """Kuhn's equivalent strategies. A set that its player rules out gets `guide`'s likeliest moves."""
+    """Kuhn's equivalent strategies. A set that its player rules out gets `guide`'s best moves."""
     profile = []
     for i, role in enumerate(form.roles):
         plan = np.array(equilibrium.strategies[i], object) @ allowed[i].astype(object)
