@@ -15,7 +15,12 @@ from ml_collections import ConfigDict, FieldReference
 from experiments import quick_2x2
 from nngames.errors import check_name
 
-VARIANTS = ("centipede", "outside_option", "signalling", "kuhn")
+VARIANTS = {  # The steps, and the networks' depth and width.
+    "centipede": (40_000, 4, 96),
+    "outside_option": (40_000, 4, 96),
+    "signalling": (80_000, 4, 128),
+    "kuhn": (45_000, 3, 192),
+}
 
 # The rest of the loss follows `loss.feedback`. That of the whole strategy is the paper's.
 _LOSSES: dict[str, dict[str, Any]] = {
@@ -44,8 +49,8 @@ class _Following(FieldReference):
 def get_config(variant: str = "centipede") -> ConfigDict:
     check_name("variant", variant, VARIANTS)
     config = quick_2x2.get_config()
-    config.update(tree=variant, steps=40_000)
-    config.network.width = 96
+    config.tree = variant
+    config.steps, config.network.depth, config.network.width = VARIANTS[variant]
     config.optimizer.update(learning_rate=0.003, average=0.05)
     config.loss.feedback = "each_set"
     feedback = config.loss.get_ref("feedback")

@@ -2,7 +2,9 @@ import json
 import os
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
+from random import Random
 
 import pytest
 from hypothesis import settings
@@ -70,6 +72,51 @@ def irrational_game():
 
     cells = [3, 0, 2, 0, 1, 0, 0, 2, 0, 1, 0, 0, 1, 0, 0, 0, 3, 0, 0, 1, 0, 2, 0, 3]
     return nngames.GameBatch(np.reshape(cells, (2, 2, 2, 3)).T, 3)
+
+
+@pytest.fixture(scope="session")
+def random_tree():
+    """Makes a small tree from a seed, with idle players, lone actions and impossible events."""
+    from nngames.games import chance, game_tree, move
+
+    def make(seed, most_payoff=9, depth=3):
+        random = Random(seed)
+        players = "ABC"[: random.choice([1, 2, 2, 2, 3])]
+
+        def grow(left, own):
+            actions = "xyz"[: random.choice([1, 2, 2, 2, 3])]
+            if not left or (left < depth and random.random() < 0.25):
+                return [random.randint(0, most_payoff) for _ in players]
+            if random.random() < 0.2:
+                odds = [1 + random.randint(0, 2), *(random.randint(0, 2) for _ in actions[1:])]
+                events = zip(actions, odds, strict=True)
+                return chance({a: (Fraction(k, sum(odds)), grow(left - 1, own)) for a, k in events})
+            player = random.choice(players)
+            known = f"{own[player]}({actions}{random.choice([0, 0, 0, 0, random.random()])})"
+            return move(
+                player, {a: grow(left - 1, own | {player: known + a}) for a in actions}, known
+            )
+
+        return game_tree(list(players), grow(depth, dict.fromkeys(players, "")))
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def long_centipede():
+    """The .efg text of a centipede, in which it always pays to take."""
+
+    def text(moves):
+        lines = ['EFG 2 R "Long" { "A" "B" }']
+        for k in range(moves):
+            pays = "{}, {}".format(*(k + 2, k - 1)[:: (-1) ** k])
+            lines += [
+                f'p "" {k % 2 + 1} {k + 1} "" {{ "T" "P" }} 0',
+                f't "" {k + 1} "" {{ {pays} }}',
+            ]
+        return "\n".join([*lines, 't "" 0'])
+
+    return text
 
 
 @pytest.fixture

@@ -74,7 +74,11 @@ def test_the_commands_name_real_flags_and_configs(words):
     configs.load(given.get("config", "quick_2x2"), overrides)
 
 
-@pytest.mark.parametrize("seeds", [[], ["quick_2x2", "0", "--"]], ids=["train", "sweep"])
+@pytest.mark.parametrize(
+    "seeds",
+    [[], pytest.param(["quick_2x2", "0", "--"], marks=pytest.mark.slow)],
+    ids=["train", "sweep"],
+)
 def test_the_launcher_trains_and_reports(checkout, tiny_flags, seeds):
     flags = [*tiny_flags[1:], "--games=100", "--analyses=classics"]
     assert "Full report" in run(["./launch.sh", *seeds, *flags], checkout)

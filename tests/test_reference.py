@@ -15,6 +15,7 @@ PACKAGES = ["", ".games", ".solvers", ".players", ".training", ".evaluation", ".
 METHODS = {
     nngames.Game: ["from_matrices", "from_cells", "from_payoffs", "batch", "to_latex"],
     nngames.GameBatch: ["seen_by"],
+    nngames.GameTree: ["batch", "normal_form"],
     nngames.Players: ["__call__", "row_strategy", "fits", "with_rounds"],
     nngames.analyses.Results: ["cell"],
 }

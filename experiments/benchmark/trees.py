@@ -93,13 +93,15 @@ def _gambit_game(tree: GameTree, payoffs: np.ndarray) -> Any:
 
 def gambit_logit(name: str, games: TreeBatch) -> list[np.ndarray]:
     """Where Gambit's logit path ends in each game, as one array for each player."""
-    from pygambit import nash
+    from pygambit import nash, qre
 
     ends = []
     for payoffs in games.payoffs:
         game = _gambit_game(_tree(name), np.asarray(payoffs))
         result = nash.logit_solve(game)
         end = result.equilibrium if hasattr(result, "equilibrium") else result.equilibria[0]
+        if end is None:  # Where it stalls, version 17 gives nothing, and 16 its last point.
+            end = qre.logit_solve_branch(game)[-1].profile
         ends.append([_strategy(end, player) for player in game.players])
     return [np.array(strategies, float) for strategies in zip(*ends, strict=True)]
 

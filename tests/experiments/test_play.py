@@ -66,3 +66,12 @@ def test_a_users_game_is_normalised_for_the_networks(trained):
     )
     assert moved["row"] == plain["row"] and moved["max_regret"] == plain["max_regret"]
     assert moved["regrets"] == pytest.approx([7 * regret for regret in plain["regrets"]])
+
+
+def test_a_tree_is_solved_and_played_by_the_shipped_players_of_its_form(command, tmp_path):
+    out, _ = command("play", "--game=centipede", "--output=mine.efg")
+    assert "└─ Pass → Player 2 [1]" in out and "The players centipede" in out
+    answer = json.loads(command("play", "--game=mine.efg", "--json")[0])
+    assert answer["logit"]["strategies"] == [["1", "0", "1", "0"]] * 2
+    assert answer["logit"]["payoffs"] == ["4/5", "1/5"] and answer["players"]["max_regret"] < 0.05
+    assert {e["empty_threat"] for e in answer["normal_form"]["equilibria"]} == {False}

@@ -52,3 +52,18 @@ def test_people_fits_every_model_to_both_roles_of_lopsided_games(command, tiny_f
     assert "<data>" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     for name in ("uniform", "nash", "logit", "level_k", "networks"):
         assert 0 < numbers["models"][name]["mse"] < 1 and numbers["models"][name]["loss"] > 0.5
+
+
+@pytest.mark.slow
+def test_dynamic_answers_its_three_questions_beside_a_control(command, tiny_flags, tmp_path):
+    sizes = ["--seeds=0", "--games=64", "--fixed_games=2", "--starts=2"]
+    out, _ = command("dynamic", *sizes, *tiny_flags[1:], "--config.network.depth=1")
+    numbers = report(tmp_path / "runs" / "dynamic")
+    assert "Forward induction says 3, and the logit limit 2.00" in out
+    assert "Brandts-Holt 4, the probability of the intuitive message: logit limit 0.00" in out
+    for feedback in ("whole", "each_set", "played"):
+        result = numbers["centipede_6"][feedback]
+        assert list(result["across"]["off_path"]) == ["all", *"123456"]
+        assert result["across"]["max_regret"] != result["control"]["max_regret"] > 0
+        run = nngames.load(tmp_path / f"runs/dynamic/beer_quiche_{feedback}/seed_0")
+        assert run.config["loss"]["feedback"] == feedback

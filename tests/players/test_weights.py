@@ -12,6 +12,7 @@ from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
 # name: mean MaxReg on fresh games
+SHIPPED_TREES = {"centipede": 0.0004, "outside_option": 0.0015, "signalling": 0.0015}
 SHIPPED = {
     "2x2": 0.001,
     "3x3": 0.012,
@@ -57,7 +58,7 @@ def test_shipped_files_pass_the_checks_that_loading_by_name_skips(name):
 
 
 def test_a_missing_source_lists_the_shipped_names():
-    assert shipped_names() == sorted([*SHIPPED, "2x2x2", "any", "joint_any"])
+    assert shipped_names() == sorted([*SHIPPED, *SHIPPED_TREES, "2x2x2", "any", "joint_any"])
     with pytest.raises(nngames.InputError, match=r"No players at 9x9.*joint_5x5"):
         nngames.load("9x9")
 
@@ -96,3 +97,15 @@ def test_shipped_players_work_under_jit_vmap_and_grad():
 def test_the_three_shipped_players_reach_their_target():
     games = nngames.evaluation.fresh_games(2**13, (2, 2, 2))
     assert nngames.max_regret(games, nngames.load("2x2x2")(games)).mean() < 0.01
+
+
+@pytest.mark.parametrize("name", SHIPPED_TREES)
+def test_shipped_players_of_trees_reach_their_target_and_refuse_other_games(name):
+    players = nngames.load(name)
+    trees = nngames.sample_games(jax.random.key(7), 2**14, nngames.read_game(name).form)
+    assert nngames.max_regret(trees, players(trees)).mean() < SHIPPED_TREES[name]
+    for other in ("stag_hunt", "entry"):
+        with pytest.raises(nngames.InputError, match=f"play {name} games"):
+            players(nngames.read_game(other))
+    with pytest.raises(nngames.InputError, match="--config=trees"):
+        nngames.load("any")(trees)

@@ -43,7 +43,8 @@ def test_a_dominant_action_follows_the_logistic_curve(precision):
     np.testing.assert_allclose(by_payoffs(DOMINANT, precision), expected, rtol=1e-3, atol=1e-7)
 
 
-@pytest.mark.parametrize("shape", [(3, 4), pytest.param((2, 3, 2), marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", [(3, 4), (2, 3, 2)])
 def test_both_modes_agree_with_finite_differences(shape):
     rng, n = np.random.default_rng(0), len(shape)
     payoffs, direction = rng.normal(size=(2, 40, n, *shape))

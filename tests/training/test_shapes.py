@@ -14,6 +14,7 @@ from nngames.games.regret import regrets
 from nngames.players.players import play
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import players_of
+from nngames.training.feedback import Situation
 from nngames.training.losses import player_loss
 from nngames.training.objective import player_losses, sample_batch
 from nngames.training.placement import Layout
@@ -46,6 +47,7 @@ def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
     np.testing.assert_allclose(losses(tuple(s.params for s in state), (), batch, 0), expected, 1e-4)
 
 
+@pytest.mark.slow
 def test_shapes_take_turns_and_an_absent_player_rests(tiny):
     settings = tiny(shapes="2x2,2x2x2", loss__anchor=0.5, loss__anchor_steps=4, **ROUNDS)
     step = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(0, 0.1)))
@@ -97,13 +99,14 @@ def test_clipping_bounds_each_networks_step_and_keeps_its_direction(tiny):
 
 def test_the_fitted_reply_minimises_the_loss_with_entropy_and_anchor():
     own, other, anchor = np.array([[1.0, 0], [0, 2]]), np.array([0.5, 0.5]), np.array([0.3, -0.4])
+    game = Situation((2, 2), own, (other,))
     reply = (np.array([0.5, 1]) + 0.5 * anchor) / (0.25 + 0.5)
     for fit_reply in (False, True):
         settings = LossSettings("linear_regret", anchor=0.5, fit_reply=fit_reply)
-        slope = jax.grad(lambda x, s=settings: player_loss(s, 0.25, own, x, [other], anchor))
+        slope = jax.grad(lambda x, s=settings: player_loss(s, 0.25, game, x, anchor))
         assert abs(slope(reply)).max() < 1e-6 < 0.01 < abs(slope(0 * reply)).max()
     entropy = -(softmax(reply) * log_softmax(reply)).sum()
-    assert player_loss(settings, 0.25, own, reply, [other], anchor) == pytest.approx(entropy)
+    assert player_loss(settings, 0.25, game, reply, anchor) == pytest.approx(entropy)
 
 
 def test_each_player_sees_its_own_noise_in_the_same_games(tiny):
