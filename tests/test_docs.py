@@ -90,12 +90,15 @@ def test_the_launcher_does_not_ignore_another_python(checkout):
     assert done.returncode == 1 and b"made with another Python" in done.stderr
 
 
-def test_play_prints_what_its_page_shows(checkout):
-    command, shown = blocks("play.md", "console")[0].removeprefix("$ ").split("\n", 1)
+@pytest.mark.parametrize("page", ["play.md", "trees.md"])
+def test_play_prints_what_its_page_shows(checkout, page):
+    command, shown = blocks(page, "console")[0].removeprefix("$ ").split("\n", 1)
     assert run(["python", "-m", *shlex.split(command)], checkout) == shown
-    assert f"$ {command}\n{shown}".startswith(
-        blocks("README.md", "console")[0].removesuffix("...\n")
-    )
+
+
+def test_the_readme_shows_the_start_of_that():
+    start = blocks("README.md", "console")[0].removesuffix("...\n")
+    assert blocks("play.md", "console")[0].startswith(start)
 
 
 def test_python_prints_what_the_readme_shows():

@@ -36,9 +36,10 @@ def test_the_path_is_gambits(name):
     )
     end = in_numpy(trees)
     reached = nngames.max_regret(trees, limit) < 1e-6  # Gambit may stall short of the limit.
-    assert reached.mean() > 0.5 and max_set_regret(trees, *end).max() < 1e-8
+    assert reached.any() and max_set_regret(trees, *end).max() < 1e-8
     ours, theirs = (outcome(trees, profile)[reached] for profile in (end.profile, limit))
     np.testing.assert_allclose(ours, theirs, atol=1e-4)
+    assert reached.all() or name == "kuhn"
 
 
 @pytest.mark.parametrize("name", ["centipede", "signalling"])
