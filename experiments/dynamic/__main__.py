@@ -6,6 +6,7 @@ It trains a short `trees` recipe on four forms, with each kind of feedback. The 
 learner in one fixed game, from many starts.
 """
 
+import functools
 import logging
 from pathlib import Path
 
@@ -26,8 +27,8 @@ from nngames.training.settings import Settings
 _WORKDIR = flags.DEFINE_string("workdir", "runs/dynamic", "The folder for the runs and the report.")
 _SEEDS = flags.DEFINE_list("seeds", ["0", "1", "2"], "Seeds of each run.")
 _GAMES = command.count_flag("games", RULE_GAMES, "The number of test games.", least=1)
-_FIXED = command.count_flag("fixed_games", 48, "Random centipedes for the control.", least=1)
-_STARTS = command.count_flag("starts", 4, "The control's starts in each game.", least=1)
+_FIXED = command.count_flag("fixed_games", 128, "Random centipedes for the control.", least=1)
+_STARTS = command.count_flag("starts", 16, "The control's starts in each named game.", least=1)
 flags.adopt_module_key_flags(devices)
 
 _SHORT = ["--config.steps=20000", "--config.network.depth=4", "--config.network.width=64"]
@@ -54,7 +55,9 @@ def main(overrides: list[str]) -> None:
         }
     )
     if devices.finish():
-        numbers: Numbers = {tree: dynamic.theory(tree) for tree in dynamic.QUESTIONS}
+        numbers: Numbers = {
+            tree: {"logit": dynamic.in_classics(tree, nngames.logit)} for tree in dynamic.QUESTIONS
+        }
         for (tree, feedback), settings in groups.items():
             logging.getLogger("nngames").info(f"Testing {tree} with {feedback}, and its control")
             numbers[tree][feedback] = _measure(tree, settings, runs[tree, feedback])
@@ -80,9 +83,9 @@ def _control(settings: Settings) -> Settings:
 
 
 def _measure(tree: str, settings: Settings, paths: list[Path]) -> Numbers:
-    fixed = dynamic.control_games(tree, _FIXED.value)
-    control = learn_fixed_games(_control(settings), fixed, _STARTS.value, machine.cores())
-    return dynamic.measure(tree, list(map(nngames.load, paths)), _GAMES.value, fixed, control)
+    learn = functools.partial(learn_fixed_games, _control(settings), threads=machine.cores())
+    seeds = list(map(nngames.load, paths))
+    return dynamic.measure(tree, seeds, _GAMES.value, learn, _STARTS.value, _FIXED.value)
 
 
 if __name__ == "__main__":

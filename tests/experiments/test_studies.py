@@ -61,6 +61,7 @@ def test_dynamic_answers_its_three_questions_beside_a_control(command, tiny_flag
     numbers = report(tmp_path / "runs" / "dynamic")
     assert "Forward induction says 3, and the logit limit 2.00" in out
     assert "Brandts-Holt 4, the probability of the intuitive message: logit limit 0.00" in out
+    assert numbers["outside_option"]["logit"]["yields_up_to_at_0"] < 9
     for feedback in ("whole", "each_set", "played"):
         result = numbers["centipede_6"][feedback]
         assert list(result["across"]["off_path"]) == ["all", *"123456"]

@@ -27,7 +27,9 @@ ROUNDS = {"network__name": "rounds", "network__rounds": 2, "network__width": 4, 
 
 
 @pytest.mark.parametrize(
-    "fields", [{"network__input": "shortfalls"}, pytest.param(ROUNDS, marks=pytest.mark.slow)], ids=["mlp", "rounds"]
+    "fields",
+    [{"network__input": "shortfalls"}, pytest.param(ROUNDS, marks=pytest.mark.slow)],
+    ids=["mlp", "rounds"],
 )
 def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
     settings = tiny(shapes="2x3x4", **fields)

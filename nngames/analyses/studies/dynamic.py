@@ -1,6 +1,6 @@
 """The measurements of the `dynamic` command: empty threats, forward induction and signalling."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,14 +8,14 @@ from nngames.evaluation.playing import fresh_games, play
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.sequential import measure_profiles
 from nngames.evaluation.statistics import Numbers, mean
-from nngames.games.arrays import Strategies
+from nngames.games.arrays import SolutionConcept, Strategies
 from nngames.games.regret import max_regret
 from nngames.games.transforms import normalise
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.classics import TREES
 from nngames.games.trees.regret import max_set_regret
 from nngames.players.players import Players
-from nngames.solvers.quantal import logit
+from nngames.report.results import lookup
 
 CENTIPEDE, OUTSIDE_OPTION = "centipede_6", "outside_option"
 # The classic game whose form is trained on, and those that its players are then asked to play.
@@ -25,70 +25,90 @@ SIGNALLING = {
 }
 QUESTIONS = {CENTIPEDE: [CENTIPEDE], OUTSIDE_OPTION: [], **SIGNALLING}
 OPTION_VALUES = np.linspace(-0.5, 3.5, 81)
+PRIZES = np.linspace(1, 9, 161)
+MEASURES = {
+    "max_regret": "MaxReg",
+    "same_outcome": "Same outcome",
+    "empty_threat": "Empty threat",
+    "on_path.all": "On path",
+    "off_path.all": "Off path",
+}
 CONTROL_VALUES = np.array([0, 0.5, 1, 1.5, 2, 2.25, 2.5, 2.75, 3.25])
 
+Control = Callable[
+    [TreeBatch, int], Strategies
+]  # From games and starts to play, by game and start.
 
-def _classics(tree: str, option_values: np.ndarray) -> TreeBatch:
-    """The named games of this form or, for the outside option, one for each of its values."""
+
+def _classics(tree: str, options: np.ndarray, prizes: np.ndarray | float = 3) -> TreeBatch:
+    """The named games of this form, normalised, as the networks see them.
+
+    With an outside option, there is one for each of its values, or of player 2's payoffs at (B, b).
+    """
     if tree == OUTSIDE_OPTION:
-        payoffs = np.repeat(TREES[tree].batch().payoffs[None], len(option_values), 0)
-        payoffs[:, 0, 0] = option_values
+        payoffs = np.repeat(
+            TREES[tree].batch().payoffs[None], np.broadcast(options, prizes).size, 0
+        )
+        payoffs[:, 0, 0], payoffs[:, 1, -1] = options, prizes
     else:
         payoffs = np.stack([TREES[name].batch().payoffs for name in QUESTIONS[tree]])
-    return TreeBatch(TREES[tree].form, payoffs)
+    return normalise(TreeBatch(TREES[tree].form, payoffs))
 
 
-def control_games(tree: str, random_games: int) -> TreeBatch:
-    """The classics, normalised, and for the centipede some random games before them."""
-    games = normalise(_classics(tree, CONTROL_VALUES))
-    if tree != CENTIPEDE:
-        return games
-    tested = fresh_games(random_games, games.form)
-    return games.with_payoffs(np.concatenate([tested.payoffs, games.payoffs]))
-
-
-def theory(tree: str) -> Numbers:
-    """The logit limit in the classics, as the networks see them: normalised."""
-    games = normalise(_classics(tree, OPTION_VALUES))
-    return {"logit": _play(games, logit(games))}
-
-
-def measure(
-    tree: str, seeds: Sequence[Players], count: int, fixed: TreeBatch, control: Strategies
-) -> Numbers:
-    """`control` is the play `[games, starts, moves]` of learners who met only one of `fixed`.
-
-    `across` is for fresh games, and `classics` and `control_classics` hold play in the named
-    ones, by seed or by start. Intervals are over seeds, and for the control over games.
-    """
-    games, classics = fresh_games(count, fixed.form), normalise(_classics(tree, OPTION_VALUES))
-    named = slice(-1 if tree == CENTIPEDE else 0, None)
-    starts = range(control[0].shape[1])
-    numbers: Numbers = {
-        "across": _with_intervals([_in_random_games(games, play(s, games)) for s in seeds]),
-        "classics": [_play(classics, play(s, classics)) for s in seeds],
-        "control_classics": [
-            _play(fixed[named], tuple(s[named, k] for s in control)) for k in starts
-        ],
-    }
-    if tree == CENTIPEDE:
-        few = fixed[:-1]
-        by_seed = [play(players, few) for players in seeds]
-        across = tuple(np.stack(strategies, 1) for strategies in zip(*by_seed, strict=True))
-        numbers["control"] = _over_games(few, tuple(strategy[:-1] for strategy in control))
-        numbers["across_in_control_games"] = _over_games(few, across)
+def in_classics(tree: str, concept: SolutionConcept) -> Numbers:
+    """Play in the named games and, at two values of the outside option, how far player 2 yields."""
+    games = _classics(tree, OPTION_VALUES)
+    numbers = _play(games, play(concept, games))
+    if tree == OUTSIDE_OPTION:
+        for option in (0, 2):
+            yields = play(concept, _classics(tree, np.array(option), PRIZES))[1][:, 0] > 0.5
+            numbers[f"yields_up_to_at_{option}"] = float(PRIZES[yields].max(initial=PRIZES[0]))
     return numbers
 
 
-def _over_games(games: TreeBatch, profiles: Strategies) -> Numbers:
-    """The means of play `[games, runs, moves]`, with intervals from the games' own means."""
-    runs = profiles[0].shape[1]
-    repeated = games.with_payoffs(np.repeat(np.asarray(games.payoffs, float), runs, 0))
+def measure(
+    tree: str, seeds: Sequence[Players], count: int, learn: Control, starts: int, random_games: int
+) -> Numbers:
+    """`across` is for fresh games, and `classics` and `control_classics` for the named ones.
+
+    Those two are lists, by seed and by start. For the centipede, `control` is for some of the fresh
+    games, with a quarter of the starts, and `difference` is the seeds' lead in each of those.
+    """
+    games, named = fresh_games(count, TREES[tree].form), _classics(tree, CONTROL_VALUES)
+    fixed = learn(named, starts)
+    numbers: Numbers = {
+        "across": _with_intervals([_in_random_games(games, play(s, games)) for s in seeds]),
+        "classics": [in_classics(tree, players) for players in seeds],
+        "control_classics": [_play(named, tuple(s[:, k] for s in fixed)) for k in range(starts)],
+    }
+    if tree == CENTIPEDE:
+        few = fresh_games(random_games, games.form)
+        by_seed = zip(*(play(players, few) for players in seeds), strict=True)
+        across, control = tuple(np.stack(s, 1) for s in by_seed), learn(few, max(starts // 4, 1))
+        numbers["control"] = _in_runs(few, control)
+        numbers["difference"] = _difference(few, across, control)
+    return numbers
+
+
+def _in_runs(games: TreeBatch, profiles: Strategies) -> Numbers:
+    """Over all of the play `[games, runs, moves]`."""
+    repeated = np.repeat(np.asarray(games.payoffs, float), profiles[0].shape[1], 0)
     flat = tuple(s.reshape(len(repeated), -1).astype(float) for s in profiles)
-    parts = (slice(k * runs, (k + 1) * runs) for k in range(len(games)))
-    each = [_in_random_games(repeated[at], tuple(s[at] for s in flat)) for at in parts]
-    _, intervals = combine(each)
-    return {**_in_random_games(repeated, flat), "intervals": intervals}
+    return _in_random_games(games.with_payoffs(repeated), flat)
+
+
+def _difference(games: TreeBatch, first: Strategies, second: Strategies) -> Numbers:
+    """By path, the mean over games of each one's difference, and its interval."""
+    pairs = [
+        [_in_runs(games[at], tuple(s[at] for s in profiles)) for profiles in (first, second)]
+        for at in (slice(k, k + 1) for k in range(len(games)))
+    ]
+    numbers = {}
+    for path in MEASURES:
+        values = [[lookup(result, path) for result in pair] for pair in pairs]
+        differences = [a - b for a, b in values if a is not None]
+        numbers[path] = list(combine(differences)) if differences else [None, None]
+    return numbers
 
 
 def _with_intervals(results: Sequence[Numbers]) -> Numbers:

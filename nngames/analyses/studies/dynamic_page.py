@@ -8,6 +8,7 @@ import numpy as np
 from nngames.analyses.studies.dynamic import (
     CENTIPEDE,
     CONTROL_VALUES,
+    MEASURES,
     OPTION_VALUES,
     OUTSIDE_OPTION,
     QUESTIONS,
@@ -30,18 +31,7 @@ _GAMES = {
     "beer_quiche": "Beer-quiche",
     **{f"brandts_holt_{k}": f"Brandts-Holt {k}" for k in (3, 4, 5)},
 }
-_MEASURES = {
-    "max_regret": "MaxReg",
-    "set_regret.mean": "Worst set",
-    "on_path.all": "On path",
-    "off_path.all": "Off path",
-    "empty_threat": "Empty threat",
-}
-_SETTINGS = {
-    "across": "across games",
-    "across_in_control_games": "across games, in the control's games",
-    "control": "one fixed game",
-}
+_SETTINGS = {"across": "across games", "control": "one fixed game"}
 
 
 def page(numbers: Numbers) -> Page:
@@ -49,9 +39,10 @@ def page(numbers: Numbers) -> Page:
     notes = [
         f"Players trained for {about['steps']:,} steps with seeds {about['seeds']}, and were "
         f"tested on {about['games']:,} fresh games. The control trained for "
-        f"{about['control_steps']:,} steps in one game, from {about['starts']} starts in each of "
-        f"{about['fixed_games']} random centipedes and of the named games.",
-        "Intervals are 95% Student intervals: over seeds, or over games in the control's games.",
+        f"{about['control_steps']:,} steps in one game: from {about['starts']} starts in each "
+        f"named game, and from a quarter as many in each of {about['fixed_games']} random "
+        "centipedes.",
+        "Intervals are 95% Student intervals over seeds and, for differences, over games.",
     ]
     tables = [_threats, _by_depth, _forward_induction, _signalling, _other_forms]
     blocks: list[Table | Plot] = [_figure(numbers), *(table(numbers) for table in tables)]
@@ -89,12 +80,12 @@ def _spread(values: np.ndarray) -> str:
 def _answers(numbers: Numbers) -> Iterator[str]:
     for feedback, (name, _) in _FEEDBACK.items():
         result = numbers[CENTIPEDE][feedback]
-        across, paired, control = (result[setting] for setting in _SETTINGS)
+        across, control = (result[setting] for setting in _SETTINGS)
         yield (
-            f"{name}: in random centipedes MaxReg is {across['max_regret']:.4f}, and play agrees "
-            f"with backward induction at {across['on_path']['all']:.1%} of the nodes on its path "
-            f"and {across['off_path']['all']:.1%} of those off it. In the control's games that is "
-            f"{_share(paired)} off the path, against {_share(control)} for learners in one game."
+            f"{name}: across random centipedes, {across['empty_threat']:.1%} of games end by an "
+            f"empty threat, against {control['empty_threat']:.1%} for learners in one fixed game. "
+            f"Off the path, {_share(across)} and {_share(control)} of moves are those of backward "
+            "induction."
         )
     results = numbers[OUTSIDE_OPTION]
     switches = (
@@ -119,18 +110,19 @@ def _share(result: Numbers) -> str:
 
 
 def _threats(numbers: Numbers) -> Table:
-    rows = [
-        Row(f"{name}, {label}", [_cell(numbers[CENTIPEDE][k][setting], m) for m in _MEASURES])
-        for k, (name, _) in _FEEDBACK.items()
-        for setting, label in _SETTINGS.items()
-    ]
+    rows = []
+    for k, (name, _) in _FEEDBACK.items():
+        result = numbers[CENTIPEDE][k]
+        rows.append(Row(name, [_cell(result["across"], path) for path in MEASURES]))
+        rows.append(Row("in one fixed game", [_cell(result["control"], path) for path in MEASURES]))
+        rows.append(Row("difference", [number(*result["difference"][path]) for path in MEASURES]))
     caption = (
-        "Worst set is the largest regret at an information set, given that it is reached. On path "
-        "and off path are the shares of nodes whose likelier move is that of backward induction. "
-        "Empty threat is the share of games that are within 0.01 of Nash, miss the outcome of "
-        "backward induction, and have a worst set above 0.05."
+        "Same outcome is the probability of the outcome of backward induction. Empty threat is the "
+        "share of games that miss it, though MaxReg is below 0.01, with a regret above 0.05 at "
+        "some information set. On path and off path are the shares of nodes whose likelier move "
+        "is that of backward induction. A difference compares the two in the control's games."
     )
-    return Table("threats", "Random centipedes of six moves", caption, [*_MEASURES.values()], rows)
+    return Table("threats", "Random centipedes of six moves", caption, [*MEASURES.values()], rows)
 
 
 def _by_depth(numbers: Numbers) -> Table:
@@ -149,31 +141,25 @@ def _by_depth(numbers: Numbers) -> Table:
 
 
 def _forward_induction(numbers: Numbers) -> Table:
-    results, at_two = numbers[OUTSIDE_OPTION], np.isclose(OPTION_VALUES, 2)
-    named = {"Logit limit": [results["logit"]]}
-    named |= {name: results[k]["classics"] for k, (name, _) in _FEEDBACK.items()}
-    rows = [
-        Row(
-            name,
-            [
-                _spread(_switches(plays)),
-                _spread(_first_moves(plays, 0, 1)[:, at_two]),
-                _spread(_first_moves(plays, 1, 0)[:, at_two]),
-                _spread(_first_moves(plays, 1, 0)[:, np.isclose(OPTION_VALUES, 0)]),
-            ],
-        )
-        for name, plays in named.items()
-    ]
+    results = numbers[OUTSIDE_OPTION]
+
+    def row(name: str, plays: list[Numbers]) -> Row:
+        enters = _first_moves(plays, 0, 1)[:, np.isclose(OPTION_VALUES, 2)]
+        limits = (np.array([play[f"yields_up_to_at_{x}"] for play in plays]) for x in (0, 2))
+        return Row(name, [*map(_spread, [_switches(plays), enters, *limits])])
+
+    rows = [row("Logit limit", [results["logit"]])]
     for k, (name, _) in _FEEDBACK.items():
-        plays = results[k]["control_classics"]
-        moves = [(0, 1, 2), (1, 0, 2), (1, 0, 0)]
-        cells = (_first_moves(plays, i, m)[:, np.equal(CONTROL_VALUES, x)] for i, m, x in moves)
-        rows.append(Row(f"{name}, one fixed game", [DASH, *map(_spread, cells)]))
+        enters = _first_moves(results[k]["control_classics"], 0, 1)[:, CONTROL_VALUES == 2]
+        rows.append(row(name, results[k]["classics"]))
+        rows.append(Row("in one fixed game", [DASH, _spread(enters), DASH, DASH]))
     caption = (
-        "Ranges are over seeds or starts. Player 2 gives way by playing a. An option worth 0 "
-        "tells it nothing, so the last column is the control without the cause."
+        "Ranges are over seeds or starts. The last two columns raise player 2's payoff in its own "
+        "favourite equilibrium from 1 to 9, and give the last value at which it yields. Risk "
+        "dominance says 3 in both. Forward induction says 9 if the option is worth 2, and nothing "
+        "if it is worth 0, so that column is the control."
     )
-    header = ["Enters up to", "Enters at 2", "Player 2 gives way at 2", "Gives way at 0"]
+    header = ["Enters up to", "Enters at 2", "Yields up to, option 0", "Yields up to, option 2"]
     return Table("forward_induction", "The outside option", caption, header, rows)
 
 
@@ -188,8 +174,8 @@ def _signalling(numbers: Numbers) -> Table:
 
     rows = [Row("Logit limit", cells("logit"))]
     for k, (name, _) in _FEEDBACK.items():
-        rows += [Row(name, cells(k)), Row(f"{name}, largest MaxReg", worst(k))]
-        rows.append(Row(f"{name}, one fixed game", cells(k, "control_classics")))
+        rows += [Row(name, cells(k)), Row("largest MaxReg", worst(k))]
+        rows.append(Row("in one fixed game", cells(k, "control_classics")))
     caption = (
         "The probability that the first type, and then the second, sends the message on which the "
         "intuitive criterion has both pool: beer, or N. Ranges are over seeds or starts."
@@ -206,7 +192,8 @@ def _other_forms(numbers: Numbers) -> Table:
         for tree in QUESTIONS
         for k, (name, _) in _FEEDBACK.items()
     ]
-    return Table("forms", "Random games of each form", "", ["MaxReg", "Worst set"], rows)
+    caption = "Worst set is the largest regret at an information set, given that it is reached."
+    return Table("forms", "Random games of each form", caption, ["MaxReg", "Worst set"], rows)
 
 
 def _figure(numbers: Numbers) -> Plot:
@@ -239,7 +226,7 @@ def _draw_depths(axes: Any, results: Numbers, path: str) -> None:
 
 
 def _draw_option(axes: Any, results: Numbers) -> None:
-    axes.axvspan(0.75, 3, color=GREY, alpha=0.12, label="Both are subgame perfect", linewidth=0)
+    axes.axvspan(0.75, 3, color=GREY, alpha=0.12, label="Either is credible", linewidth=0)
     axes.plot(OPTION_VALUES, OPTION_VALUES < 3, ":", color="black", label="Forward induction")
     limit = _first_moves([results["logit"]], 0, 1)[0]
     axes.plot(OPTION_VALUES, limit, color=GREY, linewidth=3, alpha=0.6, label="Logit limit")
