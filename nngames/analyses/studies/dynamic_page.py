@@ -84,6 +84,8 @@ def _answers(numbers: Numbers) -> Iterator[str]:
         yield (
             f"{name}: across random centipedes, {across['empty_threat']:.1%} of games end by an "
             f"empty threat, against {control['empty_threat']:.1%} for learners in one fixed game. "
+            f"The outcome is that of backward induction in {across['same_outcome']:.1%} and "
+            f"{control['same_outcome']:.1%}. "
             f"Off the path, {_share(across)} and {_share(control)} of moves are those of backward "
             "induction."
         )
