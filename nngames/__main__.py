@@ -12,6 +12,7 @@ from nngames.errors import InputError, check_name
 
 COMMANDS = {
     "play": "Solve one game, and see how trained networks play it",
+    "explore": "Edit games and play against the networks, in your browser",
     "train": "Train players from a config, and report on them",
     "sweep": "The same for several seeds or learning rates",
     "evaluate": "Report on a run or a sweep",
@@ -20,6 +21,7 @@ COMMANDS = {
     "noise": "Train on payoffs seen with noise, over a range of noise",
     "people": "Compare networks and other models with human choices",
     "dynamic": "Test whether networks believe empty threats in dynamic games",
+    "tournament": "Play networks, solvers and rules against each other",
     "frontier": "Plot accuracy against compute",
     "benchmark": "Measure speed and memory beside other tools",
 }

@@ -30,6 +30,7 @@ from nngames.games.arrays import (
 )
 from nngames.games.coercion import as_key
 from nngames.games.forms import Form, payoff_shape, with_payoffs
+from nngames.games.numbers import to_fraction
 from nngames.games.shapes import (
     ShapeLike,
     as_shape,
@@ -89,8 +90,8 @@ def as_form(size: ShapeLike | TreeForm) -> Form:
 def _matrix_shape(sampler: str, size: Size) -> tuple[int, ...]:
     if isinstance(size, TreeForm):
         raise InputError(
-            f"The sampler {sampler} has no meaning for trees. Use uniform, gaussian, non_uniform "
-            "or zero_sum."
+            f"The sampler {sampler} has no meaning for trees. Use uniform, gaussian, "
+            "non_uniform, zero_sum or covariant."
         )
     return as_shape(size)
 
@@ -139,6 +140,22 @@ def zero_sum(key: jax.Array, count: int, size: Size) -> Array:
     return to_unit_scale(games - games.mean(1, keepdims=True), games.ndim - 1)
 
 
+def covariant(key: jax.Array, count: int, size: Size, correlation: float = 0) -> Array:
+    """Rinott and Scarsini's (2000) games: any two players' payoffs have this correlation.
+
+    For two players, −1 gives zero-sum games, 0 uniform ones, and 1 common interests.
+    """
+    draws = gaussian(key, count, size)
+    n, shared = draws.shape[1], draws.mean(1, keepdims=True)
+    if not -1 <= correlation * max(n - 1, 1) or not correlation <= 1:
+        raise InputError(
+            f"With {n} players, a correlation is from {-1 / max(n - 1, 1):.3g} to 1, not "
+            f"{correlation:g}."
+        )
+    own = math.sqrt(1 - correlation) * (draws - shared)
+    return to_sphere(own + math.sqrt(1 + (n - 1) * correlation) * shared, draws.ndim - 2)
+
+
 def symmetric(key: jax.Array, count: int, size: Size) -> Array:
     """Games that look the same to every player. For two players, uniform on B = Aᵀ."""
     shape = _matrix_shape("symmetric", size)
@@ -177,9 +194,26 @@ SAMPLERS: dict[str, Sampler] = {
     "strategic": strategic,
     "non_uniform": non_uniform,
     "zero_sum": zero_sum,
+    "covariant": covariant,
     "symmetric": symmetric,
     **{name: functools.partial(_half_spaces, name) for name in HALF_SPACES},
 }
+
+
+def find_sampler(name: str) -> Sampler:
+    """An entry of `SAMPLERS`, or `covariant` with its correlation, as in "covariant:-0.5"."""
+    if name in SAMPLERS or not str(name).startswith("covariant:"):
+        check_name("sampler", name, SAMPLERS)
+        return SAMPLERS[name]
+    try:
+        return _with_correlation(float(to_fraction(name.removeprefix("covariant:"))))
+    except InputError:
+        raise InputError(f"{name!r} has no correlation. Write one as in covariant:-0.5.") from None
+
+
+@functools.cache
+def _with_correlation(correlation: float) -> Sampler:
+    return functools.partial(covariant, correlation=correlation)
 
 
 @overload
@@ -210,7 +244,7 @@ def sample_games(
         count: The number of games.
         n_actions: A number of actions for each of two players, a shape such as `(3, 7)`,
             `(2, 2, 2)` or `"3x7"`, or the `form` of a `GameTree`.
-        sampler: A name in `games.SAMPLERS`.
+        sampler: A name in `games.SAMPLERS`. "covariant:0.5" gives payoffs with that correlation.
         shape: Another name for `n_actions`. Give one of the two.
 
     Returns:
@@ -224,12 +258,11 @@ def sample_games(
         >>> nngames.sample_games(jax.random.key(0), 5, (3, 7)).shape
         (5, 2, 3, 7)
     """
-    check_name("sampler", sampler, SAMPLERS)
     size = n_actions if shape is None else shape
     if size is None or (n_actions is not None and shape is not None):
         raise InputError("Give either a number of actions or a shape, as in 3 or (2, 2, 2).")
     form, count = as_form(size), whole_number("The count of games", count, 0)
-    return unwrap_bimatrix(_sample(as_key(key), count, form, SAMPLERS[sampler]))
+    return unwrap_bimatrix(_sample(as_key(key), count, form, find_sampler(sampler)))
 
 
 def draw(sampler: Sampler, key: jax.Array, count: int, form: Form) -> Batch:

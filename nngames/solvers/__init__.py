@@ -6,6 +6,7 @@ from nngames.solvers.listing import Equilibria
 from nngames.solvers.no_regret import regret_matching
 from nngames.solvers.quantal import logit, logit_assessment
 from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
+from nngames.solvers.security import maxmin
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
 from nngames.solvers.single_game import solve
 from nngames.solvers.solution import Solution
@@ -33,6 +34,7 @@ __all__ = [
     "level_k",
     "logit",
     "logit_assessment",
+    "maxmin",
     "payoff_dominant",
     "potential_maximum",
     "rationalizable",

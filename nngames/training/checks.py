@@ -6,7 +6,7 @@ import jax
 
 from nngames.errors import InputError, check_name
 from nngames.games.forms import Form, form_name, payoff_shape
-from nngames.games.sampling import SAMPLERS, draw
+from nngames.games.sampling import draw, find_sampler
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.trees.form import TreeForm
 from nngames.players.architectures import architecture
@@ -62,7 +62,7 @@ def check_settings(settings: Settings) -> None:
             raise InputError(f"{name} must be {floor} {low}{limit}, not {value}.")
 
     check_names(network)
-    check_name("sampler", settings.sampler, SAMPLERS)
+    find_sampler(settings.sampler)
     check_name("loss.name", loss.name, LOSSES)
     check_name("loss.feedback", loss.feedback, FEEDBACK)
     check_name("loss.opponent", loss.opponent, OPPONENTS)
@@ -154,7 +154,7 @@ def _check_shape(network: NetworkSettings, shape: Shape) -> None:
 def _check_sampler(name: str, form: Form) -> None:
     wanted, kind = [1, *payoff_shape(form)], form_name(form, "x")
     try:
-        games = jax.eval_shape(lambda: draw(SAMPLERS[name], jax.random.key(0), 1, form))
+        games = jax.eval_shape(lambda: draw(find_sampler(name), jax.random.key(0), 1, form))
     except InputError:
         raise
     except Exception as error:  # A sampler may be the user's own code.

@@ -12,7 +12,7 @@ from nngames.games import forms
 from nngames.games.arrays import Array, Batch
 from nngames.games.forms import Form
 from nngames.games.groups import Groups
-from nngames.games.sampling import SAMPLERS, Stream, draw, gaussian
+from nngames.games.sampling import Stream, draw, find_sampler, gaussian
 from nngames.games.trees.form import TreeForm
 from nngames.players.architectures import Params, architecture
 from nngames.training.feedback import Situation
@@ -41,7 +41,7 @@ def sample_batch(
     """The games of one update. They depend on the seed and the step alone."""
     games_key, draws_key = jax.random.split(jax.random.fold_in(Stream.TRAINING.key(seed), step))
     count, moves = settings.batch_size, forms.moves(form)
-    games = draw(SAMPLERS[settings.sampler], games_key, count, form)
+    games = draw(find_sampler(settings.sampler), games_key, count, form)
     if fixed_game is not None:
         games = games.with_payoffs(jnp.broadcast_to(fixed_game, games.payoffs.shape))
     draws = jax.random.gumbel(draws_key, (len(moves), count, max(moves)), jnp.float32)
