@@ -18,7 +18,7 @@ from nngames.runs.reporting import Request, report_folder
 
 ROOT = Path(__file__).parents[1]
 LAYERS = {"games": 0, "formats": 1, "solvers": 1, "players": 1, "training": 2, "evaluation": 2}
-LAYERS |= {"report": 3, "analyses": 4, "runs": 5}
+LAYERS |= {"report": 3, "analyses": 4, "runs": 5, "explorer": 5}
 
 
 def test_imports_point_one_way():

@@ -40,16 +40,16 @@ _MISSING = (
     "none",
     ".",
 )  # As R and others write it.
-_MOST_MEGABYTES = 8
-_MOST_GAMES = 10_000
+MOST_MEGABYTES = 8
+MOST_GAMES = 10_000
 Record = tuple[int, dict[str, str]]  # A line's number, and its texts by heading.
 
 
 def read_choices(source: PathLike) -> list[Choices]:
     try:
-        found = _read(read_bytes(source, _MOST_MEGABYTES))
-        if len(found) > 2 * _MOST_GAMES:
-            raise InputError(f"There are too many games. Give at most {_MOST_GAMES:,}.")
+        found = _read(read_bytes(source, MOST_MEGABYTES))
+        if len(found) > 2 * MOST_GAMES:
+            raise InputError(f"There are too many games. Give at most {MOST_GAMES:,}.")
         if not found:
             raise InputError("There are no choices in it. Add some games and counts.")
     except InputError as error:

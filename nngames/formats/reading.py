@@ -77,6 +77,13 @@ def read_game(source: PathLike | GambitTree) -> Game | GameTree:
     return game
 
 
+def read_text(text: str) -> tuple[Game | GameTree, tuple[str, ...]]:
+    """The game in pasted text, and notes on what had to be assumed."""
+    if not text.strip():
+        raise InputError("There is no text. Paste a table first.")
+    return _read(text.encode(errors="replace"), "")
+
+
 def _read(content: bytes, suffix: str) -> tuple[Game | GameTree, tuple[str, ...]]:
     if content.startswith(b"PK\x03\x04"):
         grid, notes = workbook_grid(content)

@@ -52,21 +52,24 @@ class Solution:
         return _html(self.game, self) if self.game else None
 
 
-def solution_text(game: Game, solution: Solution) -> str:
-    """With the logit equilibrium, which a notebook leaves out since it takes seconds to compile."""
-    lines = _lines(game, solution, solution.logit)
-    table = aligned(lines, numeric=False)
-    if max(map(len, table.splitlines())) > _WIDEST:
-        table = "\n".join(_block(lines[0], line) for line in lines[1:])
+def solution_parts(game: Game, solution: Solution) -> tuple[str, list[list[str]], list[str]]:
+    """A heading, a table and remarks, with the logit limit, which a notebook leaves out."""
     remarks = _remarks(solution)
     if solution.logit is None:
         remarks.append(f"The logit limit is not marked: {_UNSETTLED}")
     elif solution.logit not in solution.equilibria:
         ends = " | ".join(_strategies(game, solution.logit))
         remarks.append(f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}.")
+    return _heading(game, solution), _lines(game, solution, solution.logit), remarks
+
+
+def solution_text(game: Game, solution: Solution) -> str:
+    heading, lines, remarks = solution_parts(game, solution)
+    table = aligned(lines, numeric=False)
+    if max(map(len, table.splitlines())) > _WIDEST:
+        table = "\n".join(_block(lines[0], line) for line in lines[1:])
     dominated = map(": ".join, _dominated(game, solution))
-    listing = "\n".join([_heading(game, solution), table, *remarks])
-    return "\n".join([listing, "", "Strictly dominated actions", *dominated])
+    return "\n".join([heading, table, *remarks, "", "Strictly dominated actions", *dominated])
 
 
 def _block(header: list[str], line: list[str]) -> str:

@@ -1,0 +1,1 @@
+"""The browser page and its local server. The page only draws what the library computes."""

@@ -1,0 +1,166 @@
+"""The local server: its address, its guards and its routes."""
+
+import errno
+import logging
+import socket
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import flask
+from werkzeug import exceptions, serving
+
+from nngames.errors import InputError
+from nngames.evaluation.statistics import Numbers
+from nngames.explorer import answers, requests
+from nngames.explorer.choices import ChoiceFile
+from nngames.explorer.match import Match
+from nngames.explorer.roster import Roster
+from nngames.formats.reading import read_text
+from nngames.formats.writing import to_json_fields
+from nngames.games.classics import CLASSICS
+from nngames.games.shapes import Shape, parse_shapes, shape_name
+
+HOST = "127.0.0.1"
+_MOST_KILOBYTES = 32
+_WORKERS = 2  # Requests that may compute at once. The page's own files never wait for them.
+_MATCH_SHAPES = ((3, 3), (2, 2), (4, 4), (5, 5))
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+
+def listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server((HOST, port))
+    except OSError as error:
+        cause = "is in use" if error.errno == errno.EADDRINUSE else "is not allowed"
+        raise InputError(f"Port {port} {cause}. Give another --port, or 0 for a free one.") from None
+
+
+def make_server(listener: socket.socket, roster: Roster, file: ChoiceFile) -> serving.BaseWSGIServer:
+    """It compiles the players for small games while the browser opens."""
+    logging.getLogger("werkzeug").setLevel(logging.WARNING)
+    port = listener.getsockname()[1]
+    in_background(_warm_up, roster)
+    app = make_app(port, roster, file)
+    return serving.make_server(HOST, port, app, threaded=True, fd=listener.fileno())
+
+
+def in_background(function: Callable[..., object], *arguments: object) -> None:
+    threading.Thread(target=function, args=arguments, daemon=True).start()
+
+
+def _warm_up(roster: Roster) -> None:
+    for game in (CLASSICS["stag_hunt"], CLASSICS["rock_paper_scissors"]):
+        answers.answer(game, roster, "")
+        answers.slide(game, (0, 0, 0), roster, "")
+
+
+def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:
+    app, routes = flask.Flask(__name__), _Routes(roster, Match(roster, file))
+    app.config["MAX_CONTENT_LENGTH"] = _MOST_KILOBYTES << 10
+    hosts = [name + f":{port}" * (port != 80) for name in (HOST, "localhost")]
+    workers = threading.Semaphore(_WORKERS)
+
+    @app.before_request
+    def refuse_other_sites() -> None:
+        """Another site could reach this port from the user's browser, or by rebinding its name."""
+        host = flask.request.headers.get("Host", "").lower()
+        own = f"http://{host}"
+        if host not in hosts or flask.request.headers.get("Origin", own) != own:
+            flask.abort(403, f"This page answers only itself, at http://{hosts[0]}/.")
+
+    @app.after_request
+    def add_headers(response: flask.Response) -> flask.Response:
+        response.headers.update(_HEADERS)
+        return response
+
+    @app.get("/", defaults={"page": "explore"})
+    @app.get("/<any(match):page>")
+    def show(page: str) -> flask.Response:
+        return app.send_static_file(f"{page}.html")
+
+    @app.post("/api/<any(start,read,answer,slide,match,choose,restart):route>")
+    def call(route: str) -> Numbers:
+        request = _body()
+        with workers:
+            return getattr(routes, route)(request)
+
+    app.register_error_handler(InputError, _bad_input)
+    app.register_error_handler(exceptions.HTTPException, _refusal)
+    return app
+
+
+def _body() -> dict[str, Any]:
+    try:
+        body = flask.request.get_json()
+    except RecursionError:
+        body = None
+    if not isinstance(body, dict):
+        raise InputError("A request must be a JSON object.")
+    return body
+
+
+def _bad_input(error: InputError) -> tuple[Numbers, int]:
+    return {"error": str(error), "cell": getattr(error, "cell", None)}, 400
+
+
+def _refusal(error: exceptions.HTTPException) -> tuple[Numbers, int]:
+    too_large = f"That is over {_MOST_KILOBYTES} KB. Give the table alone, or use nngames play."
+    return {"error": too_large if error.code == 413 else error.description}, error.code or 500
+
+
+class _Routes:
+    def __init__(self, roster: Roster, match: Match) -> None:
+        self._roster, self._match = roster, match
+        trained = (players.shapes[0] for players in roster.by_name.values())
+        self._match_shapes = [
+            shape
+            for shape in dict.fromkeys([*_MATCH_SHAPES, *trained])
+            if len(shape) == 2 and max(shape) <= requests.MOST_ACTIONS
+            if any(players.fits(shape) for players in roster.by_name.values())
+        ]
+
+    def start(self, _: Numbers) -> Numbers:
+        return {
+            "classics": list(map(to_json_fields, CLASSICS.values())),
+            "players": list(self._roster.by_name),
+            "most_actions": requests.MOST_ACTIONS,
+            "match_shapes": [shape_name(shape, "×") for shape in self._match_shapes],
+        }
+
+    def read(self, request: Numbers) -> Numbers:
+        game, notes = read_text(str(request.get("text", "")))
+        return {"game": to_json_fields(requests.checked(game)), "notes": notes}
+
+    def answer(self, request: Numbers) -> Numbers:
+        game = requests.edited_game(request.get("game"))
+        return answers.answer(game, self._roster, request.get("players"))
+
+    def slide(self, request: Numbers) -> Numbers:
+        game = requests.edited_game(request.get("game"))
+        player, row, col = (
+            requests.index(request, key, count)
+            for key, count in zip(("player", "row", "col"), game.payoffs.shape, strict=True)
+        )
+        return answers.slide(game, (player, row, col), self._roster, request.get("players"))
+
+    def match(self, request: Numbers) -> Numbers:
+        return self._match.state(request.get("players"), self._shape(request))
+
+    def choose(self, request: Numbers) -> Numbers:
+        row = requests.index(request, "row", requests.MOST_ACTIONS)
+        self._match.choose(request.get("name"), row)
+        return {}
+
+    def restart(self, _: Numbers) -> Numbers:
+        self._match.start_again()
+        return {}
+
+    def _shape(self, request: Numbers) -> Shape:
+        if (shape := parse_shapes(str(request.get("shape")))[0]) not in self._match_shapes:
+            raise InputError("These players have no match of that size.")
+        return shape
