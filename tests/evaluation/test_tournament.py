@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+import nngames
+from nngames.evaluation.nash_averaging import nash_weights
+from nngames.evaluation.tournament import round_robin
+
+CYCLE = np.array([[0.0, 1, -1], [-1, 0, 1], [1, -1, 0]])
+
+
+def test_payoffs_and_regrets_are_means_over_both_seats():
+    games = np.array([[[[3.0, 0], [5, 1]], [[2, 6], [0, 4]]]] * 2)
+    games[1] *= 3
+    first, second = ([(np.tile(s, (2, 1)),) * 2] for s in np.eye(2))
+    numbers = round_robin([games], {"kind": first, "mean": second})
+    assert numbers["payoffs"]["mean"]["kind"] == {"mean": 11, "half_width": pytest.approx(10.78)}
+    assert numbers["payoffs"]["kind"]["mean"]["mean"] == 0
+    assert numbers["regrets"]["kind"]["kind"]["mean"] == pytest.approx((2 / 5 + 4 / 6) / 2)
+    assert numbers["regrets_several_pure"]["kind"]["kind"]["mean"] is None
+    ranking = numbers["ranking"]
+    assert list(ranking) == ["mean", "kind"] and ranking["kind"]["nash_average"] == -11
+
+
+def test_a_copy_shares_its_originals_weight():
+    """Balduzzi et al.'s first example."""
+    copied = CYCLE[np.ix_([0, 1, 2, 2], [0, 1, 2, 2])]
+    np.testing.assert_allclose(nash_weights(copied), [1 / 3, 1 / 3, 1 / 6, 1 / 6])
+
+
+def test_of_several_equilibria_the_most_even_is_taken():
+    """The third entrant beats the first, so any mixture with at most a third of that one holds."""
+    advantages = np.array([[0.0, 0, -2], [0, 0, 1], [2, -1, 0]])
+    np.testing.assert_allclose(nash_weights(advantages), [1 / 3, 2 / 3, 0], atol=1e-6)
+    mild = np.array([[0.0, 0, 2], [0, 0, 1], [-2, -1, 0]])
+    np.testing.assert_allclose(nash_weights(mild), [0.5, 0.5, 0], atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_nobody_beats_the_mixture_and_copies_change_no_average(seed):
+    random = np.random.default_rng(seed)
+    wins = random.integers(0, 2, (6, 6)) if seed % 2 else random.normal(size=(6, 6))
+    advantages, again = 1.0 * (wins - wins.T), [*range(6), *random.integers(0, 6, 4)]
+    averages, copied = advantages @ nash_weights(advantages), advantages[np.ix_(again, again)]
+    assert averages.max() < 1e-7
+    np.testing.assert_allclose(copied @ nash_weights(copied), averages[again], atol=1e-7)
+
+
+@pytest.mark.parametrize("correlation", [-1, -0.5, 0, 0.8, 1])
+def test_covariant_games_are_normalised_and_correlated(correlation):
+    games = nngames.evaluation.fresh_games(500, 8, f"covariant:{correlation}")
+    np.testing.assert_allclose(games.std((2, 3)), 1, atol=1e-5)
+    found = (games[:, 0] * games[:, 1]).mean()
+    assert found == pytest.approx(correlation, abs=0.02 * (abs(correlation) < 1) + 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("shape", "name"), [(2, "covariant:1.1"), ((2, 2, 2), "covariant:-0.6"), (2, "covariant:nan")]
+)
+def test_an_impossible_correlation_is_refused(shape, name):
+    with pytest.raises(nngames.InputError, match="correlation"):
+        nngames.evaluation.fresh_games(1, shape, name)
