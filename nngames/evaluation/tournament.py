@@ -14,7 +14,9 @@ from nngames.games.regret import count_pure
 _Z = 1.96
 
 
-def round_robin(games: Sequence[np.ndarray], profiles: Mapping[str, Sequence[Strategies]]) -> Numbers:
+def round_robin(
+    games: Sequence[np.ndarray], profiles: Mapping[str, Sequence[Strategies]]
+) -> Numbers:
     """The results of normalised `games`, with one batch and one profile of each for each shape.
 
     In `payoffs`, `regrets` and `advantages`, the entry `[A][B]` is A's against B. Each is a mean
@@ -64,7 +66,9 @@ def _ranking(
     games: Sequence[np.ndarray], profiles: Mapping[str, Sequence[Strategies]], advantages: Numbers
 ) -> Numbers:
     """Best first. Each interval is for the advantage over the mixture, taken as given."""
-    weights = nash_weights(np.array([[advantages[a][b]["mean"] for b in profiles] for a in profiles]))
+    weights = nash_weights(
+        np.array([[advantages[a][b]["mean"] for b in profiles] for a in profiles])
+    )
     mixture = [
         tuple(np.tensordot(weights, np.array(seat), 1) for seat in zip(*in_shape, strict=True))
         for in_shape in zip(*profiles.values(), strict=True)
@@ -73,7 +77,11 @@ def _ranking(
     for (name, own), weight in zip(profiles.items(), weights.tolist(), strict=True):
         lead = _mean(_against(games, own, mixture)[0] - _against(games, mixture, own)[0])
         average = round(lead["mean"], 7) + 0.0  # Those with weight all have 0, up to rounding.
-        results[name] = {"nash_average": average, "half_width": lead["half_width"], "weight": weight}
+        results[name] = {
+            "nash_average": average,
+            "half_width": lead["half_width"],
+            "weight": weight,
+        }
     averages = [result["nash_average"] for result in results.values()]
     for result in results.values():
         result["rank"] = 1 + len({x for x in averages if x > result["nash_average"]})

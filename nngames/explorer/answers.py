@@ -1,5 +1,6 @@
 """What the page shows of one game."""
 
+import contextlib
 import math
 from fractions import Fraction
 
@@ -22,7 +23,7 @@ _SLIDER_STEPS = 40  # At least.
 
 
 def answer(game: Game, roster: Roster, name: object) -> Numbers:
-    """The equilibria as `play` prints them, their places for the diagrams, and the players' play."""
+    """The equilibria as `play` prints them and as numbers to draw, and the players' play."""
     solution = solve(game)
     heading, lines, remarks = solution_parts(game, solution)
     if len(solution.equilibria) > _MOST_EQUILIBRIA:
@@ -59,11 +60,14 @@ def slide(game: Game, cell: tuple[int, int, int], roster: Roster, name: object) 
     start = lowest[cell[0]].item()
     games[:, *cell] = np.linspace(float(low - start), float(high - start), _SLIDE_POINTS)
     curves = {"risk_dominant": trace(games)}
-    try:
+    with contextlib.suppress(InputError):  # The answer for the game itself says why.
         curves["players"] = roster.choose(name, game.shape)[1](normalise(games))
-    except InputError:  # The answer for the game itself says why.
-        pass
     return {
-        **dict(zip(["low", "high", "step", "value"], map(float, [low, high, step, value]), strict=True)),
-        **{key: [np.asarray(s).T.round(4).tolist() for s in profile] for key, profile in curves.items()},
+        **dict(
+            zip(["low", "high", "step", "value"], map(float, [low, high, step, value]), strict=True)
+        ),
+        **{
+            key: [np.asarray(s).T.round(4).tolist() for s in profile]
+            for key, profile in curves.items()
+        },
     }

@@ -1,4 +1,4 @@
-"""Where each action is a best reply: in the table, and among the other player's mixed strategies."""
+"""Where each action is a best reply: in the table, and among the other player's mixtures."""
 
 from fractions import Fraction
 

@@ -45,13 +45,15 @@ class ChoiceFile:
         return self._parse(self._content())
 
     def add(self, played: Round) -> None:
-        """What is there stays, byte for byte, whoever else is writing and whenever a crash comes."""
+        """What is there stays, byte for byte, despite other writers or a crash."""
         with self._locked():
             content = self._content()
             added = "".join(",".join(map(str, line)) + "\n" for line in _lines(played)).encode()
             is_full = len(content) + len(added) > MOST_MEGABYTES << 20
             if is_full or len(self._parse(content)) >= MOST_GAMES:
-                raise InputError(f"{self.path} is full. Start the page with another --choices file.")
+                raise InputError(
+                    f"{self.path} is full. Start the page with another --choices file."
+                )
             start = content or ",".join(_HEADINGS).encode()
             storage.write_atomically(self.path, start + b"\n" * (start[-1:] != b"\n") + added)
 

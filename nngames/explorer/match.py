@@ -42,7 +42,9 @@ class Match:
 
     def choose(self, name: object, row: int) -> None:
         with self._lock:
-            key = next((key for key, waiting in self._waiting.items() if waiting.name == name), None)
+            key = next(
+                (key for key, waiting in self._waiting.items() if waiting.name == name), None
+            )
             if key is None:
                 raise InputError("That game is over, or the page was restarted. Here is a new one.")
             if row >= key[1][0]:

@@ -36,13 +36,17 @@ def edited_game(fields: Any) -> Game:
     labels = [fields.get(key) or [] for key in ("row_actions", "col_actions", "player_names")]
     if not all(isinstance(texts, list) for texts in labels):
         raise InputError("Labels must be lists of texts.")
-    return checked(Game.from_matrices(a, b, labels[0], labels[1], labels[2], fields.get("title", "")))
+    return checked(
+        Game.from_matrices(a, b, labels[0], labels[1], labels[2], fields.get("title", ""))
+    )
 
 
 def checked(game: Game | GameTree) -> Game:
     """A game that the page can show."""
     if isinstance(game, GameTree) or len(game.shape) != 2:
-        raise InputError(f"This page is for matrix games of two players, unlike this one. {_TO_PLAY}")
+        raise InputError(
+            f"This page is for matrix games of two players, unlike this one. {_TO_PLAY}"
+        )
     _check_size(game.shape)
     for k, table in enumerate(game.payoffs):
         for i, row in enumerate(table):

@@ -37,10 +37,14 @@ def listen(port: int) -> socket.socket:
         return socket.create_server((HOST, port))
     except OSError as error:
         cause = "is in use" if error.errno == errno.EADDRINUSE else "is not allowed"
-        raise InputError(f"Port {port} {cause}. Give another --port, or 0 for a free one.") from None
+        raise InputError(
+            f"Port {port} {cause}. Give another --port, or 0 for a free one."
+        ) from None
 
 
-def make_server(listener: socket.socket, roster: Roster, file: ChoiceFile) -> serving.BaseWSGIServer:
+def make_server(
+    listener: socket.socket, roster: Roster, file: ChoiceFile
+) -> serving.BaseWSGIServer:
     """It compiles the players for small games while the browser opens."""
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     port = listener.getsockname()[1]

@@ -76,9 +76,13 @@ def to_json_fields(game: Game) -> dict[str, Any]:
 def _profiles(game: Game, separator: str) -> str:
     if any(len(set(labels)) < len(labels) for labels in game.actions):
         raise InputError("One profile to a line needs distinct labels. Write .nfg or .json.")
-    lines = [list(map(as_spreadsheet_text, [*game.players, *(f"Payoff of {p}" for p in game.players)]))]
+    lines = [
+        list(map(as_spreadsheet_text, [*game.players, *(f"Payoff of {p}" for p in game.players)]))
+    ]
     for cell in np.ndindex(game.shape):
-        actions = (as_spreadsheet_text(labels[i]) for labels, i in zip(game.actions, cell, strict=True))
+        actions = (
+            as_spreadsheet_text(labels[i]) for labels, i in zip(game.actions, cell, strict=True)
+        )
         lines.append([*actions, *map(_number, game.payoffs[:, *cell])])
     return "".join(separator.join(line) + "\n" for line in lines)
 

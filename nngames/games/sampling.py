@@ -147,7 +147,7 @@ def covariant(key: jax.Array, count: int, size: Size, correlation: float = 0) ->
     """
     draws = gaussian(key, count, size)
     n, shared = draws.shape[1], draws.mean(1, keepdims=True)
-    if not -1 <= correlation * max(n - 1, 1) or not correlation <= 1:
+    if not correlation * max(n - 1, 1) >= -1 or not correlation <= 1:
         raise InputError(
             f"With {n} players, a correlation is from {-1 / max(n - 1, 1):.3g} to 1, not "
             f"{correlation:g}."

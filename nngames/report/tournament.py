@@ -54,7 +54,9 @@ def _answer(title: str, result: Numbers) -> str:
     first = [name for name, place in result["ranking"].items() if place["rank"] == 1]
     if len(first) == len(result["ranking"]):
         return f"{title}: no entrant earns more than another when they meet."
-    return f"{title}: first by Nash averaging {'is' if len(first) == 1 else 'are'} {', '.join(first)}."
+    return (
+        f"{title}: first by Nash averaging {'is' if len(first) == 1 else 'are'} {', '.join(first)}."
+    )
 
 
 def _cell(mean: float | None, half_width: float | None) -> str:
@@ -96,7 +98,9 @@ def _heat_maps(results: Numbers, key: str) -> Plot:
         axes = figure.add_subplot(rows, columns, place)
         values = np.array([[result[key][a][b]["mean"] for b in names] for a in names])
         reach = max(abs(values).max(), 1e-3)
-        colours = {"cmap": "RdBu", "vmin": -reach} if key == "payoffs" else {"cmap": "Oranges", "vmin": 0}
+        colours = (
+            {"cmap": "RdBu", "vmin": -reach} if key == "payoffs" else {"cmap": "Oranges", "vmin": 0}
+        )
         axes.imshow(values, vmax=reach, **colours)
         for (i, j), value in np.ndenumerate(values):
             text = f"{round(value, 2) + 0:.2f}".replace("0.", ".")

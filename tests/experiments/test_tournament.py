@@ -28,7 +28,9 @@ def test_every_pair_meets_and_faulty_entrants_are_named(command, tmp_path):
     assert "<b>" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     payoffs, zero_sum = numbers["payoffs"], numbers["samplers"]["zero_sum"]["payoffs"]
     assert payoffs["uniform"]["uniform #2"]["mean"] == pytest.approx(0, abs=1e-12)
-    assert payoffs["level_1"]["uniform"]["mean"] == pytest.approx(0.5, abs=0.03)  # E|x| on a sphere.
+    assert payoffs["level_1"]["uniform"]["mean"] == pytest.approx(
+        0.5, abs=0.03
+    )  # E|x| on a sphere.
     assert zero_sum["2x2"]["level_1"]["mean"] == pytest.approx(-zero_sum["level_1"]["2x2"]["mean"])
     assert numbers["regrets"]["level_1"]["uniform"]["mean"] < 1e-12
 

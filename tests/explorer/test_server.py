@@ -57,7 +57,7 @@ def test_risk_dominance_switches_where_the_products_of_losses_meet(serve):
 
 def test_best_reply_regions_meet_at_the_centre_in_rock_paper_scissors():
     rock = best_replies(nngames.read_game("rock_paper_scissors"))["regions"][0][0]
-    corners = [[1 / 3, 1 / 3, 1 / 3], [0, 2 / 3, 1 / 3], [0, 0, 1], [2 / 3, 0, 1 / 3]]
+    corners = [[1 / 3, 1 / 3, 1 / 3], [0, 1 / 3, 2 / 3], [0, 0, 1], [2 / 3, 0, 1 / 3]]
     np.testing.assert_allclose(sorted(rock), sorted(corners))
 
 
@@ -92,7 +92,10 @@ def test_bad_input_gets_its_cause(serve, route, body, message):
 def test_a_request_can_name_no_file(serve, trained, tmp_path):
     (tmp_path / "game.txt").write_text("1,1 0,0\n0,0 1,1")
     post = serve()
-    assert "Unknown name" in post("answer", {"game": HUNT, "players": str(trained)})["players"]["error"]
+    assert (
+        "Unknown name"
+        in post("answer", {"game": HUNT, "players": str(trained)})["players"]["error"]
+    )
     post("read", {"text": str(tmp_path / "game.txt")}, 400)
     assert post.client.get("/static/../server.py", base_url=ADDRESS).status_code == 404
 
@@ -133,7 +136,10 @@ def test_a_match_hides_the_opponents_choice_and_survives_a_restart(serve, tmp_pa
     assert [case.shares.tolist() for case in cases] == [[1, 0], [0, 1]] * 3
     assert ",'=2x2," in (tmp_path / "choices.csv").read_text()
     post("restart", {})
-    assert post("match", wanted)["score"]["games"] == 0 and len(read_choices(tmp_path / "choices.csv")) == 6
+    assert (
+        post("match", wanted)["score"]["games"] == 0
+        and len(read_choices(tmp_path / "choices.csv")) == 6
+    )
 
 
 def test_a_file_of_the_users_own_is_left_alone(serve, tmp_path):
