@@ -17,7 +17,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     numbers = {"affine": affine(concept, games)}
     if sampler in HALF_SPACES:
         numbers["complement"] = regret_by_group(concept, outside(sampler, games))
-    if sampler != "uniform" and sampler in SAMPLERS:
+    if sampler != "uniform" and sampler.partition(":")[0] in SAMPLERS:
         as_in_training = fresh_games(len(games), context.shape, sampler)
         numbers["own_sampler"] = regret_by_group(concept, as_in_training)
     return numbers

@@ -97,9 +97,9 @@ export function slideCharts(slide, game) {
     const parts = [
       svg("rect", { x: x(0), y: y(1), width: 228, height: 120, fill: "none", stroke: "#d5dae0" }),
       svg("line", { x1: now, x2: now, y1: y(0) + 4, y2: y(1) - 4, stroke: "#1c2128" }),
-      slide.risk_dominant[player].map(line({ "stroke-dasharray": "4 3", "stroke-width": 1.2 })),
+      slide.risk_dominant[player].map(line({ "stroke-opacity": 0.25, "stroke-width": 8, "stroke-linejoin": "round" })),
       (slide.players?.[player] ?? []).map(line({ "stroke-width": 2.2 })),
-      label(16, y(0) + 4, "0", "end"), label(16, y(1) + 4, "1", "end"), label(now, 6, number(slide.value)),
+      label(16, y(0) + 4, "0", "end"), label(16, y(1) + 4, "1", "end"), label(now, 4, number(slide.value)),
       label(x(0), 148, number(slide.low), "start"), label(x(1), 148, number(slide.high), "end"),
     ];
     const who = short(game.player_names[player]);

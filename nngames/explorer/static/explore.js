@@ -5,6 +5,7 @@ import { describe, drawEditor, markPayoffs, payoffInput, payoffs, resized, shape
 import { $, addOptions, ask, asker, html, say, tableRows } from "./page.js";
 
 const MARKS = "Numbered dots are the equilibria, and the diamond is the networks' play.";
+const unbroken = (text) => text.replaceAll(": ", ":\u00a0"); // An action stays beside its probability.
 
 const start = await ask("start");
 let game, sliding, note = "", saving;
@@ -16,7 +17,7 @@ const askAnswer = asker("answer", (answer, _, isNewest) => {
   markPayoffs($("game"), answer.best_replies?.cells, answer.cell);
   if (answer.error) return;
   $("equilibria-heading").textContent = answer.heading;
-  $("equilibria").replaceChildren(...tableRows(answer.lines));
+  $("equilibria").replaceChildren(...tableRows(answer.lines.map((line) => line.map(unbroken))));
   $("remarks").replaceChildren(...answer.remarks.map((remark) => html("p", {}, remark)));
   showPlay(answer);
   const draw = { "2,2": bestReplyDiagram, "3,3": simplices }[answer.actions.map((a) => a.length)];
@@ -60,7 +61,7 @@ function update() {
 }
 
 function load(loaded, said = "", shape = shapeOf(loaded)) {
-  [game, sliding, note] = [resized(loaded, ...shape), { player: 0, row: 0, col: 0 }, said];
+  [game, sliding, note] = [resized(loaded, ...shape), { player: 0, row: shape[0] - 1, col: shape[1] - 1 }, said];
   [$("rows").value, $("cols").value] = shape;
   drawEditor($("game"), game, (cell) => {
     [sliding, note] = [cell ?? sliding, ""];
@@ -68,7 +69,6 @@ function load(loaded, said = "", shape = shapeOf(loaded)) {
   });
   update();
 }
-
 
 function loadAddress() {
   const fallback = start.classics.find((classic) => classic.title === "Stag hunt");

@@ -60,9 +60,9 @@ function showScore({ games, you, network, lead, half_width: halfWidth }) {
 function showHistory(history, games) {
   const lines = history.map((past, age) => {
     const address = `/#${encodeURIComponent(JSON.stringify({ A: past.payoffs[0], B: past.payoffs[1], player_names: ["You", "Opponent"], col_actions: past.payoffs[0][0].map((_, col) => column(col)) }))}`;
-    return [html("a", { href: address, "aria-label": `Explore game ${games - age}` }, games - age), `Row ${past.row + 1}, ${column(past.col)}`, past.you, past.opponent, past.network.toFixed(1)];
+    return [html("a", { href: address, "aria-label": `Explore game ${games - age}` }, games - age), `${past.row + 1}, ${column(past.col)}`, past.you, past.opponent, past.network.toFixed(1)];
   });
-  $("history").replaceChildren(...tableRows([["Game", "Choices", "You", "Opponent", "A network in your seat"], ...lines]));
+  $("history").replaceChildren(...tableRows([["Game", "Choices", "You", "Opponent", "Network"], ...lines]));
   const [last] = history;
   $("last").textContent = last
     ? `In game ${games} you chose row ${last.row + 1}, and your opponent column ${column(last.col)}. ` +
