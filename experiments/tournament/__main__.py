@@ -27,6 +27,7 @@ from nngames.games.shapes import Shape, parse_shapes, shape_name
 from nngames.players import shipped_names
 from nngames.progress import Progress
 from nngames.report.tournament import tournament_page
+from nngames.training.settings import Settings
 
 _ENTRANTS = flags.DEFINE_list(
     "entrants",
@@ -114,7 +115,7 @@ def _trained(
     seeds: Mapping[str, int], shapes: list[Shape], folder: Path, overrides: list[str]
 ) -> dict[str, SolutionConcept]:
     """Learners on the recipe of the shipped ones, for each shape."""
-    runs = {}
+    runs: dict[Path, Settings] = {}
     for size in map(shape_name, shapes):
         if f"fast_{size}" in configs.shipped_names():
             settings = configs.load(f"fast_{size}", overrides)
@@ -123,10 +124,11 @@ def _trained(
         runs |= {folder / size / k: settings.with_fields({"seed": n}) for k, n in seeds.items()}
     study.train(runs)
     load = functools.cache(nngames.load)
-    return {
-        name: lambda games, name=name: load(folder / shape_name(games.shape[-2:]) / name)(games)
-        for name in seeds
-    }
+
+    def play_as(name: str, games: np.ndarray) -> Strategies:
+        return load(folder / shape_name(games.shape[-2:]) / name)(games)
+
+    return {name: functools.partial(play_as, name) for name in seeds}
 
 
 def _play_all(

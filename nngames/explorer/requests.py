@@ -25,7 +25,7 @@ class BadPayoff(InputError):
 
 def edited_game(fields: Any) -> Game:
     """From the keys that `play --json` writes."""
-    tables = [fields.get(key) for key in "AB"] if isinstance(fields, dict) else [None]
+    tables: list[Any] = [fields.get(key) for key in "AB"] if isinstance(fields, dict) else [None]
     if not all(isinstance(t, list) and t and all(isinstance(r, list) for r in t) for t in tables):
         raise InputError("This is no game. Pick a classic one, or paste a table.")
     _check_size((max(map(len, tables)), max(len(row) for table in tables for row in table)))

@@ -1,6 +1,7 @@
 """The page of the `tournament` command."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,11 @@ def tournament_page(numbers: Numbers) -> Page:
         f"({', '.join(about['shapes'])}). Payoffs are expectations over both strategies, and "
         "intervals are 95% intervals over the games."
     ]
-    blocks = [_heat_maps(results, "payoffs"), _ranking(results), _heat_maps(results, "regrets")]
+    blocks: list[Table | Plot] = [
+        _heat_maps(results, "payoffs"),
+        _ranking(results),
+        _heat_maps(results, "regrets"),
+    ]
     return Page("A tournament", answers, notes, [*blocks, *_tables(results)])
 
 
@@ -98,7 +103,7 @@ def _heat_maps(results: Numbers, key: str) -> Plot:
         axes = figure.add_subplot(rows, columns, place)
         values = np.array([[result[key][a][b]["mean"] for b in names] for a in names])
         reach = max(abs(values).max(), 1e-3)
-        colours = (
+        colours: dict[str, Any] = (
             {"cmap": "RdBu", "vmin": -reach} if key == "payoffs" else {"cmap": "Oranges", "vmin": 0}
         )
         axes.imshow(values, vmax=reach, **colours)
@@ -106,7 +111,12 @@ def _heat_maps(results: Numbers, key: str) -> Plot:
             text = f"{round(value, 2) + 0:.2f}".replace("0.", ".")
             colour = "white" if abs(value) > 0.6 * reach else "black"
             axes.text(j, i, text, ha="center", va="center", color=colour, fontsize=8)
-        ticks = {"ticks": range(len(names)), "labels": labels, "parse_math": False, "fontsize": 9}
+        ticks: dict[str, Any] = {
+            "ticks": range(len(names)),
+            "labels": labels,
+            "parse_math": False,
+            "fontsize": 9,
+        }
         axes.set_yticks(**ticks)
         axes.set_xticks(**ticks, rotation=45, ha="right", rotation_mode="anchor")
         axes.set_title(_title(sampler), parse_math=False)

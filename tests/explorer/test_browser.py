@@ -59,6 +59,8 @@ def test_exploring(serve, page):
     expect(page.locator("#equilibria")).to_contain_text("<img src=x>")
     assert page.locator("img").count() == 0
 
+    page.locator("#sliding").select_option(label="Row at Stag, Stag")
+    expect(page.locator("#slider")).to_have_value("2.5")
     page.locator("#slider").press("End")
     expect(heading).to_have_text("3 extreme equilibria")
     page.get_by_text("Paste a table").press("Enter")
