@@ -7,7 +7,7 @@ Run nothing else meanwhile. Peers that are not installed are left out.
 
 from absl import flags
 
-from experiments.benchmark import any_shape, commands, parts, trees
+from experiments.benchmark import any_shape, commands, page, parts, trees
 from experiments.cli import command
 from nngames.errors import check_name
 from nngames.report.table import to_text
@@ -22,6 +22,7 @@ _EACH = (
     trees.trees,
     parts.memory,
     commands.start,
+    page.page,
 )
 PARTS = {part.__name__: part for part in _EACH}
 _PARTS = flags.DEFINE_list("parts", list(PARTS), "What to measure.")

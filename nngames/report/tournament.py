@@ -59,15 +59,21 @@ def _answer(title: str, result: Numbers) -> str:
     first = [name for name, place in result["ranking"].items() if place["rank"] == 1]
     if len(first) == len(result["ranking"]):
         return f"{title}: no entrant earns more than another when they meet."
-    return (
-        f"{title}: first by Nash averaging {'is' if len(first) == 1 else 'are'} {', '.join(first)}."
-    )
+    close = [
+        name
+        for name, place in result["ranking"].items()
+        if name not in first and -place["nash_average"] <= (place["half_width"] or 0)
+    ]
+    ties = f" Too close to tell apart from that: {', '.join(close)}." * bool(close)
+    return f"{title}: Nash averaging ranks first {', '.join(first)}.{ties}"
 
 
 def _cell(mean: float | None, half_width: float | None) -> str:
     if mean is None:
         return DASH
-    return f"{round(mean, 3) + 0:.3f}" + (f" ± {half_width:.3f}" if half_width else "")
+    return f"{round(mean, 3) + 0:.3f}" + (
+        f" ± {half_width:.3f}" if round(half_width or 0, 3) else ""
+    )
 
 
 def _ranking(results: Numbers) -> Table:
