@@ -6,6 +6,7 @@ Only this computer can reach it. Ctrl-C stops it.
 """
 
 import contextlib
+import os
 import webbrowser
 
 from absl import flags
@@ -38,6 +39,7 @@ def main(_: list[str]) -> None:
             server.in_background(webbrowser.open, address)
         with contextlib.suppress(KeyboardInterrupt):
             running.serve_forever()
+    os._exit(0)  # A normal exit would crash in a thread that is compiling. Choices are on the disk.
 
 
 def _roster() -> Roster:

@@ -97,7 +97,8 @@ class Context:
     form: TreeForm | None = None
 
     def __post_init__(self) -> None:
-        if self.form and (self.baseline or self.other_size):
+        partners = filter(None, (self.baseline, self.other_size))
+        if any(self.form or getattr(partner, "form", None) for partner in partners):
             raise InputError("baseline and other_size are for matrix games. Leave them out.")
         _check_partners(self.shape, self.baseline, self.other_size)
         if self.options.shapes and self.network and not architecture(self.network).plays_any_shape:

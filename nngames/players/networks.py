@@ -58,7 +58,10 @@ class FirstPlayerLogits(nn.Module):
     def __call__(self, game: GameBatch) -> Array:
         n = game.actions[0]
         features, outputs = INPUTS[self.settings.input](game)
-        logits = NETWORKS[self.settings.name](features, n, self.settings)
+        # A player may never move in a tree, and a checkpoint can hold no empty layer.
+        logits = NETWORKS[self.settings.name](features, max(n, 1), self.settings)
+        if not n:
+            return logits[:0]
         if outputs is None:
             return logits
         shared = jax.nn.logsumexp(jnp.broadcast_to(logits, (n, n)), axis=-1, where=outputs)

@@ -103,7 +103,7 @@ class Players:
         ours, theirs = form_name(self.forms[0]), form_name(form)
         mend = "Use players trained on its shape, or `any`."
         if isinstance(form, TreeForm):
-            theirs = "of another form" if ours == theirs else f"a {theirs} game"
+            theirs = "a tree of another form" if self.form else "a tree"
             mend = "Train players on its form, with --config=trees --config.tree=FILE."
         raise InputError(f"These players play {ours} games, and this game is {theirs}. {mend}")
 

@@ -1,6 +1,7 @@
 """The three kinds of feedback, and training on trees through the one update."""
 
 import itertools
+import re
 
 import jax
 import numpy as np
@@ -68,14 +69,17 @@ def test_both_players_meet_the_same_tree_and_the_same_chance():
 
 
 def test_a_run_on_a_file_stores_its_form_learns_and_is_reported_on(command, tmp_path):
-    nngames.write_game(TREES["selten_horse"], tmp_path / "mine.efg")
+    nngames.write_game(TREES["selten_horse"], path := tmp_path / "mine.efg")
+    idle = path.read_text().replace('"Player 3" }', '"Player 3" "Never moves" }')
+    path.write_text(re.sub(r"(?m)^(t .*) }$", r"\1, 0 }", idle))
+    form = nngames.read_game(path).form
     flags = ["--config=trees:centipede", "--config.steps=400", *SMALL, "--games=256"]
     out, _ = command("train", *flags, "--config.tree=mine.efg", "--workdir=run")
     (tmp_path / "mine.efg").unlink()
     assert "mine.efg" not in (tmp_path / "run" / "config.json").read_text()
     assert "Regret at information sets" in out and "paper (" not in out
     players = nngames.load(tmp_path / "run")
-    trees = nngames.evaluation.fresh_games(256, TREES["selten_horse"].form)
+    trees = nngames.evaluation.fresh_games(256, form)
     uniform = nngames.max_regret(trees, nngames.games.uniform_play(trees)).mean()
     assert nngames.max_regret(trees, players(trees)).mean() < uniform / 4
 
