@@ -116,9 +116,7 @@ def _read(path: Path) -> Players:
     network = NetworkSettings(**json.loads(metadata["network"]))
     check_names(network)
     form = parse_form(metadata["tree"]) if "tree" in metadata else None
-    shapes = (
-        (form.moves,) if form else parse_shapes(metadata["shapes"]) if "shapes" in metadata else ()
-    )
+    shapes = parse_shapes(metadata["shapes"]) if "shapes" in metadata and not form else ()
     named = traverse_util.unflatten_dict(tensors, sep="/")
     return Players(
         n_actions=int(metadata["n_actions"]),
@@ -126,7 +124,7 @@ def _read(path: Path) -> Players:
         params=tuple(named[role] for role in _roles(network, len(named))),
         config=json.loads(metadata["config"]),
         step=int(metadata["step"]),
-        shapes=shapes,
+        shapes=(form.moves,) if form else shapes,
         form=form,
     )
 
