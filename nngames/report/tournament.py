@@ -108,7 +108,7 @@ def _heat_maps(results: Numbers, key: str) -> Plot:
     for place, (sampler, result) in enumerate(results.items(), 1):
         axes = figure.add_subplot(rows, columns, place)
         values = np.array([[result[key][a][b]["mean"] for b in names] for a in names])
-        reach = max(abs(values).max(), 1e-3)
+        reach = max(float(np.abs(values).max()), 1e-3)
         colours: dict[str, Any] = (
             {"cmap": "RdBu", "vmin": -reach} if key == "payoffs" else {"cmap": "Oranges", "vmin": 0}
         )

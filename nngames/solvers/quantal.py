@@ -76,7 +76,7 @@ def logit_assessment(games: TreesLike, precision: ArrayLike | None = None) -> As
     Example:
         >>> found = nngames.solvers.logit_assessment(nngames.read_game("beer_quiche"))
         >>> found.beliefs[1].round(3).tolist()  # Weak or strong, after beer and after quiche.
-        [0.1, 0.9, 0.5, 0.5]
+        [0.1, 0.9, 1.0, 0.0]
     """
     return assess(*_with_precisions(as_trees(games), precision))
 

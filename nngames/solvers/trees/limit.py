@@ -59,14 +59,14 @@ def is_sequential(tree: GameTree, found: Assessment) -> bool:
 def _set_regrets(tree: GameTree, found: Assessment) -> list[Fraction]:
     by_player = enumerate(zip(tree.payoffs, found.beliefs, strict=True))
     regrets = (values.set_regrets(tree.form, i, p, found.profile, b) for i, (p, b) in by_player)
-    return [max(by_set, default=Fraction(0)) for by_set in regrets]
+    return [max(by_set.tolist(), default=Fraction(0)) for by_set in regrets]
 
 
 def _least_stakes(tree: GameTree) -> list[Fraction]:
     """Each player's least difference between payoffs, times the least chance of a leaf."""
     chances = values.outcome(tree.form, tuple(np.ones(n, object) for n in tree.form.moves))
     steps = (np.diff(sorted(set(payoffs))) for payoffs in tree.payoffs)
-    return [min(step, default=Fraction(1)) * min(filter(None, chances)) for step in steps]
+    return [min(step, default=Fraction(1)) * min(filter(None, chances.tolist())) for step in steps]
 
 
 def _simplest(value: float) -> Fraction:

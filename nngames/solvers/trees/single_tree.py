@@ -78,4 +78,4 @@ def _pure_profile(tree: GameTree, moves: list[int]) -> Strategies:
 
 
 def _tuples(arrays: Strategies) -> Exact:
-    return tuple(map(tuple, arrays))
+    return tuple(tuple(array.tolist()) for array in arrays)
