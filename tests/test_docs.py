@@ -106,6 +106,7 @@ def test_python_prints_what_the_readme_shows():
     assert doctest.DocTestRunner().run(example) == (0, 5)
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_says_what_happens(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cells, names, shown = (
@@ -123,6 +124,7 @@ def test_the_tutorial_runs_and_says_what_happens(tmp_path, monkeypatch):
     assert maximin["all"]["mean"] > 10 * ours["all"]["mean"]
 
 
+@pytest.mark.slow
 def test_the_extending_example_is_a_config_file(command, tiny_flags, tmp_path):
     (tmp_path / "mine.py").write_text(blocks("extending.md", "python")[0], encoding="utf-8")
     out, _ = command("train", "--config=mine.py", *tiny_flags[1:], *SHORT_REPORT)
@@ -131,6 +133,7 @@ def test_the_extending_example_is_a_config_file(command, tiny_flags, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_python_examples_run(checkout):
     """Each page's, with names of its own."""
     pages = ["\n".join(blocks(page, "python")) for page in PAGES if page != "derivatives.md"]

@@ -75,6 +75,7 @@ def test_methods_without_learning_solve_zero_sum_games_given_time():
 
 
 @pytest.mark.parametrize("shape", [(2, 3), (2, 2, 2)], ids=str)
+@pytest.mark.slow
 def test_level_one_meets_the_axioms_in_any_shape(shape, tmp_path):
     options = evaluation.Options(
         200, ["nash", "rationality", "axioms", "out_of_distribution", "stag_hunt"]

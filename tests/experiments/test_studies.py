@@ -57,7 +57,8 @@ def test_people_fits_every_model_to_both_roles_of_lopsided_games(command, tiny_f
 @pytest.mark.slow
 def test_dynamic_answers_its_three_questions_beside_a_control(command, tiny_flags, tmp_path):
     sizes = ["--seeds=0", "--games=64", "--fixed_games=2", "--starts=2"]
-    out, _ = command("dynamic", *sizes, *tiny_flags[1:], "--config.network.depth=1")
+    flags = [*sizes, *tiny_flags[1:], "--config.network.depth=1", "--config.checkpoint_every=60"]
+    out, _ = command("dynamic", *flags, XLA_FLAGS="--xla_backend_optimization_level=0")
     numbers = report(tmp_path / "runs" / "dynamic")
     assert "Forward induction says 3, and the logit limit 2.00" in out
     assert "Brandts-Holt 4, the probability of the intuitive message: logit limit 0.00" in out

@@ -112,6 +112,7 @@ def test_the_program_ignores_a_users_experiments_folder_and_the_c_locale(tiny_fl
     assert (tmp_path / "é" / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_a_sweep_reports_its_seeds_and_fails_if_one_does(command, tiny_flags, tmp_path):
     (tmp_path / "sweep").mkdir()
     (tmp_path / "sweep" / "seed_2").write_text("in the way")

@@ -96,6 +96,7 @@ def test_vmap_gives_the_batchs_derivatives():
         ([[[1, 1], [1, 0]], [[1, 0], [1, 0]]], np.inf, False, True),  # It is so in equilibrium.
     ],
 )
+@pytest.mark.slow
 def test_no_derivative_is_nan_in_that_game_alone(
     game, precision, has_one_in_payoffs, has_one_in_precision
 ):

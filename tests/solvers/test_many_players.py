@@ -90,6 +90,7 @@ def test_the_stag_hunts_thresholds():
     assert solvers.has_potential(games).all()
 
 
+@pytest.mark.slow
 def test_larger_games_list_pure_traced_and_logit_equilibria():
     games = random_games(64, (3, 3, 3))
     found = nngames.equilibria(games)

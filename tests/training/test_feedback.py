@@ -68,6 +68,7 @@ def test_both_players_meet_the_same_tree_and_the_same_chance():
     np.testing.assert_allclose(sender.chance.mean((0, 1)), [0.1, 0.9], atol=0.02)
 
 
+@pytest.mark.slow
 def test_a_run_on_a_file_stores_its_form_learns_and_is_reported_on(command, tmp_path):
     nngames.write_game(TREES["selten_horse"], path := tmp_path / "mine.efg")
     idle = path.read_text().replace('"Player 3" }', '"Player 3" "Never moves" }')

@@ -70,6 +70,7 @@ def test_shapes_take_turns_and_an_absent_player_rests(tiny):
     ],
     ids=["three players", "rounds"],
 )
+@pytest.mark.slow
 def test_every_player_learns(tiny, fields, share):
     """Each ends with a small share of the regret that it has when all play uniformly."""
     recipe = {"loss__name": "linear_regret", "loss__entropy": 0.1, "loss__fit_reply": True}
