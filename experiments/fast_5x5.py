@@ -7,11 +7,10 @@ Expect a mean MaxReg below 0.02. Seed 0 ships as `nngames.load("5x5")`.
 
 from ml_collections import ConfigDict
 
-from experiments import fast_3x3
+from experiments import fast_4x4
 
 
 def get_config() -> ConfigDict:
-    config = fast_3x3.get_config("exchangeable")
+    config = fast_4x4.get_config()
     config.n_actions = 5
-    config.loss.final_entropy = 0.06
     return config

@@ -6,6 +6,7 @@ import numpy as np
 
 from nngames.evaluation.statistics import Numbers
 from nngames.games.game import Game
+from nngames.solvers.exact.profiles import is_best_reply
 
 Point = tuple[Fraction, ...]  # A mixed strategy of the other player.
 
@@ -14,7 +15,7 @@ def best_replies(game: Game) -> Numbers:
     """`cells[player][row][col]` and, if the other has 2 or 3 actions, `regions[player][action]`."""
     own_first = game.payoffs[0], game.payoffs[1].T
     return {
-        "cells": [(p == p.max(i, keepdims=True)).tolist() for i, p in enumerate(game.payoffs)],
+        "cells": is_best_reply(game.payoffs).tolist(),
         "regions": [
             [np.array(region(table, action), float).tolist() for action in range(len(table))]
             if table.shape[1] in (2, 3)

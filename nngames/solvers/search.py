@@ -20,7 +20,7 @@ from nngames.solvers.exact.enumeration import (
 )
 from nngames.solvers.exact.enumeration_2x2x2 import equilibria_2x2x2
 from nngames.solvers.exact.pivoting import Exact, to_integers
-from nngames.solvers.exact.profiles import pure_profile
+from nngames.solvers.exact.profiles import is_best_reply, pure_profile
 from nngames.solvers.exact.support_search import any_equilibrium
 from nngames.solvers.exact.verification import Verified
 from nngames.solvers.path_ends import MOST_PATH_ACTIONS, PathEnds
@@ -106,5 +106,5 @@ def _enumerated_or_pure(game: Game) -> tuple[list[Verified], bool]:
 
 
 def _pure(game: Game) -> list[Verified]:
-    best = [payoffs == payoffs.max(i, keepdims=True) for i, payoffs in enumerate(game.payoffs)]
-    return [Verified(pure_profile(game, cell), True) for cell in np.argwhere(np.all(best, 0))]
+    stable = np.argwhere(is_best_reply(game.payoffs).all(0))
+    return [Verified(pure_profile(game, cell), True) for cell in stable]

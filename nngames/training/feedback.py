@@ -15,9 +15,8 @@ from nngames.games.forms import Form
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.values import whole_regret
 
-Loss = Callable[
-    [Array, Array], Array
-]  # From the payoffs of some actions, and a strategy over them.
+# From the payoffs of some actions, and a strategy over them.
+Loss = Callable[[Array, Array], Array]
 
 
 class Situation(NamedTuple):

@@ -30,6 +30,11 @@ def shifted_floats(game: Game) -> GameBatch:
     return GameBatch(payoffs, len(game.shape))
 
 
+def is_best_reply(payoffs: np.ndarray) -> np.ndarray:
+    """For exact payoffs `[N, a1, …, aN]`, whether each player's action is best in each cell."""
+    return np.array([table == table.max(i, keepdims=True) for i, table in enumerate(payoffs)])
+
+
 def own_first(game: Game, player: int) -> np.ndarray:
     """A player's exact payoffs, indexed by its own action and then by those of the next players."""
     return np.asarray(GameBatch(game.payoffs, len(game.shape)).own_first(player))

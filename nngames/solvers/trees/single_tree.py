@@ -15,7 +15,7 @@ from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
 from nngames.solvers.exact.enumeration import can_enumerate
 from nngames.solvers.exact.pivoting import Exact
-from nngames.solvers.exact.profiles import pure_profile
+from nngames.solvers.exact.profiles import is_best_reply, pure_profile
 from nngames.solvers.solution import Solution
 from nngames.solvers.trees.limit import logit_limit
 from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution
@@ -62,8 +62,8 @@ def _nash_equilibria(
 ) -> tuple[list[TreeEquilibrium], bool]:
     """Past enumeration, a pure one for each payoff says more than a path's end, and is quicker."""
     is_small = can_enumerate(*game.shape) if len(game.shape) == 2 else max(game.shape) <= 3
-    best = [payoffs == payoffs.max(i, keepdims=True) for i, payoffs in enumerate(game.payoffs)]
-    cells = {tuple(game.payoffs[:, *cell]): cell for cell in np.argwhere(np.all(best, 0))[::-1]}
+    stable = np.argwhere(is_best_reply(game.payoffs).all(0))
+    cells = {tuple(game.payoffs[:, *cell]): cell for cell in stable[::-1]}
     if cells and not is_small:
         return [TreeEquilibrium(pure_profile(game, cell), p) for p, cell in cells.items()], False
     solution = solve_matrix(game)

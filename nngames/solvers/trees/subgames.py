@@ -14,6 +14,7 @@ from nngames.games.trees.builder import Payoffs
 from nngames.games.trees.form import CHANCE, LEAF, Node, TreeForm
 from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
+from nngames.solvers.exact.profiles import is_best_reply
 
 MOST_LISTED = 32
 _MOST_PAYOFFS = 64  # Different ones that are kept for a subgame.
@@ -165,9 +166,8 @@ class _Search:
         strategies = list(map(normal_form.pure_strategies, part.form.roles)) if tries else []
         for ends in itertools.islice(itertools.product(*after), tries):
             tables = normal_form.payoff_tables(part.form, np.array(ends, object).T, strategies)
-            best = [table == table.max(i, keepdims=True) for i, table in enumerate(tables)]
             later = [options[payoffs] for options, payoffs in zip(after, ends, strict=True)]
-            for cell in np.argwhere(np.all(best, 0)):
+            for cell in np.argwhere(is_best_reply(tables).all(0)):
                 own = (_in_full(part, i, strategies[i][k]) for i, k in enumerate(cell))
                 yield tuple(tables[:, *cell]), [*itertools.chain(*own), *later]
 
