@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 Lines = Sequence[Sequence[str]]
 
+WIDEST = 120  # Characters in a line of a terminal.
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -25,6 +26,22 @@ def aligned(lines: Sequence[Sequence[str]], numeric: bool = True) -> str:
         return space + cell if numeric and column else cell + space
 
     return "\n".join("  ".join(pad(c, i) for i, c in enumerate(line)).rstrip() for line in lines)
+
+
+def fitted(lines: Lines) -> str:
+    """A header and rows of text, as a table or, if that is too wide, with a line for each cell."""
+    table = aligned(lines, numeric=False)
+    if all(len(line) <= WIDEST for line in table.splitlines()):
+        return table
+    return "\n".join(_block(lines[0], row) for row in lines[1:])
+
+
+def _block(header: Sequence[str], row: Sequence[str]) -> str:
+    """Cells under no heading stay on the first line."""
+    (name, first), *others = ((name, cell) for name, cell in zip(header, row, strict=True) if cell)
+    start = [f"#{first}" if name == "#" else f"{name}: {first}"]
+    start += [cell for name, cell in others if not name]
+    return "\n".join(["  ".join(start), *(f"  {name}: {cell}" for name, cell in others if name)])
 
 
 def _width(text: str) -> int:

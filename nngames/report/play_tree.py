@@ -12,12 +12,13 @@ from nngames.games.trees.regret import max_set_regret
 from nngames.games.trees.tree import GameTree
 from nngames.players.players import Players
 from nngames.solvers.equilibrium import written
+from nngames.solvers.exact import profiles
 from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution, by_set
 
 
 def players_answer(players: Players, source: str, tree: GameTree) -> Numbers:
     """How trained players play the game, once it is normalised."""
-    shifted = tree.payoffs - tree.payoffs.min(1, keepdims=True)
+    shifted = profiles.shifted(tree.payoffs)
     ranges = shifted.max(1)
     unit = TreeBatch(tree.form, (shifted / np.where(ranges > 0, ranges, 1)[:, None]).astype(float))
     profile = tuple(np.asarray(strategy, np.float64) for strategy in players(normalise(unit)))

@@ -5,10 +5,9 @@ import functools
 from collections.abc import Callable
 
 from nngames.games.game import Game
-from nngames.markup import aligned, html_table, printable
+from nngames.markup import fitted, html_table, printable
 from nngames.solvers.equilibrium import Equilibrium, mixture, written, written_strategy
 
-_WIDEST = 120
 _UNSETTLED = "floating point could not settle it in a game of this size, or with these payoffs."
 
 
@@ -65,17 +64,9 @@ def solution_parts(game: Game, solution: Solution) -> tuple[str, list[list[str]]
 
 def solution_text(game: Game, solution: Solution) -> str:
     heading, lines, remarks = solution_parts(game, solution)
-    table = aligned(lines, numeric=False)
-    if max(map(len, table.splitlines())) > _WIDEST:
-        table = "\n".join(_block(lines[0], line) for line in lines[1:])
     dominated = map(": ".join, _dominated(game, solution))
-    return "\n".join([heading, table, *remarks, "", "Strictly dominated actions", *dominated])
-
-
-def _block(header: list[str], line: list[str]) -> str:
-    """One equilibrium with a line for each cell, where a table would be too wide."""
-    number, *cells, marks = line
-    return "\n".join([f"#{number}  {marks}".rstrip(), *map("  {}: {}".format, header[1:], cells)])
+    parts = [heading, fitted(lines), *remarks, "", "Strictly dominated actions", *dominated]
+    return "\n".join(parts)
 
 
 def _html(game: Game, solution: Solution) -> str:

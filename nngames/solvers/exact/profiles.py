@@ -26,8 +26,12 @@ def unit_floats(game: Game) -> GameBatch:
 
 def shifted_floats(game: Game) -> GameBatch:
     """The game in float64 and in its own units, with each player's least payoff at zero."""
-    payoffs = np.stack([table - table.min() for table in game.payoffs]).astype(np.float64)
-    return GameBatch(payoffs, len(game.shape))
+    return GameBatch(shifted(game.payoffs).astype(np.float64), len(game.shape))
+
+
+def shifted(payoffs: np.ndarray) -> np.ndarray:
+    """Exact payoffs `[N, …]` of a matrix game or a tree, with each player's least at zero."""
+    return np.stack([table - table.min() for table in payoffs])
 
 
 def is_best_reply(payoffs: np.ndarray) -> np.ndarray:

@@ -12,13 +12,12 @@ from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import CHANCE
 from nngames.games.trees.tree import GameTree
+from nngames.solvers.exact import profiles
 from nngames.solvers.trees.assessment import Assessment, follow_path
 
 _LARGEST_DENOMINATOR = 1000
 _SAME = 2e-8  # As near as the path's end is to the limit.
-_NEGLIGIBLE = Fraction(
-    1, 1000
-)  # A regret, as a share of the least that a player can have at stake.
+_NEGLIGIBLE = Fraction(1, 1000)  # A regret, as a share of the least that a player has at stake.
 _RESOLUTION = 1e-8  # The least such stake, as a share of the range, that the path responds to.
 _UNSETTLED = "Floating point could not settle it with these payoffs."
 
@@ -27,7 +26,7 @@ def logit_limit(tree: GameTree) -> tuple[Assessment, bool]:
     """Arrays of fractions, and whether they are exact. An `InputError` says why there is none."""
     if tree.form.has_perfect_information:
         return _by_induction(tree), True
-    form, shifted = tree.form, tree.payoffs - tree.payoffs.min(1, keepdims=True)
+    form, shifted = tree.form, profiles.shifted(tree.payoffs)
     floats = TreeBatch(form, (shifted / (shifted.max() or 1)).astype(float))
     end = follow_path(floats, np.array(np.inf), compiled=False)
     if not all(np.isfinite(part).all() for part in end.profile):

@@ -10,11 +10,10 @@ from nngames.games.shapes import shape_name
 from nngames.games.trees.labels import joined
 from nngames.games.trees.outline import counted
 from nngames.games.trees.tree import GameTree
-from nngames.markup import aligned, html_table, html_text, printable
+from nngames.markup import WIDEST, fitted, html_table, html_text, printable
 from nngames.solvers.equilibrium import mixture, written_strategy
 from nngames.solvers.exact.pivoting import Exact
 
-_WIDEST = 120
 _MOST_ROWS = 30
 _MOST_IN_A_CELL = 12
 _MARKS = {True: "rests on an empty threat", False: "credible", None: "not settled"}
@@ -79,17 +78,7 @@ class Section(NamedTuple):
     remarks: Sequence[str] = ()
 
     def to_text(self) -> str:
-        """Where a table would be too wide, each cell gets a line."""
-        table = aligned(self.lines, numeric=False)
-        if max(map(len, table.splitlines()), default=0) > _WIDEST:
-            rows = (zip(self.lines[0], line, strict=True) for line in self.lines[1:])
-            table = "\n".join(
-                f"{'  ' * bool(k)}{name}{': ' * (name != '#')}{cell}"
-                for row in rows
-                for k, (name, cell) in enumerate(row)
-                if cell
-            )
-        return "\n".join(filter(None, [self.heading, table, *self.remarks]))
+        return "\n".join(filter(None, [self.heading, fitted(self.lines), *self.remarks]))
 
     def to_html(self) -> str:
         remarks = (f"<p>{html_text(remark)}</p>" for remark in self.remarks)
@@ -127,7 +116,7 @@ def _subgame_perfect(solution: TreeSolution) -> Section:
 
 
 def _moves(labels: list[str]) -> str:
-    if len(whole := joined(labels)) <= _WIDEST // 3 or len(labels) <= _MOST_IN_A_CELL:
+    if len(whole := joined(labels)) <= WIDEST // 3 or len(labels) <= _MOST_IN_A_CELL:
         return printable(whole)
     return printable(
         f"{joined(labels[:_MOST_IN_A_CELL])} and {len(labels) - _MOST_IN_A_CELL:,} more"
