@@ -1,14 +1,13 @@
 """What several seeds say together."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from nngames.evaluation.playing import play
-from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
+from nngames.evaluation.statistics import Numbers, describe_groups, half_width, pure_groups
 from nngames.games.arrays import Games, SolutionConcept, distance
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import outcome
@@ -32,10 +31,7 @@ def combine(results: Sequence[Any]) -> tuple[Any, Any]:
         return [_mean(entries) for entries in zip(*results, strict=True)], None
     if not all(isinstance(result, int | float) for result in results):
         return None, None
-    from scipy.special import stdtrit  # Slow to import, and only sweeps need it.
-
-    error = np.std(results, ddof=1) / math.sqrt(len(results))
-    return float(np.mean(results)), float(stdtrit(len(results) - 1, 0.975) * error)
+    return float(np.mean(results)), half_width(np.array(results))
 
 
 def _mean(values: Sequence[Any]) -> Any:

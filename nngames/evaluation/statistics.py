@@ -16,6 +16,16 @@ def mean(values: Array) -> float | None:
     return float(np.mean(values, dtype=np.float64)) if len(values) else None
 
 
+def half_width(values: Array) -> float | None:
+    """That of the 95% Student interval for the mean."""
+    if len(values) < 2:
+        return None
+    from scipy.special import stdtrit  # Slow to import, and few commands need it.
+
+    error = np.std(values, ddof=1) / math.sqrt(len(values))
+    return float(stdtrit(len(values) - 1, 0.975) * error)
+
+
 def share(hits: Array) -> Numbers:
     """How often something holds, with the half-width of its 95% Wilson interval."""
     n, p, z = len(hits), mean(hits), 1.96

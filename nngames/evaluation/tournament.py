@@ -1,17 +1,14 @@
 """Every pair of entrants on the same two-player games, in both seats."""
 
 import itertools
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from nngames.evaluation.nash_averaging import nash_weights
-from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.statistics import Numbers, half_width, mean
 from nngames.games.arrays import Strategies
 from nngames.games.regret import count_pure
-
-_Z = 1.96
 
 
 def round_robin(
@@ -54,12 +51,7 @@ def _against(
 
 
 def _mean(values: np.ndarray) -> Numbers:
-    """With the half-width of its 95% interval."""
-    error = _Z * values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else None
-    return {
-        "mean": float(values.mean()) if len(values) else None,
-        "half_width": None if error is None else float(error),
-    }
+    return {"mean": mean(values), "half_width": half_width(values)}
 
 
 def _ranking(

@@ -13,7 +13,8 @@ def test_payoffs_and_regrets_are_means_over_both_seats():
     games[1] *= 3
     first, second = ([(np.tile(s, (2, 1)),) * 2] for s in np.eye(2))
     numbers = round_robin([games], {"kind": first, "mean": second})
-    assert numbers["payoffs"]["mean"]["kind"] == {"mean": 11, "half_width": pytest.approx(10.78)}
+    interval = pytest.approx(12.7062 * 5.5, abs=1e-3)  # Student's t with one degree of freedom.
+    assert numbers["payoffs"]["mean"]["kind"] == {"mean": 11, "half_width": interval}
     assert numbers["payoffs"]["kind"]["mean"]["mean"] == 0
     assert numbers["regrets"]["kind"]["kind"]["mean"] == pytest.approx((2 / 5 + 4 / 6) / 2)
     assert numbers["regrets_several_pure"]["kind"]["kind"]["mean"] is None
