@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -29,7 +30,7 @@ def solve_paths(
     If not `compiled`, the kernel runs in NumPy, which ends one game long before XLA could start.
     There are as many `unknowns` as actions, unless given.
     """
-    lanes = lanes_for(unknowns or sum(games.actions))
+    lanes = lanes_for(unknowns or sum(games.actions), math.prod(games.game_shape))
     run = functools.partial(_compiled, lanes) if compiled else _in_numpy
     ends = run(_with_attempt(kernel, attempts[0]), games, *others)
     if is_jax_tracer(games, others):

@@ -7,9 +7,11 @@ corrector.
 """
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
 from nngames.games.arrays import Array, namespace
@@ -59,11 +61,16 @@ class _Newton(NamedTuple):
     log_det: Array
 
 
-def lanes_for(equations: int) -> int:
-    """How many curves to follow side by side on a CPU."""
+def lanes_for(equations: int, coefficients: int) -> int:
+    """How many curves to follow side by side on a CPU.
+
+    An idle lane costs as much as a busy one, so curves that take much work get few lanes.
+    """
     if is_eliminated(equations + 1):
-        return 64 if equations < 10 else 32
-    return min(max(2**13 // equations**2, 1), 8)
+        lanes = 64 if equations < 10 else 32
+    else:
+        lanes = min(max(2**13 // equations**2, 1), 8)
+    return min(lanes, max(2 ** int(14 - math.log2(coefficients)), 4))
 
 
 def follow(
@@ -97,7 +104,8 @@ def follow(
         **dict.fromkeys(["sign", "log_det", "error", "moved", "passes"], zero),
         **dict.fromkeys(["landing", "cutting", "arrived"], no),
     )
-    lanes = lanes_for(len(start) - 1)
+    coefficients = max(math.prod(array.shape[:-1]) for array in jax.tree.leaves(data))
+    lanes = lanes_for(len(start) - 1, coefficients)
     path = iterate(one_pass, lambda path: path.arrived | path.lost, (data, target), path, lanes)
     return path.base, path.arrived
 
