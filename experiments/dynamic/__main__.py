@@ -27,7 +27,7 @@ from nngames.training.settings import Settings
 _WORKDIR = flags.DEFINE_string("workdir", "runs/dynamic", "The folder for the runs and the report.")
 _SEEDS = flags.DEFINE_list("seeds", ["0", "1", "2"], "Seeds of each run.")
 _GAMES = command.count_flag("games", RULE_GAMES, "The number of test games.", least=1)
-_FIXED = command.count_flag("fixed_games", 128, "Random centipedes for the control.", least=1)
+_FIXED = command.count_flag("fixed_games", 1024, "Random centipedes for the control.", least=1)
 _STARTS = command.count_flag("starts", 16, "The control's starts in each named game.", least=1)
 flags.adopt_module_key_flags(devices)
 
@@ -45,7 +45,7 @@ def main(overrides: list[str]) -> None:
         for feedback in FEEDBACK
     }
     for settings in groups.values():
-        check_fits_memory(max(_GAMES.value, _FIXED.value * _STARTS.value), settings.turns[0])
+        check_fits_memory(max(_GAMES.value, _FIXED.value * len(seeds)), settings.turns[0])
     runs = {key: [folder / "_".join(key) / f"seed_{seed}" for seed in seeds] for key in groups}
     study.train(
         {

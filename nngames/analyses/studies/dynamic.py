@@ -35,9 +35,8 @@ MEASURES = {
 }
 CONTROL_VALUES = np.array([0, 0.5, 1, 1.5, 2, 2.25, 2.5, 2.75, 3.25])
 
-Control = Callable[
-    [TreeBatch, int], Strategies
-]  # From games and starts to play, by game and start.
+# From games and a number of starts to the play in each game from each start.
+Control = Callable[[TreeBatch, int], Strategies]
 
 
 def _classics(tree: str, options: np.ndarray, prizes: np.ndarray | float = 3) -> TreeBatch:
@@ -72,7 +71,7 @@ def measure(
     """`across` is for fresh games, and `classics` and `control_classics` for the named ones.
 
     Those two are lists, by seed and by start. For the centipede, `control` is for some of the fresh
-    games, with a quarter of the starts, and `difference` is the seeds' lead in each of those.
+    games, each from a start of its own, and `difference` is the seeds' lead in each of those.
     """
     games, named = fresh_games(count, TREES[tree].form), _classics(tree, CONTROL_VALUES)
     fixed = learn(named, starts)
@@ -84,7 +83,7 @@ def measure(
     if tree == CENTIPEDE:
         few = fresh_games(random_games, games.form)
         by_seed = zip(*(play(players, few) for players in seeds), strict=True)
-        across, control = tuple(np.stack(s, 1) for s in by_seed), learn(few, max(starts // 4, 1))
+        across, control = tuple(np.stack(s, 1) for s in by_seed), learn(few, 1)
         numbers["control"] = _in_runs(few, control)
         numbers["difference"] = _difference(few, across, control)
     return numbers

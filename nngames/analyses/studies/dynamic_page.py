@@ -40,8 +40,7 @@ def page(numbers: Numbers) -> Page:
         f"Players trained for {about['steps']:,} steps with seeds {about['seeds']}, and were "
         f"tested on {about['games']:,} fresh games. The control trained for "
         f"{about['control_steps']:,} steps in one game: from {about['starts']} starts in each "
-        f"named game, and from a quarter as many in each of {about['fixed_games']} random "
-        "centipedes.",
+        f"named game, and from a new start in each of {about['fixed_games']:,} random centipedes.",
         "Intervals are 95% Student intervals over seeds and, for differences, over games.",
     ]
     tables = [_threats, _by_depth, _forward_induction, _signalling, _other_forms]
@@ -122,7 +121,8 @@ def _threats(numbers: Numbers) -> Table:
         "Same outcome is the probability of the outcome of backward induction. Empty threat is the "
         "share of games that miss it, though MaxReg is below 0.01, with a regret above 0.05 at "
         "some information set. On path and off path are the shares of nodes whose likelier move "
-        "is that of backward induction. A difference compares the two in the control's games."
+        "is that of backward induction. A difference compares the two in each of the control's "
+        "games, and each game counts once, so it need not equal the gap between the two rows."
     )
     return Table("threats", "Random centipedes of six moves", caption, [*MEASURES.values()], rows)
 
