@@ -41,6 +41,27 @@ def load_shipped(name: str) -> Players:
     return _read(_SHIPPED / f"{name}.safetensors")  # Tests check these, and checking is slow.
 
 
+def shipped_metrics(name: str) -> Path | None:
+    """The `metrics.jsonl` of the run that made shipped players, if it ships too."""
+    path = _SHIPPED / f"{name}.metrics.jsonl"
+    return path if path.is_file() else None
+
+
+def locate(source: storage.PathLike) -> Path | None:
+    """The weights file that `load` reads, or `None` if `source` names shipped players."""
+    path = storage.local_path(source)
+    if path.is_dir():
+        path /= FILE_NAME
+    if path.is_file():
+        return path
+    if os.fspath(source) in shipped_names():
+        return None
+    raise InputError(
+        f"No players at {path}. Give a run's folder, a .safetensors file or one of: "
+        f"{', '.join(shipped_names())}."
+    )
+
+
 def save(players: Players, path: storage.PathLike) -> None:
     """Writes players to one safetensors file. Equal players give equal bytes.
 
@@ -83,16 +104,8 @@ def load(source: storage.PathLike) -> Players:
         >>> players(nngames.read_game("stag_hunt")).row.round().tolist()
         [0.0, 1.0]
     """
-    path = storage.local_path(source)
-    if path.is_dir():
-        path /= FILE_NAME
-    if not path.is_file():
-        if os.fspath(source) in shipped_names():
-            return load_shipped(os.fspath(source))
-        raise InputError(
-            f"No players at {path}. Give a run's folder, a .safetensors file or one of: "
-            f"{', '.join(shipped_names())}."
-        )
+    if not (path := locate(source)):
+        return load_shipped(os.fspath(source))
     try:
         players = _read(path)
         _check_shapes(players)

@@ -25,7 +25,10 @@ def read_config(folder: storage.PathLike) -> dict[str, Any]:
 
 def read_metrics(folder: storage.PathLike) -> list[dict[str, Any]]:
     """The whole lines of a run's metrics. A crash or a running job may leave part of one."""
-    path = Path(folder) / METRICS
+    return read_metrics_file(Path(folder) / METRICS)
+
+
+def read_metrics_file(path: Path) -> list[dict[str, Any]]:
     records = []
     for line in path.read_bytes().splitlines() if path.exists() else []:
         try:

@@ -1,7 +1,9 @@
-"""Reports on a run's folder, or on a folder of runs that differ in their seed."""
+"""Reports on players, on a run's folder, or on a folder of runs that differ in their seed."""
 
 import dataclasses
+import functools
 import logging
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -50,30 +52,44 @@ def report_folder(folder: storage.PathLike, request: Request) -> Numbers:
 
 
 def report_run(folder: Path, request: Request) -> Numbers:
-    """Reports on a run. Other analyses of the same weights and games stay in the report."""
+    """Reports on a run, in its own folder."""
+    return report_players(folder, folder, request)
+
+
+def report_players(source: storage.PathLike, folder: Path, request: Request) -> Numbers:
+    """Reports on what `load` finds. Other analyses of the same weights and games stay."""
     ownership.check_folder(folder)
     earlier = _earlier_report(folder)
-    numbers = _measure_run(folder, request, earlier)
+    numbers = _measure(source, request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
-        write_report(numbers, folder, run_name(folder))
+        write_report(numbers, folder, run_name(Path(source)))
     return numbers
 
 
-def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
-    players, options = weights.load(folder), request.options
+def _history(source: storage.PathLike) -> tuple[Path | None, dict[int, Path]]:
+    """The file of metrics and the snapshots that go with some players. A lone file has neither."""
+    if not weights.locate(source):
+        return weights.shipped_metrics(os.fspath(source)), {}
+    if (run := storage.local_path(source)).is_dir():
+        return run / records.METRICS, records.snapshot_paths(run)
+    return None, {}
+
+
+def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Numbers:
+    players, options = weights.load(source), request.options
     about = _about(players, options.games)
     numbers = dict(earlier) if _subject(earlier.get("about", {})) == _subject(about) else {}
     sources = {"baseline": request.baseline, "independence": request.other_size}
-    partners = {name: weights.load(source) for name, source in sources.items() if source}
-    snapshots = records.snapshot_paths(folder).items()
+    partners = {name: weights.load(other) for name, other in sources.items() if other}
+    metrics, snapshots = _history(source)
     context = suite.context_of(
         players,
         None,
         options,
         baseline=partners.get("baseline"),
         other_size=partners.get("independence"),
-        read_metrics=lambda: [m for m in records.read_metrics(folder) if m["step"] <= players.step],
-        snapshots={step: path for step, path in snapshots if step <= players.step},
+        read_metrics=functools.partial(_metrics_until, metrics, players.step) if metrics else None,
+        snapshots={step: path for step, path in snapshots.items() if step <= players.step},
     )
     wanted = [
         name
@@ -85,6 +101,10 @@ def _measure_run(folder: Path, request: Request, earlier: Numbers) -> Numbers:
     for name in partners:
         numbers[name]["name"] = run_name(Path(sources[name]))
     return numbers | {"about": about}
+
+
+def _metrics_until(path: Path, step: int) -> list[Numbers]:
+    return [line for line in records.read_metrics_file(path) if line["step"] <= step]
 
 
 def _subject(about: Numbers) -> list[object]:

@@ -1,0 +1,26 @@
+"""`evaluate --players`. The tests of `train` cover reports in a run's own folder."""
+
+import shutil
+
+from nngames.analyses.analysis import Options
+from nngames.runs.records import read_metrics
+from nngames.runs.reporting import Request, report_players
+
+SHORT = Request(Options(64, ["nash", "dynamics"]), progress=False)
+
+
+def test_a_run_keeps_its_curve_elsewhere_and_a_lone_file_has_none(trained, tmp_path, monkeypatch):
+    before = sorted(trained.iterdir())
+    of_run = report_players(trained, tmp_path / "run", SHORT)
+    assert of_run["dynamics"]["curves"]["step"] == [line["step"] for line in read_metrics(trained)]
+    assert sorted(trained.iterdir()) == before
+
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(trained / "players.safetensors", "2x2")  # It hides the shipped players.
+    of_file = report_players("2x2", tmp_path / "file", SHORT)
+    assert of_file["nash"] == of_run["nash"] and "dynamics" not in of_file
+
+
+def test_other_players_never_replace_a_runs_report(command, trained):
+    _, err = command("evaluate", "--players=2x2", f"--workdir={trained}", status=1)
+    assert "holds a run" in err
