@@ -28,17 +28,28 @@ _EARNINGS = {
 
 def people_page(numbers: Numbers) -> Page:
     about = numbers["about"]
+    networks = (
+        f"The networks are the given players ({', '.join(about['players'])}). Their errors are "
+        "means over those, and only a power and a share of uniform play are fitted."
+        if about["players"]
+        else f"The networks never saw a human choice. Their errors are means over {about['seeds']} "
+        "seeds, and only their training step, a power and a share of uniform play are fitted."
+    )
     notes = [
         f"{about['choices']:,} choices in {about['games']:,} games of {about['data']}, with "
         f"payoffs normalised. All fitting is by likelihood, inside {about['folds']} folds that "
         "keep a game's roles and repeats together. Intervals are 95%, over games and seeds.",
-        f"The networks never saw a human choice. Their errors are means over {about['seeds']} "
-        "seeds, and only their training step, a power and a share of uniform play are fitted.",
+        networks,
         *about["left_out"],
     ]
     earnings = [_earnings(numbers["earnings"])] if numbers["earnings"] else []
-    blocks: list[Plot | Table] = [_by_step(numbers), _errors(numbers), *earnings]
+    curve = [_by_step(numbers)] if _fits_step(numbers) else []
+    blocks: list[Plot | Table] = [*curve, _errors(numbers), *earnings]
     return Page("Networks and people", _answers(numbers), notes, blocks)
+
+
+def _fits_step(numbers: Numbers) -> bool:
+    return len(numbers["by_step"]["step"]) > 1
 
 
 def _answers(numbers: Numbers) -> list[str]:
@@ -47,11 +58,11 @@ def _answers(numbers: Numbers) -> list[str]:
         -gap["mse"], gap["mse_half_width"], "better than", "worse than", "about as well as"
     )
     lines = ["Warning: the choices are shuffled, as a check."] * numbers["about"]["shuffled"]
+    last = f" At their last step, they get {models['trained_networks']['mse']:.4f}."
     lines += [
         f"Networks at about step {models['networks']['fitted']['step']:,.0f} predict people "
         f"{verdict} quantal level-k: a held-out squared error of {models['networks']['mse']:.4f} "
-        f"against {models['level_k']['mse']:.4f}. At their last step, they get "
-        f"{models['trained_networks']['mse']:.4f}."
+        f"against {models['level_k']['mse']:.4f}.{last * _fits_step(numbers)}"
     ]
     if by_seed := models["networks"].get("mse_by_seed"):
         better = sum(error < models["level_k"]["mse"] for error in by_seed)
@@ -60,7 +71,10 @@ def _answers(numbers: Numbers) -> list[str]:
             f"{max(by_seed):.4f}. The networks beat level-k in {better} of them."
         )
     else:
-        lines.append("Warning: this is one seed, and seeds differ widely. Give --seeds several.")
+        flag = "--players" if numbers["about"]["players"] else "--seeds"
+        lines.append(
+            f"Warning: this is one seed, and seeds can differ widely. Give {flag} several."
+        )
     if earnings := numbers["earnings"]:
         for key, claim in [
             ("gain_against_people", "Against these people, a trained network earns {} people do"),
@@ -86,7 +100,8 @@ def _errors(numbers: Numbers) -> Table:
             label, [*(number(errors[k], errors.get(f"{k}_half_width")) for k in _ERRORS), fitted]
         )
 
-    rows = [row(label, numbers["models"][name]) for name, label in _MODELS.items()]
+    names = [name for name in _MODELS if name != "networks" or _fits_step(numbers)]
+    rows = [row(_MODELS[name], numbers["models"][name]) for name in names]
     rows += [
         row("Noise floor", numbers["noise_floor"]),
         row("Networks less level-k", numbers["networks_less_level_k"]),

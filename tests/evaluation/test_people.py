@@ -105,6 +105,7 @@ def people():
 SNAPSHOTS = [{1: uniform_play, 10: level_one(1.5), 100: level_one(50)}]
 
 
+@pytest.mark.slow
 def test_the_true_model_is_found_and_reaches_the_noise_floor(people):
     numbers = compare(people, SNAPSHOTS)
     models, floor = numbers["models"], numbers["noise_floor"]["mse"]
@@ -139,7 +140,7 @@ def test_the_spread_between_seeds_widens_the_interval_and_tempers_the_verdict(pe
         assert own["mse_half_width"] == pytest.approx(student, rel=0.01)
     gain = numbers["earnings"]["gain_against_people"]
     assert gain["half_width"] > abs(gain["mean"]) > 0
-    numbers["about"] |= {"data": "made up", "shuffled": False, "left_out": []}
+    numbers["about"] |= {"data": "made up", "players": [], "shuffled": False, "left_out": []}
     assert "about as well as quantal level-k" in people_page(numbers).answers[0]
 
 

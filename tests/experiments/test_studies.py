@@ -54,6 +54,42 @@ def test_people_fits_every_model_to_both_roles_of_lopsided_games(command, tiny_f
         assert 0 < numbers["models"][name]["mse"] < 1 and numbers["models"][name]["loss"] > 0.5
 
 
+@pytest.fixture
+def dominant_choices(tmp_path):
+    """Two symmetric games with a dominant action, and a larger one. People choose at random."""
+    payoffs = [[[3, 0], [4, 1]], [[4, 3], [1, 0]], np.eye(3).tolist()]
+    games = [
+        {"A": a, "B": np.transpose(a).tolist(), "row_counts": counts, "col_counts": counts}
+        for a in payoffs
+        for counts in [[5] * len(a)]
+    ]
+    (tmp_path / "data.json").write_text(json.dumps(games))
+    return "--data=data.json"
+
+
+@pytest.mark.slow
+def test_people_takes_trained_players_and_trains_none(command, dominant_choices, tmp_path):
+    out, err = command("people", dominant_choices, "--workdir=out", "--players=2x2")
+    assert "Left out 1 games (3×3): the players do not play them." in err
+    assert "Give --players several" in out and "fitted step" not in out
+    assert not list(tmp_path.glob("out/*/seed_*"))
+    earnings = json.loads((tmp_path / "out" / "report.json").read_text())["earnings"]
+    by_hand = {"people": (2 + 2) / 8, "network_against_people": 6 / 8, "two_networks": (1 + 4) / 8}
+    assert {key: earnings[key]["mean"] for key in by_hand} == pytest.approx(by_hand, abs=0.005)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--players=2x2,3x3"], "games are 2×2, 3×3, and no shape suits all the players"),
+        (["--players=2x2", "--seeds=1"], "Leave out --seeds and --config"),
+    ],
+)
+def test_people_refuses_players_that_it_cannot_use(command, dominant_choices, flags, message):
+    assert message in command("people", dominant_choices, *flags, status=1)[1]
+
+
 @pytest.mark.slow
 def test_dynamic_answers_its_three_questions_beside_a_control(command, tiny_flags, tmp_path):
     sizes = ["--seeds=0", "--games=64", "--fixed_games=2", "--starts=2"]
