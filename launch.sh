@@ -45,7 +45,8 @@ set_up() {
   if [[ -x $python && -f $stamp && $(<"$stamp") == "$wanted" ]]; then return; fi
   echo "Setting up $venv" >&2
   "$python" -m pip --version >/dev/null 2>&1 || make_environment
-  "$python" -m pip install --editable "$root${extras:+[$extras]}" >"$venv/pip.log" 2>&1 || {
+  "$python" -m pip install --no-compile --editable "$root${extras:+[$extras]}" \
+    >"$venv/pip.log" 2>&1 || {
     if grep -q "No matching distribution found for jaxlib" "$venv/pip.log"; then
       fail "pip found no jaxlib for $("$python" -V) on this system. Check the network, or" \
         "remove $venv and name another Python in PYTHON."
@@ -53,6 +54,8 @@ set_up() {
     tail -n 15 "$venv/pip.log" >&2
     fail "The installation failed. The whole log is $venv/pip.log."
   }
+  # pip would compile on one core, and the libraries' own tests too. Bytecode only saves time.
+  "$python" -m compileall -qq -j 0 -x 'site-packages/.*/tests/' "$venv/lib" >>"$venv/pip.log" 2>&1 || true
   echo "$wanted" >"$stamp"
 }
 

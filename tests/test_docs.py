@@ -39,8 +39,9 @@ def commands():
 
 
 @pytest.fixture
-def checkout(tmp_path):
+def checkout(tmp_path, monkeypatch):
     """A folder where `launch.sh` finds this interpreter and installs nothing."""
+    monkeypatch.delenv("NNGAMES_VENV", raising=False)  # It names a real environment, as in CI.
     for name in ("launch.sh", "pyproject.toml"):
         shutil.copy(ROOT / name, tmp_path)
     python = tmp_path / ".venv" / "bin" / "python"
@@ -82,6 +83,7 @@ def test_the_commands_name_real_flags_and_configs(words):
 def test_the_launcher_trains_and_reports(checkout, tiny_flags, seeds):
     flags = [*tiny_flags[1:], "--games=100", "--analyses=classics"]
     assert "Full report" in run(["./launch.sh", *seeds, *flags], checkout)
+    assert list((checkout / ".venv").glob("installed-*"))
 
 
 def test_the_launcher_does_not_ignore_another_python(checkout):

@@ -10,6 +10,7 @@ from nngames.training.program import initial_state
 from nngames.training.state import network_params
 
 
+@pytest.mark.slow
 def test_a_race_runs_the_training_path_and_leaves_out_missing_peers(tiny):
     ours = Contender("ours.steps", {"config": tiny().to_dict()}, units=3)
     timings = race({"ours": ours, "peer": ours._replace(needs="no_such_package")}, rounds=2)

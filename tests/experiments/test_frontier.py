@@ -1,3 +1,5 @@
+import pytest
+
 from nngames.report.frontier import Curve, frontier
 
 
@@ -8,6 +10,7 @@ def test_the_papers_point_stands_beside_the_runs():
     assert points["run"] == [[1e9, 0.2], [1e10, 0.1]]
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_figure(command, trained, tmp_path):
     command("frontier", f"--workdirs={trained}")
     assert (tmp_path / "runs" / "frontier.png").read_bytes().startswith(b"\x89PNG")

@@ -89,6 +89,7 @@ def test_a_failed_report_keeps_the_weights(tmp_path):
         raise OSError("No space left")
 
 
+@pytest.mark.slow
 def test_the_program_ignores_a_users_experiments_folder_and_the_c_locale(tiny_flags, tmp_path):
     (tmp_path / "experiments").mkdir()
     (tmp_path / "experiments" / "__init__.py").write_text("raise SystemExit('hidden')")

@@ -83,6 +83,7 @@ def test_a_new_report_removes_the_outdated_files_and_no_others(reported, tmp_pat
     assert left == {"mine.png", "budget.tex", "classics.tex"}
 
 
+@pytest.mark.slow
 def test_an_empty_group_is_a_dash(tmp_path):
     page = nngames.write_report(nngames.evaluate(nngames.trace, 3, Options(games=1)), tmp_path)
     text = re.sub(r'base64,[^"]*', "", page.read_text().split("<body>")[1])

@@ -51,7 +51,7 @@ def test_known_equilibria_are_listed(name):
 
 
 @pytest.mark.parametrize("benefit", RATIOS)
-@pytest.mark.parametrize("n", [2, 3, 4])
+@pytest.mark.parametrize("n", [2, 3, pytest.param(4, marks=pytest.mark.slow)])
 def test_a_volunteers_dilemma_with_a_huge_benefit(n, benefit):
     """If k players mix, each stays out with probability benefit^(−1/(k − 1))."""
     game = volunteers(n, benefit)
