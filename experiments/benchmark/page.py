@@ -17,12 +17,13 @@ _GAMES = 50  # In each round.
 
 def page(rounds: int) -> Iterator[Table]:
     roster, random = Roster({"3x3": load_shipped("3x3")}), np.random.default_rng(0)
+    answers.warm_up(roster)
     seconds = []
-    for payoffs in random.integers(0, 10, (1 + rounds * _GAMES, 2, 3, 3)):
+    for payoffs in random.integers(0, 10, (rounds * _GAMES, 2, 3, 3)):
         game, start = Game.from_matrices(*payoffs), time.perf_counter()
         answers.answer(game, roster, "")
         answers.slide(game, (0, 0, 0), roster, "")
         seconds.append(time.perf_counter() - start)
-    times = [f"{1e3 * value:.0f}" for value in np.percentile(seconds[1:], [50, 99])]
+    times = [f"{1e3 * value:.0f}" for value in np.percentile(seconds, [50, 99])]
     rows = {"3×3, payoffs from 0 to 9": times}
     yield table("The page's work for one edit, in ms", ["Median", "99th percentile"], rows)

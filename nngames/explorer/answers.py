@@ -10,9 +10,11 @@ from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer.best_replies import best_replies
 from nngames.explorer.roster import Roster
+from nngames.games.classics import CLASSICS
 from nngames.games.game import Game
 from nngames.games.transforms import normalise
 from nngames.report.play_json import players_answer
+from nngames.solvers.path_ends import compile_logit
 from nngames.solvers.single_game import solve
 from nngames.solvers.solution import solution_parts
 from nngames.solvers.tracing import trace
@@ -20,6 +22,17 @@ from nngames.solvers.tracing import trace
 _MOST_EQUILIBRIA = 50
 _SLIDE_POINTS = 129
 _SLIDER_STEPS = 40  # At least.
+_FURTHEST_SWITCH = 8  # In spans of the player's other payoffs.
+
+
+def warm_up(roster: Roster) -> None:
+    """Compiles what 2×2 and 3×3 games need, beginning with what no answer can do without."""
+    games = CLASSICS["stag_hunt"], CLASSICS["rock_paper_scissors"]
+    for game in games:
+        answer(game, roster, "")
+        slide(game, (0, 0, 0), roster, "")
+    for game in reversed(games):
+        compile_logit(game)
 
 
 def answer(game: Game, roster: Roster, name: object) -> Numbers:
@@ -47,18 +60,13 @@ def answer(game: Game, roster: Roster, name: object) -> Numbers:
 
 
 def slide(game: Game, cell: tuple[int, int, int], roster: Roster, name: object) -> Numbers:
-    """Play as one payoff runs past all the others of its player, in round steps for a slider."""
-    payoffs, value = game.payoffs[cell[0]], game.payoffs[cell]
-    others = np.delete(payoffs, np.ravel_multi_index(cell[1:], game.shape)).tolist() or [0]
-    span = max(others) - min(others) or max(abs(others[0]), 1)
-    low, high = min(min(others) - span, value), max(max(others) + span, value)
+    """Play as one payoff runs through its range, in round steps for a slider."""
+    value, (low, high) = game.payoffs[cell], _range(game, cell)
+    low, high = min(low, value), max(high, value)
     step = Fraction(10) ** math.floor(math.log10((high - low) / _SLIDER_STEPS))
     low, high = math.floor(low / step) * step, math.ceil(high / step) * step
 
-    lowest = game.payoffs.min((1, 2), keepdims=True)  # What all share would cost digits.
-    games = np.repeat((game.payoffs - lowest).astype(float)[None], _SLIDE_POINTS, 0)
-    start = lowest[cell[0]].item()
-    games[:, *cell] = np.linspace(float(low - start), float(high - start), _SLIDE_POINTS)
+    games = _slid(game, cell, low, high)
     curves = {"risk_dominant": trace(games)}
     with contextlib.suppress(InputError):  # The answer for the game itself says why.
         curves["players"] = roster.choose(name, game.shape)[1](normalise(games))
@@ -71,3 +79,24 @@ def slide(game: Game, cell: tuple[int, int, int], roster: Roster, name: object) 
             for key, profile in curves.items()
         },
     }
+
+
+def _range(game: Game, cell: tuple[int, int, int]) -> tuple[Fraction, Fraction]:
+    """Past the player's other payoffs, and past any nearby switch to another equilibrium."""
+    place = np.ravel_multi_index(cell[1:], game.shape)
+    others = np.delete(game.payoffs[cell[0]], place).tolist() or [0]
+    span = max(others) - min(others) or max(abs(others[0]), 1)
+    low, high = min(others) - _FURTHEST_SWITCH * span, max(others) + _FURTHEST_SWITCH * span
+    played = np.hstack(trace(_slid(game, cell, low, high))) > 0
+    switches = np.flatnonzero((played[1:] != played[:-1]).any(1)).tolist()
+    marks = [*others, *(low + (high - low) * Fraction(k, _SLIDE_POINTS - 1) for k in switches)]
+    return min(marks) - span, max(marks) + span
+
+
+def _slid(game: Game, cell: tuple[int, int, int], low: Fraction, high: Fraction) -> np.ndarray:
+    """Copies of the game, in which one payoff runs evenly from `low` to `high`."""
+    lowest = game.payoffs.min((1, 2), keepdims=True)  # What all share would cost digits.
+    games = np.repeat((game.payoffs - lowest).astype(float)[None], _SLIDE_POINTS, 0)
+    start = lowest[cell[0]].item()
+    games[:, *cell] = np.linspace(float(low - start), float(high - start), _SLIDE_POINTS)
+    return games

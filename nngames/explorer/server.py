@@ -45,22 +45,16 @@ def listen(port: int) -> socket.socket:
 def make_server(
     listener: socket.socket, roster: Roster, file: ChoiceFile
 ) -> serving.BaseWSGIServer:
-    """It compiles the players for small games while the browser opens."""
+    """It compiles what small games need while the browser opens."""
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     port = listener.getsockname()[1]
-    in_background(_warm_up, roster)
+    in_background(answers.warm_up, roster)
     app = make_app(port, roster, file)
     return serving.make_server(HOST, port, app, threaded=True, fd=listener.fileno())
 
 
 def in_background(function: Callable[..., object], *arguments: object) -> None:
     threading.Thread(target=function, args=arguments, daemon=True).start()
-
-
-def _warm_up(roster: Roster) -> None:
-    for game in (CLASSICS["stag_hunt"], CLASSICS["rock_paper_scissors"]):
-        answers.answer(game, roster, "")
-        answers.slide(game, (0, 0, 0), roster, "")
 
 
 def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:

@@ -13,6 +13,7 @@ import numpy as np
 
 from nngames.games.arrays import GameBatch, Strategies, uniform_play
 from nngames.games.game import Game
+from nngames.games.shapes import Shape
 from nngames.progress import Heartbeat
 from nngames.solvers.attempts import solve_paths
 from nngames.solvers.exact import profiles
@@ -26,6 +27,17 @@ _ABOVE_TIE_BREAKS = 1e-4  # Larger than the costs that break ties in tracing.
 _ABOVE_THE_LIMIT = 1e-8  # Settled by the point at which a curved path stops.
 _ABOVE_ROUNDING = 1e-10  # No tie to pivoting in floats.
 _SAME = 1e-5
+
+_compiled_shapes: set[Shape] = set()
+
+
+def compile_logit(game: Game) -> None:
+    """From now on, games of this one's shape reach their logit limit in XLA, and not in NumPy.
+
+    That costs seconds once, so it pays only in a process that solves many games one by one.
+    """
+    _follow_logit(profiles.shifted_floats(game), compiled=True)
+    _compiled_shapes.add(game.shape)
 
 
 class PathEnds:
@@ -61,7 +73,7 @@ class PathEnds:
         if (certain := self._only_one()) or sum(self._game.shape) > MOST_PATH_ACTIONS:
             return certain
         with self._beat.during("Following the logit equilibria"):
-            end = solve_paths(logit_kernel, self._floats[0], np.array(np.inf), compiled=False)
+            end = _follow_logit(self._floats[0], self._game.shape in _compiled_shapes)
             return self._confirmed(end, _ABOVE_THE_LIMIT)
 
     @property
@@ -119,6 +131,10 @@ class PathEnds:
                 return known
         found = verify(self._game, end, 1e-6 if coarse else 1e-10, symmetric=False)
         return next((k for k in self._known if found and k.profile == found.profile), found)
+
+
+def _follow_logit(games: GameBatch, compiled: bool) -> Strategies:
+    return solve_paths(logit_kernel, games, np.array(np.inf), compiled=compiled)
 
 
 def _trace_curved(games: GameBatch) -> Strategies:

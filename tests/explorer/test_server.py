@@ -7,11 +7,13 @@ import pytest
 from scipy import stats
 
 import nngames
+from nngames.explorer import answers
 from nngames.explorer.best_replies import best_replies
 from nngames.explorer.choices import ChoiceFile
 from nngames.explorer.roster import Roster
 from nngames.explorer.server import make_app
 from nngames.formats.choices import read_choices
+from nngames.solvers import attempts, path_ends
 
 ADDRESS = "http://127.0.0.1:8765"
 HUNT = {"A": [["4", "0"], ["3", "3"]], "B": [["4", "3"], ["0", "3"]], "row_actions": ["S", "H"]}
@@ -45,14 +47,30 @@ def test_an_answer_has_plays_marks_and_the_players_choice(serve):
     assert answer["best_replies"]["cells"][0] == [[True, False], [False, True]]
 
 
-def test_risk_dominance_switches_where_the_products_of_losses_meet(serve):
-    slide = serve()("slide", {"game": HUNT, "player": 0, "row": 1, "col": 0})
-    values = np.linspace(slide["low"], slide["high"], len(slide["risk_dominant"][0][0]))
-    hunts = np.array(slide["risk_dominant"][0][0]) > 0.5  # While (4 − x) × 1 > 3 × 3.
-    assert slide["low"] == -4 and not hunts.any() and len(values) == len(slide["players"][1][1])
-    slide = serve()("slide", {"game": HUNT, "player": 0, "row": 1, "col": 1})
-    values = np.linspace(slide["low"], slide["high"], len(hunts))
-    assert (np.array(slide["risk_dominant"][0][0]) > 0.5).tolist() == (values < 1 / 3).tolist()
+@pytest.mark.slow
+def test_warming_up_compiles_the_logit_path_and_changes_no_mark(monkeypatch):
+    monkeypatch.setattr(path_ends, "_compiled_shapes", set())
+    roster, random = Roster({"3x3": nngames.load("3x3")}), np.random.default_rng(0)
+    tables = (random.permutation(2 * n * n).reshape(2, n, n) for n in [2, 3] * 20)
+    games = [nngames.Game.from_matrices(*payoffs) for payoffs in tables]
+    cold = [answers.answer(game, roster, "")["lines"] for game in games]
+    assert sum(len(lines) > 2 for lines in cold) > 5
+
+    answers.warm_up(roster)
+    monkeypatch.delattr(attempts, "_in_numpy")
+    assert [answers.answer(game, roster, "")["lines"] for game in games] == cold
+
+
+@pytest.mark.parametrize(
+    ("row", "col", "switch", "side"),
+    [(0, 0, 12, 1), (1, 0, -5, -1), (1, 1, 1 / 3, -1)],  # Both hunt while (a − c) × 1 > d × 3.
+)
+def test_the_slider_reaches_where_the_products_of_losses_meet(serve, row, col, switch, side):
+    slide = serve()("slide", {"game": HUNT, "player": 0, "row": row, "col": col})
+    values = np.linspace(slide["low"], slide["high"], len(slide["players"][1][1]))
+    hunts = np.array(slide["risk_dominant"][0][0]) > 0.5
+    assert hunts.tolist() == (side * (values - switch) > 0).tolist()
+    assert min(switch, 0) - 6 < slide["low"] < switch < slide["high"] < max(switch, 4) + 6
 
 
 def test_best_reply_regions_meet_at_the_centre_in_rock_paper_scissors():
