@@ -176,6 +176,24 @@ def test_the_readme_counts_the_verdicts_on_the_papers_claims():
     ]
 
 
+@pytest.mark.slow
+def test_the_shipped_baseline_gives_the_full_size_column_of_the_claims(command, tmp_path):
+    command("evaluate", "--players=paper_2x2", "--analyses=nash,rationality,selection,dynamics")
+    report = json.loads((tmp_path / "runs/report_paper_2x2/report.json").read_bytes())
+    assert f"| Full size | 8×256 | {report['about']['step']:,} |" in text("replication.md")
+    for claim, value in {
+        "Play approaches Nash equilibrium": report["nash"]["all"]["mean"],
+        "Games with no pure equilibrium are harder": report["nash"]["no_pure"]["mean"],
+        "The 99th percentile of MaxReg": report["nash"]["all"]["p99"],
+        "Probability on dominated actions": report["rationality"]["dominated"]["mean"],
+        "Share of risk-dominant selection": report["selection"]["risk_dominant"],
+        "It then follows a power law: the exponent": report["dynamics"]["power_law"]["exponent"],
+    }.items():
+        row = re.search(rf"\| {claim} \|.*", text("replication.md"))[0]
+        shown = row.split(" | ")[3].split(",")[0].replace("−", "-")
+        assert value == pytest.approx(float(shown), abs=0.6 * 0.1 ** len(shown.split(".")[1]))
+
+
 def test_every_config_field_is_documented(tiny):
     assert [field for field in tiny().fields() if f"`{field}`" not in text("configs.md")] == []
 

@@ -35,9 +35,10 @@ def test_shipped_players_carry_the_config_that_made_them(name):
     made_by = {f"{n}x{n}": f"fast_{n}x{n}" for n in range(2, 6)}
     made_by |= {"2x2x2": "three_players", "exchangeable_3x3": "fast_3x3:exchangeable"}
     made_by |= {tree: f"trees:{tree}" for tree in ("centipede", "outside_option", "signalling")}
+    made_by |= {"paper_2x2": "baseline_2x2"}
     players, settings = load(name), configs.load(made_by.get(name, name))
     assert not Settings.from_config(players.config).changes_from(settings)
-    assert players.step == settings.steps
+    assert players.step == settings.steps or name == "paper_2x2"  # It was stopped early.
 
 
 def test_overrides_take_every_absl_form():

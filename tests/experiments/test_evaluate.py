@@ -21,6 +21,13 @@ def test_a_run_keeps_its_curve_elsewhere_and_a_lone_file_has_none(trained, tmp_p
     assert of_file["nash"] == of_run["nash"] and "dynamics" not in of_file
 
 
+def test_the_papers_baseline_ships_with_its_curve(tmp_path):
+    report = report_players("paper_2x2", tmp_path, SHORT)
+    steps = report["dynamics"]["curves"]["step"]
+    assert steps[0] == 1 and 0.89 < steps[-1] / report["about"]["step"] <= 1  # 20 in a decade.
+    assert report["dynamics"]["curves"]["max_regret"][-1] < 0.005
+
+
 def test_other_players_never_replace_a_runs_report(command, trained):
     _, err = command("evaluate", "--players=2x2", f"--workdir={trained}", status=1)
     assert "holds a run" in err
