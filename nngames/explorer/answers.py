@@ -14,6 +14,7 @@ from nngames.games.classics import CLASSICS
 from nngames.games.game import Game
 from nngames.games.transforms import normalise
 from nngames.report.play_json import players_answer
+from nngames.solvers.exact.profiles import shifted_floats
 from nngames.solvers.path_ends import compile_logit
 from nngames.solvers.single_game import solve
 from nngames.solvers.solution import solution_parts
@@ -95,8 +96,7 @@ def _range(game: Game, cell: tuple[int, int, int]) -> tuple[Fraction, Fraction]:
 
 def _slid(game: Game, cell: tuple[int, int, int], low: Fraction, high: Fraction) -> np.ndarray:
     """Copies of the game, in which one payoff runs evenly from `low` to `high`."""
-    lowest = game.payoffs.min((1, 2), keepdims=True)  # What all share would cost digits.
-    games = np.repeat((game.payoffs - lowest).astype(float)[None], _SLIDE_POINTS, 0)
-    start = lowest[cell[0]].item()
+    games = np.repeat(shifted_floats(game).payoffs[None], _SLIDE_POINTS, 0)
+    start = game.payoffs[cell[0]].min()  # What all share would cost digits.
     games[:, *cell] = np.linspace(float(low - start), float(high - start), _SLIDE_POINTS)
     return games
