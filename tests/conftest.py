@@ -34,10 +34,12 @@ TINY = {
 @pytest.fixture(scope="session")
 def tiny():
     """Makes the settings of a run that trains in a moment; `a__b` names the field `a.b`."""
+    from nngames.runs.configs import read_settings
     from nngames.training.settings import Settings
 
     def make(**fields):
-        return Settings().with_fields(TINY | {k.replace("__", "."): v for k, v in fields.items()})
+        changes = {name.replace("__", "."): value for name, value in fields.items()}
+        return read_settings(Settings().with_fields(TINY | changes))
 
     return make
 
@@ -55,6 +57,19 @@ def trained(tiny, tmp_path_factory):
     folder = tmp_path_factory.mktemp("trained")
     nngames.train(tiny(), folder, progress=False)
     return folder
+
+
+@pytest.fixture(scope="session")
+def unsigned():
+    """The bytes of a weights file without its checksum and its curve, which are both optional."""
+    import safetensors.numpy
+
+    def strip(path):
+        with safetensors.safe_open(path, "numpy") as file:
+            kept = {k: v for k, v in file.metadata().items() if k not in ("checksum", "curve")}
+        return safetensors.numpy.save(safetensors.numpy.load_file(path), kept)
+
+    return strip
 
 
 @pytest.fixture(scope="session")

@@ -72,6 +72,12 @@ def test_a_command_imports_only_what_it_needs(arguments, unwanted):
     assert "nngames" in imported and not unwanted & imported
 
 
+def test_training_imports_no_file_reader():
+    code = "import sys, nngames; nngames.train, nngames.default_config(); "
+    code += "print([name for name in sys.modules if 'nngames.formats' in name])"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"[]"
+
+
 def test_many_threads_may_be_the_first_to_use_a_name():
     code = "import nngames; from concurrent.futures import ThreadPoolExecutor as Pool; "
     code += "print(all(Pool(24).map(lambda name: getattr(nngames, name), nngames.__all__)))"

@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from flax import traverse_util
 from ml_collections import ConfigDict
 
 from experiments.cli.command import parse_number, refuse_argument
 from nngames.errors import InputError, check_name
+from nngames.runs.configs import read_settings
 from nngames.storage import local_path
 from nngames.training.checks import check_settings
 from nngames.training.settings import Settings
@@ -43,8 +45,14 @@ def load(spec: str | None, arguments: Sequence[str] = ()) -> Settings:
     except Exception as error:  # A config is the user's own code.
         raise InputError(f"The config {path} failed: {type(error).__name__}: {error}") from None
     settings = overridden(config, arguments)
-    check_settings(settings)
+    if not settings.init:  # Its network is not known until the players are loaded.
+        check_settings(settings)
     return settings
+
+
+def overrides_alone(arguments: Sequence[str]) -> dict[str, Any]:
+    """A config of only the fields that are overridden."""
+    return traverse_util.unflatten_dict(_overrides(Settings().fields(), list(arguments)), sep=".")
 
 
 def default_folder(spec: str, settings: Settings) -> Path:
@@ -85,7 +93,8 @@ def overridden(config: Any, arguments: Sequence[str]) -> Settings:
             for name in overrides:
                 with contextlib.suppress(KeyError):  # A section that the config leaves out.
                     config.update_from_flattened_dict({name: checked[name]})
-    return Settings.from_config(config).with_fields({name: checked[name] for name in overrides})
+    given = {name: checked[name] for name in overrides}
+    return read_settings(Settings.from_config(config).with_fields(given))
 
 
 def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:

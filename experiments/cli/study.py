@@ -10,8 +10,8 @@ import nngames
 from experiments.cli import devices
 from nngames.errors import InputError
 from nngames.report import output, ownership
+from nngames.runs import origin
 from nngames.storage import local_path
-from nngames.training.checks import check_settings
 from nngames.training.settings import Settings
 
 
@@ -39,8 +39,7 @@ def train(runs: Mapping[Path, Settings]) -> None:
     """Trains or resumes each run. Those in one folder differ in seed, and share a program."""
     if not runs:
         raise InputError("There is nothing to train. Give each list flag at least one value.")
-    for settings in runs.values():
-        check_settings(settings)
+    runs = {path: origin.find(settings, path).settings for path, settings in runs.items()}
     for parent in dict.fromkeys(path.parent for path in runs):
         paths = [path for path in runs if path.parent == parent]
         group = [runs[path] for path in paths]

@@ -19,9 +19,9 @@ from nngames.machine import cores
 from nngames.markup import aligned
 from nngames.report.results import lookup
 from nngames.report.table import number
+from nngames.runs import origin
 from nngames.runs.reporting import report_seeds
 from nngames.storage import local_path
-from nngames.training.checks import check_settings
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
@@ -43,10 +43,10 @@ _log = logging.getLogger("nngames")
 
 def main(overrides: list[str]) -> None:
     devices.start()
-    base = configs.load(_CONFIG.value, overrides)
-    runs = _runs(base)
-    reporting.check_before_training(base, [*runs, *(run.parent for run in runs)], _REPORT.value)
-    failed = _train(runs, _together(base, len(runs)))
+    runs = _runs(configs.load(_CONFIG.value, overrides))
+    first = next(iter(runs.values()))
+    reporting.check_before_training(first, [*runs, *(run.parent for run in runs)], _REPORT.value)
+    failed = _train(runs, _together(first, len(runs)))
     if devices.finish() and _REPORT.value:
         trained = [folder for folder in runs if folder not in failed]
         for parent in dict.fromkeys(folder.parent for folder in trained):
@@ -67,9 +67,7 @@ def _runs(base: Settings) -> dict[Path, Settings]:
             parent = local_path(_WORKDIR.value) / (f"rate_{rate}" if _RATES.value else "")
         for seed in study.numbers(_SEEDS, int) or [base.seed]:
             runs[parent / f"seed_{seed}"] = settings.with_fields({"seed": seed})
-    for settings in runs.values():
-        check_settings(settings)
-    return runs
+    return {folder: origin.find(settings, folder).settings for folder, settings in runs.items()}
 
 
 def _together(settings: Settings, n_runs: int) -> int:

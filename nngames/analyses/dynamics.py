@@ -77,7 +77,9 @@ def _figures(r: Results) -> Iterator[Plot]:
 
 ANALYSIS = Analysis(
     measure=_measure,
-    obstacle=lambda context: "" if context.read_metrics else "it needs a run's folder",
+    obstacle=lambda context: (
+        "" if context.read_metrics else "it needs a run's folder, or a weights file with its curve"
+    ),
     tables=_tables,
     figures=_figures,
     headlines={"dynamics.power_law.exponent": "Power-law exponent"},

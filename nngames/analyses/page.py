@@ -105,6 +105,11 @@ def notes(r: Results) -> list[str]:
     if seeds := r["about.seeds"]:
         listed = ", ".join(map(str, seeds))
         lines.append(f"Values are means over seeds {listed}, ± a 95% Student confidence interval.")
+    if source := r["about.config.init"]:
+        lines.append(
+            f"Training began from the players {source}. The steps, games and FLOPs here leave out "
+            "their earlier training."
+        )
     if r["about.config.loss.joint"]:
         lines.append(
             "These players were trained on a joint objective, with gradients through all "

@@ -86,7 +86,7 @@ class Architecture(abc.ABC):
         """The games of one forward pass."""
 
 
-class _OneShape(Architecture):
+class OneShape(Architecture):
     """A function like `mlp`, from one game's features to the first player's logits."""
 
     plays_any_shape = False
@@ -117,7 +117,7 @@ class _OneShape(Architecture):
 
     def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Array, ...]:
         count = len(params)
-        networks = list(map(_OneShape, self.settings.for_each_network(count)))
+        networks = list(map(OneShape, self.settings.for_each_network(count)))
         return tuple(
             networks[i % count].logits(params[i % count], games.seen_by(i))
             for i in range(games.n_players)
@@ -141,7 +141,7 @@ class _OneShape(Architecture):
         return _CHUNK_GAMES
 
 
-class _PerCell(_OneShape):
+class _PerCell(OneShape):
     """`exchangeable`, which uses each weight in every cell, or for every action."""
 
     def profile_flops(self, form: Form) -> float:
@@ -220,7 +220,7 @@ def architecture(settings: NetworkSettings) -> Architecture:
     if entry is exchangeable:
         return _PerCell(settings)
     is_module = isinstance(entry, type) and issubclass(entry, nn.Module)
-    return _AnyShape(settings) if is_module else _OneShape(settings)
+    return _AnyShape(settings) if is_module else OneShape(settings)
 
 
 def networks_of_run(

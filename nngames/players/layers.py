@@ -44,6 +44,10 @@ class NetworkSettings:
         other = dataclasses.replace(first, depth=depth, width=width)
         return (first,) if self.shared else (first, *[other] * (n_players - 1))
 
+    def in_training(self) -> "NetworkSettings":
+        """The same network without its search, which only trained players make."""
+        return dataclasses.replace(self, search_rounds=0)
+
 
 def fan_in_uniform(fan_in: int) -> Callable[..., jax.Array]:
     """Starts weights and biases uniform in ±1/√fan-in.

@@ -57,15 +57,20 @@ class FirstPlayerLogits(nn.Module):
     @nn.compact
     def __call__(self, game: GameBatch) -> Array:
         n = game.actions[0]
-        features, outputs = INPUTS[self.settings.input](game)
+        features, mask = INPUTS[self.settings.input](game)
         # A player may never move in a tree, and a checkpoint can hold no empty layer.
-        logits = NETWORKS[self.settings.name](features, max(n, 1), self.settings)
-        if not n:
-            return logits[:0]
-        if outputs is None:
-            return logits
-        shared = jax.nn.logsumexp(jnp.broadcast_to(logits, (n, n)), axis=-1, where=outputs)
-        return shared - jnp.log(outputs.sum(-1, dtype=jnp.float32))
+        outputs = NETWORKS[self.settings.name](features, max(n, 1), self.settings)
+        return action_logits(n, outputs, mask)
+
+
+def action_logits(n: int, outputs: Array, mask: Array | None) -> Array:
+    """The logits of `n` actions, from a network's outputs and its encoder's mask of them."""
+    if not n:
+        return outputs[:0]
+    if mask is None:
+        return outputs
+    shared = jax.nn.logsumexp(jnp.broadcast_to(outputs, (n, n)), axis=-1, where=mask)
+    return shared - jnp.log(mask.sum(-1, dtype=jnp.float32))
 
 
 def check_names(settings: NetworkSettings) -> None:

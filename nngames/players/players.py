@@ -11,6 +11,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from nngames import storage
 from nngames.errors import InputError
 from nngames.games.arrays import Array, Batch, Strategies, make_profile
 from nngames.games.coercion import as_any_batch
@@ -42,6 +43,7 @@ class Players:
         step: The updates made so far.
         shapes: The shapes of the games in training. For trees, the strategies' lengths.
         form: That of their trees, or `None` if they play matrix games.
+        curve: Their learning curve: the lines of their run's metrics so far, without the times.
     """
 
     n_actions: int
@@ -51,6 +53,7 @@ class Players:
     step: int
     shapes: tuple[Shape, ...] = ()
     form: TreeForm | None = None
+    curve: tuple[dict[str, Any], ...] = dataclasses.field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shapes", self.shapes or ((self.n_actions, self.n_actions),))
@@ -135,6 +138,11 @@ class Players:
         """The number of weights that each player uses."""
         players = range(max(map(len, self.shapes)))
         return tuple(count_params(self.params[i % len(self.params)]) for i in players)
+
+    @property
+    def checksum(self) -> str:
+        """The SHA-256 of the weights, which a report gives as `about.sha256`."""
+        return storage.checksum(jax.tree.leaves(self.params))
 
     def _checked(self, games: Any) -> Batch:
         batch = as_any_batch(games)

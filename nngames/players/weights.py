@@ -24,6 +24,8 @@ from nngames.players.players import Players
 
 FORMAT_VERSION = 1
 FILE_NAME = "players.safetensors"
+_SHA256 = "sha256:"
+_MEND = "Restore it from a copy. If it belongs to a run, the run's train command writes it again."
 _SHIPPED = Path(__file__).with_name("shipped")
 
 
@@ -38,13 +40,11 @@ def shipped_names() -> list[str]:
 
 def load_shipped(name: str) -> Players:
     """Shipped players, whatever files of that name lie in the working folder."""
-    return _read(_SHIPPED / f"{name}.safetensors")  # Tests check these, and checking is slow.
+    return _read(shipped_path(name))  # Tests check their shapes, which is slow.
 
 
-def shipped_metrics(name: str) -> Path | None:
-    """The `metrics.jsonl` of the run that made shipped players, if it ships too."""
-    path = _SHIPPED / f"{name}.metrics.jsonl"
-    return path if path.is_file() else None
+def shipped_path(name: str) -> Path:
+    return _SHIPPED / f"{name}.safetensors"
 
 
 def locate(source: storage.PathLike) -> Path | None:
@@ -81,7 +81,9 @@ def save(players: Players, path: storage.PathLike) -> None:
         "network": json.dumps(dataclasses.asdict(players.network)),
         "config": json.dumps(players.config),
         "step": str(players.step),
+        **({"curve": json.dumps(players.curve)} if players.curve else {}),
     }
+    metadata["checksum"] = _checksum(metadata, tensors)
     file = _sort_header(safetensors.numpy.save(tensors, metadata))
     storage.write_atomically(storage.local_path(path), file)
 
@@ -113,8 +115,7 @@ def load(source: storage.PathLike) -> Players:
         raise
     except (safetensors.SafetensorError, KeyError, TypeError, ValueError) as error:
         raise InputError(
-            f"{path} is damaged or holds no nngames players ({error}). "
-            "If it belongs to a run, the run's train command writes it again."
+            f"{path} is damaged or holds no nngames players ({error}). {_MEND}"
         ) from None
     return players
 
@@ -124,8 +125,13 @@ def _read(path: Path) -> Players:
         metadata = file.metadata() or {}
         storage.check_version(metadata.get("format_version"), FORMAT_VERSION, path)
         names = file.keys()
-        with jax.ensure_compile_time_eval():  # Loading inside a jitted function leaks no tracer.
-            tensors = jax.device_put({name: file.get_tensor(name) for name in names})
+        tensors = {name: file.get_tensor(name) for name in names}
+    # A file may have no checksum. Damage to the checksum's name must not look like that.
+    has_one = "checksum" in metadata or any(text.startswith(_SHA256) for text in metadata.values())
+    if has_one and metadata.pop("checksum", None) != _checksum(metadata, tensors):
+        raise InputError(f"{path} is damaged: it fails its checksum. {_MEND}")
+    with jax.ensure_compile_time_eval():  # Loading inside a jitted function leaks no tracer.
+        tensors = jax.device_put(tensors)
     network = NetworkSettings(**json.loads(metadata["network"]))
     check_names(network)
     form = parse_form(metadata["tree"]) if "tree" in metadata else None
@@ -139,7 +145,16 @@ def _read(path: Path) -> Players:
         step=int(metadata["step"]),
         shapes=(form.moves,) if form else shapes,
         form=form,
+        curve=tuple(json.loads(metadata.get("curve", "[]"))),
     )
+
+
+def _checksum(metadata: dict[str, str], tensors: dict[str, np.ndarray]) -> str:
+    """Of all that a file says: its metadata, and each tensor's name, type, shape and values."""
+    names = sorted(tensors)
+    layout = [[name, tensors[name].dtype.name, tensors[name].shape] for name in names]
+    header = np.frombuffer(json.dumps([metadata, layout], sort_keys=True).encode(), np.uint8)
+    return _SHA256 + storage.checksum([header, *(tensors[name] for name in names)])
 
 
 def _check_shapes(players: Players) -> None:

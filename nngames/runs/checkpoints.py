@@ -18,6 +18,7 @@ from nngames.errors import InputError
 from nngames.training.state import State
 
 FORMAT_VERSION = 1
+FOLDER = "checkpoints"
 _KEPT = 3
 _log = logging.getLogger("nngames")
 
@@ -37,23 +38,18 @@ class Checkpoints:
         self._ocp = ocp
         self._folder = folder.resolve()
         self._folder.mkdir(exist_ok=True)
-        me = jax.process_index()
-        options = ocp.CheckpointManagerOptions(
+        self._options = ocp.CheckpointManagerOptions(
             max_to_keep=_KEPT,
             create=False,
             enable_async_checkpointing=False,
-            multiprocessing_options=ocp.options.MultiprocessingOptions(me, {me}, "nngames"),
+            multiprocessing_options=_alone(ocp),
         )
         self._drop_unfinished()
-        self._options = options
         self._manager: Any = None
-
-    def steps(self) -> list[int]:
-        return sorted(int(path.name) for path in self._folder.iterdir() if path.name.isdecimal())
 
     def save(self, checkpoint: Checkpoint) -> None:
         """Adds a checkpoint, atomically, and then drops the oldest."""
-        if checkpoint.step in self.steps():
+        if checkpoint.step in saved_steps(self._folder):
             return
         if self._manager is None:
             self._manager = self._ocp.CheckpointManager(self._folder, options=self._options)
@@ -82,9 +78,9 @@ class Checkpoints:
     def restore(self, template: State) -> Checkpoint | None:
         """The newest whole checkpoint. Damaged newer ones move to `damaged/`, with a warning."""
         damaged: list[int] = []
-        for step in reversed(self.steps()):
+        for step in reversed(saved_steps(self._folder)):
             try:
-                checkpoint = self._read(step, template)
+                checkpoint = _read(self._folder, step, template)
             except InputError:
                 raise
             except Exception:  # Orbax and TensorStore raise many types for a broken file.
@@ -110,20 +106,41 @@ class Checkpoints:
         for unfinished in self._folder.glob("*.orbax-checkpoint-tmp*"):
             shutil.rmtree(unfinished, ignore_errors=True)
 
-    def _read(self, step: int, template: State) -> Checkpoint:
-        ocp, path = self._ocp, self._folder / str(step)
-        about = ocp.JsonCheckpointHandler().restore(path / "about")
-        storage.check_version(int(about["format_version"]), FORMAT_VERSION, path)
-        names = list(_by_name(template))
-        on_host = {name: ocp.RestoreArgs(restore_type=np.ndarray) for name in names}
-        handler = ocp.PyTreeCheckpointHandler(
-            multiprocessing_options=self._options.multiprocessing_options
-        )
-        arrays = handler.restore(path / "state", args=ocp.args.PyTreeRestore(restore_args=on_host))
-        if (about["step"], about["sha256"]) != (step, _digest(arrays)):
-            raise ValueError("the checksum differs")
-        state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in names])
-        return Checkpoint(step, float(about["seconds"]), state)
+
+def saved_steps(folder: Path) -> list[int]:
+    return sorted(int(path.name) for path in folder.glob("*") if path.name.isdecimal())
+
+
+def read_if_whole(folder: Path, step: int, template: State) -> Checkpoint | None:
+    """One checkpoint of another job's run, whose folder stays as it is."""
+    try:
+        return _read(folder.resolve(), step, template) if step in saved_steps(folder) else None
+    except InputError:
+        raise
+    except Exception:  # Orbax and TensorStore raise many types for a broken file.
+        _check_readable(folder / str(step))
+        return None
+
+
+def _read(folder: Path, step: int, template: State) -> Checkpoint:
+    import orbax.checkpoint as ocp
+
+    path = folder / str(step)
+    about = ocp.JsonCheckpointHandler().restore(path / "about")
+    storage.check_version(int(about["format_version"]), FORMAT_VERSION, path)
+    names = list(_by_name(template))
+    on_host = {name: ocp.RestoreArgs(restore_type=np.ndarray) for name in names}
+    handler = ocp.PyTreeCheckpointHandler(multiprocessing_options=_alone(ocp))
+    arrays = handler.restore(path / "state", args=ocp.args.PyTreeRestore(restore_args=on_host))
+    if (about["step"], about["sha256"]) != (step, _digest(arrays)):
+        raise ValueError("the checksum differs")
+    state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in names])
+    return Checkpoint(step, float(about["seconds"]), state)
+
+
+def _alone(ocp: Any) -> Any:
+    """Orbax would otherwise wait for the other hosts, which never touch the folder."""
+    return ocp.options.MultiprocessingOptions(jax.process_index(), {jax.process_index()}, "nngames")
 
 
 def _check_readable(checkpoint: Path) -> None:

@@ -1,30 +1,40 @@
 """A run's folder while a job owns it: locking, resuming and saving."""
 
 import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import jax
 
 from nngames.errors import InputError
 from nngames.games.forms import moves
 from nngames.players import weights
 from nngames.players.players import Players
-from nngames.runs import records
+from nngames.runs import checkpoints, records
 from nngames.runs.checkpoints import Checkpoint, Checkpoints
+from nngames.runs.configs import differences
 from nngames.runs.events import Events
 from nngames.runs.lock import locked
-from nngames.training.program import initial_state
+from nngames.runs.origin import Origin
 from nngames.training.settings import Settings
-from nngames.training.state import init_state, network_params
+from nngames.training.state import network_params, state_shapes
+from nngames.training.validation import next_logged_step
 
-_OWN_FILES = (records.CONFIG, records.METRICS, weights.FILE_NAME)
+_OWN_FILES = (records.CONFIG, records.METRICS, records.ORIGIN, weights.FILE_NAME)
 
 
-def players_of(settings: Settings, checkpoint: Checkpoint) -> Players:
+def players_of(
+    settings: Settings, checkpoint: Checkpoint, metrics: Sequence[dict[str, Any]] = ()
+) -> Players:
+    """Their curve leaves out times and earlier ends, so that no stop changes a byte of them."""
     params, shapes = network_params(checkpoint.state), tuple(map(moves, settings.game_forms))
     config, step = settings.to_dict(), checkpoint.step
-    return Players(shapes[0][0], settings.network, params, config, step, shapes, settings.form)
+    curve = tuple(
+        records.untimed(line)
+        for line in metrics
+        if line["step"] == next_logged_step(line["step"] - 1, settings.steps) <= step
+    )
+    network, form = settings.network, settings.form
+    return Players(shapes[0][0], network, params, config, step, shapes, form, curve)
 
 
 class RunFolder:
@@ -42,48 +52,72 @@ class RunFolder:
         self._check_continues()
         if not (path / records.CONFIG).exists():
             records.write_config(path, settings.to_dict())
-        self._checkpoints = Checkpoints(path / "checkpoints")
+        self._checkpoints = Checkpoints(path / checkpoints.FOLDER)
+        self.metrics: list[dict[str, Any]] = []
 
-    def resume(self) -> Checkpoint:
-        """The newest saved state, or the initial one. The folder's files are made to match it."""
-        template = jax.eval_shape(lambda: init_state(self._settings, 0))
-        checkpoint = self._checkpoints.restore(template)
-        if checkpoint is None:
-            if (self._path / weights.FILE_NAME).exists() and weights.load(self._path).step:
-                raise InputError(
-                    f"{self._path} holds trained players but no checkpoint to continue from. "
-                    "Use `evaluate` to report on them, or train in another --workdir."
-                )
-            checkpoint = Checkpoint(0, 0.0, initial_state(self._settings))
+    def resume(self, origin: Origin) -> Checkpoint:
+        """The newest saved state, or the origin's. The folder's files are made to match it."""
+        if checkpoint := self._checkpoints.restore(state_shapes(self._settings)):
+            self._check_not_behind(checkpoint, origin)
+            lines = records.read_metrics(self._path)
+        else:
+            self._check_loses_nothing(origin)
+            checkpoint, lines = origin.first_checkpoint()
+            if origin.players:
+                records.write_origin(self._path, origin.source, origin.players)
         for name in _OWN_FILES:
             for partial in self._path.glob(f".{name}.*.partial"):
                 partial.unlink()
         records.write_config(self._path, self._settings.to_dict())
-        records.rewind_metrics(self._path, checkpoint.step)
-        self._events = Events(self._path, records.read_metrics(self._path))
+        # What was recorded after the checkpoint will be recorded again.
+        kept = {line["step"]: line for line in lines if line["step"] <= checkpoint.step}
+        self.metrics = list(kept.values())
+        records.write_metrics(self._path, self.metrics)
+        self._events = Events(self._path, self.metrics)
         self._cleanup.callback(self._events.close)
         self.save(checkpoint)
         return checkpoint
 
     def save(self, checkpoint: Checkpoint) -> None:
         """Writes the weights first, so that they are never older than the newest checkpoint."""
-        weights.save(players_of(self._settings, checkpoint), self._path / weights.FILE_NAME)
+        weights.save(self._players(checkpoint), self._path / weights.FILE_NAME)
         self._checkpoints.save(checkpoint)
 
     def record(self, metrics: dict[str, Any]) -> None:
         records.append_metrics(self._path, metrics)
         self._events.add(metrics)
+        self.metrics.append(metrics)
 
     def save_snapshot(self, checkpoint: Checkpoint) -> None:
-        path = records.snapshot_path(self._path, checkpoint.step)
-        weights.save(players_of(self._settings, checkpoint), path)
+        weights.save(self._players(checkpoint), records.snapshot_path(self._path, checkpoint.step))
+
+    def _players(self, checkpoint: Checkpoint) -> Players:
+        return players_of(self._settings, checkpoint, self.metrics)
+
+    def _check_not_behind(self, checkpoint: Checkpoint, origin: Origin) -> None:
+        if origin.continues and origin.players and checkpoint.step < origin.players.step:
+            raise InputError(
+                f"{self._path} holds this run at step {checkpoint.step:,}, and {origin.source} is "
+                f"at step {origin.players.step:,}. Continue from that in another --workdir."
+            )
+
+    def _check_loses_nothing(self, origin: Origin) -> None:
+        if not (self._path / weights.FILE_NAME).exists():
+            return
+        found = weights.load(self._path)
+        continued = origin.players.checksum if origin.continues and origin.players else None
+        if found.step and found.checksum != continued:
+            raise InputError(
+                f"{self._path} holds trained players but no checkpoint to continue from. To go on "
+                f"from their weights, add --continue_from={self._path}. Or use another --workdir."
+            )
 
     def _check_continues(self) -> None:
         path, new = self._path, self._settings
         if not (path / records.CONFIG).exists():
             for name in (
                 *_OWN_FILES,
-                "checkpoints",
+                checkpoints.FOLDER,
                 records.SNAPSHOTS,
                 "report.json",
                 "report.html",
@@ -105,10 +139,7 @@ class RunFolder:
             else:
                 del changes["steps"]
         if changes:
-            listed = ", ".join(
-                f"{k} ({old.fields()[k]!s:.60} there, {v!s:.60} now)" for k, v in changes.items()
-            )
             raise InputError(
-                f"{path} holds a run with other settings: {listed}.{hint} "
+                f"{path} holds a run with other settings: {differences(old, changes)}.{hint} "
                 "Restore them to resume it, or use another --workdir."
             )

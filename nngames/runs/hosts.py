@@ -8,6 +8,8 @@ import jax
 import numpy as np
 from jax.experimental import multihost_utils
 
+from nngames.errors import InputError
+
 T = TypeVar("T")
 
 
@@ -16,15 +18,25 @@ def is_leader() -> bool:
 
 
 def from_leader(make: Callable[[], T]) -> T:
-    """Calls `make` on the first process, and gives every process its result."""
+    """Calls `make` on the first process, and gives every process its result or its refusal."""
     if jax.process_count() == 1:
         return make()
-    message = np.frombuffer(pickle.dumps(make()) if is_leader() else b"", np.uint8)
+    message = np.frombuffer(pickle.dumps(_outcome(make)) if is_leader() else b"", np.uint8)
     size = int(multihost_utils.broadcast_one_to_all(np.uint32(len(message))))
     sent = multihost_utils.broadcast_one_to_all(
         message if is_leader() else np.zeros(size, np.uint8)
     )
-    return pickle.loads(np.asarray(sent, np.uint8).tobytes())
+    result, error = pickle.loads(np.asarray(sent, np.uint8).tobytes())
+    if error:
+        raise error
+    return result
+
+
+def _outcome(make: Callable[[], T]) -> tuple[T | None, InputError | None]:
+    try:
+        return make(), None
+    except InputError as error:
+        return None, error
 
 
 def largest(*values: int) -> list[int]:

@@ -14,12 +14,12 @@ import numpy as np
 from nngames.errors import InputError, Interrupted
 from nngames.players.players import Players
 from nngames.progress import Pace, Progress, duration
-from nngames.runs import hosts
+from nngames.runs import hosts, origin
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.interrupts import StopRequest
+from nngames.runs.origin import Origin
 from nngames.runs.run import Run
 from nngames.storage import PathLike, local_path
-from nngames.training.checks import check_settings
 from nngames.training.cost import check_memory
 from nngames.training.placement import Layout
 from nngames.training.program import SWEPT_FIELDS, Program
@@ -30,17 +30,21 @@ _SECONDS_PER_CALL = 0.5  # How long a stop signal may wait for a compiled call t
 
 
 def train(
-    config: Config,
+    config: Config | None,
     workdir: PathLike,
     *,
+    continue_from: PathLike | None = None,
     devices: Sequence[jax.Device] | None = None,
     progress: bool = True,
 ) -> Players:
     """Trains players, or resumes their run.
 
     Args:
-        config: From `default_config`, or a nested dict of the fields that differ from it.
+        config: From `default_config`, or a nested dict of the fields that differ from it. With
+            `continue_from`, it may be `None`, and fields that it leaves out are the source's.
         workdir: The run's folder, for its checkpoints, metrics and weights.
+        continue_from: A weights file, shipped players or a run's folder. Their run goes on in
+            `workdir`, with its config, step and learning curve.
         devices: JAX devices to use. By default all.
         progress: Whether to show progress on standard error.
 
@@ -49,10 +53,12 @@ def train(
 
     Raises:
         InputError: If the config is impossible or differs from that of the run in the folder, if
-            another job is training there, or if training diverges.
+            another job is training there, or if training diverges. Also if `continue_from` has
+            other settings, or lacks a state that its optimiser needs.
         training.Interrupted: After saving, on Ctrl-C or SIGTERM.
     """
-    (result,) = sweep([config], [workdir], devices=devices, progress=progress)
+    path = local_path(workdir)
+    (result,) = _train([origin.find(config, path, continue_from)], [path], devices, progress)
     if isinstance(result, InputError):
         raise result
     return result
@@ -80,14 +86,21 @@ def sweep(
         InputError: If a config is impossible, or the configs differ in other fields.
         training.Interrupted: After saving, on Ctrl-C or SIGTERM.
     """
-    settings = [Settings.from_config(config) for config in configs]
     paths = [local_path(workdir) for workdir in workdirs]
-    devices = _as_devices(devices)
-    _check_sweep(settings, paths, devices)
+    if not 0 < len(configs) == len(paths) == len({path.resolve() for path in paths}):
+        raise InputError("A sweep needs at least one config, and a different folder for each.")
+    return _train(list(map(origin.find, configs, paths)), paths, devices, progress)
+
+
+def _train(
+    origins: list[Origin], paths: list[Path], given_devices: Any, progress: bool
+) -> list[Players | InputError]:
+    settings, devices = [each.settings for each in origins], _as_devices(given_devices)
+    _check_one_program(settings, devices)
 
     with contextlib.ExitStack() as cleanup:
         request = cleanup.enter_context(StopRequest())
-        runs = [Run(*run, cleanup) for run in zip(settings, paths, strict=True)]
+        runs = [Run(*run, cleanup) for run in zip(origins, paths, strict=True)]
         # Runs that are behind catch up with the next one, and then all go on together.
         while steps := sorted({run.last.step for run in runs if run.active}):
             # A kill between two saves leaves some a checkpoint ahead. They keep their slots, whose
@@ -109,12 +122,12 @@ def _as_devices(devices: Any) -> list[Any]:
     return jax.devices() if devices is None or not listed else listed
 
 
-def _check_sweep(settings: list[Settings], paths: list[Path], devices: list[Any]) -> None:
-    if not 0 < len(settings) == len(paths) == len({path.resolve() for path in paths}):
-        raise InputError("A sweep needs at least one config, and a different folder for each.")
+def _check_one_program(settings: list[Settings], devices: list[Any]) -> None:
     for run in settings:
-        check_settings(run)
-        if fixed := run.changes_from(settings[0]).keys() - set(SWEPT_FIELDS):
+        fixed = run.changes_from(settings[0]).keys() - set(SWEPT_FIELDS)
+        if run.skip_saturated != settings[0].skip_saturated:
+            fixed.add("skip_saturated")
+        if fixed:
             raise InputError(
                 f"Runs of one sweep can differ only in {' and '.join(SWEPT_FIELDS)}. "
                 f"Train those that differ in {', '.join(sorted(fixed))} separately."

@@ -2,15 +2,20 @@
 
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from nngames import storage
+from nngames.players import weights
+from nngames.players.players import Players
 
 CONFIG_VERSION = 1
 METRICS_VERSION = 1
+ORIGIN_VERSION = 1
 CONFIG = "config.json"
 METRICS = "metrics.jsonl"
+ORIGIN = "origin.json"
 SNAPSHOTS = "snapshots"
 
 
@@ -23,12 +28,40 @@ def read_config(folder: storage.PathLike) -> dict[str, Any]:
     return storage.read_json(Path(folder) / CONFIG, CONFIG_VERSION)
 
 
+def write_origin(folder: Path, source: str, players: Players) -> None:
+    about = {"source": source, "step": players.step, "sha256": players.checksum}
+    storage.write_json(folder / ORIGIN, about, ORIGIN_VERSION)
+
+
+def read_origin(folder: Path) -> dict[str, Any]:
+    """The players from which the run in `folder` began. Empty if it began from none."""
+    return storage.read_json(path, ORIGIN_VERSION) if (path := folder / ORIGIN).exists() else {}
+
+
 def read_metrics(folder: storage.PathLike) -> list[dict[str, Any]]:
     """The whole lines of a run's metrics. A crash or a running job may leave part of one."""
-    return read_metrics_file(Path(folder) / METRICS)
+    return _read_lines(Path(folder) / METRICS)
 
 
-def read_metrics_file(path: Path) -> list[dict[str, Any]]:
+def metrics_of(source: storage.PathLike, players: Players) -> list[dict[str, Any]]:
+    """The metrics that lead up to the players that were loaded from `source`.
+
+    A file of metrics beside the weights also has the times, and so is preferred if it is theirs.
+    """
+    file = weights.locate(source) or weights.shipped_path(os.fspath(source))
+    name = METRICS if file.name == weights.FILE_NAME else f"{file.stem}.{METRICS}"
+    lines = [line for line in _read_lines(file.with_name(name)) if line["step"] <= players.step]
+    beside = list(map(untimed, lines))
+    if all(point in beside for point in players.curve):
+        return lines
+    return [{"step": point["step"], "seconds": 0.0, **point} for point in players.curve]
+
+
+def untimed(line: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in line.items() if name != "seconds"}
+
+
+def _read_lines(path: Path) -> list[dict[str, Any]]:
     records = []
     for line in path.read_bytes().splitlines() if path.exists() else []:
         try:
@@ -47,10 +80,8 @@ def append_metrics(folder: Path, record: dict[str, Any]) -> None:
         os.fsync(file.fileno())
 
 
-def rewind_metrics(folder: Path, step: int) -> None:
-    """Drops what was recorded after `step`, which a resumed run will record again."""
-    kept = {record["step"]: record for record in read_metrics(folder) if record["step"] <= step}
-    storage.write_atomically(folder / METRICS, "".join(map(_line, kept.values())))
+def write_metrics(folder: Path, lines: Iterable[dict[str, Any]]) -> None:
+    storage.write_atomically(folder / METRICS, "".join(map(_line, lines)))
 
 
 def snapshot_path(folder: Path, step: int) -> Path:

@@ -1,13 +1,9 @@
 """Reports on players, on a run's folder, or on a folder of runs that differ in their seed."""
 
 import dataclasses
-import functools
 import logging
-import os
 from collections.abc import Sequence
 from pathlib import Path
-
-import jax
 
 from nngames import storage
 from nngames.analyses import suite
@@ -66,29 +62,21 @@ def report_players(source: storage.PathLike, folder: Path, request: Request) -> 
     return numbers
 
 
-def _history(source: storage.PathLike) -> tuple[Path | None, dict[int, Path]]:
-    """The file of metrics and the snapshots that go with some players. A lone file has neither."""
-    if not weights.locate(source):
-        return weights.shipped_metrics(os.fspath(source)), {}
-    if (run := storage.local_path(source)).is_dir():
-        return run / records.METRICS, records.snapshot_paths(run)
-    return None, {}
-
-
 def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Numbers:
     players, options = weights.load(source), request.options
     about = _about(players, options.games)
     numbers = dict(earlier) if _subject(earlier.get("about", {})) == _subject(about) else {}
     sources = {"baseline": request.baseline, "independence": request.other_size}
     partners = {name: weights.load(other) for name, other in sources.items() if other}
-    metrics, snapshots = _history(source)
+    metrics, run = records.metrics_of(source, players), storage.local_path(source)
+    snapshots = records.snapshot_paths(run) if weights.locate(source) else {}
     context = suite.context_of(
         players,
         None,
         options,
         baseline=partners.get("baseline"),
         other_size=partners.get("independence"),
-        read_metrics=functools.partial(_metrics_until, metrics, players.step) if metrics else None,
+        read_metrics=(lambda: metrics) if metrics or run.is_dir() else None,
         snapshots={step: path for step, path in snapshots.items() if step <= players.step},
     )
     wanted = [
@@ -101,10 +89,6 @@ def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Nu
     for name in partners:
         numbers[name]["name"] = run_name(Path(sources[name]))
     return numbers | {"about": about}
-
-
-def _metrics_until(path: Path, step: int) -> list[Numbers]:
-    return [line for line in records.read_metrics_file(path) if line["step"] <= step]
 
 
 def _subject(about: Numbers) -> list[object]:
@@ -165,7 +149,7 @@ def _about(players: Players, games: int) -> Numbers:
         "weights": sum(players.n_params),
         "flops": players.step * step_flops(Settings.from_config(players.config)),
         "built_in": built_in,
-        "sha256": storage.checksum(jax.tree.leaves(players.params)),
+        "sha256": players.checksum,
         "config": players.config,
     }
 

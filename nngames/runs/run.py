@@ -10,7 +10,7 @@ from nngames.players.players import Players
 from nngames.runs import hosts
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder, players_of
-from nngames.training.settings import Settings
+from nngames.runs.origin import Origin
 from nngames.training.validation import Validator, next_logged_step
 
 # The metrics to watch, and for how many steps: healthy runs spike as they leave the first plateau.
@@ -26,22 +26,26 @@ _log = logging.getLogger("nngames")
 class Run:
     """One run of a job. Every process tracks it, and the first one stores it."""
 
-    def __init__(self, settings: Settings, path: Path, cleanup: contextlib.ExitStack) -> None:
-        self.settings, self._path = settings, path
+    def __init__(self, origin: Origin, path: Path, cleanup: contextlib.ExitStack) -> None:
+        self.settings, self._path = origin.settings, path
         self.max_regret: float | None = None
         self._folder: RunFolder | None = None
         self._warned = False
         self._bad_since: dict[str, int] = {}
-        opened = hosts.from_leader(lambda: self._open(cleanup))
-        self.error = opened if isinstance(opened, InputError) else None
-        self.last = opened if isinstance(opened, Checkpoint) else Checkpoint(0, 0.0, ())
+        self.error: InputError | None = None
+        self.last = Checkpoint(0, 0.0, ())
+        try:
+            self.last = hosts.from_leader(lambda: self._open(origin, cleanup))
+        except InputError as error:
+            self.error = error
 
     @property
     def active(self) -> bool:
         return self.error is None and self.last.step < self.settings.steps
 
     def result(self) -> Players | InputError:
-        return self.error or players_of(self.settings, self.last)
+        metrics = hosts.from_leader(lambda: self._folder.metrics if self._folder else [])
+        return self.error or players_of(self.settings, self.last, metrics)
 
     def next_visit(self) -> int:
         """The next step at which the run is measured."""
@@ -68,15 +72,15 @@ class Run:
         self.last, self.max_regret = checkpoint, metrics["max_regret"]
         self._warn_of_collapse(metrics, validator.benchmark)
 
-    def _open(self, cleanup: contextlib.ExitStack) -> Checkpoint | InputError:
-        try:
-            self._folder = RunFolder(self._path, self.settings, cleanup)
-            checkpoint = self._folder.resume()
-        except InputError as error:
-            return error
-        if checkpoint.step:
-            state = "is finished" if checkpoint.step == self.settings.steps else "resumes"
-            _log.info(f"{self._path} {state} at step {checkpoint.step:,}.")
+    def _open(self, origin: Origin, cleanup: contextlib.ExitStack) -> Checkpoint:
+        self._folder = RunFolder(self._path, self.settings, cleanup)
+        checkpoint = self._folder.resume(origin)
+        if checkpoint.step == self.settings.steps:
+            extends = origin.continues and self.settings.optimizer.schedule != "linear"
+            mend = " To go on, raise steps." if extends else ""
+            _log.info(f"{self._path} is finished at step {checkpoint.step:,}.{mend}")
+        elif checkpoint.step:
+            _log.info(f"{self._path} resumes at step {checkpoint.step:,}.")
         return checkpoint
 
     def _next_logged(self) -> int:

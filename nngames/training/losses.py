@@ -11,8 +11,9 @@ import jax
 from nngames.games.arrays import Array
 from nngames.games.forms import information_sets
 from nngames.games.regret import regret
-from nngames.training.feedback import FEEDBACK, Situation
-from nngames.training.settings import LossSettings
+from nngames.training.feedback import Situation
+from nngames.training.optimizers import decay_factor
+from nngames.training.settings import Settings
 
 
 def squared_regret(payoffs: Array, strategy: Array) -> Array:
@@ -27,28 +28,42 @@ LOSSES: dict[str, Callable[[Array, Array], Array]] = {
 OPPONENTS = ("mixed", "realised")
 
 
-def player_loss(
-    settings: LossSettings,
-    entropy_weight: Array | None,
+def regularise(
+    settings: Settings,
+    step: Array,
+    loss: Array,
     game: Situation,
+    weights: Array,
     logits: Array,
     anchor: Array | None,
 ) -> Array:
-    """One player's loss in one game: regret, less an entropy bonus, plus the drift from `anchor`.
+    """The loss less an entropy bonus, plus the KL divergence from the play of `anchor`'s logits.
 
-    Its gradient vanishes on an action that has lost all probability, however well it pays. So
-    `fit_reply` takes the cross-entropy to the loss's minimiser instead, which is a logit reply.
+    `weights` are the player's strategy, times how much each information set counts.
     """
-    sets = information_sets(game.form)
-    strategy, logs = sets.map(jax.nn.softmax, logits), sets.map(jax.nn.log_softmax, logits)
-    if settings.fit_reply and entropy_weight is not None:
-        pull = 0 if anchor is None else settings.anchor * anchor
-        target = (game.values(strategy) + pull) / (entropy_weight + settings.anchor)
-        return -(sets.map(jax.nn.softmax, target) * logs).sum()
-    loss, attention = FEEDBACK[settings.feedback](LOSSES[settings.name], game, strategy, logs)
-    if entropy_weight is not None:
-        loss += entropy_weight * (attention * strategy * logs).sum()
+    logs = game.logs(logits)
+    if settings.loss.has_entropy:
+        loss += _entropy_weight(settings, step) * (weights * logs).sum()
     if anchor is not None:
-        drift = logs - sets.map(jax.nn.log_softmax, anchor)
-        loss += settings.anchor * (attention * strategy * drift).sum()
+        loss += settings.loss.anchor * (weights * (logs - game.logs(anchor))).sum()
     return loss
+
+
+def reply_cross_entropy(
+    settings: Settings, step: Array, game: Situation, logits: Array, anchor: Array | None
+) -> Array:
+    """The cross-entropy to the logit reply, which minimises the regularised linear regret.
+
+    That regret's own gradient vanishes on an action that has lost all probability, however well it
+    pays. This one does not.
+    """
+    sets, weight = information_sets(game.form), settings.loss.anchor
+    pull = 0 if anchor is None else weight * anchor
+    values = game.values(sets.map(jax.nn.softmax, logits))
+    reply = sets.map(jax.nn.softmax, (values + pull) / (_entropy_weight(settings, step) + weight))
+    return -(reply * game.logs(logits)).sum()
+
+
+def _entropy_weight(settings: Settings, step: Array) -> Array:
+    left = decay_factor(settings, step)
+    return left * settings.loss.entropy + (1 - left) * settings.loss.final_entropy

@@ -1,4 +1,4 @@
-"""Optimisers and learning-rate schedules.
+"""Optimisers, learning-rate schedules and averages of weights.
 
 An optimiser is an Optax transformation at learning rate 1. The update scales its step, so that the
 rate can differ between the runs of one vmapped sweep.
@@ -7,10 +7,12 @@ rate can differ between the runs of one vmapped sweep.
 import math
 from collections.abc import Callable
 
+import jax
 import jax.numpy as jnp
 import optax
 
 from nngames.games.arrays import Array
+from nngames.players.architectures import Params
 from nngames.training.settings import OptimizerSettings, Settings
 
 OPTIMIZERS: dict[str, Callable[[OptimizerSettings], optax.GradientTransformation]] = {
@@ -38,3 +40,8 @@ def rate_factor(settings: Settings, step: Array) -> Array:
     """The multiple of the learning rate that update number `step`, from 0, uses."""
     warmup = jnp.minimum((step + 1) / max(settings.optimizer.warmup_steps, 1), 1)
     return warmup * decay_factor(settings, step)
+
+
+def running_average(average: Params, params: Params, weight: Array | float) -> Params:
+    """A step of a running average. Unlike (1 − w)·a + w·p, it does not drift when w is tiny."""
+    return jax.tree.map(lambda a, p: a + weight * (p - a), average, params)

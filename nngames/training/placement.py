@@ -5,6 +5,7 @@ strategies, and shares of a batch exchange gradients. Devices go to the axes in 
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -46,14 +47,12 @@ class Layout:
         grid = np.array(devices).reshape(self.run, self.player, self.batch)
         return Mesh(grid, ("run", "player", "batch"))
 
-    def own_part(self, array: Array) -> Array:
-        """This device's part of `array [players, games, ...]`."""
+    def own_part(self, tree: Any) -> Any:
+        """This device's part of each array `[players, games, ...]`."""
         for axis, (name, parts) in enumerate([("player", self.player), ("batch", self.batch)]):
             if parts > 1:
-                size = array.shape[axis] // parts
-                start = jax.lax.axis_index(name) * size
-                array = jax.lax.dynamic_slice_in_dim(array, start, size, axis)
-        return array
+                tree = jax.tree.map(functools.partial(_part, name, parts, axis), tree)
+        return tree
 
     def exchange(self, groups: Sequence[Array]) -> list[tuple[Array, ...]]:
         """For each group `[players, ...]` of neighbours: the next players' entries, and so on."""
@@ -71,6 +70,11 @@ class Layout:
 
     def mean_over_batch(self, tree: Any) -> Any:
         return tree if self.batch == 1 else jax.lax.pmean(tree, "batch")
+
+
+def _part(name: str, parts: int, axis: int, array: Array) -> Array:
+    size = array.shape[axis] // parts
+    return jax.lax.dynamic_slice_in_dim(array, jax.lax.axis_index(name) * size, size, axis)
 
 
 def separable_players(settings: Settings) -> int:

@@ -11,6 +11,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from nngames.games.arrays import Array
 from nngames.training.placement import Layout
+from nngames.training.saturation import first_skipping_step
 from nngames.training.settings import BOOKKEEPING, Settings
 from nngames.training.state import State, init_state
 from nngames.training.update import SweptSettings, update
@@ -29,7 +30,7 @@ def compiled_part(settings: Settings) -> Settings:
     unused = [*SWEPT_FIELDS, *BOOKKEEPING]
     if settings.optimizer.schedule != "linear":
         unused.append("steps")
-    return settings.with_fields(dict.fromkeys(unused, 1))
+    return settings.with_fields(dict.fromkeys(unused, 1) | {"init": "", "skip_saturated": True})
 
 
 def initial_state(settings: Settings) -> State:
@@ -38,34 +39,51 @@ def initial_state(settings: Settings) -> State:
 
 
 @functools.lru_cache(maxsize=8)
-def make_advance(settings: Settings, layout: Layout, mesh: Mesh) -> Any:
+def make_advance(
+    settings: Settings, layout: Layout, mesh: Mesh, skip_saturated: bool = False
+) -> Any:
     """The jitted `(states, swept, start, stop) -> states`, with runs on the leading axis.
 
     The bounds are arguments, so one executable serves every stretch of a run, and the weights do
     not depend on where a run was interrupted.
     """
 
-    def advance_run(state: State, swept: SweptSettings, start: Array, stop: Array) -> State:
-        step = functools.partial(update, settings, layout, swept)
-        return jax.lax.fori_loop(start, stop, step, state)
+    def advance(states: State, swept: SweptSettings, start: Array, stop: Array) -> State:
+        def advance_run(run: tuple[State, SweptSettings]) -> State:
+            step = functools.partial(
+                update, settings, layout, run[1], skip_saturated=skip_saturated
+            )
+            return jax.lax.fori_loop(start, stop, step, run[0])
+
+        if skip_saturated:  # One run after another, so that none has a say in what another skips.
+            return jax.lax.map(advance_run, (states, swept))
+        return jax.vmap(advance_run)((states, swept))
 
     sharded = jax.shard_map(
-        jax.vmap(advance_run, in_axes=(0, 0, None, None)),
+        advance,
         mesh=mesh,
         in_specs=(_STATE, _RUNS, PartitionSpec(), PartitionSpec()),
         out_specs=_STATE,
         check_vma=False,
     )
-    on_cpu = mesh.devices.flat[0].platform == "cpu"
-    return jax.jit(sharded, donate_argnums=0, compiler_options=_cpu_options() if on_cpu else None)
+    options = _cpu_options(skip_saturated) if _platform(mesh) == "cpu" else None
+    return jax.jit(sharded, donate_argnums=0, compiler_options=options)
+
+
+def _platform(mesh: Mesh) -> str:
+    return mesh.devices.flat[0].platform
 
 
 @functools.cache
-def _cpu_options() -> dict[str, Any] | None:
-    """Wide vectors, and XLA's own loops for the tiny sums that its kernel library runs slowly."""
+def _cpu_options(skip_saturated: bool) -> dict[str, Any] | None:
+    """Wide vectors, and XLA's own code for what its kernel library runs slowly.
+
+    That is tiny sums, and the thin products of a backward pass over few games.
+    """
+    in_library = "" if skip_saturated else "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT"
     options = {
         "xla_cpu_prefer_vector_width": 512,
-        "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
+        "xla_cpu_experimental_ynn_fusion_type": in_library,
         # XLA aborts when one device waits 40 s for another, as it does after Ctrl-Z or a sleep.
         "xla_cpu_collective_call_warn_stuck_seconds": 10**7,
         "xla_cpu_collective_call_terminate_timeout_seconds": 10**7,
@@ -86,7 +104,10 @@ class Program:
         layout = Layout.choose(runs[0], len(runs), len(devices))
         self.step = step
         self._mesh = layout.mesh(devices)
-        self._advance = make_advance(compiled_part(runs[0]), layout, self._mesh)
+        self._make_advance = functools.partial(
+            make_advance, compiled_part(runs[0]), layout, self._mesh
+        )
+        self._skips_from = first_skipping_step(runs[0], _platform(self._mesh))
         self._states = self._place(jax.tree.map(lambda *leaves: np.stack(leaves), *states), _STATE)
         seeds = np.array([run.seed for run in runs], np.uint32)
         rates = np.array([run.optimizer.learning_rate for run in runs], np.float32)
@@ -96,7 +117,10 @@ class Program:
 
     def advance(self, stop: int) -> None:
         """Trains up to step `stop`, with no host synchronisation on the way."""
-        states = self._advance(self._states, self._swept, np.int32(self.step), np.int32(stop))
+        if self.step < self._skips_from < stop:
+            self.advance(int(self._skips_from))
+        advance = self._make_advance(self.step >= self._skips_from)
+        states = advance(self._states, self._swept, np.int32(self.step), np.int32(stop))
         self._states, self.step = jax.block_until_ready(states), stop
 
     def states(self) -> list[State]:

@@ -6,6 +6,7 @@ Users edit an `ml_collections.ConfigDict`. Training reads the frozen `Settings` 
 import dataclasses
 import math
 import numbers
+import os
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -13,15 +14,14 @@ from flax import traverse_util
 from ml_collections import ConfigDict
 
 from nngames.errors import InputError, check_name
-from nngames.formats.reading import read_game
 from nngames.games.forms import Form
 from nngames.games.shapes import parse_shapes
-from nngames.games.trees.builder import is_form_text, parse_form
+from nngames.games.trees.builder import parse_form
 from nngames.games.trees.form import TreeForm
-from nngames.games.trees.tree import GameTree
 from nngames.players.layers import NetworkSettings
 
 BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight depends on these.
+_SAME_METHOD = (*BOOKKEEPING, "skip_saturated")  # Nor on these, beyond rounding.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -35,6 +35,14 @@ class LossSettings:
     anchor: float = 0.0  # The weight of the divergence from the play of a player's own past...
     anchor_steps: int = 500  # ...weights, averaged over about this many steps.
     fit_reply: bool = False  # Imitate the loss's minimiser in each game, rather than descend it.
+
+    @property
+    def draws_actions(self) -> bool:
+        return self.opponent == "realised" or self.feedback == "played"
+
+    @property
+    def has_entropy(self) -> bool:
+        return bool(self.entropy or self.final_entropy)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,24 +62,23 @@ class Settings:
     seed: int = 0
     n_actions: int = 2
     shapes: str = ""  # Such as "3x7" or "3x3,2x2x2", taken in turn. Empty: n_actions by n_actions.
-    tree: str = ""  # A dynamic game's name or file, in place of both. Settings hold its form.
+    tree: str = ""  # A dynamic game, in place of both. `read_settings` makes this its form.
     steps: int = 2**23
     batch_size: int = 128
     checkpoint_every: int = 2**14
     validation_games: int = 2**12
     snapshots: int = 0  # Copies of the weights to keep for each tenfold rise in the step.
     sampler: str = "uniform"
+    init: str = ""  # Trained players to start from, whose networks' settings come with them.
+    skip_saturated: bool = True  # Do not backpropagate games whose gradient rounding would lose.
     network: NetworkSettings = dataclasses.field(default_factory=NetworkSettings)
     loss: LossSettings = dataclasses.field(default_factory=LossSettings)
     optimizer: OptimizerSettings = dataclasses.field(default_factory=OptimizerSettings)
 
     @classmethod
-    def from_config(cls, config: "Config") -> "Settings":
-        """Checks the names and types of the fields. Missing ones take their defaults."""
-        if isinstance(config, Settings):
-            return config
-        settings = _build(cls(), config, "")
-        return dataclasses.replace(settings, tree=_form_text(settings.tree))
+    def from_config(cls, config: "Config", base: "Settings | None" = None) -> "Settings":
+        """Checks the names and types of the fields. Missing ones are `base`'s, or the defaults."""
+        return config if isinstance(config, Settings) else _build(base or cls(), config, "")
 
     @property
     def form(self) -> TreeForm | None:
@@ -97,7 +104,7 @@ class Settings:
 
     def with_fields(self, fields: Mapping[str, Any]) -> "Settings":
         """A copy with some values, given by dotted name, replaced."""
-        return self.from_config(traverse_util.unflatten_dict({**self.fields(), **fields}, sep="."))
+        return self.from_config(traverse_util.unflatten_dict(dict(fields), sep="."), self)
 
     def changes_from(self, other: "Settings") -> dict[str, Any]:
         """The values that differ from `other`'s and can change the trained weights."""
@@ -105,7 +112,7 @@ class Settings:
         return {
             name: value
             for name, value in self.fields().items()
-            if value != theirs[name] and name not in BOOKKEEPING
+            if value != theirs[name] and name not in _SAME_METHOD
         }
 
 
@@ -126,15 +133,6 @@ def default_config() -> ConfigDict:
     return ConfigDict(Settings().to_dict()).lock()
 
 
-def _form_text(tree: str) -> str:
-    """A run must not depend on a file that may move or change, so its settings hold the form."""
-    if not tree or is_form_text(tree):
-        return tree and str(parse_form(tree))
-    if not isinstance(game := read_game(tree), GameTree):
-        raise InputError(f"tree must be a dynamic game, unlike {tree}. For its shape, set shapes.")
-    return str(game.form)
-
-
 def _build(default: Any, values: Any, prefix: str) -> Any:
     if not isinstance(values, Mapping | ConfigDict):
         raise InputError(f"{prefix.rstrip('.') or 'A config'} must hold fields, not {values!r}.")
@@ -153,6 +151,7 @@ def _build(default: Any, values: Any, prefix: str) -> Any:
 
 
 def _convert(value: Any, kind: type, name: str) -> Any:
+    value = os.fspath(value) if isinstance(value, os.PathLike) else value
     number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     finite = number and abs(value) < math.inf
     fits, wanted = {

@@ -5,9 +5,11 @@ Randomness comes from the seed and the step, so there is no key to store.
 
 import functools
 import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
+import numpy as np
 import optax
 
 from nngames.games.arrays import Array
@@ -53,16 +55,38 @@ def init_state(settings: Settings, seed: int | Array) -> State:
     """The state before the first update."""
     keys = jax.random.split(Stream.WEIGHTS.key(seed), most_players(settings.turns))
 
-    def init(members: StackSpec, key: jax.Array) -> Stack:
-        params = architecture(members.network).init(members.form, key)
-        average = params if settings.optimizer.average else None
-        anchor = params if settings.loss.anchor else None
-        return Stack(params, make_optimizer(settings.optimizer).init(params), average, anchor)
+    def init(members: StackSpec) -> Stack:
+        new_weights = functools.partial(architecture(members.network).init, members.form)
+        own_keys = keys[members.players.start : members.players.stop]
+        return _untrained(settings, jax.vmap(new_weights)(own_keys))
 
-    return tuple(
-        jax.vmap(functools.partial(init, members))(keys[members.players[0] : members.players.stop])
-        for members in stacks(settings)
-    )
+    return tuple(map(init, stacks(settings)))
+
+
+def state_with(settings: Settings, params: Sequence[Params]) -> State:
+    """A new state on the host, around given weights. Further players take them in turn again."""
+
+    def stack(members: StackSpec) -> Stack:
+        own = [params[i % len(params)] for i in members.players]
+        return _untrained(settings, jax.tree.map(lambda *leaves: np.stack(leaves), *own))
+
+    return jax.device_get(tuple(map(stack, stacks(settings))))
+
+
+def _untrained(settings: Settings, params: Params) -> Stack:
+    average = params if settings.optimizer.average else None
+    anchor = params if settings.loss.anchor else None
+    return Stack(params, jax.vmap(make_optimizer(settings.optimizer).init)(params), average, anchor)
+
+
+def state_shapes(settings: Settings) -> State:
+    """The shapes of a state's arrays, found without allocating them."""
+    return jax.eval_shape(lambda: init_state(settings, 0))
+
+
+def is_only_weights(settings: Settings) -> bool:
+    """Whether the players' weights are the whole state, as they are with plain SGD."""
+    return not jax.tree.leaves([stack._replace(params=None) for stack in state_shapes(settings)])
 
 
 def network_params(state: State, averaged: bool = True) -> tuple[Params, ...]:

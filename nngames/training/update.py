@@ -1,21 +1,30 @@
-"""The one training step that every variant uses."""
+"""The one training step: draw games, play, take each player's regret, descend.
+
+Every `if` here is a variant or a saving. The paper's method is what remains without them, and
+docs/method.md shows that in plain JAX.
+"""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 import optax
 
 from nngames.games.arrays import Array
-from nngames.games.forms import Form, moves
-from nngames.players.architectures import Params
-from nngames.training.objective import player_losses, sample_batch
-from nngames.training.optimizers import make_optimizer, rate_factor
+from nngames.games.forms import Form, information_sets
+from nngames.games.regret import action_payoffs
+from nngames.games.sampling import Stream, draw, find_sampler
+from nngames.games.trees.form import TreeForm
+from nngames.players.architectures import Params, architecture
+from nngames.training import losses, seats, turns
+from nngames.training.feedback import FEEDBACK, Situation
+from nngames.training.optimizers import make_optimizer, rate_factor, running_average
 from nngames.training.placement import Layout
+from nngames.training.saturation import SkippingMlp
+from nngames.training.seats import Seat
 from nngames.training.settings import Settings
-from nngames.training.state import Stack, State, stacks
+from nngames.training.state import Stack, State
 
 
 class SweptSettings(NamedTuple):
@@ -27,55 +36,134 @@ class SweptSettings(NamedTuple):
 
 
 def update(
-    settings: Settings, layout: Layout, swept: SweptSettings, step: Array, state: State
+    settings: Settings,
+    layout: Layout,
+    swept: SweptSettings,
+    step: Array,
+    state: State,
+    skip_saturated: bool = False,
 ) -> State:
     """Update number `step`: all players descend their own loss, from the same strategies."""
-    params, anchors = tuple(s.params for s in state), tuple(s.anchor for s in state)
 
-    def gradient(form: Form) -> tuple[Params, ...]:
-        batch = sample_batch(settings, form, swept.seed, step, swept.fixed_game)
-        batch = jax.tree.map(layout.own_part, batch)
-        losses = functools.partial(player_losses, settings, layout)
-        return jax.grad(lambda weights: losses(weights, anchors, batch, step).sum())(params)
+    def total_loss(params: tuple[Params, ...], form: Form) -> Array:
+        batch = layout.own_part(draw_games(settings, form, swept, step))
+        logits = play(settings, params, batch, skip_saturated)
+        anchors = None
+        if settings.loss.anchor:
+            anchors = play(settings, tuple(stack.anchor for stack in state), batch)
+        return mean_losses(settings, layout, step, batch, logits, anchors).sum()
 
-    forms, turns = settings.game_forms, settings.turns
-    turn = step % len(turns)
-    which = jnp.asarray([forms.index(form) for form in turns])[turn]
-    grads = jax.lax.switch(which, [functools.partial(gradient, form) for form in forms])
+    gradient = functools.partial(jax.grad(total_loss), tuple(stack.params for stack in state))
+    forms = settings.game_forms
+    grads = turns.in_turn(settings, step, gradient) if len(forms) > 1 else gradient(forms[0])
+
     rate = swept.learning_rate * rate_factor(settings, step)
-    descend = jax.vmap(functools.partial(_descend, settings, rate, step))
-    updated = tuple(map(descend, state, layout.mean_over_batch(grads)))
-    counts = [len(moves(form)) for form in turns]
-    if len(set(counts)) == 1:
-        return updated
-    n_players = jnp.asarray(counts)[turn]
-    present = [np.array(members.players) < n_players for members in stacks(settings)]
-    return tuple(map(_update_present, present, updated, state))
+    descend_each = jax.vmap(functools.partial(descend, settings, step, rate))
+    updated = tuple(map(descend_each, state, layout.mean_over_batch(grads)))
+    return turns.rest_absent(settings, step, updated, state) if len(forms) > 1 else updated
 
 
-def _descend(settings: Settings, rate: Array, step: Array, stack: Stack, grads: Params) -> Stack:
-    """One network's optimiser step."""
+# 1. Draw games.
+
+
+def draw_games(settings: Settings, form: Form, swept: SweptSettings, step: Array) -> list[Seat]:
+    """A new batch, as each player meets it. It depends on the seed and the step alone."""
+    key = jax.random.fold_in(Stream.TRAINING.key(swept.seed), step)
+    games_key, actions_key = jax.random.split(key)
+    games = draw(find_sampler(settings.sampler), games_key, settings.batch_size, form)
+    if swept.fixed_game is not None:
+        games = games.with_payoffs(jnp.broadcast_to(swept.fixed_game, games.payoffs.shape))
+
+    by_player = [Seat(games.own_first(i), games.seen_by(i)) for i in range(games.n_players)]
+    if settings.network.noise:
+        noise_key = jax.random.fold_in(Stream.NOISE.key(swept.seed), step)
+        by_player = seats.add_noise(by_player, settings.network.noise, noise_key)
+    if settings.loss.draws_actions:
+        by_player = seats.add_draws(by_player, form, actions_key)
+    return seats.stack_alike(settings, by_player)
+
+
+# 2. Play.
+
+
+def play(
+    settings: Settings, params: tuple[Params, ...], batch: list[Seat], skip_saturated: bool = False
+) -> list[Array]:
+    """The logits `[players, games, moves]` of each seat. Their softmax is the players' strategy."""
+    make_network = SkippingMlp if skip_saturated else architecture
+    if settings.network.shared:
+        return seats.self_play(settings, make_network, params, batch)
+    networks = seats.networks(settings, params, batch)
+    return [
+        jax.vmap(make_network(network).logits)(weights, seat.seen)
+        for (network, weights), seat in zip(networks, batch, strict=True)
+    ]
+
+
+# 3. Take each player's regret.
+
+
+def mean_losses(
+    settings: Settings,
+    layout: Layout,
+    step: Array,
+    batch: list[Seat],
+    logits: list[Array],
+    anchors: list[Array] | None = None,
+) -> Array:
+    """Each player's mean loss over the games, `[players]`, against the others' strategies."""
+    shown = logits if settings.loss.joint else jax.lax.stop_gradient(logits)
+    strategies = [
+        seats.draw_actions(seat, x)
+        if settings.loss.draws_actions
+        else information_sets(seat.seen.form).map(jax.nn.softmax, x)
+        for seat, x in zip(batch, shown, strict=True)
+    ]
+    others = layout.exchange(strategies)
+    in_each_game: Any = jax.vmap(jax.vmap(functools.partial(loss_in_game, settings, step)))
+    means = []
+    for i, seat in enumerate(batch):
+        games = Situation(seat.seen.form, seat.own, others[i], strategies[i], seat.chance)
+        means.append(in_each_game(games, logits[i], anchors[i] if anchors else None).mean(-1))
+    return jnp.concatenate(means)
+
+
+def loss_in_game(
+    settings: Settings, step: Array, game: Situation, logits: Array, anchor: Array | None = None
+) -> Array:
+    """One player's loss in one game. The paper's is `regret(payoffs, strategy) ** 2`."""
+    if settings.loss.fit_reply:
+        return losses.reply_cross_entropy(settings, step, game, logits, anchor)
+
+    regret_loss = losses.LOSSES[settings.loss.name]
+    strategy = information_sets(game.form).map(jax.nn.softmax, logits)
+    if isinstance(game.form, TreeForm) or settings.loss.feedback == "played":
+        loss, attention = FEEDBACK[settings.loss.feedback](regret_loss, game, strategy, logits)
+    else:
+        payoffs = action_payoffs(game.payoffs, *game.others)
+        loss, attention = regret_loss(payoffs, strategy), 1
+
+    if settings.loss.has_entropy or settings.loss.anchor:
+        return losses.regularise(settings, step, loss, game, attention * strategy, logits, anchor)
+    return loss
+
+
+# 4. Descend.
+
+
+def descend(settings: Settings, step: Array, rate: Array, stack: Stack, grads: Params) -> Stack:
+    """One network's step. With the paper's optimiser, its weights move by `-rate * grads`."""
     if settings.optimizer.clip:
-        shrink = jnp.minimum(settings.optimizer.clip / optax.tree.norm(grads), 1)
-        grads = optax.tree.scale(shrink, grads)
+        clip = optax.clip_by_global_norm(settings.optimizer.clip)
+        grads, _ = clip.update(grads, optax.EmptyState())
     with jax.default_matmul_precision("highest"):  # For Muon's products.
         optimizer = make_optimizer(settings.optimizer)
         direction, opt_state = optimizer.update(grads, stack.opt_state, stack.params)
     params = optax.apply_updates(stack.params, optax.tree.scale(rate, direction))
-    average = _running_average(stack.average, params, 1 / (1 + settings.optimizer.average * step))
-    anchor = _running_average(stack.anchor, params, 1 / settings.loss.anchor_steps)
+
+    average, anchor = stack.average, stack.anchor
+    if settings.optimizer.average:
+        average = running_average(average, params, 1 / (1 + settings.optimizer.average * step))
+    if settings.loss.anchor:
+        anchor = running_average(anchor, params, 1 / settings.loss.anchor_steps)
     return Stack(params, opt_state, average, anchor)
-
-
-def _running_average(
-    average: Params | None, params: Params, weight: Array | float
-) -> Params | None:
-    """A step of a running average. Unlike (1 − w)·a + w·p, it does not drift when w is tiny."""
-    if average is None:
-        return None
-    return jax.tree.map(lambda a, p: a + weight * (p - a), average, params)
-
-
-def _update_present(present: Array, new: Stack, old: Stack) -> Stack:
-    """Leaves as they were the networks of players who had no part in this step's games."""
-    return jax.tree.map(lambda a, b: jax.vmap(jnp.where)(present, a, b), new, old)

@@ -4,10 +4,10 @@ import pytest
 
 from experiments.benchmark.timing import Contender, race
 from nngames.games import views
-from nngames.training.objective import player_losses, sample_batch
 from nngames.training.placement import Layout
 from nngames.training.program import initial_state
 from nngames.training.state import network_params
+from nngames.training.update import SweptSettings, draw_games, mean_losses, play
 
 
 @pytest.mark.slow
@@ -22,7 +22,7 @@ def test_the_pytorch_peer_has_our_gradient(tiny):
     from experiments.benchmark import pytorch
 
     settings = tiny()
-    state, batch = initial_state(settings), sample_batch(settings, (2, 2), 0, 0)
+    state, batch = initial_state(settings), draw_games(settings, (2, 2), SweptSettings(0, 0.0), 0)
     networks = [pytorch.mlp(2, 2, 16) for _ in range(2)]
     for network, params in zip(networks, network_params(state), strict=True):
         for layer, ours in zip(network[::2], params.values(), strict=True):
@@ -33,8 +33,8 @@ def test_the_pytorch_peer_has_our_gradient(tiny):
     pytorch.total_loss(
         *networks, torch.tensor(np.array(views(batch[0].seen.payoffs[0])[0]))
     ).backward()
-    (ours,) = jax.grad(lambda p: player_losses(settings, Layout(), p, (), batch, 0).sum())(
-        (state[0].params,)
-    )
+    (ours,) = jax.grad(
+        lambda p: mean_losses(settings, Layout(), 0, batch, play(settings, p, batch)).sum()
+    )((state[0].params,))
     theirs = [network[0].weight.grad.numpy().T for network in networks]
     np.testing.assert_allclose(ours["Dense_0"]["kernel"], theirs, atol=1e-7)

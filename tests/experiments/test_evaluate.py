@@ -9,7 +9,7 @@ from nngames.runs.reporting import Request, report_players
 SHORT = Request(Options(64, ["nash", "dynamics"]), progress=False)
 
 
-def test_a_run_keeps_its_curve_elsewhere_and_a_lone_file_has_none(trained, tmp_path, monkeypatch):
+def test_a_run_and_its_lone_file_keep_their_curve(trained, unsigned, tmp_path, monkeypatch):
     before = sorted(trained.iterdir())
     of_run = report_players(trained, tmp_path / "run", SHORT)
     assert of_run["dynamics"]["curves"]["step"] == [line["step"] for line in read_metrics(trained)]
@@ -18,7 +18,9 @@ def test_a_run_keeps_its_curve_elsewhere_and_a_lone_file_has_none(trained, tmp_p
     monkeypatch.chdir(tmp_path)
     shutil.copy(trained / "players.safetensors", "2x2")  # It hides the shipped players.
     of_file = report_players("2x2", tmp_path / "file", SHORT)
-    assert of_file["nash"] == of_run["nash"] and "dynamics" not in of_file
+    assert of_file["nash"] == of_run["nash"] and of_file["dynamics"] == of_run["dynamics"]
+    (tmp_path / "bare").write_bytes(unsigned(trained / "players.safetensors"))
+    assert "dynamics" not in report_players("bare", tmp_path / "of_bare", SHORT)
 
 
 def test_the_papers_baseline_ships_with_its_curve(tmp_path):

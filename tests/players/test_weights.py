@@ -45,16 +45,29 @@ def test_saving_and_loading_changes_no_byte(trained, tmp_path):
         (lambda b: safetensors.numpy.save({"x": np.zeros(1)}), "nngames did not write it"),
     ],
 )
-def test_bad_files_are_refused(trained, tmp_path, change, message):
-    (tmp_path / "bad").write_bytes(change((trained / "players.safetensors").read_bytes()))
+def test_bad_files_are_refused(trained, unsigned, tmp_path, change, message):
+    (tmp_path / "bad").write_bytes(change(unsigned(trained / "players.safetensors")))
     with pytest.raises(nngames.InputError, match=message):
         nngames.load(tmp_path / "bad")
+
+
+def test_no_flipped_bit_goes_unnoticed(trained, tmp_path):
+    whole, path = (trained / "players.safetensors").read_bytes(), tmp_path / "flipped"
+    name = 8 * whole.index(b'"checksum"')
+    anywhere = np.random.default_rng(0).choice(8 * len(whole), 1000, replace=False)
+    for bit in [*range(64), *range(name, name + 160), *anywhere]:
+        flipped = bytearray(whole)
+        flipped[bit // 8] ^= 1 << bit % 8
+        path.write_bytes(flipped)
+        with pytest.raises(nngames.InputError, match=r"damaged|format version"):
+            nngames.load(path)
 
 
 @pytest.mark.parametrize("name", shipped_names())
 def test_shipped_files_pass_the_checks_that_loading_by_name_skips(name):
     path = Path(nngames.players.__file__).with_name("shipped") / f"{name}.safetensors"
     assert nngames.load(path).config == nngames.load(name).config
+    assert b'"checksum":"sha256:' in path.read_bytes()
 
 
 def test_a_missing_source_lists_the_shipped_names():

@@ -10,6 +10,7 @@ import pytest
 import nngames
 from nngames import InputError
 from nngames.runs.folder import RunFolder
+from nngames.runs.origin import Origin
 from nngames.runs.records import read_metrics
 from nngames.runs.run import Run
 
@@ -137,7 +138,7 @@ def test_collapse_gets_one_warning_with_the_mend(tiny, tmp_path, caplog):
 
 def test_a_passing_spike_is_no_collapse(tiny, tmp_path, caplog):
     with contextlib.ExitStack() as cleanup:
-        run = Run(tiny(steps=1000, checkpoint_every=1000), tmp_path, cleanup)
+        run = Run(Origin(tiny(steps=1000, checkpoint_every=1000)), tmp_path, cleanup)
         for step, regret in [(112, 0.4), (126, 0.4), (141, 0.1), (224, 0.4)]:
             validator = SimpleNamespace(
                 benchmark={"max_regret": 0.26, "max_regret_no_pure": None},

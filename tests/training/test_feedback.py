@@ -13,9 +13,8 @@ from nngames import InputError
 from nngames.games import TREES, max_set_regret, outcome
 from nngames.training.feedback import Situation
 from nngames.training.fixed_game import learn_fixed_games
-from nngames.training.losses import player_loss
-from nngames.training.objective import sample_batch
-from nngames.training.settings import LossSettings
+from nngames.training.settings import LossSettings, Settings
+from nngames.training.update import SweptSettings, draw_games, loss_in_game
 
 SMALL = ["--config.network.depth=2", "--config.network.width=32", "--config.validation_games=256"]
 # The incumbent, who comes second, against an entrant who enters one time in ten.
@@ -25,7 +24,7 @@ INCUMBENT = Situation(
 
 
 def loss(game, logits, **fields):
-    return player_loss(LossSettings(**fields), None, game, logits, None)
+    return loss_in_game(Settings(loss=LossSettings(**fields)), 0, game, logits)
 
 
 def test_each_set_counts_a_rare_set_in_full_and_whole_by_its_probability():
@@ -61,8 +60,9 @@ def test_one_play_gives_the_gradient_of_linear_regret_on_average(form):
 
 
 def test_both_players_meet_the_same_tree_and_the_same_chance():
-    settings = configs.load("trees:signalling", ["--config.batch_size=4000"])
-    sender, receiver = jax.jit(lambda: sample_batch(settings, settings.form, 0, 0))()
+    flags = ["--config.batch_size=4000", "--config.loss.feedback=played"]
+    settings, swept = configs.load("trees:signalling", flags), SweptSettings(0, 0.0)
+    sender, receiver = jax.jit(lambda: draw_games(settings, settings.form, swept, 0))()
     np.testing.assert_array_equal(sender.seen.payoffs[..., 1, :], receiver.own)
     np.testing.assert_array_equal(sender.chance, receiver.chance)
     np.testing.assert_allclose(sender.chance.mean((0, 1)), [0.1, 0.9], atol=0.02)

@@ -15,15 +15,15 @@ from nngames.players.players import play
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import players_of
 from nngames.training.feedback import Situation
-from nngames.training.losses import player_loss
-from nngames.training.objective import player_losses, sample_batch
 from nngames.training.placement import Layout
 from nngames.training.program import initial_state
-from nngames.training.settings import LossSettings
+from nngames.training.settings import LossSettings, Settings
 from nngames.training.state import network_params
-from nngames.training.update import SweptSettings, update
+from nngames.training.update import SweptSettings, draw_games, loss_in_game, mean_losses, update
+from nngames.training.update import play as logits_in
 
 ROUNDS = {"network__name": "rounds", "network__rounds": 2, "network__width": 4, "network__depth": 1}
+SEED_0 = SweptSettings(0, 0.0)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ ROUNDS = {"network__name": "rounds", "network__rounds": 2, "network__width": 4, 
 )
 def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
     settings = tiny(shapes="2x3x4", **fields)
-    state, batch = initial_state(settings), sample_batch(settings, (2, 3, 4), 0, 0)
+    state, batch = initial_state(settings), draw_games(settings, (2, 3, 4), SEED_0, 0)
     games = batch[0].seen[0]
     x, y, z = play(settings.network, network_params(state), games)
     a, b, c = np.moveaxis(games.payoffs, 1, 0)
@@ -45,8 +45,12 @@ def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
     expected = [
         ((u.max(1) - (u * s).sum(1)) ** 2).mean() for u, s in zip(payoffs, (x, y, z), strict=True)
     ]
-    losses = jax.jit(functools.partial(player_losses, settings, Layout()))
-    np.testing.assert_allclose(losses(tuple(s.params for s in state), (), batch, 0), expected, 1e-4)
+
+    @jax.jit
+    def losses(params, batch):
+        return mean_losses(settings, Layout(), 0, batch, logits_in(settings, params, batch))
+
+    np.testing.assert_allclose(losses(tuple(s.params for s in state), batch), expected, 1e-4)
 
 
 @pytest.mark.slow
@@ -105,16 +109,17 @@ def test_the_fitted_reply_minimises_the_loss_with_entropy_and_anchor():
     game = Situation((2, 2), own, (other,))
     reply = (np.array([0.5, 1]) + 0.5 * anchor) / (0.25 + 0.5)
     for fit_reply in (False, True):
-        settings = LossSettings("linear_regret", anchor=0.5, fit_reply=fit_reply)
-        slope = jax.grad(lambda x, s=settings: player_loss(s, 0.25, game, x, anchor))
+        loss = LossSettings("linear_regret", entropy=0.25, anchor=0.5, fit_reply=fit_reply)
+        settings = Settings(loss=loss)
+        slope = jax.grad(lambda x, s=settings: loss_in_game(s, np.int32(0), game, x, anchor))
         assert abs(slope(reply)).max() < 1e-6 < 0.01 < abs(slope(0 * reply)).max()
     entropy = -(softmax(reply) * log_softmax(reply)).sum()
-    assert player_loss(settings, 0.25, game, reply, anchor) == pytest.approx(entropy)
+    assert loss_in_game(settings, np.int32(0), game, reply, anchor) == pytest.approx(entropy)
 
 
 def test_each_player_sees_its_own_noise_in_the_same_games(tiny):
     clean, noisy = (
-        sample_batch(tiny(batch_size=4000, network__noise=noise), (2, 2), 0, 0)[0]
+        draw_games(tiny(batch_size=4000, network__noise=noise), (2, 2), SEED_0, 0)[0]
         for noise in (0, 0.3)
     )
     np.testing.assert_array_equal(clean.own, noisy.own)

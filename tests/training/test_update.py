@@ -1,17 +1,22 @@
 import functools
 import re
+from pathlib import Path
 
 import jax
 import numpy as np
 import pytest
 
-from nngames.training.objective import player_losses, sample_batch
-from nngames.training.optimizers import rate_factor
+from nngames.games.sampling import Stream
+from nngames.training.optimizers import rate_factor, running_average
 from nngames.training.placement import Layout
 from nngames.training.program import Program, compiled_part, initial_state, make_advance
 from nngames.training.settings import Settings
-from nngames.training.state import network_params
-from nngames.training.update import SweptSettings, _running_average, update
+from nngames.training.state import network_params, state_shapes, state_with
+from nngames.training.update import SweptSettings, draw_games, mean_losses, play, update
+
+
+def batch_at(settings, seed, step):
+    return draw_games(settings, settings.turns[0], SweptSettings(seed, 0.0), step)
 
 
 def layers(params):
@@ -56,14 +61,14 @@ def test_one_update_equals_a_numpy_gradient_step(tiny, fields):
     program = Program([settings], [state], step, jax.devices()[:1])
     program.advance(step + 1)
 
-    batch = sample_batch(settings, (3, 3), 5, step)
+    batch = batch_at(settings, 5, step)
     own, other = np.concatenate([np.float64(seats.own) for seats in batch])
-    draws = np.concatenate([seats.draws for seats in batch])
     x = [np.hstack([a.reshape(-1, 9), b.reshape(-1, 9)]) for a, b in [(own, other), (other, own)]]
     before = [layers(params) for params in network_params(state)]
     networks = before[0], before[-1]
     seen = [forward(networks[i], x[i])[1] for i in (1, 0)]
     if settings.loss.opponent == "realised":
+        draws = np.concatenate([seats.draws for seats in batch])
         seen = np.eye(3)[(np.log(seen) + draws[::-1]).argmax(-1)]
     left, loss = 0.9**step, settings.loss
     entropy = left * loss.entropy + (1 - left) * loss.final_entropy
@@ -80,11 +85,37 @@ def test_one_update_equals_a_numpy_gradient_step(tiny, fields):
         np.testing.assert_allclose(new, old - 0.5 * left * grad, atol=3e-7)
 
 
+def test_the_manuals_plain_version_is_the_baselines_update():
+    page = (Path(__file__).parents[2] / "docs" / "method.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], plain := {})
+    settings, start = Settings(), plain["networks"]
+    named = [
+        {f"Dense_{i}": {"kernel": w, "bias": b} for i, (w, b) in enumerate(network)}
+        for network in start
+    ]
+    state, networks = state_with(settings, named), start
+    assert jax.tree.map(np.shape, state) == jax.tree.map(np.shape, state_shapes(settings))
+
+    ours = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(7, 0.5)))
+    for step in (0, 1, 2**20):
+        games_key = jax.random.split(jax.random.fold_in(Stream.TRAINING.key(7), step))[0]
+        state, networks = ours(step, state), plain["step"](networks, games_key, step)
+    after = [layers(params) for params in network_params(state)]
+    for new, expected, old in zip(*map(jax.tree.leaves, (after, networks, start)), strict=True):
+        assert abs(expected - old).max() > 3e-6
+        np.testing.assert_allclose(new, expected, atol=1e-7, rtol=0)
+
+
 @pytest.mark.parametrize("joint", [False, True])
 def test_only_the_joint_objective_sends_a_gradient_to_the_opponent(tiny, joint):
     settings = tiny(loss__joint=joint)
-    params, batch = (initial_state(settings)[0].params,), sample_batch(settings, (2, 2), 0, 0)
-    of_row_loss = jax.jit(jax.grad(lambda p: player_losses(settings, Layout(), p, (), batch, 0)[0]))
+    params, batch = (initial_state(settings)[0].params,), batch_at(settings, 0, 0)
+
+    @jax.jit
+    @jax.grad
+    def of_row_loss(params):
+        return mean_losses(settings, Layout(), 0, batch, play(settings, params, batch))[0]
+
     row, col = np.max(
         [abs(g).reshape(2, -1).max(1) for g in jax.tree.leaves(of_row_loss(params))], 0
     )
@@ -92,12 +123,12 @@ def test_only_the_joint_objective_sends_a_gradient_to_the_opponent(tiny, joint):
 
 
 def test_realised_actions_follow_the_strategy(tiny):
-    noise = sample_batch(tiny(batch_size=20_000), (2, 2), 0, 0)[0].draws
+    noise = batch_at(tiny(batch_size=20_000, loss__opponent="realised"), 0, 0)[0].draws
     assert (np.log([0.2, 0.8]) + noise).argmax(-1).mean() == pytest.approx(0.8, abs=0.01)
 
 
 def test_games_never_repeat_across_steps_or_seeds(tiny):
-    games = [sample_batch(tiny(), (2, 2), *at)[0].own[0] for at in [(0, 0), (0, 1), (1, 0)]]
+    games = [batch_at(tiny(), *at)[0].own[0] for at in [(0, 0), (0, 1), (1, 0)]]
     assert len(np.unique(np.concatenate(games), axis=0)) == 3 * 16
 
 
@@ -147,4 +178,4 @@ def test_bfloat16_touches_the_hidden_layers_alone(tiny):
 
 def test_the_average_of_constant_weights_does_not_drift():
     weights = np.random.default_rng(0).random(1000, np.float32)
-    np.testing.assert_array_equal(_running_average(weights, weights, np.float32(3e-7)), weights)
+    np.testing.assert_array_equal(running_average(weights, weights, np.float32(3e-7)), weights)

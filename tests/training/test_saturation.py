@@ -1,0 +1,131 @@
+"""The backward pass over the games that count, against the one over the whole batch."""
+
+import functools
+import math
+
+import jax
+import numpy as np
+import pytest
+
+import nngames
+from nngames.training import program
+from nngames.training.placement import Layout
+from nngames.training.program import Program, initial_state
+from nngames.training.saturation import first_skipping_step, games_that_count
+from nngames.training.settings import Settings
+from nngames.training.state import state_with
+from nngames.training.update import SweptSettings, draw_games, mean_losses, play
+
+SLOW = functools.partial(pytest.param, marks=pytest.mark.slow)
+
+
+def saturated(settings):
+    """A new state whose networks are sure of their action in most games, though not in all."""
+
+    def sharpen(stack):
+        *_, last = stack.params
+        layer = {
+            "kernel": 1000 * stack.params[last]["kernel"],
+            "bias": 0 * stack.params[last]["bias"],
+        }
+        return stack._replace(params=stack.params | {last: layer})
+
+    return tuple(map(sharpen, initial_state(settings)))
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def both_gradients(settings, params, step):
+    """Over the whole batch and with skipping, and how many games count in each seat."""
+    batch = draw_games(settings, settings.turns[0], SweptSettings(0, 0.0), step)
+
+    def of_logits(logits):
+        return mean_losses(settings, Layout(), step, batch, logits).sum()
+
+    whole, skipping = (
+        jax.grad(lambda p, skip=skip: of_logits(play(settings, p, batch, skip)))(params)
+        for skip in (False, True)
+    )
+    slopes = jax.grad(of_logits)(play(settings, params, batch))
+    return whole, skipping, [jax.vmap(games_that_count)(seat)[1].max() for seat in slopes]
+
+
+def assert_same_up_to_rounding(whole, skipping):
+    for a, b in zip(*map(jax.tree.leaves, (whole, skipping)), strict=True):
+        assert abs(a).max() > 0
+        np.testing.assert_allclose(b, a, atol=2e-6 * abs(a).max(), rtol=0)
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"loss__name": "linear_regret", "loss__opponent": "realised", "network__shared": True},
+        {"tree": "entry", "loss__name": "linear_regret", "loss__feedback": "played"},
+        SLOW({"loss__joint": True, "network__activation": "silu", "network__noise": 0.1}),
+        SLOW({"shapes": "2x3", "network__col_width": 24, "network__input": "blind"}),
+        SLOW({"n_actions": 3, "network__input": "canonical", "network__activation": "gelu"}),
+        SLOW({"shapes": "2x2x2", "network__input": "shortfalls", "network__activation": "tanh"}),
+        SLOW({"loss__name": "linear_regret", "loss__feedback": "played"}),
+        SLOW({"tree": "centipede"}),
+        SLOW({"tree": "signalling", "loss__feedback": "each_set"}),
+    ],
+    ids=str,
+)
+def test_skipping_gives_the_gradient_of_the_whole_batch(tiny, fields):
+    settings = tiny(batch_size=32, **fields)
+    for state, skips in [(saturated(settings), True), (initial_state(settings), False)]:
+        *gradients, counts = both_gradients(settings, tuple(s.params for s in state), 3)
+        assert_same_up_to_rounding(*gradients)
+        assert (max(counts) <= 22) == skips  # The largest capacity below the whole batch.
+
+
+def test_the_papers_players_skip_most_games_and_lose_nothing():
+    players = nngames.load("paper_2x2")
+    settings = Settings.from_config(players.config)
+    (stack,) = state_with(settings, players.params)
+    for step in range(players.step, players.step + 8):
+        *gradients, (count,) = both_gradients(settings, (stack.params,), step)
+        assert_same_up_to_rounding(*gradients)
+        assert 16 < count <= 64
+
+
+def test_games_are_dropped_only_while_their_sum_is_lost_in_rounding():
+    def count(sizes):
+        return int(games_that_count(np.float32(sizes)[:, None] * np.float32([1, -1]))[1])
+
+    assert count([2**-25, 1, 0, 2**-23]) == 2
+    assert count([2**-25, 1, 2**-25, 2**-25]) == 2  # Any two of them are lost, but not all three.
+    assert count([1e-30, 1e-31, 0, 0]) == 2  # Small is relative.
+    assert count([0, 0, 0, 0]) == 0
+    assert count([np.nan, 1, 0, 0]) == 4
+    assert games_that_count(np.float32([[0.1], [-3], [2], [0]]))[0].tolist() == [1, 2, 0, 3]
+
+
+def test_which_runs_skip_and_from_when():
+    def first(platform="cpu", **fields):
+        changes = {name.replace("__", "."): value for name, value in fields.items()}
+        return first_skipping_step(Settings().with_fields(changes), platform)
+
+    assert 20_000 < first() < 40_000 and first(init="paper_2x2") == 0
+    assert math.inf == first("gpu") == first(skip_saturated=False) == first(network__width=64)
+    assert math.inf == first(optimizer__name="adam") == first(loss__entropy=0.1)
+    assert math.inf == first(network__dtype="bfloat16") == first(batch_size=1)
+
+
+def test_no_stop_and_no_other_run_changes_a_bit_of_a_run_that_skips(tiny, monkeypatch):
+    def after(runs, *stops):
+        states, step = list(map(saturated, runs)), 0
+        for stop in stops:
+            running = Program(runs, states, step, jax.devices()[:1])
+            running.advance(stop)
+            states, step = running.states(), stop
+        return np.concatenate([leaf.ravel() for leaf in jax.tree.leaves(states[0])])
+
+    runs = [tiny(seed=seed, optimizer__learning_rate=1e-4) for seed in range(3)]
+    start, whole = after(runs[:2], 0), after(runs[:2], 9)
+    monkeypatch.setattr(program, "first_skipping_step", lambda *_: 4)
+    skipping = after(runs[:2], 9)
+    np.testing.assert_allclose(
+        skipping - start, whole - start, atol=1e-3 * abs(whole - start).max()
+    )
+    np.testing.assert_array_equal(after(runs[:2], 3, 4, 6, 9), skipping)
+    np.testing.assert_array_equal(after(runs[::2], 9), skipping)
