@@ -20,26 +20,27 @@ from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
 from nngames.training.program import Program, initial_state
 from nngames.training.settings import Settings
+from nngames.training.state import state_with
 from nngames.training.validation import Validator
 
 Work = Callable[[int], Any]
 
 
-def _program(config: dict[str, Any], runs: int = 1, n_devices: int = 0) -> Program:
-    """A program on the devices that `train` and `sweep` would choose."""
+def _program(
+    config: dict[str, Any], runs: int = 1, n_devices: int = 0, players: str = ""
+) -> Program:
+    """A program on the devices that `train` would choose, at new weights or at shipped ones."""
     flags.FLAGS(["benchmark", *([f"--devices={n_devices}"] if n_devices else [])])
     devices.start()
-    runs_settings = [Settings.from_config({**config, "seed": seed}) for seed in range(runs)]
-    return Program(
-        runs_settings,
-        [initial_state(s) for s in runs_settings],
-        0,
-        devices.choose(runs_settings[0], runs),
-    )
+    settings = [Settings.from_config({**config, "seed": seed}) for seed in range(runs)]
+    trained = load_shipped(players) if players else None
+    states = [state_with(s, trained.params) if trained else initial_state(s) for s in settings]
+    step = trained.step if trained else 0
+    return Program(settings, states, step, devices.choose(settings[0], runs))
 
 
-def steps(config: dict[str, Any], runs: int = 1, n_devices: int = 0) -> Work:
-    program = _program(config, runs, n_devices)
+def steps(config: dict[str, Any], runs: int = 1, n_devices: int = 0, players: str = "") -> Work:
+    program = _program(config, runs, n_devices, players)
     return lambda count: program.advance(program.step + count)
 
 

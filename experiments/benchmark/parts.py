@@ -12,6 +12,7 @@ from experiments.benchmark.timing import Contender, Timing, race
 from experiments.cli import configs
 from nngames.evaluation.playing import TEST_GAMES, fresh_games
 from nngames.games.arrays import batched
+from nngames.players.weights import load_shipped
 from nngames.report.table import Row, Table
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
@@ -55,7 +56,7 @@ def step(rounds: int) -> Iterator[Table]:
             "nngames": Contender("ours.steps", config),
             "nngames, one device": Contender("ours.steps", {**config, "n_devices": 1}),
             "nngames, bfloat16": Contender("ours.steps", halved),
-            "PyTorch, eager": Contender("pytorch.steps", {**config, "compiled": False}, "torch"),
+            "PyTorch, eager": Contender("pytorch.steps", config, "torch"),
             "PyTorch, compiled": Contender("pytorch.steps", {**config, "compiled": True}, "torch"),
         }
         timings, flops = race(contenders, rounds), step_flops(settings)
@@ -74,6 +75,37 @@ def step(rounds: int) -> Iterator[Table]:
                 for name, t in timings.items()
             },
         )
+    yield from _trained_step(rounds)
+
+
+def _trained_step(rounds: int) -> Iterator[Table]:
+    trained = load_shipped("paper_2x2")
+    start: dict[str, Any] = {
+        "config": Settings.from_config(trained.config).to_dict(),
+        "players": "paper_2x2",
+    }
+    whole = start | {"config": start["config"] | {"skip_saturated": False}}
+    contenders = {
+        "nngames": Contender("ours.steps", start),
+        "nngames, skip_saturated=False": Contender("ours.steps", whole),
+        "PyTorch, eager": Contender("pytorch.steps", start, "torch"),
+        "PyTorch, eager, no denormals": Contender(
+            "pytorch.steps", start | {"flush": True}, "torch"
+        ),
+    }
+    timings = race(contenders, rounds)
+    yield table(
+        f"One step of baseline_2x2 from paper_2x2, at step {trained.step:,}",
+        ["ms", "× nngames", "First step, s"],
+        {
+            name: [
+                f"{t.seconds * 1e3:.3f}",
+                f"{t.seconds / timings['nngames'].seconds:.2f}",
+                f"{t.first:.1f}",
+            ]
+            for name, t in timings.items()
+        },
+    )
 
 
 def sweep(rounds: int) -> Iterator[Table]:

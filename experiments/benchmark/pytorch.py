@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import torch
 
 
@@ -12,6 +13,13 @@ def mlp(n: int, depth: int, width: int) -> Any:
     for inputs, outputs in itertools.pairwise([2 * n * n] + [width] * depth):
         layers += [torch.nn.Linear(inputs, outputs), torch.nn.ReLU()]
     return torch.nn.Sequential(*layers, torch.nn.Linear(width, n), torch.nn.Softmax(-1))
+
+
+def set_weights(network: Any, params: dict[str, Any]) -> None:
+    for i, layer in enumerate(network[::2]):
+        ours = params[f"Dense_{i}"]
+        layer.weight.data = torch.tensor(np.array(ours["kernel"]).T).contiguous()
+        layer.bias.data = torch.tensor(np.array(ours["bias"]))
 
 
 def total_loss(row: Any, col: Any, matrices: Any) -> Any:
@@ -24,10 +32,22 @@ def total_loss(row: Any, col: Any, matrices: Any) -> Any:
     return losses[0] + losses[1]
 
 
-def steps(config: dict[str, Any], compiled: bool) -> Callable[[int], None]:
+def steps(
+    config: dict[str, Any], compiled: bool = False, players: str = "", flush: bool = False
+) -> Callable[[int], None]:
+    """`flush` rounds denormal numbers to zero, as XLA does. Saturated games give many of them."""
+    torch.set_flush_denormal(flush)  # Before any thread starts, so that all inherit it.
     n, network, settings = config["n_actions"], config["network"], config["optimizer"]
     row, col = (mlp(n, network["depth"], network["width"]) for _ in range(2))
-    optimizer = torch.optim.SGD([*row.parameters(), *col.parameters()], settings["learning_rate"])
+    rate = settings["learning_rate"]
+    if players:
+        from nngames.players.weights import load_shipped  # JAX would count toward the memory.
+
+        trained = load_shipped(players)
+        rate *= settings["decay"] ** trained.step
+        for model, params in zip((row, col), trained.params, strict=True):
+            set_weights(model, params)
+    optimizer = torch.optim.SGD([*row.parameters(), *col.parameters()], rate)
     schedule = torch.optim.lr_scheduler.ExponentialLR(optimizer, settings["decay"])
 
     def loss_of_draws(draws: Any) -> Any:

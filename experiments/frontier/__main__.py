@@ -49,11 +49,16 @@ def _of_matrix_games(name: str, players: nngames.Players) -> nngames.Players:
     return players
 
 
+def _label(name: str, settings: Settings) -> str:
+    return f"{name} (without the FLOPs of its init)" if settings.init else name
+
+
 def _of_run(name: str, folder: Path) -> Iterator[Curve]:
     if not (metrics := read_metrics(folder)):
         raise InputError(f"{folder} holds no metrics. Give the folder of a single run.")
     players = _of_matrix_games(name, nngames.load(folder))
     settings = Settings.from_config(players.config)
+    name = _label(name, settings)
     flops = [line["step"] * step_flops(settings) for line in metrics]
     for shape in players.shapes:
         key = f"max_regret_{shape_name(shape)}"
@@ -62,7 +67,8 @@ def _of_run(name: str, folder: Path) -> Iterator[Curve]:
 
 def _of_players(name: str, players: nngames.Players) -> Iterator[Curve]:
     """One point for each of the paper's sizes that they play, at the cost of all their training."""
-    flops = players.step * step_flops(Settings.from_config(players.config))
+    settings = Settings.from_config(players.config)
+    name, flops = _label(name, settings), players.step * step_flops(settings)
     for shape in filter(players.fits, dict.fromkeys([players.shapes[0], *_SIZES])):
         games = fresh_games(_GAMES, shape)
         yield Curve(name, shape, [flops], [float(nngames.max_regret(games, players(games)).mean())])

@@ -66,7 +66,8 @@ def make_advance(
         out_specs=_STATE,
         check_vma=False,
     )
-    options = _cpu_options(skip_saturated) if _platform(mesh) == "cpu" else None
+    is_thin = skip_saturated and settings.batch_size < settings.network.width
+    options = _cpu_options(is_thin) if _platform(mesh) == "cpu" else None
     return jax.jit(sharded, donate_argnums=0, compiler_options=options)
 
 
@@ -75,12 +76,12 @@ def _platform(mesh: Mesh) -> str:
 
 
 @functools.cache
-def _cpu_options(skip_saturated: bool) -> dict[str, Any] | None:
+def _cpu_options(is_thin: bool) -> dict[str, Any] | None:
     """Wide vectors, and XLA's own code for what its kernel library runs slowly.
 
-    That is tiny sums, and the thin products of a backward pass over few games.
+    That is tiny sums, and the thin products of a backward pass over far fewer games than units.
     """
-    in_library = "" if skip_saturated else "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT"
+    in_library = "" if is_thin else "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT"
     options = {
         "xla_cpu_prefer_vector_width": 512,
         "xla_cpu_experimental_ynn_fusion_type": in_library,

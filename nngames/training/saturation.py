@@ -24,8 +24,8 @@ from nngames.training.settings import Settings
 _ROUNDING = 2.0**-24  # Of float32, as a share of a number.
 # A compiled program has fixed shapes, so the backward pass comes in these shares of the batch.
 _CAPACITIES = (3 / 16, 4 / 16, 5 / 16, 6 / 16, 8 / 16, 11 / 16, 1)
-# With less than these, choosing the games costs about as much as it saves.
-_LEAST_WIDTH, _LEAST_DEPTH, _LEAST_BATCH = 128, 2, 64
+# With less than these, or with more games than units, a step that skips nothing would be slower.
+_LEAST_WIDTH, _LEAST_DEPTH, _LEAST_BATCH = 128, 4, 64
 # A new network has nothing to skip. After this much work, compiling again costs under 5% of it.
 _FLOPS_BEFORE_SKIPPING = 2e13
 
@@ -37,7 +37,7 @@ def first_skipping_step(settings: Settings, platform: str) -> float:
     network, loss = settings.network, settings.loss
     is_mlp = NETWORKS[network.name] is mlp and network.dtype == "float32"
     is_large = settings.batch_size >= _LEAST_BATCH and all(
-        each.width >= _LEAST_WIDTH and each.depth >= _LEAST_DEPTH
+        each.width >= max(_LEAST_WIDTH, settings.batch_size) and each.depth >= _LEAST_DEPTH
         for each in network.for_each_network()
     )
     saturates = not (loss.has_entropy or loss.anchor)

@@ -25,11 +25,7 @@ def test_the_pytorch_peer_has_our_gradient(tiny):
     state, batch = initial_state(settings), draw_games(settings, (2, 2), SweptSettings(0, 0.0), 0)
     networks = [pytorch.mlp(2, 2, 16) for _ in range(2)]
     for network, params in zip(networks, network_params(state), strict=True):
-        for layer, ours in zip(network[::2], params.values(), strict=True):
-            layer.weight.data, layer.bias.data = (
-                torch.tensor(ours["kernel"].T),
-                torch.tensor(ours["bias"]),
-            )
+        pytorch.set_weights(network, params)
     pytorch.total_loss(
         *networks, torch.tensor(np.array(views(batch[0].seen.payoffs[0])[0]))
     ).backward()

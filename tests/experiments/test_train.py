@@ -84,6 +84,35 @@ def test_kills_and_signals_change_no_bit(start, command, tiny_flags, tmp_path):
     assert ours == theirs
 
 
+def test_continuing_needs_no_config(command, tiny, trained, tmp_path):
+    nngames.save(nngames.train(tiny(steps=25), tmp_path / "lost"), tmp_path / "kept")
+    flags = ["--continue_from=kept", "--workdir=run", "--config.steps=60", "--noreport"]
+    _, err = command("train", *flags)
+    assert "run resumes at step 25" in err
+    assert len({(f / "players.safetensors").read_bytes() for f in (trained, tmp_path / "run")}) == 1
+
+
+@pytest.mark.slow
+def test_the_papers_run_goes_on_alike_with_and_without_skipping(command, tmp_path):
+    shipped = nngames.load("paper_2x2")
+    flags = ["--continue_from=paper_2x2", f"--config.steps={shipped.step + 3}", "--noreport"]
+    command("train", *flags, "--workdir=whole", "--devices=1", "--noconfig.skip_saturated")
+    command("train", *flags, "--workdir=skipping", "--devices=4")  # Two for each player.
+    start, whole, skipping = (
+        np.concatenate([np.ravel(leaf) for leaf in jax.tree.leaves(players.params)])
+        for players in (shipped, *(nngames.load(tmp_path / f) for f in ("whole", "skipping")))
+    )
+    assert 0 < abs(skipping - whole).max() < 1e-6 < 1e-4 < abs(whole - start).max()
+
+
+@pytest.mark.slow
+def test_a_sweep_starts_from_players_of_any_shape(command, tmp_path):
+    flags = ["--config=baseline_2x2", "--config.shapes=2x2,2x3", "--config.init=joint_any"]
+    flags += ["--config.steps=2", "--config.validation_games=16", "--config.batch_size=4"]
+    _, err = command("sweep", *flags, "--seeds=0,1", "--workdir=runs", "--noreport")
+    assert "network.name=rounds" in err and nngames.load(tmp_path / "runs/seed_1").step == 2
+
+
 def test_a_failed_report_keeps_the_weights(tmp_path):
     with pytest.raises(nngames.InputError, match="players are safe"), after_training(tmp_path):
         raise OSError("No space left")
@@ -190,6 +219,7 @@ def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path
         ("train --config=quick_2x2 --games=1e12", {}, "Cannot test on"),
         ("train --config=quick_2x2 --cluster", {"SLURM_JOB_ID": "1"}, "Found no cluster"),
         ("train --config=quick_2x2", {"JAX_PLATFORMS": "cuda"}, "cannot start JAX_PLATFORMS"),
+        ("train --continue_from=3x3 --workdir=run", {}, "--config.init=3x3"),
         ("evaluate --workdir=nowhere", {}, "holds no run"),
     ],
 )

@@ -108,7 +108,9 @@ def test_which_runs_skip_and_from_when():
     assert 20_000 < first() < 40_000 and first(init="paper_2x2") == 0
     assert math.inf == first("gpu") == first(skip_saturated=False) == first(network__width=64)
     assert math.inf == first(optimizer__name="adam") == first(loss__entropy=0.1)
-    assert math.inf == first(network__dtype="bfloat16") == first(batch_size=1)
+    assert (
+        math.inf == first(network__dtype="bfloat16") == first(batch_size=1) == first(batch_size=512)
+    )
 
 
 def test_no_stop_and_no_other_run_changes_a_bit_of_a_run_that_skips(tiny, monkeypatch):
