@@ -151,7 +151,7 @@ def _against_paper(r: Results) -> Iterator[str]:
         share = r.published.get("selection.risk_dominant")
         text = f"The paper reports a MaxReg of {published}"
         text += f" and {float(share):.0%} risk dominant" if share else ""
-        if r.budget and r.budget.flops:
+        if r.budget and r.budget.flops and not r["about.config.init"]:
             text += (
                 f", with {_times(paper.budget(r.experiment).flops / r.budget.flops)} the compute"
             )

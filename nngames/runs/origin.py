@@ -85,6 +85,9 @@ def _initialised(settings: Settings, folder: Path) -> Origin:
 
 
 def _continued(config: Config | None, folder: Path, source: str) -> Origin:
+    own = folder.resolve(), (folder / weights.FILE_NAME).resolve()
+    if storage.local_path(source).resolve() in own and _has_checkpoint(folder):
+        return Origin(_amended(Settings.from_config(records.read_config(folder)), config))
     if stored := _begun_from(source, folder):
         return Origin(_amended(stored, config))
 
@@ -129,24 +132,23 @@ def _saved_state(settings: Settings, source: str, step: int) -> Checkpoint:
 
 def _begun_from(source: str, folder: Path) -> Settings | None:
     """The settings of the run in `folder`, if it has a checkpoint and needs `source` no more."""
-    if not checkpoints.saved_steps(folder / checkpoints.FOLDER):
+    if not _has_checkpoint(folder):
         return None
-    is_own = storage.local_path(source).resolve() in (
-        folder.resolve(),
-        (folder / weights.FILE_NAME).resolve(),
-    )
-    if not is_own:
-        begun, now = records.read_origin(folder), None
-        with contextlib.suppress(InputError):  # It may have moved.
-            now = weights.load(source).checksum
-        if not begun or (source != begun["source"] and now != begun["sha256"]):
-            return None
-        if now not in (None, begun["sha256"]):
-            _log.warning(
-                f"{source} has changed since the run in {folder} began from it. That run goes on "
-                "from its own checkpoint. To begin from the new weights, use another --workdir."
-            )
+    begun, now = records.read_origin(folder), None
+    with contextlib.suppress(InputError):  # It may have moved.
+        now = weights.load(source).checksum
+    if not begun or (source != begun["source"] and now != begun["sha256"]):
+        return None
+    if now not in (None, begun["sha256"]):
+        _log.warning(
+            f"{source} has changed since the run in {folder} began from it. That run goes on "
+            "from its own checkpoint. To begin from the new weights, use another --workdir."
+        )
     return Settings.from_config(records.read_config(folder))
+
+
+def _has_checkpoint(folder: Path) -> bool:
+    return bool(checkpoints.saved_steps(folder / checkpoints.FOLDER))
 
 
 def _amended(base: Settings, config: Config | None) -> Settings:
