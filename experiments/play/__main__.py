@@ -6,7 +6,6 @@ nngames play --game=my_game.nfg --players=runs/quick_2x2/seed_0 --json
 """
 
 import json
-import sys
 
 from absl import flags
 
@@ -41,7 +40,6 @@ _OUTPUT = flags.DEFINE_string(
 def main(_: list[str]) -> None:
     if not _GAME.value:
         raise InputError(f"Give --game a file or one of: {_NAMES}.")
-    sys.set_int_max_str_digits(0)  # Exact equilibria can have thousands of digits.
     game = nngames.read_game(_GAME.value)
     players, source = _players(game.form if isinstance(game, nngames.GameTree) else game.shape)
     if _OUTPUT.value:

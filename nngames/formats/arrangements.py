@@ -1,5 +1,6 @@
 """The ways in which people arrange a game in a grid. Each gives the game, or raises `Misfit`."""
 
+import contextlib
 import dataclasses
 import re
 
@@ -9,9 +10,11 @@ from nngames.errors import InputError
 from nngames.formats import cells, headings
 from nngames.formats.blocks import find_blocks
 from nngames.formats.grid import Block, Grid, Misfit, Reading, Row, joined
+from nngames.formats.margins import without_margins
 from nngames.formats.player_tables import tables_of_many
 from nngames.formats.profiles import one_profile_to_a_line
 from nngames.formats.side_by_side import one_below_the_other
+from nngames.formats.spellings import with_plain_cells
 from nngames.formats.table import Table, in_order_of, read_tables
 from nngames.games.game import Game
 from nngames.games.names import seats
@@ -22,12 +25,29 @@ ZERO_SUM = "Found one matrix, so read it as zero-sum: these are the row player's
 
 
 def arrange(grid: Grid) -> Reading:
-    """The one game that the grid can mean."""
+    """The one game that the grid can mean, if need be without what stands in its margins."""
+    try:
+        return _arrange(grid)
+    except InputError as error:
+        if bare := without_margins(grid):
+            with contextlib.suppress(InputError):
+                return _arrange(bare)
+        raise error from None
+
+
+def _arrange(grid: Grid) -> Reading:
+    reading = one_profile_to_a_line(grid)
+    if reading is None:
+        plain = with_plain_cells(grid)
+        reading = one_profile_to_a_line(plain) if plain.rows != grid.rows else None
+        reading, grid = reading or _in_tables(plain), plain
+    return Reading(reading.game, (*grid.notes, *reading.notes))
+
+
+def _in_tables(grid: Grid) -> Reading:
     filled = [row for row in grid.rows if row.cells]
     if not filled:
         raise Misfit(f"Found no row of payoffs. {cells.EXAMPLE}")
-    if reading := one_profile_to_a_line(grid):
-        return reading
     size = _cell_size(filled)
     if size > 1:
         return pairs_in_cells(grid) if size == 2 else tables_of_many(grid, size)
@@ -59,7 +79,34 @@ def pairs_in_cells(grid: Grid) -> Reading:
             "The game has a single column, since a cell such as 2,-3 is a pair of payoffs. For a "
             "zero-sum matrix, put spaces between the numbers and no commas, or use a .csv file."
         )
+    if grid.name_orders:
+        return _by_name(grid, table, notes)
     return _reading(grid, table, _by_player(table, table.values), notes)
+
+
+def _by_name(grid: Grid, table: Table, notes: list[str]) -> Reading:
+    """Where the cells name the players, the table or its labels must say who chooses the rows."""
+    names = grid.name_orders[0]
+    order = headings.owners(names, table.players) or _named_in_labels(names, table)
+    if not order and (any(table.players) or len(grid.name_orders) > 1):
+        raise InputError(
+            f"Line {table.block.body[0].line}: Cannot tell whether {names[0]} or {names[1]} "
+            f"chooses the rows. Write both in the corner, as in '{names[0]} \\ {names[1]}'."
+        )
+    if not order:
+        order, notes = [0, 1], [*notes, f"Read {names[0]} as the row player, who is named first."]
+    players = table.players[0] or names[order[0]], table.players[1] or names[order[1]]
+    named = dataclasses.replace(table, players=players)
+    return _reading(grid, named, np.moveaxis(table.values, -1, 0)[order], notes)
+
+
+def _named_in_labels(names: tuple[str, str], table: Table) -> list[int] | None:
+    """As in rows "Al keeps" and "Al cuts"."""
+    for axis, labels in enumerate((table.rows, table.columns)):
+        shared = set.intersection(*map(headings.words, labels or [""]))
+        if len(named := [i for i in (0, 1) if headings.words(names[i]) <= shared]) == 1:
+            return [0, 1] if named[0] == axis else [1, 0]
+    return None
 
 
 def two_columns_to_a_cell(grid: Grid) -> Reading:
@@ -73,6 +120,10 @@ def two_columns_to_a_cell(grid: Grid) -> Reading:
     shifted = not table.rows and header and header[0].start >= first_cell.start
     if width % 2 or not table.columns or shifted:
         raise table.misfit("Give each two columns one label.")
+    numbers = [cell for row in table.block.body for cell in row.cells[-width:]]
+    pairs = [f"{a.text} {b.text}" for a, b in zip(numbers[::2], numbers[1::2], strict=True)]
+    if all(cell.glued for cell in numbers[1::2]) and all(map(cells.THOUSANDS.fullmatch, pairs)):
+        raise InputError(f"Line {table.block.body[0].line}: {cells.spaced_doubt(pairs[0])}")
     return _reading(grid, table, _by_player(table, table.values.reshape(rows, -1, 2)), [])
 
 

@@ -11,6 +11,7 @@ from nngames.games.numbers import is_number, plain
 EXAMPLE = "Write each cell as two payoffs, such as 3,0 or (3, 0)."
 BRACKETED = r"[(\[][^()\[\]]{0,2000}[)\]]"
 NAME = re.compile(r"\S{3,} (\d|[A-Z]|II)|.*\bplayer", re.IGNORECASE)  # As in "Player 2".
+THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}( \d{3})+(\.\d+)?")  # As in 1 300.
 
 _PAIR = re.compile(r"\d\W?[,;]\W{0,3}\d")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?|(?<=\d) ?[$€£]$")
@@ -28,11 +29,22 @@ _SPREADSHEET_ERROR = re.compile(r"#(NAME\?|[A-Z/0]+!|N/A|###+)|Err:\d+")
 @functools.lru_cache(maxsize=2**18)
 def payoffs(text: str) -> tuple[str, ...]:
     """The numbers in a cell that holds nothing else. Stars and currencies are dropped."""
-    parts = tuple(_CURRENCY.sub(r"\1", part.strip("*")) for part in _parts(text))
+    parts = tuple(without_spaces(_CURRENCY.sub(r"\1", part.strip("*"))) for part in _parts(text))
     numeric = all(
         is_number(re.sub(r"(?<=\d),(?=\d)", ".", p)) or _NOT_FINITE.fullmatch(p) for p in parts
     )
     return parts if numeric else ()
+
+
+def without_spaces(text: str) -> str:
+    return text.replace(" ", "") if THOUSANDS.fullmatch(text) else text
+
+
+def spaced_doubt(text: str) -> str:
+    return (
+        f"Cells such as {text} could be pairs, or numbers with a space for thousands. Put each "
+        "pair in brackets with a comma, or write numbers with no space."
+    )
 
 
 def doubt(text: str) -> str:

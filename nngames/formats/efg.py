@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from nngames.errors import InputError
 from nngames.formats import gambit
 from nngames.formats.gambit import ErrorAtLine, Tokens, quoted
-from nngames.games.numbers import to_fraction
+from nngames.games.numbers import in_full, to_fraction
 from nngames.games.trees.builder import MOST_NODES, TOO_MANY_NODES, Payoffs, TreeBuilder
 from nngames.games.trees.form import CHANCE, LEAF
 from nngames.games.trees.labels import Labels
@@ -56,7 +56,18 @@ class _Parser:
                 "rest, or add the action that leads to it."
             )
         notes = ("Rescaled rounded probabilities to sum to 1.",) * bool(self._builder.rescaled)
-        return _with_original_labels(self._builder.tree(), self._comment), notes
+        return self._numbered(_with_original_labels(self._builder.tree(), self._comment)), notes
+
+    def _numbered(self, tree: GameTree) -> GameTree:
+        """With the file's own numbers for the information sets."""
+        numbers: list[list[int]] = [[] for _ in tree.players]
+        for player, number in self._sets:
+            if player != CHANCE:
+                numbers[player].append(number)
+        if all(own == list(range(1, len(own) + 1)) for own in numbers):
+            return tree
+        labels = dataclasses.replace(tree.labels, numbers=tuple(map(tuple, numbers)))
+        return dataclasses.replace(tree, labels=labels)
 
     def _node(self) -> None:
         tokens, builder = self._tokens, self._builder
@@ -143,7 +154,7 @@ def _events(about: _Description) -> list[tuple[str, object]]:
 def to_efg(tree: GameTree) -> str:
     """Labels that Gambit would refuse are mended, and the comment keeps them for `parse_efg`."""
     labels = _for_gambit(tree.labels)
-    originals = dataclasses.astuple(tree.labels) if labels != tree.labels else None
+    originals = _texts(tree.labels) if _texts(labels) != _texts(tree.labels) else None
     lines = [
         f"EFG 2 R {quoted(labels.title)} {{ {quoted(*labels.players)} }}",
         quoted(gambit.originals_comment(originals) if originals else ""),
@@ -153,28 +164,46 @@ def to_efg(tree: GameTree) -> str:
     for node, name in zip(tree.form.nodes, map(quoted, labels.nodes), strict=True):
         if node.player == LEAF:
             number, payoffs = next(outcomes)
-            lines.append(f't {name} {number} "" {{ {", ".join(map(str, payoffs))} }}')
+            lines.append(f't {name} {number} "" {{ {", ".join(map(in_full, payoffs))} }}')
             continue
         actions = list(map(quoted, labels.actions[node.player][node.info_set]))
         if node.player == CHANCE:
             actions = [f"{action} {p}" for action, p in zip(actions, node.chances, strict=True)]
         start = f"c {name}" if node.player == CHANCE else f"p {name} {node.player + 1}"
         label = quoted(labels.sets[node.player][node.info_set])
-        lines.append(f"{start} {node.info_set + 1} {label} {{ {' '.join(actions)} }} 0")
+        number = tree.labels.set_number(node.player, node.info_set)
+        lines.append(f"{start} {number} {label} {{ {' '.join(actions)} }} 0")
     return "\n".join(lines) + "\n"
 
 
 def _for_gambit(labels: Labels) -> Labels:
-    return Labels(*_each(lambda text: text and gambit.mended(text), dataclasses.astuple(labels)))
+    """Gambit 16.7 takes no label twice in one list, and keeps the name Chance for itself."""
+    mended = _mended(labels)
+    return Labels(
+        mended.title,
+        gambit.distinct(["Chance", *mended.players])[1:],
+        tuple(map(gambit.distinct, mended.sets)),
+        tuple(tuple(map(gambit.distinct, sets)) for sets in mended.actions),
+        gambit.distinct(mended.nodes),
+    )
+
+
+def _mended(labels: Labels) -> Labels:
+    return Labels(*_each(lambda text: text and gambit.mended(text), _texts(labels)))
+
+
+def _texts(labels: Labels) -> tuple[Any, ...]:
+    return labels.title, labels.players, labels.sets, labels.actions, labels.nodes
 
 
 def _with_original_labels(tree: GameTree, comment: str) -> GameTree:
     """Undoes `_for_gambit`, unless the labels have been edited since."""
     try:
-        labels = Labels(*_each(str, gambit.originals(comment)))
-    except (ValueError, TypeError, RecursionError):
+        labels = Labels(*_each(str, gambit.originals(comment)[:5]))
+        is_unedited = tree.labels in (_for_gambit(labels), _mended(labels))
+    except (ValueError, TypeError, KeyError, RecursionError):
         return tree
-    return dataclasses.replace(tree, labels=labels) if _for_gambit(labels) == tree.labels else tree
+    return dataclasses.replace(tree, labels=labels) if is_unedited else tree
 
 
 def _each(change: Callable[[str], str], texts: Any) -> Any:

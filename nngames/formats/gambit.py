@@ -1,8 +1,9 @@
 """What Gambit's .nfg and .efg formats share: tokens, quoted strings, and limits on labels."""
 
+import collections
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
@@ -87,6 +88,18 @@ def quoted(*texts: str) -> str:
 def mended(label: str) -> str:
     """Gambit takes single spaces only, within a label. It cannot escape a backslash."""
     return re.sub(r'\\(?=["\\]|$)', "/", " ".join(printable(label).split())) or "_"
+
+
+def distinct(labels: Sequence[str]) -> tuple[str, ...]:
+    """With a count after each label that has appeared before, as in "Deal (2)". Empty ones stay."""
+    taken, counts, found = set(labels), collections.Counter[str](), []
+    for label in labels:
+        counts[label] += 1
+        while label and counts[label] > 1 and f"{label} ({counts[label]})" in taken:
+            counts[label] += 1
+        found.append(f"{label} ({counts[label]})" if label and counts[label] > 1 else label)
+        taken.add(found[-1])
+    return tuple(found)
 
 
 def originals_comment(labels: object) -> str:

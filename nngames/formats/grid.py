@@ -74,6 +74,10 @@ class Grid:
     separator: str = ""  # Between cells, if the container has one; a space in plain text.
     from_spreadsheet: bool = False
     title: str = ""
+    notes: tuple[str, ...] = ()  # On what was assumed or left out in making its cells plain.
+    name_orders: tuple[
+        tuple[str, str], ...
+    ] = ()  # In cells that named the players. The first holds.
 
     @classmethod
     def of(cls, rows: Iterable[Row], separator: str = "", from_spreadsheet: bool = False) -> "Grid":

@@ -68,18 +68,24 @@ def owners(headings: Sequence[str], players: Sequence[str]) -> list[int] | None:
         return [owner for (owner,) in by_name]
     if all(head in initials and heads.count(head) == 1 for head in heads) and all(heads):
         return list(map(initials.index, heads))
-    if roles := _by_role(heads):
-        return [(_by_role(names) or places).index(role) for role in roles]
+    if named_roles := _by_role(heads):
+        return [(_by_role(names) or places).index(role) for role in named_roles]
     if numbers := _by_number(heads):
         return [(_by_number(names) or _by_role(names) or places).index(n) for n in numbers]
     return None
 
 
+def roles(names: Sequence[str]) -> list[int] | None:
+    """Which of two names is the row player's and which the column player's, if they say."""
+    return _by_role(_keys(names))
+
+
 def stated_order(remarks: Sequence[Row], players: Sequence[str]) -> list[int] | None:
-    """The players in a remark such as "Payoffs are (Bob, Ann)", in its order."""
+    """The players in a remark such as "Payoffs are (Bob, Ann)" or "Payoffs: Bob / Ann"."""
     for text in (row.remark for row in remarks if re.search(r"(?i)payoff|utilit", row.remark)):
-        for listed in re.findall(r"\(([^()]{3,400})\)", text):
-            items = listed.split(",")
+        slashed = re.findall(r"[^()/:=]{1,200}(?:/[^()/:=]{1,200})+", text)
+        bracketed = re.findall(r"\(([^()]{3,400})\)", text)
+        for items in [*(x.split(",") for x in bracketed), *(x.split("/") for x in slashed)]:
             is_cell = all(re.fullmatch(r"\W*\d+\W*", item) for item in items)
             if len(items) == len(players) and not is_cell and (order := owners(items, players)):
                 return order
@@ -97,8 +103,8 @@ def _keys(texts: Sequence[str]) -> list[set[str]]:
 
 
 def _by_role(keys: list[set[str]]) -> list[int] | None:
-    roles = [[i for i, role in enumerate(("row", "col")) if role in key] for key in keys]
-    return [role for (role,) in roles] if sorted(roles) == [[0], [1]] else None
+    found = [[i for i, role in enumerate(("row", "col")) if role in key] for key in keys]
+    return [role for (role,) in found] if sorted(found) == [[0], [1]] else None
 
 
 def _by_number(keys: list[set[str]]) -> list[int] | None:

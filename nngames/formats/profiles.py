@@ -48,14 +48,15 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
     titles = above[:-1] if heads else above
     strays = [row for row, line in zip(rows[start:], lines[start:], strict=True) if line is None]
     for row in [*(row for row in titles if not heads and row.cells[-1].payoffs), *strays][:1]:
-        bad = [cell.text for cell in row.cells[-len(model.payoffs) :] if not cell.payoffs]
-        cause = (cells.damage(bad[-1]) or f"{bad[-1][:40]!r} is no number.") + " " if bad else ""
-        raise InputError(f"Line {row.line}: {cause}Give {n} actions and then {n} payoffs.")
+        raise InputError(
+            f"Line {row.line}: {_fault(row, model)}Give {n} actions and then {n} payoffs."
+        )
     actions = _actions(body)
     check_shape(tuple(map(len, actions)))
     names = [label(head) for head in heads[:n]] or [""] * n
     owners = _owners(grid, above[-1] if heads else rows[0], heads[n:], names)
-    order = list(range(n)) if owners == sorted(owners) else _numbered_order(names)
+    is_as_listed = owners == sorted(owners) and not headings.roles(names)
+    order = list(range(n)) if is_as_listed else _numbered_order(names)
     payoffs = _payoffs(body, actions)[np.argsort(owners)[order]]
     game = Game.from_payoffs(
         payoffs.transpose(0, *(axis + 1 for axis in order)),
@@ -64,6 +65,20 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
         grid.title or "".join(row.text for row in titles[:1]),
     )
     return Reading(game)
+
+
+def _fault(row: Row, model: _Line) -> str:
+    """Why a row is no profile, as a sentence and a space."""
+    bad = [cell.text for cell in row.cells[-len(model.payoffs) :] if not cell.payoffs]
+    if not bad:
+        return ""
+    texts = [
+        [c.text for c in line.cells if c.text not in ("", *_ARROWS)] for line in (row, model.row)
+    ]
+    is_action = bad[-1] in texts[0][: len(texts[1]) - len(model.payoffs)]
+    if not bad[-1] or (is_action and len(texts[0]) < len(texts[1])):
+        return "A payoff is missing. "
+    return (cells.damage(bad[-1]) or f"{bad[-1][:40]!r} is no number.") + " "
 
 
 def _actions_first(rows: list[Row]) -> list[Row]:
@@ -122,7 +137,8 @@ def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
     missing = math.prod(map(len, actions)) - count
     if not all(1 < len(labels) < len(body) for labels in actions):
         return False
-    if any(cell.payoffs[1:] for line in body for cell in line.payoffs[:-1]):
+    inner = (cells.without_spaces(cell.text) for line in body for cell in line.payoffs[:-1])
+    if any(cells.payoffs(text)[1:] for text in inner):
         return False  # Pairs that a spreadsheet has damaged look the same as decimal commas.
     numeric = [all(map(cells.payoffs, labels)) for labels in actions]
     if all(numeric) and not heads and not any(line.looseness == 1 for line in body):
@@ -185,10 +201,9 @@ def _listed(text: str) -> list[str]:
 
 
 def _is_one_number(cell: Cell) -> bool:
-    """In a column of single payoffs, a comma can only be decimal."""
-    return len(cell.payoffs) == 1 or (
-        bool(cell.payoffs) and _DECIMAL.fullmatch(cell.text) is not None
-    )
+    """In a column of single payoffs, a comma can only be decimal, and a space mark thousands."""
+    is_one = _DECIMAL.fullmatch(cell.text) or cells.THOUSANDS.fullmatch(cell.text)
+    return len(cell.payoffs) == 1 or bool(cell.payoffs and is_one)
 
 
 def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
@@ -201,7 +216,8 @@ def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
                 f"Line {row.line}: The profile {', '.join(profile)} appears twice. Remove one."
             )
         if len(payoffs) > 1:
-            payoffs = [Cell("; ".join(",".join(cell.payoffs) for cell in payoffs), 0)]
+            numbers = (cells.payoffs(cells.without_spaces(cell.text)) for cell in payoffs)
+            payoffs = [Cell("; ".join(map(",".join, numbers)), 0)]
         table[at] = row.values(payoffs[0])
     for at in np.ndindex(table.shape[:-1]):
         if table[at][0] is None:

@@ -13,6 +13,7 @@ from nngames.formats.containers import latex, markdown
 from nngames.formats.containers.text import text_grids
 from nngames.formats.containers.workbook import workbook_grid
 from nngames.formats.decoding import FULL_WIDTH, decode, read_bytes
+from nngames.formats.drawn_trees import refuse_a_drawn_tree
 from nngames.formats.efg import parse_efg
 from nngames.formats.grid import MOST_ROWS, Grid, Misfit, Reading
 from nngames.formats.literals import is_literal, parse_literals
@@ -25,7 +26,7 @@ from nngames.games.trees.classics import TREES
 from nngames.games.trees.tree import GameTree
 from nngames.storage import PathLike, local_path
 
-_MOST_MEGABYTES = 4
+MOST_MEGABYTES = 4
 _OTHER_FORMATS = {
     rb"%PDF": "a PDF",
     rb"\xd0\xcf\x11\xe0": "an old Office file, or one with a password",
@@ -69,7 +70,7 @@ def read_game(source: PathLike | GambitTree) -> Game | GameTree:
         names = ", ".join([*CLASSICS, *TREES])
         raise InputError(f"There is no game file {source}. Give a file's path or one of: {names}.")
     try:
-        game, notes = _read(read_bytes(path, _MOST_MEGABYTES), path.suffix.lower())
+        game, notes = read_content(read_bytes(path, MOST_MEGABYTES), path.suffix.lower())
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     for note in notes:
@@ -81,10 +82,11 @@ def read_text(text: str) -> tuple[Game | GameTree, tuple[str, ...]]:
     """The game in pasted text, and notes on what had to be assumed."""
     if not text.strip():
         raise InputError("There is no text. Paste a table first.")
-    return _read(text.encode(errors="replace"), "")
+    return read_content(text.encode(errors="replace"), "")
 
 
-def _read(content: bytes, suffix: str) -> tuple[Game | GameTree, tuple[str, ...]]:
+def read_content(content: bytes, suffix: str) -> tuple[Game | GameTree, tuple[str, ...]]:
+    """The game in a file's bytes, and notes on what had to be assumed."""
     if content.startswith(b"PK\x03\x04"):
         grid, notes = workbook_grid(content)
         game, more = arrange(grid)
@@ -113,6 +115,8 @@ def _parse(text: str, suffix: str) -> tuple[Game | GameTree, tuple[str, ...]]:
         return arrange(latex.latex_grid(text))
     if markdown.has_table(text):
         return arrange(markdown.markdown_grid(text))
+    if suffix != ".py" and not is_literal(text):
+        refuse_a_drawn_tree(text)
     if suffix in markdown.SUFFIXES and not is_literal(text):
         text = markdown.without_markup(text)
     if suffix == ".py" or is_literal(text):

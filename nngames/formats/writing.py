@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,12 @@ from nngames import storage
 from nngames.errors import InputError, check_name
 from nngames.formats.efg import to_efg
 from nngames.formats.nfg import to_nfg
+from nngames.formats.reading import MOST_MEGABYTES, read_content
 from nngames.games.game import Game
 from nngames.games.interop import GameLike, as_game
 from nngames.games.trees.tree import GameTree
+
+_log = logging.getLogger("nngames")
 
 
 def write_nfg(game: GameLike, path: storage.PathLike) -> None:
@@ -44,23 +48,46 @@ def write_game(game: GameLike | GameTree, path: storage.PathLike) -> None:
             .csv or .txt. A tree is written as .efg, or else as its reduced normal form.
 
     Raises:
-        InputError: If the suffix is unknown, or another file of that name exists.
+        InputError: If the suffix is unknown, another file of that name exists, or this form cannot
+            hold the game. Labels that it cannot hold get a warning.
     """
     path = storage.local_path(path)
     suffix = path.suffix.lower()
     check_name("kind of file", suffix, [*_WRITERS, *[".efg"] * isinstance(game, GameTree)])
-    if not isinstance(game, GameTree):
-        content = _WRITERS[suffix](as_game(game)).encode()
-    elif suffix == ".efg":
-        content = to_efg(game).encode()
-    else:
-        content = _WRITERS[suffix](game.normal_form()).encode()
-        logging.getLogger("nngames").warning(
-            f"{path.name} gets the reduced normal form. Only an .efg file keeps the tree."
-        )
+    if isinstance(game, GameTree) and suffix != ".efg":
+        game = game.normal_form()
+        _log.warning(f"{path.name} gets the reduced normal form. Only an .efg file keeps the tree.")
+    written = game if isinstance(game, GameTree) else as_game(game)
+    text = to_efg(written) if isinstance(written, GameTree) else _WRITERS[suffix](written)
+    content = text.encode(errors="replace")
+    _check_reads_back(written, content, path)
     if path.exists() and (not path.is_file() or path.read_bytes() != content):
         raise InputError(f"{path} exists already. Remove it, or choose another name.")
     storage.write_atomically(path, content)
+
+
+def _check_reads_back(game: Game | GameTree, content: bytes, path: Path) -> None:
+    suffix = path.suffix.lower()
+    is_table = suffix not in (".efg", ".nfg", ".json")
+    mend = (
+        "Write .nfg, which holds any labels in the least space."
+        if is_table
+        else "Round its numbers."
+    )
+    if len(content) > MOST_MEGABYTES << 20:
+        raise InputError(
+            f"{path.name} would be over {MOST_MEGABYTES} MB, too large to read. {mend}"
+        )
+    try:
+        back = read_content(content, suffix)[0]
+    except InputError as error:
+        raise InputError(f"{path.name} could not be read back ({error}) {mend}") from None
+    if not np.array_equal(back.payoffs, game.payoffs):
+        raise InputError(f"With these labels, {path.name} would be read as another game. {mend}")
+    if is_table and (back.players, back.actions) != (game.players, game.actions):
+        _log.warning(
+            f"Some labels in {path.name} will be read back changed. An .nfg file keeps them."
+        )
 
 
 def to_json_fields(game: Game) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, TypeVar
 
 import jax
@@ -75,6 +75,10 @@ class Batch:
         if not self.batch_shape:
             raise TypeError("A single game has no length.")
         return self.batch_shape[0]
+
+    def __iter__(self) -> Iterator[Self]:
+        """JAX clamps an index past the end, so Python's own way to iterate would never stop."""
+        return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, index: Any) -> Self:
         whole_games = (slice(None),) * (self.rank + 1)

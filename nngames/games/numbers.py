@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -13,11 +13,16 @@ from nngames.errors import InputError
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:/([+-]?{_DECIMAL}))?", re.ASCII)
+_SHORT = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30}|/[1-9][0-9]{0,30})?")  # Within every limit.
 _VULGAR = re.compile("(?<![0-9])[\u00bc-\u00be\u2150-\u215e]")
 _SIGNS = str.maketrans(
     {**dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"), "\u2044": "/"}
 )
-_MOST_CHARACTERS = 400
+ABOUT = "≈"
+_MOST_DIGITS = 1000  # Of a numerator or a denominator.
+_TOO_LONG = 10**_MOST_DIGITS
+_MOST_CHARACTERS = 2 * _MOST_DIGITS + 2
+_TOO_LONG_TO_SHOW = 10**40
 _LARGEST_EXPONENT = 300
 
 
@@ -37,9 +42,11 @@ def to_fraction(value: object) -> Fraction:
         return value
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{_shown(value)} is not a payoff. Write a number such as 3, 0.5 or 1/3.")
-    text = plain(str(value).strip())
-    if len(text) > _MOST_CHARACTERS:
-        raise InputError(f"{_shown(text)} is too long. Use at most {_MOST_CHARACTERS} characters.")
+    text = in_full(value) if isinstance(value, int | Fraction) else str(value)
+    if _SHORT.fullmatch(text):
+        return Fraction(text)
+    if len(text := plain(text.strip())) > _MOST_CHARACTERS:
+        raise _too_long(text)
     match = _NUMBER.fullmatch(text)
     if match is None:
         raise InputError(
@@ -52,11 +59,53 @@ def to_fraction(value: object) -> Fraction:
             raise InputError(f"{_shown(text)} divides by zero. Correct the denominator.")
         number, limit = Fraction(match[1]) / denominator, 10**_LARGEST_EXPONENT
         if number == 0 or Fraction(1, limit) <= abs(number) <= limit:
+            if is_too_long(number):
+                raise _too_long(text)
             return number
     raise InputError(
         f"{_shown(text)} is too large or too small. "
         f"Rescale the payoffs to exponents within ±{_LARGEST_EXPONENT}."
     )
+
+
+def _too_long(text: str) -> InputError:
+    return InputError(f"{_shown(text)} is too long. Use at most {_MOST_DIGITS:,} digits.")
+
+
+def is_too_long(value: Fraction) -> bool:
+    """Whether a number has more digits than a payoff may. One that we computed can."""
+    return max(abs(value.numerator), value.denominator) >= _TOO_LONG
+
+
+def shortened(value: Fraction) -> Fraction:
+    """`value` or, if it is too long, its first 30 digits."""
+    if not is_too_long(value):
+        return value
+    decimal = _decimal(value, 30)
+    return Fraction(decimal if decimal.adjusted() >= -_LARGEST_EXPONENT else 0)
+
+
+def shown(value: Fraction) -> str:
+    """A fraction for people to read: as it is, or rounded and marked if it is long."""
+    if max(abs(value.numerator), value.denominator) < _TOO_LONG_TO_SHOW:
+        return str(value)
+    decimal = _decimal(value, 10)
+    return f"{'' if decimal == value else ABOUT}{decimal.normalize():g}"
+
+
+def in_full(value: Fraction | int) -> str:
+    """Like `str`, which refuses numbers of over 4,300 digits."""
+    try:
+        return str(value)
+    except ValueError:
+        return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
+
+
+def _decimal(value: Fraction, digits: int) -> Decimal:
+    """Long parts are cut to their leading bits first, since converting them takes long."""
+    parts = value.numerator, value.denominator
+    cut = max(min(part.bit_length() for part in parts) - 256, 0)
+    return Context(digits).divide(*(Decimal(part >> cut) for part in parts))
 
 
 def with_exact_decimals(games: np.ndarray) -> np.ndarray:

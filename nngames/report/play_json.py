@@ -6,6 +6,7 @@ from nngames.evaluation.statistics import Numbers
 from nngames.formats.writing import to_json_fields
 from nngames.games.arrays import distance
 from nngames.games.game import Game
+from nngames.games.numbers import in_full
 from nngames.games.regret import max_regret, regrets
 from nngames.games.transforms import normalise
 from nngames.players.players import Players
@@ -25,6 +26,7 @@ def to_json(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:
         "continua": list(map(list, solution.continua)),
         "traced": _equilibrium(solution.traced),
         "logit": _equilibrium(solution.logit),
+        "logit_forked": solution.logit_forked,
         "risk_dominance_tied": solution.risk_dominance_tied,
         "dominated": _by_player(dominated, "actions" if len(dominated) > 2 else ""),
         "players": answer,
@@ -59,8 +61,10 @@ def _equilibrium(equilibrium: Equilibrium | None) -> Numbers | None:
         return None
     exact = equilibrium.exact
     return {
-        **_by_player([written_strategy(s, exact) for s in equilibrium.strategies], "strategies"),
-        "payoffs": written(equilibrium.payoffs, exact),
+        **_by_player(
+            [written_strategy(s, exact, in_full) for s in equilibrium.strategies], "strategies"
+        ),
+        "payoffs": written(equilibrium.payoffs, exact, in_full),
         "exact": exact,
         "risk_dominant": equilibrium.risk_dominant,
         "payoff_dominant": equilibrium.payoff_dominant,

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.evaluation.statistics import Numbers
+from nngames.games.numbers import in_full
 from nngames.games.regret import max_regret, regrets
 from nngames.games.transforms import normalise
 from nngames.games.trees.batch import TreeBatch
@@ -60,15 +61,16 @@ def to_json(solution: TreeSolution, answer: Numbers | None) -> Numbers:
         "form": str(tree.form),
         "information_sets": [
             [
-                {"label": label, "actions": list(actions)}
-                for label, actions in zip(*sets, strict=True)
+                {"number": tree.labels.set_number(i, k), "label": label, "actions": list(actions)}
+                for k, (label, actions) in enumerate(zip(*sets, strict=True))
             ]
-            for sets in zip(tree.labels.sets[:-1], tree.labels.actions, strict=False)
+            for i, sets in enumerate(zip(tree.labels.sets[:-1], tree.labels.actions, strict=False))
         ],
-        "payoffs": [written(payoffs, True) for payoffs in tree.payoffs],
+        "payoffs": [written(payoffs, True, in_full) for payoffs in tree.payoffs],
         "subgame_perfect": list(map(_equilibrium, solution.subgame_perfect)),
         "subgame_perfect_count": solution.subgame_perfect_count,
         "logit": _equilibrium(solution.logit) if solution.logit else None,
+        "logit_forked": solution.logit_forked,
         "normal_form": normal_form,
         "left_out": list(solution.left_out),
         "players": answer,
@@ -77,13 +79,13 @@ def to_json(solution: TreeSolution, answer: Numbers | None) -> Numbers:
 
 def _equilibrium(equilibrium: TreeEquilibrium) -> Numbers:
     def probabilities(values: tuple[Fraction, ...]) -> list[str]:
-        return written(values, equilibrium.exact)
+        return written(values, equilibrium.exact, in_full)
 
     strategies = list(map(probabilities, equilibrium.strategies))
     return {
         **dict(zip(("row", "col"), strategies, strict=False)),
         "strategies": strategies,
-        "payoffs": written(equilibrium.payoffs, equilibrium.exact),
+        "payoffs": written(equilibrium.payoffs, equilibrium.exact, in_full),
         "exact": equilibrium.exact,
         **(
             {"beliefs": list(map(probabilities, equilibrium.beliefs))}

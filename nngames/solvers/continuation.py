@@ -6,7 +6,6 @@ each makes one Newton iteration in each pass of the loop, so that none waits for
 corrector.
 """
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -18,10 +17,28 @@ from nngames.games.arrays import Array, namespace
 from nngames.solvers.lanes import iterate
 from nngames.solvers.linear import is_eliminated, solve_linear
 
-# From the curves' data and points [n + 1, curves] to H [n, curves], its Jacobian [n, n + 1,
-# curves], and the room [n, curves] of each unknown. The curve may have a corner where an unknown is
-# 0, rounded with some radius, and the room is √(unknown² + radius²).
-System = Callable[[Any, Array], tuple[Array, Array, Array]]
+
+class Linearised(NamedTuple):
+    """H near some points."""
+
+    residual: Array  # [n, curves]
+    jacobian: Array  # [n, n + 1, curves]
+    # The curve may have a corner where an unknown is 0, rounded with some radius.
+    room: Array  # [n, curves]; √(unknown² + radius²).
+    # The slopes [n, curves] of the result's entries, each in its own unknown and in the parameter.
+    # Where they are given, a curve ends before rounding decides the result.
+    slopes: tuple[Array, Array] | None = None
+
+
+class End(NamedTuple):
+    point: Array
+    tangent: Array
+    arrived: Array  # At the target.
+    settled: Array  # Short of it, where the result had stopped moving by more than its rounding.
+
+
+# From the curves' data, their points [n + 1, curves], and how often each has started again.
+System = Callable[[Any, Array, Array], Linearised]
 
 _FIRST = 0.05
 _LONGEST = 0.5
@@ -32,6 +49,13 @@ _MOST_PASSES = 3000  # For each 10 equations.
 _NEAR = 0.25  # A corner is cut from within this share of a step.
 _CLEAR = 10  # How far past a corner a step across it ends, in radii of its rounding.
 _LONGEST_CUT = 0.1  # The corrections of such a step.
+_ROUNDING = 1e-16  # Of H.
+_MOST_NOISE = 1e-7  # What that may do to a result. One step can multiply it by a thousand...
+_NOISE_SHARE = 0.01  # ...but a result that still moves may have this share of its speed...
+_STILL = 5e-3  # ...and one that moves faster than this has not settled.
+_EARLIEST = 1  # Before this parameter, noise means a fork.
+_RETRIES = 2
+_CRAWL, _PATIENCE = 1e-5, 150  # A curve is stuck after so many passes with steps this short.
 
 
 class _PathState(NamedTuple):
@@ -48,7 +72,10 @@ class _PathState(NamedTuple):
     moved: Array  # The step's corrections so far...
     last: Array  # ...and the last of them.
     passes: Array
+    crawls: Array
+    retries: Array
     arrived: Array
+    settled: Array
     lost: Array
 
 
@@ -59,6 +86,7 @@ class _Newton(NamedTuple):
     tangent: Array
     sign: Array
     log_det: Array
+    is_settled: Array
 
 
 def lanes_for(equations: int, coefficients: int) -> int:
@@ -74,26 +102,45 @@ def lanes_for(equations: int, coefficients: int) -> int:
 
 
 def follow(
-    system: System, data: Any, start: Array, target: Array, refinement: float, cut_corners: bool
-) -> tuple[Array, Array]:
+    system: System,
+    data: Any,
+    start: Array,
+    target: Array,
+    refinement: float,
+    cut_corners: bool,
+    retry: bool,
+) -> End:
     """Where each curve's parameter first reaches `target`, and whether it did.
 
     Steps are shorter, and more are allowed, by the factor `refinement`. A curve whose target is NaN
-    is not followed. With `cut_corners`, a lone sharp turn takes one step rather than dozens.
+    is not followed. With `cut_corners`, a lone sharp turn takes one step rather than dozens. With
+    `retry`, a curve that is stuck starts again, and the system may then perturb it more.
     """
-    xp = namespace(data, start, target)
     most = refinement * _MOST_PASSES * max(len(start) / 10, 1)
 
-    def one_pass(given: tuple[Any, Array], path: _PathState) -> _PathState:
-        data, target = given
-        newton = _newton(functools.partial(system, data), path.point, path.across)
+    def one_pass(given: tuple[Any, Array, Array], path: _PathState) -> _PathState:
+        data, start, target = given
+        newton = _newton(system(data, path.point, path.retries), path.across)
         after = _advance(path, target, refinement, newton, cut_corners)
         after = after._replace(passes=path.passes + 1, lost=after.lost | (path.passes > most))
-        return _where(path.arrived | path.lost, path, after)
+        if retry:
+            after = after._replace(crawls=path.crawls + (path.length < _CRAWL))
+            is_stuck = after.lost | (after.crawls > refinement * _PATIENCE)
+            again = _at_start(start, target)._replace(retries=path.retries + 1)
+            after = _where(is_stuck & (path.retries < _RETRIES), again, after)
+        return _where(_is_done(path), path, after)
 
+    coefficients = max(math.prod(array.shape[:-1]) for array in jax.tree.leaves(data))
+    lanes = lanes_for(len(start) - 1, coefficients)
+    path = iterate(one_pass, _is_done, (data, start, target), _at_start(start, target), lanes)
+    return End(path.base, path.tangent, path.arrived, path.settled)
+
+
+def _at_start(start: Array, target: Array) -> _PathState:
+    xp = namespace(start, target)
     zero, no = xp.zeros_like(target), xp.zeros_like(target, bool)
     upward = _upward(start) + zero
-    path = _PathState(
+    return _PathState(
         base=start,
         tangent=upward,
         length=zero + _FIRST,
@@ -102,25 +149,34 @@ def follow(
         last=zero + np.inf,
         lost=xp.isnan(target),
         **dict.fromkeys(["sign", "log_det", "error", "moved", "passes"], zero),
-        **dict.fromkeys(["landing", "cutting", "arrived"], no),
+        **dict.fromkeys(["crawls", "retries"], zero),
+        **dict.fromkeys(["landing", "cutting", "arrived", "settled"], no),
     )
-    coefficients = max(math.prod(array.shape[:-1]) for array in jax.tree.leaves(data))
-    lanes = lanes_for(len(start) - 1, coefficients)
-    path = iterate(one_pass, lambda path: path.arrived | path.lost, (data, target), path, lanes)
-    return path.base, path.arrived
 
 
-def _newton(system: Callable[[Array], Any], point: Array, across: Array) -> _Newton:
+def _is_done(path: _PathState) -> Array:
+    return path.arrived | path.settled | path.lost
+
+
+def _newton(system: Linearised, across: Array) -> _Newton:
     """Newton's step is orthogonal to `across`."""
-    xp = namespace(point)
-    residual, jacobian, room = system(point)
+    xp = namespace(across)
+    residual, jacobian, room, slopes = system
     zero = xp.zeros_like(residual)
     matrix = xp.concatenate([jacobian, across[None]])
-    sides = xp.concatenate([xp.stack([-residual, zero], 1), xp.stack([zero[:1], zero[:1] + 1], 1)])
-    solutions, sign, log_det = solve_linear(matrix, sides)
+    sides = [xp.concatenate([-residual, zero[:1]]), _upward(across) + zero[:1]]
+    if slopes is not None:  # An error in H that follows no pattern of the game's.
+        sides.append(_ROUNDING * np.cos(np.arange(len(across)) ** 2)[:, None] + zero[:1])
+    solutions, sign, log_det = solve_linear(matrix, xp.stack(sides, 1))
     step, tangent = solutions[:, 0], solutions[:, 1]
+    is_settled = xp.zeros_like(sign, bool)
+    if slopes is not None:
+        speed = xp.abs(slopes[0] * tangent[:-1] / tangent[-1] + slopes[1]).max(0)
+        noise = xp.abs(slopes[0] * solutions[:-1, 2]).max(0)
+        is_settled = (noise > xp.maximum(speed * _NOISE_SHARE, _MOST_NOISE)) & (speed < _STILL)
     size = _norm(tangent)
-    return _Newton(_norm(residual), room, step, tangent / size, sign, log_det + xp.log(size))
+    log_det += xp.log(size)
+    return _Newton(_norm(residual), room, step, tangent / size, sign, log_det, is_settled)
 
 
 def _advance(
@@ -128,7 +184,7 @@ def _advance(
 ) -> _PathState:
     """Corrects further, accepts the step, or tries a shorter one."""
     xp = namespace(path)
-    residual, room, step, tangent, sign, log_det = newton
+    residual, room, step, tangent, sign, log_det, is_settled = newton
     starting = path.sign == 0
     exact = residual < 2e-15  # Where the Jacobian is nearly singular, the step is then noise.
     step = xp.where(exact | starting, 0, step)
@@ -160,6 +216,7 @@ def _advance(
         error=size,
         length=xp.minimum(xp.maximum(trusted, _SHORTEST / 2), 0.9 / nearing.max(0)),
         arrived=path.landing,
+        settled=is_settled & (point[-1] > _EARLIEST) & ~path.landing,
     )
     tried = path.length
     if cut_corners:

@@ -1,13 +1,15 @@
 """One equilibrium of one game, and how its numbers are written."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
+from nngames.games.numbers import ABOUT, shown
 from nngames.markup import printable
 from nngames.solvers.exact.pivoting import Exact
 from nngames.solvers.exact.profiles import decimal_places
 
+FORKED = "The path of logit equilibria forks. The logit limit here is the end of one branch."
 _DIGITS = 10
 
 
@@ -43,18 +45,28 @@ class Equilibrium:
         return (self.row, self.col, *self.further)
 
 
-def written(values: Sequence[Fraction], exact: bool) -> list[str]:
+def written(
+    values: Sequence[Fraction], exact: bool, write: Callable[[Fraction], str] = shown
+) -> list[str]:
     """Fractions where they are exact, and otherwise decimals."""
-    return [str(value) if exact else f"{float(value):.{_DIGITS}g}" for value in values]
+    return [write(value) if exact else f"{float(value):.{_DIGITS}g}" for value in values]
 
 
-def written_strategy(strategy: Sequence[Fraction], exact: bool) -> list[str]:
+def written_strategy(
+    strategy: Sequence[Fraction], exact: bool, write: Callable[[Fraction], str] = shown
+) -> list[str]:
     """Rounded probabilities all get the places that the smallest needs, so that none looks pure."""
     if exact:
-        return written(strategy, exact)
+        return written(strategy, exact, write)
     places = decimal_places(strategy, _DIGITS)
     digits = (f"{round(p * 10**places):0{places + 1}d}" for p in strategy)
     return [f"{text[0]}.{text[1:]}".rstrip("0").rstrip(".") for text in digits]
+
+
+def on_long_fractions(lines: Iterable[Iterable[str]]) -> list[str]:
+    """A remark, if these texts hold a fraction that was rounded for its length."""
+    is_needed = any(ABOUT in text for line in lines for text in line)
+    return [f"A number after {ABOUT} is a long fraction, shown rounded."] if is_needed else []
 
 
 def mixture(labels: Sequence[str], weights: Sequence[str]) -> str:

@@ -12,7 +12,7 @@ a · slack = smoothing · τ, so that it stays bounded whether or not the action
 - Tracing: the bonus is the payoff against the prior, and the probability is a. With a tiny
   smoothing, this is Harsanyi and Selten's logarithmic procedure, whose limit is the linear one.
 
-The bonus also holds a tiny cost that rises along the list of all actions, which breaks ties.
+The bonus also holds the tiny costs of `tie_breaking`.
 """
 
 import dataclasses
@@ -30,10 +30,10 @@ from nngames.games.groups import softmax
 from nngames.games.regret import payoffs_against, regrets
 from nngames.games.shapes import Shape
 from nngames.games.transforms import in_unit_range
-from nngames.solvers.continuation import System, follow
+from nngames.solvers.continuation import Linearised, System, follow
+from nngames.solvers.tie_breaking import STRETCH, Costs, rising_costs
 
 LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
-_STRETCH = 5  # The path's parameter is −log(τ) over this.
 _NEARLY = 1e5  # Past this, rounding can lose the path of a game with ties. Its last point counts.
 LARGEST_REGRET = 1e-6
 
@@ -47,10 +47,13 @@ class Attempt(NamedTuple):
 @dataclasses.dataclass(frozen=True)
 class _Homotopy:
     payoffs: Array  # [N, a1, …, aN, games]; or [1, …] if all players share one strategy.
-    bonus: Array  # [all actions, games]
+    bonus: Array | Costs  # [all actions, games]
     relative_precision: Array  # [N, games]; each player's (1 − τ)/τ, relative to the largest.
     smoothing: float = dataclasses.field(metadata={"static": True})
-    is_logit: bool = dataclasses.field(metadata={"static": True})
+
+    @property
+    def is_logit(self) -> bool:
+        return isinstance(self.bonus, Costs)
 
     @property
     def shape(self) -> Shape:
@@ -58,19 +61,21 @@ class _Homotopy:
         return self.payoffs.shape[1 : 1 + len(self.payoffs)]
 
 
-def logit_kernel(attempt: Attempt, payoffs: Array, precision: Array) -> Sequence[Array]:
-    """The logit equilibria of games `[count, N, a1, …, aN]`."""
+def logit_kernel(
+    attempt: Attempt, payoffs: Array, precision: Array, sign: Array | int = 1
+) -> Sequence[Array]:
+    """The logit equilibria of games `[count, N, a1, …, aN]`. A `sign` of −1 reverses the costs."""
     xp, games = namespace(payoffs), GameBatch(payoffs, payoffs.shape[1])
     unit = in_unit_range(games)
     relative_precision, odds, is_limit = scaled_precision(games, precision)
-    profile, arrived = _follow_logit(attempt, unit.payoffs, relative_precision, odds)
+    profile, arrived, settled = _follow_logit(attempt, unit.payoffs, relative_precision, odds, sign)
 
     # Short of the limit, play must be the logit response to itself.
     precisions = (odds * relative_precision)[..., None]
     replies = map(_logit_reply, precisions, payoffs_against(unit, profile))
     off = largest(xp.abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
     is_nash = largest(regrets(unit, profile)) < LARGEST_REGRET
-    sound = xp.where(is_limit, is_nash, off < 1e-6 + 1e-12 * odds)
+    sound = xp.where(is_limit | settled, is_nash, off < 1e-6 + 1e-12 * odds)
     return [xp.where((arrived & sound)[:, None], s, xp.nan) for s in profile]
 
 
@@ -93,18 +98,18 @@ def symmetric_logit_kernel(attempt: Attempt, payoffs: Array) -> Sequence[Array]:
     """The strategy that all share at the limit of the symmetric branch, for payoffs in [0, 1]."""
     xp = namespace(payoffs)
     relative_precision = xp.ones((1, len(payoffs)))
-    (strategy,), arrived = _follow_logit(
+    (strategy,), arrived, _ = _follow_logit(
         attempt, payoffs[:, :1], relative_precision, LIMIT * relative_precision[0]
     )
     return [xp.where(arrived[:, None], strategy, xp.nan)]
 
 
 def _follow_logit(
-    attempt: Attempt, payoffs: Array, relative_precision: Array, odds: Array
-) -> tuple[Strategies, Array]:
+    attempt: Attempt, payoffs: Array, relative_precision: Array, odds: Array, sign: Array | int = 1
+) -> tuple[Strategies, Array, Array]:
     xp, shape = namespace(payoffs), payoffs.shape[2 : 2 + len(relative_precision)]
-    bonus = tie_breakers(sum(shape), attempt.perturbation) + xp.zeros_like(odds)
-    homotopy = _Homotopy(xp.moveaxis(payoffs, 0, -1), bonus, relative_precision, 1, True)
+    costs = Costs.of(payoffs, relative_precision, odds, sign * attempt.perturbation)
+    homotopy = _Homotopy(xp.moveaxis(payoffs, 0, -1), costs, relative_precision, 1)
     a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + xp.zeros_like(odds)
     return _follow(homotopy, a - 1 / a, odds, attempt.refinement)
 
@@ -114,25 +119,14 @@ def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[
     xp, unit = namespace(payoffs), in_unit_range(GameBatch(payoffs, len(prior)))
     shape, smoothing = unit.actions, 1e-9 * attempt.perturbation
     against = payoffs_against(unit, tuple(p / p.sum(-1, keepdims=True) for p in prior))
-    bonus = xp.concatenate(against, -1).T - 1e-6 * attempt.perturbation * _costs(sum(shape))
+    bonus = xp.concatenate(against, -1).T - 1e-6 * attempt.perturbation * rising_costs(sum(shape))
     slack = xp.concatenate([_first_slack(part, smoothing) for part in _split(bonus, shape)])
     relative_precision = xp.ones((len(shape), len(payoffs)))
-    homotopy = _Homotopy(
-        xp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing, False
-    )
+    homotopy = _Homotopy(xp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing)
     odds = xp.where(xp.isnan(bonus[0]), np.nan, LIMIT)
-    profile, arrived = _follow(homotopy, smoothing / slack - slack, odds, attempt.refinement)
+    profile, arrived, _ = _follow(homotopy, smoothing / slack - slack, odds, attempt.refinement)
     sound = arrived & (largest(regrets(unit, profile)) < LARGEST_REGRET)
     return [xp.where(sound[:, None], s, xp.nan) for s in profile]
-
-
-def tie_breakers(actions: int, perturbation: float) -> np.ndarray:
-    """The bonus of logit."""
-    return -1e-9 * perturbation * _costs(actions)
-
-
-def _costs(actions: int) -> np.ndarray:
-    return np.linspace(0, 1, actions)[:, None] ** 2
 
 
 def _first_slack(bonus: Array, smoothing: float) -> Array:
@@ -153,34 +147,43 @@ def _first_slack(bonus: Array, smoothing: float) -> Array:
 
 def _follow(
     homotopy: _Homotopy, start: Array, odds: Array, refinement: float
-) -> tuple[Strategies, Array]:
+) -> tuple[Strategies, Array, Array]:
     """The profile `[games, actions]` where (1 − τ)/τ reaches `odds`, and whether it did."""
     xp = namespace(start)
-    cut_corners = not homotopy.is_logit and refinement == 1  # A second attempt goes round them.
-    end, arrived = follow_to(_system, homotopy, start, odds, refinement, cut_corners)
+    end, arrived, settled = follow_to(_system, homotopy, start, odds, refinement, homotopy.is_logit)
     chances = _unpack(homotopy, end[:-1], end[-1])[0]
     if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
         chances = xp.where(chances > 1e-11, chances, 0)
     strategies = _split(chances, homotopy.shape)
-    return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived
+    return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived, settled
 
 
 def follow_to(
-    system: System, data: Any, start: Array, odds: Array, refinement: float, cut: bool = False
-) -> tuple[Array, Array]:
-    """From the unknowns at τ = 1 to the point where (1 − τ)/τ is `odds`, and whether it came."""
+    system: System, data: Any, start: Array, odds: Array, refinement: float, is_logit: bool = True
+) -> tuple[Array, Array, Array]:
+    """From the unknowns at τ = 1 to the point where (1 − τ)/τ is `odds`.
+
+    Also whether it came there, and whether it had settled before. Ties can magnify rounding by a
+    power of the precision, so such a path stops early, and goes the rest of the way linearly in τ.
+    """
     xp = namespace(start)
-    start = xp.concatenate([start, xp.zeros_like(start[:1])])
-    end, arrived = follow(system, data, start, xp.log1p(odds) / _STRETCH, refinement, cut)
-    return end, arrived | (odds >= LIMIT) & (end[-1] > math.log(_NEARLY) / _STRETCH)
+    start, target = xp.concatenate([start, xp.zeros_like(start[:1])]), xp.log1p(odds) / STRETCH
+    cut_corners = not is_logit and refinement == 1  # A second attempt goes round them.
+    end = follow(system, data, start, target, refinement, cut_corners, retry=is_logit)
+    point, slope = end.point, end.tangent[:-1] / end.tangent[-1]
+    rest = -xp.expm1(STRETCH * (point[-1] - target)) / STRETCH * slope
+    point = xp.where(end.settled, xp.concatenate([point[:-1] + rest, target[None]]), point)
+    # An end just short of the target counts, if it passes the kernel's check. A fork may lie there.
+    nearly = xp.where(odds >= LIMIT, math.log(_NEARLY) / STRETCH, target - 1e-3)
+    return point, end.arrived | (point[-1] > nearly), end.settled
 
 
 def taus(relative_precision: Array, parameter: Array) -> Array:
-    return 1 / (1 + relative_precision * namespace(parameter).expm1(_STRETCH * parameter))
+    return 1 / (1 + relative_precision * namespace(parameter).expm1(STRETCH * parameter))
 
 
 def tau_slope(relative_precision: Array, tau: Array) -> Array:
-    return -_STRETCH * tau * (1 + (relative_precision - 1) * tau)
+    return -STRETCH * tau * (1 + (relative_precision - 1) * tau)
 
 
 def complements(alpha: Array, product: Array) -> tuple[Array, Array]:
@@ -199,7 +202,7 @@ def _unpack(homotopy: _Homotopy, alpha: Array, parameter: Array) -> tuple[Array,
     return xp.exp(1 - 1 / a) if homotopy.is_logit else a, slack, tau, a
 
 
-def _system(homotopy: _Homotopy, point: Array) -> tuple[Array, Array, Array]:
+def _system(homotopy: _Homotopy, point: Array, retries: Array) -> Linearised:
     """For each player: its probabilities' sum less 1, and each action's value less the first's."""
     xp, shape = namespace(point), homotopy.shape
     chance, slack, tau, a = computed_once(_unpack(homotopy, point[:-1], point[-1]))
@@ -213,11 +216,15 @@ def _system(homotopy: _Homotopy, point: Array) -> tuple[Array, Array, Array]:
     chance_slope, chance_drift, cross, payoff = computed_once(
         (chance_slope, chance_drift, cross, payoff)
     )
-    value = (1 - tau) * payoff + tau * homotopy.bonus + slack
+    given = homotopy.bonus
+    bonus, bonus_drift = (
+        given.at(len(a), point[-1], retries) if isinstance(given, Costs) else (given, 0)
+    )
+    value = (1 - tau) * payoff + tau * bonus + slack
     own_slope = xp.eye(len(a))[..., None] * (slack / (a + slack))
     by_alpha = (1 - tau)[:, None] * cross * chance_slope - own_slope
     by_parameter = (1 - tau) * _dot(cross, chance_drift) + drift
-    by_parameter += tau_drift * (homotopy.bonus - payoff)
+    by_parameter += tau_drift * (bonus - payoff) + tau * bonus_drift
     values = xp.concatenate([by_alpha, by_parameter[:, None], value[:, None]], 1)
 
     rows = []
@@ -227,7 +234,8 @@ def _system(homotopy: _Homotopy, point: Array) -> tuple[Array, Array, Array]:
         total = [(owners == i) * chance_slope, _sum(drifts)[None], _sum(chances)[None] - 1]
         rows += [xp.concatenate(total)[None], player_values[1:] - player_values[:1]]
     table = xp.concatenate(rows)
-    return table[:, -1], table[:, :-1], a + slack
+    slopes = (chance_slope, chance_drift) if homotopy.is_logit else None
+    return Linearised(table[:, -1], table[:, :-1], a + slack, slopes)
 
 
 def _cross_payoffs(payoffs: Array, profile: list[Array]) -> tuple[Array, Array]:

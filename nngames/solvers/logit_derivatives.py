@@ -29,10 +29,10 @@ from nngames.solvers.attempts import solve_paths
 from nngames.solvers.batching import over_chunks
 from nngames.solvers.homotopy import LIMIT, Attempt, logit_kernel
 from nngames.solvers.linear import solve_linear
+from nngames.solvers.tie_breaking import SAME_BRANCH
 
 _WORST_CONDITION = 1e4  # Beyond it, the costs that break ties could hide a singular point.
 _LEAST_USED = 1e-7  # At the limit, an action with less, but not none, is an unused best reply.
-_SAME_BRANCH = 0.01
 
 
 def with_derivatives(profile: Strategies, games: GameBatch, precision: Array) -> Strategies:
@@ -159,7 +159,7 @@ def _inverse_kernel(payoffs: Array, precision: Array, *profile: Array) -> tuple[
 def _has_forked(games: GameBatch, precision: Array, profile: list[Array]) -> Array:
     """Whether the opposite way of breaking ties leads elsewhere, as a tiny change then does."""
     opposite = solve_paths(logit_kernel, games, precision, attempts=[Attempt(1, -1)])
-    return distance(tuple(profile), opposite) > _SAME_BRANCH
+    return distance(tuple(profile), opposite) > SAME_BRANCH
 
 
 def _undefined_in(games: Array, cause: Array, changes: Array) -> Array:

@@ -17,8 +17,10 @@ from nngames.games.shapes import Shape
 from nngames.progress import Heartbeat
 from nngames.solvers.attempts import solve_paths
 from nngames.solvers.exact import profiles
+from nngames.solvers.exact.indifference import Indifference
 from nngames.solvers.exact.verification import FARTHEST, Verified, gap, verify
 from nngames.solvers.homotopy import logit_kernel, tracing_kernel
+from nngames.solvers.tie_breaking import BOTH_WAYS, has_forked
 from nngames.solvers.tracing import trace
 
 MOST_PATH_ACTIONS = 80  # Of all players together, for exact tracing and for a curved path.
@@ -72,9 +74,17 @@ class PathEnds:
         """The limit of the principal branch of logit equilibria."""
         if (certain := self._only_one()) or sum(self._game.shape) > MOST_PATH_ACTIONS:
             return certain
+        return self._confirmed(tuple(s[0] for s in self._logit_ends), _ABOVE_THE_LIMIT, True)
+
+    @property
+    def logit_forked(self) -> bool:
+        """Whether that branch forks, so that another way of breaking ties leads elsewhere."""
+        return self.logit is not None and not self._only_one() and has_forked(self._logit_ends)
+
+    @functools.cached_property
+    def _logit_ends(self) -> Strategies:
         with self._beat.during("Following the logit equilibria"):
-            end = _follow_logit(self._floats[0], self._game.shape in _compiled_shapes)
-            return self._confirmed(end, _ABOVE_THE_LIMIT)
+            return _follow_logit(self._floats[0], self._game.shape in _compiled_shapes)
 
     @property
     def equilibria(self) -> list[Verified]:
@@ -112,12 +122,28 @@ class PathEnds:
             finest = _finest_difference(game)
         return profiles.shifted_floats(game), finest
 
-    def _confirmed(self, end: Strategies, resolution: float) -> Verified | None:
+    def _confirmed(
+        self, end: Strategies, resolution: float, is_logit: bool = False
+    ) -> Verified | None:
         """A path stays at a pure equilibrium, but may leave a mixed one for a gain it missed."""
         found = self._equilibrium_at(end) if np.isfinite(end[0]).all() else None
         if found and found not in self._known:
+            found = self._in_a_continuum(found) if is_logit else found
+        if found and found not in self._known:
             self._known.append(found)
         return found if found and (found.is_pure or self._floats[1] >= resolution) else None
+
+    def _in_a_continuum(self, found: Verified) -> Verified:
+        """There, being an equilibrium pins down no point. Only simple fractions count as exact."""
+        supports = [np.flatnonzero(np.array(strategy)) for strategy in found.profile]
+        root = np.array([float(p) for strategy in found.profile for p in strategy if p])
+        if found.is_pure or Indifference(self._game, supports, False).is_isolated(root):
+            return found
+        near = [profiles.simple_fractions(strategy, self._floats[1]) for strategy in found.profile]
+        simple = tuple(tuple(strategy or ()) for strategy in near)
+        if all(simple) and profiles.is_equilibrium(self._game, simple):
+            return Verified(simple, True)
+        return Verified(tuple(map(profiles.rounded, found.profile)), False)
 
     def _equilibrium_at(self, end: Strategies) -> Verified | None:
         if self._are_all:
@@ -134,7 +160,9 @@ class PathEnds:
 
 
 def _follow_logit(games: GameBatch, compiled: bool) -> Strategies:
-    return solve_paths(logit_kernel, games, np.array(np.inf), compiled=compiled)
+    """The ends `[2, actions]` under both ways of breaking ties."""
+    twice = games.with_payoffs(np.stack([games.payoffs] * 2))
+    return solve_paths(logit_kernel, twice, np.full(2, np.inf), BOTH_WAYS, compiled=compiled)
 
 
 def _trace_curved(games: GameBatch) -> Strategies:

@@ -38,10 +38,15 @@ class Found(NamedTuple):
     paths: PathEnds
 
 
-def find_equilibria(game: Game, orders: list[np.ndarray] | None, beat: Heartbeat) -> Found:
-    """`orders` match the players' actions, if the game is symmetric."""
+def find_equilibria(
+    game: Game, orders: list[np.ndarray] | None, beat: Heartbeat, traces: bool = True
+) -> Found:
+    """`orders` match the players' actions, if the game is symmetric.
+
+    Without `traces`, a two-player game whose equilibria can all be listed is not traced.
+    """
     two = len(game.shape) == 2
-    if two and (found := _enumerated_bimatrix(game, beat)):
+    if two and (found := _enumerated_bimatrix(game, beat, traces)):
         return found
     known, complete = ([], False) if two else _enumerated_or_pure(game)
     if orders and not complete:
@@ -65,14 +70,16 @@ def find_equilibria(game: Game, orders: list[np.ndarray] | None, beat: Heartbeat
     return Found(equilibria, [traced.profile] if traced else [], complete, (), paths)
 
 
-def _enumerated_bimatrix(game: Game, beat: Heartbeat) -> Found | None:
+def _enumerated_bimatrix(game: Game, beat: Heartbeat, traces: bool) -> Found | None:
     if not can_enumerate(*game.shape):
         why = f"the limit is {LARGEST_SQUARE}x{LARGEST_SQUARE}, or a thinner game as hard"
     elif _pivot_work(game) * most_vertices(max(game.shape), sum(game.shape)) > _MOST_WORK:
         why = "its fractions are too long, and rounded payoffs would mend that"
     else:
         listed = extreme_equilibria(game.payoffs, beat)
-        ends = exact_tracing.end_points(game.payoffs, beat) if len(listed) > 1 else listed
+        ends = listed if len(listed) == 1 else []
+        if traces and not ends:
+            ends = exact_tracing.end_points(game.payoffs, beat)
         known, sets = [Verified(profile, True) for profile in listed], continua(listed)
         return Found(known, ends, True, sets, PathEnds(game, known, not sets, beat))
     _log.warning(

@@ -50,13 +50,15 @@ def solve(game: GameLike | GameTree) -> Solution | TreeSolution:
         >>> [str(equilibrium.row[0]) for equilibrium in solution.equilibria]
         ['1', '0', '4/5']
     """
-    return solve_tree(game, _solve_matrix) if isinstance(game, GameTree) else _solve_matrix(game)
+    if isinstance(game, GameTree):
+        return solve_tree(game, functools.partial(_solve_matrix, traces=False))
+    return _solve_matrix(game)
 
 
-def _solve_matrix(game: GameLike) -> Solution:
+def _solve_matrix(game: GameLike, traces: bool = True) -> Solution:
     game, beat = as_game(game), Heartbeat()
     orders = matching_actions(game)
-    found = find_equilibria(game, orders, beat)
+    found = find_equilibria(game, orders, beat, traces)
     with beat.during("Ranking the equilibria"):
         listed = [
             dataclasses.replace(_unranked(game, e, orders), risk_dominant=e.profile in found.traced)
@@ -74,6 +76,7 @@ def _solve_matrix(game: GameLike) -> Solution:
         continua=found.continua,
         game=game,
         _find_logit=functools.partial(_logit_limit, game, found.paths, listed),
+        _find_fork=functools.partial(getattr, found.paths, "logit_forked"),
     )
 
 

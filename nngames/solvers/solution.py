@@ -6,7 +6,14 @@ from collections.abc import Callable
 
 from nngames.games.game import Game
 from nngames.markup import fitted, html_table, printable
-from nngames.solvers.equilibrium import Equilibrium, mixture, written, written_strategy
+from nngames.solvers.equilibrium import (
+    FORKED,
+    Equilibrium,
+    mixture,
+    on_long_fractions,
+    written,
+    written_strategy,
+)
 
 _UNSETTLED = "floating point could not settle it in a game of this size, or with these payoffs."
 
@@ -37,6 +44,7 @@ class Solution:
     _find_logit: Callable[[], Equilibrium | None] = dataclasses.field(
         default=lambda: None, repr=False, compare=False
     )
+    _find_fork: Callable[[], bool] = dataclasses.field(default=bool, repr=False, compare=False)
 
     @property
     def risk_dominance_tied(self) -> bool:
@@ -46,6 +54,11 @@ class Solution:
     def logit(self) -> Equilibrium | None:
         """The limit of the logit equilibria, or `None` if that could not be settled."""
         return self._find_logit()
+
+    @property
+    def logit_forked(self) -> bool:
+        """Whether the path of logit equilibria forks, so that `logit` ends only one branch."""
+        return self._find_fork()
 
     def _repr_html_(self) -> str | None:
         return _html(self.game, self) if self.game else None
@@ -59,7 +72,10 @@ def solution_parts(game: Game, solution: Solution) -> tuple[str, list[list[str]]
     elif solution.logit not in solution.equilibria:
         ends = " | ".join(_strategies(game, solution.logit))
         remarks.append(f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}.")
-    return _heading(game, solution), _lines(game, solution, solution.logit), remarks
+    if solution.logit_forked:
+        remarks.append(FORKED)
+    lines = _lines(game, solution, solution.logit)
+    return _heading(game, solution), lines, remarks + on_long_fractions([*lines, remarks])
 
 
 def solution_text(game: Game, solution: Solution) -> str:
@@ -70,9 +86,14 @@ def solution_text(game: Game, solution: Solution) -> str:
 
 
 def _html(game: Game, solution: Solution) -> str:
-    listing = html_table(_lines(game, solution, None), _heading(game, solution))
+    lines = _lines(game, solution, None)
+    listing, remarks = html_table(lines, _heading(game, solution)), _remarks(solution)
     dominated = html_table([["", "Strictly dominated actions"], *_dominated(game, solution)])
-    return listing + "".join(f"<p>{remark}</p>" for remark in _remarks(solution)) + dominated
+    return (
+        listing
+        + "".join(f"<p>{remark}</p>" for remark in remarks + on_long_fractions(lines))
+        + dominated
+    )
 
 
 def _heading(game: Game, solution: Solution) -> str:

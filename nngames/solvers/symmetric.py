@@ -1,7 +1,9 @@
 """The symmetric equilibria of one symmetric game: those in which all players mix alike."""
 
 import itertools
+import logging
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from nngames.solvers.exact.pivoting import Exact
 from nngames.solvers.exact.support_search import MOST_SUPPORTS, on_supports
 from nngames.solvers.exact.verification import Verified, verify
 from nngames.solvers.homotopy import symmetric_logit_kernel
+
+_MOST_FOLLOWED = 80  # Actions of each player.
 
 
 def matching_actions(game: Game) -> list[np.ndarray] | None:
@@ -48,7 +52,14 @@ def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) 
         for size in range(1, largest + 1):
             for support in itertools.combinations(range(actions), size):
                 found += on_supports(aligned, [np.array(support)] * len(orders), symmetric=True)
-        if largest < actions or not found:
+        if actions > _MOST_FOLLOWED:
+            even = ((Fraction(1, actions),) * actions,) * len(orders)
+            found += [Verified(even, True)] if profiles.is_equilibrium(aligned, even) else []
+            logging.getLogger("nngames").warning(
+                f"With over {_MOST_FOLLOWED} actions each, the only symmetric equilibria that are "
+                "sought are pure ones and uniform play."
+            )
+        elif largest < actions or not found:
             (end,) = solve_paths(
                 symmetric_logit_kernel, profiles.unit_floats(aligned), compiled=False
             )

@@ -24,6 +24,10 @@ class Labels:
     sets: tuple[tuple[str, ...], ...]  # [player][set]; empty where none was given.
     actions: tuple[tuple[tuple[str, ...], ...], ...]  # [player][set][action]
     nodes: tuple[str, ...]  # Depth first; empty where none was given.
+    numbers: tuple[tuple[int, ...], ...] = ()  # [player][set]; a file's, unless they count from 1.
+
+    def set_number(self, player: int, info_set: int) -> int:
+        return self.numbers[player][info_set] if self.numbers and player != CHANCE else info_set + 1
 
     def set_name(self, player: int, info_set: int) -> str:
         """The player's name, followed by the set's label or number if it has several."""
@@ -32,7 +36,7 @@ class Labels:
         name, labels = self.players[player], self.sets[player]
         if self._are_distinct[player]:
             return f"{name} [{labels[info_set]}]"
-        number = f"{info_set + 1} {labels[info_set]}".strip()
+        number = f"{self.set_number(player, info_set)} {labels[info_set]}".strip()
         return f"{name} [{number}]" if len(labels) > 1 else name
 
     def action_into(self, form: TreeForm, node: int) -> str:

@@ -1,8 +1,10 @@
 """The reduced normal form of a dynamic game. A pure strategy is the list of moves that it makes."""
 
+import collections
 import itertools
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from nngames.errors import InputError
 from nngames.games.game import MOST_ACTIONS, check_shape
 from nngames.games.shapes import Shape
 from nngames.games.trees import values
-from nngames.games.trees.form import Role, TreeForm
+from nngames.games.trees.form import CHANCE, Role, TreeForm
 
 PureStrategies = list[list[tuple[int, ...]]]  # [player][strategy]
 
@@ -57,19 +59,48 @@ def allows(role: Role, strategies: list[tuple[int, ...]]) -> np.ndarray:
     return table
 
 
+def _allowing(strategies: list[tuple[int, ...]]) -> dict[int, list[int]]:
+    """For each sequence, the strategies that make all its moves."""
+    found = collections.defaultdict(list)
+    for number, moves in enumerate(strategies):
+        for sequence in (0, *(1 + move for move in moves)):
+            found[sequence].append(number)
+    return found
+
+
+def _by_sequences(form: TreeForm, payoffs: np.ndarray) -> dict[tuple[int, ...], np.ndarray]:
+    """What chance pays after each profile of the players' sequences, with no further move.
+
+    Lotteries are summed from their ends, so that long fractions meet only short ones.
+    """
+    certain = tuple(np.ones(count, object) for count in form.moves)
+    branches = values.branch_probabilities(form, certain)
+    reached = values.reach(form, branches)
+    totals: dict[tuple[int, ...], Any] = {}
+    pays = dict(zip(form.leaves.tolist(), payoffs.T, strict=True))
+    a_leaf = {node: leaf for leaf, node in enumerate(pays)}
+    for node, parent in reversed(list(enumerate(form.parents.tolist()))):
+        if node not in pays:
+            continue
+        if node and form.movers[parent] == CHANCE:
+            pays[parent] = pays.get(parent, 0) + pays.pop(node) * branches[node]
+            a_leaf[parent] = a_leaf[node]
+        else:
+            sequences = tuple(role.leaf_sequences[a_leaf[node]] for role in form.roles)
+            totals[sequences] = totals.get(sequences, 0) + pays.pop(node) * reached[node]
+    return totals
+
+
 def payoff_tables(form: TreeForm, payoffs: np.ndarray, strategies: PureStrategies) -> np.ndarray:
     """Fractions `[N, strategies of each]`, summed as whole numbers."""
-    certain = tuple(np.ones(count, object) for count in form.moves)
-    weighted = payoffs * values.outcome(form, certain)
-    scale = math.lcm(*{value.denominator for value in weighted.flat})
-    totals: dict[tuple[int, ...], np.ndarray] = {}
-    for leaf, row in enumerate(weighted.T):
-        sequences = tuple(role.leaf_sequences[leaf] for role in form.roles)
-        totals[sequences] = np.array([int(x * scale) for x in row], object) + totals.get(
-            sequences, 0
-        )
+    earned = _by_sequences(form, payoffs)
+    scale = math.lcm(*{value.denominator for total in earned.values() for value in total})
+    totals = {
+        sequences: np.array([x.numerator * (scale // x.denominator) for x in total], object)
+        for sequences, total in earned.items()
+    }
     tables = np.zeros((*map(len, strategies), form.n_players), object)
-    allowed = list(map(allows, form.roles, strategies))
+    allowing = list(map(_allowing, strategies))
     for sequences, total in totals.items():
-        tables[np.ix_(*(a[:, s] for a, s in zip(allowed, sequences, strict=True)))] += total
+        tables[np.ix_(*(a[s] for a, s in zip(allowing, sequences, strict=True)))] += total
     return np.moveaxis(tables * Fraction(1, scale), -1, 0)

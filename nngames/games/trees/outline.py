@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nngames.games import numbers
 from nngames.games.trees.form import CHANCE, LEAF, TreeForm
 from nngames.games.trees.labels import Labels
 from nngames.markup import printable
@@ -47,7 +48,7 @@ def branch_text(form: TreeForm, labels: Labels, node: int) -> str:
 def node_text(form: TreeForm, payoffs: np.ndarray, labels: Labels, node: int) -> str:
     """A leaf's payoffs, or who moves."""
     if form.movers[node] == LEAF:
-        return ", ".join(map(str, payoffs[:, form.leaves.searchsorted(node)]))
+        return ", ".join(map(numbers.shown, payoffs[:, form.leaves.searchsorted(node)]))
     return printable(labels.set_name(*form.nodes[node][:2]))
 
 

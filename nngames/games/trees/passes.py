@@ -21,8 +21,13 @@ def along_paths(combine: Callable[[Any, Any], Any], values: Array, parents: np.n
     """Each node's entry of `values [..., nodes]`, combined with those of all its ancestors.
 
     The root's entry must be neutral: 0 for a sum, and 1 for a product. Each round doubles the
-    stretch of path that an entry covers.
+    stretch of path that an entry covers. Fractions go one node at a time, since long ones are slow.
     """
+    if values.dtype == object and values.ndim == 1:
+        listed = values.tolist()
+        for node, parent in enumerate(parents.tolist()):
+            listed[node] = combine(listed[node], listed[parent])
+        return np.array(listed, object)
     while parents.any():
         values, parents = combine(values, values[..., parents]), parents[parents]
     return values

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
+import logging
 
 import numpy as np
 
 from nngames.games.game import Game
+from nngames.games.numbers import is_too_long, shortened
 from nngames.games.trees import drawing, normal_form, outline
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.labels import Labels, joined
+
+ROUNDED_NORMAL_FORM = "Rounded the reduced normal form's payoffs, which have over 1,000 digits."
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +68,8 @@ class GameTree:
         """The reduced normal form, whose strategies say nothing of sets that they rule out.
 
         Returns:
-            A `Game`. Each strategy's label joins those of its moves with "+".
+            A `Game`. Each strategy's label joins those of its moves with "+". Payoffs of over
+            1,000 digits are rounded, with a warning.
 
         Raises:
             InputError: If that game is past the limits of a `Game`.
@@ -73,13 +78,10 @@ class GameTree:
             >>> nngames.read_game("outside_option").normal_form().actions
             (('Out', 'In+A', 'In+B'), ('a', 'b'))
         """
-        strategies = normal_form.reduced_strategies(self.form)
-        names = [
-            [joined(labels[move] for move in moves) for moves in listed]
-            for labels, listed in zip(self.actions, strategies, strict=True)
-        ]
-        payoffs = normal_form.payoff_tables(self.form, self.payoffs, strategies)
-        return Game.from_payoffs(payoffs, names, self.players, self.title)
+        game = exact_normal_form(self)
+        if (short := within_limits(game)) is not game:
+            logging.getLogger("nngames").warning(ROUNDED_NORMAL_FORM)
+        return short
 
     def __repr__(self) -> str:
         return f"<GameTree: {outline.heading(self.form, self.labels)}>"
@@ -89,3 +91,21 @@ class GameTree:
 
     def _repr_html_(self) -> str:
         return drawing.to_html(self.form, self.payoffs, self.labels)
+
+
+def exact_normal_form(tree: GameTree) -> Game:
+    """However long its fractions are."""
+    strategies = normal_form.reduced_strategies(tree.form)
+    names = tuple(
+        tuple(joined(labels[move] for move in moves) for moves in listed)
+        for labels, listed in zip(tree.actions, strategies, strict=True)
+    )
+    payoffs = normal_form.payoff_tables(tree.form, tree.payoffs, strategies)
+    return Game(payoffs, names, tree.players, tree.title)
+
+
+def within_limits(game: Game) -> Game:
+    """`game` itself, or a copy in which the payoffs that are too long are rounded."""
+    if not any(map(is_too_long, game.payoffs.flat)):
+        return game
+    return dataclasses.replace(game, payoffs=np.frompyfunc(shortened, 1, 1)(game.payoffs))

@@ -52,11 +52,24 @@ def bayes_beliefs(form: TreeForm, player: int, branches: Array) -> Array:
     """The probability of each node of the player's, given that its set is reached.
 
     Every move counts as having a vanishing probability at least. So a set that play never reaches
-    is believed to be reached by the fewest mistakes.
+    is believed to be reached by the fewest mistakes. Chance makes none.
     """
     xp, role = namespace(branches), form.roles[player]
     logs = xp.where(role.is_own, 0, xp.log(xp.maximum(branches, np.finfo(branches.dtype).tiny)))
-    return role.members.map(softmax, along_paths(operator.add, logs, form.parents)[..., role.nodes])
+    logs = along_paths(operator.add, logs, form.parents)[..., role.nodes]
+    if not form.chances.all():
+        logs = xp.where(is_believable(form, player), logs, -np.inf)
+    return role.members.map(softmax, logs)
+
+
+def is_believable(form: TreeForm, player: int) -> Array:
+    """Whether each node of the player's lies behind as few impossible events as any in its set."""
+    branches = branch_probabilities(form, tuple(np.ones(count, object) for count in form.moves))
+    impossible, role = (
+        along_paths(operator.add, 1 * (branches == 0), form.parents),
+        form.roles[player],
+    )
+    return role.members.shortfalls(-impossible[role.nodes]) == 0
 
 
 def move_values(

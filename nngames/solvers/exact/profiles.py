@@ -16,6 +16,8 @@ from nngames.solvers.exact.pivoting import Exact
 from nngames.solvers.exact.surds import Real, Surd
 
 _DIGITS = 30  # The significant digits of a rounded equilibrium's smallest probabilities.
+WIDEST = 1e-3  # With ties, a path can end this far from its limit...
+_NARROWEST = 2e-8  # ...and without them, this far.
 
 
 def unit_floats(game: Game) -> GameBatch:
@@ -88,6 +90,23 @@ def rounded(strategy: Sequence[Real]) -> tuple[Fraction, ...]:
     decimals = [round(value, places) for value in values]
     decimals[values.index(max(values))] += 1 - sum(decimals)
     return tuple(decimals)
+
+
+def simple_fractions(values: Iterable[Any], finest: float) -> list[Fraction] | None:
+    """The fractions that the end of a path stands for, or `None` if some value stands for none.
+
+    The simpler a fraction, the further off it may be, but always far less than the `finest`
+    difference between payoffs, as a share of their range.
+    """
+
+    def simple(value: Fraction) -> Fraction | None:
+        for near in (value.limit_denominator(most) for most in (1, 4, 16, 64, 256, 1000)):
+            if abs(near - value) < max(min(WIDEST / near.denominator**2, finest / 100), _NARROWEST):
+                return near
+        return None
+
+    found = [simple(Fraction(value)) for value in values]
+    return None if None in found else [p for p in found if p is not None]
 
 
 def decimal_places(strategy: Sequence[Fraction], digits: int) -> int:

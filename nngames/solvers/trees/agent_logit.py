@@ -20,7 +20,9 @@ from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.solvers import homotopy
+from nngames.solvers.continuation import Linearised
 from nngames.solvers.homotopy import Attempt, computed_once
+from nngames.solvers.tie_breaking import Costs
 from nngames.solvers.trees.agents import Agents, Belief, Gather, agents_of
 
 _MOST_DENSE = 2**15  # Entries of a table of zeros and ones, with which a product makes sums.
@@ -31,17 +33,19 @@ _MOST_DENSE = 2**15  # Entries of a table of zeros and ones, with which a produc
 class _Equations:
     coefficients: Array  # [terms, games]
     relative_precision: Array  # [N + 1, games]; the last is that of beliefs.
+    costs: Costs
     agents: Agents = dataclasses.field(metadata={"static": True})
-    perturbation: float = dataclasses.field(metadata={"static": True})
 
 
 @functools.lru_cache(maxsize=32)
-def agent_logit_kernel(form: TreeForm) -> Callable[[Attempt, Array, Array], Sequence[Array]]:
+def agent_logit_kernel(form: TreeForm) -> Callable[..., Sequence[Array]]:
     """Like `homotopy.logit_kernel`. The players' beliefs follow their strategies."""
     return functools.partial(_kernel, agents_of(form))
 
 
-def _kernel(agents: Agents, attempt: Attempt, payoffs: Array, precision: Array) -> Sequence[Array]:
+def _kernel(
+    agents: Agents, attempt: Attempt, payoffs: Array, precision: Array, sign: Array | int = 1
+) -> Sequence[Array]:
     xp, trees = namespace(payoffs), TreeBatch(agents.form, payoffs)
     unit = in_unit_range(trees)
     relative, odds, is_limit = homotopy.scaled_precision(trees, precision)
@@ -49,15 +53,16 @@ def _kernel(agents: Agents, attempt: Attempt, payoffs: Array, precision: Array) 
     equations = _Equations(
         (flat[:, agents.term_payoffs] * agents.term_weights).T,
         xp.concatenate([relative, xp.ones_like(relative[:1])]),
+        Costs.of(unit.payoffs, relative, odds, sign * attempt.perturbation),
         agents,
-        attempt.perturbation,
     )
     a = 1 / (1 - agents.start[:, None]) + xp.zeros_like(odds)
-    end, arrived = homotopy.follow_to(_system, equations, a - 1 / a, odds, attempt.refinement)
+    start = a - 1 / a
+    end, arrived, settled = homotopy.follow_to(_system, equations, start, odds, attempt.refinement)
     found = agents.choices.map(lambda p: p / p.sum(-1, keepdims=True), _unpack(equations, end)[0].T)
     profile = tuple(part.T for part in Groups(agents.form.moves).split(found.T))
     beliefs = _node_beliefs(agents, found)
-    sound = arrived & _is_sound(unit, profile, beliefs, odds * relative, is_limit)
+    sound = arrived & _is_sound(unit, profile, beliefs, odds * relative, is_limit | settled)
     return [xp.where(sound[:, None], part, xp.nan) for part in (*profile, *beliefs)]
 
 
@@ -95,7 +100,7 @@ def _unpack(equations: _Equations, point: Array) -> tuple[Array, ...]:
     return namespace(a).exp(1 - 1 / a), slack, tau, a
 
 
-def _system(equations: _Equations, point: Array) -> tuple[Array, Array, Array]:
+def _system(equations: _Equations, point: Array, retries: Array) -> Linearised:
     """Each agent's sum less 1, each move's value less its set's first, and Bayes' rule."""
     xp, agents = namespace(point), equations.agents
     chance, slack, tau, a = computed_once(_unpack(equations, point))
@@ -109,12 +114,12 @@ def _system(equations: _Equations, point: Array) -> tuple[Array, Array, Array]:
         (_sums(agents.move_terms, terms), _sums(agents.pair_terms, terms))
     )
     cross, n = by_pair[agents.pairs], len(payoff)  # The payoffs' slopes in log(chance).
-    bonus = homotopy.tie_breakers(n, equations.perturbation)
+    bonus, bonus_drift = equations.costs.at(n, point[-1], retries)
     value = (1 - tau[:n]) * payoff + tau[:n] * bonus + slack[:n]
     own_slope = np.eye(n, len(a))[..., None] * (slack / room)
     by_alpha = (1 - tau[:n])[:, None] * cross * log_slope - own_slope
     by_parameter = (1 - tau[:n]) * (cross * log_drift).sum(1) + drift[:n]
-    by_parameter += tau_slope[:n] * (bonus - payoff)
+    by_parameter += tau_slope[:n] * (bonus - payoff) + tau[:n] * bonus_drift
     moves = _rows(by_alpha, by_parameter, value)
     firsts = agents.choices.starts[agents.choices.owners[:n]]
     later = np.flatnonzero(firsts != np.arange(n))
@@ -130,7 +135,7 @@ def _system(equations: _Equations, point: Array) -> tuple[Array, Array, Array]:
     beliefs = _rows(bayes[..., None] * log_slope, bayes @ log_drift, bayes @ logs)
     beliefs /= (abs(bayes) @ log_slope)[:, None]
     table = xp.concatenate([totals, moves[later] - moves[firsts[later]], beliefs])
-    return table[:, -1], table[:, :-1], room
+    return Linearised(table[:, -1], table[:, :-1], room, (chance * log_slope, chance * log_drift))
 
 
 def _rows(by_alpha: Array, by_parameter: Array, residual: Array) -> Array:

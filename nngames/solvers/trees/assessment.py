@@ -39,9 +39,11 @@ def assess(trees: TreeBatch, precision: Array) -> Assessment:
     return Assessment(logit_induction(trees, precision), tuple(certain))
 
 
-def follow_path(trees: TreeBatch, precision: Array, compiled: bool = True) -> Assessment:
+def follow_path(
+    trees: TreeBatch, precision: Array, *sign: Array, compiled: bool = True
+) -> Assessment:
     kernel, unknowns = agent_logit_kernel(trees.form), len(agents_of(trees.form).start)
-    ends = solve_paths(kernel, trees, precision, compiled=compiled, unknowns=unknowns)
+    ends = solve_paths(kernel, trees, precision, *sign, compiled=compiled, unknowns=unknowns)
     return Assessment(make_profile(ends[: trees.n_players]), tuple(ends[trees.n_players :]))
 
 

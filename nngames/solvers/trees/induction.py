@@ -15,12 +15,11 @@ from nngames.games.interop import TreesLike
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import from_leaves
-from nngames.games.trees.regret import worst_set_regret
 from nngames.games.trees.values import branch_probabilities
 from nngames.solvers.batching import over_chunks
 
-_ROUNDING = 1e-14  # Values this close, as a share of the payoffs that they sum, are tied.
-_LARGEST_REGRET = 1e-9
+_ROUNDING = 1e-15  # Values this close, as a share of the numbers rounded on their way, are tied...
+_WIDEST_TIE = 1e-10  # ...but never further apart than this share of the player's range.
 
 
 def backward_induction(games: TreesLike) -> Strategies:
@@ -61,41 +60,46 @@ def logit_induction(trees: TreeBatch, precision: Array) -> Strategies:
 
 @functools.lru_cache(maxsize=32)
 def _kernel(form: TreeForm) -> Callable[[Array, Array], Sequence[Array]]:
-    def kernel(payoffs: Array, precision: Array) -> Sequence[Array]:
-        xp = namespace(payoffs)
-        profile = _induct(form, payoffs, precision[:, None])
-        regret = worst_set_regret(TreeBatch(form, payoffs), profile, None)
-        sound = xp.isfinite(precision) | (regret < _LARGEST_REGRET)
-        return [xp.where(sound[:, None], strategy, np.nan) for strategy in profile]
-
-    return kernel
+    return functools.partial(_induct, form)
 
 
 def _induct(form: TreeForm, payoffs: Array, precision: Array) -> Strategies:
-    """Each value goes back with its size, which is the same sum of absolute payoffs."""
-    xp, movers = namespace(payoffs), form.movers[form.parents]
+    """Each value goes back with a bound on what rounding has done to it.
+
+    A payoff such as 0.1 is rounded from the start, and any value once it is averaged with others.
+    Values are halved, so that no difference overflows.
+    """
+    xp, movers, precision = namespace(payoffs), form.movers[form.parents], precision[:, None]
     chances = branch_probabilities(form, tuple(np.zeros(count) for count in form.moves))
+    low, high = payoffs.min(-1, keepdims=True) / 2, payoffs.max(-1, keepdims=True) / 2
+    halves = payoffs / 2 - xp.clip(0, low, high)  # Less what all share, which would cost digits.
+    errors = xp.where(payoffs % 2**-10 == 0, 0, xp.abs(payoffs) / 2 * _ROUNDING)
+    widest = _WIDEST_TIE * (high - low)
 
     def expectation(is_real: Array, values: Array, mover: Array, chance: Array) -> Array:
-        own = (values * (np.arange(form.n_players)[:, None] == mover)).sum(-2)
-        weights = xp.where(
-            mover == CHANCE, chance * is_real, _reply(own[0], own[1], precision, is_real)
-        )
-        return (values * weights[:, None]).sum(-1)
+        is_mover = np.arange(form.n_players)[:, None] == mover
+        own, error = (values * is_mover).sum(-2)
+        reply = _reply(own, error, (widest * is_mover).sum(-2), precision, is_real)
+        weights = xp.where(mover == CHANCE, chance * is_real, reply)[:, None]
+        added = xp.where(weights == 1, 0, _ROUNDING * abs(values[0]))
+        return (xp.stack([values[0], values[1] + added]) * weights).sum(-1)
 
-    values = from_leaves(expectation, form, xp.stack([payoffs, abs(payoffs)]), movers, chances)
+    values = from_leaves(expectation, form, xp.stack([halves, errors]), movers, chances)
     profile = []
     for i, role in enumerate(form.roles):
-        own, sizes = values[:, :, i][..., role.successors]
-        profile.append(role.sets.map(_reply, own, sizes, precision + xp.zeros_like(own)))
+        own, errors = values[:, :, i][..., role.successors]
+        spread = (x + xp.zeros_like(own) for x in (widest[:, i], precision))
+        profile.append(role.sets.map(_reply, own, errors, *spread))
     return tuple(profile)
 
 
-def _reply(values: Array, sizes: Array, precision: Array, is_real: Array | bool = True) -> Array:
-    xp = namespace(values)
-    best = values.max(-1, keepdims=True)
-    gaps, is_limit = best / 2 - values / 2, xp.isinf(precision)
-    scale = xp.where(values == best, sizes, 0).max(-1, keepdims=True) / 2 + sizes / 2
-    at_limit = xp.where(gaps <= _ROUNDING * scale, 0, -np.inf)
+def _reply(
+    halves: Array, errors: Array, widest: Array, precision: Array, is_real: Array | bool = True
+) -> Array:
+    xp = namespace(halves)
+    best = halves.max(-1, keepdims=True)
+    gaps, is_limit = best - halves, xp.isinf(precision)
+    error = xp.where(halves == best, errors, 0).max(-1, keepdims=True) + errors
+    at_limit = xp.where(gaps <= xp.minimum(error, widest), 0, -np.inf)
     logits = xp.where(is_limit, at_limit, -2 * (xp.where(is_limit, 0, precision) * gaps))
     return softmax(xp.where(is_real, logits, -np.inf))

@@ -6,12 +6,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from nngames.games.game import Game
+from nngames.games.numbers import shown
 from nngames.games.shapes import shape_name
 from nngames.games.trees.labels import joined
 from nngames.games.trees.outline import counted
 from nngames.games.trees.tree import GameTree
 from nngames.markup import WIDEST, fitted, html_table, html_text, printable
-from nngames.solvers.equilibrium import mixture, written_strategy
+from nngames.solvers.equilibrium import FORKED, mixture, on_long_fractions, written_strategy
 from nngames.solvers.exact.pivoting import Exact
 
 _MOST_ROWS = 30
@@ -46,13 +47,14 @@ class TreeSolution:
 
     Attributes:
         subgame_perfect: The pure subgame-perfect equilibria, or 32 of them.
-        subgame_perfect_count: How many there are, or `None` if not all could be sought.
+        subgame_perfect_count: How many there are, or `None` if `left_out` says why not.
         logit: The limit of the agent logit equilibria, or `None` if it was left out.
         normal_form: The reduced normal form, or `None` if it was left out.
         nash: Its extreme equilibria if `enumerated`, and otherwise some.
         enumerated: Whether that list is complete.
         left_out: Sentences that say what is missing, and why.
         game: The game that was solved.
+        logit_forked: Whether the path of logit equilibria forks, so that `logit` ends one branch.
     """
 
     subgame_perfect: tuple[TreeEquilibrium, ...]
@@ -63,13 +65,16 @@ class TreeSolution:
     enumerated: bool
     left_out: tuple[str, ...]
     game: GameTree = dataclasses.field(repr=False, compare=False)
+    logit_forked: bool = False
 
     def __str__(self) -> str:
-        return "\n\n".join([*(section.to_text() for section in _sections(self)), *self.left_out])
+        sections = [section.to_text() for section in _sections(self)]
+        return "\n\n".join([*sections, *on_long_fractions([sections]), *self.left_out])
 
     def _repr_html_(self) -> str:
-        remarks = (f"<p>{html_text(remark)}</p>" for remark in self.left_out)
-        return "".join([*(section.to_html() for section in _sections(self)), *remarks])
+        sections = [section.to_html() for section in _sections(self)]
+        remarks = [*on_long_fractions([sections]), *self.left_out]
+        return "".join([*sections, *(f"<p>{html_text(remark)}</p>" for remark in remarks)])
 
 
 class Section(NamedTuple):
@@ -87,12 +92,20 @@ class Section(NamedTuple):
 
 def _sections(solution: TreeSolution) -> Iterator[Section]:
     tree, limit = solution.game, solution.logit
+    if tree.form.n_players == 1 and limit:
+        best = f"This is a decision problem. A best plan pays {_payoffs(limit)}"
+        yield Section(f"{best}, and the equilibria below are such plans.", [])
     yield _subgame_perfect(solution)
     if limit:
         heading = f"The logit limit{'' if limit.exact else ', rounded,'} pays {_payoffs(limit)}"
-        shown = [[_short(p, limit.exact) for p in part] for part in limit.strategies]
+        play = [[_short(p, limit.exact) for p in part] for part in limit.strategies]
         beliefs = [[_short(p, limit.exact) for p in part] for part in limit.beliefs]
-        yield by_set(heading, tree, shown, None if tree.form.has_perfect_information else beliefs)
+        section = by_set(
+            heading, tree, play, None if tree.form.has_perfect_information else beliefs
+        )
+        yield section._replace(
+            remarks=[*section.remarks, *([FORKED] if solution.logit_forked else [])]
+        )
     if solution.normal_form and solution.nash:
         yield _nash(solution.normal_form, solution)
 
@@ -133,7 +146,7 @@ def by_set(
         nodes = role.members.split(role.nodes)
         held = role.members.split(beliefs[i]) if beliefs else []
         for k, weights in enumerate(role.sets.split(play[i])[: _MOST_ROWS // len(play) + 1]):
-            line = [printable(labels.set_name(i, k)), mixture(labels.actions[i][k], weights), ""]
+            line = [printable(labels.set_name(i, k)), _play(labels.actions[i][k], weights), ""]
             if len(nodes[k]) > 1 and held:
                 likely = [(h, p) for h, p in zip(nodes[k], held[k], strict=True) if p != "0"]
                 named = [f"{labels.history(form, h)}: {p}" for h, p in likely[:_MOST_IN_A_CELL]]
@@ -142,6 +155,14 @@ def by_set(
     hidden = sum(len(role.sets) for role in form.roles) - len(lines) + 1
     remarks = [f"Not shown: {counted(hidden, 'more set')}, which --json lists."] * (hidden > 0)
     return Section(heading, lines, remarks)
+
+
+def _play(actions: Sequence[str], weights: Sequence[str]) -> str:
+    used = [k for k, weight in enumerate(weights) if weight != "0"]
+    if len(used) <= 2 * _MOST_IN_A_CELL:
+        return mixture(actions, weights)
+    end = used[_MOST_IN_A_CELL]
+    return f"{mixture(actions[:end], weights[:end])} and {len(used) - _MOST_IN_A_CELL:,} more"
 
 
 def _nash(game: Game, solution: TreeSolution) -> Section:
@@ -161,9 +182,9 @@ def _nash(game: Game, solution: TreeSolution) -> Section:
 
 def _payoffs(equilibrium: TreeEquilibrium) -> str:
     if equilibrium.exact:
-        return ", ".join(map(str, equilibrium.payoffs))
+        return ", ".join(map(shown, equilibrium.payoffs))
     return ", ".join(f"{float(payoff):.6g}" for payoff in equilibrium.payoffs)
 
 
 def _short(probability: Fraction, exact: bool) -> str:
-    return str(probability) if exact else f"{float(probability):.5f}".rstrip("0").rstrip(".")
+    return shown(probability) if exact else f"{float(probability):.5f}".rstrip("0").rstrip(".")

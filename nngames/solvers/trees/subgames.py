@@ -1,8 +1,10 @@
 """The subgames of a tree, and its pure subgame-perfect equilibria in fractions."""
 
 import dataclasses
+import functools
 import itertools
 import math
+import operator
 from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -108,7 +110,7 @@ class _Search:
         if not all(child in self.solved for child in children):
             cases = self._at_once(part_below(self.form, root, self.solved))
         elif node.player == CHANCE:
-            cases = self._lottery(node, [self.solved.pop(child) for child in children])
+            cases = self._lottery(node.chances, [self.solved.pop(child) for child in children])
         else:
             cases = self._choice(node, children)
         self.solved[root] = self._gathered(cases)
@@ -134,28 +136,32 @@ class _Search:
         if not all(after):
             return
         least = max(min(payoffs[node.player] for payoffs in options) for options in after)
-        no_better: dict[Fraction, list[_Equilibria]] = {}
+        no_better: dict[Fraction, tuple[list[_Equilibria], ...]] = {}
         for k, child in enumerate(children):
             for payoffs, chosen in after[k].items():
                 if (own := payoffs[node.player]) < least:
                     continue
                 if own not in no_better:
-                    no_better[own] = [
+                    each = [
                         _either(e for p, e in options.items() if p[node.player] <= own)
                         for options in after
                     ]
+                    no_better[own] = _running(each), _running(each[::-1])[::-1]
                 move = _Equilibria(1, [int(self.form.move_into[child])])
-                yield payoffs, [move, chosen, *no_better[own][:k], *no_better[own][k + 1 :]]
+                before, behind = no_better[own]
+                yield payoffs, [move, chosen, before[k], behind[k + 1]]
 
-    def _lottery(self, node: Node, after: list[_ByPayoffs]) -> Iterator[tuple[Payoffs, list[Any]]]:
-        so_far = {(Fraction(0),) * self.form.n_players: _Equilibria(1, [()])}
-        for p, options in zip(node.chances, after, strict=True):
-            so_far = self._gathered(
-                (tuple(a + p * b for a, b in zip(total, payoffs, strict=True)), [before, chosen])
-                for total, before in so_far.items()
-                for payoffs, chosen in options.items()
-            )
-        return ((payoffs, [found]) for payoffs, found in so_far.items())
+    def _lottery(
+        self, chances: Payoffs, after: list[_ByPayoffs]
+    ) -> Iterator[tuple[Payoffs, list[Any]]]:
+        """Summed in halves, so that few of the sums are long fractions."""
+        if len(after) == 1:
+            return ((tuple(chances[0] * x for x in paid), [e]) for paid, e in after[0].items())
+        halves = slice(len(after) // 2), slice(len(after) // 2, None)
+        first, second = (self._gathered(self._lottery(chances[h], after[h])) for h in halves)
+        return (
+            (tuple(map(operator.add, a, b)), [first[a], second[b]]) for a in first for b in second
+        )
 
     def _at_once(self, part: Part) -> Iterator[tuple[Payoffs, list[_Equilibria]]]:
         """The pure equilibria of the part's normal form, for each way that play can go on."""
@@ -164,12 +170,16 @@ class _Search:
         tries = min(tries, _MOST_CELLS // len(part.ends)) * (part.form.n_players <= _MOST_PLAYERS)
         self.complete &= math.prod(map(len, after)) <= tries
         strategies = list(map(normal_form.pure_strategies, part.form.roles)) if tries else []
+
+        @functools.cache
+        def in_full(player: int, strategy: int) -> _Equilibria:
+            return _running(list(_in_full(part, player, strategies[player][strategy])))[-1]
+
         for ends in itertools.islice(itertools.product(*after), tries):
             tables = normal_form.payoff_tables(part.form, np.array(ends, object).T, strategies)
-            later = [options[payoffs] for options, payoffs in zip(after, ends, strict=True)]
+            later = _running([options[paid] for options, paid in zip(after, ends, strict=True)])[-1]
             for cell in np.argwhere(is_best_reply(tables).all(0)):
-                own = (_in_full(part, i, strategies[i][k]) for i, k in enumerate(cell))
-                yield tuple(tables[:, *cell]), [*itertools.chain(*own), *later]
+                yield tuple(tables[:, *cell]), [*map(in_full, itertools.count(), cell), later]
 
 
 def _in_full(part: Part, player: int, moves: tuple[int, ...]) -> Iterator[_Equilibria]:
@@ -185,6 +195,18 @@ def _either(choices: Iterable[_Equilibria]) -> _Equilibria:
     listed = list(choices)
     examples = itertools.chain(*(choice.examples for choice in listed))
     return _Equilibria(sum(c.count for c in listed), list(itertools.islice(examples, MOST_LISTED)))
+
+
+def _running(choices: list[_Equilibria]) -> list[_Equilibria]:
+    """The ways to make none of these independent choices, the first, the first two, and so on."""
+
+    def both(first: _Equilibria, second: _Equilibria) -> _Equilibria:
+        if second.examples == [()]:  # A leaf.
+            return first
+        pairs = itertools.product(first.examples, second.examples)
+        return _Equilibria(first.count * second.count, list(itertools.islice(pairs, MOST_LISTED)))
+
+    return list(itertools.accumulate(choices, both, initial=_Equilibria(1, [()])))
 
 
 def _flat(example: Any) -> list[int]:
