@@ -4,7 +4,7 @@
 #   ./launch.sh test [PYTEST ARGUMENTS]          runs ruff, mypy and the tests
 #   ./launch.sh CONFIG [SEED...] [-- OVERRIDES]  trains each seed, and reports mean and spread
 # PYTHON names the interpreter to use, NNGAMES_VENV another folder than .venv, and NNGAMES_EXTRAS
-# adds extras such as cuda or tpu.
+# adds extras such as cuda13 or tpu.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)

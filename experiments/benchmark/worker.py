@@ -7,9 +7,10 @@ Each line of input is a count, and each line of output a JSON object with the me
 import importlib
 import json
 import os
-import resource
 import sys
 import time
+
+import psutil
 
 
 def main(contender: str, arguments: str) -> None:
@@ -23,16 +24,20 @@ def main(contender: str, arguments: str) -> None:
         work = work or prepare(**json.loads(arguments))
         work(int(line))
         seconds = time.perf_counter() - start
-        unit = 1 if sys.platform == "darwin" else 1024
-        peak = _linux_peak() or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-        print(json.dumps({"seconds": seconds, "peak_bytes": peak}), file=replies)
+        print(json.dumps({"seconds": seconds, "peak_bytes": _peak_bytes()}), file=replies)
 
 
-def _linux_peak() -> int:
-    """Unlike `ru_maxrss` on Linux, this does not start from the parent's peak."""
+def _peak_bytes() -> int:
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
     if not os.path.exists("/proc/self/status"):
-        return 0
-    with open("/proc/self/status") as status:
+        import resource  # Windows lacks it.
+
+        unit = 1 if sys.platform == "darwin" else 1024
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    with open(
+        "/proc/self/status"
+    ) as status:  # On Linux, `ru_maxrss` starts from the parent's peak.
         return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
 
 

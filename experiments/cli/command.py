@@ -19,11 +19,33 @@ from tqdm import tqdm
 from nngames.errors import InputError, Interrupted, check_name
 from nngames.games.shapes import whole_number
 
+_NO_BACKEND = "Unable to initialize backend '"  # As `jax._src.xla_bridge` words it.
+
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        tqdm.write(prefix + record.getMessage(), file=sys.stderr)
+        cause = f": {record.exc_info[1]}" if record.exc_info and record.exc_info[1] else ""
+        tqdm.write(prefix + record.getMessage() + cause, file=sys.stderr)
+
+
+class _BackendNotices(_Notices):
+    """JAX gives its reason for leaving an accelerator quietly, and later warns without it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._reasons: list[logging.LogRecord] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            for shown in (record, *(r for r in self._reasons if _is_about(r, record))):
+                super().emit(shown)
+        elif record.getMessage().startswith(_NO_BACKEND):
+            self._reasons.append(record)
+
+
+def _is_about(reason: logging.LogRecord, warning: logging.LogRecord) -> bool:
+    return reason.getMessage().split("'")[1] in warning.getMessage().lower()
 
 
 def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None:
@@ -38,8 +60,8 @@ def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None
         _set_up()
         try:
             return main(arguments)
-        except (RuntimeError, AssertionError):
-            _check_platforms()
+        except (RuntimeError, AssertionError) as error:
+            _check_platforms(error)
             raise
 
     _ensure_unicode_paths()
@@ -112,16 +134,20 @@ def _ensure_unicode_paths() -> None:
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
-def _check_platforms() -> None:
-    """Raises if the platforms that the user named cannot start."""
-    if platforms := jax.config.values["jax_platforms"]:
+def _check_platforms(error: Exception) -> None:
+    """Raises, with JAX's reason, if `error` is that a platform cannot start."""
+    platforms, reason = jax.config.values["jax_platforms"], " ".join(str(error).split())
+    if not reason.startswith(_NO_BACKEND):
         try:
-            jax.devices()
-        except (RuntimeError, AssertionError):
-            raise InputError(
-                f"JAX cannot start JAX_PLATFORMS={platforms} here. Unset it, or install the "
-                "matching extra: nngames[cuda] or nngames[tpu]."
-            ) from None
+            if not platforms or jax.devices():
+                return
+        except (RuntimeError, AssertionError) as again:  # It asserts, if it sees no GPU to try.
+            reason = " ".join(str(again).split()) or "It sees no such device"
+    what = f"JAX_PLATFORMS={platforms}" if platforms else "an accelerator"
+    raise InputError(
+        f"JAX cannot start {what} here. {reason.rstrip('.')}. Set JAX_PLATFORMS=cpu, or install "
+        "the matching extra: nngames[cuda13], nngames[cuda12] or nngames[tpu]."
+    ) from None
 
 
 def _unless_left_by_a_failed_write(unraisable: Any) -> None:
@@ -136,10 +162,10 @@ def _set_up() -> None:
         # On some CPUs, XLA logs a harmless mismatch for every program that it finds in the cache.
         jax.config.update("jax_logging_level", "CRITICAL")
     # JAX warns through the second when it falls back from an accelerator to the CPU.
-    for name, level in [("nngames", logging.INFO), ("jax._src.xla_bridge", logging.WARNING)]:
+    for name, handler in [("nngames", _Notices()), ("jax._src.xla_bridge", _BackendNotices())]:
         log = logging.getLogger(name)
-        log.addHandler(_Notices())
-        log.setLevel(level)
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
         log.propagate = False
     sys.unraisablehook = _unless_left_by_a_failed_write
     for stream in (sys.stdout, sys.stderr):

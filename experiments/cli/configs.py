@@ -6,7 +6,7 @@ import inspect
 import json
 import re
 import runpy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +28,11 @@ def shipped_names() -> list[str]:
     return sorted(file.stem for file in _SHIPPED.glob("[!_]*.py"))
 
 
-def load(spec: str | None, arguments: Sequence[str] = ()) -> Settings:
-    """The checked settings of `FILE[:variant]`, or of a shipped config's name, with overrides."""
+def load(spec: str | None, arguments: Sequence[str] = (), workdir: str | None = None) -> Settings:
+    """The checked settings of `FILE[:variant]`, or of a shipped config's name, with overrides.
+
+    A tree whose file has gone is sought in the runs under `workdir`, or in the default folders.
+    """
     if not spec:
         raise InputError(f"Give --config a file or one of: {', '.join(shipped_names())}.")
     path, variant = _find(spec)
@@ -44,7 +47,9 @@ def load(spec: str | None, arguments: Sequence[str] = ()) -> Settings:
         raise
     except Exception as error:  # A config is the user's own code.
         raise InputError(f"The config {path} failed: {type(error).__name__}: {error}") from None
-    settings = overridden(config, arguments)
+    homes = [local_path(workdir)] if workdir else Path("runs").glob(f"{_name(path, variant)}-*")
+    runs = (run for home in homes for run in (home, *home.glob("seed_*"), *home.glob("*/seed_*")))
+    settings = overridden(config, arguments, runs)
     if not settings.init:  # Its network is not known until the players are loaded.
         check_settings(settings)
     return settings
@@ -61,13 +66,17 @@ def default_folder(spec: str, settings: Settings) -> Path:
     Each seed gets a folder inside it.
     """
     path, variant = _find(spec)
-    name = re.sub(r"[^\w.-]", "_", f"{path.stem}_{variant}" if variant else path.stem)
+    name = _name(path, variant)
     unseeded = settings.with_fields({"seed": 0})
     if path.resolve().parent != _SHIPPED.resolve() or unseeded.changes_from(load(spec)):
         # Only changes from the defaults count, so a field added later renames no folder.
         changes = json.dumps(unseeded.changes_from(Settings()), sort_keys=True)
         name += "-" + hashlib.sha256(changes.encode()).hexdigest()[:10]
     return Path("runs") / name
+
+
+def _name(path: Path, variant: str) -> str:
+    return re.sub(r"[^\w.-]", "_", f"{path.stem}_{variant}" if variant else path.stem)
 
 
 def _find(spec: str) -> tuple[Path, str]:
@@ -83,7 +92,7 @@ def _find(spec: str) -> tuple[Path, str]:
     return _SHIPPED / f"{name}.py", variant
 
 
-def overridden(config: Any, arguments: Sequence[str]) -> Settings:
+def overridden(config: Any, arguments: Sequence[str], runs: Iterable[Path] = ()) -> Settings:
     """Overrides go into the config itself first, so that fields made by `get_ref` follow them."""
     settings = Settings.from_config(config)
     overrides = _overrides(settings.fields(), list(arguments))
@@ -94,7 +103,7 @@ def overridden(config: Any, arguments: Sequence[str]) -> Settings:
                 with contextlib.suppress(KeyError):  # A section that the config leaves out.
                     config.update_from_flattened_dict({name: checked[name]})
     given = {name: checked[name] for name in overrides}
-    return read_settings(Settings.from_config(config).with_fields(given))
+    return read_settings(Settings.from_config(config).with_fields(given), runs=runs)
 
 
 def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:

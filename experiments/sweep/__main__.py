@@ -43,7 +43,7 @@ _log = logging.getLogger("nngames")
 
 def main(overrides: list[str]) -> None:
     devices.start()
-    runs = _runs(configs.load(_CONFIG.value, overrides))
+    runs = _runs(configs.load(_CONFIG.value, overrides, _WORKDIR.value))
     first = next(iter(runs.values()))
     reporting.check_before_training(first, [*runs, *(run.parent for run in runs)], _REPORT.value)
     failed = _train(runs, _together(first, len(runs)))

@@ -43,7 +43,7 @@ def main(overrides: list[str]) -> None:
 
 def _config_and_folder(overrides: list[str]) -> tuple[Config, Path]:
     if _CONTINUE_FROM.value is None:
-        settings = configs.load(_CONFIG.value, overrides)
+        settings = configs.load(_CONFIG.value, overrides, _WORKDIR.value)
         default = configs.default_folder(_CONFIG.value or "", settings) / f"seed_{settings.seed}"
         return settings, local_path(_WORKDIR.value or default)
     if not (_CONTINUE_FROM.value and _WORKDIR.value):
@@ -51,7 +51,7 @@ def _config_and_folder(overrides: list[str]) -> tuple[Config, Path]:
             "Give both --continue_from=SOURCE and --workdir=DIR, where the run goes on."
         )
     if _CONFIG.value:
-        return configs.load(_CONFIG.value, overrides), local_path(_WORKDIR.value)
+        return configs.load(_CONFIG.value, overrides, _WORKDIR.value), local_path(_WORKDIR.value)
     return configs.overrides_alone(overrides), local_path(_WORKDIR.value)
 
 

@@ -8,6 +8,7 @@ import csv
 import dataclasses
 import io
 import itertools
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -55,13 +56,19 @@ class ChoiceFile:
                     f"{self.path} is full. Start the page with another --choices file."
                 )
             start = content or ",".join(_HEADINGS).encode()
-            storage.write_atomically(self.path, start + b"\n" * (start[-1:] != b"\n") + added)
+            whole = start + b"\n" * (start[-1:] != b"\n") + added
+            storage.write_atomically(self._target, whole)
+
+    @property
+    def _target(self) -> Path:
+        """A symbolic link stays one, and all links to a file share its lock."""
+        return Path(os.path.realpath(self.path))
 
     @contextlib.contextmanager
     def _locked(self) -> Iterator[None]:
-        lock = self.path.with_name(f".{self.path.name}.lock")
+        lock = self._target.with_name(f".{self._target.name}.lock")
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._target.parent.mkdir(parents=True, exist_ok=True)
             with filelock.FileLock(lock, timeout=_SECONDS_TO_WAIT):
                 yield
         except OSError as error:

@@ -2,9 +2,11 @@
 
 import errno
 import logging
+import re
 import socket
 import threading
 from collections.abc import Callable
+from pathlib import PurePosixPath
 from typing import Any
 
 import flask
@@ -22,6 +24,11 @@ from nngames.games.classics import CLASSICS
 from nngames.games.shapes import Shape, parse_shapes, shape_name
 
 HOST = "127.0.0.1"
+_LOOPBACK = re.compile(
+    r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?"
+)  # A tunnel may use any port.
+# Not from the system's table, which on Windows often calls a script plain text.
+_TYPES = {"": "text/html", ".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _MOST_KILOBYTES = 32
 _WORKERS = 2  # Requests that may compute at once. The page's own files never wait for them.
 _MATCH_SHAPES = ((3, 3), (2, 2), (4, 4), (5, 5))
@@ -60,7 +67,6 @@ def in_background(function: Callable[..., object], *arguments: object) -> None:
 def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:
     app, routes = flask.Flask(__name__), _Routes(roster, Match(roster, file))
     app.config["MAX_CONTENT_LENGTH"] = _MOST_KILOBYTES << 10
-    hosts = [name + f":{port}" * (port != 80) for name in (HOST, "localhost")]
     workers = threading.Semaphore(_WORKERS)
 
     @app.before_request
@@ -68,12 +74,15 @@ def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:
         """Another site could reach this port from the user's browser, or by rebinding its name."""
         host = flask.request.headers.get("Host", "").lower()
         own = f"http://{host}"
-        if host not in hosts or flask.request.headers.get("Origin", own) != own:
-            flask.abort(403, f"This page answers only itself, at http://{hosts[0]}/.")
+        if not _LOOPBACK.fullmatch(host) or flask.request.headers.get("Origin", own) != own:
+            flask.abort(403, f"This page answers only itself, at http://{HOST}:{port}/.")
 
     @app.after_request
     def add_headers(response: flask.Response) -> flask.Response:
         response.headers.update(_HEADERS)
+        is_file = flask.request.endpoint in ("static", "show") and response.status_code == 200
+        if is_file and (kind := _TYPES.get(PurePosixPath(flask.request.path).suffix)):
+            response.mimetype = kind
         return response
 
     @app.get("/", defaults={"page": "explore"})

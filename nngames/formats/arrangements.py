@@ -20,7 +20,10 @@ from nngames.games.game import Game
 from nngames.games.names import seats
 
 _PLAYER = re.compile(r"player|column|firm|^P?2$", re.IGNORECASE)
-_SUMMARY = re.compile(r"(?i)total|sum|average|(row|col\w*)\.? ?(min|max)\w*|m(in|ax)i?m(in|ax)")
+_SUMMARY = re.compile(
+    r"(?i)total|sum|average|(row|col\w*)\.? ?(min|max)\w*|m(in|ax)i?m(in|ax)"
+    r"|prob(\.?|abilit\w+)|remarks|comments"
+)
 ZERO_SUM = "Found one matrix, so read it as zero-sum: these are the row player's payoffs."
 
 

@@ -37,7 +37,11 @@ def payoffs(text: str) -> tuple[str, ...]:
 
 
 def without_spaces(text: str) -> str:
-    return text.replace(" ", "") if THOUSANDS.fullmatch(text) else text
+    return (
+        text.replace(" ", "")
+        if " " in text and THOUSANDS.fullmatch(text.replace(",", "."))
+        else text
+    )
 
 
 def spaced_doubt(text: str) -> str:

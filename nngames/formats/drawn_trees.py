@@ -35,7 +35,7 @@ def _nested_by_indents(lines: dict[int, str]) -> int:
     inner = (
         n
         for n, below in itertools.pairwise(lines)
-        if n not in leaves and below in leaves and depths[n] < depths[below]
+        if n not in leaves and depths[n] < depths[below]
         if any(depths[leaf] == depths[n] for leaf in leaves)
     )
     return next(inner, 0)

@@ -16,7 +16,7 @@ from nngames.games.game import Game, check_shape
 _PAYOFF_HEADING = re.compile(
     r"payoff|utilit|profit|^(?!up$)(u|pi)[_ ]?(\d|row|col\w*|[a-z])$", re.IGNORECASE
 )
-_DECIMAL = re.compile(r"[-−]?\d+,\d+")
+_DECIMAL = re.compile(r"[-−]?\d+( \d{3})*,\d+")
 _ARROWS = ("->", "→", ":", "=", "=>")
 _MOST_CELLS = 100  # In a line. Too many players must still be recognised, to be refused as such.
 
@@ -115,13 +115,15 @@ def _owners(grid: Grid, header: Row, heads: list[str], names: list[str]) -> list
     if stated := headings.stated_order(remarks, names):
         return stated
     order = _numbered_order(names)
+    is_doubtful = headings.roles(names) == [1, 0]  # The payoffs may follow either order.
     for head, owner in zip(heads if heads[1:] else (), order, strict=False):
         named = [i for i, name in enumerate(names) if headings.words(name) <= headings.words(head)]
-        if named and owner not in named:
-            raise InputError(
-                f"Line {header.line}: Cannot tell whose payoffs each column holds. Name its "
-                f"player in each heading, as in 'Payoff of {names[0]}'."
-            )
+        is_doubtful |= bool(named) and owner not in named
+    if is_doubtful:
+        raise InputError(
+            f"Line {header.line}: Cannot tell whose payoffs each column holds. Name its "
+            f"player in each heading, as in 'Payoff of {names[0]}'."
+        )
     return order
 
 

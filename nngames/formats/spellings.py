@@ -13,7 +13,7 @@ from nngames.formats import cells
 from nngames.formats.grid import Cell, Grid, Row, joined
 from nngames.games.numbers import plain
 
-_NUMBER = r"[-+]?[$€£¥]?(?:\d+\.?\d*|\.\d+)"
+_NUMBER = r"[-+]?[$€£¥]?(?:\d++\.?\d*+|\.\d++)"
 _SLASHED = re.compile(rf"\(?({_NUMBER})\*?( ?/ ?)({_NUMBER})\*?\)?")
 _NAMED = rf"([^\W\d][^:=,;/]{{0,30}}?)(?: ?[:=] ?| (?:gets|earns|receives) | )({_NUMBER}(?:/\d+)?)"
 _NAMED_PAIR = re.compile(rf"\(?{_NAMED}(?: ?[,;/] ?| ){_NAMED}\)?")
@@ -83,8 +83,9 @@ def _named_pairs(grid: Grid) -> Grid:
     names = next(iter(orders))
     for other, row in orders.items():
         if sorted(other) != sorted(names) or len(set(other)) < 2:
-            raise row.misfit(
-                f"A cell names {' and '.join(other)}. Name the same two players in every cell."
+            raise InputError(
+                f"Line {row.line}: A cell names {' and '.join(other)}. Name the same two players "
+                "in every cell."
             )
 
     def in_order(match: re.Match[str]) -> str:

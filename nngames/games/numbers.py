@@ -11,7 +11,7 @@ import numpy as np
 
 from nngames.errors import InputError
 
-_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_DECIMAL = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:/([+-]?{_DECIMAL}))?", re.ASCII)
 _SHORT = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30}|/[1-9][0-9]{0,30})?")  # Within every limit.
 _VULGAR = re.compile("(?<![0-9])[\u00bc-\u00be\u2150-\u215e]")

@@ -25,6 +25,7 @@ class Page:
     notes: Sequence[str]
     blocks: Sequence[Table | Plot]
     config: str = ""
+    is_partial: bool = False  # Some earlier tables and figures cannot be made again, and so stay.
 
     def to_text(self) -> str:
         """The answers and the first table."""
@@ -34,7 +35,7 @@ class Page:
 
 def write_page(page: Page, numbers: Numbers, folder: Path) -> Path:
     """Writes the numbers, the self-contained page, and a file for each table and figure."""
-    ownership.clear(folder)
+    ownership.clear(folder, {block.name for block in page.blocks} if page.is_partial else None)
     storage.write_json(folder / NUMBERS, numbers, FORMAT_VERSION)
     images = {}
     for block in page.blocks:

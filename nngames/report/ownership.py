@@ -9,6 +9,7 @@ import base64
 import hashlib
 import logging
 import re
+from collections.abc import Container
 from pathlib import Path
 
 from nngames import storage
@@ -40,13 +41,14 @@ def check_folder(folder: Path) -> None:
             raise InputError(f"{path} is a file, not a folder. Move it away, or use another.")
 
 
-def clear(folder: Path) -> None:
-    """Removes the tables and figures of the report in `folder`, and then its page."""
+def clear(folder: Path, only: Container[str] | None = None) -> None:
+    """Removes the report's tables and figures, or `only` those of some names, and then its page."""
     check_folder(folder)
     page = _read(folder / PAGE).decode(errors="replace")
     for kind, name in _SECTION.findall(page):
         for path in (folder / kind / f"{name}.{suffix}" for suffix in SUFFIXES[kind]):
-            if _is_ours(path, "" if "<!-- nngames " in page else page):
+            is_wanted = only is None or name in only
+            if is_wanted and _is_ours(path, "" if "<!-- nngames " in page else page):
                 path.unlink()
     (folder / PAGE).unlink(missing_ok=True)
 

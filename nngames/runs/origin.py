@@ -58,7 +58,7 @@ def find(
         origin = hosts.from_leader(lambda: _continued(config, folder, os.fspath(continue_from)))
     elif config is None:
         raise InputError("Give a config, or continue_from, whose weights hold one.")
-    elif (settings := read_settings(config)).init:
+    elif (settings := read_settings(config, runs=[folder])).init:
         origin = hosts.from_leader(lambda: _initialised(settings, folder))
     else:
         origin = Origin(settings)

@@ -8,10 +8,11 @@ from pathlib import Path
 from nngames import storage
 from nngames.analyses import suite
 from nngames.analyses.analysis import ANALYSES, Options
-from nngames.analyses.page import write_report
+from nngames.analyses.page import unknown_analyses, write_report
 from nngames.errors import InputError
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
+from nngames.games.sampling import SAMPLERS
 from nngames.players import weights
 from nngames.players.networks import ignores_order, ignores_scale
 from nngames.players.players import Players
@@ -20,6 +21,7 @@ from nngames.runs import records
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
+_OWN_SAMPLER = "out_of_distribution.own_sampler"
 _log = logging.getLogger("nngames")
 
 
@@ -65,6 +67,7 @@ def report_players(source: storage.PathLike, folder: Path, request: Request) -> 
 def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Numbers:
     players, options = weights.load(source), request.options
     about = _about(players, options.games)
+    lasting = _not_redoable(earlier, about)
     numbers = dict(earlier) if _subject(earlier.get("about", {})) == _subject(about) else {}
     sources = {"baseline": request.baseline, "independence": request.other_size}
     partners = {name: weights.load(other) for name, other in sources.items() if other}
@@ -84,11 +87,34 @@ def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Nu
         for name in suite.chosen(context)
         if not (request.reuse and name in numbers)
         or ANALYSES[name].is_outdated(numbers[name], options)
+        or any(path.split(".")[0] == name for path in _kept(earlier))
     ]
     numbers = {"about": about} | numbers | suite.measure(players, context, wanted, request.progress)
     for name in partners:
         numbers[name]["name"] = run_name(Path(sources[name]))
-    return numbers | {"about": about}
+    for path in lasting:
+        if path == _OWN_SAMPLER:
+            name, part = path.split(".")
+            numbers[name] = numbers.get(name, {}) | {part: earlier[name][part]}
+        else:
+            numbers[path] = earlier[path]
+    kept = {path: games for path, games in lasting.items() if games != about["games"]}
+    return numbers | {"about": about | ({"kept": kept} if kept else {})}
+
+
+def _not_redoable(earlier: Numbers, about: Numbers) -> dict[str, int]:
+    """The results on these weights that need a user's code which is not here, with their games."""
+    if _subject(earlier.get("about", {}))[:2] != _subject(about)[:2]:
+        return {}
+    paths = unknown_analyses(earlier)
+    has_sampler = about["config"].get("sampler", "uniform").partition(":")[0] in SAMPLERS
+    if not has_sampler and "own_sampler" in earlier.get("out_of_distribution", {}):
+        paths.append(_OWN_SAMPLER)
+    return {path: _kept(earlier).get(path, earlier["about"]["games"]) for path in paths}
+
+
+def _kept(numbers: Numbers) -> dict[str, int]:
+    return numbers.get("about", {}).get("kept", {})
 
 
 def _subject(about: Numbers) -> list[object]:

@@ -18,6 +18,7 @@ from nngames.games.coercion import joint_batch_shape
 from nngames.games.numbers import with_exact_decimals
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
+_GPU_CHUNK_FLOATS = 2**24
 _SMALL_CHUNK = 8
 _LONGEST_QUEUE = 32  # Games for each lane, in one chunk.
 _MOST_THREADS = 16
@@ -53,8 +54,14 @@ def over_queues(kernel: Callable[..., Any], lanes: int, games: Batch, *others: A
     """`over_chunks` for a kernel that takes games in turn, `lanes` at a time, and skips NaN.
 
     Padding then costs little, so one long chunk serves all counts, and each core gets equal work.
+    A GPU works on a whole chunk at once, padding too, so its chunks are large and fit the count.
     """
     count, cores = math.prod(games.batch_shape), _threads() - 1
+    if jax.default_backend() == "gpu":
+        floats = math.prod(games.game_shape) + 4 * sum(games.actions) ** 2
+        largest = int(math.log2(max(_GPU_CHUNK_FLOATS / floats, 1)))
+        size = 2 ** min(max(count - 1, _SMALL_CHUNK - 1).bit_length(), largest)
+        return _over_batch(kernel, _Chunks(size, size, np.nan), games, others)
     few = min(lanes, _SMALL_CHUNK)
     fitting = _CHUNK_FLOATS // (2 * lanes * math.prod(games.game_shape))
     length = few if count <= few else lanes * min(max(fitting, 2), _LONGEST_QUEUE)
@@ -142,8 +149,9 @@ def _threads() -> int:
 
 
 def float64_device() -> Any:
+    backend = "cpu" if jax.default_backend() == "tpu" else None
     try:
-        return jax.local_devices(backend="cpu" if jax.default_backend() == "tpu" else None)[0]
+        return jax.local_devices(backend=backend)[0]
     except RuntimeError:
         raise InputError(
             "The solvers need float64, which TPUs lack. Set JAX_PLATFORMS=tpu,cpu, or unset it."

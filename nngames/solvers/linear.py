@@ -27,7 +27,13 @@ def solve_linear(matrix: Array, sides: Array) -> Solved:
         return _by_numpy(matrix.transpose(2, 0, 1), sides.transpose(2, 0, 1))
     if is_eliminated(len(matrix)):
         return _gauss_jordan(matrix, sides)
-    return jax.vmap(_by_lapack, -1, -1)(matrix, sides)
+    return jax.lax.platform_dependent(
+        matrix,
+        sides,
+        cpu=jax.vmap(_one_at_a_time, -1, -1),
+        tpu=_gauss_jordan,  # It has no LU in float64.
+        default=jax.vmap(_by_lu, -1, -1),
+    )
 
 
 def is_eliminated(unknowns: int) -> bool:
@@ -68,8 +74,7 @@ def _gauss_jordan(matrix: Array, sides: Array) -> Solved:
     return Solved(solutions, sign, jnp.log(abs(pivots)).sum(0))
 
 
-@jax.custom_batching.sequential_vmap  # A loop under any `vmap`, the caller's too.
-def _by_lapack(matrix: jax.Array, sides: jax.Array) -> Solved:
+def _by_lu(matrix: jax.Array, sides: jax.Array) -> Solved:
     factors, swaps, order = jax.lax.linalg.lu(matrix)
     solutions = sides[order]
     for lower in (True, False):
@@ -79,3 +84,6 @@ def _by_lapack(matrix: jax.Array, sides: jax.Array) -> Solved:
     pivots = jnp.diagonal(factors)
     signs = jnp.where(swaps == jnp.arange(len(matrix)), 1, -1) * jnp.sign(pivots)
     return Solved(solutions, signs.prod(), jnp.log(abs(pivots)).sum())
+
+
+_one_at_a_time = jax.custom_batching.sequential_vmap(_by_lu)  # Under any `vmap`, the caller's too.

@@ -83,8 +83,10 @@ class PathEnds:
 
     @functools.cached_property
     def _logit_ends(self) -> Strategies:
+        # Within a continuum, rounding shows in the end, and must not depend on what was compiled.
+        compiled = self._are_all and self._game.shape in _compiled_shapes
         with self._beat.during("Following the logit equilibria"):
-            return _follow_logit(self._floats[0], self._game.shape in _compiled_shapes)
+            return _follow_logit(self._floats[0], compiled)
 
     @property
     def equilibria(self) -> list[Verified]:
@@ -128,18 +130,18 @@ class PathEnds:
         """A path stays at a pure equilibrium, but may leave a mixed one for a gain it missed."""
         found = self._equilibrium_at(end) if np.isfinite(end[0]).all() else None
         if found and found not in self._known:
-            found = self._in_a_continuum(found) if is_logit else found
+            found = self._in_a_continuum(found, end) if is_logit else found
         if found and found not in self._known:
             self._known.append(found)
         return found if found and (found.is_pure or self._floats[1] >= resolution) else None
 
-    def _in_a_continuum(self, found: Verified) -> Verified:
+    def _in_a_continuum(self, found: Verified, end: Strategies) -> Verified:
         """There, being an equilibrium pins down no point. Only simple fractions count as exact."""
         supports = [np.flatnonzero(np.array(strategy)) for strategy in found.profile]
         root = np.array([float(p) for strategy in found.profile for p in strategy if p])
         if found.is_pure or Indifference(self._game, supports, False).is_isolated(root):
             return found
-        near = [profiles.simple_fractions(strategy, self._floats[1]) for strategy in found.profile]
+        near = [profiles.simple_fractions(strategy, self._floats[1]) for strategy in end]
         simple = tuple(tuple(strategy or ()) for strategy in near)
         if all(simple) and profiles.is_equilibrium(self._game, simple):
             return Verified(simple, True)

@@ -1,17 +1,20 @@
 """Refuses impossible settings before anything is compiled or written."""
 
+import functools
 import math
+from typing import Any
 
 import jax
+import numpy as np
 
 from nngames.errors import InputError, check_name
-from nngames.games.forms import Form, form_name, payoff_shape
-from nngames.games.sampling import draw, find_sampler
+from nngames.games.forms import Form, form_name, moves, payoff_shape
+from nngames.games.sampling import Sampler, draw, find_sampler, gaussian
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.trees.form import TreeForm
-from nngames.players.architectures import architecture
+from nngames.players.architectures import architecture, param_shapes
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import check_names, ignores_scale
+from nngames.players.networks import NETWORKS, check_names, ignores_scale
 from nngames.players.players import MOST_ROUNDS
 from nngames.training.feedback import FEEDBACK
 from nngames.training.losses import LOSSES, OPPONENTS
@@ -21,6 +24,7 @@ from nngames.training.settings import Settings
 _INT32 = 2**31 - 1
 _MOST_TURNS = 64
 _MOST_CELLS = 10**6
+_TRIED_GAMES = 64
 _BOUNDS = {
     "seed": (0, 2**32 - 1),
     "n_actions": (2, 1000),
@@ -100,6 +104,8 @@ def check_settings(settings: Settings) -> None:
         if isinstance(form, tuple):
             _check_shape(network, form)
         _check_sampler(settings.sampler, form)
+    if _is_users(NETWORKS[network.name]):
+        _check_own_network(settings)
 
 
 def _check_tree(settings: Settings, form: TreeForm) -> None:
@@ -158,12 +164,55 @@ def _check_sampler(name: str, form: Form) -> None:
     except InputError:
         raise
     except Exception as error:  # A sampler may be the user's own code.
-        cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
         raise InputError(
-            f"The sampler {name} cannot make {kind} games ({cause}). Use another."
+            f"The sampler {name} cannot make {kind} games ({_cause(error)}). Use another."
         ) from None
     if list(games.payoffs.shape) != wanted:
         raise InputError(
             f"The sampler {name} must return [count, players, actions of each]. For one "
             f"{kind} game it gave {list(games.payoffs.shape)}, not {wanted}."
         )
+    if _is_users(sampler := find_sampler(name)) and not _follows_its_key(sampler, form):
+        raise InputError(
+            f"The games of the sampler {name} do not come from its key alone, so training could "
+            "see one batch for ever. Draw them with jax.random, and not with NumPy or random."
+        )
+
+
+@functools.lru_cache(maxsize=64)
+def _follows_its_key(sampler: Sampler, form: Form) -> bool:
+    """Other randomness is drawn once, when the sampler is traced, and again in another tracing."""
+    count = max(min(_TRIED_GAMES, _MOST_CELLS // math.prod(payoff_shape(form))), 1)
+    first, again = (jax.jit(lambda key: draw(sampler, key, count, form).payoffs) for _ in range(2))
+    games, *others = (np.asarray(first(jax.random.key(seed))) for seed in range(8))
+    is_repeatable = np.array_equal(games, again(jax.random.key(0)), equal_nan=True)
+    return is_repeatable and not all(np.array_equal(games, x, equal_nan=True) for x in others)
+
+
+def _check_own_network(settings: Settings) -> None:
+    network, form = settings.network, settings.turns[0]
+    mend = (
+        "Enter a function (x, n_actions, settings) that gives the logits for one game, and call "
+        "your Flax layers inside it. See docs/guides/extending.md."
+    )
+
+    def logits(params: Any) -> Any:
+        games = draw(gaussian, jax.random.key(0), 1, form)
+        return architecture(network).profile_logits(params, games)
+
+    try:
+        found = jax.eval_shape(logits, param_shapes(network, settings.game_forms))
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"The network {network.name} fails ({_cause(error)}). {mend}") from None
+    if [np.shape(x) for x in found] != [(1, count) for count in moves(form)]:
+        raise InputError(f"The network {network.name} gives no logit for each action. {mend}")
+
+
+def _is_users(entry: Any) -> bool:
+    return not str(getattr(getattr(entry, "func", entry), "__module__", "")).startswith("nngames.")
+
+
+def _cause(error: Exception) -> str:
+    return f"{type(error).__name__}: {str(error).partition(chr(10))[0][:150]}"

@@ -113,6 +113,20 @@ def test_a_sweep_starts_from_players_of_any_shape(command, tmp_path):
     assert "network.name=rounds" in err and nngames.load(tmp_path / "runs/seed_1").step == 2
 
 
+@pytest.mark.parametrize("platforms", ["", "broken"])
+def test_jaxs_reason_for_a_failed_accelerator_is_shown(command, tmp_path, platforms):
+    (tmp_path / "jax_plugins").mkdir()
+    (tmp_path / "jax_plugins" / "broken.py").write_text(
+        "from jax.extend.backend import register_backend_factory\n"
+        "def start(): raise RuntimeError('the driver is too old')\n"
+        "def initialize():\n"
+        "    register_backend_factory('broken', start, priority=9, fail_quietly=False)\n"
+        "    raise OSError('libcudnn is missing')\n"
+    )
+    _, err = command("train", "--config=quick_2x2", status=1, JAX_PLATFORMS=platforms)
+    assert "the driver is too old" in err and "libcudnn is missing" in err
+
+
 def test_a_failed_report_keeps_the_weights(tmp_path):
     with pytest.raises(nngames.InputError, match="players are safe"), after_training(tmp_path):
         raise OSError("No space left")

@@ -118,10 +118,32 @@ def test_a_request_can_name_no_file(serve, trained, tmp_path):
     assert post.client.get("/static/../server.py", base_url=ADDRESS).status_code == 404
 
 
+def test_the_types_of_files_do_not_depend_on_the_systems_table(serve, monkeypatch):
+    monkeypatch.setattr("mimetypes.guess_type", lambda *_, **__: ("text/plain", None))
+    client = serve().client
+    for path, kind in {
+        "match": "html",
+        "static/page.js": "javascript",
+        "static/style.css": "css",
+    }.items():
+        with client.get(f"/{path}", base_url=ADDRESS) as response:
+            assert response.mimetype == f"text/{kind}"
+
+
+def test_a_choices_file_that_is_a_link_stays_one(serve, tmp_path):
+    (tmp_path / "choices.csv").symlink_to(target := tmp_path / "elsewhere" / "real.csv")
+    post = serve()
+    post("choose", {"name": post("match", {"shape": "2×2"})["next"]["name"], "row": 0})
+    assert (tmp_path / "choices.csv").is_symlink() and len(target.read_text().splitlines()) == 5
+
+
 def test_other_sites_and_large_requests_are_refused(serve):
     post = serve()
     post("start", {}, 403, base_url="http://other.test:8765")
-    post("start", {}, 403, base_url="http://127.0.0.1:8766")
+    post("start", {}, 403, base_url="http://localhost.other.test:8765")
+    for tunnel in ("http://127.0.0.1:8766", "http://[::1]:9000", "http://localhost"):
+        post("start", {}, base_url=tunnel, headers={"Origin": tunnel})
+        post("start", {}, 403, base_url=tunnel, headers={"Origin": ADDRESS})
     for origin in ("http://other.test", "null", "http://127.0.0.1:8766"):
         post("start", {}, 403, headers={"Origin": origin})
     post("start", {}, headers={"Origin": ADDRESS})

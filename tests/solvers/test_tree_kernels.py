@@ -1,5 +1,6 @@
 """Backward induction and agent logit equilibria, over batches of trees."""
 
+import functools
 import json
 from pathlib import Path
 
@@ -68,10 +69,12 @@ def test_the_jacobian_is_the_residuals_derivative_on_the_path(monkeypatch):
         agent_logit, "_system", lambda *given: calls.append(given) or system(*given)
     )
     in_numpy(stored("kuhn")[0][:1], 0.1)
-    equations, point = calls[-1]
-    steps = 1e-6 * np.eye(len(point))[..., None]
-    slopes = [system(equations, point + d)[0] - system(equations, point - d)[0] for d in steps]
-    np.testing.assert_allclose(system(equations, point)[1], np.stack(slopes, 1) / 2e-6, atol=1e-6)
+    equations, point, _ = calls[-1]
+    for retries in np.array([[0], [2]]):  # The second has large costs.
+        at = functools.partial(system, equations, retries=retries)
+        steps = 1e-6 * np.eye(len(point))[..., None]
+        slopes = np.stack([at(point + d).residual - at(point - d).residual for d in steps], 1)
+        np.testing.assert_allclose(at(point).jacobian, slopes / 2e-6, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,0 +1,155 @@
+"""The logit limit where ties magnify rounding, and where the path forks."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import jax
+import numpy as np
+import pytest
+
+import nngames
+from nngames import Game, GameBatch, TreeBatch
+from nngames.games import game_tree, max_set_regret, move
+from nngames.games.trees.builder import parse_form
+from nngames.solvers import batching, path_ends
+from nngames.solvers.attempts import solve_paths
+from nngames.solvers.homotopy import logit_kernel
+from nngames.solvers.linear import solve_linear
+from nngames.solvers.solution import solution_text
+from nngames.solvers.trees.assessment import follow_path
+
+DATA = Path(__file__).parents[1] / "data"
+TIED = json.loads((DATA / "tied_logit.json").read_text())
+HALF, THIRD = Fraction(1, 2), Fraction(1, 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"), [("2x2", (2, 2)), ("3x3", (3, 3)), ("2x2x2", (2, 2, 2)), ("huge3", (3, 3))]
+)
+def test_limits_in_tied_games_are_those_of_a_path_in_120_digits(name, shape):
+    payoffs, limits = map(np.array, zip(*TIED[name], strict=True))
+    games = GameBatch(1.0 * payoffs.reshape(-1, len(shape), *shape), len(shape))
+    np.testing.assert_allclose(np.hstack(nngames.logit(games)), limits, atol=1e-3)
+
+
+def test_limits_in_tied_trees_are_those_of_a_path_in_120_digits():
+    for form, payoffs, limit in TIED["trees"]:
+        tree = TreeBatch(parse_form(form), np.array(payoffs, float))
+        found = follow_path(tree, np.array(np.inf), compiled=False)
+        np.testing.assert_allclose(np.hstack(found.profile), limit, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "row", "col"),
+    [
+        ([[1, 0], [1, 0]], [[1, 0], [0, 1]], (HALF,) * 2, (HALF,) * 2),
+        ([[1, 2], [2, 1]], [[2, 2], [1, 1]], (HALF,) * 2, (HALF,) * 2),
+        (
+            [[1, 0, 1], [2, 0, 1], [1, 0, 1]],
+            [[1, 2, 2], [1, 2, 1], [0, 1, 2]],
+            (THIRD,) * 3,
+            (0, HALF, HALF),
+        ),
+        (
+            [[1, 1, 1], [1, 1, 1], [1, 0, 0]],
+            [[0, 1, 0], [1, 0, 1], [1, 1, 0]],
+            (HALF, HALF, 0),
+            (THIRD,) * 3,
+        ),
+    ],
+)
+def test_a_tied_games_limit_is_given_in_fractions(a, b, row, col):
+    solution = nngames.solve((a, b))
+    assert solution.logit.strategies == (row, col) and solution.logit.exact
+    assert not solution.logit_forked
+
+
+def test_the_page_and_play_agree_in_tied_and_symmetric_games(monkeypatch):
+    for k, (a, b) in enumerate(np.random.default_rng(0).integers(0, 3, (12, 2, 3, 3))):
+        game, texts = Game.from_matrices(a, a.T if k % 2 else b), set()
+        for compiled in (set(), {(3, 3)}):
+            monkeypatch.setattr(path_ends, "_compiled_shapes", compiled)
+            texts.add(solution_text(game, nngames.solve(game)))
+        assert len(texts) == 1
+
+
+def test_a_high_precision_is_as_good_as_the_limit_in_a_tied_game():
+    games = GameBatch(np.array([[[[1.0, 2], [2, 1]], [[2, 2], [1, 1]]]] * 3), 2)
+    found = solve_paths(logit_kernel, games, np.array([1e3, 1e8, 1e9]), compiled=False)
+    np.testing.assert_allclose(found, 0.5, atol=1e-5)
+
+
+@pytest.mark.parametrize(("name", "payoffs"), [("tie_simultaneous", HALF), ("tie_deep", 3 * HALF)])
+def test_a_tied_trees_limit_is_exact(name, payoffs):
+    limit = nngames.solve(nngames.read_game(DATA / "trees" / f"{name}.efg")).logit
+    assert limit.payoffs == (payoffs, payoffs) and limit.exact
+
+
+def repeated(a, times, history="", total=(0, 0)):
+    if not times:
+        return total
+
+    def after(i, j):
+        return repeated(a, times - 1, f"{history}{i}{j}", (total[0] + a[i][j], total[1] + a[j][i]))
+
+    replies = {i: move("B", {j: after(i, j) for j in range(2)}, f"b{history}") for i in range(2)}
+    return move("A", replies, f"a{history}")
+
+
+@pytest.mark.parametrize(
+    "tree",
+    [
+        nngames.read_game(DATA / "trees" / "hawk_dove_twice.efg"),
+        game_tree(["A", "B"], repeated([[6, 2], [7, 0]], 2)),
+        pytest.param(game_tree(["A", "B"], repeated([[0, 1], [1, 0]], 3)), marks=pytest.mark.slow),
+    ],
+    ids=["hawk-dove", "chicken", "three times"],
+)
+def test_a_repeated_game_forks_and_ends_at_a_sequential_equilibrium(tree):
+    solution = nngames.solve(tree)
+    assert solution.logit.exact and solution.logit_forked and "forks" in str(solution)
+    first, second = (np.array(s, float) for s in solution.logit.strategies)
+    assert max_set_regret(tree, (first, second)) == 0
+    np.testing.assert_array_equal(first, 1 - second)  # In every round, just one of them yields.
+
+
+def test_hawk_dove_twice_has_a_logit_equilibrium_on_both_sides_of_its_fork():
+    """In the last round, x = 1 / (1 + exp(λ(2y − 1))) and likewise y. That forks at λ = 2."""
+    tree, precisions = nngames.read_game(DATA / "trees" / "hawk_dove_twice.efg"), [1, 2, 3, 10]
+    trees = TreeBatch(tree.form, np.stack([tree.batch().payoffs] * 4))
+    x, y = (s[:, 2] for s in follow_path(trees, 1.0 * np.array(precisions), compiled=False).profile)
+    np.testing.assert_allclose(x, 1 / (1 + np.exp(precisions * (2 * y - 1))), atol=1e-5)
+    np.testing.assert_allclose(x, [0.5, 0.5, 0.07072, 0], atol=0.01)
+
+
+@pytest.mark.parametrize(("name", "forks"), [("chicken", True), ("stag_hunt", False)])
+def test_a_matrix_game_says_whether_its_path_forks(name, forks):
+    game = nngames.read_game(name)
+    assert ("forks" in solution_text(game, nngames.solve(game))) == forks
+
+
+def test_a_large_symmetric_game_says_what_was_not_sought(monkeypatch, caplog):
+    monkeypatch.setattr("nngames.solvers.symmetric._MOST_FOLLOWED", 12)
+    found = nngames.solve(Game.from_matrices(np.eye(13), np.eye(13))).equilibria
+    assert len(found) >= 14 and (Fraction(1, 13),) * 13 in [e.row for e in found]
+    assert "only symmetric equilibria that are sought" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("platform", "has_lu", "has_loop"),
+    [("cpu", True, True), ("cuda", True, False), ("tpu", False, True)],
+)
+def test_each_platform_gets_linear_algebra_that_suits_it(platform, has_lu, has_loop):
+    with jax.enable_x64():
+        traced = jax.jit(solve_linear).trace(np.ones((19, 19, 5)), np.ones((19, 3, 5)))
+        text = traced.lower(lowering_platforms=(platform,)).as_text()
+    assert ("getrf" in text or "LuDecomposition" in text) == has_lu
+    assert ("stablehlo.while" in text) == has_loop
+
+
+def test_a_gpus_chunks_fit_the_number_of_games(monkeypatch):
+    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
+    monkeypatch.setattr(batching, "_over_batch", lambda kernel, chunks, *_: chunks.length)
+    games = (GameBatch(np.empty((count, 2, 3, 3)), 2) for count in (1, 9, 5000, 10**6))
+    assert [batching.over_queues(None, 64, batch) for batch in games] == [8, 16, 8192, 65536]
