@@ -53,7 +53,7 @@ _ROUNDING = 1e-16  # Of H.
 _MOST_NOISE = 1e-7  # What that may do to a result. One step can multiply it by a thousand...
 _NOISE_SHARE = 0.01  # ...but a result that still moves may have this share of its speed...
 _STILL = 5e-3  # ...and one that moves faster than this has not settled.
-_EARLIEST, _LATEST = 1, 4  # Parameters. Earlier noise means a fork, and later noise stays small.
+_EARLIEST = 1  # Before this parameter, noise means a fork.
 _RETRIES = 2
 _CRAWL, _PATIENCE = 1e-5, 150  # A curve is stuck after so many passes with steps this short.
 
@@ -216,7 +216,7 @@ def _advance(
         error=size,
         length=xp.minimum(xp.maximum(trusted, _SHORTEST / 2), 0.9 / nearing.max(0)),
         arrived=path.landing,
-        settled=is_settled & (point[-1] > _EARLIEST) & (point[-1] < _LATEST) & ~path.landing,
+        settled=is_settled & (point[-1] > _EARLIEST) & ~path.landing,
     )
     tried = path.length
     if cut_corners:

@@ -35,6 +35,7 @@ from nngames.solvers.tie_breaking import STRETCH, Costs, rising_costs
 
 LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
 _NEARLY = 1e5  # Past this, rounding can lose the path of a game with ties. Its last point counts.
+_LATE = 3e9  # Past this, a path that has settled is as near the limit as it will come.
 LARGEST_REGRET = 1e-6
 
 
@@ -172,10 +173,11 @@ def follow_to(
     end = follow(system, data, start, target, refinement, cut_corners, retry=is_logit)
     point, slope = end.point, end.tangent[:-1] / end.tangent[-1]
     rest = -xp.expm1(STRETCH * (point[-1] - target)) / STRETCH * slope
-    point = xp.where(end.settled, xp.concatenate([point[:-1] + rest, target[None]]), point)
+    is_early = end.settled & (point[-1] < math.log(_LATE) / STRETCH)
+    point = xp.where(is_early, xp.concatenate([point[:-1] + rest, target[None]]), point)
     # An end just short of the target counts, if it passes the kernel's check. A fork may lie there.
     nearly = xp.where(odds >= LIMIT, math.log(_NEARLY) / STRETCH, target - 1e-3)
-    return point, end.arrived | (point[-1] > nearly), end.settled
+    return point, end.arrived | end.settled | (point[-1] > nearly), end.settled
 
 
 def taus(relative_precision: Array, parameter: Array) -> Array:
