@@ -20,6 +20,7 @@ from nngames.formats.nfg import to_nfg
 from nngames.formats.reading import MOST_MEGABYTES, read_content
 from nngames.games.game import Game
 from nngames.games.interop import GameLike, as_game
+from nngames.games.numbers import to_fraction
 from nngames.games.trees.tree import GameTree
 
 _log = logging.getLogger("nngames")
@@ -82,7 +83,7 @@ def _check_reads_back(game: Game | GameTree, content: bytes, path: Path) -> None
         back = read_content(content, suffix)[0]
     except InputError as error:
         raise InputError(f"{path.name} could not be read back ({error}) {mend}") from None
-    if not np.array_equal(back.payoffs, game.payoffs):
+    if not np.array_equal(back.payoffs, np.frompyfunc(to_fraction, 1, 1)(game.payoffs)):
         raise InputError(f"With these labels, {path.name} would be read as another game. {mend}")
     if is_table and (back.players, back.actions) != (game.players, game.actions):
         _log.warning(

@@ -53,6 +53,7 @@ _ROUNDING = 1e-16  # Of H.
 _MOST_NOISE = 1e-7  # What that may do to a result. One step can multiply it by a thousand...
 _NOISE_SHARE = 0.01  # ...but a result that still moves may have this share of its speed...
 _STILL = 5e-3  # ...and one that moves faster than this has not settled.
+_CALM, _LONGEST_IF_CALM = 1e-14, 2  # A result with so little noise has no tie left to resolve.
 _EARLIEST = 1  # Before this parameter, noise means a fork.
 _RETRIES = 2
 _CRAWL, _PATIENCE = 1e-5, 150  # A curve is stuck after so many passes with steps this short.
@@ -87,6 +88,7 @@ class _Newton(NamedTuple):
     sign: Array
     log_det: Array
     is_settled: Array
+    is_calm: Array
 
 
 def lanes_for(equations: int, coefficients: int) -> int:
@@ -169,14 +171,15 @@ def _newton(system: Linearised, across: Array) -> _Newton:
         sides.append(_ROUNDING * np.cos(np.arange(len(across)) ** 2)[:, None] + zero[:1])
     solutions, sign, log_det = solve_linear(matrix, xp.stack(sides, 1))
     step, tangent = solutions[:, 0], solutions[:, 1]
-    is_settled = xp.zeros_like(sign, bool)
+    is_settled = is_calm = xp.zeros_like(sign, bool)
     if slopes is not None:
         speed = xp.abs(slopes[0] * tangent[:-1] / tangent[-1] + slopes[1]).max(0)
         noise = xp.abs(slopes[0] * solutions[:-1, 2]).max(0)
         is_settled = (noise > xp.maximum(speed * _NOISE_SHARE, _MOST_NOISE)) & (speed < _STILL)
+        is_calm = (noise < _CALM) & (speed < _STILL)
     size = _norm(tangent)
     log_det += xp.log(size)
-    return _Newton(_norm(residual), room, step, tangent / size, sign, log_det, is_settled)
+    return _Newton(_norm(residual), room, step, tangent / size, sign, log_det, is_settled, is_calm)
 
 
 def _advance(
@@ -184,7 +187,7 @@ def _advance(
 ) -> _PathState:
     """Corrects further, accepts the step, or tries a shorter one."""
     xp = namespace(path)
-    residual, room, step, tangent, sign, log_det, is_settled = newton
+    residual, room, step, tangent, sign, log_det, is_settled, is_calm = newton
     starting = path.sign == 0
     exact = residual < 2e-15  # Where the Jacobian is nearly singular, the step is then noise.
     step = xp.where(exact | starting, 0, step)
@@ -207,7 +210,9 @@ def _advance(
     growth = xp.clip(1 / xp.maximum(bend, logdet_change), 0.5, 2.5)
     growth = xp.where(starting | path.cutting, 1, growth)
     nearing = xp.where(point[:-1] * tangent[:-1] < 0, abs(tangent[:-1]), 0) / room
-    trusted = xp.minimum(path.length * growth, _LONGEST / refinement)
+    is_late = point[-1] > _EARLIEST
+    longest = xp.where(is_calm & is_late, _LONGEST_IF_CALM, _LONGEST)
+    trusted = xp.minimum(path.length * growth, longest / refinement)
     accepted = path._replace(
         base=point,
         tangent=tangent,
@@ -216,7 +221,7 @@ def _advance(
         error=size,
         length=xp.minimum(xp.maximum(trusted, _SHORTEST / 2), 0.9 / nearing.max(0)),
         arrived=path.landing,
-        settled=is_settled & (point[-1] > _EARLIEST) & ~path.landing,
+        settled=is_settled & is_late & ~path.landing,
     )
     tried = path.length
     if cut_corners:

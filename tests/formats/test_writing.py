@@ -72,6 +72,12 @@ def test_the_limit_on_digits_is_the_same_for_text_and_fractions():
             Game.from_matrices([[payoff]])
 
 
+def test_a_tree_of_floats_is_written_as_it_prints():
+    entry = nngames.read_game("entry")
+    floats = nngames.GameTree(entry.form, np.full((2, 3), 0.1), entry.labels)
+    assert set(written_and_read(floats, ".efg").payoffs.flat) == {Fraction(1, 10)}
+
+
 def test_information_sets_keep_the_files_numbers():
     path = Path(__file__).parents[1] / "data" / "trees" / "numbered_sets.efg"
     tree = nngames.read_game(path)
