@@ -31,6 +31,7 @@ from nngames.games.regret import payoffs_against, regrets
 from nngames.games.shapes import Shape
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.continuation import Linearised, System, follow
+from nngames.solvers.lanes import computed_once
 from nngames.solvers.tie_breaking import STRETCH, Costs, rising_costs
 
 LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
@@ -270,11 +271,6 @@ def _sum(terms: Array, axis: int = 0) -> Array:
     if isinstance(terms, np.ndarray) or terms.shape[axis] > 12:
         return terms.sum(axis)
     return functools.reduce(jax.numpy.add, jax.numpy.unstack(terms, axis=axis))
-
-
-def computed_once(arrays: tuple[Array, ...]) -> tuple[Array, ...]:
-    """Keeps XLA from computing these again inside every loop that reads them."""
-    return arrays if isinstance(arrays[0], np.ndarray) else jax.lax.optimization_barrier(arrays)
 
 
 def _split(values: Array, shape: Shape) -> list[Array]:

@@ -53,3 +53,8 @@ def iterate(
 
     start = state, jnp.arange(lanes, dtype=jnp.int32)
     return jax.lax.while_loop(lambda carry: carry[1].min() < queued, work, start)[0]
+
+
+def computed_once(arrays: tuple[Array, ...]) -> tuple[Array, ...]:
+    """Keeps XLA from computing these again inside every loop that reads them."""
+    return arrays if isinstance(arrays[0], np.ndarray) else jax.lax.optimization_barrier(arrays)

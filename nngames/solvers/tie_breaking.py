@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames.games.arrays import Array, Strategies, namespace
+from nngames.solvers.lanes import computed_once
 
 STRETCH = 5  # A path's parameter is −log(τ) over this.
 _SIZE = 1e-9
@@ -57,4 +58,5 @@ class Costs(NamedTuple):
         fading = -xp.exp(-time / self.lifetime)
         size = fading * (self.size + added * (1 - time / self.end))
         slope = -STRETCH * time * (size / self.lifetime + fading * added / self.end)
+        size, slope = computed_once((size, slope))
         return size * rising_costs(actions), slope * rising_costs(actions)

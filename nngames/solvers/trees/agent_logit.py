@@ -21,7 +21,8 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.solvers import homotopy
 from nngames.solvers.continuation import Linearised
-from nngames.solvers.homotopy import Attempt, computed_once
+from nngames.solvers.homotopy import Attempt
+from nngames.solvers.lanes import computed_once
 from nngames.solvers.tie_breaking import Costs
 from nngames.solvers.trees.agents import Agents, Belief, Gather, agents_of
 
