@@ -9,6 +9,7 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.formats import cells, headings
 from nngames.formats.blocks import find_blocks
+from nngames.formats.drawn_trees import refuse_paths_through_a_tree
 from nngames.formats.grid import Block, Grid, Misfit, Reading, Row, joined
 from nngames.formats.margins import without_margins
 from nngames.formats.player_tables import tables_of_many
@@ -78,6 +79,7 @@ def pairs_in_cells(grid: Grid) -> Reading:
     (table,) = _tables(find_blocks(grid, 2), 1)
     notes = _commas(grid, table.block)
     if table.block.width == 1:
+        refuse_paths_through_a_tree(table)
         notes.append(
             "The game has a single column, since a cell such as 2,-3 is a pair of payoffs. For a "
             "zero-sum matrix, put spaces between the numbers and no commas, or use a .csv file."

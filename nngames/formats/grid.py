@@ -75,9 +75,8 @@ class Grid:
     from_spreadsheet: bool = False
     title: str = ""
     notes: tuple[str, ...] = ()  # On what was assumed or left out in making its cells plain.
-    name_orders: tuple[
-        tuple[str, str], ...
-    ] = ()  # In cells that named the players. The first holds.
+    # In cells that named the players. The first holds.
+    name_orders: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def of(cls, rows: Iterable[Row], separator: str = "", from_spreadsheet: bool = False) -> "Grid":

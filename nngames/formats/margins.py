@@ -133,7 +133,7 @@ def _is_prose(texts: Sequence[str]) -> bool:
 
 
 def _names_chance(text: str) -> bool:
-    return bool(re.match(r"(?i)prob|pr\b|mix|weight", text))
+    return bool(re.match(r"(?i)prob|pr\b|mix|weight|[pqσ]\*?$", text))
 
 
 def _are_probabilities(texts: Sequence[str], size: int) -> bool:

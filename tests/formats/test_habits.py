@@ -40,6 +40,8 @@ def test_each_sample_file_is_read_or_refused_for_its_cause(name):
             "         q    1-q\n         L    R\np    U   6,5  1,9\n1-p  D   8,2  3,4",
             "probabilities: q, 1-q",
         ),
+        (',L,R,p\nU,"6,5","1,9",1/3\nD,"8,2","3,4",2/3\nq,1/2,1/2,', "p, 1/3, 2/3"),
+        ("U L -> (6; 5)\nU R -> (1; 9)\nD L -> (8; 2)\nD R -> (3; 4)", ""),
         (',L,R,Prob.\nU,"6,5","1,9",0.25\nD,"8,2","3,4",0.75\nProb.,1/2,1/2', "1/2, 1/2"),
         (
             "    L    R    Notes\nU   6,5  1,9  the safe choice\nD   8,2  3,4",
@@ -93,6 +95,10 @@ def test_numbers_that_only_look_like_such_habits(read, text, first_row):
             "- Entrant\n  - In\n    - Fight: (-1, -1)\n    - Share: (1, 1)\n  - Out: (0, 2)",
             "game tree",
         ),
+        ("Out: 0, 2\nEnter -> Fight: -1, -1\nEnter -> Share: 1, 1", "Line 2: .*game tree"),
+        ("1 --Out--> (0,2)\n1 --In--> 2 --Fight--> (-1,-1)\n2 --Share--> (1,1)", "game tree"),
+        ("     1\n    / \\\n(0,2)   2\n       / \\\n (-1,-1) (1,1)", "Line 2: .*game tree"),
+        ("graph TD\nA -->|Out| B(0, 2)\nA -->|In| C(1, 1)", "Line 1: .*game tree"),
         ("Entrant\n|-- Out: 0, 2\n`-- In\n    |-- Fight: -1, -1\n    `-- Share: 1, 1", "game tree"),
         (
             "Entrant\n  Out (0,2)\n  In\n    Incumbent\n      Fight (1,1)\n      Share (2,2)",
