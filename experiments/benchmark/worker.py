@@ -35,9 +35,8 @@ def _peak_bytes() -> int:
 
         unit = 1 if sys.platform == "darwin" else 1024
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-    with open(
-        "/proc/self/status"
-    ) as status:  # On Linux, `ru_maxrss` starts from the parent's peak.
+    # On Linux, `ru_maxrss` starts from the parent's peak.
+    with open("/proc/self/status") as status:
         return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
 
 

@@ -25,7 +25,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
 
 def _tables(r: Results) -> Iterator[Table]:
     at = "out_of_distribution"
-    affine_table = path_table(
+    yield path_table(
         r,
         "affine",
         "Rescaled and shifted payoffs",
@@ -35,8 +35,6 @@ def _tables(r: Results) -> Iterator[Table]:
         | mean_and_deviation("distance", f"{at}.affine.distance"),
         GROUPS,
     )
-    if r[f"{at}.affine"]:
-        yield affine_table
     for name, title, caption in [
         ("complement", "Outside the training subspace", "The test games that training excluded."),
         ("own_sampler", "The training distribution", "Fresh games from the run's own sampler."),

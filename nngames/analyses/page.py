@@ -46,14 +46,10 @@ def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") ->
         notes(r),
         [*first, *(part for part in parts if part not in first)],
         json.dumps(r["about.config"], indent=2) if r["about.config"] else "",
-        is_partial=bool(unknown_analyses(numbers)),
+        # A user's analysis is unknown until their code is imported.
+        is_partial=not numbers.keys() <= {*ANALYSES, "about", "intervals"},
     )
     return write_page(page, numbers, storage.local_path(folder))
-
-
-def unknown_analyses(numbers: Numbers) -> list[str]:
-    """Those of a user's, whose code has not been imported."""
-    return [name for name in numbers if name not in (*ANALYSES, "about", "intervals")]
 
 
 def blocks(r: Results) -> list[Table | Plot]:
@@ -111,8 +107,10 @@ def notes(r: Results) -> list[str]:
     if seeds := r["about.seeds"]:
         listed = ", ".join(map(str, seeds))
         lines.append(f"Values are means over seeds {listed}, ± a 95% Student confidence interval.")
-    for path, games in (r["about.kept"] or {}).items():
-        lines.append(f"{path} needs the config's own code, and is kept from {games:,} games.")
+    kept = r["about.kept"] or {}
+    for games in sorted(set(kept.values())):
+        names = ", ".join(path for path in kept if kept[path] == games)
+        lines.append(f"Not measured again, and kept from {games:,} games: {names}.")
     if source := r["about.config.init"]:
         lines.append(
             f"Training began from the players {source}. The steps, games and FLOPs here leave out "

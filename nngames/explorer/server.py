@@ -24,9 +24,8 @@ from nngames.games.classics import CLASSICS
 from nngames.games.shapes import Shape, parse_shapes, shape_name
 
 HOST = "127.0.0.1"
-_LOOPBACK = re.compile(
-    r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?"
-)  # A tunnel may use any port.
+# A tunnel may use any port.
+_LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?")
 # Not from the system's table, which on Windows often calls a script plain text.
 _TYPES = {"": "text/html", ".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _MOST_KILOBYTES = 32

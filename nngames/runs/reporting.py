@@ -8,15 +8,15 @@ from pathlib import Path
 from nngames import storage
 from nngames.analyses import suite
 from nngames.analyses.analysis import ANALYSES, Options
-from nngames.analyses.page import unknown_analyses, write_report
+from nngames.analyses.page import write_report
 from nngames.errors import InputError
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
-from nngames.games.sampling import SAMPLERS
 from nngames.players import weights
 from nngames.players.networks import ignores_order, ignores_scale
 from nngames.players.players import Players
 from nngames.report import output, ownership
+from nngames.report.results import lookup
 from nngames.runs import records
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
@@ -55,7 +55,7 @@ def report_run(folder: Path, request: Request) -> Numbers:
 
 
 def report_players(source: storage.PathLike, folder: Path, request: Request) -> Numbers:
-    """Reports on what `load` finds. Other analyses of the same weights and games stay."""
+    """Reports on what `load` finds. Earlier results on these weights stay, unless redone."""
     ownership.check_folder(folder)
     earlier = _earlier_report(folder)
     numbers = _measure(source, request, earlier)
@@ -67,8 +67,9 @@ def report_players(source: storage.PathLike, folder: Path, request: Request) -> 
 def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Numbers:
     players, options = weights.load(source), request.options
     about = _about(players, options.games)
-    lasting = _not_redoable(earlier, about)
-    numbers = dict(earlier) if _subject(earlier.get("about", {})) == _subject(about) else {}
+    is_same = all(earlier.get("about", {}).get(key) == about[key] for key in ("sha256", "step"))
+    earlier = earlier if is_same else {}
+    kept = {path: n for path, n in _games_of_each(earlier).items() if n != options.games}
     sources = {"baseline": request.baseline, "independence": request.other_size}
     partners = {name: weights.load(other) for name, other in sources.items() if other}
     metrics, run = records.metrics_of(source, players), storage.local_path(source)
@@ -85,40 +86,30 @@ def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Nu
     wanted = [
         name
         for name in suite.chosen(context)
-        if not (request.reuse and name in numbers)
-        or ANALYSES[name].is_outdated(numbers[name], options)
-        or any(path.split(".")[0] == name for path in _kept(earlier))
+        if not (request.reuse and name in earlier)
+        or ANALYSES[name].is_outdated(earlier[name], options)
+        or any(path.split(".")[0] == name for path in kept)
     ]
-    numbers = {"about": about} | numbers | suite.measure(players, context, wanted, request.progress)
+    new = suite.measure(players, context, wanted, request.progress)
     for name in partners:
-        numbers[name]["name"] = run_name(Path(sources[name]))
-    for path in lasting:
-        if path == _OWN_SAMPLER:
-            name, part = path.split(".")
-            numbers[name] = numbers.get(name, {}) | {part: earlier[name][part]}
-        else:
-            numbers[path] = earlier[path]
-    kept = {path: games for path, games in lasting.items() if games != about["games"]}
-    return numbers | {"about": about | ({"kept": kept} if kept else {})}
+        new[name]["name"] = run_name(Path(sources[name]))
+    kept = {path: games for path, games in kept.items() if lookup(new, path) is None}
+    if own := lookup(earlier, _OWN_SAMPLER):  # It cannot be redone without the user's sampler.
+        name, part = _OWN_SAMPLER.split(".")
+        new.get(name, {}).setdefault(part, own)
+    about |= {"kept": kept} if kept else {}
+    return {"about": about} | earlier | new | {"about": about}
 
 
-def _not_redoable(earlier: Numbers, about: Numbers) -> dict[str, int]:
-    """The results on these weights that need a user's code which is not here, with their games."""
-    if _subject(earlier.get("about", {}))[:2] != _subject(about)[:2]:
-        return {}
-    paths = unknown_analyses(earlier)
-    has_sampler = about["config"].get("sampler", "uniform").partition(":")[0] in SAMPLERS
-    if not has_sampler and "own_sampler" in earlier.get("out_of_distribution", {}):
-        paths.append(_OWN_SAMPLER)
-    return {path: _kept(earlier).get(path, earlier["about"]["games"]) for path in paths}
+def _games_of_each(numbers: Numbers) -> dict[str, int]:
+    """The number of test games behind each result of a report, by its path."""
+    paths = [name for name in numbers if name != "about"]
+    paths += [_OWN_SAMPLER] if lookup(numbers, _OWN_SAMPLER) else []
+    return {path: _kept(numbers).get(path, numbers["about"]["games"]) for path in paths}
 
 
 def _kept(numbers: Numbers) -> dict[str, int]:
-    return numbers.get("about", {}).get("kept", {})
-
-
-def _subject(about: Numbers) -> list[object]:
-    return [about.get(key) for key in ("sha256", "step", "games")]
+    return numbers["about"].get("kept", {})
 
 
 def report_seeds(
@@ -146,6 +137,8 @@ def report_seeds(
         **next(iter(reports.values()))["about"],
         "seeds": sorted(players.config["seed"] for players in everyone.values()),
     }
+    if kept := {path: n for report in reports.values() for path, n in _kept(report).items()}:
+        numbers["about"]["kept"] = {p: n for p, n in kept.items() if lookup(numbers, p) is not None}
     del numbers["about"]["sha256"], intervals["about"]
     numbers["intervals"] = intervals
     if len(seeds := list(everyone.values())) > 1:

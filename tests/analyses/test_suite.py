@@ -21,7 +21,7 @@ def test_one_that_was_asked_for_and_does_not_apply_gets_a_warning(caplog):
     options = Options(50, ["torus", "dynamics", "nash"])
     assert list(nngames.evaluate(uniform_play, 3, options)) == ["about", "nash"]
     assert "Left out the analysis torus: it needs 2×2 games." in caplog.text
-    assert "Left out the analysis dynamics: it needs a run's folder." in caplog.text
+    assert "Left out the analysis dynamics: it needs a run's folder, or a weights" in caplog.text
 
 
 def test_by_default_those_that_do_not_apply_are_passed_over_in_silence(caplog):

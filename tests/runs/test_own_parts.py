@@ -16,7 +16,7 @@ from nngames.analyses.analysis import Options
 from nngames.games import SAMPLERS
 from nngames.players import NETWORKS
 from nngames.runs import origin, records
-from nngames.runs.reporting import Request, report_run
+from nngames.runs.reporting import Request, report_players, report_run
 from nngames.training.checks import check_settings
 
 
@@ -95,6 +95,18 @@ def test_results_that_need_a_users_code_outlast_reports_without_it(trained, tmp_
         assert ("kept from 64 games" in (folder / "report.html").read_text("utf-8")) == (
             games != 64
         )
+
+
+def test_other_test_games_delete_no_result_that_they_do_not_replace(trained, tmp_path):
+    def report(games, *analyses):
+        return report_players(trained, tmp_path, Request(Options(games, analyses), reuse=True))
+
+    first, second = report(64, "nash", "dynamics"), report(65, "dynamics")
+    assert second["nash"] == first["nash"] and second["about"]["kept"] == {"nash": 64}
+    assert "kept from 64 games: nash" in (tmp_path / "report.html").read_text("utf-8")
+    assert report(64, "nash")["about"]["kept"] == {"dynamics": 65}
+    last = report(65, "nash")
+    assert last["nash"]["all"]["count"] == 65 and "kept" not in last["about"]
 
 
 def test_a_run_is_found_again_after_its_tree_file_has_gone(tmp_path, monkeypatch, caplog):

@@ -65,10 +65,8 @@ def bayes_beliefs(form: TreeForm, player: int, branches: Array) -> Array:
 def is_believable(form: TreeForm, player: int) -> Array:
     """Whether each node of the player's lies behind as few impossible events as any in its set."""
     branches = branch_probabilities(form, tuple(np.ones(count, object) for count in form.moves))
-    impossible, role = (
-        along_paths(operator.add, 1 * (branches == 0), form.parents),
-        form.roles[player],
-    )
+    impossible = along_paths(operator.add, 1 * (branches == 0), form.parents)
+    role = form.roles[player]
     return role.members.shortfalls(-impossible[role.nodes]) == 0
 
 
