@@ -1,6 +1,5 @@
 """The ways in which people arrange a game in a grid. Each gives the game, or raises `Misfit`."""
 
-import contextlib
 import dataclasses
 import re
 
@@ -32,11 +31,10 @@ def arrange(grid: Grid) -> Reading:
     """The one game that the grid can mean, if need be without what stands in its margins."""
     try:
         return _arrange(grid)
-    except InputError as error:
-        if bare := without_margins(grid):
-            with contextlib.suppress(InputError):
-                return _arrange(bare)
-        raise error from None
+    except InputError:
+        if not (bare := without_margins(grid)):
+            raise
+    return _arrange(bare)
 
 
 def _arrange(grid: Grid) -> Reading:

@@ -68,6 +68,7 @@ def test_a_habit_gives_the_plain_game_and_says_what_was_assumed(read, caplog, te
         (";L;R\nU;6 5;1 300\nD;8 2;3 4", ["6", "1"]),
         (";L;R\nU;(6; 5);(12 000,5; 9)\nD;(8; 2);(3; 4)", ["6", "24001/2"]),
         ("Row;Column;u1;u2\nU;L;6;5\nU;R;1 300,5;9\nD;L;8;2\nD;R;3;4", ["6", "2601/2"]),
+        ("row;col;u1;u2;note\nU;L;1;2;x\nD;L;3;4;y", ["1"]),
         ("        L\n    Up  1,2\n  Down  3,4\nMiddle  5,6", ["1"]),
     ],
 )
@@ -82,6 +83,10 @@ def test_numbers_that_only_look_like_such_habits(read, text, first_row):
         ("    L      R\nU   1 600  1 300\nD   2 800  3 000", "space for thousands"),
         ("x|L|R\nU|Al: 6, Bo: 5|Bo: 9, Al: 1\nD|Bo: 2, Al: 8|Al: 3, Bo: 4", "whether Al or Bo"),
         ("x|L|R\nU|Al: 6, Bo: 5|Al: 1, Cy: 9\nD|Al: 8, Bo: 2|Al: 3, Bo: 4", "names Al and Cy"),
+        (
+            ";L;R;Remarks\nU;6,5;1,9;safe\nD;8,2;3,4;checked",
+            "pairs, or numbers with decimal commas",
+        ),
         ("x|L|R|M\nU|6,5|1,9|x\nD|8,2|3,4|y", "'x' is not made of numbers"),
         ("x|L|R|Prob.\nU|6|1|0.25\nD|8|3|0.75", "'Prob.' looks like a summary"),
         ("Column|Row|Payoffs\nL|U|5,6\nR|U|9,1\nL|D|2,8\nR|D|4,3", "whose payoffs"),

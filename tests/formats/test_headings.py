@@ -194,7 +194,7 @@ def test_a_heading_holds_for_the_tables_that_follow_it(read):
         ),
         ("Player 2 \\ Player 1  L  R\nU  4,5  0,1\nD  3,-1  2,6", "could be either player's"),
         ("Ann,Bob,Bob's payoff,other payoff\nU,L,1,2\nD,L,3,4", "Cannot tell whose payoffs"),
-        ("row,col,u1,u2,note\nU,L,1,2,x\nD,L,3,4,y", "2 headings name payoffs, and 3 do not"),
+        ("row,col,u1,u2,kind\nU,L,1,2,x\nD,L,3,4,y", "2 headings name payoffs, and 3 do not"),
         ("| | L | R |\n|-|-|-|\n| U | 2*3*4, 5 | 0,1 |\n| D | 3,1 | 2,6 |", "Line 3"),
         ("| | L | R |\n|-|-|-|\n| U | 2<sup>3</sup>, 5 | 0,1 |\n| D | 3,1 | 2,6 |", "Line 3"),
         ("| | L | R |\n|-|-|-|\n| U | 4,5 | 0,1 |\nD 3,1 2,6", "Line 4"),
