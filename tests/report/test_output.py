@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import re
 import shutil
@@ -66,19 +67,20 @@ def test_the_tables_compile(reported, tmp_path):
     assert done.returncode == 0, done.stdout[-500:]
 
 
-def test_choosing_analyses_keeps_the_others_only_for_the_same_games(reported, tmp_path):
+def test_choosing_analyses_keeps_the_others(reported, tmp_path):
     folder = shutil.copytree(reported, tmp_path / "run")
-    assert "axioms" in report_folder(folder, Request(Options(1000, ["classics"])))
-    assert report_folder(folder, Request(Options(999, ["classics"]))).keys() == {
-        "about",
-        "classics",
-    }
+    again = report_folder(folder, Request(Options(999, ["classics"])))
+    assert (
+        again["axioms"] == numbers(reported)["axioms"] and again["about"]["kept"]["axioms"] == 1000
+    )
 
 
-def test_a_new_report_removes_the_outdated_files_and_no_others(reported, tmp_path):
+def test_a_report_on_new_weights_removes_the_outdated_files_and_no_others(reported, tmp_path):
     folder = shutil.copytree(reported, tmp_path / "run")
     (folder / "figures" / "mine.png").write_text("a user's own")
-    report_folder(folder, Request(Options(999, ["classics"])))
+    nngames.save(dataclasses.replace(nngames.load(folder), step=61), folder / "players.safetensors")
+    later = report_folder(folder, Request(Options(1000, ["classics"])))
+    assert later.keys() == {"about", "classics"}
     left = {path.name for kind in ("figures", "tables") for path in (folder / kind).iterdir()}
     assert left == {"mine.png", "budget.tex", "classics.tex"}
 
