@@ -28,12 +28,13 @@ class Linearised(NamedTuple):
     # The slopes [n, curves] of the result's entries, each in its own unknown and in the parameter.
     # Where they are given, a curve ends before rounding decides the result.
     slopes: tuple[Array, Array] | None = None
+    is_final: Array | bool = False  # [curves]; the result is known to stay as it is here.
 
 
 class End(NamedTuple):
     point: Array
     tangent: Array
-    arrived: Array  # At the target.
+    arrived: Array  # At the target, or where the result is final.
     settled: Array  # Short of it, where the result had stopped moving by more than its rounding.
 
 
@@ -89,6 +90,7 @@ class _Newton(NamedTuple):
     log_det: Array
     is_settled: Array
     is_calm: Array
+    is_final: Array | bool
 
 
 def lanes_for(equations: int, coefficients: int) -> int:
@@ -163,7 +165,7 @@ def _is_done(path: _PathState) -> Array:
 def _newton(system: Linearised, across: Array) -> _Newton:
     """Newton's step is orthogonal to `across`."""
     xp = namespace(across)
-    residual, jacobian, room, slopes = system
+    residual, jacobian, room, slopes, is_final = system
     zero = xp.zeros_like(residual)
     matrix = xp.concatenate([jacobian, across[None]])
     sides = [xp.concatenate([-residual, zero[:1]]), _upward(across) + zero[:1]]
@@ -179,7 +181,8 @@ def _newton(system: Linearised, across: Array) -> _Newton:
         is_calm = (noise < _CALM) & (speed < _STILL)
     size = _norm(tangent)
     log_det += xp.log(size)
-    return _Newton(_norm(residual), room, step, tangent / size, sign, log_det, is_settled, is_calm)
+    verdicts = is_settled, is_calm, is_final
+    return _Newton(_norm(residual), room, step, tangent / size, sign, log_det, *verdicts)
 
 
 def _advance(
@@ -187,7 +190,7 @@ def _advance(
 ) -> _PathState:
     """Corrects further, accepts the step, or tries a shorter one."""
     xp = namespace(path)
-    residual, room, step, tangent, sign, log_det, is_settled, is_calm = newton
+    residual, room, step, tangent, sign, log_det, is_settled, is_calm, is_final = newton
     starting = path.sign == 0
     exact = residual < 2e-15  # Where the Jacobian is nearly singular, the step is then noise.
     step = xp.where(exact | starting, 0, step)
@@ -220,8 +223,8 @@ def _advance(
         log_det=log_det,
         error=size,
         length=xp.minimum(xp.maximum(trusted, _SHORTEST / 2), 0.9 / nearing.max(0)),
-        arrived=path.landing,
-        settled=is_settled & is_late & ~path.landing,
+        arrived=path.landing | is_final,
+        settled=is_settled & is_late & ~(path.landing | is_final),
     )
     tried = path.length
     if cut_corners:

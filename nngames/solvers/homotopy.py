@@ -38,6 +38,7 @@ LIMIT = 1e10  # The value of (1 − τ)/τ that stands for the limit.
 _NEARLY = 1e5  # Past this, rounding can lose the path of a game with ties. Its last point counts.
 _LATE = 3e9  # Past this, a path that has settled is as near the limit as it will come.
 LARGEST_REGRET = 1e-6
+_UNUSED = 1e-16  # If all actions but one of each player's have less, the equilibrium is strict.
 
 
 class Attempt(NamedTuple):
@@ -154,10 +155,17 @@ def _follow(
     xp = namespace(start)
     end, arrived, settled = follow_to(_system, homotopy, start, odds, refinement, homotopy.is_logit)
     chances = _unpack(homotopy, end[:-1], end[-1])[0]
-    if not homotopy.is_logit:  # What the smoothing leaves on unused actions.
+    if homotopy.is_logit:
+        chances = xp.where(_is_strict(chances, odds, _UNUSED), xp.round(chances), chances)
+    else:  # What the smoothing leaves on unused actions.
         chances = xp.where(chances > 1e-11, chances, 0)
     strategies = _split(chances, homotopy.shape)
     return tuple((strategy / strategy.sum(0)).T for strategy in strategies), arrived, settled
+
+
+def _is_strict(chances: Array, odds: Array, unused: float) -> Array:
+    """Whether a path to the limit has come to a strict equilibrium, which it can never leave."""
+    return ((chances < unused) | (chances > 0.9)).all(0) & (odds >= LIMIT)
 
 
 def follow_to(
@@ -237,8 +245,11 @@ def _system(homotopy: _Homotopy, point: Array, retries: Array) -> Linearised:
         total = [(owners == i) * chance_slope, _sum(drifts)[None], _sum(chances)[None] - 1]
         rows += [xp.concatenate(total)[None], player_values[1:] - player_values[:1]]
     table = xp.concatenate(rows)
-    slopes = (chance_slope, chance_drift) if homotopy.is_logit else None
-    return Linearised(table[:, -1], table[:, :-1], a + slack, slopes)
+    linearised = Linearised(table[:, -1], table[:, :-1], a + slack)
+    if not isinstance(given, Costs):
+        return linearised
+    is_final = _is_strict(chance, given.end - 1, _UNUSED / 100)  # One correction is still to come.
+    return linearised._replace(slopes=(chance_slope, chance_drift), is_final=is_final)
 
 
 def _cross_payoffs(payoffs: Array, profile: list[Array]) -> tuple[Array, Array]:
