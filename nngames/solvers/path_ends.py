@@ -83,10 +83,14 @@ class PathEnds:
 
     @functools.cached_property
     def _logit_ends(self) -> Strategies:
-        # Within a continuum, rounding shows in the end, and must not depend on what was compiled.
-        compiled = self._are_all and self._game.shape in _compiled_shapes
+        games, finest = self._floats
         with self._beat.during("Following the logit equilibria"):
-            return _follow_logit(self._floats[0], compiled)
+            if self._game.shape in _compiled_shapes:
+                ends = _follow_logit(games, compiled=True)
+                # Any other end shows its rounding, which must not depend on what was compiled.
+                if self._are_all or all(_is_simple(s[0], finest) for s in ends):
+                    return ends
+            return _follow_logit(games, compiled=False)
 
     @property
     def equilibria(self) -> list[Verified]:
@@ -165,6 +169,10 @@ def _follow_logit(games: GameBatch, compiled: bool) -> Strategies:
     """The ends `[2, actions]` under both ways of breaking ties."""
     twice = games.with_payoffs(np.stack([games.payoffs] * 2))
     return solve_paths(logit_kernel, twice, np.full(2, np.inf), BOTH_WAYS, compiled=compiled)
+
+
+def _is_simple(strategy: np.ndarray, finest: float) -> bool:
+    return bool(np.isfinite(strategy).all() and profiles.simple_fractions(strategy, finest))
 
 
 def _trace_curved(games: GameBatch) -> Strategies:
