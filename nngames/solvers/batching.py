@@ -105,12 +105,14 @@ _vmapped = functools.cache(jax.vmap)
 _compiling = threading.Lock()
 
 
+def _widened(array: Array) -> Array:
+    is_narrow = jnp.issubdtype(array.dtype, jnp.floating) and array.dtype != jnp.float64
+    return array.astype(jnp.float64) if is_narrow else array
+
+
 @functools.cache
 def _jitted(kernel: Callable[..., Any]) -> Any:
-    def widen(array: Array) -> Array:
-        return array.astype(jnp.float64) if jnp.issubdtype(array.dtype, jnp.floating) else array
-
-    return jax.jit(lambda *inputs: kernel(*map(widen, inputs)))
+    return jax.jit(lambda *inputs: kernel(*map(_widened, inputs)))
 
 
 @functools.lru_cache(maxsize=256)
@@ -131,7 +133,8 @@ def _on_host(kernel: Callable[..., Any], chunks: _Chunks, inputs: list[Array]) -
     device = float64_device()
 
     def solve(payoffs: np.ndarray, *others: np.ndarray) -> Any:
-        chunk = with_exact_decimals(payoffs), *others
+        # Widened here, so that one program serves float32 and float64 games.
+        chunk = list(map(_widened, (with_exact_decimals(payoffs), *others)))
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
             with _compiling:  # Other threads wait, rather than compile the same program.
                 shapes = (jax.ShapeDtypeStruct(a.shape, a.dtype) for a in chunk)
