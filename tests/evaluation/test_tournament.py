@@ -22,6 +22,15 @@ def test_payoffs_and_regrets_are_means_over_both_seats():
     assert list(ranking) == ["mean", "kind"] and ranking["kind"]["nash_average"] == -11
 
 
+def test_two_pure_equilibria_are_several():
+    """Both take the first action. In chicken, each then has a regret of 1/7."""
+    chicken, dilemma = np.array([[6.0, 2], [7, 0]]), np.array([[1.0, 4], [0, 3]])
+    games = np.array([[a, a.T] for a in (chicken, dilemma)])
+    numbers = round_robin([games], {"first": [(np.tile([1.0, 0], (2, 1)),) * 2]})
+    assert numbers["regrets"]["first"]["first"]["mean"] == pytest.approx(1 / 14)
+    assert numbers["regrets_several_pure"]["first"]["first"]["mean"] == pytest.approx(1 / 7)
+
+
 def test_a_copy_shares_its_originals_weight():
     """Balduzzi et al.'s first example."""
     copied = CYCLE[np.ix_([0, 1, 2, 2], [0, 1, 2, 2])]

@@ -1,13 +1,21 @@
+import json
+from pathlib import Path
+
 import jax
 import numpy as np
 import pytest
 
 from experiments.benchmark.timing import Contender, race
+from nngames import GameBatch
 from nngames.games import views
+from nngames.players.architectures import param_shapes
 from nngames.training.placement import Layout
-from nngames.training.program import initial_state
-from nngames.training.state import network_params
-from nngames.training.update import SweptSettings, draw_games, mean_losses, play
+from nngames.training.seats import Seat, stack_alike
+from nngames.training.state import state_with
+from nngames.training.update import mean_losses, play
+
+GAMES = np.float32(1.5 * np.sin(np.arange(128) ** 2)).reshape(16, 2, 2, 2)
+STORED = Path(__file__).parents[1] / "data" / "pytorch_gradient.json"
 
 
 @pytest.mark.slow
@@ -17,20 +25,35 @@ def test_a_race_runs_the_training_path_and_leaves_out_missing_peers(tiny):
     assert list(timings) == ["ours"] and timings["ours"].peak_bytes > 0
 
 
-def test_the_pytorch_peer_has_our_gradient(tiny):
+@pytest.fixture
+def params(tiny):
+    """Both networks' weights, from a formula that no version of a library can change."""
+    leaves, tree = jax.tree.flatten(param_shapes(tiny().network, ((2, 2),)))
+    waves = (np.sin((np.arange(x.size) + k) ** 2).reshape(x.shape) for k, x in enumerate(leaves))
+    return tree.unflatten(np.float32(wave / 2) for wave in waves)
+
+
+def test_our_gradient_is_pytorchs(tiny, params):
+    settings, games = tiny(), GameBatch(GAMES, 2)
+
+    @jax.jit
+    @jax.grad
+    def gradient(params):
+        batch = stack_alike(settings, [Seat(games.own_first(i), games.seen_by(i)) for i in (0, 1)])
+        return mean_losses(settings, Layout(), 0, batch, play(settings, params, batch)).sum()
+
+    (ours,) = gradient((state_with(settings, params)[0].params,))
+    theirs = json.loads(STORED.read_text())["first_kernels"]
+    np.testing.assert_allclose(ours["Dense_0"]["kernel"], theirs, atol=1e-7)
+
+
+def test_the_pytorch_peer_gives_the_stored_gradient(params):
     torch = pytest.importorskip("torch")
     from experiments.benchmark import pytorch
 
-    settings = tiny()
-    state, batch = initial_state(settings), draw_games(settings, (2, 2), SweptSettings(0, 0.0), 0)
     networks = [pytorch.mlp(2, 2, 16) for _ in range(2)]
-    for network, params in zip(networks, network_params(state), strict=True):
-        pytorch.set_weights(network, params)
-    pytorch.total_loss(
-        *networks, torch.tensor(np.array(views(batch[0].seen.payoffs[0])[0]))
-    ).backward()
-    (ours,) = jax.grad(
-        lambda p: mean_losses(settings, Layout(), 0, batch, play(settings, p, batch)).sum()
-    )((state[0].params,))
-    theirs = [network[0].weight.grad.numpy().T for network in networks]
-    np.testing.assert_allclose(ours["Dense_0"]["kernel"], theirs, atol=1e-7)
+    for network, weights in zip(networks, params, strict=True):
+        pytorch.set_weights(network, weights)
+    pytorch.total_loss(*networks, torch.tensor(np.array(views(GAMES)[0]))).backward()
+    found = [network[0].weight.grad.numpy().T for network in networks]
+    np.testing.assert_allclose(found, json.loads(STORED.read_text())["first_kernels"], atol=1e-7)

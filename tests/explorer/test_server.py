@@ -79,6 +79,13 @@ def test_best_reply_regions_meet_at_the_centre_in_rock_paper_scissors():
     np.testing.assert_allclose(sorted(rock), sorted(corners))
 
 
+def test_the_column_players_regions_lie_among_the_row_players_mixtures():
+    """Left pays 4p + (1 − p) and Right 2p + 7(1 − p), so Left is best from p = 3/4."""
+    game = nngames.Game.from_matrices([[0, 0], [0, 0]], [[4, 2], [1, 7]])
+    left, right = map(sorted, best_replies(game)["regions"][1])
+    assert left == [[0.75, 0.25], [1, 0]] and right == [[0, 1], [0.75, 0.25]]
+
+
 def test_a_pasted_table_is_read_with_its_notes(serve):
     read = serve()("read", {"text": "\tL\tR\nU\t1\t−1/2\nD\t0\t2"})
     assert read["game"]["B"] == [["-1", "1/2"], ["0", "-2"]] and "zero-sum" in read["notes"][0]

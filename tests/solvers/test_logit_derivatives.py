@@ -83,7 +83,7 @@ def test_vmap_gives_the_batchs_derivatives():
     assert abs(one_by_one).max() > 0.01
 
 
-@pytest.mark.parametrize(
+WHICH_EXIST = pytest.mark.parametrize(
     ("game", "precision", "has_one_in_payoffs", "has_one_in_precision"),
     [
         (COORDINATION, 1.9, True, True),
@@ -96,6 +96,20 @@ def test_vmap_gives_the_batchs_derivatives():
         ([[[1, 1], [1, 0]], [[1, 0], [1, 0]]], np.inf, False, True),  # It is so in equilibrium.
     ],
 )
+
+
+@WHICH_EXIST
+def test_a_derivative_that_does_not_exist_is_nan(
+    game, precision, has_one_in_payoffs, has_one_in_precision
+):
+    for derivative, exists in [
+        (by_payoffs, has_one_in_payoffs),
+        (by_precision, has_one_in_precision),
+    ]:
+        assert (np.isfinite if exists else np.isnan)(derivative(np.float32(game), precision)).all()
+
+
+@WHICH_EXIST
 @pytest.mark.slow
 def test_no_derivative_is_nan_in_that_game_alone(
     game, precision, has_one_in_payoffs, has_one_in_precision
