@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -9,12 +10,15 @@ from random import Random
 import pytest
 from hypothesis import settings
 
+from tests import forked
+
 ROOT = Path(__file__).parents[1]
 
 # The tests and their subprocesses share compiled programs, and leave the user's own cache alone.
 os.environ["JAX_COMPILATION_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "jax")
 os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
 os.environ["JAX_PLATFORMS"] = "cpu"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Its idle threads spin, and each core has a worker.
 os.environ["TF_CPP_MIN_LOG_LEVEL"] = "3"
 os.environ["XLA_FLAGS"] = "--xla_backend_optimization_level=1"  # Most of the time is compiling.
 
@@ -29,6 +33,12 @@ TINY = {
     "network.depth": 2,
     "network.width": 16,
 }
+
+
+def pytest_collection_finish():
+    """Tracing makes many objects, and Python would search all the modules for garbage each time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")
@@ -70,6 +80,22 @@ def unsigned():
         return safetensors.numpy.save(safetensors.numpy.load_file(path), kept)
 
     return strip
+
+
+@pytest.fixture(scope="session")
+def uniform_games():
+    """Makes float32 games in the paper's space with NumPy, for tests that are not about samplers.
+
+    `sample_games` would compile a program for each count and shape.
+    """
+    import numpy as np
+
+    def make(count, n):
+        draws = np.random.default_rng(0).normal(size=(count, 2, n, n))
+        draws -= draws.mean((2, 3), keepdims=True)
+        return np.float32(draws / draws.std((2, 3), keepdims=True))
+
+    return make
 
 
 @pytest.fixture(scope="session")
@@ -159,13 +185,17 @@ def start(tmp_path):
 
 
 @pytest.fixture
-def command(start):
+def command(start, tmp_path):
     """Runs a command, checks its exit status and that it shows no traceback; gives its output."""
 
     def command(name, *arguments, status=0, **environment):
-        process = start(name, *arguments, **environment)
-        out, err = process.communicate(timeout=400)
-        assert process.returncode == status, err
+        if environment:  # JAX reads it when it is imported.
+            process = start(name, *arguments, **environment)
+            (out, err), code = process.communicate(timeout=400), process.returncode
+        else:
+            words = list(map(str, arguments))
+            code, out, err = forked.run(f"experiments.{name}", words, tmp_path, timeout=400)
+        assert code == status, err
         assert "Traceback" not in err
         return out, err
 

@@ -45,8 +45,8 @@ def test_interim_regret_counts_what_a_signal_says_about_the_others_play():
     assert right < 3e-4 and naive > 3e-3
 
 
-def test_a_rule_agrees_with_itself_and_wins_every_disagreement():
-    games = evaluation.fresh_games(400, 3)
+def test_a_rule_agrees_with_itself_and_wins_every_disagreement(games):
+    games = games[3][:400]
     numbers = evaluation.rival_rules(nngames.trace, games, {"mine": uniform_play})
     assert numbers["overall"]["tracing"]["share"] == 1 > numbers["overall"]["mine"]["share"]
     as_uniform = evaluation.rival_rules(uniform_play, games)["overall"]
@@ -59,9 +59,9 @@ def test_a_rule_agrees_with_itself_and_wins_every_disagreement():
     assert "<td>1</td>" in numbers._repr_html_()
 
 
-def test_the_precision_of_logit_play_is_recovered():
+def test_the_precision_of_logit_play_is_recovered(games):
     snapshots = {step: lambda g, x=step: nngames.logit(g, x) for step in (1, 4)}
-    assert rules_over_time(snapshots, evaluation.fresh_games(64, 3))["log2_precision"] == [0, 2]
+    assert rules_over_time(snapshots, games[3][:64])["log2_precision"] == [0, 2]
 
 
 def test_level_one_gives_up_the_stag_at_a_quarter():

@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 import nngames
 from nngames import Profile
 from nngames.games import distance, swap_players
-from nngames.players.architectures import architecture
+from nngames.players.architectures import architecture, param_shapes
 from nngames.players.layers import NetworkSettings
 
 
 def untrained(n=3, **fields):
-    network = NetworkSettings(depth=2, width=16, **fields)
-    each = enumerate(network.for_each_network())
-    params = tuple(architecture(settings).init((n, n), jax.random.key(i)) for i, settings in each)
-    return nngames.Players(n, network, jax.tree.map(lambda w: 2 * w, params), {}, 0)
+    network, random = NetworkSettings(depth=2, width=16, **fields), np.random.default_rng(0)
+    shapes = param_shapes(network, ((n, n),))
+    params = jax.tree.map(lambda w: random.uniform(-0.5, 0.5, w.shape).astype(w.dtype), shapes)
+    return nngames.Players(n, network, params, {}, 0)
 
 
 @pytest.fixture(scope="module", params=["canonical", "shortfalls", "cells"])
@@ -29,8 +29,8 @@ def canonical(request):
 
 
 @pytest.fixture(scope="module")
-def games():
-    return np.asarray(nngames.sample_games(jax.random.key(0), 8, 3))
+def games(uniform_games):
+    return uniform_games(8, 3)
 
 
 def test_weights_and_biases_start_uniform_within_the_fan_in_bound():
@@ -39,8 +39,8 @@ def test_weights_and_biases_start_uniform_within_the_fan_in_bound():
         assert 0.95 / 16 < abs(values).max() <= 1 / 16
 
 
-def test_a_batch_of_any_shape_equals_its_games_one_by_one():
-    players, games = untrained(col_width=8), nngames.sample_games(jax.random.key(0), 2100, 3)
+def test_a_batch_of_any_shape_equals_its_games_one_by_one(uniform_games):
+    players, games = untrained(col_width=8), uniform_games(2100, 3)
     whole = players(games.reshape(3, 700, 2, 3, 3))
     assert whole.row.shape == (3, 700, 3)
     np.testing.assert_allclose(whole.col[2, -1], players(games[-1]).col, atol=1e-6)
@@ -97,7 +97,7 @@ def test_actions_that_only_labels_tell_apart_are_equally_likely(canonical):
 @pytest.mark.parametrize("shape", [(5, 5), (2, 3, 4)])
 def test_an_exchangeable_networks_flops_count_every_use_of_a_weight(shape):
     network = architecture(NetworkSettings("exchangeable", 3, 32, input="cells"))
-    params = network.init(shape, jax.random.key(0))
+    params = jax.eval_shape(lambda: network.init(shape, jax.random.key(0)))
     game = nngames.GameBatch(np.ones((1, len(shape), *shape), np.float32), len(shape))
     program = jax.make_jaxpr(network.logits)(params, game)
     products = [e for e in program.eqns if e.primitive.name == "dot_general"]

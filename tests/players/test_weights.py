@@ -78,10 +78,10 @@ def test_a_missing_source_lists_the_shipped_names():
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-def test_shipped_players_reach_their_target_in_any_game(name):
+def test_shipped_players_reach_their_target_in_any_game(name, uniform_games):
     players = nngames.load(name)
     n = players.n_actions
-    games = np.array(nngames.sample_games(jax.random.key(7), 2**14 if n < 4 else 2**12, n))
+    games = uniform_games(2**14 if n < 4 else 2**12, n)
     assert nngames.max_regret(games, players(games)).mean() < SHIPPED[name]
 
     games[:] = np.random.default_rng(0).integers(-1, 2, games.shape)

@@ -85,8 +85,8 @@ def test_one_huge_payoff_does_not_hide_the_others():
     assert (found.valid & (found.row[:, 3] == 0)).sum() == 7
 
 
-def test_batches_chunks_and_jit_agree():
-    games = np.asarray(nngames.sample_games(jax.random.key(0), 6000, 3))
+def test_batches_chunks_and_jit_agree(uniform_games):
+    games = uniform_games(6000, 3)
     whole = nngames.equilibria(games.reshape(2, 3000, 2, 3, 3))
     assert whole.row.dtype == np.float64 and whole.row.shape == (2, 3000, 7, 3)
     np.testing.assert_allclose(whole.row[1, -1], nngames.equilibria(games[-1]).row, atol=1e-12)

@@ -117,15 +117,15 @@ def test_permutation_player_swap_and_affine_maps(seed, power):
     assert distance(nngames.trace((game + 100) * 10**power), end) < 1e-9
 
 
-def test_random_priors_mostly_agree_with_the_uniform_one():
-    games = np.asarray(nngames.sample_games(jax.random.key(0), 4000, 3))
+def test_random_priors_mostly_agree_with_the_uniform_one(uniform_games):
+    games = uniform_games(4000, 3)
     games = games[nngames.equilibria(games).valid.sum(-1) > 1]
     same = distance(trace_random_priors(games, jax.random.key(1)), nngames.trace(games)) < 1e-6
     assert 0.94 < same.mean() < 0.99  # An independent implementation found about 0.97.
 
 
-def test_works_inside_jit():
-    games = nngames.sample_games(jax.random.key(0), 4, 3)
+def test_works_inside_jit(uniform_games):
+    games = uniform_games(4, 3)
     np.testing.assert_allclose(jax.jit(nngames.trace)(games), nngames.trace(games), atol=1e-6)
     constant = jax.jit(lambda: nngames.trace(games))()
     np.testing.assert_allclose(constant, nngames.trace(games), atol=1e-6)

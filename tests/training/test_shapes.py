@@ -33,9 +33,10 @@ SEED_0 = SweptSettings(0, 0.0)
 )
 def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
     settings = tiny(shapes="2x3x4", **fields)
-    state, batch = initial_state(settings), draw_games(settings, (2, 3, 4), SEED_0, 0)
+    draw = jax.jit(lambda step: draw_games(settings, (2, 3, 4), SEED_0, step))
+    state, batch = initial_state(settings), jax.device_get(draw(0))
     games = batch[0].seen[0]
-    x, y, z = play(settings.network, network_params(state), games)
+    x, y, z = map(np.asarray, play(settings.network, network_params(state), games))
     a, b, c = np.moveaxis(games.payoffs, 1, 0)
     payoffs = [
         np.einsum("gijk,gj,gk->gi", a, y, z),
@@ -129,7 +130,7 @@ def test_each_player_sees_its_own_noise_in_the_same_games(tiny):
 
 
 def test_the_weights_of_three_unlike_players_are_stored_whole(tiny, tmp_path):
-    settings = tiny(shapes="2x3x4")
+    settings = tiny(shapes="2x3x4", network__input="shortfalls")
     players = players_of(settings, Checkpoint(0, 0, initial_state(settings)))
     nngames.save(players, tmp_path / "a.safetensors")
     back = nngames.load(tmp_path / "a.safetensors")

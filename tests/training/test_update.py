@@ -88,7 +88,7 @@ def test_one_update_equals_a_numpy_gradient_step(tiny, fields):
 def test_the_manuals_plain_version_is_the_baselines_update():
     page = (Path(__file__).parents[2] / "docs" / "method.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], plain := {})
-    settings, start = Settings(), plain["networks"]
+    settings, start = Settings(), jax.device_get(plain["networks"])
     named = [
         {f"Dense_{i}": {"kernel": w, "bias": b} for i, (w, b) in enumerate(network)}
         for network in start
@@ -100,6 +100,7 @@ def test_the_manuals_plain_version_is_the_baselines_update():
     for step in (0, 1, 2**20):
         games_key = jax.random.split(jax.random.fold_in(Stream.TRAINING.key(7), step))[0]
         state, networks = ours(step, state), plain["step"](networks, games_key, step)
+    state, networks = jax.device_get((state, networks))
     after = [layers(params) for params in network_params(state)]
     for new, expected, old in zip(*map(jax.tree.leaves, (after, networks, start)), strict=True):
         assert abs(expected - old).max() > 3e-6
@@ -151,7 +152,7 @@ def test_an_average_of_one_is_the_mean_of_all_iterates(tiny):
 
 def lowered(settings, platform):
     advance = make_advance(compiled_part(settings), Layout(), Layout().mesh(jax.devices()[:1]))
-    states = jax.tree.map(lambda leaf: leaf[None], initial_state(settings))
+    states = jax.tree.map(lambda x: np.zeros((1, *x.shape), x.dtype), state_shapes(settings))
     arguments = states, SweptSettings(np.uint32([0]), np.float32([0.5])), np.int32(0), np.int32(9)
     return jax.export.export(advance, platforms=[platform])(*arguments).mlir_module()
 
