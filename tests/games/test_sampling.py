@@ -92,7 +92,7 @@ def test_streams_differ():
 )
 def test_three_players_have_the_known_numbers_of_pure_equilibria(shape, shares):
     games = nngames.sample_games(jax.random.key(0), 20_000, shape)
-    counts = np.asarray(nngames.games.pure_equilibria(games)).sum((1, 2, 3))
+    counts = nngames.games.pure_equilibria(jax.device_get(games)).sum((1, 2, 3))
     np.testing.assert_allclose(np.bincount(counts)[:4] / 20_000, shares, atol=0.01)
 
 

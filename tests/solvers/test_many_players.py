@@ -135,7 +135,8 @@ def test_each_player_makes_a_logit_reply_on_its_own_scale():
 def test_a_fork_favours_earlier_actions():
     for payoffs in (np.stack([np.eye(2)] * 2), nngames.read_game("battle_of_the_sexes")):
         assert np.concatenate(nngames.logit(payoffs)).tolist() == [1, 0, 1, 0]
-    assert nngames.logit(np.stack([np.eye(3)] * 2)).row.tolist() == [1, 0, 0]
+    # As many copies as need the program that other tests have compiled.
+    assert nngames.logit(np.tile(np.eye(3), (9, 2, 1, 1))).row.tolist() == [[1, 0, 0]] * 9
 
 
 @pytest.mark.parametrize("shape", ["3x3", "2x2x2", "3x3x3"])

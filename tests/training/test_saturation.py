@@ -19,8 +19,8 @@ from nngames.training.update import SweptSettings, draw_games, mean_losses, play
 SLOW = functools.partial(pytest.param, marks=pytest.mark.slow)
 
 
-def saturated(settings):
-    """A new state whose networks are sure of their action in most games, though not in all."""
+def saturated(state):
+    """The state with networks that are sure of their action in most games, though not in all."""
 
     def sharpen(stack):
         *_, last = stack.params
@@ -30,7 +30,7 @@ def saturated(settings):
         }
         return stack._replace(params=stack.params | {last: layer})
 
-    return tuple(map(sharpen, initial_state(settings)))
+    return tuple(map(sharpen, state))
 
 
 @functools.partial(jax.jit, static_argnums=0)
@@ -50,7 +50,7 @@ def both_gradients(settings, params, step):
 
 
 def assert_same_up_to_rounding(whole, skipping):
-    for a, b in zip(*map(jax.tree.leaves, (whole, skipping)), strict=True):
+    for a, b in zip(*map(jax.tree.leaves, jax.device_get((whole, skipping))), strict=True):
         assert abs(a).max() > 0
         np.testing.assert_allclose(b, a, atol=2e-6 * abs(a).max(), rtol=0)
 
@@ -70,9 +70,9 @@ def assert_same_up_to_rounding(whole, skipping):
     ],
     ids=str,
 )
-def test_skipping_gives_the_gradient_of_the_whole_batch(tiny, fields):
+def test_skipping_gives_the_gradient_of_the_whole_batch(tiny, new_state, fields):
     settings = tiny(batch_size=32, **fields)
-    for state, skips in [(saturated(settings), True), (initial_state(settings), False)]:
+    for state, skips in [(saturated(new_state(settings)), True), (new_state(settings), False)]:
         *gradients, counts = both_gradients(settings, tuple(s.params for s in state), 3)
         assert_same_up_to_rounding(*gradients)
         assert (max(counts) <= 22) == skips  # The largest capacity below the whole batch.
@@ -115,7 +115,7 @@ def test_which_runs_skip_and_from_when():
 
 def test_no_stop_and_no_other_run_changes_a_bit_of_a_run_that_skips(tiny, monkeypatch):
     def after(runs, *stops):
-        states, step = list(map(saturated, runs)), 0
+        states, step = [saturated(initial_state(run)) for run in runs], 0
         for stop in stops:
             running = Program(runs, states, step, jax.devices()[:1])
             running.advance(stop)

@@ -31,10 +31,10 @@ SEED_0 = SweptSettings(0, 0.0)
     [{"network__input": "shortfalls"}, pytest.param(ROUNDS, marks=pytest.mark.slow)],
     ids=["mlp", "rounds"],
 )
-def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, fields):
+def test_each_loss_is_the_squared_regret_of_what_the_players_play(tiny, new_state, fields):
     settings = tiny(shapes="2x3x4", **fields)
     draw = jax.jit(lambda step: draw_games(settings, (2, 3, 4), SEED_0, step))
-    state, batch = initial_state(settings), jax.device_get(draw(0))
+    state, batch = new_state(settings), jax.device_get(draw(0))
     games = batch[0].seen[0]
     x, y, z = map(np.asarray, play(settings.network, network_params(state), games))
     a, b, c = np.moveaxis(games.payoffs, 1, 0)
@@ -88,10 +88,10 @@ def test_every_player_learns(tiny, fields, share):
     assert (np.mean(trained, 1) < share * np.mean(regrets(games, uniform_play(games)), 1)).all()
 
 
-def test_clipping_bounds_each_networks_step_and_keeps_its_direction(tiny):
+def test_clipping_bounds_each_networks_step_and_keeps_its_direction(tiny, new_state):
     def steps(clip):
         settings = tiny(optimizer__clip=clip)
-        (before,) = initial_state(settings)
+        (before,) = new_state(settings)
         (after,) = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(0, 1.0)))(
             0, (before,)
         )
@@ -119,10 +119,8 @@ def test_the_fitted_reply_minimises_the_loss_with_entropy_and_anchor():
 
 
 def test_each_player_sees_its_own_noise_in_the_same_games(tiny):
-    clean, noisy = (
-        draw_games(tiny(batch_size=4000, network__noise=noise), (2, 2), SEED_0, 0)[0]
-        for noise in (0, 0.3)
-    )
+    draw = jax.jit(lambda settings: draw_games(settings, (2, 2), SEED_0, 0)[0], static_argnums=0)
+    clean, noisy = jax.device_get([draw(tiny(batch_size=4000, network__noise=x)) for x in (0, 0.3)])
     np.testing.assert_array_equal(clean.own, noisy.own)
     row, col = (noisy.seen.payoffs - clean.seen.payoffs).reshape(2, -1)
     assert [row.std(), col.std()] == pytest.approx([0.3, 0.3], abs=0.01)
@@ -130,7 +128,7 @@ def test_each_player_sees_its_own_noise_in_the_same_games(tiny):
 
 
 def test_the_weights_of_three_unlike_players_are_stored_whole(tiny, tmp_path):
-    settings = tiny(shapes="2x3x4", network__input="shortfalls")
+    settings = tiny(shapes="2x3x4")
     players = players_of(settings, Checkpoint(0, 0, initial_state(settings)))
     nngames.save(players, tmp_path / "a.safetensors")
     back = nngames.load(tmp_path / "a.safetensors")

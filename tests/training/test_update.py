@@ -9,12 +9,13 @@ import pytest
 from nngames.games.sampling import Stream
 from nngames.training.optimizers import rate_factor, running_average
 from nngames.training.placement import Layout
-from nngames.training.program import Program, compiled_part, initial_state, make_advance
+from nngames.training.program import Program, compiled_part, make_advance
 from nngames.training.settings import Settings
 from nngames.training.state import network_params, state_shapes, state_with
 from nngames.training.update import SweptSettings, draw_games, mean_losses, play, update
 
 
+@functools.partial(jax.jit, static_argnums=0)
 def batch_at(settings, seed, step):
     return draw_games(settings, settings.turns[0], SweptSettings(seed, 0.0), step)
 
@@ -55,13 +56,13 @@ def gradient(network, x, matrix, opponent, squared, entropy):
     ],
     ids=str,
 )
-def test_one_update_equals_a_numpy_gradient_step(tiny, fields):
+def test_one_update_equals_a_numpy_gradient_step(tiny, new_state, fields):
     settings, step = tiny(n_actions=3, seed=5, optimizer__decay=0.9, **fields), 3
-    state = initial_state(settings)
+    state = new_state(settings)
     program = Program([settings], [state], step, jax.devices()[:1])
     program.advance(step + 1)
 
-    batch = batch_at(settings, 5, step)
+    batch = jax.device_get(batch_at(settings, 5, step))
     own, other = np.concatenate([np.float64(seats.own) for seats in batch])
     x = [np.hstack([a.reshape(-1, 9), b.reshape(-1, 9)]) for a, b in [(own, other), (other, own)]]
     before = [layers(params) for params in network_params(state)]
@@ -108,18 +109,17 @@ def test_the_manuals_plain_version_is_the_baselines_update():
 
 
 @pytest.mark.parametrize("joint", [False, True])
-def test_only_the_joint_objective_sends_a_gradient_to_the_opponent(tiny, joint):
+def test_only_the_joint_objective_sends_a_gradient_to_the_opponent(tiny, new_state, joint):
     settings = tiny(loss__joint=joint)
-    params, batch = (initial_state(settings)[0].params,), batch_at(settings, 0, 0)
+    params, batch = (new_state(settings)[0].params,), batch_at(tiny(), 0, 0)
 
     @jax.jit
     @jax.grad
     def of_row_loss(params):
         return mean_losses(settings, Layout(), 0, batch, play(settings, params, batch))[0]
 
-    row, col = np.max(
-        [abs(g).reshape(2, -1).max(1) for g in jax.tree.leaves(of_row_loss(params))], 0
-    )
+    grads = jax.tree.leaves(jax.device_get(of_row_loss(params)))
+    row, col = np.max([abs(g).reshape(2, -1).max(1) for g in grads], 0)
     assert row > 0 and (col > 0) == joint
 
 
@@ -139,12 +139,12 @@ def test_schedules(tiny):
     np.testing.assert_allclose(rate_factor(linear, np.array([0, 30, 59])), [1 / 4, 1 / 2, 1 / 60])
 
 
-def test_an_average_of_one_is_the_mean_of_all_iterates(tiny):
+def test_an_average_of_one_is_the_mean_of_all_iterates(tiny, new_state):
     settings = tiny(optimizer__average=1.0, optimizer__name="adam", optimizer__learning_rate=0.01)
     step = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(0, 0.01)))
-    states = [initial_state(settings)]
+    states = [new_state(settings)]
     for i in range(3):
-        states.append(step(i, states[-1]))
+        states.append(jax.device_get(step(i, states[-1])))
     kernels = [state[0].params["Dense_0"]["kernel"] for state in states[1:]]
     average = network_params(states[-1])[1]["Dense_0"]["kernel"]
     np.testing.assert_allclose(average, np.mean(kernels, 0)[1], atol=1e-6)

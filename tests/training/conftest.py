@@ -1,0 +1,23 @@
+import jax
+import numpy as np
+import pytest
+
+from nngames.players.architectures import param_shapes
+from nngames.training.state import state_with
+
+
+@pytest.fixture(scope="session")
+def new_state():
+    """Like `initial_state`, which would compile its random draws for each test's settings."""
+
+    def make(settings):
+        random = np.random.default_rng(0)
+
+        def draw(weights):
+            bound = (weights.shape[0] if weights.ndim > 1 else settings.network.width) ** -0.5
+            return random.uniform(-bound, bound, weights.shape).astype(weights.dtype)
+
+        shapes = param_shapes(settings.network, settings.game_forms)
+        return state_with(settings, jax.tree.map(draw, shapes))
+
+    return make
