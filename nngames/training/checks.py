@@ -193,7 +193,7 @@ def _check_own_network(settings: Settings) -> None:
     network, form = settings.network, settings.turns[0]
     mend = (
         "Enter a function (x, n_actions, settings) that gives the logits for one game, and call "
-        "your Flax layers inside it. See docs/guides/extending.md."
+        "Flax layers inside it that have no state or randomness, unlike BatchNorm and Dropout."
     )
 
     def logits(params: Any) -> Any:
@@ -215,4 +215,5 @@ def _is_users(entry: Any) -> bool:
 
 
 def _cause(error: Exception) -> str:
-    return f"{type(error).__name__}: {str(error).partition(chr(10))[0][:150]}"
+    first_line = str(error).partition("\n")[0].partition(" (https:")[0]  # Flax adds a link.
+    return f"{type(error).__name__}: {first_line[:150]}"

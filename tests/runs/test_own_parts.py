@@ -51,6 +51,7 @@ class Plain(nn.Module):
     [
         Plain,
         lambda x, n, settings: nn.Dense(n + 1)(x.ravel()),
+        lambda x, n, settings: nn.BatchNorm(use_running_average=False)(nn.Dense(n)(x.ravel())),
         lambda x, n, settings: nn.Dropout(0.5, deterministic=False)(nn.Dense(n)(x.ravel())),
     ],
 )
