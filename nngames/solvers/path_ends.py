@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.games.arrays import GameBatch, Strategies, uniform_play
+from nngames.games.arrays import Array, GameBatch, Strategies, uniform_play
 from nngames.games.game import Game
 from nngames.games.shapes import Shape
 from nngames.progress import Heartbeat
@@ -171,7 +171,7 @@ def _follow_logit(games: GameBatch, compiled: bool) -> Strategies:
     return solve_paths(logit_kernel, twice, np.full(2, np.inf), BOTH_WAYS, compiled=compiled)
 
 
-def _is_simple(strategy: np.ndarray, finest: float) -> bool:
+def _is_simple(strategy: Array, finest: float) -> bool:
     return bool(np.isfinite(strategy).all() and profiles.simple_fractions(strategy, finest))
 
 
