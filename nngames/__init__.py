@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from nngames.formats.reading import read_game
     from nngames.formats.writing import write_game, write_nfg
     from nngames.games.arrays import GameBatch, Profile
-    from nngames.games.game import Game
     from nngames.games.regret import max_regret
     from nngames.games.sampling import sample_games
+    from nngames.games.single.game import Game
     from nngames.games.transforms import normalise
     from nngames.games.trees.batch import TreeBatch
     from nngames.games.trees.tree import GameTree
@@ -61,7 +61,7 @@ _MODULES = {
     "formats.reading": ["read_game"],
     "formats.writing": ["write_game", "write_nfg"],
     "games.arrays": ["GameBatch", "Profile"],
-    "games.game": ["Game"],
+    "games.single.game": ["Game"],
     "games.regret": ["max_regret"],
     "games.sampling": ["sample_games"],
     "games.transforms": ["normalise"],

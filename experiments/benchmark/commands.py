@@ -13,7 +13,7 @@ import numpy as np
 
 from experiments.benchmark.parts import table
 from nngames.formats.writing import write_game
-from nngames.games.game import Game
+from nngames.games.single.game import Game
 from nngames.report.table import Table
 
 _IMPORT = "import jax"

@@ -8,7 +8,7 @@ import numpy as np
 from experiments.benchmark.parts import table
 from nngames.explorer import answers
 from nngames.explorer.roster import Roster
-from nngames.games.game import Game
+from nngames.games.single.game import Game
 from nngames.players.weights import load_shipped
 from nngames.report.table import Table
 

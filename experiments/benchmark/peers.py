@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from nngames.games.interop import gambit_strategies
+from nngames.games.single.interop import gambit_strategies
 
 _SAMPLE = 256
 

@@ -22,8 +22,8 @@ from experiments.replicate.scales import SCALES
 from nngames.errors import InputError
 from nngames.formats.choices import read_choices
 from nngames.games.arrays import Array, SolutionConcept, Strategies, swap_players
-from nngames.games.choices import Choices
 from nngames.games.shapes import Shape, shape_name
+from nngames.games.single.choices import Choices
 from nngames.report.people import people_page
 from nngames.runs.records import snapshot_paths
 from nngames.training.settings import Settings

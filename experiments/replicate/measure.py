@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nngames.analyses.independence import independence_of_sizes
+from nngames.analyses.paper.independence import independence_of_sizes
 from nngames.evaluation import Options, distance_between, fresh_games
 from nngames.evaluation.seeds import seed_distance
 from nngames.evaluation.statistics import Numbers

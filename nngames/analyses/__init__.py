@@ -1,6 +1,16 @@
 """The analyses of a report, one to a file, and what it takes to add another."""
 
-from nngames.analyses import (
+from nngames.analyses.analysis import ANALYSES, Analysis, Context
+from nngames.analyses.extensions import (
+    rival_rules,
+    rules_over_time,
+    seed_distance,
+    sequential,
+    shapes,
+    signals,
+    stag_hunt,
+)
+from nngames.analyses.paper import (
     axioms,
     baseline,
     classics,
@@ -9,17 +19,9 @@ from nngames.analyses import (
     nash,
     out_of_distribution,
     rationality,
-    rules,
-    rules_over_time,
-    seed_distance,
     selection,
-    sequential,
-    shapes,
-    signals,
-    stag_hunt,
     torus,
 )
-from nngames.analyses.analysis import ANALYSES, Analysis, Context
 from nngames.report.drawing import Plot
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
@@ -33,7 +35,7 @@ ANALYSES.update(
     shapes=shapes.ANALYSIS,
     rationality=rationality.ANALYSIS,
     selection=selection.ANALYSIS,
-    rules=rules.ANALYSIS,
+    rules=rival_rules.ANALYSIS,
     rules_over_time=rules_over_time.ANALYSIS,
     stag_hunt=stag_hunt.ANALYSIS,
     axioms=axioms.ANALYSIS,

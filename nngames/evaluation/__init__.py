@@ -16,8 +16,8 @@ from nngames.evaluation.generalisation import affine, distance_between
 from nngames.evaluation.nash import nash_play
 from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.rationality import rational_play
+from nngames.evaluation.rules import rival_rules
 from nngames.evaluation.selection import equilibrium_selection
-from nngames.evaluation.selection_rules import rival_rules
 from nngames.evaluation.sequential import sequential_play
 from nngames.evaluation.signals import interim_regret
 

@@ -38,9 +38,9 @@ from nngames.games.arrays import (
     total_variation,
     view,
 )
-from nngames.games.interop import GamesLike
 from nngames.games.sampling import Stream
 from nngames.games.shapes import Shape
+from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import normalise, strategic_part, to_sphere
 
 COPIES = 64  # Transformations of each game.

@@ -8,11 +8,11 @@ from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import play
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import GameBatch, SolutionConcept
-from nngames.games.classics import CLASSICS
 from nngames.games.regret import max_regret
+from nngames.games.single.classics import CLASSICS
 from nngames.games.torus import torus_games
 from nngames.games.transforms import normalise
-from nngames.solvers.exact import tracing as exact_tracing
+from nngames.solvers.single.exact import tracing as exact_tracing
 
 
 def torus(concept: SolutionConcept, size: int = 96) -> Numbers:

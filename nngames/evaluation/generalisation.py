@@ -9,9 +9,9 @@ from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
 from nngames.games.arrays import Array, Games, SolutionConcept, distance
-from nngames.games.interop import GamesLike
 from nngames.games.regret import max_regret
 from nngames.games.sampling import Stream, in_subspace
+from nngames.games.single.interop import GamesLike
 
 
 def regret_by_group(concept: SolutionConcept, games: Games) -> Numbers:

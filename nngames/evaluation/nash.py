@@ -8,8 +8,8 @@ from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, mean, pure_groups
 from nngames.games.arrays import SolutionConcept, uniform_play
-from nngames.games.interop import GamesLike, TreesLike
 from nngames.games.regret import max_regret, pure_equilibria
+from nngames.games.single.interop import GamesLike, TreesLike
 
 _LEVELS = np.concatenate([np.arange(0, 0.99, 0.01), np.linspace(0.99, 1, 11)]).round(3)
 

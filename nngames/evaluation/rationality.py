@@ -8,7 +8,7 @@ from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import on_host, play
 from nngames.evaluation.statistics import Numbers, describe
 from nngames.games.arrays import Array, SolutionConcept, Strategies
-from nngames.games.interop import GamesLike
+from nngames.games.single.interop import GamesLike
 from nngames.solvers.strict_dominance import dominance, rationalizable
 
 _CLEAR_MARGIN = 0.1

@@ -13,8 +13,8 @@ from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
-from nngames.games.interop import GamesLike
 from nngames.games.sampling import Stream
+from nngames.games.single.interop import GamesLike
 
 
 class _Criterion(NamedTuple):

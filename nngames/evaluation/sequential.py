@@ -12,8 +12,8 @@ from nngames.evaluation.playing import CHUNK, any_on_host, play
 from nngames.evaluation.statistics import Numbers, describe, mean
 from nngames.games.arrays import SolutionConcept, Strategies, uniform_play
 from nngames.games.coercion import as_trees
-from nngames.games.interop import TreesLike
 from nngames.games.regret import max_regret
+from nngames.games.single.interop import TreesLike
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.passes import along_paths

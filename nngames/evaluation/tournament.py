@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from nngames.evaluation.nash_averaging import nash_weights
+from nngames.evaluation.ranking import nash_weights
 from nngames.evaluation.statistics import Numbers, half_width, mean
 from nngames.games.arrays import Strategies
 from nngames.games.regret import count_pure

@@ -10,15 +10,15 @@ from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer.best_replies import best_replies
 from nngames.explorer.roster import Roster
-from nngames.games.classics import CLASSICS
-from nngames.games.game import Game
+from nngames.games.single.classics import CLASSICS
+from nngames.games.single.game import Game
 from nngames.games.transforms import normalise
 from nngames.report.play_json import players_answer
-from nngames.solvers.exact.profiles import shifted_floats
-from nngames.solvers.path_ends import compile_logit
-from nngames.solvers.single_game import solve
-from nngames.solvers.solution import solution_parts
-from nngames.solvers.tracing import trace
+from nngames.solvers.paths.tracing import trace
+from nngames.solvers.single.exact.profiles import shifted_floats
+from nngames.solvers.single.matrix import solve
+from nngames.solvers.single.path_ends import compile_logit
+from nngames.solvers.single.solution import solution_parts
 
 _MOST_EQUILIBRIA = 50
 _SLIDE_POINTS = 129

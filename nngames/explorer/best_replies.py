@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.evaluation.statistics import Numbers
-from nngames.games.game import Game
-from nngames.solvers.exact.profiles import is_best_reply
+from nngames.games.single.game import Game
+from nngames.solvers.single.exact.profiles import is_best_reply
 
 Point = tuple[Fraction, ...]  # A mixed strategy of the other player.
 

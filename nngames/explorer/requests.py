@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from nngames.errors import InputError
-from nngames.games.game import Game
-from nngames.games.numbers import to_fraction
 from nngames.games.shapes import shape_name
+from nngames.games.single.game import Game
+from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.tree import GameTree
 
 MOST_ACTIONS = 8

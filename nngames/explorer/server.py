@@ -20,8 +20,8 @@ from nngames.explorer.match import Match
 from nngames.explorer.roster import Roster
 from nngames.formats.reading import read_text
 from nngames.formats.writing import to_json_fields
-from nngames.games.classics import CLASSICS
 from nngames.games.shapes import Shape, parse_shapes, shape_name
+from nngames.games.single.classics import CLASSICS
 
 HOST = "127.0.0.1"
 # A tunnel may use any port.

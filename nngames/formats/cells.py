@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from nngames.games.numbers import is_number, plain
+from nngames.games.single.numbers import is_number, plain
 
 EXAMPLE = "Write each cell as two payoffs, such as 3,0 or (3, 0)."
 BRACKETED = r"[(\[][^()\[\]]{0,2000}[)\]]"

@@ -15,15 +15,15 @@ import numpy as np
 
 from nngames.errors import InputError
 from nngames.formats import cells
+from nngames.formats.containers.decoding import FULL_WIDTH, decode, read_bytes
 from nngames.formats.containers.text import separated_grid
 from nngames.formats.containers.workbook import workbook_grid
-from nngames.formats.decoding import FULL_WIDTH, decode, read_bytes
 from nngames.formats.grid import Grid, Row
 from nngames.formats.nested import unique
 from nngames.games.arrays import swap_players
-from nngames.games.choices import Choices
-from nngames.games.game import Game, check_shape
-from nngames.games.numbers import to_fraction
+from nngames.games.single.choices import Choices
+from nngames.games.single.game import Game, check_shape
+from nngames.games.single.numbers import to_fraction
 from nngames.storage import PathLike
 
 PLAIN = ("game", "row", "col", "row_payoff", "col_payoff", "row_count", "col_count")

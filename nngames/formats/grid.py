@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from nngames.errors import InputError
 from nngames.formats import cells
-from nngames.games.game import MOST_CELLS, Game
-from nngames.games.numbers import to_fraction
 from nngames.games.shapes import MOST_PLAYERS
+from nngames.games.single.game import MOST_CELLS, Game
+from nngames.games.single.numbers import to_fraction
 
 MOST_ROWS = 2 * MOST_CELLS + 1000
 MOST_COLUMNS = 2000

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from nngames.formats.grid import Row
-from nngames.games.names import NUMERALS, numbered
+from nngames.games.single.names import NUMERALS, numbered
 
 CAPTION = re.compile(r"(?i)(table|figure|fig\.|tab\.) ?\d+(\.\d+)?[a-z]?\b")
 MENTION = re.compile(r"(?i)\b((player|firm|agent|voter|bidder) ?(\d+|[a-d]|i+|iv)|P_?\d+)\b")

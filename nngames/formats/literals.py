@@ -10,12 +10,12 @@ import warnings
 from typing import Any
 
 from nngames.errors import InputError
-from nngames.formats.arrangements import arrange
 from nngames.formats.grid import Grid, Reading, row_of
 from nngames.formats.nested import from_named, unique
-from nngames.games.game import MOST_CELLS, default_players
-from nngames.games.numbers import plain, to_fraction
+from nngames.formats.tables.arrangements import arrange
 from nngames.games.shapes import MOST_PLAYERS
+from nngames.games.single.game import MOST_CELLS, default_players
+from nngames.games.single.numbers import plain, to_fraction
 
 _WRAPPERS = ("array", "asarray", "matrix", "Matrix", "tensor")
 _MOST_USES = 8  # Of names: lists of names of lists would grow exponentially.

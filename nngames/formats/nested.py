@@ -8,9 +8,9 @@ from typing import Any
 
 from nngames.errors import InputError
 from nngames.formats import headings
-from nngames.formats.arrangements import ZERO_SUM
 from nngames.formats.grid import Reading
-from nngames.games.game import Game
+from nngames.formats.tables.arrangements import ZERO_SUM
+from nngames.games.single.game import Game
 
 _ALIASES = {
     "row_actions": "row_actions row_labels row_names row_strategies rows",

@@ -8,20 +8,20 @@ import re
 from collections.abc import Callable, Iterable
 
 from nngames.errors import InputError
-from nngames.formats.arrangements import arrange
 from nngames.formats.containers import latex, markdown
+from nngames.formats.containers.decoding import FULL_WIDTH, decode, read_bytes
 from nngames.formats.containers.text import text_grids
 from nngames.formats.containers.workbook import workbook_grid
-from nngames.formats.decoding import FULL_WIDTH, decode, read_bytes
-from nngames.formats.drawn_trees import refuse_a_drawn_tree
-from nngames.formats.efg import parse_efg
+from nngames.formats.gambit.efg import parse_efg
+from nngames.formats.gambit.nfg import parse_nfg
 from nngames.formats.grid import MOST_ROWS, Grid, Misfit, Reading
 from nngames.formats.literals import is_literal, parse_literals
 from nngames.formats.nested import parse_json
-from nngames.formats.nfg import parse_nfg
-from nngames.games.classics import CLASSICS, find_classic
-from nngames.games.game import Game
-from nngames.games.interop import GambitTree, gambit_tree_text
+from nngames.formats.tables.arrangements import arrange
+from nngames.formats.tables.drawn_trees import refuse_a_drawn_tree
+from nngames.games.single.classics import CLASSICS, find_classic
+from nngames.games.single.game import Game
+from nngames.games.single.interop import GambitTree, gambit_tree_text
 from nngames.games.trees.classics import TREES
 from nngames.games.trees.tree import GameTree
 from nngames.storage import PathLike, local_path

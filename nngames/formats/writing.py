@@ -15,12 +15,12 @@ import numpy as np
 
 from nngames import storage
 from nngames.errors import InputError, check_name
-from nngames.formats.efg import to_efg
-from nngames.formats.nfg import to_nfg
+from nngames.formats.gambit.efg import to_efg
+from nngames.formats.gambit.nfg import to_nfg
 from nngames.formats.reading import MOST_MEGABYTES, read_content
-from nngames.games.game import Game
-from nngames.games.interop import GameLike, as_game
-from nngames.games.numbers import to_fraction
+from nngames.games.single.game import Game
+from nngames.games.single.interop import GameLike, as_game
+from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.tree import GameTree
 
 _log = logging.getLogger("nngames")

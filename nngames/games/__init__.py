@@ -1,9 +1,9 @@
 """Games and profiles as arrays: samplers, transformations and regret."""
 
 from nngames.games.arrays import distance, swap_players, uniform_play, views
-from nngames.games.classics import CLASSICS
 from nngames.games.regret import pure_equilibria
 from nngames.games.sampling import SAMPLERS
+from nngames.games.single.classics import CLASSICS
 from nngames.games.trees.classics import TREES
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.nodes import chance, game_tree, move

@@ -14,8 +14,8 @@ from nngames.games.arrays import (
     make_profile,
     namespace,
 )
-from nngames.games.interop import from_other_library, reject_table_of_pairs
 from nngames.games.shapes import Shape, shape_name, whole_number
+from nngames.games.single.interop import from_other_library, reject_table_of_pairs
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.tree import GameTree

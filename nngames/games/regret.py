@@ -28,8 +28,8 @@ from nngames.games.arrays import (
 )
 from nngames.games.coercion import as_any_batch, as_batch, as_profile
 from nngames.games.groups import Groups
-from nngames.games.interop import GamesLike, TreesLike
 from nngames.games.shapes import rotated
+from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.transforms import in_unit_range
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch

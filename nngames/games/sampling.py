@@ -30,7 +30,6 @@ from nngames.games.arrays import (
 )
 from nngames.games.coercion import as_key
 from nngames.games.forms import Form, payoff_shape, with_payoffs
-from nngames.games.numbers import to_fraction
 from nngames.games.shapes import (
     ShapeLike,
     as_shape,
@@ -39,6 +38,7 @@ from nngames.games.shapes import (
     shape_name,
     whole_number,
 )
+from nngames.games.single.numbers import to_fraction
 from nngames.games.transforms import strategic_part, to_sphere, to_unit_scale
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm

@@ -6,7 +6,7 @@ from typing import Any, overload
 
 from nngames.games.arrays import AnyBatch, Array, GameBatch, Games, namespace, unwrap_bimatrix
 from nngames.games.coercion import as_any_batch
-from nngames.games.interop import GamesLike, TreesLike
+from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.trees.batch import TreeBatch
 
 

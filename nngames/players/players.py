@@ -16,8 +16,8 @@ from nngames.errors import InputError
 from nngames.games.arrays import Array, Batch, Strategies, make_profile
 from nngames.games.coercion import as_any_batch
 from nngames.games.forms import Form, form_name, information_sets
-from nngames.games.interop import GamesLike, TreesLike
 from nngames.games.shapes import Shape, whole_number
+from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.transforms import in_unit_range
 from nngames.games.trees.form import TreeForm
 from nngames.players import networks

@@ -5,14 +5,14 @@ import numpy as np
 from nngames.evaluation.statistics import Numbers
 from nngames.formats.writing import to_json_fields
 from nngames.games.arrays import distance
-from nngames.games.game import Game
-from nngames.games.numbers import in_full
 from nngames.games.regret import max_regret, regrets
+from nngames.games.single.game import Game
+from nngames.games.single.numbers import in_full
 from nngames.games.transforms import normalise
 from nngames.players.players import Players
-from nngames.solvers.equilibrium import Equilibrium, written, written_strategy
-from nngames.solvers.exact.profiles import unit_floats
-from nngames.solvers.solution import Solution
+from nngames.solvers.single.equilibrium import Equilibrium, written, written_strategy
+from nngames.solvers.single.exact.profiles import unit_floats
+from nngames.solvers.single.solution import Solution
 
 
 def to_json(game: Game, solution: Solution, answer: Numbers | None) -> Numbers:

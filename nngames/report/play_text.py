@@ -1,10 +1,10 @@
 """What `play` prints: one game, its solution, and how trained players play it."""
 
 from nngames.evaluation.statistics import Numbers
-from nngames.games.game import Game
+from nngames.games.single.game import Game
 from nngames.markup import aligned, printable
-from nngames.solvers.equilibrium import mixture
-from nngames.solvers.solution import Solution, solution_text
+from nngames.solvers.single.equilibrium import mixture
+from nngames.solvers.single.solution import Solution, solution_text
 
 
 def to_text(game: Game, solution: Solution, answer: Numbers | None) -> str:

@@ -5,16 +5,16 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.evaluation.statistics import Numbers
-from nngames.games.numbers import in_full
 from nngames.games.regret import max_regret, regrets
+from nngames.games.single.numbers import in_full
 from nngames.games.transforms import normalise
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import max_set_regret
 from nngames.games.trees.tree import GameTree
 from nngames.players.players import Players
-from nngames.solvers.equilibrium import written
-from nngames.solvers.exact import profiles
-from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution, by_set
+from nngames.solvers.single.equilibrium import written
+from nngames.solvers.single.exact import profiles
+from nngames.solvers.single.tree_solution import TreeEquilibrium, TreeSolution, by_set
 
 
 def players_answer(players: Players, source: str, tree: GameTree) -> Numbers:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from nngames.errors import InputError
-from nngames.games.classics import find_classic
+from nngames.games.single.classics import find_classic
 from nngames.games.trees.builder import is_form_text, parse_form
 from nngames.games.trees.tree import GameTree
 from nngames.runs import records

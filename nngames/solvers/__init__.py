@@ -1,20 +1,20 @@
 """Game theory as float64 batch kernels, and in exact fractions for a single game."""
 
 from nngames.solvers.enumeration import equilibria
-from nngames.solvers.equilibrium import Equilibrium
 from nngames.solvers.listing import Equilibria
 from nngames.solvers.no_regret import regret_matching
-from nngames.solvers.quantal import logit, logit_assessment
+from nngames.solvers.paths.logit import logit, logit_assessment
+from nngames.solvers.paths.tracing import trace, trace_random_priors
 from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
 from nngames.solvers.security import maxmin
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
-from nngames.solvers.single_game import solve
-from nngames.solvers.solution import Solution
+from nngames.solvers.single.equilibrium import Equilibrium
+from nngames.solvers.single.matrix import solve
+from nngames.solvers.single.solution import Solution
+from nngames.solvers.single.tree_solution import TreeEquilibrium, TreeSolution
 from nngames.solvers.strict_dominance import Dominance, PerAction, dominance, rationalizable
-from nngames.solvers.tracing import trace, trace_random_priors
 from nngames.solvers.trees.assessment import Assessment
 from nngames.solvers.trees.induction import backward_induction
-from nngames.solvers.trees.solution import TreeEquilibrium, TreeSolution
 
 __all__ = [
     "Assessment",

@@ -10,14 +10,14 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, distance, is_jax_tracer
 from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
 from nngames.games.regret import pure_equilibria
+from nngames.games.single.interop import GamesLike
 from nngames.solvers.batching import over_chunks, over_games
 from nngames.solvers.bimatrix.enumeration import support_enumeration
-from nngames.solvers.enumeration_2x2x2 import equilibria_2x2x2_kernel
 from nngames.solvers.listing import Listing, ManyEquilibria
-from nngames.solvers.quantal import logit
-from nngames.solvers.tracing import trace
+from nngames.solvers.paths.logit import logit
+from nngames.solvers.paths.tracing import trace
+from nngames.solvers.three_players import equilibria_2x2x2_kernel
 
 _SAME = 1e-5
 

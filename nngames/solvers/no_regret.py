@@ -10,8 +10,8 @@ import jax.numpy as jnp
 
 from nngames.games.arrays import GameBatch, Strategies, is_jax_tracer, make_profile, namespace, view
 from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
 from nngames.games.shapes import rotated, whole_number
+from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.batching import over_chunks
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Strategies, make_profile, uniform_play
 from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
 from nngames.games.regret import payoffs_against
 from nngames.games.shapes import whole_number
+from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import in_unit_range, rescale_if_huge
 from nngames.solvers.batching import over_games
 

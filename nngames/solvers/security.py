@@ -5,8 +5,8 @@ from __future__ import annotations
 from nngames.errors import InputError
 from nngames.games.arrays import Profile, namespace
 from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
-from nngames.solvers.tracing import trace
+from nngames.games.single.interop import GamesLike
+from nngames.solvers.paths.tracing import trace
 
 
 def maxmin(games: GamesLike) -> Profile:

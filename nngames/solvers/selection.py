@@ -17,8 +17,8 @@ from nngames.games.arrays import (
     namespace,
 )
 from nngames.games.coercion import as_batch, as_profile
-from nngames.games.interop import GamesLike
 from nngames.games.regret import expected_payoffs
+from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import normalise
 from nngames.solvers.batching import first_least, over_games
 from nngames.solvers.listing import Listing

@@ -13,8 +13,8 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, view
 from nngames.games.coercion import as_batch
-from nngames.games.interop import GamesLike
 from nngames.games.shapes import rotated
+from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, first_least, over_games
 

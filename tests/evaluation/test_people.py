@@ -12,7 +12,7 @@ from nngames.evaluation.people.comparison import compare
 from nngames.evaluation.people.sample import Sample
 from nngames.formats.choices import read_choices
 from nngames.games import swap_players, uniform_play
-from nngames.games.choices import Choices
+from nngames.games.single.choices import Choices
 from nngames.games.transforms import normalise
 from nngames.report.people import people_page
 

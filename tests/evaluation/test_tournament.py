@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.evaluation.nash_averaging import nash_weights
+from nngames.evaluation.ranking import nash_weights
 from nngames.evaluation.tournament import round_robin
 
 CYCLE = np.array([[0.0, 1, -1], [-1, 0, 1], [1, -1, 0]])

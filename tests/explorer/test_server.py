@@ -13,7 +13,8 @@ from nngames.explorer.choices import ChoiceFile
 from nngames.explorer.roster import Roster
 from nngames.explorer.server import make_app
 from nngames.formats.choices import read_choices
-from nngames.solvers import attempts, path_ends
+from nngames.solvers.paths import attempts
+from nngames.solvers.single import path_ends
 
 ADDRESS = "http://127.0.0.1:8765"
 HUNT = {"A": [["4", "0"], ["3", "3"]], "B": [["4", "3"], ["0", "3"]], "row_actions": ["S", "H"]}

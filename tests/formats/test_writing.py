@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import nngames
 from nngames import Game, InputError
-from nngames.formats.efg import to_efg
+from nngames.formats.gambit.efg import to_efg
 from nngames.games import chance, game_tree, move
 from nngames.report.play_tree import to_json
 

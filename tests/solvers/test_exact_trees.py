@@ -10,9 +10,9 @@ import nngames
 from nngames.games import chance, game_tree, max_set_regret, move
 from nngames.report import play_tree
 from nngames.solvers import backward_induction
-from nngames.solvers.solution import solution_text
+from nngames.solvers.single.consistency import is_consistent
+from nngames.solvers.single.solution import solution_text
 from nngames.solvers.trees.assessment import Assessment
-from nngames.solvers.trees.consistency import is_consistent
 
 RARE = Fraction(1, 10**8)
 

@@ -8,9 +8,9 @@ import pytest
 import nngames
 from nngames import GameBatch
 from nngames.games import distance, uniform_play
-from nngames.solvers.attempts import solve_paths
-from nngames.solvers.homotopy import Attempt, logit_kernel, tracing_kernel
-from nngames.solvers.lanes import iterate
+from nngames.solvers.paths.attempts import solve_paths
+from nngames.solvers.paths.homotopy import Attempt, logit_kernel, tracing_kernel
+from nngames.solvers.paths.lanes import iterate
 
 
 def collatz_steps(starts, lanes, on_step=lambda: None):

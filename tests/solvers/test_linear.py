@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.solvers.linear import solve_linear
+from nngames.solvers.paths.linear import solve_linear
 
 
 @pytest.mark.parametrize("n", [5, 24])

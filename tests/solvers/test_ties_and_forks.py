@@ -12,11 +12,12 @@ import nngames
 from nngames import Game, GameBatch, TreeBatch
 from nngames.games import game_tree, max_set_regret, move
 from nngames.games.trees.builder import parse_form
-from nngames.solvers import batching, path_ends
-from nngames.solvers.attempts import solve_paths
-from nngames.solvers.homotopy import logit_kernel
-from nngames.solvers.linear import solve_linear
-from nngames.solvers.solution import solution_text
+from nngames.solvers import batching
+from nngames.solvers.paths.attempts import solve_paths
+from nngames.solvers.paths.homotopy import logit_kernel
+from nngames.solvers.paths.linear import solve_linear
+from nngames.solvers.single import path_ends
+from nngames.solvers.single.solution import solution_text
 from nngames.solvers.trees.assessment import follow_path
 
 DATA = Path(__file__).parents[1] / "data"
@@ -130,7 +131,7 @@ def test_a_matrix_game_says_whether_its_path_forks(name, forks):
 
 
 def test_a_large_symmetric_game_says_what_was_not_sought(monkeypatch, caplog):
-    monkeypatch.setattr("nngames.solvers.symmetric._MOST_FOLLOWED", 12)
+    monkeypatch.setattr("nngames.solvers.single.symmetric._MOST_FOLLOWED", 12)
     found = nngames.solve(Game.from_matrices(np.eye(13), np.eye(13))).equilibria
     assert len(found) >= 14 and (Fraction(1, 13),) * 13 in [e.row for e in found]
     assert "only symmetric equilibria that are sought" in caplog.text

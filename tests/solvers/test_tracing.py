@@ -10,7 +10,7 @@ import nngames
 from nngames import Game, Profile
 from nngames.games import distance, pure_equilibria, swap_players
 from nngames.solvers import trace_random_priors
-from nngames.solvers.exact import tracing as exact_tracing
+from nngames.solvers.single.exact import tracing as exact_tracing
 
 
 def follow_path(a, b, p, q):

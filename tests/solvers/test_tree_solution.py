@@ -10,8 +10,8 @@ import pytest
 import nngames
 from nngames.games import TREES, chance, game_tree, move, outcome
 from nngames.games.trees import values
+from nngames.solvers.single.subgames import subgame_roots
 from nngames.solvers.trees.assessment import follow_path
-from nngames.solvers.trees.subgames import subgame_roots
 
 
 def marks(solution):

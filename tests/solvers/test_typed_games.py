@@ -13,9 +13,9 @@ from hypothesis.extra.numpy import arrays
 
 import nngames
 from nngames import Game, GameBatch
-from nngames.solvers.exact.enumeration_2x2x2 import equilibria_2x2x2
-from nngames.solvers.exact.profiles import approximate
-from nngames.solvers.solution import solution_text
+from nngames.solvers.single.exact.profiles import approximate
+from nngames.solvers.single.exact.three_players import equilibria_2x2x2
+from nngames.solvers.single.solution import solution_text
 
 CASES = Path(__file__).parents[1] / "data" / "solver_games"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
@@ -96,7 +96,7 @@ def test_the_batch_kernels_promise_a_small_share_of_the_range(shape):
 def test_a_mark_that_floating_point_cannot_settle_is_left_out_aloud(monkeypatch, caplog):
     """The kernels are made to end at uniform play, which is no equilibrium here."""
     monkeypatch.setattr(
-        "nngames.solvers.path_ends.solve_paths",
+        "nngames.solvers.single.path_ends.solve_paths",
         lambda kernel, g, *_, **__: nngames.games.uniform_play(g),
     )
     game = volunteers(3, 10**6)
@@ -110,7 +110,7 @@ def test_a_mark_that_floating_point_cannot_settle_is_left_out_aloud(monkeypatch,
 def test_if_no_path_and_no_pure_profile_gives_an_equilibrium_the_supports_do(monkeypatch):
     """Jordan's matching pennies, with a useless third action for the first player."""
     monkeypatch.setattr(
-        "nngames.solvers.path_ends.solve_paths",
+        "nngames.solvers.single.path_ends.solve_paths",
         lambda kernel, games, *_, **__: [np.nan * s for s in nngames.games.uniform_play(games)],
     )
     a, b, c = np.indices((3, 2, 2))

@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from nngames.analyses import nash, page
+from nngames.analyses import page
 from nngames.analyses.budget import budget_row, budget_table
+from nngames.analyses.paper import nash
 from nngames.evaluation.statistics import Numbers
 from nngames.games.sampling import HALF_SPACES
 from nngames.progress import share_done

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.numbers import to_fraction
+from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.form import CHANCE, LEAF, Node, TreeForm
 from nngames.games.trees.labels import Labels
 from nngames.games.trees.tree import GameTree

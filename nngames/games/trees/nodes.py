@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from nngames.errors import InputError, check_name
-from nngames.games.numbers import to_fraction
+from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.builder import TreeBuilder
 from nngames.games.trees.tree import GameTree
 

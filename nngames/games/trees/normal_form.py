@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.game import MOST_ACTIONS, check_shape
 from nngames.games.shapes import Shape
+from nngames.games.single.game import MOST_ACTIONS, check_shape
 from nngames.games.trees import values
 from nngames.games.trees.form import CHANCE, Role, TreeForm
 

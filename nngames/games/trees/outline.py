@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nngames.games import numbers
+from nngames.games.single import numbers
 from nngames.games.trees.form import CHANCE, LEAF, TreeForm
 from nngames.games.trees.labels import Labels
 from nngames.markup import printable

@@ -6,8 +6,8 @@ import numpy as np
 
 from nngames.games.arrays import Array, ProfileLike, Strategies, largest, namespace
 from nngames.games.coercion import as_profile, as_trees
-from nngames.games.interop import TreesLike
 from nngames.games.regret import broadcast_together, in_given_precision, is_profile
+from nngames.games.single.interop import TreesLike
 from nngames.games.transforms import in_unit_range
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch

@@ -7,8 +7,8 @@ import logging
 
 import numpy as np
 
-from nngames.games.game import Game
-from nngames.games.numbers import is_too_long, shortened
+from nngames.games.single.game import Game
+from nngames.games.single.numbers import is_too_long, shortened
 from nngames.games.trees import drawing, normal_form, outline
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm

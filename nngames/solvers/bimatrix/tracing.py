@@ -18,7 +18,7 @@ from nngames.games.regret import regrets
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, over_games
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
-from nngames.solvers.exact import tracing as exact_tracing
+from nngames.solvers.single.exact import tracing as exact_tracing
 
 _TIE = 1e-11  # On payoffs scaled to [0, 1].
 _MOST_PIVOTS = 100_000

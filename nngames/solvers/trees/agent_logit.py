@@ -19,11 +19,11 @@ from nngames.games.transforms import in_unit_range
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
-from nngames.solvers import homotopy
-from nngames.solvers.continuation import Linearised
-from nngames.solvers.homotopy import Attempt
-from nngames.solvers.lanes import computed_once
-from nngames.solvers.tie_breaking import Costs
+from nngames.solvers.paths import homotopy
+from nngames.solvers.paths.continuation import Linearised
+from nngames.solvers.paths.homotopy import Attempt
+from nngames.solvers.paths.lanes import computed_once
+from nngames.solvers.paths.tie_breaking import Costs
 from nngames.solvers.trees.agents import Agents, Belief, Gather, agents_of
 
 _MOST_DENSE = 2**15  # Entries of a table of zeros and ones, with which a product makes sums.

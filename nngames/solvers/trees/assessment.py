@@ -8,7 +8,7 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.games.arrays import Array, Strategies, is_jax_tracer, make_profile
 from nngames.games.trees.batch import TreeBatch
-from nngames.solvers.attempts import solve_paths, warn_if_lost
+from nngames.solvers.paths.attempts import solve_paths, warn_if_lost
 from nngames.solvers.trees.agent_logit import agent_logit_kernel
 from nngames.solvers.trees.agents import agents_of
 from nngames.solvers.trees.induction import logit_induction

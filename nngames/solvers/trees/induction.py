@@ -11,7 +11,7 @@ from nngames.errors import InputError
 from nngames.games.arrays import Array, Strategies, make_profile, namespace
 from nngames.games.coercion import as_trees
 from nngames.games.groups import softmax
-from nngames.games.interop import TreesLike
+from nngames.games.single.interop import TreesLike
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import from_leaves

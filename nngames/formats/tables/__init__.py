@@ -1,0 +1,1 @@
+"""From a grid of cell texts to a game."""

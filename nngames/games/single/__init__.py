@@ -1,0 +1,1 @@
+"""One game as a person writes it, with exact payoffs and labels."""

@@ -1,0 +1,1 @@
+"""The path follower, with logit equilibria, tracing and their derivatives."""

@@ -1,0 +1,93 @@
+"""Logit quantal response equilibria."""
+
+from __future__ import annotations
+
+import numpy as np
+from jax.typing import ArrayLike
+
+from nngames.errors import InputError
+from nngames.games.arrays import AnyBatch, Array, Strategies, is_jax_tracer, namespace
+from nngames.games.coercion import as_any_batch, as_trees
+from nngames.games.single.interop import GamesLike, TreesLike
+from nngames.games.trees.batch import TreeBatch
+from nngames.solvers.batching import broadcast_games
+from nngames.solvers.paths.attempts import solve_paths, warn_if_lost
+from nngames.solvers.paths.derivatives import with_derivatives
+from nngames.solvers.paths.homotopy import logit_kernel
+from nngames.solvers.trees.assessment import Assessment, assess
+
+
+def logit(games: GamesLike | TreesLike, precision: ArrayLike | None = None) -> Strategies:
+    """McKelvey and Palfrey's (1995) logit quantal response equilibrium, by default at its limit.
+
+    Each player chooses an action with probability proportional to exp(precision × its expected
+    payoff). These profiles form a path that starts at uniform play, and tends to a Nash equilibrium
+    as the precision grows. Where the path turns back, the result is its first point with that
+    precision. Where it forks, as in symmetric games, it takes the way that a tiny cost on later
+    actions, and on later players', opens.
+
+    In a tree, each information set chooses in that way, given that it is reached. This is the agent
+    logit equilibrium (McKelvey and Palfrey 1998), whose limit is a sequential equilibrium.
+    `solvers.logit_assessment` gives its beliefs too.
+
+    In matrix games, JAX can differentiate the result in the payoffs and the precision, to any
+    order. At the limit, the derivative is that of the equilibrium on its support. Where none
+    exists, as at a fork, that game's is NaN.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
+        precision: A number, or an array that broadcasts against the batch, for the payoffs in the
+            units given. `None` gives the limit.
+
+    Returns:
+        One strategy `[..., actions]` for each player. With two players, a `Profile`. A game whose
+        path is lost gets NaN and a warning.
+
+    Raises:
+        InputError: If `games` are no games, or hold a payoff that is not finite, if a precision
+            is negative, or if a tree is too large or is differentiated.
+
+    Example:
+        >>> nngames.logit(nngames.read_game("stag_hunt"), 0.5).row.round(2).tolist()
+        [0.28, 0.72]
+    """
+    batch, precisions = _with_precisions(as_any_batch(games), precision)
+    if isinstance(batch, TreeBatch):
+        return assess(batch, precisions).profile
+    profile = warn_if_lost(solve_paths(logit_kernel, batch, precisions))
+    if is_jax_tracer(batch, precisions):
+        return with_derivatives(profile, batch, precisions)
+    return profile
+
+
+def logit_assessment(games: TreesLike, precision: ArrayLike | None = None) -> Assessment:
+    """`logit` in trees, with the beliefs. At the limit, they hold at sets off the path too.
+
+    Args:
+        games: A `TreeBatch`, or one `GameTree`.
+        precision: As for `logit`.
+
+    Returns:
+        The `profile` and the `beliefs`.
+
+    Raises:
+        InputError: As for `logit`.
+
+    Example:
+        >>> found = nngames.solvers.logit_assessment(nngames.read_game("beer_quiche"))
+        >>> found.beliefs[1].round(3).tolist()  # Weak or strong, after beer and after quiche.
+        [0.1, 0.9, 1.0, 0.0]
+    """
+    return assess(*_with_precisions(as_trees(games), precision))
+
+
+def _with_precisions(batch: AnyBatch, precision: ArrayLike | None) -> tuple[AnyBatch, Array]:
+    """The games and their precisions, checked, and with one batch shape."""
+    precision = np.inf if precision is None else precision
+    if not is_jax_tracer(precision):
+        given = np.asarray(precision)
+        if given.dtype.kind not in "iuf" or not (given >= 0).all():
+            raise InputError("A precision is a number that is at least 0. None gives the limit.")
+        precision = given.astype(np.float64)
+    batch = broadcast_games(batch, "precision", np.shape(precision))
+    return batch, namespace(precision).broadcast_to(precision, batch.batch_shape)

@@ -1,0 +1,1 @@
+"""`solve`: one game or tree, exactly where its size allows, and its solution."""

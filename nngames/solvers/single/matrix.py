@@ -1,0 +1,109 @@
+"""Solves one game, in exact fractions where its size allows."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from typing import overload
+
+import numpy as np
+
+from nngames.games.single.game import Game
+from nngames.games.single.interop import GameLike, as_game
+from nngames.games.trees.tree import GameTree
+from nngames.progress import Heartbeat
+from nngames.solvers.single.equilibrium import Equilibrium
+from nngames.solvers.single.exact import profiles
+from nngames.solvers.single.exact.dominance import dominated_actions
+from nngames.solvers.single.exact.verification import Verified
+from nngames.solvers.single.path_ends import PathEnds
+from nngames.solvers.single.search import find_equilibria
+from nngames.solvers.single.solution import Solution
+from nngames.solvers.single.symmetric import is_symmetric_profile, matching_actions
+from nngames.solvers.single.tree import solve_tree
+from nngames.solvers.single.tree_solution import TreeSolution
+
+
+@overload
+def solve(game: GameTree) -> TreeSolution: ...
+@overload
+def solve(game: GameLike) -> Solution: ...
+def solve(game: GameLike | GameTree) -> Solution | TreeSolution:
+    """One game's equilibria, in exact fractions where its size allows. Long work shows progress.
+
+    Two-player games up to 12×12 get every extreme equilibrium, by enumerating the vertices of the
+    best-reply polytopes, and 2×2×2 games every equilibrium. Larger games get some. A tree gets its
+    pure subgame-perfect equilibria, its logit limit, and the equilibria of its reduced normal form.
+
+    Args:
+        game: A `Game`, a pair of matrices, a `GameBatch` of one game, another library's game, or a
+            `GameTree`.
+
+    Returns:
+        The `Solution` or `TreeSolution`. Each equilibrium was checked against the exact payoffs.
+
+    Raises:
+        InputError: If `game` is not one game, is past the limits, or yields no equilibrium.
+
+    Example:
+        >>> solution = nngames.solve(([[2, 0], [0, 1]], [[1, 0], [0, 4]]))
+        >>> [str(equilibrium.row[0]) for equilibrium in solution.equilibria]
+        ['1', '0', '4/5']
+    """
+    if isinstance(game, GameTree):
+        return solve_tree(game, functools.partial(_solve_matrix, traces=False))
+    return _solve_matrix(game)
+
+
+def _solve_matrix(game: GameLike, traces: bool = True) -> Solution:
+    game, beat = as_game(game), Heartbeat()
+    orders = matching_actions(game)
+    found = find_equilibria(game, orders, beat, traces)
+    with beat.during("Ranking the equilibria"):
+        listed = [
+            dataclasses.replace(_unranked(game, e, orders), risk_dominant=e.profile in found.traced)
+            for e in found.equilibria
+        ]
+        if found.complete:
+            listed = _ranked(game, listed, found.equilibria)
+    matrices = (profiles.own_first(game, i).reshape(n, -1) for i, n in enumerate(game.shape))
+    return Solution(
+        equilibria=tuple(listed),
+        traced=next((e for e in listed if [e.strategies] == found.traced[:1]), None),
+        dominated=tuple(dominated_actions(matrix, beat) for matrix in matrices),
+        enumerated=found.complete,
+        exact=all(e.exact for e in listed),
+        continua=found.continua,
+        game=game,
+        _find_logit=functools.partial(_logit_limit, game, found.paths, listed),
+        _find_fork=functools.partial(getattr, found.paths, "logit_forked"),
+    )
+
+
+def _logit_limit(game: Game, paths: PathEnds, listed: list[Equilibrium]) -> Equilibrium | None:
+    if (end := paths.logit) is None:
+        return None
+    same = (known for known in listed if known.strategies == end.profile)
+    return next(same, None) or _unranked(game, end, matching_actions(game))
+
+
+def _unranked(game: Game, found: Verified, orders: list[np.ndarray] | None) -> Equilibrium:
+    row, col, *further = found.profile
+    payoffs = tuple(
+        map(profiles.approximate, profiles.expected(game, found.surds or found.profile))
+    )
+    symmetric = orders is not None and is_symmetric_profile(found.profile, orders)
+    return Equilibrium(row, col, payoffs, False, None, None, tuple(further), found.exact, symmetric)
+
+
+def _ranked(game: Game, listed: list[Equilibrium], found: list[Verified]) -> list[Equilibrium]:
+    """With the marks that compare all equilibria. Irrational payoffs compare exactly too."""
+    values = [
+        profiles.expected(game, verified.surds) if verified.surds else equilibrium.payoffs
+        for equilibrium, verified in zip(listed, found, strict=True)
+    ]
+    best, most = tuple(map(max, zip(*values, strict=True))), max(map(sum, values))
+    return [
+        dataclasses.replace(e, payoff_dominant=value == best, utilitarian=sum(value) == most)
+        for e, value in zip(listed, values, strict=True)
+    ]

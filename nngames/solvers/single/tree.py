@@ -1,0 +1,131 @@
+"""Solves one dynamic game, in exact fractions where it can."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.games.arrays import Strategies
+from nngames.games.groups import Groups
+from nngames.games.single.game import Game
+from nngames.games.single.numbers import is_too_long, shortened
+from nngames.games.trees import values
+from nngames.games.trees.tree import GameTree, exact_normal_form, within_limits
+from nngames.progress import Heartbeat
+from nngames.solvers.single.exact.enumeration import can_enumerate
+from nngames.solvers.single.exact.pivoting import Exact
+from nngames.solvers.single.exact.profiles import is_best_reply, pure_profile
+from nngames.solvers.single.limit import logit_limit
+from nngames.solvers.single.solution import Solution
+from nngames.solvers.single.subgames import pure_subgame_perfect
+from nngames.solvers.single.threats import empty_threats
+from nngames.solvers.single.tree_solution import TreeEquilibrium, TreeSolution
+
+
+def solve_tree(tree: GameTree, solve_matrix: Callable[[Game], Solution]) -> TreeSolution:
+    beat, left_out = Heartbeat(), []
+    perfect = pure_subgame_perfect(tree, beat)
+    pure = [_pure_profile(tree, moves) for moves, _ in perfect.listed]
+    listed = [TreeEquilibrium(_tuples(p), e[1]) for p, e in zip(pure, perfect.listed, strict=True)]
+    if not perfect.complete:
+        left_out.append(
+            "Some pure subgame-perfect equilibria may be missing: a subgame is too large."
+        )
+
+    logit, forked = None, False
+    try:
+        with beat.during("Following the logit equilibria"):
+            (profile, beliefs), exact, forked = logit_limit(tree)
+        logit = TreeEquilibrium(_tuples(profile), _payoffs(tree, profile), _tuples(beliefs), exact)
+    except InputError as error:
+        left_out.append(f"Left out the logit limit. {error}")
+
+    game, enumerated = None, False
+    nash: list[TreeEquilibrium] = []
+    if tree.form.n_players > 1:
+        try:
+            game = exact_normal_form(tree)
+            nash, enumerated = _nash_equilibria(game, solve_matrix)
+            threats = zip(nash, empty_threats(tree, nash, pure, logit, beat), strict=True)
+            nash = [dataclasses.replace(e, empty_threat=threat) for e, threat in threats]
+        except InputError as error:
+            left_out.append(f"Left out the Nash equilibria of the reduced normal form. {error}")
+    elif logit and not listed:  # A lone player may take any of the best actions at each set.
+        sets = tree.form.roles[0].sets
+        firsts = sets.starts + [np.argmax(chances) for chances in sets.split(logit.strategies[0])]
+        listed = [TreeEquilibrium(_tuples(_pure_profile(tree, firsts.tolist())), logit.payoffs)]
+
+    count = perfect.total if perfect.complete else None
+    if count and is_too_long(Fraction(count)):
+        count = None
+        left_out.append("The number of pure subgame-perfect equilibria has over 1,000 digits.")
+    return _rounded_where_long(
+        TreeSolution(
+            tuple(listed),
+            count,
+            logit,
+            game,
+            tuple(nash),
+            enumerated,
+            tuple(left_out),
+            tree,
+            forked,
+        )
+    )
+
+
+def _payoffs(tree: GameTree, profile: Strategies) -> tuple[Fraction, ...]:
+    branches = values.branch_probabilities(tree.form, profile)
+    return tuple(map(Fraction, values.node_values(tree.form, tree.payoffs, branches)[:, 0]))
+
+
+def _rounded_where_long(solution: TreeSolution) -> TreeSolution:
+    """Python cannot even print the fractions that a long chain of chance moves leads to."""
+
+    def rounded(e: TreeEquilibrium) -> TreeEquilibrium:
+        if not any(map(is_too_long, itertools.chain(e.payoffs, *e.strategies, *e.beliefs))):
+            return e
+        (payoffs,), strategies, beliefs = (
+            tuple(tuple(map(shortened, part)) for part in parts)
+            for parts in ([e.payoffs], e.strategies, e.beliefs)
+        )
+        return TreeEquilibrium(strategies, payoffs, beliefs, False, e.empty_threat)
+
+    short = dataclasses.replace(
+        solution,
+        subgame_perfect=tuple(map(rounded, solution.subgame_perfect)),
+        logit=solution.logit and rounded(solution.logit),
+        normal_form=solution.normal_form and within_limits(solution.normal_form),
+        nash=tuple(map(rounded, solution.nash)),
+    )
+    if short == solution:
+        return solution
+    said = "Fractions of over 1,000 digits were computed exactly, and are given rounded."
+    return dataclasses.replace(short, left_out=(*solution.left_out, said))
+
+
+def _nash_equilibria(
+    game: Game, solve_matrix: Callable[[Game], Solution]
+) -> tuple[list[TreeEquilibrium], bool]:
+    """Past enumeration, a pure one for each payoff says more than a path's end, and is quicker."""
+    is_small = can_enumerate(*game.shape) if len(game.shape) == 2 else max(game.shape) <= 3
+    stable = np.argwhere(is_best_reply(game.payoffs).all(0))
+    cells = {tuple(game.payoffs[:, *cell]): cell for cell in stable[::-1]}
+    if cells and not is_small:
+        return [TreeEquilibrium(pure_profile(game, cell), p) for p, cell in cells.items()], False
+    solution = solve_matrix(game)
+    listed = [TreeEquilibrium(e.strategies, e.payoffs, exact=e.exact) for e in solution.equilibria]
+    return listed, solution.enumerated
+
+
+def _pure_profile(tree: GameTree, moves: list[int]) -> Strategies:
+    made = np.full(sum(tree.form.moves), Fraction(0), object)
+    made[moves] = Fraction(1)
+    return tuple(Groups(tree.form.moves).split(made))
+
+
+def _tuples(arrays: Strategies) -> Exact:
+    return tuple(tuple(array.tolist()) for array in arrays)
