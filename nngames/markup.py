@@ -3,7 +3,8 @@
 import html
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 Lines = Sequence[Sequence[str]]
 
@@ -75,4 +76,29 @@ def html_table(lines: Lines, caption: str = "") -> str:
         for i, line in enumerate(lines)
     )
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<table class="tex2jax_ignore">{tag("caption", caption) * bool(caption)}{body}</table>'
+    return (
+        f'<table class="tex2jax_ignore">{tag("caption", caption) if caption else ""}{body}</table>'
+    )
+
+
+class Section(NamedTuple):
+    """A heading, with an optional table and remarks below it."""
+
+    heading: str
+    lines: Lines = ()  # The first is the header.
+    remarks: Sequence[str] = ()
+
+
+def sections_text(sections: Iterable[Section]) -> str:
+    """For a terminal."""
+    parts = ([heading, fitted(lines), *remarks] for heading, lines, remarks in sections)
+    return "\n\n".join("\n".join(filter(None, part)) for part in parts)
+
+
+def sections_html(sections: Iterable[Section]) -> str:
+    """For a notebook."""
+    parts = []
+    for heading, lines, remarks in sections:
+        parts.append(html_table(lines, heading) if lines else f"<p>{html_text(heading)}</p>")
+        parts += [f"<p>{html_text(remark)}</p>" for remark in remarks]
+    return "".join(parts)

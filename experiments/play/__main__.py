@@ -15,9 +15,8 @@ from nngames.errors import InputError
 from nngames.games import CLASSICS, TREES
 from nngames.games.forms import Form, form_name
 from nngames.players.weights import load_shipped, shipped_names
-from nngames.report import play_tree
-from nngames.report.play_json import players_answer, to_json
-from nngames.report.play_text import to_text
+from nngames.report.answer import players_answer, to_text
+from nngames.report.solution_json import to_json
 
 _NAMES = ", ".join([*CLASSICS, *TREES])
 _GAME = flags.DEFINE_string(
@@ -44,24 +43,9 @@ def main(_: list[str]) -> None:
     players, source = _players(game.form if isinstance(game, nngames.GameTree) else game.shape)
     if _OUTPUT.value:
         nngames.write_game(game, _OUTPUT.value)
-    if isinstance(game, nngames.GameTree):
-        _play_tree(game, players, source)
-        return
     solution = nngames.solve(game)
-    answer = players_answer(players, source, game, solution) if players else None
-    if _JSON.value:
-        print(json.dumps(to_json(game, solution, answer)))
-    else:
-        print(to_text(game, solution, answer))
-
-
-def _play_tree(tree: nngames.GameTree, players: nngames.Players | None, source: str) -> None:
-    solution = nngames.solve(tree)
-    answer = play_tree.players_answer(players, source, tree) if players else None
-    if _JSON.value:
-        print(json.dumps(play_tree.to_json(solution, answer)))
-    else:
-        print(play_tree.to_text(solution, answer))
+    answer = players_answer(players, source, solution) if players else None
+    print(json.dumps(to_json(solution, answer)) if _JSON.value else to_text(solution, answer))
 
 
 def _players(form: Form) -> tuple[nngames.Players | None, str]:

@@ -13,12 +13,12 @@ from nngames.explorer.roster import Roster
 from nngames.games.single.classics import CLASSICS
 from nngames.games.single.game import Game
 from nngames.games.transforms import normalise
-from nngames.report.play_json import players_answer
+from nngames.report.answer import players_answer
 from nngames.solvers.paths.tracing import trace
 from nngames.solvers.single.exact.profiles import shifted_floats
-from nngames.solvers.single.matrix import solve
 from nngames.solvers.single.path_ends import compile_logit
-from nngames.solvers.single.solution import solution_parts
+from nngames.solvers.single.solution import sections
+from nngames.solvers.single.solve import solve
 
 _MOST_EQUILIBRIA = 50
 _SLIDE_POINTS = 129
@@ -39,12 +39,15 @@ def warm_up(roster: Roster) -> None:
 def answer(game: Game, roster: Roster, name: object) -> Numbers:
     """The equilibria as `play` prints them and as numbers to draw, and the players' play."""
     solution = solve(game)
-    heading, lines, remarks = solution_parts(game, solution)
+    heading, lines, remarks = sections(solution)[0]
     if len(solution.equilibria) > _MOST_EQUILIBRIA:
-        remarks.append(f"Only the first {_MOST_EQUILIBRIA} are shown. nngames play lists all.")
+        remarks = [
+            *remarks,
+            f"Only the first {_MOST_EQUILIBRIA} are shown. nngames play lists all.",
+        ]
     try:
         source, players = roster.choose(name, game.shape)
-        played = players_answer(players, source, game, solution)
+        played = players_answer(players, source, solution)
     except InputError as error:
         played = {"error": str(error)}
     shown = solution.equilibria[:_MOST_EQUILIBRIA]

@@ -9,8 +9,10 @@ from typing import Any
 from nngames.errors import InputError
 from nngames.formats import headings
 from nngames.formats.grid import Reading
+from nngames.formats.json_trees import tree_from_fields
 from nngames.formats.tables.arrangements import ZERO_SUM
 from nngames.games.single.game import Game
+from nngames.games.trees.tree import GameTree
 
 _ALIASES = {
     "row_actions": "row_actions row_labels row_names row_strategies rows",
@@ -26,7 +28,7 @@ _ALWAYS_READ = ("title", "name", "row_actions", "col_actions")  # The others may
 _EXAMPLE = 'A game needs the two matrices, as in {"A": [[1]], "B": [[2]]}.'
 
 
-def parse_json(text: str) -> Reading:
+def parse_json(text: str) -> tuple[Game | GameTree, tuple[str, ...]]:
     try:
         content = json.loads(
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=unique
@@ -37,6 +39,8 @@ def parse_json(text: str) -> Reading:
         raise InputError(_EXAMPLE) from None
     if not isinstance(content, dict):
         return from_named({"": content})
+    if {"form", "information_sets"} <= content.keys():
+        return tree_from_fields(content), ()
     # Beside "A" and "B", or what `play --json` prints, other keys are remarks.
     tables = ("A", "B", "C") if {"A", "B"} <= content.keys() else ("payoffs",)
     if len(tables) > 1 or {"equilibria", "payoffs"} <= content.keys():

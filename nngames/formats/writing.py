@@ -17,6 +17,7 @@ from nngames import storage
 from nngames.errors import InputError, check_name
 from nngames.formats.gambit.efg import to_efg
 from nngames.formats.gambit.nfg import to_nfg
+from nngames.formats.json_trees import tree_fields
 from nngames.formats.reading import MOST_MEGABYTES, read_content
 from nngames.games.single.game import Game
 from nngames.games.single.interop import GameLike, as_game
@@ -91,8 +92,10 @@ def _check_reads_back(game: Game | GameTree, content: bytes, path: Path) -> None
         )
 
 
-def to_json_fields(game: Game) -> dict[str, Any]:
+def to_json_fields(game: Game | GameTree) -> dict[str, Any]:
     """The game, with its payoffs as strings such as "1/3"."""
+    if isinstance(game, GameTree):
+        return tree_fields(game)
     payoffs = np.vectorize(str, otypes=[object])(game.payoffs).tolist()
     about = {"title": game.title, "player_names": list(game.players)}
     if len(game.shape) > 2:

@@ -8,10 +8,9 @@ from nngames.solvers.paths.tracing import trace, trace_random_priors
 from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
 from nngames.solvers.security import maxmin
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
-from nngames.solvers.single.equilibrium import Equilibrium
-from nngames.solvers.single.matrix import solve
-from nngames.solvers.single.solution import Solution
-from nngames.solvers.single.tree_solution import TreeEquilibrium, TreeSolution
+from nngames.solvers.single.equilibrium import Equilibrium, TreeEquilibrium
+from nngames.solvers.single.solution import Solution, TreeSolution
+from nngames.solvers.single.solve import solve
 from nngames.solvers.strict_dominance import Dominance, PerAction, dominance, rationalizable
 from nngames.solvers.trees.assessment import Assessment
 from nngames.solvers.trees.induction import backward_induction

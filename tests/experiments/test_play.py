@@ -1,11 +1,15 @@
+import dataclasses
+import html
 import json
+import pickle
+import re
 
 import numpy as np
 import pytest
 
 import nngames
-from nngames.report.play_json import players_answer, to_json
-from nngames.report.play_text import to_text
+from nngames.report.answer import players_answer, to_text
+from nngames.report.solution_json import to_json
 
 
 def test_json_lists_exact_equilibria_and_the_default_players(command, hard_games, tmp_path):
@@ -36,8 +40,8 @@ def test_a_large_game_is_traced_with_a_notice(command, tmp_path):
 def test_three_players_get_a_table_each_and_a_word_on_what_is_exact(irrational_game, tmp_path):
     game = nngames.Game.from_payoffs(irrational_game.payoffs)
     solution = nngames.solve(game)
-    answer = players_answer(nngames.load("2x2x2"), "2x2x2", game, solution)
-    text, account = to_text(game, solution, answer), to_json(game, solution, answer)
+    answer = players_answer(nngames.load("2x2x2"), "2x2x2", solution)
+    text, account = to_text(solution, answer), to_json(solution, answer)
     assert "Player 3: 2\nPlayer 1 \\ Player 2" in text and "logit limit, rounded" in text
     assert account["equilibria"][0]["strategies"][2][0] == "0.3788253361" and not account["exact"]
     for name, content in [("out.txt", text), ("out.json", json.dumps(account))]:
@@ -54,14 +58,14 @@ def test_three_players_get_a_table_each_and_a_word_on_what_is_exact(irrational_g
 )
 def test_text(name, phrases):
     game = nngames.read_game(name)
-    text = to_text(game, nngames.solve(game), None)
+    text = to_text(nngames.solve(game), None)
     assert [phrase for phrase in phrases if phrase not in text] == []
 
 
 def test_a_users_game_is_normalised_for_the_networks(trained):
     players, game = nngames.load(trained), np.array([[[4, 0], [3, 3]], [[4, 3], [0, 3]]], object)
     plain, moved = (
-        players_answer(players, "", solution.game, solution)
+        players_answer(players, "", solution)
         for solution in map(nngames.solve, (game, 7 * game + 10**30))
     )
     assert moved["row"] == plain["row"] and moved["max_regret"] == plain["max_regret"]
@@ -75,3 +79,21 @@ def test_a_tree_is_solved_and_played_by_the_shipped_players_of_its_form(command,
     assert answer["logit"]["strategies"] == [["1", "0", "1", "0"]] * 2
     assert answer["logit"]["payoffs"] == ["4/5", "1/5"] and answer["players"]["max_regret"] < 0.05
     assert {e["empty_threat"] for e in answer["normal_form"]["equilibria"]} == {False}
+
+
+@pytest.mark.parametrize("name", ["stag_hunt", "entry"])
+def test_a_terminal_and_a_notebook_show_the_same_solution(name):
+    solution = nngames.solve(nngames.read_game(name))
+    page = html.unescape(re.sub("<.*?>", " ", solution._repr_html_()))
+    assert isinstance(solution, nngames.solvers.Solution) and "logit limit" in page
+    assert page.split() == str(solution).split()
+    assert pickle.loads(pickle.dumps(solution)) == solution
+
+
+def test_a_trees_solution_is_made_and_copied_by_its_own_fields():
+    tree = nngames.read_game("entry")
+    share = nngames.solvers.TreeEquilibrium(((0, 1), (0, 1)), (1, 1), (), True, False)
+    solution = nngames.solvers.TreeSolution((share,), 1, share, None, (), False, (), tree)
+    changed = dataclasses.replace(solution, nash=(dataclasses.replace(share, exact=False),))
+    assert changed.equilibria == changed.nash and not changed.exact and changed.logit == share
+    assert dataclasses.asdict(changed)["nash"][0]["strategies"] == (share.row, share.col)

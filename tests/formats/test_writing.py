@@ -14,7 +14,7 @@ import nngames
 from nngames import Game, InputError
 from nngames.formats.gambit.efg import to_efg
 from nngames.games import chance, game_tree, move
-from nngames.report.play_tree import to_json
+from nngames.report.solution_json import to_json
 
 ODD = ["", " a", "x,y", '"q"', "# note", "=1+1", "3", "1/2", "a|b", "a\\", "l\nm", ":", "--", "u1"]
 labels = st.sampled_from([*ODD, "Chance", "payoff", "EFG 2", "├─ a"]) | st.text(max_size=4)

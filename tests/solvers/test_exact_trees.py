@@ -8,10 +8,9 @@ import pytest
 
 import nngames
 from nngames.games import chance, game_tree, max_set_regret, move
-from nngames.report import play_tree
+from nngames.report.solution_json import to_json
 from nngames.solvers import backward_induction
 from nngames.solvers.single.consistency import is_consistent
-from nngames.solvers.single.solution import solution_text
 from nngames.solvers.trees.assessment import Assessment
 
 RARE = Fraction(1, 10**8)
@@ -91,7 +90,7 @@ def test_fractions_that_python_cannot_print_are_rounded_aloud(caplog):
     for found in (solution.logit, *solution.subgame_perfect, *solution.nash):
         assert float(found.payoffs[0]) == pytest.approx(0.99**2200, rel=1e-12) and not found.exact
     assert len(solution.nash) == 1 and "given rounded" in str(solution) and repr(solution)
-    assert json.dumps(play_tree.to_json(solution, None))
+    assert json.dumps(to_json(solution, None))
     assert float(tree.normal_form().payoffs[0, 0, 0]) == pytest.approx(0.99**2200, rel=1e-12)
     assert "Rounded" in caplog.text
 
@@ -103,7 +102,7 @@ def test_a_long_fraction_stays_exact_and_is_shown_rounded():
     assert found.payoffs[0] == sum(Fraction(1, 100 * (10**6 + k)) for k in range(100))
     assert "≈9.99950503" in str(solution) and "shown rounded" in str(solution)
     game = solution.normal_form
-    assert "shown rounded" in solution_text(game, nngames.solve(game))
+    assert "shown rounded" in str(nngames.solve(game))
 
 
 def test_a_lone_player_gets_a_best_plan_past_every_limit_of_a_game():

@@ -17,7 +17,6 @@ from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel
 from nngames.solvers.paths.linear import solve_linear
 from nngames.solvers.single import path_ends
-from nngames.solvers.single.solution import solution_text
 from nngames.solvers.trees.assessment import follow_path
 
 DATA = Path(__file__).parents[1] / "data"
@@ -71,7 +70,7 @@ def test_the_page_and_play_agree_in_tied_and_symmetric_games(monkeypatch):
         game, texts = Game.from_matrices(a, a.T if k % 2 else b), set()
         for compiled in (set(), {(3, 3)}):
             monkeypatch.setattr(path_ends, "_compiled_shapes", compiled)
-            texts.add(solution_text(game, nngames.solve(game)))
+            texts.add(str(nngames.solve(game)))
         assert len(texts) == 1
 
 
@@ -127,7 +126,7 @@ def test_hawk_dove_twice_has_a_logit_equilibrium_on_both_sides_of_its_fork():
 @pytest.mark.parametrize(("name", "forks"), [("chicken", True), ("stag_hunt", False)])
 def test_a_matrix_game_says_whether_its_path_forks(name, forks):
     game = nngames.read_game(name)
-    assert ("forks" in solution_text(game, nngames.solve(game))) == forks
+    assert ("forks" in str(nngames.solve(game))) == forks
 
 
 def test_a_large_symmetric_game_says_what_was_not_sought(monkeypatch, caplog):

@@ -15,7 +15,6 @@ import nngames
 from nngames import Game, GameBatch
 from nngames.solvers.single.exact.profiles import approximate
 from nngames.solvers.single.exact.three_players import equilibria_2x2x2
-from nngames.solvers.single.solution import solution_text
 
 CASES = Path(__file__).parents[1] / "data" / "solver_games"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
@@ -103,7 +102,7 @@ def test_a_mark_that_floating_point_cannot_settle_is_left_out_aloud(monkeypatch,
     solution = nngames.solve(game)
     assert solution.traced is solution.logit is None and not caplog.text
     assert not any(e.risk_dominant for e in solution.equilibria)
-    text = solution_text(game, solution)
+    text = str(solution)
     assert "Risk dominance is not marked" in text and "The logit limit is not marked" in text
 
 

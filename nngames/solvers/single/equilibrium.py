@@ -1,15 +1,14 @@
 """One equilibrium of one game, and how its numbers are written."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+import functools
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from nngames.games.single.numbers import ABOUT, shown
-from nngames.markup import printable
+from nngames.games.single.numbers import shown
 from nngames.solvers.single.exact.pivoting import Exact
 from nngames.solvers.single.exact.profiles import decimal_places
 
-FORKED = "The path of logit equilibria forks. The logit limit here is the end of one branch."
 _DIGITS = 10
 
 
@@ -28,6 +27,9 @@ class Equilibrium:
         further: The strategies of the players beyond the second.
         exact: False where the fractions are rounded decimals.
         symmetric: Whether the game is symmetric, and all its players mix alike.
+        beliefs: For a tree's logit limit, as in an `Assessment`.
+        empty_threat: For an equilibrium of a tree's normal form, True if no sequential equilibrium
+            has its outcome, False if one has, and `None` if neither could be proved.
     """
 
     row: tuple[Fraction, ...]
@@ -39,10 +41,53 @@ class Equilibrium:
     further: Exact = ()
     exact: bool = True
     symmetric: bool = False
+    beliefs: Exact = dataclasses.field(default=(), repr=False)
+    empty_threat: bool | None = dataclasses.field(default=None, repr=False)
 
-    @property
+    @functools.cached_property
     def strategies(self) -> Exact:
         return (self.row, self.col, *self.further)
+
+
+@dataclasses.dataclass(frozen=True, init=False, kw_only=True)
+class TreeEquilibrium(Equilibrium):
+    """An `Equilibrium` of a dynamic game, which may have any number of players from one.
+
+    Attributes:
+        strategies: Each player's probabilities, in the order of a `TreeBatch`. For an equilibrium
+            of the normal form, they are those of its actions.
+        payoffs: Each player's expected payoff.
+        beliefs: As in an `Equilibrium`.
+        exact: False where the fractions stand for floating-point numbers.
+        empty_threat: As in an `Equilibrium`.
+    """
+
+    strategies: Exact
+
+    def __init__(
+        self,
+        strategies: Exact,
+        payoffs: tuple[Fraction, ...],
+        beliefs: Exact = (),
+        exact: bool = True,
+        empty_threat: bool | None = None,
+        **_derived: object,  # `dataclasses.replace` passes the other fields too.
+    ) -> None:
+        row, col = (*strategies, ())[:2]
+        super().__init__(
+            row,
+            col,
+            payoffs,
+            False,
+            None,
+            None,
+            strategies[2:],
+            exact,
+            False,
+            beliefs,
+            empty_threat,
+        )
+        vars(self).update(strategies=strategies)
 
 
 def written(
@@ -61,14 +106,3 @@ def written_strategy(
     places = decimal_places(strategy, _DIGITS)
     digits = (f"{round(p * 10**places):0{places + 1}d}" for p in strategy)
     return [f"{text[0]}.{text[1:]}".rstrip("0").rstrip(".") for text in digits]
-
-
-def on_long_fractions(lines: Iterable[Iterable[str]]) -> list[str]:
-    """A remark, if these texts hold a fraction that was rounded for its length."""
-    is_needed = any(ABOUT in text for line in lines for text in line)
-    return [f"A number after {ABOUT} is a long fraction, shown rounded."] if is_needed else []
-
-
-def mixture(labels: Sequence[str], weights: Sequence[str]) -> str:
-    used = [(printable(label), w) for label, w in zip(labels, weights, strict=True) if w != "0"]
-    return used[0][0] if len(used) == 1 else ", ".join(f"{label}: {w}" for label, w in used)

@@ -1,16 +1,11 @@
-"""Solves one game, in exact fractions where its size allows."""
-
-from __future__ import annotations
+"""Solves one matrix game, in exact fractions where its size allows."""
 
 import dataclasses
 import functools
-from typing import overload
 
 import numpy as np
 
 from nngames.games.single.game import Game
-from nngames.games.single.interop import GameLike, as_game
-from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
 from nngames.solvers.single.equilibrium import Equilibrium
 from nngames.solvers.single.exact import profiles
@@ -20,44 +15,10 @@ from nngames.solvers.single.path_ends import PathEnds
 from nngames.solvers.single.search import find_equilibria
 from nngames.solvers.single.solution import Solution
 from nngames.solvers.single.symmetric import is_symmetric_profile, matching_actions
-from nngames.solvers.single.tree import solve_tree
-from nngames.solvers.single.tree_solution import TreeSolution
 
 
-@overload
-def solve(game: GameTree) -> TreeSolution: ...
-@overload
-def solve(game: GameLike) -> Solution: ...
-def solve(game: GameLike | GameTree) -> Solution | TreeSolution:
-    """One game's equilibria, in exact fractions where its size allows. Long work shows progress.
-
-    Two-player games up to 12×12 get every extreme equilibrium, by enumerating the vertices of the
-    best-reply polytopes, and 2×2×2 games every equilibrium. Larger games get some. A tree gets its
-    pure subgame-perfect equilibria, its logit limit, and the equilibria of its reduced normal form.
-
-    Args:
-        game: A `Game`, a pair of matrices, a `GameBatch` of one game, another library's game, or a
-            `GameTree`.
-
-    Returns:
-        The `Solution` or `TreeSolution`. Each equilibrium was checked against the exact payoffs.
-
-    Raises:
-        InputError: If `game` is not one game, is past the limits, or yields no equilibrium.
-
-    Example:
-        >>> solution = nngames.solve(([[2, 0], [0, 1]], [[1, 0], [0, 4]]))
-        >>> [str(equilibrium.row[0]) for equilibrium in solution.equilibria]
-        ['1', '0', '4/5']
-    """
-    if isinstance(game, GameTree):
-        return solve_tree(game, functools.partial(_solve_matrix, traces=False))
-    return _solve_matrix(game)
-
-
-def _solve_matrix(game: GameLike, traces: bool = True) -> Solution:
-    game, beat = as_game(game), Heartbeat()
-    orders = matching_actions(game)
+def solve_matrix(game: Game, traces: bool = True) -> Solution:
+    beat, orders = Heartbeat(), matching_actions(game)
     found = find_equilibria(game, orders, beat, traces)
     with beat.during("Ranking the equilibria"):
         listed = [

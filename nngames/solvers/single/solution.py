@@ -1,29 +1,31 @@
-"""What theory says about one game, with its tables for a terminal and for a notebook."""
+"""What theory says about one game or tree."""
 
 import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from nngames.games.single.game import Game
-from nngames.markup import fitted, html_table, printable
-from nngames.solvers.single.equilibrium import (
-    FORKED,
-    Equilibrium,
-    mixture,
-    on_long_fractions,
-    written,
-    written_strategy,
-)
+from nngames.games.single.numbers import ABOUT
+from nngames.games.trees.tree import GameTree
+from nngames.markup import Section, sections_html, sections_text
+from nngames.solvers.single import tables
+from nngames.solvers.single.equilibrium import Equilibrium, TreeEquilibrium
 
+_FORKED = "The path of logit equilibria forks. The logit limit here is the end of one branch."
 _UNSETTLED = "floating point could not settle it in a game of this size, or with these payoffs."
+_MOST_CONTINUA = 20
 
 
 @dataclasses.dataclass(frozen=True)
 class Solution:
-    """The result of `solve`. A notebook shows it as tables.
+    """The result of `solve`. It prints as tables, and a notebook shows the same ones.
+
+    A part that does not apply to the kind of game is empty or `None`. Every solution also has
+    `logit` and `logit_forked`.
 
     Attributes:
-        equilibria: All extreme equilibria if `enumerated`, and otherwise some.
+        equilibria: All extreme equilibria if `enumerated`, and otherwise some. For a tree, they
+            are those of its `normal_form`.
         traced: The one where tracing from the uniform prior ends, or `None` if that could not be
             settled.
         dominated: The places of each player's strictly dominated actions.
@@ -32,6 +34,10 @@ class Solution:
         continua: For two players, sets of places in `equilibria` all of whose mixtures are
             equilibria.
         game: The game that was solved.
+        subgame_perfect: A tree's pure subgame-perfect equilibria, or 32 of them.
+        subgame_perfect_count: How many there are, or `None` if `left_out` says why not.
+        normal_form: A tree's reduced normal form, or `None` if it was left out.
+        left_out: Sentences that say what is missing from a tree's solution, and why.
     """
 
     equilibria: tuple[Equilibrium, ...]
@@ -40,11 +46,15 @@ class Solution:
     enumerated: bool
     exact: bool
     continua: tuple[tuple[int, ...], ...] = ()
-    game: Game | None = dataclasses.field(default=None, repr=False, compare=False)
+    game: Game | GameTree | None = dataclasses.field(default=None, repr=False, compare=False)
     _find_logit: Callable[[], Equilibrium | None] = dataclasses.field(
-        default=lambda: None, repr=False, compare=False
+        default=type(None), repr=False, compare=False
     )
     _find_fork: Callable[[], bool] = dataclasses.field(default=bool, repr=False, compare=False)
+    subgame_perfect: tuple[Equilibrium, ...] = ()
+    subgame_perfect_count: int | None = None
+    normal_form: Game | None = None
+    left_out: tuple[str, ...] = ()
 
     @property
     def risk_dominance_tied(self) -> bool:
@@ -55,96 +65,120 @@ class Solution:
         """The limit of the logit equilibria, or `None` if that could not be settled."""
         return self._find_logit()
 
-    @property
+    @functools.cached_property
     def logit_forked(self) -> bool:
         """Whether the path of logit equilibria forks, so that `logit` ends only one branch."""
         return self._find_fork()
 
+    def __str__(self) -> str:
+        return sections_text(sections(self)) or repr(self)
+
     def _repr_html_(self) -> str | None:
-        return _html(self.game, self) if self.game else None
+        return sections_html(sections(self)) or None
 
 
-def solution_parts(game: Game, solution: Solution) -> tuple[str, list[list[str]], list[str]]:
-    """A heading, a table and remarks, with the logit limit, which a notebook leaves out."""
-    remarks = _remarks(solution)
-    if solution.logit is None:
-        remarks.append(f"The logit limit is not marked: {_UNSETTLED}")
-    elif solution.logit not in solution.equilibria:
-        ends = " | ".join(_strategies(game, solution.logit))
-        remarks.append(f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}.")
-    if solution.logit_forked:
-        remarks.append(FORKED)
-    lines = _lines(game, solution, solution.logit)
-    return _heading(game, solution), lines, remarks + on_long_fractions([*lines, remarks])
+@dataclasses.dataclass(frozen=True, init=False, kw_only=True)
+class TreeSolution(Solution):
+    """The `Solution` of a `GameTree`, in which `nash` is another name for `equilibria`.
+
+    Attributes:
+        subgame_perfect: As in a `Solution`.
+        subgame_perfect_count: As in a `Solution`.
+        logit: The limit of the agent logit equilibria, or `None` if it was left out.
+        normal_form: As in a `Solution`.
+        nash: The equilibria of the normal form.
+        enumerated: Whether that list is complete.
+        left_out: As in a `Solution`.
+        game: The game that was solved.
+        logit_forked: Whether the path of logit equilibria forks, so that `logit` ends one branch.
+    """
+
+    game: GameTree = dataclasses.field(repr=False, compare=False)
+    subgame_perfect: tuple[TreeEquilibrium, ...]
+    logit: TreeEquilibrium | None
+    nash: tuple[TreeEquilibrium, ...] = dataclasses.field(repr=False)
+    logit_forked: bool
+
+    def __init__(
+        self,
+        subgame_perfect: tuple[TreeEquilibrium, ...],
+        subgame_perfect_count: int | None,
+        logit: TreeEquilibrium | None,
+        normal_form: Game | None,
+        nash: tuple[TreeEquilibrium, ...],
+        enumerated: bool,
+        left_out: tuple[str, ...],
+        game: GameTree,
+        logit_forked: bool = False,
+        **_derived: object,  # `dataclasses.replace` passes the other fields too.
+    ) -> None:
+        super().__init__(
+            equilibria=nash,
+            traced=None,
+            dominated=(),
+            enumerated=enumerated,
+            exact=all(equilibrium.exact for equilibrium in nash),
+            game=game,
+            subgame_perfect=subgame_perfect,
+            subgame_perfect_count=subgame_perfect_count,
+            normal_form=normal_form,
+            left_out=left_out,
+        )
+        vars(self).update(logit=logit, nash=nash, logit_forked=logit_forked)
 
 
-def solution_text(game: Game, solution: Solution) -> str:
-    heading, lines, remarks = solution_parts(game, solution)
-    dominated = map(": ".join, _dominated(game, solution))
-    parts = [heading, fitted(lines), *remarks, "", "Strictly dominated actions", *dominated]
-    return "\n".join(parts)
+def sections(solution: Solution) -> list[Section]:
+    """What a terminal, a notebook and the browser page show of a solution."""
+    if solution.game is None:
+        return []
+    if isinstance(solution.game, GameTree):
+        found = list(_tree_sections(solution, solution.game))
+    else:
+        found = list(_matrix_sections(solution, solution.game))
+    for k, section in enumerate(found):
+        if ABOUT in sections_text([section]):
+            remark = f"A number after {ABOUT} is a long fraction, shown rounded."
+            found[k] = section._replace(remarks=[*section.remarks, remark])
+            break
+    return found + [Section(sentence) for sentence in solution.left_out]
 
 
-def _html(game: Game, solution: Solution) -> str:
-    lines = _lines(game, solution, None)
-    listing, remarks = html_table(lines, _heading(game, solution)), _remarks(solution)
-    dominated = html_table([["", "Strictly dominated actions"], *_dominated(game, solution)])
-    return (
-        listing
-        + "".join(f"<p>{remark}</p>" for remark in remarks + on_long_fractions(lines))
-        + dominated
-    )
+def _matrix_sections(solution: Solution, game: Game) -> Iterator[Section]:
+    listed = solution.equilibria
+    heading = tables.nash_heading(game, listed, solution.enumerated, solution.traced)
+    lines = tables.marked(game, listed, solution.logit, solution.risk_dominance_tied)
+    yield Section(heading, lines, list(_remarks(solution, game)))
+    yield tables.dominated(game, solution.dominated)
 
 
-def _heading(game: Game, solution: Solution) -> str:
-    count, two = len(solution.equilibria), len(game.shape) == 2
-    if two and not solution.enumerated and solution.equilibria == (solution.traced,):
-        return "The traced equilibrium" + ("" if solution.exact else ", in floating point")
-    extreme = "extreme " * (two and solution.enumerated)
-    heading = f"{count} {extreme}equilibria" if count > 1 else "One equilibrium"
-    return heading + ("" if solution.enumerated else ". The list may be incomplete")
+def _tree_sections(solution: Solution, tree: GameTree) -> Iterator[Section]:
+    if tree.form.n_players == 1 and solution.logit:
+        best = f"This is a decision problem. A best plan pays {tables.payoffs(solution.logit)}"
+        yield Section(f"{best}, and the equilibria below are such plans.")
+    yield tables.subgame_perfect(tree, solution.subgame_perfect, solution.subgame_perfect_count)
+    if solution.logit:
+        heading, lines, remarks = tables.logit_limit(tree, solution.logit)
+        yield Section(heading, lines, [*remarks, _FORKED] if solution.logit_forked else remarks)
+    if solution.normal_form and solution.equilibria:
+        yield tables.threats(solution.normal_form, solution.equilibria, solution.enumerated)
 
 
-def _lines(game: Game, solution: Solution, logit: Equilibrium | None) -> list[list[str]]:
-    lines = [["#", *map(printable, game.players), "Payoffs", ""]]
-    for number, e in enumerate(solution.equilibria, start=1):
-        marks = {
-            "tied for " * solution.risk_dominance_tied + "risk dominant": e.risk_dominant,
-            "payoff dominant": e.payoff_dominant,
-            "utilitarian": e.utilitarian,
-            "logit limit": e == logit,
-            "symmetric": e.symmetric,
-            "rounded": not e.exact,
-        }
-        payoffs, met = written(e.payoffs, e.exact), (text for text, on in marks.items() if on)
-        lines.append([str(number), *_strategies(game, e), ", ".join(payoffs), ", ".join(met)])
-    return lines
-
-
-def _strategies(game: Game, equilibrium: Equilibrium) -> list[str]:
-    weights = (written_strategy(s, equilibrium.exact) for s in equilibrium.strategies)
-    return list(map(mixture, game.actions, weights))
-
-
-def _remarks(solution: Solution) -> list[str]:
-    remarks = [
-        f"A continuum: every mixture of {', '.join(f'#{i + 1}' for i in members)} is an "
-        "equilibrium."
-        for members in solution.continua[:20]
-    ]
-    if len(solution.continua) > len(remarks):
-        remarks.append(f"There are {len(solution.continua) - len(remarks)} more such sets.")
+def _remarks(solution: Solution, game: Game) -> Iterator[str]:
+    for members in solution.continua[:_MOST_CONTINUA]:
+        numbers = ", ".join(f"#{i + 1}" for i in members)
+        yield f"A continuum: every mixture of {numbers} is an equilibrium."
+    if len(solution.continua) > _MOST_CONTINUA:
+        yield f"There are {len(solution.continua) - _MOST_CONTINUA} more such sets."
     if solution.risk_dominance_tied:
-        remarks.append("Risk dominance is tied: where tracing ends depends on how a tie is broken.")
+        yield "Risk dominance is tied: where tracing ends depends on how a tie is broken."
     if solution.traced is None:
-        remarks.append(f"Risk dominance is not marked: {_UNSETTLED}")
+        yield f"Risk dominance is not marked: {_UNSETTLED}"
     if not solution.exact:
-        remarks.append("Rounded equilibria were checked against the exact payoffs before rounding.")
-    return remarks
-
-
-def _dominated(game: Game, solution: Solution) -> list[list[str]]:
-    return [
-        [printable(name), ", ".join(printable(labels[i]) for i in found) or "none"]
-        for name, labels, found in zip(game.players, game.actions, solution.dominated, strict=True)
-    ]
+        yield "Rounded equilibria were checked against the exact payoffs before rounding."
+    if solution.logit is None:
+        yield f"The logit limit is not marked: {_UNSETTLED}"
+    elif solution.logit not in solution.equilibria:
+        ends = " | ".join(tables.mixtures(game, solution.logit))
+        yield f"The logit limit{'' if solution.logit.exact else ', rounded,'} is {ends}."
+    if solution.logit_forked:
+        yield _FORKED

@@ -22,10 +22,10 @@ from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import along_paths
 from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
+from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.enumeration import can_enumerate, extreme_equilibria
 from nngames.solvers.single.limit import is_sequential
 from nngames.solvers.single.subgames import part_below, subgame_roots
-from nngames.solvers.single.tree_solution import TreeEquilibrium
 from nngames.solvers.trees.assessment import Assessment
 
 _MOST_TRIES = 200  # Of beliefs, for one outcome.

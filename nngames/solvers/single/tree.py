@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -15,17 +14,18 @@ from nngames.games.single.numbers import is_too_long, shortened
 from nngames.games.trees import values
 from nngames.games.trees.tree import GameTree, exact_normal_form, within_limits
 from nngames.progress import Heartbeat
+from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.enumeration import can_enumerate
 from nngames.solvers.single.exact.pivoting import Exact
 from nngames.solvers.single.exact.profiles import is_best_reply, pure_profile
 from nngames.solvers.single.limit import logit_limit
-from nngames.solvers.single.solution import Solution
+from nngames.solvers.single.matrix import solve_matrix
+from nngames.solvers.single.solution import TreeSolution
 from nngames.solvers.single.subgames import pure_subgame_perfect
 from nngames.solvers.single.threats import empty_threats
-from nngames.solvers.single.tree_solution import TreeEquilibrium, TreeSolution
 
 
-def solve_tree(tree: GameTree, solve_matrix: Callable[[Game], Solution]) -> TreeSolution:
+def solve_tree(tree: GameTree) -> TreeSolution:
     beat, left_out = Heartbeat(), []
     perfect = pure_subgame_perfect(tree, beat)
     pure = [_pure_profile(tree, moves) for moves, _ in perfect.listed]
@@ -48,7 +48,7 @@ def solve_tree(tree: GameTree, solve_matrix: Callable[[Game], Solution]) -> Tree
     if tree.form.n_players > 1:
         try:
             game = exact_normal_form(tree)
-            nash, enumerated = _nash_equilibria(game, solve_matrix)
+            nash, enumerated = _nash_equilibria(game)
             threats = zip(nash, empty_threats(tree, nash, pure, logit, beat), strict=True)
             nash = [dataclasses.replace(e, empty_threat=threat) for e, threat in threats]
         except InputError as error:
@@ -107,16 +107,14 @@ def _rounded_where_long(solution: TreeSolution) -> TreeSolution:
     return dataclasses.replace(short, left_out=(*solution.left_out, said))
 
 
-def _nash_equilibria(
-    game: Game, solve_matrix: Callable[[Game], Solution]
-) -> tuple[list[TreeEquilibrium], bool]:
+def _nash_equilibria(game: Game) -> tuple[list[TreeEquilibrium], bool]:
     """Past enumeration, a pure one for each payoff says more than a path's end, and is quicker."""
     is_small = can_enumerate(*game.shape) if len(game.shape) == 2 else max(game.shape) <= 3
     stable = np.argwhere(is_best_reply(game.payoffs).all(0))
     cells = {tuple(game.payoffs[:, *cell]): cell for cell in stable[::-1]}
     if cells and not is_small:
         return [TreeEquilibrium(pure_profile(game, cell), p) for p, cell in cells.items()], False
-    solution = solve_matrix(game)
+    solution = solve_matrix(game, traces=False)
     listed = [TreeEquilibrium(e.strategies, e.payoffs, exact=e.exact) for e in solution.equilibria]
     return listed, solution.enumerated
 
