@@ -8,7 +8,7 @@ from pathlib import Path
 
 from absl import flags
 
-from experiments.cli import command, reporting, study
+from experiments.cli import command, reporting, studies
 from nngames.errors import InputError
 from nngames.runs.reporting import report_folder, report_players
 from nngames.storage import local_path
@@ -24,7 +24,7 @@ flags.adopt_module_key_flags(reporting)
 
 def main(_: list[str]) -> None:
     if _PLAYERS.value:
-        folder = study.folder(_WORKDIR.value or f"runs/report_{Path(_PLAYERS.value).stem}")
+        folder = studies.folder(_WORKDIR.value or f"runs/report_{Path(_PLAYERS.value).stem}")
         numbers = report_players(_PLAYERS.value, folder, reporting.request())
     elif _WORKDIR.value:
         folder = local_path(_WORKDIR.value)

@@ -3,75 +3,26 @@
 nngames frontier --workdirs=runs/fast_2x2/seed_0,runs/joint_2x2/seed_0
 """
 
-from collections.abc import Iterator
-from pathlib import Path
-
 from absl import flags
 
-import nngames
 from experiments.cli import command
+from experiments.frontier import study
+from experiments.frontier.page import frontier
 from nngames.errors import InputError
-from nngames.evaluation import fresh_games
-from nngames.games.shapes import shape_name
-from nngames.report.frontier import Curve, frontier
 from nngames.report.output import write_figure
-from nngames.runs.records import read_metrics
-from nngames.runs.reporting import run_name
 from nngames.storage import local_path
-from nngames.training.cost import step_flops
-from nngames.training.settings import Settings
 
 _WORKDIRS = flags.DEFINE_list("workdirs", [], "The runs' folders.")
 _PLAYERS = flags.DEFINE_list("players", [], "Shipped names or weights files, each as a point.")
 _OUTPUT = flags.DEFINE_string("output", "runs", "The folder for frontier.pdf and frontier.png.")
 
-_SIZES = [(n, n) for n in range(2, 6)]
-_GAMES = 2**14
-
 
 def main(_: list[str]) -> None:
     if not _WORKDIRS.value and not _PLAYERS.value:
         raise InputError("Give --workdirs the folders of some runs, with commas between them.")
-    output, curves = local_path(_OUTPUT.value), list[Curve]()
-    for given in _WORKDIRS.value:
-        folder = local_path(given)
-        name = given if run_name(folder) in (curve.name for curve in curves) else run_name(folder)
-        curves += _of_run(name, folder)
-    for source in _PLAYERS.value:
-        curves += _of_players(source, _of_matrix_games(source, nngames.load(source)))
-    write_figure(frontier(curves), output)
+    output = local_path(_OUTPUT.value)
+    write_figure(frontier(study.curves(_WORKDIRS.value, _PLAYERS.value)), output)
     print(output / "frontier.png")
-
-
-def _of_matrix_games(name: str, players: nngames.Players) -> nngames.Players:
-    if players.form:
-        raise InputError(f"The frontier is for matrix games, and {name} plays trees. Leave it out.")
-    return players
-
-
-def _label(name: str, settings: Settings) -> str:
-    return f"{name} (without the FLOPs of its init)" if settings.init else name
-
-
-def _of_run(name: str, folder: Path) -> Iterator[Curve]:
-    if not (metrics := read_metrics(folder)):
-        raise InputError(f"{folder} holds no metrics. Give the folder of a single run.")
-    players = _of_matrix_games(name, nngames.load(folder))
-    settings = Settings.from_config(players.config)
-    name = _label(name, settings)
-    flops = [line["step"] * step_flops(settings) for line in metrics]
-    for shape in players.shapes:
-        key = f"max_regret_{shape_name(shape)}"
-        yield Curve(name, shape, flops, [line.get(key, line["max_regret"]) for line in metrics])
-
-
-def _of_players(name: str, players: nngames.Players) -> Iterator[Curve]:
-    """One point for each of the paper's sizes that they play, at the cost of all their training."""
-    settings = Settings.from_config(players.config)
-    name, flops = _label(name, settings), players.step * step_flops(settings)
-    for shape in filter(players.fits, dict.fromkeys([players.shapes[0], *_SIZES])):
-        games = fresh_games(_GAMES, shape)
-        yield Curve(name, shape, [flops], [float(nngames.max_regret(games, players(games)).mean())])
 
 
 if __name__ == "__main__":

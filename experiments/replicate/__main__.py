@@ -13,10 +13,9 @@ from absl import flags
 
 import nngames
 from experiments.cli import command, devices
-from experiments.replicate import estimate, plan
-from experiments.replicate.measure import measure
+from experiments.replicate import estimate, study
+from experiments.replicate.page import write_replication
 from experiments.replicate.scales import SCALES
-from nngames.analyses.studies.replication import write_replication
 from nngames.errors import InputError, check_name
 from nngames.markup import aligned
 from nngames.progress import duration, share_done
@@ -43,9 +42,9 @@ def main(_: list[str]) -> None:
     devices.start()
     scale = SCALES[_SCALE.value]
     folder = local_path(_WORKDIR.value or f"runs/replicate_{_SCALE.value}")
-    runs = plan.runs(scale)
+    runs = study.plan(scale)
     chosen = _chosen(list(runs))
-    reached = {name: _step_reached(folder / name, settings) for name, settings in runs.items()}
+    reached = {name: study.step_reached(folder / name, settings) for name, settings in runs.items()}
     print(f"{scale.describe()}\n\n{_listing(folder, runs, chosen, reached)}\n", flush=True)
     if _LIST.value:
         return
@@ -54,7 +53,7 @@ def main(_: list[str]) -> None:
 
     failed = [name for name in chosen if _TRAIN.value and not _train(folder / name, runs[name])]
     if devices.finish() and _REPORT.value:
-        numbers, unreadable = measure(folder, list(runs), scale.test_games)
+        numbers, unreadable = study.measure(folder, list(runs), scale.test_games)
         failed += [name for name in unreadable if name not in failed]
         note = f"Scale: {_SCALE.value}. {scale.describe()} Tests use {scale.test_games:,} games."
         numbers = {"scale": _SCALE.value, "failed": failed, **numbers}
@@ -70,20 +69,6 @@ def _chosen(names: list[str]) -> list[str]:
     for name in chosen:
         check_name(f"run (numbers go from 0 to {len(names) - 1})", name, names)
     return list(dict.fromkeys(chosen or names))
-
-
-def _step_reached(folder: Path, settings: Settings) -> int:
-    """How far a run is. A report must not describe it by a scale that it was not trained at."""
-    try:
-        players = nngames.load(folder)
-    except InputError:  # Training makes the weights, or brings them back from a checkpoint.
-        return 0
-    if changes := Settings.from_config(players.config).changes_from(settings):
-        raise InputError(
-            f"{folder} was not trained at this scale: it differs in {', '.join(changes)}. "
-            "Give its --scale, move it away, or use another --workdir."
-        )
-    return players.step
 
 
 def _listing(

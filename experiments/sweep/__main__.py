@@ -13,13 +13,12 @@ import numpy as np
 from absl import flags
 
 import nngames
-from experiments.cli import command, configs, devices, reporting, study
+from experiments.cli import command, configs, devices, reporting, studies
 from nngames.errors import InputError
 from nngames.machine import cores
 from nngames.markup import aligned
 from nngames.report.results import lookup
 from nngames.report.table import number
-from nngames.runs import origin
 from nngames.runs.reporting import report_seeds
 from nngames.storage import local_path
 from nngames.training.cost import step_flops
@@ -59,15 +58,14 @@ def main(overrides: list[str]) -> None:
 
 
 def _runs(base: Settings) -> dict[Path, Settings]:
-    runs = {}
-    for rate in study.numbers(_RATES, float) or [base.optimizer.learning_rate]:
+    runs: dict[Path, Settings] = {}
+    for rate in studies.numbers(_RATES, float) or [base.optimizer.learning_rate]:
         settings = base.with_fields({"optimizer.learning_rate": rate})
         parent = configs.default_folder(_CONFIG.value or "", settings)
         if _WORKDIR.value:
             parent = local_path(_WORKDIR.value) / (f"rate_{rate}" if _RATES.value else "")
-        for seed in study.numbers(_SEEDS, int) or [base.seed]:
-            runs[parent / f"seed_{seed}"] = settings.with_fields({"seed": seed})
-    return {folder: origin.find(settings, folder).settings for folder, settings in runs.items()}
+        runs |= studies.over_seeds(parent, settings, studies.numbers(_SEEDS, int) or [base.seed])
+    return runs
 
 
 def _together(settings: Settings, n_runs: int) -> int:

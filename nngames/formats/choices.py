@@ -9,7 +9,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from nngames.formats.containers.workbook import workbook_grid
 from nngames.formats.grid import Grid, Row
 from nngames.formats.nested import unique
 from nngames.games.arrays import swap_players
-from nngames.games.single.choices import Choices
 from nngames.games.single.game import Game, check_shape
 from nngames.games.single.numbers import to_fraction
 from nngames.storage import PathLike
@@ -43,6 +42,15 @@ _MISSING = (
 MOST_MEGABYTES = 8
 MOST_GAMES = 10_000
 Record = tuple[int, dict[str, str]]  # A line's number, and its texts by heading.
+
+
+class Choices(NamedTuple):
+    """The choices of those who played one role of one game. The chooser is the row player."""
+
+    game: np.ndarray  # [2, own actions, the other's], in the data's units.
+    shares: np.ndarray  # [own actions]
+    total: float  # The number of choices behind the shares.
+    name: str  # Both roles of a game have one name.
 
 
 def read_choices(source: PathLike) -> list[Choices]:

@@ -1,6 +1,7 @@
 import pytest
 
-from nngames.report.frontier import Curve, frontier
+from experiments.frontier.page import frontier
+from experiments.frontier.study import Curve
 
 
 def test_the_papers_point_stands_beside_the_runs():

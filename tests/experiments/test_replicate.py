@@ -5,22 +5,21 @@ import shutil
 import pytest
 
 from experiments.cli import configs
-from experiments.replicate import plan
-from experiments.replicate.measure import measure
 from experiments.replicate.scales import SCALES
+from experiments.replicate.study import measure, plan
 from nngames.report import paper
 
 
 def test_the_paper_scale_is_the_published_settings():
-    runs = plan.runs(SCALES["paper"])
+    runs = plan(SCALES["paper"])
     assert paper.VALUES.keys() < runs.keys()
     for name in ("baseline_5x5", "robustness:online", "robustness:asymmetric"):
         assert runs[name.split(":")[-1]] == configs.load(name)
 
 
 def test_the_laptop_scale_keeps_the_method_and_the_total_decay():
-    published = plan.runs(SCALES["paper"])
-    for name, run in plan.runs(SCALES["laptop"]).items():
+    published = plan(SCALES["paper"])
+    for name, run in plan(SCALES["laptop"]).items():
         scaled = {"steps", "optimizer.decay", "network.depth", "network.width", "network.col_width"}
         assert run.changes_from(published[name]).keys() <= scaled
         assert min(run.steps / 2**16, run.steps * run.batch_size / 2**23) == 1

@@ -9,10 +9,10 @@ import pytest
 
 import nngames
 from experiments.cli import configs
+from experiments.dynamic.control import learn_fixed_games
 from nngames import InputError
 from nngames.games import TREES, max_set_regret, outcome
 from nngames.training.feedback import Situation
-from nngames.training.fixed_game import learn_fixed_games
 from nngames.training.settings import LossSettings, Settings
 from nngames.training.update import SweptSettings, draw_games, loss_in_game
 
@@ -101,7 +101,7 @@ def test_each_feedback_learns_across_games_and_in_a_fixed_one(feedback, tmp_path
     )
     trees = nngames.evaluation.fresh_games(512, entry.form)
     assert max_set_regret(trees, players(trees)).mean() < 0.05
-    fixed = learn_fixed_games(settings.with_fields({"batch_size": 16}), entry[None], 2, 1)
+    fixed = learn_fixed_games(settings.with_fields({"batch_size": 16}), entry[None], 2)
     assert outcome(entry, fixed)[..., 2].min() > 0.9 and not np.array_equal(*fixed.row[0])
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nngames.analyses.studies.dynamic import (
+from experiments.dynamic.study import (
     CENTIPEDE,
     CONTROL_VALUES,
     MEASURES,

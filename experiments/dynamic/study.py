@@ -1,9 +1,17 @@
-"""The measurements of the `dynamic` command: empty threats, forward induction and signalling."""
+"""The runs and numbers of the `dynamic` command: empty threats, forward induction, signalling."""
 
-from collections.abc import Callable, Sequence
+import itertools
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+import nngames
+from experiments.cli import configs
+from experiments.dynamic.control import learn_fixed_games
+from nngames.errors import InputError
 from nngames.evaluation.playing import fresh_games, play
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.sequential import measure_profiles
@@ -16,6 +24,8 @@ from nngames.games.trees.classics import TREES
 from nngames.games.trees.regret import max_set_regret
 from nngames.players.players import Players
 from nngames.report.results import lookup
+from nngames.training.feedback import FEEDBACK
+from nngames.training.settings import Settings
 
 CENTIPEDE, OUTSIDE_OPTION = "centipede_6", "outside_option"
 # The classic game whose form is trained on, and those that its players are then asked to play.
@@ -34,9 +44,48 @@ MEASURES = {
     "off_path.all": "Off path",
 }
 CONTROL_VALUES = np.array([0, 0.5, 1, 1.5, 2, 2.25, 2.5, 2.75, 3.25])
+_SHORT = ["--config.steps=20000", "--config.network.depth=4", "--config.network.width=64"]
+_CONTROL_SHARE = 10  # One game needs this many times fewer steps.
+_CONTROL_PLAYS = 32  # In a step. With exact feedback, more copies of one game would add nothing.
 
-# From games and a number of starts to the play in each game from each start.
-Control = Callable[[TreeBatch, int], Strategies]
+
+class Sizes(NamedTuple):
+    games: int  # To test in.
+    fixed_games: int  # Random centipedes for the control.
+    starts: int  # Of the control, in each named game.
+
+
+def groups(overrides: list[str]) -> dict[str, Settings]:
+    pairs = itertools.product(QUESTIONS, FEEDBACK)
+    return {f"{tree}_{feedback}": _settings(tree, feedback, overrides) for tree, feedback in pairs}
+
+
+def measure(
+    groups: dict[str, Settings], runs: dict[str, list[Path]], seeds: list[int], sizes: Sizes
+) -> Numbers:
+    numbers: Numbers = {tree: {"logit": _in_classics(tree, nngames.logit)} for tree in QUESTIONS}
+    for tree, feedback in itertools.product(QUESTIONS, FEEDBACK):
+        logging.getLogger("nngames").info(f"Testing {tree} with {feedback}, and its control")
+        settings = groups[name := f"{tree}_{feedback}"]
+        players = list(map(nngames.load, runs[name]))
+        numbers[tree][feedback] = _measure(tree, players, _control(settings), sizes)
+    steps = {"steps": settings.steps, "control_steps": _control(settings).steps}
+    return numbers | {"about": {"seeds": seeds, **sizes._asdict(), **steps}}
+
+
+def _settings(tree: str, feedback: str, overrides: list[str]) -> Settings:
+    fixed = [f"--config.tree={tree}", f"--config.loss.feedback={feedback}"]
+    settings = configs.load("trees", [*_SHORT, *fixed, *overrides])
+    if settings.form != TREES[tree].form or settings.loss.feedback != feedback:
+        raise InputError("This command chooses tree and loss.feedback itself. Leave them out.")
+    return settings
+
+
+def _control(settings: Settings) -> Settings:
+    plays = _CONTROL_PLAYS if settings.loss.feedback == "played" else 1
+    steps = max(settings.steps // _CONTROL_SHARE, 1)
+    fields = {"optimizer.warmup_steps": settings.optimizer.warmup_steps // _CONTROL_SHARE}
+    return settings.with_fields({"steps": steps, "batch_size": plays, **fields})
 
 
 def _classics(tree: str, options: np.ndarray, prizes: np.ndarray | float = 3) -> TreeBatch:
@@ -54,7 +103,7 @@ def _classics(tree: str, options: np.ndarray, prizes: np.ndarray | float = 3) ->
     return normalise(TreeBatch(TREES[tree].form, payoffs))
 
 
-def in_classics(tree: str, concept: SolutionConcept) -> Numbers:
+def _in_classics(tree: str, concept: SolutionConcept) -> Numbers:
     """Play in the named games and, at two values of the outside option, how far player 2 yields."""
     games = _classics(tree, OPTION_VALUES)
     numbers = _play(games, play(concept, games))
@@ -65,27 +114,27 @@ def in_classics(tree: str, concept: SolutionConcept) -> Numbers:
     return numbers
 
 
-def measure(
-    tree: str, seeds: Sequence[Players], count: int, learn: Control, starts: int, random_games: int
-) -> Numbers:
+def _measure(tree: str, seeds: Sequence[Players], control: Settings, sizes: Sizes) -> Numbers:
     """`across` is for fresh games, and `classics` and `control_classics` for the named ones.
 
     Those two are lists, by seed and by start. For the centipede, `control` is for some of the fresh
     games, each from a start of its own, and `difference` is the seeds' lead in each of those.
     """
-    games, named = fresh_games(count, TREES[tree].form), _classics(tree, CONTROL_VALUES)
-    fixed = learn(named, starts)
+    games, named = fresh_games(sizes.games, TREES[tree].form), _classics(tree, CONTROL_VALUES)
+    fixed = learn_fixed_games(control, named, sizes.starts)
     numbers: Numbers = {
         "across": _with_intervals([_in_random_games(games, play(s, games)) for s in seeds]),
-        "classics": [in_classics(tree, players) for players in seeds],
-        "control_classics": [_play(named, tuple(s[:, k] for s in fixed)) for k in range(starts)],
+        "classics": [_in_classics(tree, players) for players in seeds],
+        "control_classics": [
+            _play(named, tuple(s[:, k] for s in fixed)) for k in range(sizes.starts)
+        ],
     }
     if tree == CENTIPEDE:
-        few = fresh_games(random_games, games.form)
+        few = fresh_games(sizes.fixed_games, games.form)
         by_seed = zip(*(play(players, few) for players in seeds), strict=True)
-        across, control = tuple(np.stack(s, 1) for s in by_seed), learn(few, 1)
-        numbers["control"] = _in_runs(few, control)
-        numbers["difference"] = _difference(few, across, control)
+        across, alone = tuple(np.stack(s, 1) for s in by_seed), learn_fixed_games(control, few, 1)
+        numbers["control"] = _in_runs(few, alone)
+        numbers["difference"] = _difference(few, across, alone)
     return numbers
 
 

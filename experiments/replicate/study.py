@@ -1,4 +1,4 @@
-"""Evaluates whichever of the paper's runs exist, alone and against each other."""
+"""The paper's runs, and the numbers of those that exist, alone and against each other."""
 
 import itertools
 import logging
@@ -6,7 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from experiments import robustness
+from experiments.cli import configs
+from experiments.replicate.scales import Scale
 from nngames.analyses.paper.independence import independence_of_sizes
+from nngames.errors import InputError
 from nngames.evaluation import Options, distance_between, fresh_games
 from nngames.evaluation.seeds import seed_distance
 from nngames.evaluation.statistics import Numbers
@@ -16,11 +20,35 @@ from nngames.players.players import Players
 from nngames.report import paper
 from nngames.runs.reporting import Request, report_run
 from nngames.solvers import level_k
+from nngames.training.settings import Settings
 
 _BASELINE = "baseline_2x2"
 _SHORT_REPORT = ("nash", "selection", "out_of_distribution", "dynamics")
 _FULL_REPORT = (*_SHORT_REPORT, "rationality", "axioms", "torus", "classics")  # The paper's own.
 _log = logging.getLogger("nngames")
+
+
+def plan(scale: Scale) -> dict[str, Settings]:
+    """Every run by name, in the order of training."""
+    published = {f"baseline_{n}x{n}": configs.load(f"baseline_{n}x{n}") for n in range(2, 6)}
+    published |= {name: configs.load(f"robustness:{name}") for name in robustness.VARIANTS}
+    for seed in (1, 2):
+        published[f"seed_{seed}"] = published["baseline_2x2"].with_fields({"seed": seed})
+    return {name: scale.apply(settings) for name, settings in published.items()}
+
+
+def step_reached(folder: Path, settings: Settings) -> int:
+    """How far a run is. A report must not describe it by a scale that it was not trained at."""
+    try:
+        players = weights.load(folder)
+    except InputError:  # Training makes the weights, or brings them back from a checkpoint.
+        return 0
+    if changes := Settings.from_config(players.config).changes_from(settings):
+        raise InputError(
+            f"{folder} was not trained at this scale: it differs in {', '.join(changes)}. "
+            "Give its --scale, move it away, or use another --workdir."
+        )
+    return players.step
 
 
 def measure(folder: Path, names: list[str], test_games: int) -> tuple[Numbers, list[str]]:

@@ -1,7 +1,7 @@
 """What the commands share that train several runs and then answer one question."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from absl import flags
@@ -9,8 +9,10 @@ from absl import flags
 import nngames
 from experiments.cli import devices
 from nngames.errors import InputError
+from nngames.evaluation.statistics import Numbers
 from nngames.report import output, ownership
 from nngames.runs import origin
+from nngames.runs.reporting import Request, report_seeds
 from nngames.storage import local_path
 from nngames.training.settings import Settings
 
@@ -35,18 +37,32 @@ def folder(given: str) -> Path:
     return path
 
 
-def train(runs: Mapping[Path, Settings]) -> None:
-    """Trains or resumes each run. Those in one folder differ in seed, and share a program."""
-    if not runs:
+def over_seeds(folder: Path, settings: Settings, seeds: Iterable[int]) -> dict[Path, Settings]:
+    """A run for each seed, in a folder of its own."""
+    runs = {folder / f"seed_{seed}": settings.with_fields({"seed": seed}) for seed in seeds}
+    return {path: origin.find(run, path).settings for path, run in runs.items()}
+
+
+def train(folder: Path, groups: Mapping[str, Settings], seeds: list[int]) -> dict[str, list[Path]]:
+    """Trains or resumes the seeds of each group in one program, and gives their folders."""
+    if not groups or not seeds:
         raise InputError("There is nothing to train. Give each list flag at least one value.")
-    runs = {path: origin.find(settings, path).settings for path, settings in runs.items()}
-    for parent in dict.fromkeys(path.parent for path in runs):
-        paths = [path for path in runs if path.parent == parent]
-        group = [runs[path] for path in paths]
-        logging.getLogger("nngames").info(f"Training in {parent}")
-        for result in nngames.sweep(group, paths, devices=devices.choose(group[0], len(group))):
+    grid = {name: over_seeds(folder / name, settings, seeds) for name, settings in groups.items()}
+    for name, runs in grid.items():
+        logging.getLogger("nngames").info(f"Training in {folder / name}")
+        group = list(runs.values())
+        chosen = devices.choose(group[0], len(group))
+        for result in nngames.sweep(group, list(runs), devices=chosen):
             if isinstance(result, InputError):
                 raise result
+    return {name: list(runs) for name, runs in grid.items()}
+
+
+def reports(runs: Mapping[str, list[Path]], request: Request) -> Numbers:
+    """Under `runs`, the report on each group's seeds together."""
+    return {
+        "runs": {k: report_seeds(paths[0].parent, paths, request)[1] for k, paths in runs.items()}
+    }
 
 
 def show(page: output.Page, numbers: dict, path: Path) -> None:

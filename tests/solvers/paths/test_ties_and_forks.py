@@ -19,7 +19,7 @@ from nngames.solvers.paths.linear import solve_linear
 from nngames.solvers.single import path_ends
 from nngames.solvers.trees.assessment import follow_path
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 TIED = json.loads((DATA / "tied_logit.json").read_text())
 HALF, THIRD = Fraction(1, 2), Fraction(1, 3)
 

@@ -2,20 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from nngames.games.shapes import Shape, shape_name
+from experiments.frontier.study import Curve
+from nngames.games.shapes import shape_name
 from nngames.report import paper
 from nngames.report.drawing import Plot, finish, new_figure
-
-
-class Curve(NamedTuple):
-    """One run's MaxReg in one shape, as its training FLOPs grow."""
-
-    name: str
-    shape: Shape
-    flops: Sequence[float]
-    regrets: Sequence[float]
 
 
 def frontier(curves: Sequence[Curve]) -> Plot:

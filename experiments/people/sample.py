@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from nngames.formats.choices import Choices
 from nngames.games.arrays import Array, swap_players
 from nngames.games.shapes import Shape
-from nngames.games.single.choices import Choices
 from nngames.games.transforms import normalise, to_unit_range
 
 _MOST_ORDERS = 24

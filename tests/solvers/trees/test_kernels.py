@@ -15,7 +15,7 @@ from nngames.solvers import backward_induction, logit_assessment
 from nngames.solvers.trees import agent_logit
 from nngames.solvers.trees.assessment import follow_path
 
-GAMBIT = json.loads((Path(__file__).parents[1] / "data" / "gambit_tree_logit.json").read_text())
+GAMBIT = json.loads((Path(__file__).parents[2] / "data" / "gambit_tree_logit.json").read_text())
 
 
 def stored(name):

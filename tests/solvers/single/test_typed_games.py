@@ -16,7 +16,7 @@ from nngames import Game, GameBatch
 from nngames.solvers.single.exact.profiles import approximate
 from nngames.solvers.single.exact.three_players import equilibria_2x2x2
 
-CASES = Path(__file__).parents[1] / "data" / "solver_games"
+CASES = Path(__file__).parents[2] / "data" / "solver_games"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 RATIOS = [10**3, 10**5, 10**6, 10**9, 10**12]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import nngames
+from experiments.tournament.round_robin import round_robin
 from nngames.evaluation.ranking import nash_weights
-from nngames.evaluation.tournament import round_robin
 
 CYCLE = np.array([[0.0, 1, -1], [-1, 0, 1], [1, -1, 0]])
 

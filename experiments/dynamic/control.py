@@ -8,6 +8,7 @@ import numpy as np
 from nngames.chunks import map_chunks
 from nngames.games import forms
 from nngames.games.arrays import Array, Batch, Strategies, make_profile
+from nngames.machine import cores
 from nngames.players.players import play
 from nngames.training.placement import Layout
 from nngames.training.settings import Settings
@@ -17,13 +18,13 @@ from nngames.training.update import SweptSettings, update
 _TOGETHER = 4  # Runs in one program. More would not fit in a processor's cache.
 
 
-def learn_fixed_games(settings: Settings, games: Batch, starts: int, threads: int) -> Strategies:
+def learn_fixed_games(settings: Settings, games: Batch, starts: int) -> Strategies:
     """The last play `[games, starts, moves]` of runs that each start from other weights."""
     payoffs = np.repeat(np.asarray(games.payoffs, np.float32), starts, 0)
     seeds = np.arange(len(payoffs), dtype=np.uint32)
     run = functools.partial(_learn, settings)
     profile = map_chunks(
-        run, seeds, payoffs, size=_TOGETHER, padded_sizes=[_TOGETHER], threads=threads
+        run, seeds, payoffs, size=_TOGETHER, padded_sizes=[_TOGETHER], threads=cores()
     )
     return make_profile(s.reshape(len(games), starts, s.shape[-1]) for s in profile)
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from experiments.people import models
+from experiments.people.models import Model
+from experiments.people.sample import Sample
 from nngames.errors import InputError
-from nngames.evaluation.people import models
-from nngames.evaluation.people.models import Model
-from nngames.evaluation.people.sample import Sample
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept, swap_players

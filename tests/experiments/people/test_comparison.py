@@ -7,14 +7,13 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
+from experiments.people.comparison import compare
+from experiments.people.page import people_page
+from experiments.people.sample import Sample
 from nngames import InputError
-from nngames.evaluation.people.comparison import compare
-from nngames.evaluation.people.sample import Sample
-from nngames.formats.choices import read_choices
+from nngames.formats.choices import Choices, read_choices
 from nngames.games import swap_players, uniform_play
-from nngames.games.single.choices import Choices
 from nngames.games.transforms import normalise
-from nngames.report.people import people_page
 
 PLAIN = """game,row,col,row_payoff,col_payoff,row_count,col_count
 hunt,Stag,Stag,4,4.5,3,6
@@ -78,7 +77,7 @@ def test_a_fault_is_named(read, old, new, message):
 
 
 def test_rs_missing_counts_mean_that_nobody_played_the_role():
-    (row,) = read_choices(Path(__file__).parents[1] / "data" / "choices_from_r.csv")
+    (row,) = read_choices(Path(__file__).parents[2] / "data" / "choices_from_r.csv")
     assert row.game[0].tolist() == [[5, 0], [3, 2]] and (row.shares * 36).tolist() == [14, 22]
 
 

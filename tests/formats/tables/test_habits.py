@@ -8,7 +8,7 @@ import pytest
 import nngames
 from nngames import InputError
 
-FILES = Path(__file__).parents[1] / "data" / "table_habits"
+FILES = Path(__file__).parents[2] / "data" / "table_habits"
 EXPECTED = json.loads((FILES / "expected.json").read_text(encoding="utf-8"))
 GAME = [[[6, 1], [8, 3]], [[5, 9], [2, 4]]]
 CAUSES = {"slash_pairs_like_fractions.txt": "pairs.*or the fractions", "drawn_tree.txt": "tree"}

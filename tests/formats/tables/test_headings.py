@@ -13,7 +13,7 @@ import pytest
 import nngames
 from nngames import Game, InputError
 
-FILES = Path(__file__).parents[1] / "data" / "course_files"
+FILES = Path(__file__).parents[2] / "data" / "course_files"
 EXPECTED = json.loads((FILES / "expected.json").read_text(encoding="utf-8"))
 REFUSED = {
     "fraction_then_digit.tex": r"Line 1: .*frac.* is not made of numbers",

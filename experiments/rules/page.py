@@ -8,10 +8,7 @@ from nngames.analyses.extensions.rival_rules import RULE_NAMES, ranked_rules, sh
 from nngames.analyses.extensions.rules_over_time import draw_rules_over_time
 from nngames.analyses.page import notes
 from nngames.evaluation.statistics import Numbers
-from nngames.report.drawing import (
-    Plot,
-    new_figure,
-)
+from nngames.report.drawing import Plot, new_figure
 from nngames.report.output import Page
 from nngames.report.results import Results
 from nngames.report.table import Row, Table

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, softmax
 
 import nngames.solvers as solvers
-from nngames.evaluation.people.sample import Sample
+from experiments.people.sample import Sample
 from nngames.games.regret import action_payoffs
 
 _PRECISIONS = 2 ** np.arange(-4, 6.1, 1 / 3)

@@ -12,7 +12,7 @@ import pytest
 import nngames
 from nngames import InputError
 
-FILES = Path(__file__).parents[1] / "data" / "game_files"
+FILES = Path(__file__).parents[2] / "data" / "game_files"
 EXPECTED = json.loads((FILES / "expected.json").read_text(encoding="utf-8"))
 GAME = [[[4, 0], [3, 2]], [[5, 1], [-1, 6]]]
 LABELS = (("Up", "Down"), ("Left", "Right"))

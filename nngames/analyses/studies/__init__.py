@@ -1,1 +1,0 @@
-"""Pages that compare the reports of several runs."""

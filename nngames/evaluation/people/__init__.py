@@ -1,1 +1,0 @@
-"""Models of one-shot play against human choices, by cross-validation."""
