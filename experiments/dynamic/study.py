@@ -12,15 +12,17 @@ import nngames
 from experiments.cli import configs
 from experiments.dynamic.control import learn_fixed_games
 from nngames.errors import InputError
+from nngames.evaluation.extensions.sequential import summarise
+from nngames.evaluation.measures import Measures, measure_nash, measure_sequential
 from nngames.evaluation.playing import fresh_games, play
 from nngames.evaluation.seeds import combine
-from nngames.evaluation.sequential import measure_profiles
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import SolutionConcept, Strategies
 from nngames.games.regret import max_regret
 from nngames.games.transforms import normalise
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.classics import TREES
+from nngames.games.trees.form import TreeForm
 from nngames.games.trees.regret import max_set_regret
 from nngames.players.players import Players
 from nngames.report.results import lookup
@@ -120,36 +122,49 @@ def _measure(tree: str, seeds: Sequence[Players], control: Settings, sizes: Size
     Those two are lists, by seed and by start. For the centipede, `control` is for some of the fresh
     games, each from a start of its own, and `difference` is the seeds' lead in each of those.
     """
-    games, named = fresh_games(sizes.games, TREES[tree].form), _classics(tree, CONTROL_VALUES)
+    form = TREES[tree].form
+    games, named = fresh_games(sizes.games, form), _classics(tree, CONTROL_VALUES)
     fixed = learn_fixed_games(control, named, sizes.starts)
     numbers: Numbers = {
-        "across": _with_intervals([_in_random_games(games, play(s, games)) for s in seeds]),
+        "across": _with_intervals(
+            [_summary(form, _in_runs(games, _plays([s], games))) for s in seeds]
+        ),
         "classics": [_in_classics(tree, players) for players in seeds],
         "control_classics": [
             _play(named, tuple(s[:, k] for s in fixed)) for k in range(sizes.starts)
         ],
     }
     if tree == CENTIPEDE:
-        few = fresh_games(sizes.fixed_games, games.form)
-        by_seed = zip(*(play(players, few) for players in seeds), strict=True)
-        across, alone = tuple(np.stack(s, 1) for s in by_seed), learn_fixed_games(control, few, 1)
-        numbers["control"] = _in_runs(few, alone)
-        numbers["difference"] = _difference(few, across, alone)
+        few = fresh_games(sizes.fixed_games, form)
+        alone = _in_runs(few, learn_fixed_games(control, few, 1))
+        numbers["control"] = _summary(form, alone)
+        numbers["difference"] = _difference(form, _in_runs(few, _plays(seeds, few)), alone)
     return numbers
 
 
-def _in_runs(games: TreeBatch, profiles: Strategies) -> Numbers:
-    """Over all of the play `[games, runs, moves]`."""
-    repeated = np.repeat(np.asarray(games.payoffs, float), profiles[0].shape[1], 0)
-    flat = tuple(s.reshape(len(repeated), -1).astype(float) for s in profiles)
-    return _in_random_games(games.with_payoffs(repeated), flat)
+def _plays(seeds: Sequence[Players], games: TreeBatch) -> Strategies:
+    """`[games, seeds, moves]`."""
+    return tuple(np.stack(s, 1) for s in zip(*(play(one, games) for one in seeds), strict=True))
 
 
-def _difference(games: TreeBatch, first: Strategies, second: Strategies) -> Numbers:
+def _in_runs(games: TreeBatch, profiles: Strategies) -> Measures:
+    """The measures `[games, runs]` of the play `[games, runs, moves]`."""
+    games = games[:, None]
+    nash = measure_nash(games, profiles)
+    return measure_sequential(games, profiles) | {"max_regret": nash["max_regret"]}
+
+
+def _summary(form: TreeForm, measures: Measures) -> Numbers:
+    """Over all games and runs."""
+    flat = {key: values.reshape(-1, *values.shape[2:]) for key, values in measures.items()}
+    return {"max_regret": mean(flat["max_regret"]), **summarise(form, flat)}
+
+
+def _difference(form: TreeForm, first: Measures, second: Measures) -> Numbers:
     """By path, the mean over games of each one's difference, and its interval."""
     pairs = [
-        [_in_runs(games[at], tuple(s[at] for s in profiles)) for profiles in (first, second)]
-        for at in (slice(k, k + 1) for k in range(len(games)))
+        [_summary(form, {k: v[game, None] for k, v in one.items()}) for one in (first, second)]
+        for game in range(len(first["max_regret"]))
     ]
     numbers = {}
     for path in MEASURES:
@@ -162,11 +177,6 @@ def _difference(games: TreeBatch, first: Strategies, second: Strategies) -> Numb
 def _with_intervals(results: Sequence[Numbers]) -> Numbers:
     means, intervals = combine(results)
     return {**means, "intervals": intervals}
-
-
-def _in_random_games(games: TreeBatch, profile: Strategies) -> Numbers:
-    regret = np.asarray(max_regret(games, profile))
-    return {"max_regret": mean(regret), **measure_profiles(games, profile)}
 
 
 def _play(games: TreeBatch, profile: Strategies) -> Numbers:

@@ -3,12 +3,14 @@
 import itertools
 from collections.abc import Mapping, Sequence
 
+import jax.numpy as jnp
 import numpy as np
 
-from nngames.evaluation.ranking import nash_weights
+from nngames.evaluation.extensions.ranking import nash_weights
+from nngames.evaluation.measures import kernel
 from nngames.evaluation.statistics import Numbers, half_width, mean
-from nngames.games.arrays import Strategies
-from nngames.games.regret import count_pure
+from nngames.games.arrays import Array, GameBatch, Strategies
+from nngames.games.regret import count_pure, payoffs_against, regret
 
 
 def round_robin(
@@ -39,15 +41,19 @@ def _against(
     games: Sequence[np.ndarray], mine: Sequence[Strategies], theirs: Sequence[Strategies]
 ) -> np.ndarray:
     """My payoff, and my regret over my range of payoffs, in each game: `[2, games]`."""
-    parts = []
-    for batch, own, other in zip(games, mine, theirs, strict=True):
-        seats = []
-        for seat, payoffs in enumerate([batch[:, 0], batch[:, 1].swapaxes(1, 2)]):
-            values = np.einsum("gij,gj->gi", payoffs, other[1 - seat])
-            earned, span = np.einsum("gi,gi->g", values, own[seat]), np.ptp(payoffs, (1, 2))
-            seats.append([earned, (values.max(1) - earned).clip(0) / np.where(span > 0, span, 1)])
-        parts.append(np.mean(seats, 0))
-    return np.concatenate(parts, 1)
+    by_shape = zip(games, mine, theirs, strict=True)
+    return np.concatenate([_meet(GameBatch(g, 2), tuple(a), tuple(b)) for g, a, b in by_shape]).T
+
+
+@kernel
+def _meet(game: GameBatch, mine: Strategies, theirs: Strategies) -> Array:
+    """The same in one game, as the mean over both seats."""
+    seats = []
+    for seat, values in enumerate(payoffs_against(game, theirs)):
+        span = jnp.ptp(game.payoffs[seat])
+        lost = regret(values, mine[seat]) / jnp.where(span > 0, span, 1)
+        seats.append(jnp.stack([(values * mine[seat]).sum(), lost]))
+    return jnp.stack(seats).mean(0)
 
 
 def _mean(values: np.ndarray) -> Numbers:

@@ -1,25 +1,31 @@
-"""Measurements. Each takes any function from games to profiles, and gives numbers."""
+"""Kernels that measure play in each game, and their summaries for any solution concept."""
 
 import importlib
 from typing import TYPE_CHECKING
 
-from nngames.evaluation.axioms import (
+from nngames.evaluation.extensions.rules import rival_rules
+from nngames.evaluation.extensions.sequential import sequential_play
+from nngames.evaluation.extensions.signals import interim_regret
+from nngames.evaluation.measures import (
+    measure_nash,
+    measure_rationality,
+    measure_selection,
+    measure_sequential,
+)
+from nngames.evaluation.paper.axioms import (
     best_reply_invariance,
     equivariance,
     independence,
     monotonicity,
     symmetry,
 )
-from nngames.evaluation.canonical_games import classics, stag_hunt, torus
-from nngames.evaluation.dynamics import learning_dynamics
-from nngames.evaluation.generalisation import affine, distance_between
-from nngames.evaluation.nash import nash_play
+from nngames.evaluation.paper.canonical_games import classics, stag_hunt, torus
+from nngames.evaluation.paper.dynamics import learning_dynamics
+from nngames.evaluation.paper.generalisation import affine, distance_between
+from nngames.evaluation.paper.nash import nash_play
+from nngames.evaluation.paper.rationality import rational_play
+from nngames.evaluation.paper.selection import equilibrium_selection
 from nngames.evaluation.playing import fresh_games
-from nngames.evaluation.rationality import rational_play
-from nngames.evaluation.rules import rival_rules
-from nngames.evaluation.selection import equilibrium_selection
-from nngames.evaluation.sequential import sequential_play
-from nngames.evaluation.signals import interim_regret
 
 if TYPE_CHECKING:
     from nngames.analyses.analysis import Options
@@ -36,6 +42,10 @@ __all__ = [
     "independence",
     "interim_regret",
     "learning_dynamics",
+    "measure_nash",
+    "measure_rationality",
+    "measure_selection",
+    "measure_sequential",
     "monotonicity",
     "nash_play",
     "rational_play",

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from nngames.evaluation.playing import play
+from nngames.evaluation.measures import measure_distance
+from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, describe_groups, half_width, pure_groups
-from nngames.games.arrays import Games, SolutionConcept, distance
+from nngames.games.arrays import Games, SolutionConcept
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import outcome
 
@@ -46,8 +47,9 @@ def seed_distance(concepts: Sequence[SolutionConcept], games: Games | TreeBatch)
 
     In trees it is that between their outcomes.
     """
-    profiles = [play(concept, games) for concept in concepts]
+    batch = any_on_host(games)
+    profiles = [play(concept, batch) for concept in concepts]
     if isinstance(games, TreeBatch):
         profiles = [(np.asarray(outcome(games, profile)),) for profile in profiles]
-    pairs = itertools.combinations(profiles, 2)
-    return describe_groups(np.mean([distance(*pair) for pair in pairs], 0), pure_groups(games))
+    distances = [measure_distance(batch, *pair) for pair in itertools.combinations(profiles, 2)]
+    return describe_groups(np.mean(distances, 0), pure_groups(batch))

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from nngames.games.arrays import Array, Games
-from nngames.games.regret import count_pure
+from nngames.evaluation.measures import Measures, measure_nash
+from nngames.games.arrays import Array, GameBatch, uniform_play
 from nngames.games.trees.batch import TreeBatch
 
 Numbers = dict[str, Any]  # Nested, and ready for JSON.
@@ -14,6 +14,11 @@ Numbers = dict[str, Any]  # Nested, and ready for JSON.
 
 def mean(values: Array) -> float | None:
     return float(np.mean(values, dtype=np.float64)) if len(values) else None
+
+
+def known(values: Array) -> Array:
+    """Those that are not NaN, which a measure gives where it does not apply."""
+    return values[~np.isnan(values)]
 
 
 def half_width(values: Array) -> float | None:
@@ -43,11 +48,15 @@ def describe(values: Array) -> Numbers:
     return {"count": len(values), **dict(zip(names, map(float, numbers), strict=True))}
 
 
-def pure_groups(games: Games | TreeBatch) -> dict[str, Array]:
+def pure_groups(games: GameBatch | TreeBatch) -> dict[str, Array]:
     """Masks of the games by their number of pure equilibria. Trees are one group."""
-    if isinstance(games, TreeBatch):
-        return {"all": np.ones(len(games), bool)}
-    count = count_pure(games)
+    return groups_of(measure_nash(games, uniform_play(games)))
+
+
+def groups_of(nash: Measures) -> dict[str, Array]:
+    """`pure_groups`, from the result of `measure_nash`."""
+    if (count := nash.get("pure_equilibria")) is None:
+        return {"all": np.ones(len(nash["max_regret"]), bool)}
     return {
         "all": count >= 0,
         "no_pure": count == 0,

@@ -10,7 +10,7 @@ from nngames.evaluation import (
     monotonicity,
     symmetry,
 )
-from nngames.evaluation.axioms import _same_best_replies
+from nngames.evaluation.paper.axioms import _same_best_replies
 from nngames.games import uniform_play
 
 

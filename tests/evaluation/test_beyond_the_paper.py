@@ -8,9 +8,9 @@ from scipy.stats import norm
 
 import nngames
 from nngames import Profile, evaluation, solvers
+from nngames.evaluation.extensions.rules import rules_over_time
+from nngames.evaluation.extensions.untrained_baselines import without_learning
 from nngames.evaluation.playing import on_host
-from nngames.evaluation.rules import rules_over_time
-from nngames.evaluation.untrained_baselines import without_learning
 from nngames.games import uniform_play
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import nngames
 from nngames.evaluation import affine, distance_between
-from nngames.evaluation.generalisation import outside
+from nngames.evaluation.paper.generalisation import outside
 from nngames.games import uniform_play
 
 

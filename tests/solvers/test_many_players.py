@@ -12,7 +12,7 @@ from scipy.special import expit
 
 import nngames
 from nngames import GameBatch, solvers
-from nngames.evaluation.canonical_games import stag_hunts
+from nngames.evaluation.paper.canonical_games import stag_hunts
 from nngames.games import distance
 from nngames.games.regret import payoffs_against
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import RULE_GAMES, Analysis, if_small, needs_equilibria
-from nngames.evaluation.rules import rival_rules
+from nngames.evaluation.extensions.rules import rival_rules
 from nngames.report.results import Results
 from nngames.report.table import Row, Table, number
 

@@ -8,8 +8,8 @@ import numpy as np
 from nngames.analyses.analysis import PATH_GAMES, RULE_GAMES, Analysis, Context, needs_equilibria
 from nngames.analyses.extensions import rival_rules
 from nngames.analyses.extensions.rival_rules import RULE_NAMES
+from nngames.evaluation.extensions.rules import rules_over_time
 from nngames.evaluation.playing import fresh_games, lists_all_equilibria
-from nngames.evaluation.rules import rules_over_time
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.players import weights

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis
-from nngames.evaluation.sequential import sequential_play
+from nngames.evaluation.extensions.sequential import sequential_play
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import MOST_SOLVED_CELLS, RULE_GAMES, Analysis, Context
+from nngames.evaluation.extensions.signals import interim_regret, purity
+from nngames.evaluation.paper.selection import equilibrium_selection
 from nngames.evaluation.playing import fresh_games
-from nngames.evaluation.selection import equilibrium_selection
-from nngames.evaluation.signals import interim_regret, purity
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.report.results import Results

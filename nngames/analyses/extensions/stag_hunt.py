@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, Context
-from nngames.evaluation.canonical_games import stag_hunt
+from nngames.evaluation.paper.canonical_games import stag_hunt
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.report.drawing import BLUE, COLOURS, Plot, finish, panels

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, Context, if_small, needs_equilibria
-from nngames.evaluation import axioms
+from nngames.evaluation.paper import axioms
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.games.shapes import equal_action_counts, is_square

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, Context
-from nngames.evaluation.generalisation import distance_between, outside
+from nngames.evaluation.paper.generalisation import distance_between, outside
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.games.sampling import HALF_SPACES

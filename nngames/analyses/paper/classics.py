@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis
-from nngames.evaluation.canonical_games import classics
+from nngames.evaluation.paper.canonical_games import classics
 from nngames.games.shapes import is_square
 from nngames.games.single.classics import CLASSICS
 from nngames.report import paper

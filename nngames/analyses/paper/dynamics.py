@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
-from nngames.evaluation.dynamics import learning_dynamics
+from nngames.evaluation.paper.dynamics import learning_dynamics
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, finish, panels

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from nngames.analyses.analysis import Analysis, Context
 from nngames.analyses.paper import axioms
-from nngames.evaluation.axioms import independence
+from nngames.evaluation.paper.axioms import independence
 from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept

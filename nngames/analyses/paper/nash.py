@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import BOTH_KINDS, Analysis
-from nngames.evaluation.nash import nash_play
+from nngames.evaluation.paper.nash import nash_play
 from nngames.report.drawing import (
     BLUE,
     ORANGE,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, Context
-from nngames.evaluation.generalisation import affine, outside, regret_by_group
+from nngames.evaluation.paper.generalisation import affine, outside, regret_by_group
 from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, if_small
-from nngames.evaluation.rationality import rational_play
+from nngames.evaluation.paper.rationality import rational_play
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nngames.analyses.analysis import Analysis
-from nngames.evaluation.canonical_games import torus
+from nngames.evaluation.paper.canonical_games import torus
 from nngames.games.sampling import HALF_SPACES
 from nngames.games.torus import torus_coverage
 from nngames.report.drawing import GREY, Plot, panels

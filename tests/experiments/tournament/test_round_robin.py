@@ -3,7 +3,7 @@ import pytest
 
 import nngames
 from experiments.tournament.round_robin import round_robin
-from nngames.evaluation.ranking import nash_weights
+from nngames.evaluation.extensions.ranking import nash_weights
 
 CYCLE = np.array([[0.0, 1, -1], [-1, 0, 1], [1, -1, 0]])
 

@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -19,6 +20,7 @@ import numpy as np
 import nngames.solvers as solvers
 from nngames.chunks import map_chunks
 from nngames.errors import InputError
+from nngames.evaluation.measures import is_pure, measure_distance
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import (
     CHUNK,
@@ -27,7 +29,6 @@ from nngames.evaluation.playing import (
     play,
     play_row,
 )
-from nngames.evaluation.selection import is_pure
 from nngames.evaluation.statistics import Numbers, describe, mean
 from nngames.games.arrays import (
     Array,
@@ -68,8 +69,7 @@ def symmetry(concept: SolutionConcept, games: GamesLike) -> Numbers:
     """
     games = on_host(games)
     moved_on = games.seen_by(games.n_players - 1)
-    distances = total_variation(play_row(concept, games), play(concept, moved_on)[1])
-    return _summary(distances, games, copies=1)
+    return _compared(games, play_row(concept, games), play(concept, moved_on)[1])
 
 
 @html_repr
@@ -202,7 +202,11 @@ def independence(
     cells = np.broadcast_to(rows[:, None, :, None] & cols[:, None, None, :], games.payoffs.shape)
     reduced = normalise(games.payoffs[cells].reshape(-1, 2, n_small, n_small))
     restricted = play_row(large, games)[rows].reshape(-1, n_small)
-    return _summary(total_variation(restricted, play_row(small, reduced)), games, copies=1)
+    return _compared(games, restricted, play_row(small, reduced))
+
+
+def _compared(games: GameBatch, first: Array, second: Array) -> Numbers:
+    return _summary(measure_distance(games, (first,), (second,)), games, copies=1)
 
 
 def _summary(distances: Array, games: GameBatch, copies: int) -> Numbers:
@@ -229,6 +233,7 @@ def _mean_distance(strategies: Array, target: Array) -> Array:
 @jax.jit
 def _spread(strategies: Array) -> Array:
     """The mean distance of each game's strategies from their centroid."""
+    chex.assert_rank(strategies, 3)
     offsets = strategies - strategies[:, :1]  # Equal strategies then give exactly zero.
     return _mean_distance(offsets, offsets.mean(1, keepdims=True))
 

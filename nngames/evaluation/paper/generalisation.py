@@ -5,18 +5,19 @@ from __future__ import annotations
 import jax
 import numpy as np
 
+from nngames.evaluation.measures import measure_distance, measure_nash
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import on_host, play
-from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
-from nngames.games.arrays import Array, Games, SolutionConcept, distance
-from nngames.games.regret import max_regret
+from nngames.evaluation.statistics import Numbers, describe_groups, groups_of, pure_groups
+from nngames.games.arrays import Array, Games, SolutionConcept
 from nngames.games.sampling import Stream, in_subspace
 from nngames.games.single.interop import GamesLike
 
 
 def regret_by_group(concept: SolutionConcept, games: Games) -> Numbers:
     """MaxReg by number of pure equilibria."""
-    return describe_groups(max_regret(games, play(concept, games)), pure_groups(games))
+    nash = measure_nash(games, play(concept, games))
+    return describe_groups(nash["max_regret"], groups_of(nash))
 
 
 @html_repr
@@ -39,7 +40,7 @@ def distance_between(
         InputError: If the concept gives no valid strategy in some game.
     """
     games = on_host(games)
-    distances = distance(play(concept, games), play(baseline, games))
+    distances = measure_distance(games, play(concept, games), play(baseline, games))
     return describe_groups(distances, pure_groups(games))
 
 
@@ -62,14 +63,16 @@ def affine(concept: SolutionConcept, games: GamesLike) -> Numbers:
         InputError: If the concept gives no valid strategy in some game.
     """
     games = on_host(games)
-    n, groups = max(games.actions), pure_groups(games)
+    n = max(games.actions)
     draw_shape = (2, len(games), games.n_players, *[1] * games.n_players)
     scale, shift = np.asarray(jax.random.uniform(Stream.ANALYSIS.key(), draw_shape))
     moved = (1 + (n - 1) * scale) * games.payoffs + n * (2 * shift - 1)
     profile = play(concept, games.with_payoffs(moved))
+    nash = measure_nash(games, profile)
+    distances = measure_distance(games, profile, play(concept, games))
     return {
-        "max_regret": describe_groups(max_regret(games, profile), groups),
-        "distance": describe_groups(distance(profile, play(concept, games)), groups),
+        "max_regret": describe_groups(nash["max_regret"], groups_of(nash)),
+        "distance": describe_groups(distances, groups_of(nash)),
     }
 
 

@@ -6,19 +6,15 @@ import operator
 
 import numpy as np
 
-from nngames.chunks import map_chunks
+from nngames.evaluation.measures import Measures, measure_nash, measure_sequential
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import CHUNK, any_on_host, play
+from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, describe, mean
-from nngames.games.arrays import SolutionConcept, Strategies, uniform_play
+from nngames.games.arrays import SolutionConcept
 from nngames.games.coercion import as_trees
-from nngames.games.regret import max_regret
 from nngames.games.single.interop import TreesLike
-from nngames.games.trees import values
-from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.form import TreeForm
 from nngames.games.trees.passes import along_paths
-from nngames.games.trees.regret import max_set_regret, outcome
-from nngames.solvers.trees.induction import backward_induction
 
 NEARLY_NASH, CLEARLY_WRONG = 0.01, 0.05  # Regrets, as shares of the range of payoffs.
 _MOST_DEPTHS = 12
@@ -51,19 +47,24 @@ def sequential_play(concept: SolutionConcept, games: TreesLike) -> Numbers:
         1.0
     """
     trees = any_on_host(as_trees(games))
-    return measure_profiles(trees, play(concept, trees))
+    profile = play(concept, trees)
+    measures = measure_sequential(trees, profile)
+    if trees.form.has_perfect_information:
+        measures["max_regret"] = measure_nash(trees, profile)["max_regret"]
+    return summarise(trees.form, measures)
 
 
-def measure_profiles(trees: TreeBatch, profile: Strategies) -> Numbers:
-    regret = map_chunks(max_set_regret, trees, profile, size=CHUNK)
-    benchmark = map_chunks(lambda g: max_set_regret(g, uniform_play(g)), trees, size=CHUNK)
-    numbers = {"set_regret": describe(regret) | {"benchmark": mean(benchmark)}}
-    if not trees.form.has_perfect_information:
+def summarise(form: TreeForm, measures: Measures) -> Numbers:
+    """Of `measure_sequential`, to which trees of perfect information add their `max_regret`."""
+    regret = measures["set_regret"]
+    numbers = {"set_regret": describe(regret) | {"benchmark": mean(measures["benchmark"])}}
+    if not form.has_perfect_information:
         return numbers
-    agrees, on_path, same, nash = map_chunks(_against_induction, trees, profile, size=CHUNK)
-    nodes = np.concatenate([role.nodes for role in trees.form.roles])
-    moved = np.concatenate([[0], trees.form.movers[trees.form.parents[1:]] >= 0])
-    depths = 1 + along_paths(operator.add, moved, trees.form.parents)[nodes]
+    keys = "agrees", "on_path", "same_outcome", "max_regret"
+    agrees, on_path, same, nash = (measures[key] for key in keys)
+    nodes = np.concatenate([role.nodes for role in form.roles])
+    moved = np.concatenate([[0], form.movers[form.parents[1:]] >= 0])
+    depths = 1 + along_paths(operator.add, moved, form.parents)[nodes]
     by_depth = {"all": depths > 0} | {str(d): depths == d for d in np.unique(depths)[:_MOST_DEPTHS]}
     return numbers | {
         "on_path": {name: mean(agrees[on_path & at]) for name, at in by_depth.items()},
@@ -71,16 +72,3 @@ def measure_profiles(trees: TreeBatch, profile: Strategies) -> Numbers:
         "same_outcome": mean(same),
         "empty_threat": mean((same < 0.5) & (nash < NEARLY_NASH) & (regret > CLEARLY_WRONG)),
     }
-
-
-def _against_induction(trees: TreeBatch, profile: Strategies) -> tuple[np.ndarray, ...]:
-    """`[games, nodes]` twice and `[games]` twice. Moves that tie for likeliest share the credit."""
-    form, perfect = trees.form, backward_induction(trees)
-    reached = values.reach(form, values.branch_probabilities(form, perfect))
-    agrees, on_path = [], []
-    for role, theirs, right in zip(form.roles, profile, perfect, strict=True):
-        likeliest = role.sets.shortfalls(np.asarray(theirs)) == 0
-        agrees.append(role.sets.sum(likeliest & (right > 0)) / role.sets.sum(likeliest))
-        on_path.append(reached[:, role.nodes] > 0)
-    same = np.minimum(outcome(trees, profile), reached[:, form.leaves]).sum(-1)
-    return np.hstack(agrees), np.hstack(on_path), same, np.asarray(max_regret(trees, profile))

@@ -8,14 +8,17 @@ from __future__ import annotations
 
 import math
 
+import chex
+import jax.numpy as jnp
 import numpy as np
 
 from nngames.errors import InputError
+from nngames.evaluation.measures import kernel
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, on_host, play
-from nngames.evaluation.statistics import Numbers, mean
-from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept
-from nngames.games.regret import count_pure, payoffs_against, regret
+from nngames.evaluation.statistics import Numbers, mean, pure_groups
+from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies
+from nngames.games.regret import payoffs_against, regret
 from nngames.games.shapes import ShapeLike, as_shape, whole_number
 
 _PURE = 0.95  # A strategy counts as pure with this much weight on one action.
@@ -74,7 +77,7 @@ def interim_regret(
 def purity(concept: SolutionConcept, games: Games) -> Numbers:
     """How often play is pure, at a signal equal to a game that has no pure equilibrium."""
     games = on_host(games)
-    tops = np.concatenate([s.max(-1) for s in play(concept, games[count_pure(games) == 0])])
+    tops = np.concatenate([s.max(-1) for s in play(concept, games[pure_groups(games)["no_pure"]])])
     return {"pure": mean(tops >= _PURE), "largest_probability": mean(tops)}
 
 
@@ -104,11 +107,17 @@ def _regrets(
     for i, theirs in seen.items():
         profile[i] = play(concept, GameBatch(theirs, n))[i].reshape(count, 2, 2 * pairs, -1)
     # The mean game given everybody's signals has the drawn game's expectation, and less variance.
-    expected = GameBatch((mine + sum(seen.values())) / (n + variance), n)
-    drawn = payoffs_against(expected, tuple(profile[i] for i in range(n)))[player]
-    halves = np.asarray(drawn).mean(2, float)
+    expected = (mine + sum(seen.values())) / (n + variance)
+    strategies = tuple(profile[i] for i in range(n))
+    return _interim(GameBatch(signal, n), expected, strategies, player=player).T
 
-    payoffs: Array = halves.mean(1)
-    crossed = np.take_along_axis(halves, halves[:, ::-1].argmax(-1)[..., None], -1).mean((1, 2))
-    lower = crossed - (strategy * payoffs).sum(-1)
-    return np.stack([regret(payoffs, strategy), lower, payoffs.max(-1) - payoffs.mean(-1)])
+
+@kernel
+def _interim(signal: GameBatch, expected: Array, profile: Strategies, player: int) -> Array:
+    """The three regrets at one signal, from two halves of the draws of the game and of play."""
+    chex.assert_shape(expected, (2, None, *signal.game_shape))
+    halves = payoffs_against(signal.with_payoffs(expected), profile)[player].mean(1)
+    payoffs, strategy = halves.mean(0), profile[player][0, 0]
+    crossed = jnp.take_along_axis(halves, halves[::-1].argmax(-1)[:, None], -1).mean()
+    lower = crossed - (strategy * payoffs).sum()
+    return jnp.stack([regret(payoffs, strategy), lower, payoffs.max() - payoffs.mean()])

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import nngames.solvers as solvers
+from nngames.evaluation.measures import measure_distance
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, share
@@ -49,6 +50,9 @@ class _Selections:
     def nearest(self, profile: Strategies) -> Array:
         return solvers.closest(self.games, self._found, profile).slot
 
+    def mean_distance(self, profile: Strategies, rule: str) -> float | None:
+        return mean(measure_distance(self.games, profile, self.profiles[rule]))
+
 
 def _or_uniform(profile: Strategies) -> Strategies:
     """A rule that has lost its path in a game picks nothing there."""
@@ -85,7 +89,7 @@ def rival_rules(
     overall = {
         name: {
             **share(hit),
-            "distance": mean(distance(profile, picks.profiles[name])),
+            "distance": picks.mean_distance(profile, name),
             "control": mean(picks.slots[name] == picks.slots["uniform"]),
         }
         for name, hit in hits.items()
@@ -112,7 +116,7 @@ def rules_over_time(snapshots: Mapping[int, SolutionConcept], games: Games) -> N
         chosen = picks.nearest(profile)
         for name in RULES:
             shares[name].append(mean(picks.slots[name] == chosen))
-            distances[name].append(mean(distance(profile, picks.profiles[name])))
+            distances[name].append(picks.mean_distance(profile, name))
         off = np.nanmean(distance(tuple(s[:, None] for s in play(concept, few)), branch), 0)
         precisions.append(float(np.log2(_PRECISIONS[off.argmin()])))
         misfits.append(float(off.min()))

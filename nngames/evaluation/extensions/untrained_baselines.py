@@ -5,10 +5,11 @@ import itertools
 
 import numpy as np
 
+from nngames.evaluation.measures import measure_nash
 from nngames.evaluation.playing import on_host
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import Array, GameBatch, largest, uniform_play, view
-from nngames.games.regret import max_regret, regret
+from nngames.games.regret import regret
 from nngames.games.sampling import Stream, sample_games
 from nngames.games.shapes import rotated
 from nngames.games.transforms import in_unit_range
@@ -31,7 +32,7 @@ def without_learning(games: GameBatch, rounds: int, keep_best: bool) -> Numbers:
     )
     return {
         "alternating": True,  # Earlier reports hold a regret matching that was not.
-        "regret_matching": mean(max_regret(games, regret_matching(games, rounds))),
+        "regret_matching": mean(measure_nash(games, regret_matching(games, rounds))["max_regret"]),
         "fictitious_play": _fictitious_play(
             games[:_FICTITIOUS_PLAY_GAMES], rounds, keep_best, *tuned
         ),

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from nngames.evaluation.generalisation import regret_by_group
-from nngames.evaluation.playing import fresh_games, lists_all_equilibria, on_host
-from nngames.evaluation.selection import equilibrium_selection
-from nngames.evaluation.statistics import Numbers, mean
-from nngames.evaluation.untrained_baselines import without_learning
-from nngames.games.arrays import SolutionConcept, uniform_play
-from nngames.games.regret import max_regret
+from nngames.evaluation.extensions.untrained_baselines import without_learning
+from nngames.evaluation.measures import measure_nash
+from nngames.evaluation.paper.selection import equilibrium_selection
+from nngames.evaluation.playing import fresh_games, lists_all_equilibria, on_host, play
+from nngames.evaluation.statistics import Numbers, describe_groups, groups_of, mean
+from nngames.games.arrays import SolutionConcept
 from nngames.games.shapes import Shape, parse_shapes, shape_name
 from nngames.players.architectures import architecture
 from nngames.players.players import Players
@@ -32,10 +31,11 @@ def regret_by_shape(
         games = on_host(
             fresh_games(min(count, 2 ** int(math.log2(_MOST_ACTIONS / sum(shape)))), shape)
         )
+        nash = measure_nash(games, play(concept, games))
         measured = {
             "seen": shape in players.shapes if players else None,
-            "benchmark": mean(max_regret(games, uniform_play(games))),
-            **regret_by_group(concept, games),
+            "benchmark": mean(nash["benchmark"]),
+            **describe_groups(nash["max_regret"], groups_of(nash)),
         }
         if lists_all_equilibria(shape) and math.prod(shape) <= _MOST_SELECTION_CELLS:
             measured["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]

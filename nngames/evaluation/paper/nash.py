@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from nngames.evaluation.measures import measure_nash
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import any_on_host, play
-from nngames.evaluation.statistics import Numbers, describe_groups, mean, pure_groups
-from nngames.games.arrays import SolutionConcept, uniform_play
-from nngames.games.regret import max_regret, pure_equilibria
+from nngames.evaluation.statistics import (
+    Numbers,
+    describe_groups,
+    groups_of,
+    known,
+    mean,
+)
+from nngames.games.arrays import SolutionConcept
 from nngames.games.single.interop import GamesLike, TreesLike
 
 _LEVELS = np.concatenate([np.arange(0, 0.99, 0.01), np.linspace(0.99, 1, 11)]).round(3)
@@ -40,19 +46,13 @@ def nash_play(concept: SolutionConcept, games: GamesLike | TreesLike) -> Numbers
         0.25
     """
     batch = any_on_host(games)
-    profile, groups = play(concept, batch), pure_groups(batch)
-    regret = np.asarray(max_regret(batch, profile))
-    benchmark = max_regret(batch, uniform_play(batch))
+    nash = measure_nash(batch, play(concept, batch))
+    regret, groups = nash["max_regret"], groups_of(nash)
     numbers = describe_groups(regret, groups)
     for name, mask in groups.items():
-        numbers[name]["benchmark"] = mean(benchmark[mask])
-
+        numbers[name]["benchmark"] = mean(nash["benchmark"][mask])
     if "one_pure" in groups:
-        one = groups["one_pure"]
-        game, *cell = np.nonzero(pure_equilibria(batch[one]))
-        chances = np.array([s[one][game, action] for s, action in zip(profile, cell, strict=True)])
-        numbers["exact_pure"] = mean(chances.min(0) >= 1 - np.finfo(np.float32).eps)
-        numbers["realised_equilibrium"] = mean(chances.prod(0))
+        numbers |= {key: mean(known(nash[key])) for key in ("exact_pure", "realised_equilibrium")}
     numbers["quantiles"] = {
         "levels": _LEVELS.tolist(),
         **{

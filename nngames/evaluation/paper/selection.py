@@ -3,32 +3,18 @@
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
 import nngames.solvers as solvers
 from nngames.chunks import map_chunks
+from nngames.evaluation.measures import Measures, measure_selection
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
 from nngames.games.sampling import Stream
 from nngames.games.single.interop import GamesLike
-
-
-class _Criterion(NamedTuple):
-    exists: Array
-    chosen: Array  # The closest equilibrium meets it.
-    agrees: Array  # The risk-dominant equilibrium meets it.
-
-
-class _Labels(NamedTuple):
-    risk_dominant: Array
-    mixed: Array
-    risk_dominant_is_mixed: Array
-    utilitarian: _Criterion
-    payoff_dominant: _Criterion
 
 
 @html_repr
@@ -57,44 +43,30 @@ def equilibrium_selection(concept: SolutionConcept, games: GamesLike, priors: in
         "count": len(games),
         "frequency": mean(several),
         "priors": priors,
-        "risk_dominant": mean(labels.risk_dominant),
-        "mixed": mean(labels.mixed),
+        "risk_dominant": mean(labels["risk_dominant"]),
+        "mixed": mean(labels["mixed"]),
         "mixing": {group: _mixing(labels, mask) for group, mask in pure_groups(games).items()},
-        "utilitarian": _contingency(labels.risk_dominant, labels.utilitarian),
-        "payoff_dominant": _contingency(labels.risk_dominant, labels.payoff_dominant),
+        "utilitarian": _contingency(labels, "utilitarian"),
+        "payoff_dominant": _contingency(labels, "payoff_dominant"),
     }
 
 
-def is_pure(profile: Strategies) -> Array:
-    return np.all([strategy.max(-1) == 1 for strategy in profile], 0)
+def _label(priors: int, games: GameBatch, profile: Strategies) -> Measures:
+    traced = solvers.trace_random_priors(games, Stream.ANALYSIS.key(), priors) if priors else None
+    return measure_selection(games, profile, traced)
 
 
-def _label(priors: int, games: GameBatch, profile: Strategies) -> _Labels:
-    found = solvers.equilibria(games)
-    if priors:
-        traced = solvers.trace_random_priors(games, Stream.ANALYSIS.key(), priors)
-    else:
-        traced = solvers.trace(games)
-    chosen, risk = (solvers.closest(games, found, target) for target in (profile, traced))
-    game = np.arange(len(games))
-    utilitarian, payoff_dominant = (
-        _Criterion(meets.max(-1), meets[game, chosen.slot], meets[game, risk.slot])
-        for meets in (solvers.utilitarian(games, found), solvers.payoff_dominant(games, found))
-    )
-    mixed, risk_is_mixed = ~is_pure(chosen.profile), ~is_pure(risk.profile)
-    return _Labels(chosen.slot == risk.slot, mixed, risk_is_mixed, utilitarian, payoff_dominant)
-
-
-def _mixing(labels: _Labels, group: Array) -> Numbers:
+def _mixing(labels: Measures, group: Array) -> Numbers:
     return {
         "frequency": mean(group),
-        "closest": mean(labels.mixed[group]),
-        "risk_dominant": mean(labels.risk_dominant_is_mixed[group]),
+        "closest": mean(labels["mixed"][group]),
+        "risk_dominant": mean(labels["traced_mixed"][group]),
     }
 
 
-def _contingency(risk: Array, criterion: _Criterion) -> Numbers:
-    risk, other, agrees = (a[criterion.exists] for a in (risk, criterion.chosen, criterion.agrees))
+def _contingency(labels: Measures, criterion: str) -> Numbers:
+    keys = "risk_dominant", criterion, f"traced_{criterion}"
+    risk, other, agrees = (labels[key][labels[f"has_{criterion}"]] for key in keys)
     cells = {
         "both": risk & other,
         "risk_only": risk & ~other,

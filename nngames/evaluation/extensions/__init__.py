@@ -1,0 +1,1 @@
+"""The measurements that go beyond the paper."""

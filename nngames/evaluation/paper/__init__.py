@@ -1,0 +1,1 @@
+"""The measurements that the paper makes, summed up over test games."""
