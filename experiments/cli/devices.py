@@ -56,7 +56,8 @@ def choose(settings: Settings, n_runs: int = 1) -> list[Any]:
     hosts = range(jax.process_count())
     chosen = [device for host in hosts for device in jax.local_devices(host)[:count]]
     kind = "CPU" if chosen[0].platform == "cpu" else chosen[0].device_kind
-    _announce(f"Devices: {len(chosen)} x {kind}" + f", on {len(hosts)} hosts" * (len(hosts) > 1))
+    where = f", on {len(hosts)} hosts" if len(hosts) > 1 else ""
+    _announce(f"Devices: {len(chosen)} x {kind}{where}")
     return chosen
 
 

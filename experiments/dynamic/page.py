@@ -242,9 +242,9 @@ def _draw_option(axes: Any, results: Numbers) -> None:
 
 def _draw_signals(axes: Any, numbers: Numbers) -> None:
     for x, game in enumerate(_GAMES):
-        limit = _intuitive(numbers, game, "logit").mean()
-        axes.hlines(1, x - 0.42, x + 0.42, "black", ":", label="Intuitive criterion" * (not x))
-        axes.hlines(limit, x - 0.42, x + 0.42, GREY, lw=4, alpha=0.5, label="Logit limit" * (not x))
+        limit, span = _intuitive(numbers, game, "logit").mean(), (x - 0.42, x + 0.42)
+        axes.hlines(1, *span, "black", ":", label="" if x else "Intuitive criterion")
+        axes.hlines(limit, *span, GREY, lw=4, alpha=0.5, label="" if x else "Logit limit")
         for shift, (k, (_, colour)) in enumerate(_FEEDBACK.items(), -1):
             for kind, offset, face in [
                 ("classics", -0.05, colour),

@@ -64,7 +64,7 @@ def _answer(title: str, result: Numbers) -> str:
         for name, place in result["ranking"].items()
         if name not in first and -place["nash_average"] <= (place["half_width"] or 0)
     ]
-    ties = f" Too close to tell apart from that: {', '.join(close)}." * bool(close)
+    ties = f" Too close to tell apart from that: {', '.join(close)}." if close else ""
     return f"{title}: Nash averaging ranks first {', '.join(first)}.{ties}"
 
 

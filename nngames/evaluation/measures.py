@@ -109,11 +109,11 @@ def _nash(game: GameBatch | TreeBatch, profile: Strategies) -> Measures:
     cells = pure_equilibria(game)
     in_use = [jnp.moveaxis(cells, i, 0).reshape(n, -1).any(1) for i, n in enumerate(game.actions)]
     chances = jnp.stack([(s * used).sum() for s, used in zip(profile, in_use, strict=True)])
-    if_one = jnp.where(cells.sum() == 1, 1, jnp.nan)
+    is_unique, is_certain = cells.sum() == 1, chances.min() >= 1 - np.finfo(np.float32).eps
     return measures | {
         "pure_equilibria": cells.sum(),
-        "realised_equilibrium": if_one * chances.prod(),
-        "exact_pure": if_one * (chances.min() >= 1 - np.finfo(np.float32).eps),
+        "realised_equilibrium": jnp.where(is_unique, chances.prod(), jnp.nan),
+        "exact_pure": jnp.where(is_unique, is_certain, jnp.nan),
     }
 
 

@@ -56,7 +56,7 @@ class ChoiceFile:
                     f"{self.path} is full. Start the page with another --choices file."
                 )
             start = content or ",".join(_HEADINGS).encode()
-            whole = start + b"\n" * (start[-1:] != b"\n") + added
+            whole = start.removesuffix(b"\n") + b"\n" + added
             storage.write_atomically(self._target, whole)
 
     @property

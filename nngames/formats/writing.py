@@ -55,7 +55,8 @@ def write_game(game: GameLike | GameTree, path: storage.PathLike) -> None:
     """
     path = storage.local_path(path)
     suffix = path.suffix.lower()
-    check_name("kind of file", suffix, [*_WRITERS, *[".efg"] * isinstance(game, GameTree)])
+    kinds = [*_WRITERS, ".efg"] if isinstance(game, GameTree) else _WRITERS
+    check_name("kind of file", suffix, kinds)
     if isinstance(game, GameTree) and suffix != ".efg":
         game = game.normal_form()
         _log.warning(f"{path.name} gets the reduced normal form. Only an .efg file keeps the tree.")

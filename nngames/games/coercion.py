@@ -74,7 +74,7 @@ def as_profile(profile: Any, games: Batch, nodes: Shape = ()) -> Strategies:
         wanted = " and ".join(f"[..., {n}]" for n in nodes or games.actions)
         kind = "these" if isinstance(games, TreeBatch) else shape_name(games.actions, "×")
         raise InputError(
-            f"A profile{' of beliefs' * bool(nodes)} for {kind} games has shapes {wanted}, "
+            f"A profile{' of beliefs' if nodes else ''} for {kind} games has shapes {wanted}, "
             f"not {' and '.join(str(list(s.shape)) for s in strategies[: games.n_players + 1])}."
         )
     joint_batch_shape(games, "profile", *(s.shape[:-1] for s in strategies))

@@ -34,10 +34,10 @@ def locked(folder: Path) -> Iterator[None]:
         if is_soft:
             _remove_if_dead(path)
         if not _acquire(lock):
-            wait = f" If it died, its lock lapses in {_SECONDS_UNTIL_DEAD // 60} minutes." * is_soft
-            raise InputError(
-                f"Another job is training in {folder}. Wait for it, or use another --workdir.{wait}"
-            )
+            message = f"Another job is training in {folder}. Wait for it, or use another --workdir."
+            if is_soft:
+                message += f" If it died, its lock lapses in {_SECONDS_UNTIL_DEAD // 60} minutes."
+            raise InputError(message)
 
     def touch() -> None:
         while not done.wait(_SECONDS_BETWEEN_TOUCHES):

@@ -35,7 +35,7 @@ def _tables(r: Results) -> Iterator[Table]:
     def rows(*paths: str) -> list[Row]:
         return [
             Row(
-                name.replace("x", "×") + " (unseen)" * (measured["seen"] is False),
+                name.replace("x", "×") + (" (unseen)" if measured["seen"] is False else ""),
                 [r.cell(f"shapes.{name}.{path}") for path in paths],
             )
             for name, measured in r["shapes"].items()

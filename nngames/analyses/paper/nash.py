@@ -22,8 +22,7 @@ def tables(r: Results) -> Iterator[Table]:
         "Nash play",
         "MaxReg is the largest of the players' regrets, each over its range of payoffs, "
         "and is zero at an equilibrium."
-        + " Columns group games by their number of pure equilibria."
-        * bool(r.shape),
+        + (" Columns group games by their number of pure equilibria." if r.shape else ""),
         {
             "Frequency": "nash.{}.frequency",
             "Mean MaxReg": "nash.{}.mean",

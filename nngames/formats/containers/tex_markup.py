@@ -159,7 +159,7 @@ def finished(text: str, source: str) -> str:
         whole, above, below = map(int, match.groups())
         return f"{whole * below + above}/{below}" if above < below else match[0]
 
-    gap = " " * bool(re.search("[,;]", text))  # Alone in a cell, 1 ½ could be two payoffs.
+    gap = " " if re.search("[,;]", text) else ""  # Alone in a cell, 1 ½ could be two payoffs.
     text = re.sub(
         rf"(?<![\w./‚])(\d{{1,9}})[{SEAM}{gap}]*{_FRACTION}(\d{{1,9}})/(\d{{1,9}})(?={SEAM})",
         mixed_number,

@@ -55,7 +55,7 @@ class _Parser:
                 f"The tree is complete, and {self._tokens.take('')[:30]!r} follows. Remove the "
                 "rest, or add the action that leads to it."
             )
-        notes = ("Rescaled rounded probabilities to sum to 1.",) * bool(self._builder.rescaled)
+        notes = ("Rescaled rounded probabilities to sum to 1.",) if self._builder.rescaled else ()
         return self._numbered(_with_original_labels(self._builder.tree(), self._comment)), notes
 
     def _numbered(self, tree: GameTree) -> GameTree:

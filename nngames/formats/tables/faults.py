@@ -96,7 +96,7 @@ def not_a_row(row: Row, block: Block) -> Misfit:
     good = sum(len(cell.payoffs) == block.size for cell in row.cells)
     if 0 < good == row.trailing(block.size) and not any(map(is_suspect, row.cells[:-good])):
         return row.misfit(
-            f"This row has {good} cell{'s' * (good > 1)} and line {block.body[0].line} has "
+            f"This row has {good} cell{'s' if good > 1 else ''} and line {block.body[0].line} has "
             f"{block.width}. Give every row the same number. "
             "Start a title or a remark with '# '."
         )

@@ -45,7 +45,8 @@ def tables_of_many(grid: Grid, n: int) -> Reading:
 
     order, notes = _payoff_order(tables, names)
     for name, labels in zip(names[2:], actions[2:], strict=True):
-        notes += [f"Found tables for one action of {name} alone."] * (len(labels) == 1)
+        if len(labels) == 1:
+            notes.append(f"Found tables for one action of {name} alone.")
     title = grid.title or first.title
     game = Game.from_payoffs(
         payoffs.transpose(0, *(axis + 1 for axis in order)),

@@ -91,7 +91,7 @@ def _table(block: Block, span: int) -> Table:
     ]
     values = [[row.values(cell) for cell in row.cells[-block.width :]] for row in block.body]
     notes = [
-        f"Read {', '.join(labels[:4])}{', …' * (len(labels) > 4)} as the {axis} labels."
+        f"Read {', '.join(labels[:4])}{', …' if labels[4:] else ''} as the {axis} labels."
         for axis, labels in (("row", rows), ("column", columns))
         if any(map(cells.payoffs, labels))
     ]

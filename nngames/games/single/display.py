@@ -95,4 +95,4 @@ def _is_small(game: Labelled) -> bool:
 def _maths(value: Fraction) -> str:
     if value.denominator == 1:
         return str(value)
-    return rf"{'-' * (value < 0)}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+    return rf"{'-' if value < 0 else ''}\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"

@@ -177,7 +177,7 @@ def _named(actions: Sequence[str]) -> tuple[str, ...]:
 
 
 def _listed(actions: Sequence[str]) -> str:
-    return ", ".join(repr(action[:20]) for action in actions[:6]) + ", …" * (len(actions) > 6)
+    return ", ".join(repr(action[:20]) for action in actions[:6]) + (", …" if actions[6:] else "")
 
 
 _FORM = re.compile(r"(\d{1,3}) players: (.+)", re.ASCII)

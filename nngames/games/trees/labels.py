@@ -50,7 +50,7 @@ class Labels:
         while node and len(actions) < most:
             actions.insert(0, self.action_into(form, node))
             node = form.parents[node]
-        return "+".join(["…"] * bool(node) + actions)
+        return "+".join(["…", *actions] if node else actions)
 
     @functools.cached_property
     def _are_distinct(self) -> list[bool]:

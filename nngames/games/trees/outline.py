@@ -62,5 +62,6 @@ def to_text(form: TreeForm, payoffs: np.ndarray, labels: Labels) -> str:
             branch = ("└─ " if is_last else "├─ ") + branch_text(form, labels, node)
             text = indents[parent] + branch + arrow + text
             indents[node] = indents[parent] + ("   " if is_last else "│  ")
-        lines.append(text + " …" * any(child not in shown for child in form.children[node][:1]))
+        is_cut = any(child not in shown for child in form.children[node][:1])
+        lines.append(f"{text} …" if is_cut else text)
     return "\n".join([heading(form, labels), "", *lines, left_out(form, shown)]).rstrip("\n")

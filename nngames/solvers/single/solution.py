@@ -53,7 +53,7 @@ class Solution:
     _find_fork: Callable[[], bool] = dataclasses.field(default=bool, repr=False, compare=False)
     subgame_perfect: tuple[Equilibrium, ...] = ()
     subgame_perfect_count: int | None = None
-    normal_form: Game | None = None
+    normal_form: Game | None = dataclasses.field(default=None, compare=False)
     left_out: tuple[str, ...] = ()
 
     @property
