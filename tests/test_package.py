@@ -55,6 +55,11 @@ def test_no_files_import_each_other_in_a_circle():
     assert set(graphlib.TopologicalSorter(graph).static_order()) == set(files)
 
 
+def test_no_folder_is_a_heap():
+    for package in (ROOT / "nngames").rglob("__init__.py"):
+        assert len(list(package.parent.glob("*.py"))) <= 16, package.parent
+
+
 def test_importing_changes_no_jax_setting():
     code = "import jax; old = dict(jax.config.values); from nngames import *; "
     code += "print([k for k in old if old[k] != jax.config.values[k]])"

@@ -54,7 +54,6 @@ def kernel(measure: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(measure)
     def of_batch(games: Batch, *others: Any, **static: Any) -> Any:
-        chex.assert_tree_shape_prefix(others, games.batch_shape)
         leaves, structure = jax.tree.flatten((games, *others))
         floats = 4 * sum(math.prod(leaf.shape[len(games.batch_shape) :]) for leaf in leaves)
         return over_games(of_leaves(structure, **static), floats, games, *leaves[1:])

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -74,6 +75,7 @@ def _over_batch(
     kernel: Callable[..., Any], chunks: _Chunks, games: Batch, others: Sequence[Array]
 ) -> Any:
     batch = games.batch_shape
+    chex.assert_tree_shape_prefix(others, batch)
     count = math.prod(batch)
     inputs = [a.reshape(count, *a.shape[len(batch) :]) for a in (games.payoffs, *others)]
     if is_jax_tracer(inputs):

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -127,6 +128,7 @@ def _rationalizable(game: jax.Array) -> tuple[Array, ...]:
 
 def _margins(matrix: Array) -> jax.Array:
     """Each action's margin, for a matrix in [0, 1] with the player's own action first."""
+    chex.assert_rank(matrix, 2)
     n = len(matrix)
     if n == 1:
         return jnp.array([-jnp.inf])

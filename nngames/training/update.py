@@ -7,6 +7,7 @@ docs/method.md shows that in plain JAX.
 import functools
 from typing import Any, NamedTuple
 
+import chex
 import jax
 import jax.numpy as jnp
 import optax
@@ -132,6 +133,7 @@ def loss_in_game(
     settings: Settings, step: Array, game: Situation, logits: Array, anchor: Array | None = None
 ) -> Array:
     """One player's loss in one game. The paper's is `regret(payoffs, strategy) ** 2`."""
+    chex.assert_rank(logits, 1)
     if settings.loss.fit_reply:
         return losses.reply_cross_entropy(settings, step, game, logits, anchor)
 
@@ -153,6 +155,7 @@ def loss_in_game(
 
 def descend(settings: Settings, step: Array, rate: Array, stack: Stack, grads: Params) -> Stack:
     """One network's step. With the paper's optimiser, its weights move by `-rate * grads`."""
+    chex.assert_trees_all_equal_shapes(grads, stack.params)
     if settings.optimizer.clip:
         clip = optax.clip_by_global_norm(settings.optimizer.clip)
         grads, _ = clip.update(grads, optax.EmptyState())

@@ -5,8 +5,7 @@ import json
 import logging
 import shutil
 
-import jax
-import numpy as np
+import chex
 import pytest
 
 import nngames
@@ -170,9 +169,7 @@ def test_init_starts_at_step_0_with_the_players_and_their_network(tiny, lone, tm
     config = tiny(init=lone, steps=1, network__width=99, optimizer__learning_rate=1e-6, seed=4)
     players, source = train(config, tmp_path / "run"), nngames.load(lone)
     assert players.step == 1 and players.network == source.network and len(players.curve) == 1
-    jax.tree.map(
-        lambda a, b: np.testing.assert_allclose(a, b, atol=1e-5), players.params, source.params
-    )
+    chex.assert_trees_all_close(players.params, source.params, atol=1e-5, rtol=0)
     assert "come with them" in caplog.text and "network.width=16" in caplog.text
 
 
@@ -222,6 +219,6 @@ def test_any_shipped_players_can_start_a_run(tiny, tmp_path, name):
         games["shapes"] = "2x2,2x2x2x2x2"
     found = origin.find(tiny(init=name, **games, optimizer__average=1.0), tmp_path)
     state = found.first_checkpoint()[0].state
-    assert jax.tree.map(np.shape, state) == jax.tree.map(np.shape, state_shapes(found.settings))
+    chex.assert_trees_all_equal_shapes(state, state_shapes(found.settings))
     begun = network_params(state)[: len(players.params)]
-    jax.tree.map(np.testing.assert_array_equal, begun, players.params)
+    chex.assert_trees_all_equal(begun, players.params)

@@ -2,6 +2,7 @@
 
 import functools
 
+import chex
 import jax
 import numpy as np
 import pytest
@@ -133,4 +134,4 @@ def test_the_weights_of_three_unlike_players_are_stored_whole(tiny, tmp_path):
     nngames.save(players, tmp_path / "a.safetensors")
     back = nngames.load(tmp_path / "a.safetensors")
     assert back.shapes == ((2, 3, 4),) and len(set(back.n_params)) == 3
-    jax.tree.map(np.testing.assert_array_equal, back.params, players.params)
+    chex.assert_trees_all_equal(back.params, players.params)

@@ -2,6 +2,7 @@ import functools
 import re
 from pathlib import Path
 
+import chex
 import jax
 import numpy as np
 import pytest
@@ -95,7 +96,7 @@ def test_the_manuals_plain_version_is_the_baselines_update():
         for network in start
     ]
     state, networks = state_with(settings, named), start
-    assert jax.tree.map(np.shape, state) == jax.tree.map(np.shape, state_shapes(settings))
+    chex.assert_trees_all_equal_shapes(state, state_shapes(settings))
 
     ours = jax.jit(functools.partial(update, settings, Layout(), SweptSettings(7, 0.5)))
     for step in (0, 1, 2**20):
@@ -103,9 +104,9 @@ def test_the_manuals_plain_version_is_the_baselines_update():
         state, networks = ours(step, state), plain["step"](networks, games_key, step)
     state, networks = jax.device_get((state, networks))
     after = [layers(params) for params in network_params(state)]
-    for new, expected, old in zip(*map(jax.tree.leaves, (after, networks, start)), strict=True):
-        assert abs(expected - old).max() > 3e-6
-        np.testing.assert_allclose(new, expected, atol=1e-7, rtol=0)
+    new, expected, old = map(jax.tree.leaves, (after, networks, start))
+    assert min(abs(moved).max() for moved in map(np.subtract, expected, old)) > 3e-6
+    chex.assert_trees_all_close(new, expected, atol=1e-7, rtol=0)
 
 
 @pytest.mark.parametrize("joint", [False, True])

@@ -9,6 +9,7 @@ import functools
 from fractions import Fraction
 from typing import NamedTuple
 
+import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -50,6 +51,7 @@ def _mend_exactly(games: Array, prior: Strategies, end: Profile) -> None:
 
 def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> Profile:
     """One game's end point, or NaN if it is not an equilibrium."""
+    chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
     game = jnp.asarray(to_unit_range(game))
     names = Variables(*game.shape[1:])
     prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
