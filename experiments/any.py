@@ -3,8 +3,13 @@
     nngames train --config=any
     nngames train --config=any:short_no_anchor
 
-Each of three networks follows only its own payoff. Seed 0 ships as `nngames.load("any")`. The
-variants are a short run on 3×3 games, and the ablations of it.
+Each of three networks follows only its own payoff. Seed 0 ships as `nngames.load("any")`.
+
+The variants are a short run on 3×3 games, and its ablations. In their order, seed 0 reaches a mean
+validation MaxReg of 0.0058, 0.0069, 0.0074, 0.0092 and 0.032. If the entropy bonus falls from 0.2
+to 0.01, `short` improves to the end, but `short_plain` gets worse again, from 0.013 to 0.035. We
+think that learners chase each other once the bonus is smaller than their own error. More rounds
+lower that error, the anchor damps the chase, and `fit_reply` keeps a gradient on unused actions.
 """
 
 from typing import Any

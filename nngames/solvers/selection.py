@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 
+from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
     GameBatch,
@@ -93,6 +94,8 @@ def closest(games: GamesLike, found: Listing, profile: ProfileLike) -> Closest:
 
 
 def _over(kernel: Any, games: GameBatch, found: Listing, *others: Array) -> Any:
+    if found.valid.shape[:-1] != games.batch_shape:
+        raise InputError("These equilibria are for other games. Pass equilibria(games).")
     floats = 4 * found.valid.shape[-1] * math.prod(games.actions)
     return over_games(kernel, floats, games, found.valid, *found.strategies, *others)
 

@@ -34,6 +34,16 @@ def test_saving_and_loading_changes_no_byte(trained, tmp_path):
     ).read_bytes()
 
 
+def test_numpy_alone_can_run_the_stored_weights(trained):
+    weights = safetensors.numpy.load_file(trained / "players.safetensors")
+    a, b = game = nngames.normalise(np.asarray(nngames.read_game("battle_of_the_sexes")))
+    x = np.concatenate([b.T.ravel(), a.ravel()])  # The column player's view.
+    for layer in range(3):
+        x = np.maximum(x, 0) if layer else x
+        x = x @ weights[f"col/Dense_{layer}/kernel"] + weights[f"col/Dense_{layer}/bias"]
+    np.testing.assert_allclose(np.exp(x) / np.exp(x).sum(), nngames.load(trained)(game).col, 1e-5)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -30,3 +30,9 @@ def test_by_hand():
     nearest = closest(game, found, nngames.Profile([0.7, 0.3], [0.5, 0.5]))
     assert (nearest.slot, nearest.distance) == (2, pytest.approx(0.1))
     np.testing.assert_allclose(nearest.profile, [[0.8, 0.2], [3 / 7, 4 / 7]])
+
+
+def test_the_equilibria_of_other_games_are_refused(uniform_games):
+    games = uniform_games(6, 2)
+    with pytest.raises(nngames.InputError, match="for other games"):
+        utilitarian(games.reshape(2, 3, 2, 2, 2), nngames.equilibria(games.reshape(3, 2, 2, 2, 2)))
