@@ -17,6 +17,14 @@ def check_name(what: str, name: str, known: Iterable[str]) -> None:
         raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(names)}.")
 
 
+def cause(error: BaseException) -> str:
+    """What went wrong in a user's own code, in one line."""
+    first_line = str(error).partition("\n")[0].partition(" (https:")[0]  # Flax adds a link.
+    if isinstance(error, InputError):
+        return first_line
+    return f"{type(error).__name__}: {first_line[:150]}"
+
+
 class Interrupted(KeyboardInterrupt):
     """Training saved its state and stopped on a signal.
 

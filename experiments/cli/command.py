@@ -99,11 +99,16 @@ class _CountParser(flags.IntegerParser):
 
 def count_flag(name: str, default: int | None, about: str, least: int = 0) -> flags.FlagHolder:
     """A flag for a whole number, which may be written 1e4 or 2^17."""
-    module = sys._getframe(1).f_globals["__name__"]
-    module = sys.argv[0] if module == "__main__" else module
+    module = calling_module()
     parser = _CountParser(lower_bound=least)
     serializer: Any = flags.ArgumentSerializer()
     return flags.DEFINE(parser, name, default, about, serializer=serializer, module_name=module)
+
+
+def calling_module() -> str:
+    """That of the caller's caller, as absl names it. A command's `--help` shows its own flags."""
+    module = sys._getframe(2).f_globals["__name__"]
+    return sys.argv[0] if module == "__main__" else module
 
 
 def parse_number(text: str) -> Any:

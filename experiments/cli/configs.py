@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import json
 import re
-import runpy
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,9 +14,11 @@ from ml_collections import ConfigDict
 
 from experiments.cli.command import parse_number, refuse_argument
 from nngames.errors import InputError, check_name
+from nngames.evaluation import entrants
 from nngames.runs.configs import read_settings
 from nngames.storage import local_path
 from nngames.training.checks import check_settings
+from nngames.training.own_parts import idle_extra
 from nngames.training.settings import Settings
 
 _SHIPPED = Path(__file__).parents[1]
@@ -36,23 +37,29 @@ def load(spec: str | None, arguments: Sequence[str] = (), workdir: str | None = 
     if not spec:
         raise InputError(f"Give --config a file or one of: {', '.join(shipped_names())}.")
     path, variant = _find(spec)
-    try:
-        get_config = runpy.run_path(str(path)).get("get_config")
-        if not callable(get_config):
-            raise InputError(f"{path} is no config. Define get_config() in it.")
-        if variant and not inspect.signature(get_config).parameters:
-            raise InputError(f"{path.name} has no variants. Remove ':{variant}'.")
-        config = get_config(variant) if variant else get_config()
-    except InputError:
-        raise
-    except Exception as error:  # A config is the user's own code.
-        raise InputError(f"The config {path} failed: {type(error).__name__}: {error}") from None
+    if (config := run_file(spec)) is None:
+        raise InputError(f"{path} is no config. Define get_config() in it, which returns one.")
     homes = [local_path(workdir)] if workdir else Path("runs").glob(f"{_name(path, variant)}-*")
     runs = (run for home in homes for run in (home, *home.glob("seed_*"), *home.glob("*/seed_*")))
     settings = overridden(config, arguments, runs)
     if not settings.init:  # Its network is not known until the players are loaded.
         check_settings(settings)
     return settings
+
+
+def run_file(spec: str) -> Any:
+    """The config of `FILE[:variant]`, or `None` if the file only defines other things."""
+    path, variant = _find(spec)
+    try:
+        if not callable(get_config := entrants.import_file(path).get("get_config")):
+            return None
+        if variant and not inspect.signature(get_config).parameters:
+            raise InputError(f"{path.name} has no variants. Remove ':{variant}'.")
+        return get_config(variant) if variant else get_config()
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:  # A config is the user's own code.
+        raise InputError(f"The config {path} failed: {type(error).__name__}: {error}") from None
 
 
 def overrides_alone(arguments: Sequence[str]) -> dict[str, Any]:
@@ -73,6 +80,12 @@ def default_folder(spec: str, settings: Settings) -> Path:
         changes = json.dumps(unseeded.changes_from(Settings()), sort_keys=True)
         name += "-" + hashlib.sha256(changes.encode()).hexdigest()[:10]
     return Path("runs") / name
+
+
+def grid_folder(spec: str, arguments: Sequence[str]) -> Path:
+    """`runs/NAME_grid`, with a digest of the overrides if there are any."""
+    digest = hashlib.sha256(ascii(list(arguments)).encode()).hexdigest()[:10]
+    return Path("runs") / (f"{_name(*_find(spec))}_grid" + (f"-{digest}" if arguments else ""))
 
 
 def _name(path: Path, variant: str) -> str:
@@ -103,7 +116,16 @@ def overridden(config: Any, arguments: Sequence[str], runs: Iterable[Path] = ())
                 with contextlib.suppress(KeyError):  # A section that the config leaves out.
                     config.update_from_flattened_dict({name: checked[name]})
     given = {name: checked[name] for name in overrides}
-    return read_settings(Settings.from_config(config).with_fields(given), runs=runs)
+    result = read_settings(Settings.from_config(config).with_fields(given), runs=runs)
+    if (new := given.keys() - settings.fields().keys()) and not result.init:
+        check_settings(result)
+        for name in new.intersection(idle_extra(result)):
+            known = [field for field in settings.fields() if field.startswith("extra.")]
+            raise InputError(
+                f"No sampler, loss or network takes {name}. Add a keyword argument of that name to "
+                f"yours{', or use one of ' + ', '.join(known) if known else ''}."
+            )
+    return result
 
 
 def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:
@@ -117,13 +139,15 @@ def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:
                 raise InputError(f"Write {argument} as --config.{argument.lstrip('-')}.")
             refuse_argument(argument)
         negated, name, text = match.groups()
-        check_name("config field", name, fields)
-        if text is None and isinstance(fields[name], bool):
+        if not name.startswith("extra."):  # A user's part may take one that the config lacks.
+            check_name("config field", name, fields)
+        old = fields.get(name, 0)
+        if text is None and isinstance(old, bool):
             overrides[name] = not negated
         elif negated or (text is None and not arguments):
-            raise InputError(f"Give {name} a value, as in --config.{name}={fields[name]}.")
+            raise InputError(f"Give {name} a value, as in --config.{name}={old}.")
         else:
-            overrides[name] = _value(arguments.pop(0) if text is None else text, fields[name])
+            overrides[name] = _value(arguments.pop(0) if text is None else text, old)
     return overrides
 
 

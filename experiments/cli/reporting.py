@@ -12,6 +12,8 @@ from nngames.analyses.analysis import ANALYSES, Context, Options
 from nngames.errors import InputError
 from nngames.evaluation.playing import TEST_GAMES, check_fits_memory
 from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.tested_games import is_sampler
+from nngames.games.datasets import MOST_PAYOFFS
 from nngames.games.forms import moves
 from nngames.games.shapes import as_shape
 from nngames.players import weights
@@ -20,7 +22,10 @@ from nngames.runs.reporting import Request
 from nngames.solvers.batching import float64_device
 from nngames.training.settings import Settings
 
-_GAMES = count_flag("games", TEST_GAMES, "The number of test games.")
+_GAMES = count_flag("games", None, "The number of test games. Default: 2^17, or a whole file.")
+_TEST_GAMES = flags.DEFINE_string(
+    "test_games", "", "A sampler or a .npy file. Default: games like those of training."
+)
 _ANALYSES = flags.DEFINE_list("analyses", [], f"Some of {', '.join(ANALYSES)}. Default: all.")
 _AXIOM_GAMES = count_flag(
     "axiom_games", 0, "Test games for the axioms. Default: all, or fewer for large networks."
@@ -34,8 +39,11 @@ _OTHER_SIZE = flags.DEFINE_string("other_size", "", "Players of another size, fo
 
 
 def request(reuse: bool = False) -> Request:
+    source = _TEST_GAMES.value
+    usual = MOST_PAYOFFS if source and not is_sampler(source) else TEST_GAMES
+    count = usual if _GAMES.value is None else _GAMES.value
     options = Options(
-        _GAMES.value, _ANALYSES.value, _AXIOM_GAMES.value, _PRIORS.value, _SHAPES.value
+        count, _ANALYSES.value, _AXIOM_GAMES.value, _PRIORS.value, _SHAPES.value, source
     )
     return Request(options, _BASELINE.value, _OTHER_SIZE.value, reuse)
 
@@ -57,8 +65,9 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
     suite.chosen(context, warn=False)
     if reports:
         float64_device()
-        for tested in (shape, *map(as_shape, asked.options.shapes)):
-            check_fits_memory(asked.options.games if tested == shape else 1, tested)
+        assert context.tested  # It raises for test games that do not fit.
+        for tested in map(as_shape, asked.options.shapes):
+            check_fits_memory(1, tested)
         for folder in filter(Path.is_dir, folders):
             ownership.check_folder(folder)
 

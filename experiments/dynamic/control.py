@@ -32,8 +32,8 @@ def learn_fixed_games(settings: Settings, games: Batch, starts: int) -> Strategi
 @functools.partial(jax.jit, static_argnums=0)
 def _learn(settings: Settings, seeds: Array, payoffs: Array) -> Strategies:
     def learn(seed: Array, game: Array) -> Strategies:
-        swept = SweptSettings(seed, np.array(settings.optimizer.learning_rate, np.float32), game)
-        step = functools.partial(update, settings, Layout(), swept)
+        swept = SweptSettings(seed, np.array(settings.optimizer.learning_rate, np.float32))
+        step = functools.partial(update, settings, Layout(), swept, own_games=game[None])
         state = jax.lax.fori_loop(0, settings.steps, step, init_state(settings, seed))
         fixed = forms.with_payoffs(settings.turns[0], game)
         return play(settings.network, network_params(state), fixed)

@@ -213,7 +213,9 @@ def _figure(numbers: Numbers) -> Plot:
         "Solid lines and filled dots are learners across games, and dashes and open dots the same "
         "learners in one fixed game. In the lower panels each line or dot is one seed or start."
     )
-    return Plot("dynamic", "Empty threats, forward induction and signalling", caption, figure)
+    return Plot(
+        "dynamic", "Empty threats, forward induction and signalling", caption, figure, columns=2
+    )
 
 
 def _draw_depths(axes: Any, results: Numbers, path: str) -> None:

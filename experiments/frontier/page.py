@@ -1,32 +1,38 @@
 """The figure of accuracy against compute."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from experiments.frontier.study import Curve
+from nngames.evaluation.tested_games import UNIFORM
 from nngames.games.shapes import shape_name
 from nngames.report import paper
-from nngames.report.drawing import Plot, finish, new_figure
+from nngames.report.drawing import Plot, finish, literal, new_figure
 
 
 def frontier(curves: Sequence[Curve]) -> Plot:
-    shapes = sorted({curve.shape for curve in curves}, key=lambda shape: (len(shape), shape))
-    columns = min(len(shapes), 2 + (len(shapes) > 4))
-    rows = math.ceil(len(shapes) / columns)
+    """A panel for each shape and kind of test games, since only those can be compared."""
+    kinds = sorted({(len(curve.shape), curve.shape, curve.games) for curve in curves})
+    columns = min(len(kinds), 3 if len(kinds) > 4 else 2)
+    rows = math.ceil(len(kinds) / columns)
     figure = new_figure(4.6 * columns, 3.4 * rows)
     names = list(dict.fromkeys(curve.name for curve in curves))
-    for place, shape in enumerate(shapes, start=1):
+    for place, (_, shape, games) in enumerate(kinds, start=1):
         axes = figure.add_subplot(rows, columns, place)
-        axes.set(xscale="log", yscale="log", title=f"{shape_name(shape, '×')} games")
-        for name, _, flops, regrets in (curve for curve in curves if curve.shape == shape):
+        title = f"{shape_name(shape, '×')} games" + ("" if games == UNIFORM else f": {games}")
+        axes.set(xscale="log", yscale="log", title=literal(textwrap.fill(title, 40)))
+        for name, _, flops, regrets, _ in (
+            c for c in curves if (c.shape, c.games) == (shape, games)
+        ):
             lap, colour = divmod(names.index(name), 10)  # Matplotlib has ten colours.
             style: Any = {"color": f"C{colour}", "marker": "osD^"[lap % 4], "markevery": [-1]}
-            axes.plot(flops, regrets, label=name.replace("$", r"\$"), **style)
-        if experiment := paper.nearest_experiment(shape, None):
+            axes.plot(flops, regrets, label=literal(name), **style)
+        if games == UNIFORM and (experiment := paper.nearest_experiment(shape, None)):
             published = float(paper.VALUES[experiment]["nash.all.mean"])
             axes.plot(paper.budget(experiment).flops, published, "k*", markersize=12, label="paper")
         finish(axes, "Training FLOPs", "Mean MaxReg")
         axes.legend(fontsize=8, loc="lower right", facecolor="#eeeeee")  # Its markers are no data.
     caption = "Held-out MaxReg during each run, and the final values of players and of the paper."
-    return Plot("frontier", "Accuracy against compute", caption, figure)
+    return Plot("frontier", "Accuracy against compute", caption, figure, columns=min(columns, 2))

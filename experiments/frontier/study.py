@@ -7,8 +7,9 @@ from typing import NamedTuple
 import nngames
 from nngames.errors import InputError
 from nngames.evaluation import fresh_games
+from nngames.evaluation.tested_games import UNIFORM, sampler_name
 from nngames.games.shapes import Shape, shape_name
-from nngames.runs.records import read_metrics
+from nngames.runs.records import read_metrics, runs_in
 from nngames.runs.reporting import run_name
 from nngames.storage import local_path
 from nngames.training.cost import step_flops
@@ -25,13 +26,14 @@ class Curve(NamedTuple):
     shape: Shape
     flops: Sequence[float]
     regrets: Sequence[float]
+    games: str = UNIFORM  # On which it was measured, and against whom.
 
 
 def curves(workdirs: Sequence[str], sources: Sequence[str]) -> list[Curve]:
     found: list[Curve] = []
-    for given in workdirs:
-        folder = local_path(given)
-        name = given if run_name(folder) in (curve.name for curve in found) else run_name(folder)
+    for folder in (run for given in workdirs for run in runs_in(local_path(given))):
+        is_taken = run_name(folder) in (curve.name for curve in found)
+        name = str(folder) if is_taken else run_name(folder)
         found += _of_run(name, folder)
     for source in sources:
         found += _of_players(source, _of_matrix_games(source, nngames.load(source)))
@@ -50,14 +52,20 @@ def _label(name: str, settings: Settings) -> str:
 
 def _of_run(name: str, folder: Path) -> Iterator[Curve]:
     if not (metrics := read_metrics(folder)):
-        raise InputError(f"{folder} holds no metrics. Give the folder of a single run.")
+        raise InputError(f"{folder} holds no metrics. Leave it out.")
     players = _of_matrix_games(name, nngames.load(folder))
     settings = Settings.from_config(players.config)
     name = _label(name, settings)
     flops = [line["step"] * step_flops(settings) for line in metrics]
     for shape in players.shapes:
         key = f"max_regret_{shape_name(shape)}"
-        yield Curve(name, shape, flops, [line.get(key, line["max_regret"]) for line in metrics])
+        regrets = [line.get(key, line["max_regret"]) for line in metrics]
+        yield Curve(name, shape, flops, regrets, _measured_on(settings))
+
+
+def _measured_on(settings: Settings) -> str:
+    games = settings.games or sampler_name(settings.sampler, settings.extra)
+    return f"{games} against {settings.against}" if settings.against else games
 
 
 def _of_players(name: str, players: nngames.Players) -> Iterator[Curve]:

@@ -12,7 +12,7 @@ from nngames.errors import InputError
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept, swap_players
-from nngames.games.regret import expected_payoffs
+from nngames.games.regret import player_payoffs
 from nngames.games.transforms import to_unit_range
 from nngames.progress import Heartbeat
 
@@ -143,7 +143,7 @@ def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | N
                 plays,
             ]
             rows.append(
-                [[expected_payoffs(unit, tuple(p))[:, 0] for p in by_seed] for by_seed in profiles]
+                [[player_payoffs(unit, tuple(p))[:, 0] for p in by_seed] for by_seed in profiles]
             )
             groups.append(sample.groups[at[known]])
     if not rows:

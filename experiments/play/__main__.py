@@ -10,7 +10,7 @@ import json
 from absl import flags
 
 import nngames
-from experiments.cli import command
+from experiments.cli import command, own_parts
 from nngames.errors import InputError
 from nngames.games import CLASSICS, TREES
 from nngames.games.forms import Form, form_name
@@ -34,11 +34,13 @@ _JSON = flags.DEFINE_bool("json", False, "Print one JSON object.")
 _OUTPUT = flags.DEFINE_string(
     "output", None, "Also write the game: .nfg, .efg, .json, .csv, .txt, .tex."
 )
+_CONFIG = own_parts.config_flag()
 
 
 def main(_: list[str]) -> None:
     if not _GAME.value:
         raise InputError(f"Give --game a file or one of: {_NAMES}.")
+    own_parts.enter(_CONFIG.value)
     game = nngames.read_game(_GAME.value)
     players, source = _players(game.form if isinstance(game, nngames.GameTree) else game.shape)
     if _OUTPUT.value:

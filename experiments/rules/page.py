@@ -73,4 +73,6 @@ def _over_time(reports: Mapping[str, Results]) -> Plot:
         row.suptitle(_METHODS[name])
         draw_rules_over_time(row.subplots(1, 3), r["rules_over_time"])
     caption = "Means over seeds. The first two columns use games with several equilibria."
-    return Plot("rules_over_time", "Which rule fits as training goes on", caption, figure)
+    return Plot(
+        "rules_over_time", "Which rule fits as training goes on", caption, figure, columns=2
+    )

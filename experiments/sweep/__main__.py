@@ -1,11 +1,13 @@
-"""Trains several seeds, or learning rates, and reports their mean and spread.
+"""Trains several seeds of each setting in a grid, reports their mean and spread, and compares them.
 
     nngames sweep --config=quick_2x2 --seeds=0,1,2 [--config.steps=1000 ...]
+    nngames sweep --config=quick_2x2 --seeds=0,1,2 --over=network.width=32,64 [--over=...]
 
 Finished runs are skipped. The exit status is non-zero if any run failed.
 """
 
 import logging
+from collections.abc import Iterator
 from pathlib import Path
 
 import jax
@@ -14,18 +16,25 @@ from absl import flags
 
 import nngames
 from experiments.cli import command, configs, devices, reporting, studies
+from experiments.compare.page import write_comparison
+from experiments.sweep import grid
 from nngames.errors import InputError
 from nngames.machine import cores
 from nngames.markup import aligned
 from nngames.report.results import lookup
 from nngames.report.table import number
+from nngames.runs import records
 from nngames.runs.reporting import report_seeds
 from nngames.storage import local_path
 from nngames.training.cost import step_flops
+from nngames.training.program import SWEPT_FIELDS
 from nngames.training.settings import Settings
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")
 _SEEDS = flags.DEFINE_list("seeds", [], "Seeds. Default: the config's.")
+_OVER = flags.DEFINE_multi_string(
+    "over", [], "FIELD=A,B,…: values of any field. Repeat for a grid."
+)
 _RATES = flags.DEFINE_list("learning_rates", [], "Learning rates. Default: the config's.")
 _WORKDIR = flags.DEFINE_string("workdir", None, "The sweep's folder. Default: one under runs/.")
 _REPORT = flags.DEFINE_bool("report", True, "Evaluate the players at the end.")
@@ -37,35 +46,68 @@ flags.adopt_module_key_flags(reporting)
 
 # On a CPU, a core that is given more work than this in a step gains nothing from more runs.
 _FLOPS_PER_CORE = 2e8
+_RATE = "optimizer.learning_rate"
 _log = logging.getLogger("nngames")
 
 
 def main(overrides: list[str]) -> None:
     devices.start()
-    runs = _runs(configs.load(_CONFIG.value, overrides, _WORKDIR.value))
-    first = next(iter(runs.values()))
-    reporting.check_before_training(first, [*runs, *(run.parent for run in runs)], _REPORT.value)
-    failed = _train(runs, _together(first, len(runs)))
+    home, runs = _runs(overrides)
+    for parent, settings in {run.parent: settings for run, settings in runs.items()}.items():
+        folders = [parent, *(run for run in runs if run.parent == parent), *filter(None, [home])]
+        reporting.check_before_training(settings, folders, _REPORT.value)
+    failed = [folder for group in _programs(runs) for folder in _train(group)]
     if devices.finish() and _REPORT.value:
         trained = [folder for folder in runs if folder not in failed]
         for parent in dict.fromkeys(folder.parent for folder in trained):
             with reporting.after_training(parent):
                 _report(parent, [folder for folder in trained if folder.parent == parent])
+        if home and trained:
+            with reporting.after_training(home):
+                write_comparison(list(filter(records.is_run, runs)), home, reporting.request())
     if failed:
         raise InputError(
             f"{len(failed)} of {len(runs)} runs failed: {', '.join(map(str, failed))}."
         )
 
 
-def _runs(base: Settings) -> dict[Path, Settings]:
+def _runs(overrides: list[str]) -> tuple[Path | None, dict[Path, Settings]]:
+    """The folder that holds several settings, if one does, and the settings of each run."""
+    spec, rates = _CONFIG.value or "", studies.numbers(_RATES, float)
+    axes = grid.axes([*_OVER.value, *([f"{_RATE}={','.join(map(str, rates))}"] if rates else [])])
+    if "seed" in axes and _SEEDS.value:
+        raise InputError("Give the seeds either in --seeds or in --over.")
+    over = bool(_OVER.value)
+    home = local_path(_WORKDIR.value) if _WORKDIR.value else None
+    home = home or (configs.grid_folder(spec, overrides) if over else None)
+    if home and axes:
+        studies.folder(str(home))
     runs: dict[Path, Settings] = {}
-    for rate in studies.numbers(_RATES, float) or [base.optimizer.learning_rate]:
-        settings = base.with_fields({"optimizer.learning_rate": rate})
-        parent = configs.default_folder(_CONFIG.value or "", settings)
-        if _WORKDIR.value:
-            parent = local_path(_WORKDIR.value) / (f"rate_{rate}" if _RATES.value else "")
-        runs |= studies.over_seeds(parent, settings, studies.numbers(_SEEDS, int) or [base.seed])
-    return runs
+    for point in grid.points(axes):
+        changes = [f"--config.{name}={value}" for name, value in point.items()]
+        settings = configs.load(spec, [*overrides, *changes], str(home) if home else None)
+        values = {name: settings.fields()[name] for name in point if name != "seed"}
+        if not home:
+            parent = configs.default_folder(spec, settings)
+        elif over:
+            texts = {name: point[name] for name in values if isinstance(values[name], str)}
+            parent = home / grid.folder_name(values | texts)
+        else:
+            parent = home / (f"rate_{values[_RATE]}" if rates else "")
+        seeds = studies.numbers(_SEEDS, int) or [settings.seed]
+        runs |= studies.over_seeds(parent, settings, seeds)
+    return home if axes.keys() - {"seed"} else None, runs
+
+
+def _programs(runs: dict[Path, Settings]) -> Iterator[dict[Path, Settings]]:
+    """Groups of runs that one compiled program can train together."""
+    alike: dict[Settings, list[Path]] = {}
+    for folder, settings in runs.items():
+        alike.setdefault(settings.with_fields(dict.fromkeys(SWEPT_FIELDS, 1)), []).append(folder)
+    for settings, folders in alike.items():
+        together = _together(settings, len(folders))
+        for start in range(0, len(folders), together):
+            yield {folder: runs[folder] for folder in folders[start : start + together]}
 
 
 def _together(settings: Settings, n_runs: int) -> int:
@@ -74,23 +116,27 @@ def _together(settings: Settings, n_runs: int) -> int:
     return cores() * max(int(_FLOPS_PER_CORE // step_flops(settings)), 1)
 
 
-def _train(runs: dict[Path, Settings], together: int) -> list[Path]:
-    """Trains the runs in groups, and returns the folders of those that failed."""
-    failed = []
-    for start in range(0, len(runs), together):
-        folders = list(runs)[start : start + together]
-        group = [runs[folder] for folder in folders]
-        _log.info(f"Training in {', '.join(map(str, folders))}")
+def _train(runs: dict[Path, Settings]) -> Iterator[Path]:
+    """Trains the runs in one program, and gives the folders of those that failed."""
+    folders, group = list(runs), list(runs.values())
+    _log.info(f"Training in {', '.join(map(str, folders))}")
+    try:
         results = nngames.sweep(group, folders, devices=devices.choose(group[0], len(group)))
-        for folder, result in zip(folders, results, strict=True):
-            if isinstance(result, InputError):
-                _log.warning(str(result))
-                failed.append(folder)
-    return failed
+    except InputError as error:  # Such as too little memory, which other settings may not lack.
+        if not _OVER.value:
+            raise
+        results = [error] * len(folders)
+    for folder, result in zip(folders, results, strict=True):
+        if isinstance(result, InputError):
+            _log.warning(str(result))
+            yield folder
 
 
 def _report(parent: Path, folders: list[Path]) -> None:
     reports, combined = report_seeds(parent, folders, reporting.request(reuse=True))
+    if _OVER.value:  # The comparison follows.
+        _log.info(f"Reported on {parent}")
+        return
     reporting.show(combined, parent)
     regrets = {folder.name: lookup(numbers, "nash.all.mean") for folder, numbers in reports.items()}
     if None not in regrets.values():

@@ -11,11 +11,12 @@ import collections
 import numpy as np
 from absl import flags
 
-from experiments.cli import command, devices, studies
-from experiments.tournament import entrants, study
+from experiments.cli import command, devices, own_parts, studies
+from experiments.tournament import study
 from experiments.tournament.page import tournament_page
 from nngames.analyses.analysis import RULE_GAMES
 from nngames.errors import InputError
+from nngames.evaluation import entrants
 from nngames.evaluation.playing import check_fits_memory
 from nngames.games.shapes import Shape, parse_shapes, shape_name
 from nngames.players import shipped_names
@@ -33,6 +34,7 @@ _SAMPLERS = flags.DEFINE_list(
 _GAMES = command.count_flag("games", RULE_GAMES, "Games of each class and shape.", least=2)
 _WORKDIR = flags.DEFINE_string("workdir", "runs/tournament", "The folder for the report and runs.")
 flags.adopt_module_key_flags(devices)
+_CONFIG = own_parts.config_flag()
 
 _OTHERS = ["seed_1", "seed_2", "any", "trace", "logit", "regret_matching", "logit:2"]
 _OTHERS += ["level_1", "level_2", "maxmin", "uniform"]
@@ -41,11 +43,13 @@ _MOST_ENTRANTS, _MOST_ACTIONS = 40, 32
 
 def main(overrides: list[str]) -> None:
     devices.start()
+    own_parts.enter(_CONFIG.value)
     folder, shapes = studies.folder(_WORKDIR.value), _shapes()
     names = _names(shapes)
-    seeds = {name: seed for name in names.values() if (seed := entrants.seed_of(name)) is not None}
+    seeds = {name: seed for name in names.values() if (seed := study.seed_of(name)) is not None}
     if overrides and not seeds:
         command.refuse_argument(overrides[0])
+    entrants.import_files(names.values())
     concepts = {name: entrants.find(name) for name in names.values() if name not in seeds}
     check_fits_memory(_GAMES.value * len(shapes) * len(names), max(shapes, key=np.prod))
     games = study.draw_games(_GAMES.value, shapes, _SAMPLERS.value)

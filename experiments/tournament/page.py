@@ -127,4 +127,4 @@ def _heat_maps(results: Numbers, key: str) -> Plot:
         axes.set_xticks(**ticks, rotation=45, ha="right", rotation_mode="anchor")
         axes.set_title(_title(sampler), parse_math=False)
     title, caption = _MEASURES[key]
-    return Plot(key, title, caption, figure)
+    return Plot(key, title, caption, figure, columns=2)

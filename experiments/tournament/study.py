@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 import nngames
 from experiments.cli import configs, studies
 from experiments.tournament.round_robin import round_robin
-from nngames.errors import InputError
+from nngames.errors import InputError, cause
 from nngames.evaluation.playing import fresh_games, play
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept, Strategies
@@ -20,6 +21,12 @@ from nngames.progress import Progress
 _log = logging.getLogger("nngames")
 
 Games = dict[str, list[np.ndarray]]  # By sampler, and then by shape.
+
+
+def seed_of(name: str) -> int | None:
+    """The seed of an entrant such as `seed_1`, which the command trains."""
+    match = re.fullmatch(r"seed_([0-9]{1,9})", name)
+    return int(match[1]) if match and not Path(name).exists() else None
 
 
 def draw_games(count: int, shapes: list[Shape], chosen: list[str] | None) -> Games:
@@ -77,8 +84,7 @@ def _play_all(
             try:
                 profiles[name] = {s: [_play(concept, g) for g in games[s]] for s in games}
             except (Exception, SystemExit) as error:  # It may be the user's own code.
-                kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-                left_out[name] = kind + str(error).partition("\n")[0]
+                left_out[name] = cause(error)
                 _log.warning(f"Left out {name}. {left_out[name]}")
     return profiles, left_out
 

@@ -2,6 +2,8 @@
 
 from nngames.analyses.analysis import ANALYSES, Analysis, Context
 from nngames.analyses.extensions import (
+    against,
+    own_games,
     rival_rules,
     rules_over_time,
     seed_distance,
@@ -30,7 +32,9 @@ __all__ = ["ANALYSES", "Analysis", "Context", "Plot", "Results", "Row", "Table"]
 
 ANALYSES.update(
     signals=signals.ANALYSIS,
+    against=against.ANALYSIS,
     nash=nash.ANALYSIS,
+    own_games=own_games.ANALYSIS,
     sequential=sequential.ANALYSIS,
     shapes=shapes.ANALYSIS,
     rationality=rationality.ANALYSIS,

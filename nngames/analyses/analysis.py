@@ -5,13 +5,16 @@ from __future__ import annotations
 import dataclasses
 import functools
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from nngames.errors import InputError, check_name
-from nngames.evaluation.playing import TEST_GAMES, fresh_games, lists_all_equilibria
+from nngames.evaluation import entrants, inputs, tested_games
+from nngames.evaluation.playing import TEST_GAMES, lists_all_equilibria
 from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.tested_games import TestedGames
 from nngames.games.arrays import Games, SolutionConcept
 from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name, whole_number
 from nngames.games.trees.form import TreeForm
@@ -22,6 +25,7 @@ from nngames.report.drawing import Plot
 from nngames.report.results import Results
 from nngames.report.table import Table
 from nngames.solvers.bimatrix.enumeration import check_enumerable
+from nngames.storage import PathLike, local_path
 
 MOST_SOLVED_CELLS = 36  # By default, larger games get only the analyses that need no solver.
 RULE_GAMES = 2**15
@@ -43,6 +47,8 @@ class Options:
         priors: With 0, the risk-dominant equilibrium is where tracing from the uniform prior ends.
             Otherwise it is the most frequent end over so many random priors.
         shapes: For the analysis `shapes`. By default, those of training and a dozen others.
+        test_games: A sampler, or a `.npy` file of which at most `games` are used. By default, games
+            like those of training, or uniform ones for the paper's variants and for a function.
 
     Raises:
         InputError: For an unknown analysis, a count that is no whole number, or a bad shape.
@@ -53,6 +59,7 @@ class Options:
     axiom_games: int = 0
     priors: int = 0
     shapes: Sequence[ShapeLike] = ()
+    test_games: PathLike = ""
 
     def __post_init__(self) -> None:
         for name in self.analyses:
@@ -61,6 +68,8 @@ class Options:
             object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
         shapes = self.shapes.split(",") if isinstance(self.shapes, str) else self.shapes
         object.__setattr__(self, "shapes", tuple(map(as_shape, shapes)))
+        local_path(self.test_games)
+        object.__setattr__(self, "test_games", os.fspath(self.test_games))
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -79,6 +88,8 @@ class Context:
         snapshots: In a run's report, the files of its earlier players, by step.
         seeds: In a sweep's report, the players of every seed.
         form: The form of the test games, if they are trees.
+        runs: The folders that may hold copies of the players' games and opponents.
+        chosen_games: Test games that several contexts share, in place of those of `options`.
 
     Raises:
         InputError: If the options or the other players do not suit the shape.
@@ -95,6 +106,8 @@ class Context:
     snapshots: Mapping[int, Path] = dataclasses.field(default_factory=dict)
     seeds: Sequence[Players] = ()
     form: TreeForm | None = None
+    runs: Sequence[Path] = ()
+    chosen_games: TestedGames | None = None
 
     def __post_init__(self) -> None:
         partners = filter(None, (self.baseline, self.other_size))
@@ -107,7 +120,42 @@ class Context:
     @functools.cached_property
     def games(self) -> Any:
         """The test games: an array `[games, 2, rows, cols]`, a `GameBatch` or a `TreeBatch`."""
-        return fresh_games(self.options.games, self.form or self.shape)
+        return self.tested.games
+
+    @functools.cached_property
+    def tested(self) -> TestedGames:
+        count, form = self.options.games, self.form or self.shape
+        if self.chosen_games:
+            return self.chosen_games
+        if name := os.fspath(self.options.test_games):
+            return tested_games.named(name, count, form, self.network.extra if self.network else ())
+        return tested_games.own(self._config, count, form, self.runs)
+
+    @property
+    def count(self) -> int:
+        """The number of test games. A file may hold fewer than `options` ask for."""
+        return len(self.tested.positions)
+
+    @property
+    def dataset(self) -> Any:
+        """The file of games that the players trained on, or `None`."""
+        name = self._config.get("games")
+        return inputs.dataset(name, self.form or self.shape, self.runs) if name else None
+
+    @property
+    def against(self) -> list[str]:
+        """The names of the fixed opponents that the players trained against."""
+        return list(filter(None, self._config.get("against", "").split(",")))
+
+    @functools.cached_property
+    def opponents(self) -> Any:
+        """Their mean play as a solution concept, or `None`."""
+        found = [(name, entrants.find(name, self.runs)) for name in self.against]
+        return inputs.population(found) if found else None
+
+    @property
+    def _config(self) -> dict[str, Any]:
+        return self.players.config if self.players else {}
 
     @property
     def solvable_games(self) -> Games:

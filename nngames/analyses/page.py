@@ -7,16 +7,19 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from nngames import storage
+from nngames import pinned, storage
 from nngames.analyses import budget
 from nngames.analyses.analysis import ANALYSES, Analysis
 from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.tested_games import describe
 from nngames.report import paper
 from nngames.report.drawing import Plot
 from nngames.report.output import Page, write_page
 from nngames.report.results import Results
 from nngames.report.table import Row, Table, number, to_text
+
+OTHER_TESTS = "other_tests"  # In a report's numbers: earlier ones, by their test games.
 
 
 def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
@@ -46,7 +49,7 @@ def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") ->
         notes(r),
         [*first, *(part for part in parts if part not in first)],
         json.dumps(r["about.config"], indent=2) if r["about.config"] else "",
-        # A user's analysis is unknown until their code is imported.
+        # A user's analysis is unknown until their code is imported. Other tests stay too.
         is_partial=not numbers.keys() <= {*ANALYSES, "about", "intervals"},
     )
     return write_page(page, numbers, storage.local_path(folder))
@@ -78,14 +81,15 @@ def summary(numbers: Numbers) -> str:
         for table in tables
         if table.in_terminal
     ]
+    header = ["Ours", "Paper"] if r.published else ["Value"]
     headlines = [
-        Row(label, [r.cell(path), r.published.get(path, "")])
+        Row(label, [r.cell(path), r.published.get(path, "")][: len(header)])
         for analysis in present.values()
         for path, label in analysis.headlines.items()
         if r[path] is not None
     ]
     if headlines:
-        shown.append(Table("headlines", "Other results", "", ["Ours", "Paper"], headlines))
+        shown.append(Table("headlines", "Other results", "", header, headlines))
     parts = ["\n".join(findings(r)), "\n".join(notes(r)), *map(to_text, shown)]
     return "\n\n".join(filter(None, parts))
 
@@ -103,7 +107,10 @@ def findings(r: Results) -> list[str]:
 
 def notes(r: Results) -> list[str]:
     """What a reader must know about the method."""
-    lines = [f"Tested on {r['about.games']:,} fresh {r.size} games, uniform on the paper's space."]
+    lines = [f"Tested on {describe(r.test_games, r['about.games'], r.size)}."]
+    if others := r[OTHER_TESTS]:
+        names = ", ".join(map(pinned.name_of, others))
+        lines.append(f"report.json keeps the results on other games: {names}.")
     if seeds := r["about.seeds"]:
         listed = ", ".join(map(str, seeds))
         lines.append(f"Values are means over seeds {listed}, ± a 95% Student confidence interval.")

@@ -64,7 +64,7 @@ def evaluate(
         players, shape, options or Options(), baseline=baseline, other_size=other_size
     )
     numbers = measure(concept, context, chosen(context), progress)
-    return {"about": about_games(context.form or context.shape, context.options.games), **numbers}
+    return {"about": about_games(context), **numbers}
 
 
 def context_of(
@@ -111,11 +111,13 @@ def measure(
     return results
 
 
-def about_games(form: Form, count: int) -> Numbers:
-    if isinstance(form, TreeForm):
-        return {"n_actions": form.moves[0], "tree": form_name(form), "games": count}
-    other = {} if is_square(form) else {"shape": shape_name(form)}
-    return {"n_actions": form[0], **other, "games": count}
+def about_games(context: Context) -> Numbers:
+    about: Numbers = {"n_actions": context.shape[0]}
+    if context.form:
+        about["tree"] = form_name(context.form)
+    elif not is_square(context.shape):
+        about["shape"] = shape_name(context.shape)
+    return about | {"games": context.count, "test_games": context.tested.name}
 
 
 def _for_json(value: Any) -> Any:

@@ -29,8 +29,15 @@ from nngames.games.arrays import (
     uniform_play,
 )
 from nngames.games.coercion import as_any_batch, as_batch, as_profile, as_trees
-from nngames.games.regret import max_regret, pure_equilibria
+from nngames.games.regret import (
+    in_each_seat,
+    max_regret,
+    player_payoffs,
+    pure_equilibria,
+    regrets_against,
+)
 from nngames.games.single.interop import GamesLike, TreesLike
+from nngames.games.transforms import in_unit_range
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import max_set_regret
@@ -238,6 +245,24 @@ def _sequential(tree: TreeBatch, profile: Strategies, perfect: Strategies) -> Me
         "on_path": jnp.concatenate([reached[role.nodes] > 0 for role in form.roles]),
         "agrees": jnp.concatenate(agrees),
     }
+
+
+def measure_against(games: Batch, profile: Strategies, opponents: Strategies) -> Measures:
+    """Arrays `[..., players]` on how each player of `profile` fares among `opponents`."""
+    return _against(games, tuple(profile), tuple(opponents))
+
+
+@kernel
+def _against(game: GameBatch | TreeBatch, profile: Strategies, opponents: Strategies) -> Measures:
+    unit, seated = in_unit_range(game), in_each_seat(profile, opponents)
+    measures: Measures = {
+        "regret": jnp.stack(regrets_against(unit, profile, opponents)),
+        "payoff": jnp.stack([player_payoffs(game, p)[i] for i, p in enumerate(seated)]),
+    }
+    if isinstance(game, GameBatch):
+        likeliest = tuple((s == s.max()) / (s == s.max()).sum() for s in profile)
+        measures["best_reply"] = jnp.stack(regrets_against(unit, likeliest, opponents)) < 1e-9
+    return measures
 
 
 def measure_distance(games: Batch, first: Strategies, second: Strategies) -> Array:

@@ -85,7 +85,7 @@ def _check_reads_back(game: Game | GameTree, content: bytes, path: Path) -> None
         back = read_content(content, suffix)[0]
     except InputError as error:
         raise InputError(f"{path.name} could not be read back ({error}) {mend}") from None
-    if not np.array_equal(back.payoffs, np.frompyfunc(to_fraction, 1, 1)(game.payoffs)):
+    if not np.array_equal(back.payoffs, np.vectorize(to_fraction, "O")(game.payoffs)):
         raise InputError(f"With these labels, {path.name} would be read as another game. {mend}")
     if is_table and (back.players, back.actions) != (game.players, game.actions):
         _log.warning(

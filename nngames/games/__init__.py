@@ -1,7 +1,7 @@
 """Games and profiles as arrays: samplers, transformations and regret."""
 
 from nngames.games.arrays import distance, swap_players, uniform_play, views
-from nngames.games.regret import pure_equilibria
+from nngames.games.regret import expected_payoffs, pure_equilibria, regrets
 from nngames.games.sampling import SAMPLERS
 from nngames.games.single.classics import CLASSICS
 from nngames.games.trees.classics import TREES
@@ -16,11 +16,13 @@ __all__ = [
     "TreeForm",
     "chance",
     "distance",
+    "expected_payoffs",
     "game_tree",
     "max_set_regret",
     "move",
     "outcome",
     "pure_equilibria",
+    "regrets",
     "swap_players",
     "uniform_play",
     "views",

@@ -58,8 +58,65 @@ def regret(payoffs: Array, strategy: Array) -> Array:
     return (strategy * (payoffs.max(-1, keepdims=True) - payoffs)).sum(-1)
 
 
-def regrets(games: Games | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
-    """Each player's regret, in units of payoff."""
+def regrets(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[Array, ...]:
+    """What each player would gain by switching to its best strategy, in units of payoff.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
+        profile: One strategy `[..., actions]` for each player.
+
+    Returns:
+        An array `[...]` for each player. It is NaN where the profile holds no probabilities.
+
+    Raises:
+        InputError: If the shapes of the games and the profile do not match.
+
+    Example:
+        >>> game = nngames.read_game("prisoners_dilemma")
+        >>> np.array(nngames.games.regrets(game, ([1, 0], [0, 1]))).tolist()
+        [1.0, 0.0]
+    """
+    batch = as_any_batch(games)
+    return in_given_precision(_checked_regrets, batch, as_profile(profile, batch))
+
+
+def expected_payoffs(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[Array, ...]:
+    """What each player earns on average.
+
+    Args:
+        games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
+        profile: One strategy `[..., actions]` for each player.
+
+    Returns:
+        An array `[...]` for each player. It is NaN where the profile holds no probabilities.
+
+    Raises:
+        InputError: If the shapes of the games and the profile do not match.
+
+    Example:
+        >>> game = nngames.read_game("prisoners_dilemma")
+        >>> np.array(nngames.games.expected_payoffs(game, ([1, 0], [0.5, 0.5]))).tolist()
+        [1.5, 4.0]
+    """
+    batch = as_any_batch(games)
+    return in_given_precision(_checked_payoffs, batch, as_profile(profile, batch))
+
+
+def _checked_regrets(games: GameBatch | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
+    return tuple(_if_profile(games, profile, value) for value in player_regrets(games, profile))
+
+
+def _checked_payoffs(games: GameBatch | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
+    payoffs = player_payoffs(games, profile)
+    return tuple(_if_profile(games, profile, payoffs[..., i]) for i in range(games.n_players))
+
+
+def _if_profile(games: Batch, profile: Strategies, value: Array) -> Array:
+    return namespace(value).where(is_profile(games, profile), value, np.nan)
+
+
+def player_regrets(games: Games | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
+    """`regrets` without its checks, for kernels."""
     if isinstance(games, TreeBatch):
         trees, profile = broadcast_together(games, profile)
         players = range(trees.n_players)
@@ -69,8 +126,25 @@ def regrets(games: Games | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
     return tuple(map(regret, payoffs_against(games, profile), profile))
 
 
-def expected_payoffs(games: Games, profile: Strategies) -> Array:
-    """The players' payoffs, `[..., N]`."""
+def regrets_against(
+    games: Games | TreeBatch, profile: Strategies, opponents: Strategies
+) -> tuple[Array, ...]:
+    """Each player's regret when it alone plays `profile`, and the others play `opponents`."""
+    return tuple(
+        player_regrets(games, p)[i] for i, p in enumerate(in_each_seat(profile, opponents))
+    )
+
+
+def in_each_seat(profile: Strategies, opponents: Strategies) -> list[Strategies]:
+    """For each player, the opponents' profile with that player's own strategy in its place."""
+    return [(*opponents[:i], own, *opponents[i + 1 :]) for i, own in enumerate(profile)]
+
+
+def player_payoffs(games: Games | TreeBatch, profile: Strategies) -> Array:
+    """`expected_payoffs` without its checks, as one array `[..., N]`."""
+    if isinstance(games, TreeBatch):
+        trees, profile = broadcast_together(games, profile)
+        return (trees.payoffs * values.outcome(trees.form, profile)[..., None, :]).sum(-1)
     return action_payoffs(batched(games).payoffs, *profile)
 
 
@@ -103,8 +177,7 @@ def max_regret(games: GamesLike | TreesLike, profile: ProfileLike) -> Array:
 
 
 def _max_regret(games: GameBatch | TreeBatch, profile: Strategies) -> Array:
-    value = largest(regrets(in_unit_range(games), profile))
-    return namespace(value).where(is_profile(games, profile), value, np.nan)
+    return _if_profile(games, profile, largest(player_regrets(in_unit_range(games), profile)))
 
 
 def is_profile(games: Batch, profile: Strategies) -> Array:
@@ -117,10 +190,11 @@ def is_profile(games: Batch, profile: Strategies) -> Array:
     return largest([np.zeros((), np.float32), *flaws]) <= _SLACK
 
 
-def in_given_precision(function: Callable[..., Array], *arrays: Any) -> Array:
+def in_given_precision(function: Callable[..., Any], *arrays: Any) -> Any:
     """The function in NumPy if some array is float64, which JAX would narrow; else compiled."""
     if not is_jax_tracer(arrays) and any(a.dtype == np.float64 for a in jax.tree.leaves(arrays)):
-        return function(*jax.tree.map(lambda a: np.asarray(a, np.float64), arrays))[()]
+        results = function(*jax.tree.map(lambda a: np.asarray(a, np.float64), arrays))
+        return jax.tree.map(lambda result: result[()], results)
     return _jitted(function)(*arrays)
 
 

@@ -17,7 +17,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.errors import InputError, check_name
+from nngames.errors import InputError, cause, check_name
 from nngames.games.arrays import (
     Array,
     Batch,
@@ -29,7 +29,7 @@ from nngames.games.arrays import (
     view,
 )
 from nngames.games.coercion import as_key
-from nngames.games.forms import Form, payoff_shape, with_payoffs
+from nngames.games.forms import Form, form_name, payoff_shape, with_payoffs
 from nngames.games.shapes import (
     ShapeLike,
     as_shape,
@@ -43,6 +43,7 @@ from nngames.games.transforms import strategic_part, to_sphere, to_unit_scale
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.tree import GameTree
+from nngames.parts import Extra, with_extra
 
 Size = int | Form
 Sampler = Callable[[jax.Array, int, Any], Games]
@@ -170,6 +171,11 @@ def symmetric(key: jax.Array, count: int, size: Size) -> Array:
     return from_own_first([payoffs] * len(shape)).payoffs
 
 
+def with_replacement(games: Array, key: jax.Array, count: int, _: Size) -> Array:
+    """Given its first argument, a sampler that draws from those games."""
+    return jnp.asarray(games)[jax.random.randint(key, (count,), 0, len(games))]
+
+
 def _inner_products(name: str, games: Array) -> Array:
     return (
         stack_players(view(GameBatch(games, 2))).payoffs * np.array(HALF_SPACES[name], np.float32)
@@ -198,13 +204,14 @@ SAMPLERS: dict[str, Sampler] = {
     "symmetric": symmetric,
     **{name: functools.partial(_half_spaces, name) for name in HALF_SPACES},
 }
+PAPERS_SAMPLERS = ("uniform", "non_uniform", *HALF_SPACES)
 
 
-def find_sampler(name: str) -> Sampler:
+def find_sampler(name: str, extra: Extra = ()) -> Sampler:
     """An entry of `SAMPLERS`, or `covariant` with its correlation, as in "covariant:-0.5"."""
     if name in SAMPLERS or not str(name).startswith("covariant:"):
         check_name("sampler", name, SAMPLERS)
-        return SAMPLERS[name]
+        return with_extra(SAMPLERS[name], 3, extra)
     try:
         return _with_correlation(float(to_fraction(name.removeprefix("covariant:"))))
     except InputError:
@@ -262,7 +269,7 @@ def sample_games(
     if size is None or (n_actions is not None and shape is not None):
         raise InputError("Give either a number of actions or a shape, as in 3 or (2, 2, 2).")
     form, count = as_form(size), whole_number("The count of games", count, 0)
-    return unwrap_bimatrix(_sample(as_key(key), count, form, find_sampler(sampler)))
+    return unwrap_bimatrix(sample(as_key(key), count, form, find_sampler(sampler)))
 
 
 def draw(sampler: Sampler, key: jax.Array, count: int, form: Form) -> Batch:
@@ -273,7 +280,26 @@ def draw(sampler: Sampler, key: jax.Array, count: int, form: Form) -> Batch:
 
 
 @functools.partial(jax.jit, static_argnums=(1, 2, 3))
-def _sample(keys: jax.Array, count: int, form: Form, sampler: Sampler) -> Batch:
+def sample(keys: jax.Array, count: int, form: Form, sampler: Sampler) -> Batch:
+    """`draw`, compiled, for one key or an array of them."""
     if keys.ndim:
-        return jax.vmap(lambda key: _sample(key, count, form, sampler))(keys)
+        return jax.vmap(lambda key: sample(key, count, form, sampler))(keys)
     return draw(sampler, keys, count, form)
+
+
+def check_sampler(name: str, sampler: Sampler, form: Form) -> None:
+    """Raises unless it gives games of this form."""
+    wanted, kind = [1, *payoff_shape(form)], form_name(form, "x")
+    try:
+        games = jax.eval_shape(lambda: draw(sampler, jax.random.key(0), 1, form))
+    except InputError:
+        raise
+    except Exception as error:  # A sampler may be the user's own code.
+        raise InputError(
+            f"The sampler {name} cannot make {kind} games ({cause(error)}). Use another."
+        ) from None
+    if list(games.payoffs.shape) != wanted:
+        raise InputError(
+            f"The sampler {name} must return [count, players, actions of each]. For one "
+            f"{kind} game it gave {list(games.payoffs.shape)}, not {wanted}."
+        )

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from typing import Any, overload
 
-from nngames.games.arrays import AnyBatch, Array, GameBatch, Games, namespace, unwrap_bimatrix
+from nngames.games.arrays import (
+    AnyBatch,
+    Array,
+    Batch,
+    GameBatch,
+    Games,
+    namespace,
+    unwrap_bimatrix,
+)
 from nngames.games.coercion import as_any_batch
 from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.trees.batch import TreeBatch
@@ -67,6 +75,18 @@ def normalise(games: GamesLike | TreesLike) -> Games | TreeBatch:
     batch = in_unit_range(as_any_batch(games))
     batch = batch.with_payoffs(to_sphere(batch.payoffs, batch.rank))
     return batch if isinstance(games, GameBatch) else unwrap_bimatrix(batch)
+
+
+def is_off_scale(games: Batch) -> Array:
+    """`[..., N]`: whether a player's payoffs are far too large or too close for the paper's space.
+
+    The paper's own test of rescaled payoffs stays within these bounds.
+    """
+    xp, cells = namespace(games), games.cell_axes
+    largest = max(10, 2 * max(games.actions))
+    span = games.payoffs.max(cells) - games.payoffs.min(cells)
+    is_large = xp.square(xp.clip(games.payoffs / largest, -1e6, 1e6)).mean(cells) > 1
+    return is_large | ((span > 0) & (span < 0.1))
 
 
 def centred(payoffs: Array, rank: int = 2) -> Array:

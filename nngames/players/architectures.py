@@ -17,7 +17,7 @@ from nngames.games.arrays import Array, Batch
 from nngames.games.forms import Form, form_name, most_players, moves
 from nngames.games.shapes import Shape
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import NETWORKS, FirstPlayerLogits, exchangeable
+from nngames.players.networks import NETWORKS, FirstPlayerLogits, exchangeable, find_network
 from nngames.players.rounds import forward_flops
 
 Params = Any  # A nested dict of arrays.
@@ -183,7 +183,7 @@ class _AnyShape(Architecture):
         return 2, 2
 
     def init(self, form: Form, key: jax.Array) -> Params:
-        module = NETWORKS[self.settings.name](self.settings)
+        module = find_network(self.settings)(self.settings)
         return module.init(key, _zeros(form)[None])["params"]
 
     def logits(self, params: Params, games: Batch) -> Array:
@@ -251,7 +251,7 @@ def params_per_player(settings: NetworkSettings, shapes: tuple[Form, ...]) -> tu
 
 
 def _all_logits(settings: NetworkSettings, params: Params, games: Batch) -> tuple[Array, ...]:
-    return NETWORKS[settings.name](settings).apply({"params": params}, games)
+    return find_network(settings)(settings).apply({"params": params}, games)
 
 
 def _zeros(form: Form) -> Batch:

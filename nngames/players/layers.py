@@ -9,6 +9,7 @@ import flax.linen as nn
 import jax
 
 from nngames.games.arrays import Array
+from nngames.parts import Extra
 
 ACTIVATIONS: dict[str, Callable[..., Any]] = {
     "relu": nn.relu,
@@ -36,6 +37,10 @@ class NetworkSettings:
     rounds: int = 8  # This field and the next two are for the network `rounds`.
     candidates: int = 4
     search_rounds: int = 0  # After training, play the best candidate of this many rounds.
+    extra: Extra = dataclasses.field(default=(), repr=False)  # The config's, and no field itself.
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "extra"}
 
     def for_each_network(self, n_players: int = 2) -> tuple["NetworkSettings", ...]:
         """The settings of each player's network, or of the one that they share."""

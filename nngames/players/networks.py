@@ -10,6 +10,7 @@ import jax.numpy as jnp
 
 from nngames.errors import InputError, check_name
 from nngames.games.arrays import Array, GameBatch
+from nngames.parts import with_extra
 from nngames.players.inputs import INPUTS
 from nngames.players.layers import ACTIVATIONS, DTYPES, NetworkSettings, dense
 from nngames.players.rounds import Rounds
@@ -49,6 +50,12 @@ NETWORKS: dict[str, Callable[..., Any]] = {
 }
 
 
+def find_network(settings: NetworkSettings) -> Callable[..., Any]:
+    """The entry of `NETWORKS`, with the fields of `extra` that it takes."""
+    entry = NETWORKS[settings.name]
+    return with_extra(entry, 1 if isinstance(entry, type) else 3, settings.extra)
+
+
 class FirstPlayerLogits(nn.Module):
     """The logits of the first player's actions in one game, from an entry like `mlp`."""
 
@@ -59,7 +66,7 @@ class FirstPlayerLogits(nn.Module):
         n = game.actions[0]
         features, mask = INPUTS[self.settings.input](game)
         # A player may never move in a tree, and a checkpoint can hold no empty layer.
-        outputs = NETWORKS[self.settings.name](features, max(n, 1), self.settings)
+        outputs = find_network(self.settings)(features, max(n, 1), self.settings)
         return action_logits(n, outputs, mask)
 
 
@@ -74,7 +81,10 @@ def action_logits(n: int, outputs: Array, mask: Array | None) -> Array:
 
 
 def check_names(settings: NetworkSettings) -> None:
-    check_name("network.name", settings.name, NETWORKS)
+    try:
+        check_name("network.name", settings.name, NETWORKS)
+    except InputError as error:
+        raise InputError(f"{error} For one of your own, give its file as --config.") from None
     check_name("network.activation", settings.activation, ACTIVATIONS)
     check_name("network.input", settings.input, INPUTS)
     check_name("network.dtype", settings.dtype, DTYPES)

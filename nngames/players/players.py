@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import logging
 import math
+import weakref
 from typing import Any
 
 import jax
@@ -13,27 +15,32 @@ import numpy as np
 
 from nngames import storage
 from nngames.errors import InputError
-from nngames.games.arrays import Array, Batch, Strategies, make_profile
+from nngames.games.arrays import Array, Batch, Strategies, is_jax_tracer, make_profile
 from nngames.games.coercion import as_any_batch
 from nngames.games.forms import Form, form_name, information_sets
+from nngames.games.sampling import SAMPLERS, gaussian
 from nngames.games.shapes import Shape, whole_number
 from nngames.games.single.interop import GamesLike, TreesLike
-from nngames.games.transforms import in_unit_range
+from nngames.games.transforms import in_unit_range, is_off_scale, to_sphere
 from nngames.games.trees.form import TreeForm
+from nngames.parts import is_users
 from nngames.players import networks
 from nngames.players.architectures import Params, architecture, count_params
 from nngames.players.layers import NetworkSettings
 
 MOST_ROUNDS = 100_000
 _CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass.
+_CHECKED_GAMES = 256  # Of a batch, for the warning on their scale.
+_warned: weakref.WeakSet[Players] = weakref.WeakSet()
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Players:
     """Trained networks. Call them with games to get a profile, under `jit`, `vmap` and `grad` too.
 
-    Networks with raw input see the payoffs as given. They were trained on the paper's space, so
-    pass games from elsewhere through `nngames.normalise` first.
+    Networks with raw input see the payoffs as given, so pass games from elsewhere through
+    `nngames.normalise` first. If they were trained on the paper's space, they do that themselves
+    for payoffs that are far from its scale, with a warning outside `jit`.
 
     Attributes:
         n_actions: The first player's, in the first of `shapes`.
@@ -71,7 +78,7 @@ class Players:
         Raises:
             InputError: If these players do not play games of that shape.
         """
-        return play(self.network, self.params, self._checked(games))
+        return play(self.network, self.params, self._checked(games), self._rescales)
 
     def row_strategy(self, games: GamesLike | TreesLike) -> Array:
         """The first player's strategy, without the cost of the others'.
@@ -86,7 +93,7 @@ class Players:
         Raises:
             InputError: If these players do not play games of that shape.
         """
-        return _first_strategy(self.network, self.params, self._checked(games))
+        return _first_strategy(self.network, self.params, self._checked(games), self._rescales)
 
     def fits(self, shape: Form) -> bool:
         """Whether these players can play games of a shape.
@@ -149,15 +156,37 @@ class Players:
         self.check_fits(batch.form)
         if networks.ignores_scale(self.network) and batch.payoffs.dtype == np.float64:
             return in_unit_range(batch)  # No change in play, and any float64 now fits float32.
+        if self._rescales and not is_jax_tracer(batch):
+            self._warn_if_off_scale(batch)
         return batch
 
+    @property
+    def _rescales(self) -> bool:
+        """Whether they see the scale of payoffs, and have only met that of the paper's space."""
+        sampler = SAMPLERS.get(self.config.get("sampler", "uniform").partition(":")[0], gaussian)
+        knows_others = sampler is gaussian or is_users(sampler)
+        return not knows_others and not networks.ignores_scale(self.network)
 
-@functools.partial(jax.jit, static_argnums=0)
-def play(network: NetworkSettings, params: tuple[Params, ...], games: Batch) -> Strategies:
+    def _warn_if_off_scale(self, games: Batch) -> None:
+        first = jax.device_get(games).flat()[:_CHECKED_GAMES]
+        if self not in _warned and is_off_scale(first).any():
+            _warned.add(self)
+            logging.getLogger("nngames").warning(
+                "These players learned from payoffs of mean 0 and variance 1, so those on a very "
+                "different scale are normalised. For their best play, call nngames.normalise first."
+            )
+
+
+@functools.partial(jax.jit, static_argnums=(0, 3))
+def play(
+    network: NetworkSettings, params: tuple[Params, ...], games: Batch, rescale: bool = False
+) -> Strategies:
     """The networks' strategies in `games`. Further players take the networks in turn again."""
     flat = games.flat().payoffs.astype(jnp.float32)
 
     def play_chunk(payoffs: Array) -> list[Array]:
+        if rescale:
+            payoffs = _near_the_papers_scale(games.with_payoffs(payoffs))
         logits = architecture(network).profile_logits(params, games.with_payoffs(payoffs))
         return [
             information_sets(games.form, i).map(jax.nn.softmax, x) for i, x in enumerate(logits)
@@ -174,11 +203,18 @@ def play(network: NetworkSettings, params: tuple[Params, ...], games: Batch) -> 
     return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in strategies)
 
 
+def _near_the_papers_scale(games: Batch) -> Array:
+    is_off = jnp.expand_dims(is_off_scale(games).any(-1, keepdims=True), games.cell_axes)
+    return jnp.where(is_off, to_sphere(in_unit_range(games).payoffs, games.rank), games.payoffs)
+
+
 def _chunk_size(network: NetworkSettings, games: Batch) -> int:
     size = architecture(network).chunk_size(games.actions)
     return max(min(size, _CHUNK_PAYOFFS // math.prod(games.game_shape)), 1)
 
 
-@functools.partial(jax.jit, static_argnums=0)
-def _first_strategy(network: NetworkSettings, params: tuple[Params, ...], games: Batch) -> Array:
-    return play(network, params, games)[0]
+@functools.partial(jax.jit, static_argnums=(0, 3))
+def _first_strategy(
+    network: NetworkSettings, params: tuple[Params, ...], games: Batch, rescale: bool
+) -> Array:
+    return play(network, params, games, rescale)[0]

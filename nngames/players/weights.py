@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
 import os
 from pathlib import Path
@@ -17,6 +16,7 @@ from nngames import storage
 from nngames.errors import InputError
 from nngames.games.shapes import parse_shapes, shape_name
 from nngames.games.trees.builder import parse_form
+from nngames.parts import as_extra
 from nngames.players.architectures import param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names
@@ -78,7 +78,7 @@ def save(players: Players, path: storage.PathLike) -> None:
         "n_actions": str(players.n_actions),
         "shapes": ",".join(map(shape_name, players.shapes)),
         **({"tree": str(players.form)} if players.form else {}),
-        "network": json.dumps(dataclasses.asdict(players.network)),
+        "network": json.dumps(players.network.to_dict()),
         "config": json.dumps(players.config),
         "step": str(players.step),
         **({"curve": json.dumps(players.curve)} if players.curve else {}),
@@ -132,7 +132,9 @@ def _read(path: Path) -> Players:
         raise InputError(f"{path} is damaged: it fails its checksum. {_MEND}")
     with jax.ensure_compile_time_eval():  # Loading inside a jitted function leaks no tracer.
         tensors = jax.device_put(tensors)
-    network = NetworkSettings(**json.loads(metadata["network"]))
+    config = json.loads(metadata["config"])
+    extra = as_extra(dict(config).get("extra", {}))
+    network = NetworkSettings(**json.loads(metadata["network"]), extra=extra)
     check_names(network)
     form = parse_form(metadata["tree"]) if "tree" in metadata else None
     shapes = parse_shapes(metadata["shapes"]) if "shapes" in metadata and not form else ()
@@ -141,7 +143,7 @@ def _read(path: Path) -> Players:
         n_actions=int(metadata["n_actions"]),
         network=network,
         params=tuple(named[role] for role in _roles(network, len(named))),
-        config=json.loads(metadata["config"]),
+        config=config,
         step=int(metadata["step"]),
         shapes=(form.moves,) if form else shapes,
         form=form,

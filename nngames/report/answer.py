@@ -4,7 +4,7 @@ import numpy as np
 
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import GameBatch, distance
-from nngames.games.regret import max_regret, regrets
+from nngames.games.regret import max_regret, player_regrets
 from nngames.games.single.game import Game
 from nngames.games.transforms import normalise
 from nngames.games.trees.batch import TreeBatch
@@ -27,7 +27,7 @@ def players_answer(players: Players, source: str, solution: Solution) -> Numbers
         "source": source,
         "joint": players.config.get("loss", {}).get("joint", False),
         **by_player([strategy.tolist() for strategy in profile]),
-        "regrets": np.multiply(regrets(unit, profile), ranges).tolist(),
+        "regrets": np.multiply(player_regrets(unit, profile), ranges).tolist(),
         "max_regret": float(max_regret(unit, profile)),
     }
     if isinstance(unit, TreeBatch):

@@ -1,6 +1,7 @@
 """What all figures share. Matplotlib is slow to import, so that waits until one is drawn."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,7 @@ class Plot:
         figure: The Matplotlib figure.
         after: The name of the table that it follows. By default it follows all of its analysis.
         lead: The figure with the largest value above 0 opens the page.
+        columns: Whether its PDF is 1 or 2 columns of a journal wide. In 1, its panels are stacked.
     """
 
     name: str
@@ -31,6 +33,12 @@ class Plot:
     figure: "Figure"
     after: str = ""
     lead: int = 0
+    columns: int = 1
+
+
+def literal(text: str) -> str:
+    """A user's text as a label. Matplotlib would typeset dollars, and hide a leading underscore."""
+    return re.sub("^_", " _", text).replace("$", r"\$")
 
 
 def new_figure(width: float, height: float) -> "Figure":
@@ -52,9 +60,10 @@ def finish(axes: "Axes", xlabel: str, ylabel: str) -> None:
         axes.legend(frameon=False, fontsize=9)
 
 
-def share_legend(figure: "Figure", axes: Sequence["Axes"]) -> None:
+def share_legend(figure: "Figure", axes: Sequence["Axes"], columns: int = 0) -> None:
     """Replaces the panels' legends, which are alike, by one above them."""
     handles, labels = axes[0].get_legend_handles_labels()
     for legend in filter(None, (panel.get_legend() for panel in axes)):
         legend.remove()
-    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False)
+    columns = columns or len(labels)
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)

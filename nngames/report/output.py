@@ -2,15 +2,18 @@
 
 import base64
 import dataclasses
+import hashlib
 import io
-from collections.abc import Sequence
+import re
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import jinja2
 
 from nngames import storage
 from nngames.evaluation.statistics import Numbers
-from nngames.report import ownership, paper
+from nngames.report import ownership, paper, publishing
 from nngames.report.drawing import Plot
 from nngames.report.ownership import NUMBERS, PAGE
 from nngames.report.table import Table, to_latex, to_text
@@ -26,6 +29,7 @@ class Page:
     blocks: Sequence[Table | Plot]
     config: str = ""
     is_partial: bool = False  # Some earlier tables and figures cannot be made again, and so stay.
+    sheets: Mapping[str, str] = dataclasses.field(default_factory=dict)  # CSV files, by name.
 
     def to_text(self) -> str:
         """The answers and the first table."""
@@ -34,28 +38,45 @@ class Page:
 
 
 def write_page(page: Page, numbers: Numbers, folder: Path) -> Path:
-    """Writes the numbers, the self-contained page, and a file for each table and figure."""
+    """Writes the numbers, the self-contained page, and the files of each table and figure."""
+    for name, text in page.sheets.items():  # While the earlier page still vouches for them.
+        ownership.write_part(folder / name, text)
     ownership.clear(folder, {block.name for block in page.blocks} if page.is_partial else None)
     storage.write_json(folder / NUMBERS, numbers, FORMAT_VERSION)
-    images = {}
+    images, widths = {}, {}
     for block in page.blocks:
         if isinstance(block, Table):
-            latex = ownership.stamped(to_latex(block), ".tex")
+            latex = ownership.stamped(to_latex(block, _scope(page, folder)), ".tex")
             ownership.write_part(folder / "tables" / f"{block.name}.tex", latex)
         else:
+            widths[block.name] = block.figure.get_figwidth()
             images[block.name] = base64.b64encode(write_figure(block, folder / "figures")).decode()
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    html = template.render(**vars(page), images=images, citation=paper.CITATION)
+    vouchers = list(map(ownership.voucher, page.sheets.values()))
+    html = template.render(
+        **vars(page), images=images, widths=widths, vouchers=vouchers, citation=paper.CITATION
+    )
     storage.write_atomically(folder / PAGE, ownership.stamped(html + "\n", ".html"))
     return folder / PAGE
 
 
+def _scope(page: Page, folder: Path) -> str:
+    """It sets a report's LaTeX labels apart from another's, and stays when it is made again."""
+    place = folder.resolve().parts[-3:]
+    digest = hashlib.sha256(ascii((place, page.title)).encode()).hexdigest()[:4]
+    return f"{re.sub('[^A-Za-z0-9]+', '-', place[-1]).strip('-')}-{digest}:"
+
+
 def write_figure(plot: Plot, folder: Path) -> bytes:
-    """Writes a figure as PDF and as PNG, and returns the PNG."""
-    for kind in ownership.SUFFIXES["figures"]:
-        content = io.BytesIO()
-        plot.figure.savefig(content, format=kind, dpi=150, metadata={"Author": ownership.MAKER})
-        plot.figure.set_layout_engine("none")  # Laying out is slow, and once is enough.
-        ownership.write_part(folder / f"{plot.name}.{kind}", content.getvalue())
-    return content.getvalue()
+    """Writes a figure as PNG, as PDF and as its numbers, and returns the PNG."""
+    numbers = publishing.numbers_as_csv(plot.figure)
+    ownership.write_part(folder / f"{plot.name}.csv", numbers)
+    metadata = {"Author": ownership.MAKER}
+    vouching = metadata | {"Comment": ownership.voucher(numbers)}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # A user's text may have any.
+        plot.figure.savefig(image := io.BytesIO(), format="png", dpi=150, metadata=vouching)
+        ownership.write_part(folder / f"{plot.name}.png", image.getvalue())
+        ownership.write_part(folder / f"{plot.name}.pdf", publishing.to_pdf(plot, metadata))
+    return image.getvalue()

@@ -1,8 +1,9 @@
 """Tells the files of a report from a user's own, so that only ours are ever replaced.
 
 Pages and tables end in a checksum, so that one which a user has edited counts as theirs. Figures
-name nngames in their metadata. A page of format 1 may have no checksum; it then vouches for the
-tables and figures that it shows.
+name nngames in their metadata. A CSV file has no room for either, so its figure or its page holds
+its checksum. A page of format 1 may have no checksum; it then vouches for the tables and figures
+that it shows.
 """
 
 import base64
@@ -18,7 +19,7 @@ from nngames.errors import InputError
 NUMBERS = "report.json"
 PAGE = "report.html"
 MAKER = "nngames report"  # In a figure's metadata.
-SUFFIXES = {"tables": ("tex",), "figures": ("pdf", "png")}
+SUFFIXES = {"tables": ("tex",), "figures": ("csv", "pdf", "png")}
 _STAMPS = {".html": "<!-- nngames {} -->\n", ".tex": "% nngames {}\n"}
 _SECTION = re.compile(r'<section id="(tables|figures)-(\w+)">')  # As `page.html` writes it.
 _NUMBERS = re.compile(rb'\{\s*"format_version": \d+,.*"(about|runs)": \{', re.DOTALL)
@@ -26,6 +27,10 @@ _NUMBERS = re.compile(rb'\{\s*"format_version": \d+,.*"(about|runs)": \{', re.DO
 
 def stamped(text: str, suffix: str) -> str:
     return text + _STAMPS[suffix].format(hashlib.sha256(text.encode()).hexdigest()[:16])
+
+
+def voucher(sheet: str) -> str:
+    return f"csv {hashlib.sha256(sheet.encode()).hexdigest()[:16]}"
 
 
 def check_folder(folder: Path) -> None:
@@ -56,7 +61,8 @@ def clear(folder: Path, only: Container[str] | None = None) -> None:
 def write_part(path: Path, content: str | bytes) -> None:
     """Writes a table or a figure, unless a user's own file has its name."""
     is_frontier = path.stem == "frontier" and b"Matplotlib" in _read(path)  # Once unmarked.
-    if path.exists() and not (_is_ours(path, "") or is_frontier):
+    is_same = _read(path) == (content.encode() if isinstance(content, str) else content)
+    if path.exists() and not (is_same or _is_ours(path, "") or is_frontier):
         logging.getLogger("nngames").warning(f"Left {path} alone: it is not as nngames wrote it.")
     else:
         storage.write_atomically(path, content)
@@ -72,6 +78,10 @@ def _is_ours(path: Path, unstamped_page: str) -> bool:
         if path.suffix == ".html":
             return "<p>Made by nngames. The paper:" in text
         return bool(unstamped_page) and f"\\label{{tab:{path.stem}}}" in text
+    if path.suffix == ".csv":
+        return voucher(text).encode() in _read(path.with_suffix(".png")) + _read(
+            path.with_name(PAGE)
+        )
     if path.suffix == ".json":
         cut_short = not text.rstrip().endswith("}") and _is_ours(path.with_name(PAGE), "")
         return cut_short or _NUMBERS.match(content) is not None

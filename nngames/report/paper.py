@@ -6,7 +6,7 @@ Each experiment maps paths of `report.json` to text. Nothing here is a result of
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from nngames.games.sampling import HALF_SPACES
+from nngames.games.sampling import HALF_SPACES, PAPERS_SAMPLERS
 from nngames.games.shapes import Shape, shape_name
 from nngames.training.settings import Settings
 
@@ -168,7 +168,7 @@ _SIGNS: dict[str, dict[str, Any]] = {
 
 def nearest_experiment(shape: Shape, config: dict[str, Any] | None) -> str | None:
     """The paper's experiment that a run is best compared with."""
-    if config and config.get("network", {}).get("noise"):
+    if config and not has_the_papers_setting(config):
         return None
     if shape == (2, 2) and config:
         fields = Settings.from_config(config).fields()
@@ -177,6 +177,12 @@ def nearest_experiment(shape: Shape, config: dict[str, Any] | None) -> str | Non
                 return name
     name = f"baseline_{shape_name(shape)}"
     return name if name in VALUES else None
+
+
+def has_the_papers_setting(config: dict[str, Any]) -> bool:
+    """Whether the networks met its games, with no noise, and each other."""
+    others = config.get("network", {}).get("noise"), config.get("games"), config.get("against")
+    return config.get("sampler", "uniform") in PAPERS_SAMPLERS and not any(others)
 
 
 def budget(experiment: str) -> Budget:

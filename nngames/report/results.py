@@ -37,7 +37,9 @@ class Results:
         size = self["about.shape"] or self["about.n_actions"] or 2
         self.shape = () if self["about.tree"] else as_shape(size)
         self.size = self["about.tree"] or shape_name(self.shape, "×")
-        self.experiment = experiment or paper.nearest_experiment(self.shape, self["about.config"])
+        self.test_games = self["about.test_games"] or "uniform"
+        nearest = paper.nearest_experiment(self.shape, self["about.config"])
+        self.experiment = experiment or (nearest if self.test_games == "uniform" else None)
         self.published = paper.published(self.experiment, numbers)
 
     @property

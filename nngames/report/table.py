@@ -1,12 +1,17 @@
 """A table of text, and its forms for the terminal and for LaTeX."""
 
+import csv
 import dataclasses
-from collections.abc import Sequence
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from nngames.markup import aligned, escape_latex
 
 DASH = "–"
+_FORMULA = re.compile(r"""^(?=\s*[-=+@])|(?<=[;\t\r\n])(?=[\s"]*[-=+@])""")
 
 
 class Row(NamedTuple):
@@ -61,8 +66,21 @@ def to_text(table: Table) -> str:
     return f"{table.title}\n{aligned([['', *table.header], *rows])}"
 
 
-def to_latex(table: Table) -> str:
-    """A `table` environment that needs the booktabs package."""
+def to_csv(rows: Iterable[Iterable[Any]]) -> str:
+    """Missing numbers are empty. A spreadsheet takes no text in it for a formula."""
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float):
+            return "" if math.isnan(value) else f"{value:.9g}"
+        return _FORMULA.sub("'", value) if isinstance(value, str) else value
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return text.getvalue()
+
+
+def to_latex(table: Table, scope: str = "") -> str:
+    """A `table` environment that needs the booktabs package. `scope` goes into its label."""
 
     def line(cells: Sequence[str], style: str = "{}") -> str:
         return (
@@ -80,7 +98,7 @@ def to_latex(table: Table) -> str:
             r"\begin{table}[htbp]",
             r"\centering\footnotesize",
             rf"\caption{{{escape_latex(table.title)}. {escape_latex(table.caption)}}}",
-            rf"\label{{tab:{table.name}}}",
+            rf"\label{{tab:{scope}{table.name}}}",
             rf"\begin{{tabular}}{{l{'r' * len(table.header)}}}",
             *[r"\toprule", line(["", *table.header]), r"\midrule", *rows, r"\bottomrule"],
             r"\end{tabular}",

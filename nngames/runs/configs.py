@@ -7,10 +7,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from nngames import pinned
 from nngames.errors import InputError
+from nngames.evaluation import entrants
+from nngames.games import datasets
 from nngames.games.single.classics import find_classic
 from nngames.games.trees.builder import is_form_text, parse_form
 from nngames.games.trees.tree import GameTree
+from nngames.players import weights
 from nngames.runs import records
 from nngames.storage import local_path
 from nngames.training.program import SWEPT_FIELDS
@@ -20,11 +24,51 @@ from nngames.training.settings import Config, Settings
 def read_settings(
     config: Config, base: Settings | None = None, runs: Iterable[Path] = ()
 ) -> Settings:
-    """`Settings.from_config`, with a tree's name or file replaced by its form.
+    """`Settings.from_config`, with a tree replaced by its form, and other files pinned.
 
-    If the file has gone, the form is the one that these settings' run stores, among `runs`.
+    If a file has gone, it is the one that these settings' run stores, among `runs`.
     """
-    settings = Settings.from_config(config, base)
+    runs = [run for run in runs if (run / records.CONFIG).is_file()]
+    settings = _with_form(Settings.from_config(config, base), runs)
+    if not settings.games and not settings.against:
+        return settings
+    entrants.import_files(Settings.from_config(config).opponents)
+    if not all(settings.opponents):
+        raise InputError(f"against={settings.against} has an empty name. Remove the extra comma.")
+    games = _pinned_games(settings, runs) if settings.games else ""
+    opponents = (_pinned_opponent(name, runs) for name in settings.opponents)
+    return dataclasses.replace(settings, games=games, against=",".join(opponents))
+
+
+def _pinned_games(settings: Settings, runs: list[Path]) -> str:
+    name, path = settings.games, local_path(settings.games)
+    if pinned.is_pinned(name):
+        return name
+    if not path.exists() and (stored := _stored_name(name, runs)):
+        return stored
+    datasets.open_games(path, settings.turns[0])  # Before all of a huge file is read.
+    return pinned.pin(name, path)
+
+
+def _pinned_opponent(name: str, runs: list[Path]) -> str:
+    if pinned.is_pinned(name) or not entrants.names_weights(name):
+        return name
+    if not local_path(name).exists():
+        return _stored_name(name, runs) or name
+    return pinned.pin(name, file) if (file := weights.locate(name)) else name
+
+
+def _stored_name(name: str, runs: list[Path]) -> str | None:
+    found = {}
+    for run in runs:
+        stored = Settings.from_config(records.read_config(run))
+        for other in filter(pinned.is_pinned, (stored.games, *stored.opponents)):
+            if pinned.name_of(other) == name:
+                found[other] = run
+    return _only_one(found, f"file {name}", "it")
+
+
+def _with_form(settings: Settings, runs: list[Path]) -> Settings:
     if not (tree := settings.tree):
         return settings
     has_gone = not (is_form_text(tree) or os.path.isfile(local_path(tree)) or find_classic(tree))
@@ -35,27 +79,36 @@ def read_settings(
 def differences(old: Settings, changes: Mapping[str, Any]) -> str:
     """For a message, as in "seed (0 there, 1 now)"."""
     return ", ".join(
-        f"{name} ({old.fields()[name]!s:.60} there, {value!s:.60} now)"
+        f"{name} ({_short(old.fields().get(name))} there, {_short(value)} now)"
         for name, value in changes.items()
     )
 
 
-def _stored_form(settings: Settings, runs: Iterable[Path]) -> str | None:
-    found = {}
-    for run in (run for run in runs if (run / records.CONFIG).is_file()):
+def _short(value: Any) -> str:
+    text = "none" if value in (None, "") else str(value)
+    return text if len(text) <= 60 else f"{text[:20]}…{text[-39:]}"
+
+
+def _stored_form(settings: Settings, runs: list[Path]) -> str | None:
+    found, free = {}, {"tree", "steps", "games", "against", *SWEPT_FIELDS}
+    for run in runs:
         stored = Settings.from_config(records.read_config(run))
         own = dataclasses.replace(settings, network=stored.network) if settings.init else settings
-        if stored.tree and own.changes_from(stored).keys() <= {"tree", "steps", *SWEPT_FIELDS}:
+        if stored.tree and own.changes_from(stored).keys() <= free:
             found[stored.tree] = run
+    return _only_one(found, f"game file {settings.tree}", "the tree")
+
+
+def _only_one(found: Mapping[str, Path], missing: str, what: str) -> str | None:
     if len(found) > 1:
         listed = ", ".join(map(str, found.values()))
         raise InputError(
-            f"There is no game file {settings.tree}, and the runs {listed} store different forms. "
+            f"There is no {missing}, and the runs {listed} store different ones. "
             "Give the file's new path, or the --workdir to resume."
         )
     for run in found.values():
         logging.getLogger("nngames").warning(
-            f"There is no game file {settings.tree}, so the tree is the one that {run} stores."
+            f"There is no {missing}, so {what} is the one that {run} stores."
         )
     return next(iter(found), None)
 

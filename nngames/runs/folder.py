@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from nngames import pinned
 from nngames.errors import InputError
 from nngames.games.forms import moves
 from nngames.players import weights
@@ -65,9 +66,10 @@ class RunFolder:
             checkpoint, lines = origin.first_checkpoint()
             if origin.players:
                 records.write_origin(self._path, origin.source, origin.players)
-        for name in _OWN_FILES:
-            for partial in self._path.glob(f".{name}.*.partial"):
+        for pattern in (*(f".{name}" for name in _OWN_FILES), f"{pinned.FOLDER}/.*"):
+            for partial in self._path.glob(f"{pattern}.*.partial"):
                 partial.unlink()
+        origin.inputs.copy_into(self._path)
         records.write_config(self._path, self._settings.to_dict())
         # What was recorded after the checkpoint will be recorded again.
         kept = {line["step"]: line for line in lines if line["step"] <= checkpoint.step}

@@ -141,8 +141,10 @@ def _advance(
 ) -> None:
     """Trains those of `slots` that are furthest behind up to step `until`."""
     settings, first = slots[0].settings, min(run.last.step for run in slots)
-    program = Program([r.settings for r in slots], [r.last.state for r in slots], first, devices)
-    validator = Validator(settings)
+    inputs, states = slots[0].inputs, [run.last.state for run in slots]
+    own, opponents = inputs.training_games(), inputs.opponents(settings)
+    program = Program([run.settings for run in slots], states, first, devices, own, opponents)
+    validator = Validator(settings, inputs.held_out(settings.validation_games), opponents)
     earlier = {run: run.last.seconds for run in slots if run.last.step == first}
     for run in earlier:
         run.validate_start(validator)

@@ -10,13 +10,17 @@ from typing import Any, NamedTuple
 from nngames import storage
 from nngames.errors import InputError
 from nngames.games.forms import form_name
+from nngames.parts import as_extra
 from nngames.players import weights
 from nngames.players.layers import NetworkSettings
+from nngames.players.networks import find_network
 from nngames.players.players import Players
-from nngames.runs import checkpoints, hosts, records
+from nngames.runs import checkpoints, hosts, inputs, records
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.configs import differences, read_settings
+from nngames.runs.inputs import Inputs
 from nngames.training.checks import check_settings
+from nngames.training.own_parts import check_scale, idle_extra
 from nngames.training.program import initial_state
 from nngames.training.settings import Config, Settings
 from nngames.training.state import is_only_weights, state_shapes, state_with
@@ -32,9 +36,13 @@ class Origin(NamedTuple):
     players: Players | None = None
     continues: bool = False  # From the players' step, rather than from step 0.
     saved: Checkpoint | None = None  # Of the players' run, if their weights are not all its state.
+    inputs: Inputs = Inputs()
 
     def first_checkpoint(self) -> tuple[Checkpoint, list[dict[str, Any]]]:
         """The state to begin with, and the lines of metrics that lead up to it."""
+        self.inputs.describe(self.settings)
+        if idle := idle_extra(self.settings):
+            _log.warning(f"No sampler, loss or network takes {', '.join(idle)}. Check the names.")
         if self.players is None:
             return Checkpoint(0, 0.0, initial_state(self.settings)), []
         state = self.saved.state if self.saved else state_with(self.settings, self.players.params)
@@ -62,8 +70,14 @@ def find(
         origin = hosts.from_leader(lambda: _initialised(settings, folder))
     else:
         origin = Origin(settings)
-    check_settings(origin.settings)
-    return origin
+    settings = origin.settings
+    check_settings(settings)
+    if not origin.continues and not hosts.from_leader(lambda: _has_checkpoint(folder)):
+        check_scale(settings)
+    if not settings.games and not settings.against:
+        return origin
+    runs = [folder, *records.folders_of(origin.source)] if origin.continues else [folder]
+    return origin._replace(inputs=hosts.from_leader(lambda: inputs.read(settings, runs)))
 
 
 def _initialised(settings: Settings, folder: Path) -> Origin:
@@ -160,16 +174,17 @@ def _amended(base: Settings, config: Config | None) -> Settings:
 def _with_network(settings: Settings, network: NetworkSettings) -> Settings:
     """Noise and arithmetic are how a run trains a network, and only a joint solver searches."""
     own = settings.network
+    extra = as_extra(dict(settings.extra) | getattr(find_network(network), "keywords", {}))
     search = network.search_rounds if settings.loss.joint else 0
     network = dataclasses.replace(network, noise=own.noise, dtype=own.dtype, search_rounds=search)
-    return dataclasses.replace(settings, network=network)
+    return dataclasses.replace(settings, network=network, extra=extra)
 
 
 def _describe(network: NetworkSettings) -> str:
     default = NetworkSettings()
     return ", ".join(
         f"network.{name}={value}"
-        for name, value in dataclasses.asdict(network).items()
+        for name, value in network.to_dict().items()
         if name in ("name", "depth", "width")
         or (name not in ("noise", "dtype") and value != getattr(default, name))
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nngames import storage
+from nngames.errors import InputError
 from nngames.players import weights
 from nngames.players.players import Players
 
@@ -26,6 +27,24 @@ def write_config(folder: Path, config: dict[str, Any]) -> None:
 def read_config(folder: storage.PathLike) -> dict[str, Any]:
     """The config of the run in `folder`."""
     return storage.read_json(Path(folder) / CONFIG, CONFIG_VERSION)
+
+
+def is_run(folder: Path) -> bool:
+    return (folder / weights.FILE_NAME).exists() or (folder / CONFIG).exists()
+
+
+def runs_in(folder: Path) -> list[Path]:
+    """The folder itself if it is a run's, and otherwise the runs up to three levels below it."""
+
+    def search(place: Path, depth: int) -> list[Path]:
+        if is_run(place):
+            return [place]
+        inner = sorted(filter(Path.is_dir, place.glob("[!.]*"))) if depth else []
+        return [run for each in inner for run in search(each, depth - 1)]
+
+    if not (runs := search(folder, 3)):
+        raise InputError(f"{folder} holds no run. Give the folder of a run or of a sweep.")
+    return runs
 
 
 def write_origin(folder: Path, source: str, players: Players) -> None:
@@ -55,6 +74,12 @@ def metrics_of(source: storage.PathLike, players: Players) -> list[dict[str, Any
     if all(point in beside for point in players.curve):
         return lines
     return [{"step": point["step"], "seconds": 0.0, **point} for point in players.curve]
+
+
+def folders_of(source: storage.PathLike) -> list[Path]:
+    """Where the run of some players may be: around their file, or around its `snapshots`."""
+    file = weights.locate(source)
+    return list(file.absolute().parents[:2]) if file else []
 
 
 def untimed(line: dict[str, Any]) -> dict[str, Any]:

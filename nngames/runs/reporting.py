@@ -7,16 +7,17 @@ from pathlib import Path
 
 from nngames import storage
 from nngames.analyses import suite
-from nngames.analyses.analysis import ANALYSES, Options
-from nngames.analyses.page import write_report
+from nngames.analyses.analysis import ANALYSES, Context, Options
+from nngames.analyses.page import OTHER_TESTS, write_report
 from nngames.errors import InputError
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.tested_games import UNIFORM, is_sampler
 from nngames.players import weights
 from nngames.players.networks import ignores_order, ignores_scale
 from nngames.players.players import Players
 from nngames.report import output, ownership
-from nngames.report.results import lookup
+from nngames.report.results import Results, lookup
 from nngames.runs import records
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
@@ -39,13 +40,11 @@ class Request:
 def report_folder(folder: storage.PathLike, request: Request) -> Numbers:
     """Evaluates a run or a sweep, writes its report into its folder, and returns the numbers."""
     folder = storage.local_path(folder)
-    if (folder / weights.FILE_NAME).exists() or (folder / records.CONFIG).exists():
+    if (runs := records.runs_in(folder)) == [folder]:
         return report_run(folder, request)
-    members = sorted(path.parent for path in folder.glob(f"*/{weights.FILE_NAME}"))
+    members = [run for run in runs if run.parent == folder and (run / weights.FILE_NAME).exists()]
     if not members:
-        deeper = next(folder.glob(f"*/*/{weights.FILE_NAME}"), None)
-        hint = f", such as {deeper.parent.parent}" if deeper else ""
-        raise InputError(f"{folder} holds no run. Give the folder of a run or of a sweep{hint}.")
+        raise InputError(f"No run in {folder} has saved players yet. Try again once one has.")
     return report_seeds(folder, members, dataclasses.replace(request, reuse=True))[1]
 
 
@@ -58,47 +57,68 @@ def report_players(source: storage.PathLike, folder: Path, request: Request) -> 
     """Reports on what `load` finds. Earlier results on these weights stay, unless redone."""
     ownership.check_folder(folder)
     earlier = _earlier_report(folder)
-    numbers = _measure(source, request, earlier)
+    numbers = _measure(context_of(source, request), request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
         write_report(numbers, folder, run_name(Path(source)))
     return numbers
 
 
-def _measure(source: storage.PathLike, request: Request, earlier: Numbers) -> Numbers:
-    players, options = weights.load(source), request.options
-    about = _about(players, options.games)
-    is_same = all(earlier.get("about", {}).get(key) == about[key] for key in ("sha256", "step"))
-    earlier = earlier if is_same else {}
-    kept = {path: n for path, n in _games_of_each(earlier).items() if n != options.games}
-    sources = {"baseline": request.baseline, "independence": request.other_size}
-    partners = {name: weights.load(other) for name, other in sources.items() if other}
-    metrics, run = records.metrics_of(source, players), storage.local_path(source)
+def context_of(source: storage.PathLike, request: Request) -> Context:
+    """That of the players which `load` finds, with all that their run's folder adds."""
+    players, run = weights.load(source), storage.local_path(source)
+    metrics = records.metrics_of(source, players)
     snapshots = records.snapshot_paths(run) if weights.locate(source) else {}
-    context = suite.context_of(
+    return suite.context_of(
         players,
         None,
-        options,
-        baseline=partners.get("baseline"),
-        other_size=partners.get("independence"),
+        request.options,
+        baseline=weights.load(request.baseline) if request.baseline else None,
+        other_size=weights.load(request.other_size) if request.other_size else None,
         read_metrics=(lambda: metrics) if metrics or run.is_dir() else None,
         snapshots={step: path for step, path in snapshots.items() if step <= players.step},
+        runs=records.folders_of(source),
     )
+
+
+def _measure(context: Context, request: Request, earlier: Numbers) -> Numbers:
+    assert context.players
+    about = suite.about_games(context) | _about(context.players)
+    is_same = all(earlier.get("about", {}).get(key) == about[key] for key in ("sha256", "step"))
+    earlier, other_tests = _by_test_games(earlier if is_same else {}, about)
+    kept = {path: n for path, n in _games_of_each(earlier).items() if n != about["games"]}
     wanted = [
         name
         for name in suite.chosen(context)
         if not (request.reuse and name in earlier)
-        or ANALYSES[name].is_outdated(earlier[name], options)
+        or ANALYSES[name].is_outdated(earlier[name], request.options)
         or any(path.split(".")[0] == name for path in kept)
     ]
-    new = suite.measure(players, context, wanted, request.progress)
-    for name in partners:
-        new[name]["name"] = run_name(Path(sources[name]))
+    new = suite.measure(context.players, context, wanted, request.progress)
+    for name, partner in [("baseline", request.baseline), ("independence", request.other_size)]:
+        if partner:
+            new[name]["name"] = run_name(Path(partner))
     kept = {path: games for path, games in kept.items() if lookup(new, path) is None}
     if own := lookup(earlier, _OWN_SAMPLER):  # It cannot be redone without the user's sampler.
         name, part = _OWN_SAMPLER.split(".")
         new.get(name, {}).setdefault(part, own)
     about |= {"kept": kept} if kept else {}
-    return {"about": about} | earlier | new | {"about": about}
+    numbers = {"about": about} | earlier | new | {"about": about}
+    return numbers | ({OTHER_TESTS: other_tests} if other_tests else {})
+
+
+def _by_test_games(earlier: Numbers, about: Numbers) -> tuple[Numbers, dict[str, Numbers]]:
+    """The earlier results on these test games, and those on others by their names."""
+    if not earlier:
+        return {}, {}
+    last = {name: part for name, part in earlier.items() if name != OTHER_TESTS}
+    others = earlier.get(OTHER_TESTS, {}) | {Results(last).test_games: last}
+    if about["test_games"] in others or is_sampler(about["config"].get("sampler", UNIFORM)):
+        return others.pop(about["test_games"], {}), others
+    # What only the user's code can measure stays in view without it.
+    own = {name: part for name, part in last.items() if name not in ANALYSES}
+    if result := lookup(last, _OWN_SAMPLER):
+        own["out_of_distribution"] = {"own_sampler": result}
+    return own, others
 
 
 def _games_of_each(numbers: Numbers) -> dict[str, int]:
@@ -123,7 +143,7 @@ def report_seeds(
     if differing:
         raise InputError(
             f"The runs in {folder} differ in {', '.join(sorted(differing))}, not only in seed. "
-            "Evaluate them one at a time."
+            f"Evaluate them one at a time, or use: nngames compare {folder}"
         )
     furthest = max(players.step for players in everyone.values())
     for member, players in list(everyone.items()):
@@ -132,17 +152,17 @@ def report_seeds(
             del everyone[member]
 
     reports = {member: report_run(member, request) for member in everyone}
-    numbers, intervals = combine(list(reports.values()))
+    numbers, intervals = combine([report | {OTHER_TESTS: None} for report in reports.values()])
     numbers["about"] = {
         **next(iter(reports.values()))["about"],
         "seeds": sorted(players.config["seed"] for players in everyone.values()),
     }
     if kept := {path: n for report in reports.values() for path, n in _kept(report).items()}:
         numbers["about"]["kept"] = {p: n for p, n in kept.items() if lookup(numbers, p) is not None}
-    del numbers["about"]["sha256"], intervals["about"]
+    del numbers["about"]["sha256"], numbers[OTHER_TESTS], intervals["about"], intervals[OTHER_TESTS]
     numbers["intervals"] = intervals
     if len(seeds := list(everyone.values())) > 1:
-        context = suite.context_of(seeds[0], None, request.options, seeds=seeds)
+        context = suite.context_of(seeds[0], None, request.options, seeds=seeds, runs=members)
         numbers |= suite.measure(seeds[0], context, ["seed_distance"], progress=False)
     write_report(numbers, folder, run_name(folder))
     return reports, numbers
@@ -155,14 +175,13 @@ def _earlier_report(folder: Path) -> Numbers:
         return {}
 
 
-def _about(players: Players, games: int) -> Numbers:
+def _about(players: Players) -> Numbers:
     built_in = ["symmetry"] if players.network.shared else []
     if ignores_order(players.network):
         built_in.append("equivariance")
     if ignores_scale(players.network):
         built_in += ["best_reply_invariance", "affine_invariance"]
     return {
-        **suite.about_games(players.forms[0], games),
         "step": players.step,
         "trained_games": players.step * players.config["batch_size"],
         "weights": sum(players.n_params),

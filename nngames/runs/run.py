@@ -11,6 +11,7 @@ from nngames.runs import hosts
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder, players_of
 from nngames.runs.origin import Origin
+from nngames.training.own_parts import NORMALISE
 from nngames.training.validation import Validator, next_logged_step
 
 # The metrics to watch, and for how many steps: healthy runs spike as they leave the first plateau.
@@ -20,6 +21,7 @@ _COLLAPSE = {
 }
 _SATURATION_MEND = "To keep it mixed, lower optimizer.learning_rate or raise loss.entropy."
 _COLLAPSE_RATIO = 1.1
+_LARGE_PAYOFFS = 2
 _log = logging.getLogger("nngames")
 
 
@@ -27,7 +29,7 @@ class Run:
     """One run of a job. Every process tracks it, and the first one stores it."""
 
     def __init__(self, origin: Origin, path: Path, cleanup: contextlib.ExitStack) -> None:
-        self.settings, self._path = origin.settings, path
+        self.settings, self.inputs, self._path = origin.settings, origin.inputs, path
         self.max_regret: float | None = None
         self._folder: RunFolder | None = None
         self._warned = False
@@ -60,7 +62,7 @@ class Run:
         """Takes in a newer state. Metrics go to disk before the checkpoint that covers them."""
         metrics = validator.measure(checkpoint.state)
         if metrics is None:
-            self._diverged(checkpoint.step)
+            self._diverged(checkpoint.step, validator)
             return
         if self._folder and checkpoint.step == self._next_logged():
             seconds = round(checkpoint.seconds, 3)
@@ -70,7 +72,7 @@ class Run:
         if self._folder and (stopping or checkpoint.step == self._next_checkpoint()):
             self._folder.save(checkpoint)
         self.last, self.max_regret = checkpoint, metrics["max_regret"]
-        self._warn_of_collapse(metrics, validator.benchmark)
+        self._warn_of_collapse(metrics, validator)
 
     def _open(self, origin: Origin, cleanup: contextlib.ExitStack) -> Checkpoint:
         self._folder = RunFolder(self._path, self.settings, cleanup)
@@ -94,15 +96,16 @@ class Run:
         every = self.settings.checkpoint_every
         return min((self.last.step // every + 1) * every, self.settings.steps)
 
-    def _diverged(self, step: int) -> None:
+    def _diverged(self, step: int, validator: Validator) -> None:
         if self._folder:
             self._folder.save(self.last)
         self.error = InputError(
             f"The weights or their play became non-finite by step {step:,}. {self._path} keeps the "
-            f"last good state, from step {self.last.step:,}. {self._mend()}"
+            f"last good state, from step {self.last.step:,}. {self._mend(validator)}"
         )
 
-    def _warn_of_collapse(self, metrics: dict[str, Any], uniform: dict[str, Any]) -> None:
+    def _warn_of_collapse(self, metrics: dict[str, Any], validator: Validator) -> None:
+        uniform = validator.benchmark
         bad = [k for k in _COLLAPSE if uniform.get(k) and metrics[k] > _COLLAPSE_RATIO * uniform[k]]
         if self.settings.network.noise:  # Pure play is then right where no equilibrium is pure.
             bad = [key for key in bad if key == "max_regret"]
@@ -114,12 +117,14 @@ class Run:
             lasting = ends or self.last.step >= since + patience
             if self._folder and lasting and not self._warned:
                 self._warned = True
-                mend = self._mend() if key == "max_regret" else _SATURATION_MEND
+                mend = self._mend(validator) if key == "max_regret" else _SATURATION_MEND
                 _log.warning(
                     f"Play in {self._path} has collapsed{where}: MaxReg is {metrics[key]:.3f} at "
                     f"step {self.last.step:,}, worse than uniform play's {uniform[key]:.3f}. {mend}"
                 )
 
-    def _mend(self) -> str:
+    def _mend(self, validator: Validator) -> str:
+        if (scale := validator.payoff_scale) > _LARGE_PAYOFFS:
+            return f"Its payoffs are {scale:.2g} times as large as the paper's. {NORMALISE}"
         rate = self.settings.optimizer.learning_rate
         return f"Start a new run with optimizer.learning_rate well below {rate:g}."

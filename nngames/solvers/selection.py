@@ -18,7 +18,7 @@ from nngames.games.arrays import (
     namespace,
 )
 from nngames.games.coercion import as_batch, as_profile
-from nngames.games.regret import expected_payoffs
+from nngames.games.regret import player_payoffs
 from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import normalise
 from nngames.solvers.batching import first_least, over_games
@@ -101,7 +101,7 @@ def _over(kernel: Any, games: GameBatch, found: Listing, *others: Array) -> Any:
 
 
 def _payoffs(game: Array, valid: Array, listed: Strategies) -> Array:
-    payoffs = expected_payoffs(normalise(GameBatch(game, len(game))), listed)
+    payoffs = player_payoffs(normalise(GameBatch(game, len(game))), listed)
     return jnp.where(valid[:, None], payoffs, -jnp.inf)
 
 

@@ -1,21 +1,16 @@
 """Refuses impossible settings before anything is compiled or written."""
 
-import functools
 import math
-from typing import Any
-
-import jax
-import numpy as np
 
 from nngames.errors import InputError, check_name
-from nngames.games.forms import Form, form_name, moves, payoff_shape
-from nngames.games.sampling import Sampler, draw, find_sampler, gaussian
+from nngames.games.sampling import find_sampler
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.trees.form import TreeForm
-from nngames.players.architectures import architecture, param_shapes
+from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import NETWORKS, check_names, ignores_scale
+from nngames.players.networks import check_names, ignores_scale
 from nngames.players.players import MOST_ROUNDS
+from nngames.training import own_parts
 from nngames.training.feedback import FEEDBACK
 from nngames.training.losses import LOSSES, OPPONENTS
 from nngames.training.optimizers import OPTIMIZERS, SCHEDULES
@@ -24,7 +19,7 @@ from nngames.training.settings import Settings
 _INT32 = 2**31 - 1
 _MOST_TURNS = 64
 _MOST_CELLS = 10**6
-_TRIED_GAMES = 64
+_MOST_OPPONENTS = 16
 _BOUNDS = {
     "seed": (0, 2**32 - 1),
     "n_actions": (2, 1000),
@@ -103,9 +98,21 @@ def check_settings(settings: Settings) -> None:
     for form in settings.game_forms:
         if isinstance(form, tuple):
             _check_shape(network, form)
-        _check_sampler(settings.sampler, form)
-    if _is_users(NETWORKS[network.name]):
-        _check_own_network(settings)
+    _check_given(settings)
+    own_parts.check(settings)
+
+
+def _check_given(settings: Settings) -> None:
+    if settings.games and settings.sampler != Settings.sampler:
+        raise InputError("games takes the place of the sampler. Leave sampler at uniform.")
+    if settings.games and len(settings.game_forms) > 1:
+        raise InputError("A file of games has one shape. Set shapes to that one.")
+    if settings.against and settings.loss.joint:
+        raise InputError(
+            "A joint solver has no opponent. Set loss.joint to False, or leave against empty."
+        )
+    if len(settings.opponents) > (most := 1 if settings.form else _MOST_OPPONENTS):
+        raise InputError(f"against lists {len(settings.opponents)}. Here, list at most {most}.")
 
 
 def _check_tree(settings: Settings, form: TreeForm) -> None:
@@ -155,65 +162,3 @@ def _check_shape(network: NetworkSettings, shape: Shape) -> None:
             f"network.col_depth and network.col_width are for two players, unlike {name}. "
             "Set them to 0."
         )
-
-
-def _check_sampler(name: str, form: Form) -> None:
-    wanted, kind = [1, *payoff_shape(form)], form_name(form, "x")
-    try:
-        games = jax.eval_shape(lambda: draw(find_sampler(name), jax.random.key(0), 1, form))
-    except InputError:
-        raise
-    except Exception as error:  # A sampler may be the user's own code.
-        raise InputError(
-            f"The sampler {name} cannot make {kind} games ({_cause(error)}). Use another."
-        ) from None
-    if list(games.payoffs.shape) != wanted:
-        raise InputError(
-            f"The sampler {name} must return [count, players, actions of each]. For one "
-            f"{kind} game it gave {list(games.payoffs.shape)}, not {wanted}."
-        )
-    if _is_users(sampler := find_sampler(name)) and not _follows_its_key(sampler, form):
-        raise InputError(
-            f"The games of the sampler {name} do not come from its key alone, so training could "
-            "see one batch for ever. Draw them with jax.random, and not with NumPy or random."
-        )
-
-
-@functools.lru_cache(maxsize=64)
-def _follows_its_key(sampler: Sampler, form: Form) -> bool:
-    """Other randomness is drawn once, when the sampler is traced, and again in another tracing."""
-    count = max(min(_TRIED_GAMES, _MOST_CELLS // math.prod(payoff_shape(form))), 1)
-    first, again = (jax.jit(lambda key: draw(sampler, key, count, form).payoffs) for _ in range(2))
-    games, *others = (np.asarray(first(jax.random.key(seed))) for seed in range(8))
-    is_repeatable = np.array_equal(games, again(jax.random.key(0)), equal_nan=True)
-    return is_repeatable and not all(np.array_equal(games, x, equal_nan=True) for x in others)
-
-
-def _check_own_network(settings: Settings) -> None:
-    network, form = settings.network, settings.turns[0]
-    mend = (
-        "Enter a function (x, n_actions, settings) that gives the logits for one game, and call "
-        "Flax layers inside it that have no state or randomness, unlike BatchNorm and Dropout."
-    )
-
-    def logits(params: Any) -> Any:
-        games = draw(gaussian, jax.random.key(0), 1, form)
-        return architecture(network).profile_logits(params, games)
-
-    try:
-        found = jax.eval_shape(logits, param_shapes(network, settings.game_forms))
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"The network {network.name} fails ({_cause(error)}). {mend}") from None
-    if [np.shape(x) for x in found] != [(1, count) for count in moves(form)]:
-        raise InputError(f"The network {network.name} gives no logit for each action. {mend}")
-
-
-def _is_users(entry: Any) -> bool:
-    return not str(getattr(getattr(entry, "func", entry), "__module__", "")).startswith("nngames.")
-
-
-def _cause(error: Exception) -> str:
-    first_line = str(error).partition("\n")[0].partition(" (https:")[0]  # Flax adds a link.
-    return f"{type(error).__name__}: {first_line[:150]}"

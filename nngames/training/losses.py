@@ -11,6 +11,7 @@ import jax
 from nngames.games.arrays import Array
 from nngames.games.forms import information_sets
 from nngames.games.regret import regret
+from nngames.parts import with_extra
 from nngames.training.feedback import Situation
 from nngames.training.optimizers import decay_factor
 from nngames.training.settings import Settings
@@ -26,6 +27,10 @@ LOSSES: dict[str, Callable[[Array, Array], Array]] = {
     "linear_regret": regret,
 }
 OPPONENTS = ("mixed", "realised")
+
+
+def find_loss(settings: Settings) -> Callable[[Array, Array], Array]:
+    return with_extra(LOSSES[settings.loss.name], 2, settings.extra)
 
 
 def regularise(

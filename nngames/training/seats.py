@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 
 from nngames.games import forms
-from nngames.games.arrays import Array, Batch
+from nngames.games.arrays import Array, Batch, Strategies
 from nngames.games.forms import Form
 from nngames.games.groups import Groups
 from nngames.games.sampling import gaussian
@@ -26,6 +26,7 @@ class Seat(NamedTuple):
     seen: Batch  # [games], with this player first, and noisy if the run is.
     draws: Array | None = None  # [games, moves]; Gumbel draws that realise its actions.
     chance: Array | None = None  # [games, chance's moves]; those that chance makes in a tree.
+    opponent: Any = None  # [games, moves]; the logits of the fixed opponents in this seat.
 
 
 def stack_alike(settings: Settings, by_player: list[Seat]) -> list[Seat]:
@@ -67,6 +68,12 @@ def self_play(
     weights, games = jax.tree.map(lambda leaf: leaf[0], params[0]), batch[0].seen
     groups = [players for _, players in _alike(settings, games.form)]
     return make_network(settings.network.in_training()).self_play_logits(weights, games, groups)
+
+
+def add_opponents(by_player: list[Seat], played: Strategies, step: Array) -> list[Seat]:
+    """Adds what the other networks meet in each seat, in place of that seat's own network."""
+    logits = (jnp.log(jnp.asarray(block)[step % len(block)]) for block in played)
+    return [seat._replace(opponent=x) for seat, x in zip(by_player, logits, strict=True)]
 
 
 def add_noise(by_player: list[Seat], deviation: float, key: jax.Array) -> list[Seat]:

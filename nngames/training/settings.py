@@ -4,6 +4,7 @@ Users edit an `ml_collections.ConfigDict`. Training reads the frozen `Settings` 
 """
 
 import dataclasses
+import json
 import math
 import numbers
 import os
@@ -13,11 +14,13 @@ from typing import Any, TypeAlias
 from flax import traverse_util
 from ml_collections import ConfigDict
 
+from nngames import pinned
 from nngames.errors import InputError, check_name
 from nngames.games.forms import Form
 from nngames.games.shapes import parse_shapes
 from nngames.games.trees.builder import parse_form
 from nngames.games.trees.form import TreeForm
+from nngames.parts import Extra, as_extra
 from nngames.players.layers import NetworkSettings
 
 BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight depends on these.
@@ -69,11 +72,17 @@ class Settings:
     validation_games: int = 2**12
     snapshots: int = 0  # Copies of the weights to keep for each tenfold rise in the step.
     sampler: str = "uniform"
+    games: str = ""  # A .npy file to train on instead. `read_settings` pins it to its content...
+    against: str = ""  # ...and likewise the weights files among these fixed opponents.
     init: str = ""  # Trained players to start from, whose networks' settings come with them.
     skip_saturated: bool = True  # Do not backpropagate games whose gradient rounding would lose.
     network: NetworkSettings = dataclasses.field(default_factory=NetworkSettings)
     loss: LossSettings = dataclasses.field(default_factory=LossSettings)
     optimizer: OptimizerSettings = dataclasses.field(default_factory=OptimizerSettings)
+    extra: Extra = ()  # Free fields for a user's own sampler, loss or network.
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "network", dataclasses.replace(self.network, extra=self.extra))
 
     @classmethod
     def from_config(cls, config: "Config", base: "Settings | None" = None) -> "Settings":
@@ -95,8 +104,13 @@ class Settings:
     def game_forms(self) -> tuple[Form, ...]:
         return tuple(dict.fromkeys(self.turns))
 
+    @property
+    def opponents(self) -> list[str]:
+        return [name.strip() for name in self.against.split(",")] if self.against else []
+
     def to_dict(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        extra = json.loads(json.dumps(dict(self.extra)))  # With lists, as it is stored.
+        return dataclasses.asdict(self) | {"network": self.network.to_dict(), "extra": extra}
 
     def fields(self) -> dict[str, Any]:
         """All values by dotted name."""
@@ -108,12 +122,14 @@ class Settings:
 
     def changes_from(self, other: "Settings") -> dict[str, Any]:
         """The values that differ from `other`'s and can change the trained weights."""
-        theirs = other.fields()
-        return {
-            name: value
-            for name, value in self.fields().items()
-            if value != theirs[name] and name not in _SAME_METHOD
-        }
+        ours, theirs, fields = self.method(), other.method(), self.fields()
+        return {k: fields.get(k) for k in ours | theirs if ours.get(k) != theirs.get(k)}
+
+    def method(self) -> dict[str, Any]:
+        """All that decides the trained weights, with files by their content and not their name."""
+        fields = {name: value for name, value in self.fields().items() if name not in _SAME_METHOD}
+        opponents = ",".join(map(pinned.content_of, self.opponents))
+        return fields | {"games": pinned.content_of(self.games), "against": opponents}
 
 
 Config: TypeAlias = ConfigDict | Mapping[str, Any] | Settings
@@ -123,30 +139,33 @@ def default_config() -> ConfigDict:
     """A config to edit, which holds the paper's 2×2 baseline.
 
     Returns:
-        A locked `ConfigDict` of every field, so that a misspelt one is refused.
+        A locked `ConfigDict` of every field, so that a misspelt one is refused. Only its section
+        `extra` takes new ones.
 
     Example:
         >>> config = nngames.default_config()
         >>> config.network.depth, config.network.width
         (8, 256)
     """
-    return ConfigDict(Settings().to_dict()).lock()
+    config = ConfigDict(Settings().to_dict()).lock()
+    config.extra.unlock()
+    return config
 
 
 def _build(default: Any, values: Any, prefix: str) -> Any:
     if not isinstance(values, Mapping | ConfigDict):
         raise InputError(f"{prefix.rstrip('.') or 'A config'} must hold fields, not {values!r}.")
-    known = [prefix + field.name for field in dataclasses.fields(default)]
-    changes = {}
+    known = [prefix + name for name in vars(default) if prefix + name != "network.extra"]
+    changes: dict[str, Any] = {}
     for name, value in values.items():
         check_name("config field", f"{prefix}{name}", known)
         old = getattr(default, name)
-        nested = dataclasses.is_dataclass(old)
-        changes[name] = (
-            _build(old, value, f"{prefix}{name}.")
-            if nested
-            else _convert(value, type(old), prefix + name)
-        )
+        if name == "extra":
+            changes[name] = as_extra(dict(old + as_extra(value)))
+        elif dataclasses.is_dataclass(old):
+            changes[name] = _build(old, value, f"{prefix}{name}.")
+        else:
+            changes[name] = _convert(value, type(old), prefix + name)
     return dataclasses.replace(default, **changes)
 
 

@@ -12,10 +12,10 @@ import jax
 import jax.numpy as jnp
 import optax
 
-from nngames.games.arrays import Array
+from nngames.games.arrays import Array, Batch, Strategies
 from nngames.games.forms import Form, information_sets
 from nngames.games.regret import action_payoffs
-from nngames.games.sampling import Stream, draw, find_sampler
+from nngames.games.sampling import Stream, draw, find_sampler, with_replacement
 from nngames.games.trees.form import TreeForm
 from nngames.players.architectures import Params, architecture
 from nngames.training import losses, seats, turns
@@ -33,7 +33,7 @@ class SweptSettings(NamedTuple):
 
     seed: Array
     learning_rate: Array
-    fixed_game: Array | None = None  # Payoffs to meet in every step, in place of fresh games.
+    opponents: tuple[Strategies, ...] = ()  # From `opponents.play_ahead`.
 
 
 def update(
@@ -43,11 +43,12 @@ def update(
     step: Array,
     state: State,
     skip_saturated: bool = False,
+    own_games: Array | None = None,
 ) -> State:
     """Update number `step`: all players descend their own loss, from the same strategies."""
 
     def total_loss(params: tuple[Params, ...], form: Form) -> Array:
-        batch = layout.own_part(draw_games(settings, form, swept, step))
+        batch = layout.own_part(draw_games(settings, form, swept, step, own_games))
         logits = play(settings, params, batch, skip_saturated)
         anchors = None
         if settings.loss.anchor:
@@ -67,21 +68,36 @@ def update(
 # 1. Draw games.
 
 
-def draw_games(settings: Settings, form: Form, swept: SweptSettings, step: Array) -> list[Seat]:
+def draw_games(
+    settings: Settings,
+    form: Form,
+    swept: SweptSettings,
+    step: Array,
+    own_games: Array | None = None,
+) -> list[Seat]:
     """A new batch, as each player meets it. It depends on the seed and the step alone."""
-    key = jax.random.fold_in(Stream.TRAINING.key(swept.seed), step)
-    games_key, actions_key = jax.random.split(key)
-    games = draw(find_sampler(settings.sampler), games_key, settings.batch_size, form)
-    if swept.fixed_game is not None:
-        games = games.with_payoffs(jnp.broadcast_to(swept.fixed_game, games.payoffs.shape))
-
+    games, actions_key = new_games(settings, form, swept.seed, step, own_games)
     by_player = [Seat(games.own_first(i), games.seen_by(i)) for i in range(games.n_players)]
+    if settings.against:
+        played = swept.opponents[settings.game_forms.index(form)]
+        by_player = seats.add_opponents(by_player, played, step)
     if settings.network.noise:
         noise_key = jax.random.fold_in(Stream.NOISE.key(swept.seed), step)
         by_player = seats.add_noise(by_player, settings.network.noise, noise_key)
     if settings.loss.draws_actions:
         by_player = seats.add_draws(by_player, form, actions_key)
     return seats.stack_alike(settings, by_player)
+
+
+def new_games(
+    settings: Settings, form: Form, seed: Array, step: Array, own_games: Array | None
+) -> tuple[Batch, jax.Array]:
+    """The games of a step, and a key for any actions that are drawn in them."""
+    games_key, actions_key = jax.random.split(jax.random.fold_in(Stream.TRAINING.key(seed), step))
+    sampler = find_sampler(settings.sampler, settings.extra)
+    if own_games is not None:
+        sampler = functools.partial(with_replacement, own_games)
+    return draw(sampler, games_key, settings.batch_size, form), actions_key
 
 
 # 2. Play.
@@ -113,14 +129,17 @@ def mean_losses(
     anchors: list[Array] | None = None,
 ) -> Array:
     """Each player's mean loss over the games, `[players]`, against the others' strategies."""
+
+    def strategy(seat: Seat, logits: Array) -> Array:
+        if settings.loss.draws_actions:
+            return seats.draw_actions(seat, logits)
+        return information_sets(seat.seen.form).map(jax.nn.softmax, logits)
+
     shown = logits if settings.loss.joint else jax.lax.stop_gradient(logits)
-    strategies = [
-        seats.draw_actions(seat, x)
-        if settings.loss.draws_actions
-        else information_sets(seat.seen.form).map(jax.nn.softmax, x)
-        for seat, x in zip(batch, shown, strict=True)
-    ]
-    others = layout.exchange(strategies)
+    strategies = met = list(map(strategy, batch, shown))
+    if settings.against:
+        met = [strategy(seat, seat.opponent) for seat in batch]
+    others = layout.exchange(met)
     in_each_game: Any = jax.vmap(jax.vmap(functools.partial(loss_in_game, settings, step)))
     means = []
     for i, seat in enumerate(batch):
@@ -137,7 +156,7 @@ def loss_in_game(
     if settings.loss.fit_reply:
         return losses.reply_cross_entropy(settings, step, game, logits, anchor)
 
-    regret_loss = losses.LOSSES[settings.loss.name]
+    regret_loss = losses.find_loss(settings)
     strategy = information_sets(game.form).map(jax.nn.softmax, logits)
     if isinstance(game.form, TreeForm) or settings.loss.feedback == "played":
         loss, attention = FEEDBACK[settings.loss.feedback](regret_loss, game, strategy, logits)

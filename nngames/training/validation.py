@@ -1,15 +1,18 @@
 """MaxReg on held-out games during training."""
 
+import functools
 import math
 from typing import Any
 
 import jax
 import numpy as np
 
-from nngames.games.arrays import Array, batched, uniform_play
-from nngames.games.regret import count_pure, max_regret
-from nngames.games.sampling import Stream, sample_games
+from nngames.games.arrays import Array, SolutionConcept, Strategies, largest, uniform_play
+from nngames.games.forms import with_payoffs
+from nngames.games.regret import count_pure, max_regret, regrets_against
+from nngames.games.sampling import Stream, find_sampler, sample
 from nngames.games.shapes import shape_name
+from nngames.games.transforms import in_unit_range
 from nngames.players.players import play
 from nngames.training.settings import Settings
 from nngames.training.state import State, network_params
@@ -24,23 +27,34 @@ def next_logged_step(step: int, last: int, per_decade: int = 20) -> int:
 
 
 class Validator:
-    """Held-out games of each shape, from a run's own sampler and the same for every seed."""
+    """Held-out games of each shape, from a run's own sampler or file, and the same for every seed.
 
-    def __init__(self, settings: Settings) -> None:
+    With fixed opponents, each player's regret is that against them.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        held_out: Array | None = None,
+        opponents: SolutionConcept | None = None,
+    ) -> None:
         self._settings = settings
         key, count = Stream.VALIDATION.key(), settings.validation_games
+        sampler = find_sampler(settings.sampler, settings.extra)
         self._games: list[Any] = [
-            jax.device_get(batched(sample_games(key, count, shape, settings.sampler)))
-            for shape in settings.game_forms
+            jax.device_get(sample(key, count, form, sampler))
+            if held_out is None
+            else with_payoffs(form, held_out)
+            for form in settings.game_forms
         ]
+        self._met = [tuple(opponents(games)) if opponents else () for games in self._games]
+        self.payoff_scale = max(float(np.sqrt(np.mean(g.payoffs**2))) for g in self._games)
         self._groups = {}  # Trees are not told apart by their pure equilibria.
         if not settings.tree:
             has_pure = np.stack([count_pure(games) > 0 for games in self._games])
             self._groups = {"max_regret_pure": has_pure, "max_regret_no_pure": ~has_pure}
         # The metrics of uniform play.
-        self.benchmark = self._metrics(
-            np.stack([max_regret(g, uniform_play(g)) for g in self._games])
-        )
+        self.benchmark = self._metrics(self._regret_of(uniform_play))
 
     def measure(self, state: State) -> dict[str, Any] | None:
         """A line of metrics, or `None` if the state or its play is not finite."""
@@ -61,9 +75,24 @@ class Validator:
         return metrics
 
     def _regret(self, state: State, averaged: bool) -> Array:
+        params = network_params(state, averaged)
+        return self._regret_of(functools.partial(play, self._settings.network, params))
+
+    def _regret_of(self, concept: SolutionConcept) -> Array:
         """`[shapes, games]`."""
-        network, params = self._settings.network, network_params(state, averaged)
-        return np.stack([max_regret(g, play(network, params, g)) for g in self._games])
+        return np.stack(
+            [
+                _regret_against(games, concept(games), met)
+                if met
+                else max_regret(games, concept(games))
+                for games, met in zip(self._games, self._met, strict=True)
+            ]
+        )
+
+
+@jax.jit
+def _regret_against(games: Any, profile: Strategies, opponents: Strategies) -> Array:
+    return largest(regrets_against(in_unit_range(games), profile, opponents))
 
 
 def _mean(values: Array) -> float | None:

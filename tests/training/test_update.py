@@ -154,7 +154,13 @@ def test_an_average_of_one_is_the_mean_of_all_iterates(tiny, new_state):
 def lowered(settings, platform):
     advance = make_advance(compiled_part(settings), Layout(), Layout().mesh(jax.devices()[:1]))
     states = jax.tree.map(lambda x: np.zeros((1, *x.shape), x.dtype), state_shapes(settings))
-    arguments = states, SweptSettings(np.uint32([0]), np.float32([0.5])), np.int32(0), np.int32(9)
+    arguments = (
+        states,
+        SweptSettings(np.uint32([0]), np.float32([0.5])),
+        None,
+        np.int32(0),
+        np.int32(9),
+    )
     return jax.export.export(advance, platforms=[platform])(*arguments).mlir_module()
 
 

@@ -9,7 +9,7 @@ from nngames.analyses.analysis import PATH_GAMES, RULE_GAMES, Analysis, Context,
 from nngames.analyses.extensions import rival_rules
 from nngames.analyses.extensions.rival_rules import RULE_NAMES
 from nngames.evaluation.extensions.rules import rules_over_time
-from nngames.evaluation.playing import fresh_games, lists_all_equilibria
+from nngames.evaluation.playing import lists_all_equilibria
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.players import weights
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def _measure(_: SolutionConcept, context: Context) -> Numbers:
     most = RULE_GAMES // 4 if lists_all_equilibria(context.shape) else PATH_GAMES
-    games = fresh_games(min(context.options.games, most), context.shape)
+    games = context.games[:most]
     snapshots = {step: weights.load(path) for step, path in context.snapshots.items()}
     return rules_over_time(snapshots, games)
 

@@ -16,7 +16,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     players, shapes = context.players, list(map(as_shape, context.options.shapes))
     if players and not shapes:
         shapes = default_shapes(players)
-    return regret_by_shape(concept, shapes, context.options.games, players)
+    return regret_by_shape(concept, shapes, context.count, players)
 
 
 def _obstacle(context: Context) -> str:

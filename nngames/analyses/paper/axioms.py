@@ -30,7 +30,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
 def _affordable_games(context: Context) -> int:
     """How many games the axioms can use: the first player plays each some 200 times."""
     if (players := context.players) is None:
-        return context.options.games
+        return context.count
     flops = architecture(players.network).strategy_cost(context.shape)
     affordable = _FLOPS / (flops * 3 * axioms.COPIES)
     return max(2 ** math.floor(math.log2(affordable)), _FEWEST_GAMES)

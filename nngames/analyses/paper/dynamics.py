@@ -71,7 +71,8 @@ def _figures(r: Results) -> Iterator[Plot]:
         overall.plot(steps, values, "--", color=RED, label=label)
     finish(split, "Step", "")
     finish(overall, "Step", "Mean MaxReg")
-    caption = "MaxReg on held-out games from the run's own sampler, with the fitted phases."
+    met = " against the fixed opponents" if r["about.config.against"] else ""
+    caption = f"MaxReg{met} in held-out games like those of training, with the fitted phases."
     yield Plot("learning_curve", "Learning curves", caption, figure, lead=2)
 
 

@@ -23,7 +23,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
         context.shape[0]: concept,
         context.other_size.n_actions: context.other_size,
     }
-    return independence_of_sizes(by_size, context.options.games)
+    return independence_of_sizes(by_size, context.count)
 
 
 ANALYSIS = Analysis(

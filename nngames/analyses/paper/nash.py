@@ -80,7 +80,7 @@ def _figures(r: Results) -> Iterator[Plot]:
 
 
 def _findings(r: Results) -> Iterator[str]:
-    if r["signals"]:  # Players who see noise do not aim at the Nash equilibria of the true game.
+    if r["signals"] or r["against"]:  # Such players do not aim at the game's Nash equilibria.
         return
     for group, where in [("all", ""), ("no_pure", " in games with no pure equilibrium")]:
         if (r[f"nash.{group}.mean"] or 0) > (r[f"nash.{group}.benchmark"] or 1):

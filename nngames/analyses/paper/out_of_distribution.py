@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, Context
+from nngames.evaluation import tested_games
 from nngames.evaluation.paper.generalisation import affine, outside, regret_by_group
-from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.statistics import Numbers
+from nngames.evaluation.tested_games import UNIFORM, is_sampler
 from nngames.games.arrays import SolutionConcept
-from nngames.games.sampling import HALF_SPACES, SAMPLERS
+from nngames.games.sampling import HALF_SPACES
 from nngames.report.results import GROUPS, Results, mean_and_deviation, path_table
 from nngames.report.table import Table
 
@@ -17,9 +18,14 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     numbers = {"affine": affine(concept, games)}
     if sampler in HALF_SPACES:
         numbers["complement"] = regret_by_group(concept, outside(sampler, games))
-    if sampler != "uniform" and sampler.partition(":")[0] in SAMPLERS:
-        as_in_training = fresh_games(len(games), context.shape, sampler)
-        numbers["own_sampler"] = regret_by_group(concept, as_in_training)
+    extra = context.network.extra if context.network else ()
+    for name, source, wanted in [
+        ("own_sampler", sampler, sampler != UNIFORM and is_sampler(sampler)),
+        ("uniform", UNIFORM, context.tested.name != UNIFORM),
+    ]:
+        if wanted:
+            fresh = tested_games.named(source, len(games), context.shape, extra)
+            numbers[name] = regret_by_group(concept, fresh.games)
     return numbers
 
 
@@ -38,6 +44,7 @@ def _tables(r: Results) -> Iterator[Table]:
     for name, title, caption in [
         ("complement", "Outside the training subspace", "The test games that training excluded."),
         ("own_sampler", "The training distribution", "Fresh games from the run's own sampler."),
+        ("uniform", "The paper's distribution", "Fresh games, uniform on the paper's space."),
     ]:
         if r[f"{at}.{name}"]:
             rows = {"Frequency": f"{at}.{name}.{{}}.frequency"}
@@ -47,10 +54,12 @@ def _tables(r: Results) -> Iterator[Table]:
 
 ANALYSIS = Analysis(
     measure=_measure,
+    is_outdated=lambda stored, _: "affine" not in stored,
     tables=_tables,
     headlines={
         "out_of_distribution.affine.max_regret.all.mean": "MaxReg on rescaled payoffs",
         "out_of_distribution.complement.all.mean": "MaxReg outside the training subspace",
         "out_of_distribution.own_sampler.all.mean": "MaxReg on the training distribution",
+        "out_of_distribution.uniform.all.mean": "MaxReg on uniform games",
     },
 )

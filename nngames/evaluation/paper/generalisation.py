@@ -12,9 +12,10 @@ from nngames.evaluation.statistics import Numbers, describe_groups, groups_of, p
 from nngames.games.arrays import Array, Games, SolutionConcept
 from nngames.games.sampling import Stream, in_subspace
 from nngames.games.single.interop import GamesLike
+from nngames.games.trees.batch import TreeBatch
 
 
-def regret_by_group(concept: SolutionConcept, games: Games) -> Numbers:
+def regret_by_group(concept: SolutionConcept, games: Games | TreeBatch) -> Numbers:
     """MaxReg by number of pure equilibria."""
     nash = measure_nash(games, play(concept, games))
     return describe_groups(nash["max_regret"], groups_of(nash))

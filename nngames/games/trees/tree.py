@@ -108,4 +108,4 @@ def within_limits(game: Game) -> Game:
     """`game` itself, or a copy in which the payoffs that are too long are rounded."""
     if not any(map(is_too_long, game.payoffs.flat)):
         return game
-    return dataclasses.replace(game, payoffs=np.frompyfunc(shortened, 1, 1)(game.payoffs))
+    return dataclasses.replace(game, payoffs=np.vectorize(shortened, "O")(game.payoffs))

@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_jax_tracer
-from nngames.games.regret import regrets
+from nngames.games.regret import player_regrets
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, over_games
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
@@ -72,7 +72,7 @@ def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> Profi
     weights = jnp.where(basic, path.tableau[:, -1:], 0).sum(0)
     weights = jnp.where(weights > _TIE / 100, weights, 0)
     end = Profile(*(w / w.sum() for w in jnp.split(weights, [names.rows])))
-    solved = jnp.maximum(*regrets(game, end)) < _LARGEST_REGRET
+    solved = jnp.maximum(*player_regrets(game, end)) < _LARGEST_REGRET
     return Profile(*(jnp.where(solved, strategy, jnp.nan) for strategy in end))
 
 

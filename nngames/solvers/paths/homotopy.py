@@ -27,7 +27,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, Batch, GameBatch, Strategies, largest, namespace
 from nngames.games.groups import softmax
-from nngames.games.regret import payoffs_against, regrets
+from nngames.games.regret import payoffs_against, player_regrets
 from nngames.games.shapes import Shape
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.paths.continuation import Linearised, System, follow
@@ -77,7 +77,7 @@ def logit_kernel(
     precisions = (odds * relative_precision)[..., None]
     replies = map(_logit_reply, precisions, payoffs_against(unit, profile))
     off = largest(xp.abs(a - b).max(-1) for a, b in zip(profile, replies, strict=True))
-    is_nash = largest(regrets(unit, profile)) < LARGEST_REGRET
+    is_nash = largest(player_regrets(unit, profile)) < LARGEST_REGRET
     sound = xp.where(is_limit | settled, is_nash, off < 1e-6 + 1e-12 * odds)
     return [xp.where((arrived & sound)[:, None], s, xp.nan) for s in profile]
 
@@ -128,7 +128,7 @@ def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[
     homotopy = _Homotopy(xp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing)
     odds = xp.where(xp.isnan(bonus[0]), np.nan, LIMIT)
     profile, arrived, _ = _follow(homotopy, smoothing / slack - slack, odds, attempt.refinement)
-    sound = arrived & (largest(regrets(unit, profile)) < LARGEST_REGRET)
+    sound = arrived & (largest(player_regrets(unit, profile)) < LARGEST_REGRET)
     return [xp.where(sound[:, None], s, xp.nan) for s in profile]
 
 

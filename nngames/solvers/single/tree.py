@@ -79,7 +79,9 @@ def solve_tree(tree: GameTree) -> TreeSolution:
 
 def _payoffs(tree: GameTree, profile: Strategies) -> tuple[Fraction, ...]:
     branches = values.branch_probabilities(tree.form, profile)
-    return tuple(map(Fraction, values.node_values(tree.form, tree.payoffs, branches)[:, 0]))
+    return tuple(
+        map(Fraction, values.node_values(tree.form, tree.payoffs, branches)[:, 0].tolist())
+    )
 
 
 def _rounded_where_long(solution: TreeSolution) -> TreeSolution:

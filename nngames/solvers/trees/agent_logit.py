@@ -14,7 +14,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, largest, namespace
 from nngames.games.groups import Groups, softmax
-from nngames.games.regret import regrets
+from nngames.games.regret import player_regrets
 from nngames.games.transforms import in_unit_range
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
@@ -84,7 +84,7 @@ def _is_sound(
     """Checks the end on the tree itself: no regret at the limit, and short of it a logit reply."""
     xp, form = namespace(unit), unit.form
     branches = values.branch_probabilities(form, profile)
-    losses, errors = list(regrets(unit, profile)), []
+    losses, errors = list(player_regrets(unit, profile)), []
     for i, role in enumerate(form.roles):
         worth = values.move_values(form, i, unit.payoffs_of(i), branches, beliefs[i])
         losses.append(role.sets.sum(profile[i] * role.sets.shortfalls(worth)).max(-1, initial=0))

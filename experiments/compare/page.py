@@ -1,0 +1,140 @@
+"""The page, the table and the figures of a comparison."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from experiments.cli import studies
+from experiments.compare.study import MEASURES, compare
+from nngames.evaluation.statistics import Numbers
+from nngames.report.drawing import COLOURS, Plot, finish, literal, panels, share_legend
+from nngames.report.output import Page
+from nngames.report.table import Row, Table, number, to_csv
+from nngames.runs.reporting import Request
+
+
+def write_comparison(
+    folders: Sequence[Path], workdir: Path, request: Request, measures: Sequence[str] = ()
+) -> None:
+    numbers = compare(folders, request, measures)
+    studies.show(comparison_page(numbers), numbers, workdir)
+
+
+def comparison_page(numbers: Numbers) -> Page:
+    about, settings = numbers["about"], numbers["settings"]
+    fields, paths = about["fields"], about["measures"]
+    answers = [f"The runs differ in {', '.join(fields) or 'nothing but their seed'}."]
+    answers += [f"Tested on {games}." for games in about["tested_on"]]
+    answers += [f"Warning: left out {run}. {why}" for run, why in about["left_out"].items()]
+    table = Table(
+        "comparison",
+        "Each setting",
+        "Means over seeds, with 95% Student intervals where there are several.",
+        ["Seeds", *map(_label, paths)],
+        [
+            Row(
+                _name(setting["fields"]),
+                [number(len(setting["seeds"]))]
+                + [number(m["mean"], m["half_width"]) for m in setting["measures"].values()],
+            )
+            for setting in settings
+        ],
+    )
+    blocks: list[Table | Plot] = [_curves(settings), table]
+    blocks += (_by_field(field, settings, paths) for field in fields if paths)
+    sheet = to_csv(_sheet(fields, paths, settings))
+    return Page("A comparison of runs", answers, [], blocks, sheets={"comparison.csv": sheet})
+
+
+def _sheet(fields: list[str], paths: list[str], settings: list[Numbers]) -> Iterator[list[Any]]:
+    names = [MEASURES[path][0] if path in MEASURES else path for path in paths]
+    yield [*fields, "seeds", *(name + end for name in names for end in ("", "_half_width"))]
+    for setting in settings:
+        results = (m[key] for m in setting["measures"].values() for key in ("mean", "half_width"))
+        yield [*setting["fields"].values(), len(setting["seeds"]), *results]
+
+
+def _label(path: str) -> str:
+    return MEASURES[path][1] if path in MEASURES else path
+
+
+def _text(value: Any) -> str:
+    return "none" if value in (None, "") else str(value)
+
+
+def _name(fields: Numbers) -> str:
+    return ", ".join(f"{name}={_text(value)}" for name, value in fields.items()) or "All runs"
+
+
+def _style(index: int) -> dict[str, Any]:
+    lap, colour = divmod(index, len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": ("-", "--", ":", "-.")[lap % 4]}
+
+
+def _curves(settings: list[Numbers]) -> Plot:
+    figure, (axes,) = panels(1, 6.4, 3.6 + 0.2 * len(settings))
+    for index, setting in enumerate(settings):
+        steps, seeds = setting["curves"]["step"], np.maximum(setting["curves"]["seeds"], 1e-9)
+        name, style = literal(_name(setting["fields"])), _style(index)
+        axes.plot(steps, seeds.mean(0), label=name, **style)
+        if len(seeds) > 1:
+            band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
+            axes.fill_between(steps, seeds.min(0), seeds.max(0), label=f"_{name}, range", **band)
+    if any(setting["curves"]["step"] for setting in settings):
+        axes.set(xscale="log", yscale="log")
+    finish(axes, "Step", "Mean MaxReg")
+    share_legend(figure, [axes], columns=1)
+    caption = (
+        "Means over seeds, in a band from the lowest seed to the highest. Unlike the results "
+        "below, each curve is measured in its own run's held-out games, against its own opponents."
+    )
+    return Plot("learning_curves", "Learning curves", caption, figure)
+
+
+def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
+    """A panel for each measure, and a line for each value of the other fields."""
+    lines: dict[str, list[Numbers]] = {}
+    for setting in settings:
+        others = {name: value for name, value in setting["fields"].items() if name != field}
+        lines.setdefault(_name(others), []).append(setting)
+    values = list(dict.fromkeys(setting["fields"][field] for setting in settings))
+    is_numeric = all(type(value) in (int, float) for value in values)
+    height = 3.2 + (0.2 * len(lines) if len(lines) > 1 else 0)
+    figure, axes = panels(len(paths), max(3.4 * len(paths), 5), height)
+    for (panel, path), (index, name) in itertools.product(
+        zip(axes, paths, strict=True), enumerate(lines)
+    ):
+        x = [setting["fields"][field] for setting in lines[name]]
+        mean, error = (
+            np.array([setting["measures"][path][key] for setting in lines[name]], float)
+            for key in ("mean", "half_width")
+        )
+        places = x if is_numeric else list(map(values.index, x))
+        style = _style(index) | ({} if is_numeric else {"linestyle": "none"})
+        panel.plot(places, mean, marker="o", markersize=4, label=literal(name), **style)
+        label = f"_{literal(name)}, interval"
+        panel.vlines(places, mean - error, mean + error, style["color"], label=label)
+    for panel, path in zip(axes, paths, strict=True):
+        _mark(panel, values, is_numeric)
+        finish(panel, field, literal(_label(path)))
+    share_legend(figure, axes, columns=1)
+    if len(lines) == 1:
+        figure.legends[0].remove()
+    caption = "After training, with 95% Student intervals over seeds."
+    return Plot(f"by_{field.replace('.', '_')}", f"Results by {field}", caption, figure)
+
+
+def _mark(axes: Any, values: list[Any], is_numeric: bool) -> None:
+    if not is_numeric:
+        labels = (text if len(text) <= 20 else f"…{text[-19:]}" for text in map(_text, values))
+        axes.set_xticks(range(len(values)), map(literal, labels), rotation=20, ha="right")
+        axes.set_xlim(-0.5, len(values) - 0.5)
+        return
+    if 0 < 4 * min(values) <= max(values):
+        axes.set_xscale("log")
+    if len(values) <= 6:
+        axes.set_xticks(values, [f"{value:g}" for value in values])
+        axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)

@@ -1,0 +1,176 @@
+"""Groups runs by their settings, tests all on the same games, and takes means over seeds."""
+
+import dataclasses
+import json
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nngames import pinned
+from nngames.analyses import suite
+from nngames.analyses.analysis import ANALYSES, Context
+from nngames.errors import InputError, check_name
+from nngames.evaluation import tested_games
+from nngames.evaluation.statistics import Numbers, half_width
+from nngames.evaluation.tested_games import TestedGames
+from nngames.games.forms import Form, form_name
+from nngames.players.players import Players
+from nngames.progress import Progress
+from nngames.report.results import lookup
+from nngames.runs import records
+from nngames.runs.reporting import Request, context_of
+from nngames.training.settings import Settings
+
+# By their paths in a run's report: the heading of their column in the CSV file, and their label.
+MEASURES = {
+    "against.max_regret": ("max_regret_against", "MaxReg against the opponents"),
+    "nash.all.mean": ("max_regret", "Mean MaxReg"),
+    "own_games.training.all.mean": ("max_regret_training", "MaxReg in training games"),
+    "nash.no_pure.mean": ("max_regret_no_pure", "MaxReg, no pure equilibrium"),
+    "selection.risk_dominant": ("risk_dominant", "Risk dominant"),
+    "sequential.set_regret.mean": ("set_regret", "Regret at the worst set"),
+}
+
+
+class Run(NamedTuple):
+    folder: Path
+    context: Context
+    players: Players
+    settings: Settings
+
+
+def compare(folders: Sequence[Path], request: Request, measures: Sequence[str]) -> Numbers:
+    for path in measures:
+        check_name("analysis", path.partition(".")[0], ANALYSES)
+    groups, left_out = _by_setting(folders, request)
+    runs = [run for group in groups for run in group]
+    tested = _same_games(runs, request)
+    results: dict[Path, Numbers] = {}
+    with Progress("run", len(runs), show=request.progress) as bar:
+        for done, run in enumerate(runs):
+            bar.update(done, run.folder.name)
+            results[run.folder] = _measure(run, tested[run.players.forms[0]], measures)
+
+    paths = [p for p in measures or MEASURES if any(p in each for each in results.values())]
+    if missing := [path for path in measures if path not in paths]:
+        raise InputError(f"No run has a number at {missing[0]}. See a run's report.json for paths.")
+    fields = _differing([group[0].settings for group in groups])
+    settings = [_setting(group, fields, paths, results) for group in groups]
+    settings.sort(key=lambda setting: list(map(_order, setting["fields"].values())))
+    about = {
+        "fields": fields,
+        "measures": paths,
+        "tested_on": [
+            tested_games.describe(games.name, len(games.positions), form_name(form))
+            for form, games in tested.items()
+        ],
+        "left_out": left_out,
+    }
+    return {"about": about, "settings": settings}
+
+
+def _by_setting(
+    folders: Sequence[Path], request: Request
+) -> tuple[list[list[Run]], dict[str, str]]:
+    """The finished runs of each setting, and for every other run why it does not count."""
+    found = {run.resolve(): run for folder in folders for run in records.runs_in(folder)}
+    groups: dict[str, dict[int, Run]] = {}
+    left_out = {}
+    for folder in found.values():
+        try:
+            run = _finished(folder, request)
+            method = json.dumps(run.settings.method() | {"seed": 0}, sort_keys=True)
+            first = groups.setdefault(method, {}).setdefault(run.settings.seed, run)
+            if first is not run:
+                raise InputError(f"It has the same settings and seed as {first.folder}.")
+        except InputError as error:
+            left_out[str(folder)] = str(error)
+            logging.getLogger("nngames").warning(f"Left out {folder}. {error}")
+    if not groups:
+        raise InputError("No run is left to compare. Mend those above, or finish their training.")
+    return [[seeds[seed] for seed in sorted(seeds)] for seeds in groups.values()], left_out
+
+
+def _finished(folder: Path, request: Request) -> Run:
+    context = context_of(folder, request)
+    players = context.players
+    assert players
+    settings = Settings.from_config(players.config)
+    if players.step < settings.steps:
+        raise InputError(
+            f"It is unfinished or failed, at step {players.step:,} of {settings.steps:,}."
+        )
+    return Run(folder, context, players, settings)
+
+
+def _same_games(runs: list[Run], request: Request) -> dict[Form, TestedGames]:
+    """For each form: the games asked for, those that all its runs have as their own, or uniform."""
+    chosen, options = {}, request.options
+    for form in dict.fromkeys(run.players.forms[0] for run in runs):
+        alike = [run for run in runs if run.players.forms[0] == form]
+        own = {} if options.test_games else {r.context.tested.identity: r for r in alike}
+        if len(own) == 1:
+            chosen[form] = alike[0].context.tested
+            continue
+        extra = tuple(
+            f for f in alike[0].settings.extra if all(f in r.settings.extra for r in alike)
+        )
+        name = str(options.test_games or tested_games.UNIFORM)
+        chosen[form] = tested_games.named(name, options.games, form, extra)
+    return chosen
+
+
+def _measure(run: Run, tested: TestedGames, measures: Sequence[str]) -> Numbers:
+    """Those of the measures that apply to the run."""
+    paths = measures or list(MEASURES)
+    wanted = [path.partition(".")[0] for path in paths]
+    options = dataclasses.replace(run.context.options, analyses=wanted if measures else ())
+    context = dataclasses.replace(run.context, options=options, chosen_games=tested)
+    names = [name for name in suite.chosen(context, warn=False) if name in wanted]
+    numbers = suite.measure(run.players, context, names, progress=False)
+    return {p: value for p in paths if isinstance(value := lookup(numbers, p), int | float)}
+
+
+def _differing(settings: list[Settings]) -> list[str]:
+    changed = {name for each in settings for name in each.changes_from(settings[0])} - {"seed"}
+    return [name for name in {k: 0 for each in settings for k in each.fields()} if name in changed]
+
+
+def _setting(
+    group: list[Run], fields: list[str], paths: list[str], results: dict[Path, Numbers]
+) -> Numbers:
+    def over_seeds(path: str) -> Numbers:
+        values: list[Any] = [results[run.folder].get(path) for run in group]
+        if None in values:
+            return {"mean": None, "half_width": None, "seeds": values}
+        spread = half_width(np.array(values))
+        return {"mean": float(np.mean(values)), "half_width": spread, "seeds": values}
+
+    curves = [
+        {line["step"]: line["max_regret"] for line in records.metrics_of(run.folder, run.players)}
+        for run in group
+    ]
+    steps = sorted(set(curves[0]).intersection(*curves))
+    return {
+        "fields": {name: _shown(group[0].settings, name) for name in fields},
+        "seeds": [run.settings.seed for run in group],
+        "runs": [str(run.folder) for run in group],
+        "measures": {path: over_seeds(path) for path in paths},
+        "curves": {"step": steps, "seeds": [[curve[step] for step in steps] for curve in curves]},
+    }
+
+
+def _shown(settings: Settings, name: str) -> Any:
+    value = settings.fields().get(name)
+    if name == "tree" and settings.form:
+        return form_name(settings.form)
+    if name in ("games", "against"):
+        return ",".join(map(pinned.name_of, str(value).split(",")))
+    return str(value) if isinstance(value, list) else value
+
+
+def _order(value: Any) -> tuple[bool, Any]:
+    return (False, value) if isinstance(value, int | float) else (True, str(value))

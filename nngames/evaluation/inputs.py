@@ -1,0 +1,52 @@
+"""Opens the games and the opponents that a config names, for training and for its report."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nngames import pinned
+from nngames.errors import InputError, cause
+from nngames.evaluation.playing import any_on_host, play
+from nngames.games import datasets
+from nngames.games.arrays import Batch, SolutionConcept, Strategies, make_profile, uniform_play
+from nngames.games.datasets import Dataset
+from nngames.games.forms import Form, form_name
+from nngames.parts import is_users
+
+_last_read: dict[tuple[str, Form], Dataset] = {}
+
+
+def dataset(name: str, form: Form, runs: Sequence[Path] = ()) -> Dataset:
+    """The games of a pinned file. The seeds of a sweep read them only once."""
+    path, key = pinned.locate(name, datasets.SUFFIX, runs), (pinned.content_of(name), form)
+    if key not in _last_read:
+        _last_read.clear()
+        _last_read[key] = datasets.read_games(path, form)
+    return _last_read[key]
+
+
+def population(opponents: Sequence[tuple[str, SolutionConcept]]) -> SolutionConcept:
+    """The mean play of some named opponents."""
+
+    def mean_play(games: Any) -> Strategies:
+        profiles = [_checked_play(*opponent, any_on_host(games)) for opponent in opponents]
+        return make_profile(np.mean(each, 0).clip(0) for each in zip(*profiles, strict=True))
+
+    return mean_play
+
+
+def _checked_play(name: str, concept: SolutionConcept, games: Batch) -> Strategies:
+    """A solver plays uniformly in the rare game in which it loses its path."""
+
+    def or_uniform(chunk: Any) -> Strategies:
+        pairs = zip(concept(chunk), uniform_play(chunk), strict=True)
+        return tuple(np.where(np.isnan(own), uniform, own) for own, uniform in pairs)
+
+    try:
+        copy = games.with_payoffs(games.payoffs.copy())
+        return play(concept if is_users(concept) else or_uniform, copy)
+    except (Exception, SystemExit) as error:  # It may be the user's own code.
+        what = f"The opponent {pinned.name_of(name)} cannot play {form_name(games.form)} games"
+        raise InputError(f"{what}. {cause(error)}") from None

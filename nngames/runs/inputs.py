@@ -1,0 +1,74 @@
+"""The games and the fixed opponents of one run, of which its folder keeps copies."""
+
+import logging
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from nngames import pinned, storage
+from nngames.errors import InputError
+from nngames.evaluation import entrants, inputs
+from nngames.evaluation.playing import fresh_games
+from nngames.games import datasets
+from nngames.games.arrays import SolutionConcept
+from nngames.games.datasets import Dataset
+from nngames.players.players import Players
+from nngames.training.settings import Settings
+
+
+class Inputs(NamedTuple):
+    """What the first host reads, and sends to the others."""
+
+    files: tuple[tuple[str, str, Path], ...] = ()  # Each one's pinned name, suffix and place.
+    dataset: Dataset | None = None
+    players: tuple[Players | None, ...] = ()  # For each opponent that is a weights file.
+
+    def opponents(self, settings: Settings) -> SolutionConcept | None:
+        named = zip(settings.opponents, self.players, strict=True)
+        found = [(name, players or entrants.find(name)) for name, players in named]
+        return inputs.population(found) if found else None
+
+    def training_games(self) -> np.ndarray | None:
+        return self.dataset.payoffs[~self.dataset.is_held_out] if self.dataset else None
+
+    def held_out(self, count: int) -> np.ndarray | None:
+        return self.dataset.payoffs[self.dataset.positions(True, count)] if self.dataset else None
+
+    def copy_into(self, run: Path) -> None:
+        for name, suffix, file in self.files:
+            if (copy := pinned.copy_in(run, name, suffix)).resolve() != file.resolve():
+                with storage.replacing(copy) as target, file.open("rb") as source:
+                    shutil.copyfileobj(source, target)
+
+    def describe(self, settings: Settings) -> None:
+        if dataset := self.dataset:
+            held_out = dataset.is_held_out.sum()
+            logging.getLogger("nngames").info(
+                f"Training on {len(dataset.payoffs) - held_out:,} games of "
+                f"{pinned.name_of(settings.games)}, with {held_out:,} held out for testing."
+                + (" Their payoffs are normalised first." if dataset.was_rescaled else "")
+            )
+
+
+def read(settings: Settings, runs: Sequence[Path]) -> Inputs:
+    """Checks them too. `runs` are the folders that may hold copies."""
+    files, dataset, players = [], None, []
+    if name := settings.games:
+        files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
+        dataset = inputs.dataset(name, settings.turns[0], runs)
+        if dataset.is_held_out.all():
+            raise InputError(
+                f"{pinned.name_of(name)} holds only one game, so none can be held out for testing. "
+                "Give at least two different games."
+            )
+    for name in settings.opponents:
+        concept = entrants.find(name, runs)
+        for form in settings.game_forms:
+            inputs.population([(name, concept)])(fresh_games(8, form))
+        players.append(concept if isinstance(concept, Players) else None)
+        if pinned.is_pinned(name):
+            files.append((name, ".safetensors", entrants.locate(name, runs)))
+    return Inputs(tuple(files), dataset, tuple(players))

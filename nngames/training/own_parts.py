@@ -1,0 +1,110 @@
+"""Tries a user's own sampler, loss and network, so that a fault in one gets a clear message."""
+
+import functools
+from typing import Any
+
+import jax
+import numpy as np
+
+from nngames.errors import InputError, cause
+from nngames.games.forms import Form, moves, n_payoffs
+from nngames.games.sampling import Sampler, check_sampler, draw, find_sampler, gaussian, sample
+from nngames.parts import is_users
+from nngames.players.architectures import architecture, param_shapes
+from nngames.players.networks import find_network, ignores_scale
+from nngames.training.losses import find_loss
+from nngames.training.settings import Settings
+
+NORMALISE = "End the sampler with nngames.normalise(games), which changes no equilibrium."
+_TRIED_GAMES, _TRIED_PAYOFFS = 64, 10**6
+_LEAST, _LARGEST = 0.03, 500  # Adam learns from payoffs between these.
+
+
+def check(settings: Settings) -> None:
+    for form in settings.game_forms:
+        _check_sampler(settings.sampler, find_sampler(settings.sampler, settings.extra), form)
+    if is_users(find_network(settings.network)):
+        _check_own_network(settings)
+    if is_users(find_loss(settings)):
+        _check_own_loss(settings)
+
+
+def idle_extra(settings: Settings) -> list[str]:
+    """The fields of `extra` that no part takes."""
+    sampler = find_sampler(settings.sampler, settings.extra)
+    parts = filter(is_users, (sampler, find_loss(settings), find_network(settings.network)))
+    taken = {name for part in parts for name in getattr(part, "keywords", ())}
+    return [f"extra.{name}" for name, _ in settings.extra if name not in taken]
+
+
+def check_scale(settings: Settings) -> None:
+    """Refuses payoffs from which a new run would learn nothing."""
+    sampler, form = find_sampler(settings.sampler, settings.extra), settings.turns[0]
+    if not is_users(sampler):
+        return
+    games = jax.device_get(sample(jax.random.key(0), _tried(form), form, sampler))
+    payoffs = np.asarray(games.payoffs, np.float64).reshape(len(games), -1)
+    size, spread = np.median(abs(payoffs).max(1)), np.median(payoffs.std(1))
+    is_seen = not ignores_scale(settings.network)
+    is_sgd = settings.optimizer.name == "sgd"  # Its steps grow with the square of the payoffs.
+    overshoots = is_sgd and spread > 3 and settings.optimizer.learning_rate * spread**2 > 10
+    if overshoots or (is_seen and size > _LARGEST) or ((is_seen or is_sgd) and 0 < spread < _LEAST):
+        raise InputError(
+            f"The sampler {settings.sampler} gives payoffs from {games.payoffs.min():.4g} to "
+            f"{games.payoffs.max():.4g}, and training needs a scale near 1. {NORMALISE}"
+        )
+
+
+def _tried(form: Form) -> int:
+    return max(min(_TRIED_GAMES, _TRIED_PAYOFFS // n_payoffs(form)), 1)
+
+
+def _check_sampler(name: str, sampler: Sampler, form: Form) -> None:
+    check_sampler(name, sampler, form)
+    if is_users(sampler) and not _follows_its_key(sampler, form):
+        raise InputError(
+            f"The games of the sampler {name} do not come from its key alone, so training could "
+            "see one batch for ever. Draw them with jax.random, and not with NumPy or random."
+        )
+
+
+@functools.lru_cache(maxsize=64)
+def _follows_its_key(sampler: Sampler, form: Form) -> bool:
+    """Other randomness is drawn once, when the sampler is traced, and again in another tracing."""
+    count = _tried(form)
+    first, again = (jax.jit(lambda key: draw(sampler, key, count, form).payoffs) for _ in range(2))
+    games, *others = (np.asarray(first(jax.random.key(seed))) for seed in range(8))
+    is_repeatable = np.array_equal(games, again(jax.random.key(0)), equal_nan=True)
+    return is_repeatable and not all(np.array_equal(games, x, equal_nan=True) for x in others)
+
+
+def _check_own_network(settings: Settings) -> None:
+    network, form = settings.network, settings.turns[0]
+    mend = (
+        "Enter a function (x, n_actions, settings) that gives the logits for one game, and call "
+        "Flax layers inside it that have no state or randomness, unlike BatchNorm and Dropout."
+    )
+
+    def logits(params: Any) -> Any:
+        games = draw(gaussian, jax.random.key(0), 1, form)
+        return architecture(network).profile_logits(params, games)
+
+    try:
+        found = jax.eval_shape(logits, param_shapes(network, settings.game_forms))
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"The network {network.name} fails ({cause(error)}). {mend}") from None
+    if [np.shape(x) for x in found] != [(1, count) for count in moves(form)]:
+        raise InputError(f"The network {network.name} gives no logit for each action. {mend}")
+
+
+def _check_own_loss(settings: Settings) -> None:
+    name, vector = settings.loss.name, jax.ShapeDtypeStruct((max(moves(settings.turns[0])),), "f")
+    mend = "Enter a function (payoffs, strategy) in jax.numpy that gives one number."
+    try:
+        shape = jax.eval_shape(find_loss(settings), vector, vector).shape
+    except Exception as error:
+        raise InputError(f"The loss {name} fails ({cause(error)}). {mend}") from None
+    if shape:
+        raise InputError(f"The loss {name} gives an array of shape {list(shape)}. {mend}")
