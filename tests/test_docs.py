@@ -1,6 +1,7 @@
 """The manual is complete, and its examples run."""
 
 import ast
+import csv
 import doctest
 import importlib
 import json
@@ -68,11 +69,12 @@ def test_the_commands_name_real_flags_and_configs(words):
     source = "".join(path.read_text(encoding="utf-8") for path in paths)
     known = re.findall(r'(?:DEFINE_\w+|count_flag)\(\s*"(\w+)"', source)
     overrides = [flag for flag in flags if flag.startswith("--config.")]
-    given = dict(flag[2:].partition("=")[::2] for flag in flags if flag not in overrides)
+    flags = [flag for flag in flags if flag.startswith("--") and flag not in overrides]
+    given = dict(flag[2:].partition("=")[::2] for flag in flags)
     assert [
         flag for flag in given if flag.removeprefix("no") not in known and flag not in known
     ] == []
-    configs.load(given.get("config", "quick_2x2"), overrides)
+    configs.load(given.get("config", "quick_2x2"), [o for o in overrides if ".npy" not in o])
 
 
 @pytest.mark.parametrize(
@@ -133,6 +135,18 @@ def test_the_extending_example_is_a_config_file(command, tiny_flags, tmp_path):
     assert "Full report: runs/mine-" in out and re.search(
         r"Coordination\n.*\nsame_action +0\.", out
     )
+
+
+@pytest.mark.slow
+def test_the_experiment_runs_and_finds_what_its_page_says(checkout):
+    run(["python", "-c", blocks("experiment.md", "python")[0]], checkout)
+    for line in "".join(blocks("experiment.md", "sh")).splitlines():
+        out = run(["python", "-m", *shlex.split(line)], checkout)
+    assert float(re.search(r"best reply in ([\d.]+)%", out)[1]) > 90
+    sheet = (checkout / "runs/answer/comparison.csv").read_text().splitlines()
+    rows = {row.pop("games"): row for row in csv.DictReader(sheet)}
+    few, many = ({k: float(v) for k, v in rows[name].items()} for name in ("50.npy", "5000.npy"))
+    assert few["max_regret"] > 2 * max(few["max_regret_training"], many["max_regret"])
 
 
 @pytest.mark.slow

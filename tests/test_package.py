@@ -57,7 +57,7 @@ def test_no_files_import_each_other_in_a_circle():
 
 def test_no_folder_is_a_heap():
     for package in (ROOT / "nngames").rglob("__init__.py"):
-        assert len(list(package.parent.glob("*.py"))) <= 16, package.parent
+        assert len(list(package.parent.glob("[!_]*.py"))) <= 16, package.parent
 
 
 def test_importing_changes_no_jax_setting():

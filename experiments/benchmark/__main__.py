@@ -14,6 +14,7 @@ from nngames.report.table import to_text
 
 _EACH = (
     parts.step,
+    parts.own_games,
     parts.sweep,
     parts.overhead,
     parts.solvers,

@@ -27,7 +27,7 @@ Work = Callable[[int], Any]
 
 
 def _program(
-    config: dict[str, Any], runs: int = 1, n_devices: int = 0, players: str = ""
+    config: dict[str, Any], runs: int = 1, n_devices: int = 0, players: str = "", games: str = ""
 ) -> Program:
     """A program on the devices that `train` would choose, at new weights or at shipped ones."""
     flags.FLAGS(["benchmark", *([f"--devices={n_devices}"] if n_devices else [])])
@@ -35,12 +35,12 @@ def _program(
     settings = [Settings.from_config({**config, "seed": seed}) for seed in range(runs)]
     trained = load_shipped(players) if players else None
     states = [state_with(s, trained.params) if trained else initial_state(s) for s in settings]
-    step = trained.step if trained else 0
-    return Program(settings, states, step, devices.choose(settings[0], runs))
+    step, own = trained.step if trained else 0, np.load(games) if games else None
+    return Program(settings, states, step, devices.choose(settings[0], runs), own)
 
 
-def steps(config: dict[str, Any], runs: int = 1, n_devices: int = 0, players: str = "") -> Work:
-    program = _program(config, runs, n_devices, players)
+def steps(config: dict[str, Any], **options: Any) -> Work:
+    program = _program(config, **options)
     return lambda count: program.advance(program.step + count)
 
 

@@ -78,6 +78,22 @@ def step(rounds: int) -> Iterator[Table]:
     yield from _trained_step(rounds)
 
 
+def own_games(rounds: int) -> Iterator[Table]:
+    rows = {}
+    with stored_games(10**6, 3) as path:
+        for case, settings in _cases("quick_3x3", "baseline_3x3").items():
+            contenders = {
+                f"{case}, {source}": Contender(
+                    "ours.steps", {"config": settings.to_dict(), "games": games}
+                )
+                for source, games in [("sampler", ""), ("file", path)]
+            }
+            fresh, own = (timing.seconds for timing in race(contenders, rounds).values())
+            rows[case] = [f"{fresh * 1e3:.3f}", f"{own * 1e3:.3f}", f"{fresh / own:.0%}"]
+    header = ["Sampler, ms", "File, ms", "Share of the sampler's speed"]
+    yield table("One step on a file of a million 3×3 games", header, rows)
+
+
 def _trained_step(rounds: int) -> Iterator[Table]:
     trained = load_shipped("paper_2x2")
     start: dict[str, Any] = {

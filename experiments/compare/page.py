@@ -17,9 +17,14 @@ from nngames.runs.reporting import Request
 
 
 def write_comparison(
-    folders: Sequence[Path], workdir: Path, request: Request, measures: Sequence[str] = ()
+    folders: Sequence[Path],
+    workdir: Path,
+    request: Request,
+    measures: Sequence[str] = (),
+    unstarted: Sequence[Path] = (),
 ) -> None:
     numbers = compare(folders, request, measures)
+    numbers["about"]["left_out"] |= {str(run): "It failed to start." for run in unstarted}
     studies.show(comparison_page(numbers), numbers, workdir)
 
 
@@ -31,19 +36,20 @@ def comparison_page(numbers: Numbers) -> Page:
     answers += [f"Warning: left out {run}. {why}" for run, why in about["left_out"].items()]
     table = Table(
         "comparison",
-        "Each setting",
-        "Means over seeds, with 95% Student intervals where there are several.",
+        f"Results by {' and '.join(fields)}" if fields else "Results",
+        "Means over seeds, with 95% Student intervals where there are several. Regrets are shares "
+        "of the range of payoffs.",
         ["Seeds", *map(_label, paths)],
         [
             Row(
-                _name(setting["fields"]),
+                ", ".join(map(_text, setting["fields"].values())) or "All runs",
                 [number(len(setting["seeds"]))]
                 + [number(m["mean"], m["half_width"]) for m in setting["measures"].values()],
             )
             for setting in settings
         ],
     )
-    blocks: list[Table | Plot] = [_curves(settings), table]
+    blocks: list[Table | Plot] = [table, _curves(settings)]
     blocks += (_by_field(field, settings, paths) for field in fields if paths)
     sheet = to_csv(_sheet(fields, paths, settings))
     return Page("A comparison of runs", answers, [], blocks, sheets={"comparison.csv": sheet})
@@ -88,8 +94,8 @@ def _curves(settings: list[Numbers]) -> Plot:
     finish(axes, "Step", "Mean MaxReg")
     share_legend(figure, [axes], columns=1)
     caption = (
-        "Means over seeds, in a band from the lowest seed to the highest. Unlike the results "
-        "below, each curve is measured in its own run's held-out games, against its own opponents."
+        "Means over seeds, in a band from the lowest seed to the highest. Unlike the final "
+        "results, each curve is measured in its run's own held-out games, against its opponents."
     )
     return Plot("learning_curves", "Learning curves", caption, figure)
 
@@ -103,7 +109,7 @@ def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
     values = list(dict.fromkeys(setting["fields"][field] for setting in settings))
     is_numeric = all(type(value) in (int, float) for value in values)
     height = 3.2 + (0.2 * len(lines) if len(lines) > 1 else 0)
-    figure, axes = panels(len(paths), max(3.4 * len(paths), 5), height)
+    figure, axes = panels(len(paths), 2.2 + 2.4 * len(paths), height)
     for (panel, path), (index, name) in itertools.product(
         zip(axes, paths, strict=True), enumerate(lines)
     ):
@@ -112,14 +118,18 @@ def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
             np.array([setting["measures"][path][key] for setting in lines[name]], float)
             for key in ("mean", "half_width")
         )
-        places = x if is_numeric else list(map(values.index, x))
+        shift = 0.5 * (index + 0.5) / len(lines) - 0.25  # So that no point hides another.
+        places = x if is_numeric else [values.index(value) + shift for value in x]
         style = _style(index) | ({} if is_numeric else {"linestyle": "none"})
         panel.plot(places, mean, marker="o", markersize=4, label=literal(name), **style)
         label = f"_{literal(name)}, interval"
         panel.vlines(places, mean - error, mean + error, style["color"], label=label)
     for panel, path in zip(axes, paths, strict=True):
         _mark(panel, values, is_numeric)
-        finish(panel, field, literal(_label(path)))
+        is_regret = path in MEASURES and MEASURES[path][0].startswith("max_regret_")
+        finish(
+            panel, field, f"MaxReg, {_label(path).lower()}" if is_regret else literal(_label(path))
+        )
     share_legend(figure, axes, columns=1)
     if len(lines) == 1:
         figure.legends[0].remove()

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,10 +27,10 @@ from nngames.training.settings import Settings
 
 # By their paths in a run's report: the heading of their column in the CSV file, and their label.
 MEASURES = {
-    "against.max_regret": ("max_regret_against", "MaxReg against the opponents"),
+    "against.max_regret": ("max_regret_against", "Against the opponents"),
     "nash.all.mean": ("max_regret", "Mean MaxReg"),
-    "own_games.training.all.mean": ("max_regret_training", "MaxReg in training games"),
-    "nash.no_pure.mean": ("max_regret_no_pure", "MaxReg, no pure equilibrium"),
+    "own_games.training.all.mean": ("max_regret_training", "In training games"),
+    "nash.no_pure.mean": ("max_regret_no_pure", "No pure equilibrium"),
     "selection.risk_dominant": ("risk_dominant", "Risk dominant"),
     "sequential.set_regret.mean": ("set_regret", "Regret at the worst set"),
 }
@@ -173,4 +174,7 @@ def _shown(settings: Settings, name: str) -> Any:
 
 
 def _order(value: Any) -> tuple[bool, Any]:
-    return (False, value) if isinstance(value, int | float) else (True, str(value))
+    """Numbers come first, and digits in a text count as a number."""
+    if isinstance(value, int | float):
+        return False, value
+    return True, re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(value))

@@ -64,7 +64,9 @@ def main(overrides: list[str]) -> None:
                 _report(parent, [folder for folder in trained if folder.parent == parent])
         if home and trained:
             with reporting.after_training(home):
-                write_comparison(list(filter(records.is_run, runs)), home, reporting.request())
+                begun = list(filter(records.is_run, runs))
+                others = [run for run in runs if run not in begun]
+                write_comparison(begun, home, reporting.request(), unstarted=others)
     if failed:
         raise InputError(
             f"{len(failed)} of {len(runs)} runs failed: {', '.join(map(str, failed))}."

@@ -41,7 +41,9 @@ def open_games(path: Path, form: Form) -> np.ndarray:
             raise InputError(f"{path} is {kind}. {_MEND}")
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
-    except (ValueError, OverflowError, SyntaxError, TypeError, EOFError) as error:
+    except OSError:
+        raise
+    except Exception as error:  # NumPy parses the header as Python, which fails in many ways.
         is_pickled = "object" in str(error).lower()
         cause = "holds pickled Python objects" if is_pickled else "is damaged or cut short"
         raise InputError(f"{path} {cause}. {_MEND}") from None
@@ -65,7 +67,7 @@ def _check_shape(path: Path, shape: tuple[int, ...], form: Form) -> None:
     mend = "The first axis counts the games, and the second the players."
     if len(shape) > 3 and shape[1] == len(shape) - 2 and not isinstance(form, TreeForm):
         size = shape_name(shape[2:])
-        mend = f"It holds {size} games. To train on those, set --config.shapes={size}."
+        mend = f"It holds {size} games. Use players of that shape, or --config.shapes={size}."
     raise InputError(
         f"{form_name(form)} games have the shape [count, {str(list(payoff_shape(form)))[1:]}, and "
         f"{path} has {list(shape)}. {mend}"

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,20 +46,24 @@ def _stack_panels(figure: "Figure", width: float) -> float:
     if len(places) > 1 and None not in places:
         grid = figure.add_gridspec(rows, columns)
         for axes in panels:
-            axes.set_subplotspec(grid[places.index(axes.get_subplotspec())])
-            if len(axes.get_shared_y_axes().get_siblings(axes)) > 1:
-                axes.tick_params(labelleft=True)
+            axes.set_subplotspec(place := grid[places.index(axes.get_subplotspec())])
+            if place.is_first_col() and axes.yaxis.get_label_position() == "left":
+                axes.tick_params(labelleft=True)  # In a row, it may have relied on the first.
                 axes.set_ylabel(axes.get_ylabel() or panels[0].get_ylabel())
     lines = 0
     for legend in list(figure.legends):
         labels = [text.get_text() for text in legend.get_texts()]
         figure.legend(
-            filter(None, legend.legend_handles), labels, loc="outside upper center", frameon=False
+            filter(None, legend.legend_handles),
+            labels,
+            loc="outside upper center",
+            frameon=False,
+            labelspacing=0.2,
         )
         legend.remove()
         lines += len(labels)
     aspect = 0.9 if any(axes.images for axes in panels) else 0.72 if rows == 1 else 0.62
-    return max(rows, 1) * aspect * width / columns + 0.16 * lines
+    return max(rows, 1) * aspect * width / columns + 0.14 * lines
 
 
 def _shrink_text(figure: "Figure") -> None:
@@ -83,21 +87,24 @@ def numbers_as_csv(figure: "Figure") -> str:
             label = f"series {k}" if label.startswith(("child", "nolegend")) else label
             label = label.replace(r"\$", "$").strip()
             for x, y, *value in points:
-                rows.append([panel, label, across.get(x, x), up.get(y, y), *(value or [None])])
+                rows.append([panel, label, across(x), up(y), *(value or [None])])
     return to_csv(rows)
 
 
-def _tick_names(axis: Any) -> dict[float, str]:
-    """The categories that an axis shows, by their positions."""
+def _tick_names(axis: Any) -> Callable[[float], float | str]:
+    """From a position to the nearest category, on an axis that shows categories."""
     from matplotlib.ticker import FixedLocator
 
-    if not isinstance(axis.get_major_locator(), FixedLocator) and axis.get_units() is None:
-        return {}
     ticks = axis.get_majorticklocs()
     names = axis.get_major_formatter().format_ticks(ticks)
-    is_category = np.array_equal(ticks, np.arange(len(ticks)))
-    named = zip(ticks, names, strict=True) if is_category else ()
-    return {tick: name.replace(r"\$", "$") for tick, name in named if name}
+    is_fixed = isinstance(axis.get_major_locator(), FixedLocator) or axis.get_units() is not None
+    has_words = names != [f"{tick:g}" for tick in ticks]
+    if not (is_fixed and has_words and np.array_equal(ticks, np.arange(len(ticks)))):
+        return float
+    named = {
+        tick: name.replace(r"\$", "$").strip() for tick, name in zip(ticks, names, strict=True)
+    }
+    return lambda position: named.get(np.round(position), position)
 
 
 def _series(axes: "Axes") -> Iterator[tuple[Any, list[list[Any]]]]:

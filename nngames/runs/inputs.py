@@ -1,5 +1,6 @@
 """The games and the fixed opponents of one run, of which its folder keeps copies."""
 
+import functools
 import logging
 import shutil
 from collections.abc import Sequence
@@ -46,11 +47,16 @@ class Inputs(NamedTuple):
     def describe(self, settings: Settings) -> None:
         if dataset := self.dataset:
             held_out = dataset.is_held_out.sum()
-            logging.getLogger("nngames").info(
+            _announce(
                 f"Training on {len(dataset.payoffs) - held_out:,} games of "
                 f"{pinned.name_of(settings.games)}, with {held_out:,} held out for testing."
                 + (" Their payoffs are normalised first." if dataset.was_rescaled else "")
             )
+
+
+@functools.lru_cache(maxsize=1)  # Once for all the seeds of a sweep.
+def _announce(text: str) -> None:
+    logging.getLogger("nngames").info(text)
 
 
 def read(settings: Settings, runs: Sequence[Path]) -> Inputs:

@@ -22,6 +22,7 @@ _COLLAPSE = {
 _SATURATION_MEND = "To keep it mixed, lower optimizer.learning_rate or raise loss.entropy."
 _COLLAPSE_RATIO = 1.1
 _LARGE_PAYOFFS = 2
+_FEWEST_HELD_OUT = 100
 _log = logging.getLogger("nngames")
 
 
@@ -109,6 +110,8 @@ class Run:
         bad = [k for k in _COLLAPSE if uniform.get(k) and metrics[k] > _COLLAPSE_RATIO * uniform[k]]
         if self.settings.network.noise:  # Pure play is then right where no equilibrium is pure.
             bad = [key for key in bad if key == "max_regret"]
+        if (dataset := self.inputs.dataset) and dataset.is_held_out.sum() < _FEWEST_HELD_OUT:
+            bad = []  # Poor play in new games then comes from too few games, and is no collapse.
         self._bad_since = {key: self._bad_since.get(key, self.last.step) for key in bad}
         for key, since in self._bad_since.items():
             where, patience = _COLLAPSE[key]

@@ -11,6 +11,12 @@ def test_the_papers_point_stands_beside_the_runs():
     assert points["run"] == [[1e9, 0.2], [1e10, 0.1]]
 
 
+def test_runs_on_other_games_get_another_panel_without_the_papers_point():
+    runs = [Curve("a", (2, 2), [1], [0.1]), Curve("b", (2, 2), [1], [0.1], "zero_sum")]
+    panels = {a.get_title(): [x.get_label() for x in a.lines] for a in frontier(runs).figure.axes}
+    assert panels == {"2×2 games": ["a", "paper"], "2×2 games: zero_sum": ["b"]}
+
+
 @pytest.mark.slow
 def test_the_command_writes_the_figure(command, trained, tmp_path):
     command("frontier", f"--workdirs={trained}")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import nngames
 from nngames import Profile
-from nngames.games import distance, swap_players, views
+from nngames.games import distance, expected_payoffs, swap_players, views
 
 GAME = np.array([[[3, 3], [2, 5], [0, 6]], [[3, 2], [2, 6], [3, 1]]])
 PROFILE = Profile(np.array([0.5, 0.5, 0]), np.array([1.0, 0]))
@@ -49,3 +49,15 @@ def test_a_view_puts_the_own_matrix_and_each_owners_action_first():
 
 def test_distance_is_the_larger_total_variation():
     assert distance(PROFILE, Profile(np.array([0, 0.25, 0.75]), np.array([0.5, 0.5]))) == 0.75
+
+
+def test_payoffs_and_regrets_of_each_player_by_hand():
+    game = nngames.read_game("stag_hunt")  # Stag pays 4 or 0, and Hare 3.
+    profiles = [[0.5, 0.5], [1, 0], [1, 1]], [0.25, 0.75]
+    payoffs, regrets = (f(game, profiles) for f in (expected_payoffs, nngames.games.regrets))
+    np.testing.assert_allclose(payoffs, [[2, 1, np.nan], [2.75, 3.25, np.nan]])
+    np.testing.assert_allclose(regrets, [[1, 2, np.nan], [0.25, 0.75, np.nan]])
+
+    entry = nngames.read_game("entry")  # Out pays 0, 2; Fight -1, -1; and Share 1, 1.
+    assert expected_payoffs(entry, ([0.5, 0.5], [0.25, 0.75])) == (0.25, 1.25)
+    assert nngames.games.regrets(entry, ([0.5, 0.5], [0.25, 0.75])) == (0.25, 0.25)

@@ -34,7 +34,7 @@ def test_the_folder_holds_every_output(reported):
     assert {path.name for path in (reported / "figures").iterdir()} == {
         f"{name}.{kind}"
         for name in ("learning_curve", "regret_distribution", "torus", "subspaces")
-        for kind in ("pdf", "png")
+        for kind in ("csv", "pdf", "png")
     }
 
 

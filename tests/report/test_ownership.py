@@ -38,7 +38,8 @@ def test_own_and_edited_files_are_kept_with_a_warning(numbers, tmp_path, caplog)
 def test_files_without_marks_are_ours_if_a_page_without_one_shows_them(numbers, tmp_path, caplog):
     nngames.write_report(numbers, tmp_path)
     for path in [tmp_path / "report.html", *tmp_path.glob("*/*.tex"), *tmp_path.glob("*/*.pdf")]:
-        path.write_bytes(re.sub(rb"(<!--|%) nngames .*\n|nngames report", b"", path.read_bytes()))
+        marks = rb"(<!--|%) nngames .*\n|nngames report|(?<=label{tab:)[^:]*:"
+        path.write_bytes(re.sub(marks, b"", path.read_bytes()))
     nngames.write_report(numbers, tmp_path)
     assert not caplog.text and "% nngames" in (tmp_path / "tables/nash.tex").read_text()
 

@@ -143,6 +143,7 @@ def test_a_passing_spike_is_no_collapse(tiny, tmp_path, caplog):
             validator = SimpleNamespace(
                 benchmark={"max_regret": 0.26, "max_regret_no_pure": None},
                 measure=lambda _, r=regret: {"max_regret": r},
+                payoff_scale=1,
             )
             run.visit(run.last._replace(step=step), validator, stopping=False)
         assert "collapsed" not in caplog.text

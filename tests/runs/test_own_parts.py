@@ -1,5 +1,6 @@
 """Runs with a user's own sampler, network, analysis or tree file."""
 
+import contextlib
 import json
 import shutil
 
@@ -17,6 +18,7 @@ from nngames.games import SAMPLERS
 from nngames.players import NETWORKS
 from nngames.runs import origin, records
 from nngames.runs.reporting import Request, report_players, report_run
+from nngames.training import LOSSES
 from nngames.training.checks import check_settings
 
 
@@ -60,6 +62,95 @@ def test_a_network_of_another_kind_is_refused_with_the_kind_that_works(tiny, mon
     monkeypatch.setitem(NETWORKS, name := f"mine_{id(network)}", network)
     with pytest.raises(InputError, match=r"The network mine.*\(x, n_actions, settings\)"):
         check_settings(tiny(network__name=name))
+
+
+def scaled(key, count, n, scale=1.0):
+    return scale * SAMPLERS["uniform"](key, count, n)
+
+
+@pytest.mark.parametrize(
+    ("scale", "optimizer", "is_refused"),
+    [(10, "sgd", True), (2, "sgd", False), (100, "adam", False), (1e4, "adam", True)],
+)
+def test_a_scale_that_teaches_nothing_is_refused_with_its_cause(
+    tiny, monkeypatch, tmp_path, scale, optimizer, is_refused
+):
+    monkeypatch.setitem(SAMPLERS, "mine", scaled)
+    settings = tiny(sampler="mine", extra__scale=scale, optimizer__name=optimizer)
+    refusal = pytest.raises(InputError, match=r"payoffs from -\d.*nngames.normalise")
+    with refusal if is_refused else contextlib.nullcontext():
+        origin.find(settings, tmp_path)
+
+
+def test_each_part_gets_the_extra_fields_that_it_names(tiny, monkeypatch, tmp_path, caplog):
+    seen = {}
+
+    def sampler(key, count, n, bias):
+        seen["sampler"] = bias
+        return SAMPLERS["uniform"](key, count, n)
+
+    def loss(payoffs, strategy, **others):
+        seen["loss"] = others
+        return (payoffs.max() - payoffs @ strategy) ** others["power"]
+
+    def network(x, n, settings, tilt=(0, 0)):
+        return 0 * nngames.players.dense(x.ravel(), n) + np.log(tilt)
+
+    for table, part in [(SAMPLERS, sampler), (LOSSES, loss), (NETWORKS, network)]:
+        monkeypatch.setitem(table, "with_extra", part)
+    config = nngames.default_config()
+    names = dict.fromkeys(["sampler", "loss__name", "network__name"], "with_extra")
+    config.update(tiny(steps=1, **names).to_dict())
+    config.extra.bias, config.extra.power, config.extra.tilt = "up", 3, [1, 3]
+    nngames.train(config, tmp_path, progress=False)
+
+    assert seen == {"sampler": "up", "loss": {"bias": "up", "power": 3, "tilt": (1, 3)}}
+    assert nngames.load(tmp_path)(np.zeros((2, 2, 2))).row == pytest.approx([0.25, 0.75])
+    assert origin.find(tiny(init=tmp_path), tmp_path / "new").settings.extra == (("tilt", (1, 3)),)
+    config.extra.power = 2
+    with pytest.raises(InputError, match=r"extra.power \(3 there, 2 now\)"):
+        nngames.train(config, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("flag", "message"),
+    [
+        ("--config.extra.bais=1", "No sampler, loss or network takes extra.bais"),
+        ("--config.extra.a-b=1", "cannot name an argument"),
+        ("--config.extra.a=1e999", "must be a finite number"),
+        ("--config.network.extra=1", "Unknown config field"),
+    ],
+)
+def test_an_extra_field_that_can_do_nothing_is_refused(flag, message):
+    with pytest.raises(InputError, match=message):
+        configs.load("quick_2x2", [flag])
+
+
+def test_a_loss_that_gives_no_number_is_refused(tiny, monkeypatch):
+    monkeypatch.setitem(LOSSES, "mine", lambda payoffs, strategy: payoffs * strategy)
+    with pytest.raises(InputError, match=r"The loss mine gives an array of shape \[2\]"):
+        check_settings(tiny(loss__name="mine"))
+
+
+def test_a_run_is_reported_on_its_own_games_and_other_tests_are_kept(trained, tmp_path):
+    def report(**options):
+        request = Request(Options(64, ["nash"], **options), progress=False)
+        return report_run(tmp_path, request), (tmp_path / "report.html").read_text("utf-8")
+
+    players = nngames.load(trained)
+    players.config["sampler"] = "zero_sum"
+    nngames.save(players, tmp_path / "players.safetensors")
+    own, page = report()
+    games = nngames.evaluation.fresh_games(64, 2, "zero_sum")
+    assert own["nash"]["all"]["mean"] == pytest.approx(
+        nngames.max_regret(games, players(games)).mean()
+    )
+    assert "from the sampler zero_sum" in page and "The paper reports" not in page
+
+    other, page = report(test_games="uniform")
+    assert other["nash"] != own["nash"] and other["other_tests"] == {"zero_sum": own}
+    assert "keeps the results on other games: zero_sum" in page
+    assert report()[0]["other_tests"]["uniform"]["nash"] == other["nash"]
 
 
 def test_iterating_over_a_batch_ends():

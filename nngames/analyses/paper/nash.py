@@ -63,8 +63,9 @@ def _figures(r: Results) -> Iterator[Plot]:
     ]:
         if quantiles := r[f"nash.quantiles.{group}"]:
             axes.plot(quantiles, r["nash.quantiles.levels"], color=colour, label=label)
-            axes.plot(r[f"nash.{group}.p95"], 0.95, "o", color=colour, markerfacecolor="white")
-            axes.plot(r[f"nash.{group}.p99"], 0.99, "o", color=colour)
+            for share, face in [(95, "white"), (99, colour)]:
+                dot = {"color": colour, "mfc": face, "label": f"_{label}, {share}th percentile"}
+                axes.plot(r[f"nash.{group}.p{share}"], share / 100, "o", **dot)
     reach = max(r["nash.all.p99"], r["nash.no_pure.p99"] or 0, 1e-4)
     axes.set(xlim=(-0.02 * reach, 1.25 * reach), ylim=(0, 1.03))
     finish(axes, "MaxReg", "Share of games at or below")
