@@ -67,7 +67,7 @@ def _sets(given: object, sizes: list[int]) -> list[tuple[int, str, tuple[str, ..
     """The number, the label and the actions of each of one player's information sets."""
     if not isinstance(given, list) or [type(one) for one in given] != [dict] * len(sizes):
         raise _misfit("information_sets", "an object for each set, as chance_moves must")
-    numbers = [str(one.get("number", k)) for k, one in enumerate(given, 1)]
+    numbers = [str(one.get("number", k)).removesuffix(".0") for k, one in enumerate(given, 1)]
     numbers = [number for number in numbers if number.isdecimal() and len(number) < 19]
     if len(set(map(int, numbers))) < len(given):
         raise _misfit("number", "a whole number that the player's other sets do not have")
