@@ -25,10 +25,14 @@ def keywords(part: Callable[..., Any], positional: int, extra: Extra) -> Extra:
     return tuple((k, v) for k, v in extra if k not in fixed and (takes_all or k in parameters))
 
 
-@functools.lru_cache(maxsize=256)  # The same object again, so that nothing compiles twice.
 def with_extra(part: Callable[..., Any], positional: int, extra: Extra) -> Callable[..., Any]:
     taken = keywords(part, positional, extra)
-    return functools.partial(part, **dict(taken)) if taken else part
+    return _bound(part, taken) if taken else part
+
+
+@functools.lru_cache(maxsize=256)  # The same object again, so that nothing compiles twice.
+def _bound(part: Callable[..., Any], taken: Extra) -> Callable[..., Any]:
+    return functools.partial(part, **dict(taken))
 
 
 def as_extra(fields: Any) -> Extra:

@@ -65,7 +65,7 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
     suite.chosen(context, warn=False)
     if reports:
         float64_device()
-        assert context.tested  # It raises for test games that do not fit.
+        _ = context.tested  # It raises for test games that do not fit.
         for tested in map(as_shape, asked.options.shapes):
             check_fits_memory(1, tested)
         for folder in filter(Path.is_dir, folders):

@@ -234,10 +234,12 @@ def _draw_option(axes: Any, results: Numbers) -> None:
     axes.plot(OPTION_VALUES, OPTION_VALUES < 3, ":", color="black", label="Forward induction")
     limit = _first_moves([results["logit"]], 0, 1)[0]
     axes.plot(OPTION_VALUES, limit, color=GREY, linewidth=3, alpha=0.6, label="Logit limit")
-    for shift, (k, (_, colour)) in enumerate(_FEEDBACK.items(), -1):
-        axes.plot(OPTION_VALUES, _first_moves(results[k]["classics"], 0, 1).T, color=colour, lw=1)
+    for shift, (k, (name, colour)) in enumerate(_FEEDBACK.items(), -1):
+        across = _first_moves(results[k]["classics"], 0, 1).T
+        axes.plot(OPTION_VALUES, across, color=colour, lw=1, label=f"_{name}")
         control = _first_moves(results[k]["control_classics"], 0, 1).T
-        axes.plot(CONTROL_VALUES + 0.04 * shift, control, "o", color=colour, mfc="none", ms=5)
+        dots = {"color": colour, "mfc": "none", "ms": 5, "label": f"_{name}, control"}
+        axes.plot(CONTROL_VALUES + 0.04 * shift, control, "o", **dots)
     axes.set_title("Battle of the sexes with an outside option")
     finish(axes, "The option's value to player 1", "Probability of giving it up")
 
@@ -247,14 +249,14 @@ def _draw_signals(axes: Any, numbers: Numbers) -> None:
         limit, span = _intuitive(numbers, game, "logit").mean(), (x - 0.42, x + 0.42)
         axes.hlines(1, *span, "black", ":", label="" if x else "Intuitive criterion")
         axes.hlines(limit, *span, GREY, lw=4, alpha=0.5, label="" if x else "Logit limit")
-        for shift, (k, (_, colour)) in enumerate(_FEEDBACK.items(), -1):
-            for kind, offset, face in [
-                ("classics", -0.05, colour),
-                ("control_classics", 0.05, "none"),
+        for shift, (k, (name, colour)) in enumerate(_FEEDBACK.items(), -1):
+            for kind, offset, face, label in [
+                ("classics", -0.05, colour, f"_{name}"),
+                ("control_classics", 0.05, "none", f"_{name}, control"),
             ]:
                 sent = _intuitive(numbers, game, k, kind).mean(1)
                 places = np.full(len(sent), x + 0.27 * shift + offset)
-                axes.plot(places, sent, "o", color=colour, mfc=face, ms=5)
-    axes.set_xticks(range(len(_GAMES)), _GAMES.values())
+                axes.plot(places, sent, "o", color=colour, mfc=face, ms=5, label=label)
+    axes.set_xticks(range(len(_GAMES)), [name.replace(" ", "\n") for name in _GAMES.values()])
     axes.set_title("Signalling")
     finish(axes, "", "Probability of the intuitive message")

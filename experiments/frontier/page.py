@@ -33,6 +33,6 @@ def frontier(curves: Sequence[Curve]) -> Plot:
             published = float(paper.VALUES[experiment]["nash.all.mean"])
             axes.plot(paper.budget(experiment).flops, published, "k*", markersize=12, label="paper")
         finish(axes, "Training FLOPs", "Mean MaxReg")
-        axes.legend(fontsize=8, loc="lower right", facecolor="#eeeeee")  # Its markers are no data.
+        axes.legend(fontsize=8, loc="best", facecolor="#eeeeee")  # Its markers are no data.
     caption = "Held-out MaxReg during each run, and the final values of players and of the paper."
     return Plot("frontier", "Accuracy against compute", caption, figure, columns=min(columns, 2))

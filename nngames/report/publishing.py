@@ -62,7 +62,7 @@ def _stack_panels(figure: "Figure", width: float) -> float:
         )
         legend.remove()
         lines += len(labels)
-    aspect = 0.9 if any(axes.images for axes in panels) else 0.72 if rows == 1 else 0.62
+    aspect = 0.9 if any(axes.images for axes in panels) else 0.72 if rows == 1 else 0.68
     return max(rows, 1) * aspect * width / columns + 0.14 * lines
 
 

@@ -1,6 +1,7 @@
 """Tries a user's own sampler, loss and network, so that a fault in one gets a clear message."""
 
 import functools
+import math
 from typing import Any
 
 import jax
@@ -100,11 +101,12 @@ def _check_own_network(settings: Settings) -> None:
 
 
 def _check_own_loss(settings: Settings) -> None:
-    name, vector = settings.loss.name, jax.ShapeDtypeStruct((max(moves(settings.turns[0])),), "f")
+    name, actions = settings.loss.name, 2 if settings.form else moves(settings.turns[0])[0]
+    vector = jax.ShapeDtypeStruct((actions,), np.float32)
     mend = "Enter a function (payoffs, strategy) in jax.numpy that gives one number."
     try:
         shape = jax.eval_shape(find_loss(settings), vector, vector).shape
     except Exception as error:
         raise InputError(f"The loss {name} fails ({cause(error)}). {mend}") from None
-    if shape:
+    if math.prod(shape) != 1:
         raise InputError(f"The loss {name} gives an array of shape {list(shape)}. {mend}")

@@ -37,7 +37,7 @@ def _obstacle(context: Context) -> str:
     if not context.against:
         return "it needs players that were trained against fixed opponents"
     try:
-        assert context.opponents
+        _ = context.opponents
     except InputError as error:
         logging.getLogger("nngames").warning(f"Play against the opponents is left out. {error}")
         return "they cannot be loaded"

@@ -34,7 +34,7 @@ def _obstacle(context: Context) -> str:
 def draw_rules_over_time(axes: Sequence["Axes"], curves: dict[str, Any]) -> None:
     for (name, shares), colour in zip(curves["share"].items(), COLOURS, strict=False):
         for panel, values in [(axes[0], shares), (axes[1], curves["distance"][name])]:
-            panel.plot(curves["step"], np.array(values, float), color=colour)
+            panel.plot(curves["step"], np.array(values, float), color=colour, label=f"_{name}")
     axes[2].plot(curves["step"], 2 ** np.array(curves["log2_precision"]), ".-", color=BLUE)
     axes[2].set_yscale("log", base=2)
     axes[2].yaxis.set_major_formatter("{x:g}")
