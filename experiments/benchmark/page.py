@@ -1,4 +1,4 @@
-"""The part of the benchmark for the browser page: how long an edit waits for its answer."""
+"""The part of the benchmark for the browser page: how long an edit and a choice wait."""
 
 import time
 from collections.abc import Iterator
@@ -7,6 +7,8 @@ import numpy as np
 
 from experiments.benchmark.parts import table
 from nngames.explorer import answers
+from nngames.explorer.choices import Round
+from nngames.explorer.own_play import MOST_GAMES, OwnPlay
 from nngames.explorer.roster import Roster
 from nngames.games.single.game import Game
 from nngames.players.weights import load_shipped
@@ -27,3 +29,18 @@ def page(rounds: int) -> Iterator[Table]:
     times = [f"{1e3 * value:.0f}" for value in np.percentile(seconds, [50, 99])]
     rows = {"3×3, payoffs from 0 to 9": times}
     yield table("The page's work for one edit, in ms", ["Median", "99th percentile"], rows)
+    yield _own_play(rounds, random)
+
+
+def _own_play(rounds: int, random: np.random.Generator) -> Table:
+    rows = {}
+    for n, count in [(3, 100), (5, 100), (5, MOST_GAMES)]:
+        games = random.integers(0, 10, (count + rounds, 2, n, n))
+        played = [Round("", 1, game, "", 0, [1 / n] * n, 0) for game in games]
+        own_play, seconds = OwnPlay(), []
+        for more in range(rounds + 1):
+            start = time.perf_counter()
+            own_play.report(played[: count + more])
+            seconds.append(time.perf_counter() - start)
+        rows[f"{count:,} games, {n}×{n}"] = [f"{seconds[0]:.2f}", f"{np.median(seconds[1:]):.2f}"]
+    return table("The report on a person's play, in s", ["At the start", "After a choice"], rows)

@@ -33,9 +33,17 @@ def half_width(values: Array) -> float | None:
 
 def share(hits: Array) -> Numbers:
     """How often something holds, with the half-width of its 95% Wilson interval."""
-    n, p, z = len(hits), mean(hits), 1.96
-    error = None if p is None else z * math.sqrt(p * (1 - p) * n + z**2 / 4) / (n + z**2)
-    return {"count": n, "share": p, "half_width": error}
+    low, high = wilson_interval(int(np.sum(hits)), len(hits))
+    error = (high - low) / 2 if len(hits) else None
+    return {"count": len(hits), "share": mean(hits), "half_width": error}
+
+
+def wilson_interval(hits: int, count: int) -> tuple[float, float]:
+    """The 95% interval for a probability. It holds after few trials too."""
+    z = 1.96
+    centre = (hits + z**2 / 2) / (count + z**2)
+    error = z * math.sqrt(hits * (1 - hits / max(count, 1)) + z**2 / 4) / (count + z**2)
+    return centre - error, centre + error
 
 
 def describe(values: Array) -> Numbers:

@@ -2,12 +2,14 @@
 
 import contextlib
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
+from nngames.explorer.as_written import like
 from nngames.explorer.best_replies import best_replies
 from nngames.explorer.roster import Roster
 from nngames.games.single.classics import CLASSICS
@@ -15,6 +17,7 @@ from nngames.games.single.game import Game
 from nngames.games.transforms import normalise
 from nngames.report.answer import players_answer
 from nngames.solvers.paths.tracing import trace
+from nngames.solvers.single.equilibrium import written
 from nngames.solvers.single.exact.profiles import shifted_floats
 from nngames.solvers.single.path_ends import compile_logit
 from nngames.solvers.single.solution import sections
@@ -36,26 +39,31 @@ def warm_up(roster: Roster) -> None:
         compile_logit(game)
 
 
-def answer(game: Game, roster: Roster, name: object) -> Numbers:
-    """The equilibria as `play` prints them and as numbers to draw, and the players' play."""
+def answer(game: Game, roster: Roster, name: object, typed: Sequence[str] = ()) -> Numbers:
+    """The equilibria as `play` prints them and as numbers to draw, and the players' play.
+
+    The equilibria's payoffs are written in the style of the `typed` ones.
+    """
     solution = solve(game)
-    heading, lines, remarks = sections(solution)[0]
-    if len(solution.equilibria) > _MOST_EQUILIBRIA:
-        remarks = [
-            *remarks,
-            f"Only the first {_MOST_EQUILIBRIA} are shown. nngames play lists all.",
-        ]
+    heading, (header, *rows), remarks = sections(solution)[0]
     try:
         source, players = roster.choose(name, game.shape)
         played = players_answer(players, source, solution)
     except InputError as error:
         played = {"error": str(error)}
-    shown = solution.equilibria[:_MOST_EQUILIBRIA]
+    places = sorted({*range(min(len(rows), _MOST_EQUILIBRIA)), played.get("closest", 0)})
+    if len(places) < len(rows):
+        remarks = [*remarks, f"Only {len(places)} are shown. nngames play lists all."]
+    shown, write = [solution.equilibria[place] for place in places], like(typed)
+    lines = [
+        [*rows[place][:3], ", ".join(written(e.payoffs, e.exact, write)), *rows[place][4:]]
+        for place, e in zip(places, shown, strict=True)
+    ]
     return {
         "names": game.players,
         "actions": game.actions,
         "heading": heading,
-        "lines": lines[: 1 + _MOST_EQUILIBRIA],
+        "lines": [header, *lines],
         "remarks": remarks,
         "equilibria": [[list(map(float, s)) for s in e.strategies] for e in shown],
         "best_replies": best_replies(game),

@@ -1,11 +1,13 @@
 """The file of a person's choices, in the plain CSV form that `nngames people` reads.
 
-The further columns say what the networks did, so that the file alone restores a match.
+The further columns say what the networks did, so that the file alone restores a score. A hidden
+file beside it holds the game that awaits a choice.
 """
 
 import contextlib
 import csv
 import dataclasses
+import functools
 import io
 import itertools
 import os
@@ -18,9 +20,12 @@ import numpy as np
 from nngames import storage
 from nngames.errors import InputError
 from nngames.formats.choices import MOST_GAMES, MOST_MEGABYTES, PLAIN
+from nngames.formats.grid import label
 from nngames.formats.writing import as_spreadsheet_text
+from nngames.games.shapes import Shape
 
 FORMAT_VERSION = 1
+WAITING_FORMAT_VERSION = 1
 _HEADINGS = [*PLAIN, "match", "players", "players_chose", "network_probability", "format_version"]
 _SECONDS_TO_WAIT = 5
 
@@ -37,27 +42,56 @@ class Round:
     network: list[float]  # How the players' own row network would have played.
     row: int | None = None
 
+    @property
+    def shape(self) -> Shape:
+        return self.payoffs.shape[1:]
+
 
 @dataclasses.dataclass(frozen=True)
 class ChoiceFile:
     path: Path
 
     def read(self) -> list[Round]:
-        return self._parse(self._content())
+        return list(_parse(self._content(), self.path))
 
     def add(self, played: Round) -> None:
         """What is there stays, byte for byte, despite other writers or a crash."""
         with self._locked():
             content = self._content()
+            stored = _parse(content, self.path)
+            if any(earlier.name == played.name for earlier in stored):
+                return
             added = "".join(",".join(map(str, line)) + "\n" for line in _lines(played)).encode()
             is_full = len(content) + len(added) > MOST_MEGABYTES << 20
-            if is_full or len(self._parse(content)) >= MOST_GAMES:
+            if is_full or len(stored) >= MOST_GAMES:
                 raise InputError(
                     f"{self.path} is full. Start the page with another --choices file."
                 )
             start = content or ",".join(_HEADINGS).encode()
             whole = start.removesuffix(b"\n") + b"\n" + added
             storage.write_atomically(self._target, whole)
+
+    def read_waiting(self) -> tuple[Round | None, str]:
+        """The game that was drawn last, and the request that began its match."""
+        if not self._waiting.exists():
+            return None, ""
+        try:
+            fields = storage.read_json(self._waiting, WAITING_FORMAT_VERSION)
+            request, payoffs = fields.pop("request"), np.array(fields.pop("payoffs"), int)
+            return Round(payoffs=payoffs, **fields), request
+        except (storage.Damaged, KeyError, TypeError):
+            raise InputError(
+                f"{self._waiting} is damaged. Remove it: it holds none of your choices."
+            ) from None
+
+    def write_waiting(self, game: Round, request: str) -> None:
+        fields = dataclasses.asdict(game) | {"payoffs": game.payoffs.tolist(), "request": request}
+        with self._locked():
+            storage.write_json(self._waiting, fields, WAITING_FORMAT_VERSION)
+
+    @property
+    def _waiting(self) -> Path:
+        return self._target.with_name(f".{self._target.name}.match.json")
 
     @property
     def _target(self) -> Path:
@@ -73,30 +107,31 @@ class ChoiceFile:
                 yield
         except OSError as error:
             raise InputError(
-                f"Your choice was not saved in {self.path}: {error.strerror or 'it is in use'}. "
-                "Close any program that has it open, and choose again."
+                f"Nothing could be saved in {self.path}: {error.strerror or 'it is in use'}. "
+                "Close any program that has it open, or give --choices another file."
             ) from None
 
     def _content(self) -> bytes:
         return self.path.read_bytes() if self.path.exists() else b""
 
-    def _parse(self, content: bytes) -> list[Round]:
-        try:
-            reader = csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline=""))
-            lines = list(reader)
-            if content and reader.fieldnames != _HEADINGS:
-                raise ValueError("other headings")
-            for version in {line["format_version"] for line in lines}:
-                storage.check_version(version, FORMAT_VERSION, self.path)
-            by_game = itertools.groupby(lines, lambda line: line["game"])
-            return [_round(name, list(cells)) for name, cells in by_game]
-        except InputError:
-            raise
-        except (ValueError, TypeError, csv.Error):
-            raise InputError(
-                f"{self.path} is not as the page wrote it, so it is left alone. Give --choices "
-                "another file."
-            ) from None
+
+@functools.lru_cache(maxsize=1)
+def _parse(content: bytes, path: Path) -> list[Round]:
+    try:
+        reader = csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline=""))
+        lines = list(reader)
+        if content and reader.fieldnames != _HEADINGS:
+            raise ValueError("other headings")
+        for version in {line["format_version"] for line in lines}:
+            storage.check_version(version, FORMAT_VERSION, path)
+        by_game = itertools.groupby(lines, lambda line: line["game"])
+        return [_round(name, list(cells)) for name, cells in by_game]
+    except InputError:
+        raise
+    except (ValueError, TypeError, csv.Error):
+        raise InputError(
+            f"{path} is not as the page wrote it, so it is left alone. Give --choices another file."
+        ) from None
 
 
 def _lines(played: Round) -> Iterator[list[object]]:
@@ -115,4 +150,4 @@ def _round(name: str, lines: list[dict[str, str]]) -> Round:
         raise ValueError("an edited game")
     network = [float(line["network_probability"]) for line in rows]
     row = [line["row_count"] for line in rows].index("1")
-    return Round(name, int(first["match"]), payoffs, first["players"], col, network, row)
+    return Round(name, int(first["match"]), payoffs, label(first["players"]), col, network, row)

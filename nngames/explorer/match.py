@@ -1,4 +1,4 @@
-"""A person against the networks, over a series of random games."""
+"""A person against the networks, over a series of random games of one size."""
 
 import dataclasses
 import secrets
@@ -11,7 +11,7 @@ from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer.choices import ChoiceFile, Round
 from nngames.explorer.roster import Roster
-from nngames.games.shapes import Shape
+from nngames.games.shapes import Shape, shape_name
 from nngames.games.transforms import normalise
 
 _LARGEST_PAYOFF = 9
@@ -19,22 +19,28 @@ _SHOWN_ROUNDS = 10
 
 
 class Match:
-    """The choices made are in the file. Only the games that await a choice are kept here."""
+    """All of its state is on the disk, so every tab and every start of the server sees one match.
+
+    The page repeats a request that got no answer, so a repeat must change nothing.
+    """
 
     def __init__(self, roster: Roster, file: ChoiceFile) -> None:
         self._roster, self._file = roster, file
-        self._waiting: dict[tuple[str, Shape], Round] = {}
         self._random = np.random.default_rng()
         self._lock = threading.Lock()
-        self._number = 1
 
-    def state(self, players: object, shape: Shape) -> Numbers:
-        """The score, and the next game without the players' choice. A reload gives the same one."""
+    def state(self) -> Numbers:
+        """The score, and the next game without the players' choice."""
         with self._lock:
-            rounds, upcoming = self._rounds(), self._upcoming(players, shape)
+            stored = self._file.read()
+            current = self._current(stored)
+        rounds = [played for played in stored if played.match == current.match]
+        waiting = {"name": current.name, "payoffs": current.payoffs.tolist()}
         return {
-            "next": {"name": upcoming.name, "payoffs": upcoming.payoffs.tolist()},
-            "players": upcoming.players,
+            "number": current.match,
+            "shape": shape_name(current.shape, "×"),
+            "players": current.players,
+            "next": waiting if current.row is None else None,
             "file": str(self._file.path),
             "score": _score(rounds),
             "history": [_result(played) for played in rounds[::-1][:_SHOWN_ROUNDS]],
@@ -42,42 +48,66 @@ class Match:
 
     def choose(self, name: object, row: int) -> None:
         with self._lock:
-            key = next(
-                (key for key, waiting in self._waiting.items() if waiting.name == name), None
-            )
-            if key is None:
-                raise InputError("That game is over, or the page was restarted. Here is a new one.")
-            if row >= key[1][0]:
+            stored, waiting = self._file.read(), self._file.read_waiting()[0]
+            if earlier := next((played for played in stored if played.name == name), None):
+                if earlier.row != row:
+                    raise InputError("That game was played in another tab, and that choice counts.")
+            elif waiting is None or waiting.name != name:
+                raise InputError(
+                    "That game is over, since a new match was begun in another tab. Your choice "
+                    "in it was not counted."
+                )
+            elif row >= waiting.shape[0]:
                 raise InputError(f"There is no row {row + 1}.")
-            self._rounds()
-            self._file.add(dataclasses.replace(self._waiting[key], row=row, match=self._number))
-            del self._waiting[key]
+            else:
+                self._file.add(dataclasses.replace(waiting, row=row))
 
-    def start_again(self) -> None:
-        """Resets the score. The file keeps the earlier matches."""
+    def begin(self, shape: Shape, players: object, request: str) -> None:
+        """Begins a new match, once for each `request`. The file keeps the earlier ones."""
         with self._lock:
-            self._number += bool(self._rounds())
+            if not request or request != self._file.read_waiting()[1]:
+                self._draw(_newest(self._file.read()) + 1, shape, players, request)
 
-    def _rounds(self) -> list[Round]:
-        """Those of the newest match, which may have been begun before a restart."""
-        rounds = self._file.read()
-        self._number = max([self._number, *(played.match for played in rounds)])
-        return [played for played in rounds if played.match == self._number]
+    def _current(self, stored: list[Round]) -> Round:
+        """The game that awaits a choice, or the last one if its players are no longer offered."""
+        waiting, request = self._file.read_waiting()
+        rounds = [played for played in stored if played.match == _newest(stored)]
+        if waiting and waiting.match >= _newest(stored):
+            rounds = [played for played in rounds if played.match == waiting.match]
+            if self._is_offered(waiting) and all(waiting.name != played.name for played in rounds):
+                return waiting
+        if not self._roster.matches:
+            raise InputError("These players' games are too large for a match. Give others.")
+        if not rounds:
+            return self._draw(_newest(stored) + 1, next(iter(self._roster.matches)), "", request)
+        last = rounds[-1]
+        if not self._is_offered(last):
+            return last
+        # A file from an earlier release may hold a match of several sizes or opponents.
+        is_mixed = len({(played.shape, played.players) for played in rounds}) > 1
+        return self._draw(last.match + is_mixed, last.shape, last.players, request)
 
-    def _upcoming(self, wanted: object, shape: Shape) -> Round:
+    def _is_offered(self, game: Round) -> bool:
+        return game.players in self._roster.matches.get(game.shape, ())
+
+    def _draw(self, match: int, shape: Shape, wanted: object, request: str) -> Round:
         name, players = self._roster.choose(wanted, shape)
-        if (name, shape) not in self._waiting:
-            payoffs = self._random.integers(0, _LARGEST_PAYOFF + 1, (2, *shape))
-            row, col = (np.asarray(s, float) for s in players(normalise(payoffs)))
-            drawn = int(self._random.choice(len(col), p=col / col.sum()))
-            label = f"game_{secrets.token_hex(6)}"
-            self._waiting[name, shape] = Round(label, 0, payoffs, name, drawn, row.tolist())
-        return self._waiting[name, shape]
+        payoffs = self._random.integers(0, _LARGEST_PAYOFF + 1, (2, *shape))
+        row, col = (np.asarray(s, float) for s in players(normalise(payoffs)))
+        drawn = int(self._random.choice(len(col), p=col / col.sum()))
+        game = Round(f"game_{secrets.token_hex(6)}", match, payoffs, name, drawn, row.tolist())
+        self._file.write_waiting(game, request)
+        return game
+
+
+def _newest(rounds: list[Round]) -> int:
+    return max((played.match for played in rounds), default=0)
 
 
 def _result(played: Round) -> Numbers:
     """The network's payoff is its mean against the column that the person met."""
     return {
+        "name": played.name,
         "payoffs": played.payoffs.tolist(),
         "row": played.row,
         "col": played.col,

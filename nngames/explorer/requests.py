@@ -4,15 +4,17 @@ from fractions import Fraction
 from typing import Any
 
 from nngames.errors import InputError
+from nngames.explorer.roster import MOST_ACTIONS
+from nngames.formats.grid import ManyPlayers
+from nngames.formats.reading import read_text
 from nngames.games.shapes import shape_name
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.tree import GameTree
 
-MOST_ACTIONS = 8
 _MOST_DIGITS = 15
 _LONGEST_LABEL = 100
-_TO_PLAY = "Use nngames play for it."
+_TO_PLAY = "Save the text as game.{0}, and run: nngames play --game=game.{0}"
 
 
 class BadPayoff(InputError):
@@ -36,25 +38,40 @@ def edited_game(fields: Any) -> Game:
     labels = [fields.get(key) or [] for key in ("row_actions", "col_actions", "player_names")]
     if not all(isinstance(texts, list) for texts in labels):
         raise InputError("Labels must be lists of texts.")
-    return checked(
-        Game.from_matrices(a, b, labels[0], labels[1], labels[2], fields.get("title", ""))
-    )
+    return _within_limits(Game.from_matrices(a, b, labels[0], labels[1], labels[2]))
 
 
-def checked(game: Game | GameTree) -> Game:
-    """A game that the page can show."""
-    if isinstance(game, GameTree) or len(game.shape) != 2:
+def pasted_game(text: str) -> tuple[Game, tuple[str, ...]]:
+    """A game that the page can show, and notes on what had to be assumed."""
+    only = "This page shows only matrix games of two players."
+    try:
+        game, notes = read_text(text)
+    except ManyPlayers:
         raise InputError(
-            f"This page is for matrix games of two players, unlike this one. {_TO_PLAY}"
-        )
+            f"The cells hold more than two payoffs. {only} For more players, head each table as in "
+            f"'Player 3: Left'. {_TO_PLAY.format('txt')}"
+        ) from None
+    if isinstance(game, GameTree):
+        suffix = "json" if text.lstrip().startswith("{") else "efg"
+        raise InputError(f"This is a game tree. {only} {_TO_PLAY.format(suffix)}")
+    if len(game.shape) > 2:
+        players = f"This game has {len(game.shape)} players."
+        raise InputError(f"{players} {only} {_TO_PLAY.format('txt')}")
+    return _within_limits(game), notes
+
+
+def _within_limits(game: Game) -> Game:
     _check_size(game.shape)
     for k, table in enumerate(game.payoffs):
         for i, row in enumerate(table):
             for j, value in enumerate(row):
                 _payoff((k, i, j), value)
-    texts = [game.title, *game.players, *game.actions[0], *game.actions[1]]
-    if max(map(len, texts)) > _LONGEST_LABEL:
-        raise InputError(f"A label is too long. Use at most {_LONGEST_LABEL} characters.")
+    longest = max(*game.players, *game.actions[0], *game.actions[1], key=len)
+    if len(longest) > _LONGEST_LABEL:
+        raise InputError(
+            f"The label that begins {longest[:20]!r} is too long. Use at most {_LONGEST_LABEL} "
+            "characters."
+        )
     return game
 
 
@@ -62,7 +79,7 @@ def _check_size(shape: tuple[int, ...]) -> None:
     if max(shape) > MOST_ACTIONS:
         raise InputError(
             f"This page takes up to {MOST_ACTIONS} actions for each player, and the game is "
-            f"{shape_name(shape, '×')}. {_TO_PLAY}"
+            f"{shape_name(shape, '×')}. {_TO_PLAY.format('txt')}"
         )
 
 

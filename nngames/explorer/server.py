@@ -14,13 +14,13 @@ from werkzeug import exceptions, serving
 
 from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
-from nngames.explorer import answers, requests
+from nngames.explorer import answers, as_written, requests
 from nngames.explorer.choices import ChoiceFile
 from nngames.explorer.match import Match
-from nngames.explorer.roster import Roster
-from nngames.formats.reading import read_text
+from nngames.explorer.own_play import OwnPlay
+from nngames.explorer.roster import MOST_ACTIONS, Roster
 from nngames.formats.writing import to_json_fields
-from nngames.games.shapes import Shape, parse_shapes, shape_name
+from nngames.games.shapes import parse_shapes, shape_name
 from nngames.games.single.classics import CLASSICS
 
 HOST = "127.0.0.1"
@@ -30,7 +30,6 @@ _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?")
 _TYPES = {"": "text/html", ".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _MOST_KILOBYTES = 32
 _WORKERS = 2  # Requests that may compute at once. The page's own files never wait for them.
-_MATCH_SHAPES = ((3, 3), (2, 2), (4, 4), (5, 5))
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -51,11 +50,17 @@ def listen(port: int) -> socket.socket:
 def make_server(
     listener: socket.socket, roster: Roster, file: ChoiceFile
 ) -> serving.BaseWSGIServer:
-    """It compiles what small games need while the browser opens."""
+    """While the browser opens, it solves the stored games and compiles what small ones need."""
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     port = listener.getsockname()[1]
-    in_background(answers.warm_up, roster)
-    app = make_app(port, roster, file)
+    own_play = OwnPlay()
+
+    def warm_up() -> None:
+        own_play.report(file.read())
+        answers.warm_up(roster)
+
+    in_background(warm_up)
+    app = make_app(port, roster, file, own_play)
     return serving.make_server(HOST, port, app, threaded=True, fd=listener.fileno())
 
 
@@ -63,8 +68,10 @@ def in_background(function: Callable[..., object], *arguments: object) -> None:
     threading.Thread(target=function, args=arguments, daemon=True).start()
 
 
-def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:
-    app, routes = flask.Flask(__name__), _Routes(roster, Match(roster, file))
+def make_app(
+    port: int, roster: Roster, file: ChoiceFile, own_play: OwnPlay | None = None
+) -> flask.Flask:
+    app, routes = flask.Flask(__name__), _Routes(roster, file, own_play or OwnPlay())
     app.config["MAX_CONTENT_LENGTH"] = _MOST_KILOBYTES << 10
     workers = threading.Semaphore(_WORKERS)
 
@@ -89,7 +96,7 @@ def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:
     def show(page: str) -> flask.Response:
         return app.send_static_file(f"{page}.html")
 
-    @app.post("/api/<any(start,read,answer,slide,match,choose,restart):route>")
+    @app.post("/api/<any(start,read,answer,slide,match,choose,restart,report):route>")
     def call(route: str) -> Numbers:
         request = _body()
         with workers:
@@ -120,31 +127,26 @@ def _refusal(error: exceptions.HTTPException) -> tuple[Numbers, int]:
 
 
 class _Routes:
-    def __init__(self, roster: Roster, match: Match) -> None:
-        self._roster, self._match = roster, match
-        trained = (players.shapes[0] for players in roster.by_name.values())
-        self._match_shapes = [
-            shape
-            for shape in dict.fromkeys([*_MATCH_SHAPES, *trained])
-            if len(shape) == 2 and max(shape) <= requests.MOST_ACTIONS
-            if any(players.fits(shape) for players in roster.by_name.values())
-        ]
+    def __init__(self, roster: Roster, file: ChoiceFile, own_play: OwnPlay) -> None:
+        self._roster, self._file, self._own_play = roster, file, own_play
+        self._match = Match(roster, file)
 
     def start(self, _: Numbers) -> Numbers:
         return {
             "classics": list(map(to_json_fields, CLASSICS.values())),
             "players": list(self._roster.by_name),
-            "most_actions": requests.MOST_ACTIONS,
-            "match_shapes": [shape_name(shape, "×") for shape in self._match_shapes],
+            "most_actions": MOST_ACTIONS,
         }
 
     def read(self, request: Numbers) -> Numbers:
-        game, notes = read_text(str(request.get("text", "")))
-        return {"game": to_json_fields(requests.checked(game)), "notes": notes}
+        game, notes = requests.pasted_game(text := str(request.get("text", "")))
+        a, b = as_written.pasted_payoffs(game, text)
+        return {"game": to_json_fields(game) | {"A": a, "B": b}, "notes": notes}
 
     def answer(self, request: Numbers) -> Numbers:
-        game = requests.edited_game(request.get("game"))
-        return answers.answer(game, self._roster, request.get("players"))
+        game = requests.edited_game(fields := request.get("game", {}))
+        typed = [str(text) for key in "AB" for row in fields[key] for text in row]
+        return answers.answer(game, self._roster, request.get("players"), typed)
 
     def slide(self, request: Numbers) -> Numbers:
         game = requests.edited_game(request.get("game"))
@@ -154,19 +156,21 @@ class _Routes:
         )
         return answers.slide(game, (player, row, col), self._roster, request.get("players"))
 
-    def match(self, request: Numbers) -> Numbers:
-        return self._match.state(request.get("players"), self._shape(request))
+    def match(self, _: Numbers) -> Numbers:
+        offers = [[shape_name(shape, "×"), names] for shape, names in self._roster.matches.items()]
+        return self._match.state() | {"offers": offers}
 
     def choose(self, request: Numbers) -> Numbers:
-        row = requests.index(request, "row", requests.MOST_ACTIONS)
-        self._match.choose(request.get("name"), row)
+        self._match.choose(request.get("name"), requests.index(request, "row", MOST_ACTIONS))
         return {}
 
-    def restart(self, _: Numbers) -> Numbers:
-        self._match.start_again()
-        return {}
-
-    def _shape(self, request: Numbers) -> Shape:
-        if (shape := parse_shapes(str(request.get("shape")))[0]) not in self._match_shapes:
+    def restart(self, request: Numbers) -> Numbers:
+        if (shape := parse_shapes(str(request.get("shape")))[0]) not in self._roster.matches:
             raise InputError("These players have no match of that size.")
-        return shape
+        self._match.begin(shape, request.get("players"), str(request.get("id", ""))[:100])
+        return {}
+
+    def report(self, request: Numbers) -> Numbers:
+        """On the choices of one match or, if none is named, on all."""
+        wanted = request.get("match")
+        return self._own_play.report([r for r in self._file.read() if wanted in (None, r.match)])

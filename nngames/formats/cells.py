@@ -127,6 +127,20 @@ def damage(text: str) -> str:
     return ""
 
 
+def no_number(text: str) -> str:
+    """Why a cell that stands for payoffs holds none, where that is plain."""
+    if re.search(r"\d ?[%‰]|^%\W*$", text):
+        return "The payoffs are percentages. Remove each % sign, so that 58% becomes 58."
+    if is_blank(text):
+        return f"{text[:40]!r} leaves a payoff open. Fill in a number, or remove that action."
+    return ""
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell has a mark for a payoff that is still to be filled in, as in `3,?`."""
+    return any(re.fullmatch(r"\?+|_+|\.\.+|…", part) for part in _parts(text))
+
+
 def _parts(text: str) -> list[str]:
     """If a semicolon or a space splits a cell, a comma left in a part is decimal."""
     inner = plain(text).strip().rstrip("*")

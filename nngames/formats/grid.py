@@ -25,6 +25,10 @@ class Misfit(InputError):
     """A grid is not in some arrangement. It may be in another."""
 
 
+class ManyPlayers(Misfit):
+    """Its cells hold the payoffs of more than two players."""
+
+
 class Reading(NamedTuple):
     game: Game
     notes: tuple[str, ...] = ()  # What was assumed, where the file does not say.

@@ -141,6 +141,6 @@ def _first_fit(splits: Iterable[Callable[[], Grid]]) -> Reading:
             return arrange(grid := split())
         except Misfit as misfit:
             cells = [cell for row in grid.rows[:200] for cell in row.cells]
-            found = sum(min(len(cell.payoffs), 2) for cell in cells)
+            found = sum(min(len(cell.payoffs), 3) for cell in cells)
             misfits.append((found, -len(misfits), misfit))
     raise max(misfits)[2]

@@ -115,7 +115,7 @@ def _profiles(game: Game, separator: str) -> str:
         actions = (
             as_spreadsheet_text(labels[i]) for labels, i in zip(game.actions, cell, strict=True)
         )
-        lines.append([*actions, *map(_number, game.payoffs[:, *cell])])
+        lines.append([*actions, *map(decimal_if_exact, game.payoffs[:, *cell])])
     return "".join(separator.join(line) + "\n" for line in lines)
 
 
@@ -129,7 +129,7 @@ def as_spreadsheet_text(label: str) -> str:
     return '"' + label.replace('"', '""') + '"' if re.search(r'[;,|&"\t\r\n]', label) else label
 
 
-def _number(value: Fraction) -> str:
+def decimal_if_exact(value: Fraction) -> str:
     """A decimal where that is exact, since a spreadsheet makes a date of 1/2."""
     decimal = Decimal(value.numerator) / value.denominator
     return str(decimal) if decimal == value else str(value)

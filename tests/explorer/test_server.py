@@ -4,41 +4,16 @@ import socket
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import nngames
 from nngames.explorer import answers
 from nngames.explorer.best_replies import best_replies
-from nngames.explorer.choices import ChoiceFile
 from nngames.explorer.roster import Roster
-from nngames.explorer.server import make_app
-from nngames.formats.choices import read_choices
 from nngames.solvers.paths import attempts
 from nngames.solvers.single import path_ends
+from tests.explorer.conftest import ADDRESS
 
-ADDRESS = "http://127.0.0.1:8765"
 HUNT = {"A": [["4", "0"], ["3", "3"]], "B": [["4", "3"], ["0", "3"]], "row_actions": ["S", "H"]}
-
-
-@pytest.fixture
-def serve(tmp_path):
-    """Each call is a new start of the server. It gives a function that posts to it."""
-
-    def serve():
-        roster = Roster({"=2x2": nngames.load("2x2")})
-        client = make_app(8765, roster, ChoiceFile(tmp_path / "choices.csv")).test_client()
-
-        def post(route, body, status=200, **options):
-            given = {"data": body} if isinstance(body, str) else {"json": body}
-            options = {"base_url": ADDRESS, "content_type": "application/json", **given, **options}
-            response = client.post(f"/api/{route}", **options)
-            assert response.status_code == status, response.text
-            return response.json
-
-        post.client = client
-        return post
-
-    return serve
 
 
 def test_an_answer_has_plays_marks_and_the_players_choice(serve):
@@ -95,6 +70,41 @@ def test_a_pasted_table_is_read_with_its_notes(serve):
 
 
 @pytest.mark.parametrize(
+    ("text", "a", "b"),
+    [
+        ("(4.99, 1.50) (1/2, 0.5)", ["4.99", "1/2"], ["1.50", "0.5"]),
+        ("\tL\tR\nU\t-0.50\t2/4", ["-0.50", "2/4"], ["0.50", "-2/4"]),
+        ("Firm 2 \\ Firm 3|L|R\nU|2.0, 1e3|3.0, 0", ["2.0", "3.0"], ["1e3", "0"]),
+        ("(4,99; 1) (2; 0,25)", ["4.99", "2"], ["1", "0.25"]),
+        (
+            r"\begin{tabular}{cc} $\frac12, 0.5$ & $-\dfrac{3}{4}, 1$ \end{tabular}\caption{"
+            + "A caption that is longer than any label may be. " * 9
+            + "}",
+            ["1/2", "-3/4"],
+            ["0.5", "1"],
+        ),
+    ],
+    ids=range(5),
+)
+def test_pasted_numbers_stay_as_they_were_written(serve, text, a, b):
+    game = serve()("read", {"text": text})["game"]
+    assert game["A"] == [a] and game["B"] == [b]
+
+
+def test_an_equilibriums_payoffs_are_written_like_the_games(serve):
+    game = {"A": [["4.99", "0"], ["0", "0.01"]], "B": [["1/2", "0"], ["0", "1/4"]]}
+    lines = serve()("answer", {"game": game})["lines"]
+    assert [line[3] for line in lines[1:]] == ["4.99, 1/2", "0.01, 1/4", "0.00998, 1/6"]
+
+
+def test_the_closest_equilibrium_is_listed_however_long_the_list(serve, monkeypatch):
+    monkeypatch.setattr(answers, "_MOST_EQUILIBRIA", 1)
+    answer = serve()("answer", {"game": HUNT})
+    assert [line[0] for line in answer["lines"]] == ["#", "1", "2"]
+    assert answer["equilibria"] == [[[1, 0]] * 2, [[0, 1]] * 2] and "Only 2" in answer["remarks"][0]
+
+
+@pytest.mark.parametrize(
     ("route", "body", "message"),
     [
         ("answer", {"game": HUNT | {"B": [[4, "x"], [0, 3]]}}, "Row 1, column 2: 'x' is not"),
@@ -106,9 +116,11 @@ def test_a_pasted_table_is_read_with_its_notes(serve):
         ("answer", {"game": "stag_hunt"}, "no game"),
         ("answer", "[" * 20_000, "JSON object"),
         ("slide", {"game": HUNT, "player": 0, "row": -1, "col": 0}, "from 0 to 1"),
-        ("read", {"text": 'EFG 2 R "" { "A" } t "" 0'}, "matrix games of two players"),
+        ("read", {"text": 'EFG 2 R "" { "A" } t "" 0'}, "nngames play --game=game.efg"),
+        ("read", {"text": "A,B,C,u1,u2,u3\nx,x,x,1,2,3\ny,x,x,4,5,6"}, "has 3 players"),
+        ("read", {"text": "\tL\tR\nU\t1,1,1\t0,0,0\nD\t0,0,0\t1,1,1"}, "nngames play --game"),
         ("read", {"text": "1,1 2,2\n3,3 4,x"}, "Line 2"),
-        ("match", {"shape": "3x3"}, "no match of that size"),
+        ("restart", {"shape": "3x3"}, "no match of that size"),
         ("choose", {"name": "nothing", "row": 0}, "game is over"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
@@ -140,13 +152,6 @@ def test_the_types_of_files_do_not_depend_on_the_systems_table(serve, monkeypatc
             assert response.mimetype == f"text/{kind}"
 
 
-def test_a_choices_file_that_is_a_link_stays_one(serve, tmp_path):
-    (tmp_path / "choices.csv").symlink_to(target := tmp_path / "elsewhere" / "real.csv")
-    post = serve()
-    post("choose", {"name": post("match", {"shape": "2×2"})["next"]["name"], "row": 0})
-    assert (tmp_path / "choices.csv").is_symlink() and len(target.read_text().splitlines()) == 5
-
-
 def test_other_sites_and_large_requests_are_refused(serve):
     post = serve()
     post("start", {}, 403, base_url="http://other.test:8765")
@@ -159,45 +164,6 @@ def test_other_sites_and_large_requests_are_refused(serve):
     post("start", {}, headers={"Origin": ADDRESS})
     post("start", "{}", 415, content_type="text/plain")
     assert "32 KB" in post("read", {"text": "1 " * 20_000}, 413)["error"]
-
-
-def test_a_match_hides_the_opponents_choice_and_survives_a_restart(serve, tmp_path):
-    post, wanted, games = serve(), {"shape": "2×2"}, []
-    for number in range(6):
-        games.append(post("match", wanted)["next"])
-        assert set(games[-1]) == {"name", "payoffs"} and post("match", wanted)["next"] == games[-1]
-        post("choose", choice := {"name": games[-1]["name"], "row": number % 2})
-        post("choose", choice, 400)
-    before, after = post("match", wanted), serve()("match", wanted)
-    assert after["score"] == before["score"] and after["history"] == before["history"]
-
-    leads = []
-    for number, (game, past) in enumerate(zip(games, after["history"][::-1], strict=True)):
-        column = np.array(game["payoffs"])[0, :, past["col"]]
-        network = nngames.load("2x2")(nngames.normalise(np.array(game["payoffs"])))
-        assert network.col[past["col"]] > 1e-6 and past["you"] == column[number % 2]
-        leads.append(past["you"] - column @ np.asarray(network.row))
-    assert after["score"]["lead"] == pytest.approx(np.mean(leads), abs=1e-4)
-    width = stats.t.ppf(0.975, 5) * stats.sem(leads)
-    assert (after["score"]["half_width"] or 0) == pytest.approx(width, abs=1e-4)
-
-    cases = read_choices(tmp_path / "choices.csv")
-    assert [case.game.tolist() for case in cases] == [game["payoffs"] for game in games]
-    assert [case.shares.tolist() for case in cases] == [[1, 0], [0, 1]] * 3
-    assert ",'=2x2," in (tmp_path / "choices.csv").read_text()
-    post("restart", {})
-    assert (
-        post("match", wanted)["score"]["games"] == 0
-        and len(read_choices(tmp_path / "choices.csv")) == 6
-    )
-
-
-def test_a_file_of_the_users_own_is_left_alone(serve, tmp_path):
-    post = serve()
-    name = post("match", {"shape": "2x2"})["next"]["name"]
-    (tmp_path / "choices.csv").write_text("game,row\nmine,1\n")
-    assert "left alone" in post("choose", {"name": name, "row": 0}, 400)["error"]
-    assert (tmp_path / "choices.csv").read_text() == "game,row\nmine,1\n"
 
 
 def test_a_busy_port_gets_a_message(command):

@@ -1,121 +1,167 @@
-// The page on which a game is edited. The part of its address after "#" holds all its state.
+// The page on which a game is edited. The part of its address after "#" holds the game.
 
-import { bestReplyDiagram, simplices, slideCharts } from "./diagrams.js";
-import { describe, drawEditor, markPayoffs, payoffInput, payoffs, resized, shapeOf } from "./editor.js";
-import { $, addOptions, ask, asker, html, say, tableRows } from "./page.js";
-
-const MARKS = "Numbered dots are the equilibria, and the diamond is the networks' play.";
-const unbroken = (text) => text.replaceAll(": ", ":\u00a0"); // An action stays beside its probability.
+import { showAnswer } from "./answer.js";
+import { slideCharts } from "./diagrams.js";
+import { describe, drawEditor, markPayoffs, payoffInput, payoffs, resized, setText, shapeOf } from "./editor.js";
+import { $, markWideTables, say, setOptions } from "./page.js";
+import { ask, asker } from "./server.js";
+import * as timeline from "./timeline.js";
 
 const start = await ask("start");
-let game, sliding, note = "", saving;
+// `spare` holds the payoffs and labels that shrinking the game has cut off.
+let state = { game: null, players: "", spare: {} };
+let sliding = null, slide = null, note = "";
 
-const askAnswer = asker("answer", (answer, _, isNewest) => {
-  if (answer.error && !isNewest) return;
-  document.body.classList.toggle("stale", Boolean(answer.error));
-  say(answer.error ?? note, !answer.error);
-  markPayoffs($("game"), answer.best_replies?.cells, answer.cell);
-  if (answer.error) return;
-  $("equilibria-heading").textContent = answer.heading;
-  $("equilibria").replaceChildren(...tableRows(answer.lines.map((line) => line.map(unbroken))));
-  $("remarks").replaceChildren(...answer.remarks.map((remark) => html("p", {}, remark)));
-  showPlay(answer);
-  const draw = { "2,2": bestReplyDiagram, "3,3": simplices }[answer.actions.map((a) => a.length)];
-  $("diagram").replaceChildren(...(draw ? draw(answer) : []));
-  $("diagram-caption").textContent = draw ? MARKS : "There is a diagram for 2×2 and 3×3 games.";
-});
-
-const askSlide = asker("slide", (slide, request, isNewest) => {
-  if (slide.error) return;
-  $("curves").replaceChildren(...slideCharts(slide, request.game));
-  if (isNewest) Object.assign($("slider"), { min: slide.low, max: slide.high, step: slide.step, value: slide.value });
-});
-
-function showPlay({ players, names, actions }) {
-  if (players.error) return $("play").replaceChildren(html("p", {}, players.error));
-  const mixture = (i) =>
-    players.strategies[i].map((p, k) => html("div", {}, html("meter", { value: p, "aria-hidden": "true" }), `${p.toFixed(3)} ${actions[i][k]}`));
-  const lines = names.map((name, i) => [name, mixture(i), players.regrets[i].toFixed(4)]);
-  const kind = players.joint ? "a jointly trained solver" : "independent learners";
-  $("play").replaceChildren(
-    html("table", { class: "list" }, tableRows([["Player", "Strategy", "Regret"], ...lines])),
-    html("p", { class: "hint" },
-      `These are the players ${players.source}, ${kind}. Regret is what a best reply would gain. ` +
-      `The closest equilibrium is #${players.closest + 1}.`),
-  );
+/** Results are "current", "waiting" for a newer answer, or "stale" since the game has none. */
+function mark(route, status) {
+  for (const part of document.querySelectorAll(`[data-from=${route}]`)) part.dataset.status = status;
 }
 
-function update() {
-  const [rows, cols] = shapeOf(game), players = $("players").value;
+const askAnswer = asker("answer", (answer, _, isNewest) => {
+  if (!answer.error) showAnswer(answer);
+  if (!isNewest) return;
+  mark("answer", answer.error ? "stale" : "current");
+  say(answer.error ?? note, !answer.error);
+  markPayoffs(answer.best_replies?.cells, answer.cell);
+});
+
+const askSlide = asker("slide", (answer, request, isNewest) => {
+  if (!isNewest) return;
+  mark("slide", answer.error ? "stale" : "current");
+  $("slider").disabled = Boolean(answer.error);
+  if (answer.error) return;
+  const { player, row, col } = sliding, text = payoffs(state.game, player)[row][col];
+  slide = text === payoffs(request.game, player)[row][col] ? answer : { ...answer, value: Number(text) };
+  Object.assign($("slider"), { min: slide.low, max: slide.high, step: slide.step, value: slide.value });
+  drawSlide();
+});
+
+function drawSlide() {
+  const { player, row, col } = sliding;
+  $("curves").replaceChildren(...slideCharts(slide, state.game, payoffs(state.game, player)[row][col]));
+  $("slid").textContent = describe(state.game, sliding);
+}
+
+/** Brings the controls up to date, and asks. The slider's own moves keep its range and curves. */
+function update(keepsSlide = false) {
+  const { game, players } = state, [rows, cols] = shapeOf(game);
   const cells = [0, 1].flatMap((player) =>
     Array.from({ length: rows * cols }, (_, k) => ({ player, row: Math.floor(k / cols), col: k % cols })));
-  $("sliding").replaceChildren();
-  addOptions($("sliding"), cells.map((cell) => describe(game, cell)), cells.map((cell) => JSON.stringify(cell)));
+  const names = cells.map((cell) => describe(game, cell)), fits = names.every((name) => name.length < 28);
+  const places = cells.map(({ player, row, col }) => `${["First", "Second"][player]} in row ${row + 1}, column ${col + 1}`);
+  setOptions($("sliding"), fits ? names : places, cells.map((cell) => JSON.stringify(cell)));
   $("sliding").value = JSON.stringify(sliding);
   const same = (classic) => JSON.stringify(resized(classic, ...shapeOf(classic))) === JSON.stringify(game);
   $("classic").value = start.classics.find(same)?.title ?? "";
+  [$("rows").value, $("cols").value, $("players").value] = [rows, cols, players];
+  [$("undo").ariaDisabled, $("redo").ariaDisabled] = [!timeline.canMove(-1), !timeline.canMove(1)];
+  mark("answer", "waiting");
   askAnswer({ game, players });
+  if (keepsSlide) return;
+  mark("slide", "waiting");
   askSlide({ game, players, ...sliding });
-  clearTimeout(saving); // Browsers limit how often a page may change its address.
-  saving = setTimeout(() => history.replaceState(null, "", `#${encodeURIComponent(JSON.stringify({ ...game, players }))}`), 100);
 }
 
-function load(loaded, said = "", shape = shapeOf(loaded)) {
-  [game, sliding, note] = [resized(loaded, ...shape), { player: 0, row: shape[0] - 1, col: shape[1] - 1 }, said];
-  [$("rows").value, $("cols").value] = shape;
-  drawEditor($("game"), game, (cell) => {
+function show(shown, said = "") {
+  [state, note] = [{ ...shown, players: start.players.includes(shown.players) ? shown.players : "" }, said];
+  const [rows, cols] = shapeOf(state.game);
+  if (!(sliding?.row < rows && sliding?.col < cols)) sliding = { player: 0, row: rows - 1, col: cols - 1 };
+  drawEditor(state.game, (id, cell) => {
     [sliding, note] = [cell ?? sliding, ""];
+    timeline.record(state, id);
     update();
   });
+  say(said, true);
   update();
 }
 
-function loadAddress() {
-  const fallback = start.classics.find((classic) => classic.title === "Stag hunt");
-  if (location.hash.length < 2) return load(fallback);
+function change(parts, said = "") {
+  timeline.record({ ...state, ...parts });
+  show({ ...state, ...parts }, said);
+}
+
+function replaceGame(game, said) {
+  sliding = null;
+  change({ game: resized(game, ...shapeOf(game)), spare: {} }, said);
+}
+
+function resize() {
+  const shape = [Number($("rows").value), Number($("cols").value)];
+  const spare = resized(state.game, start.most_actions, start.most_actions, state.spare);
+  change({ game: resized(spare, ...shape), spare });
+}
+
+function undo(by) {
+  if (!timeline.canMove(by)) return;
+  timeline.move(by);
+  show(timeline.current());
+}
+
+function sharedState() {
+  const shared = JSON.parse(decodeURIComponent(location.hash.slice(1))), [rows, cols] = shapeOf(shared);
+  const isTable = (table) => table.length === rows && table.every((row) => Array.isArray(row) && row.length === cols);
+  if (!isTable(shared.A) || !isTable(shared.B) || !cols || Math.max(rows, cols) > start.most_actions) throw new Error();
+  return { game: resized(shared, rows, cols), players: shared.players ?? "", spare: {} };
+}
+
+/** The game of this entry of the browser's history, or of the address, or else the last one. */
+function followAddress() {
+  if (timeline.followBrowser()) return show(timeline.current());
+  const first = start.classics.find((classic) => classic.title === "Stag hunt");
+  let found = timeline.current() ?? { ...state, game: resized(first, ...shapeOf(first)) }, said = "";
   try {
-    const shared = JSON.parse(decodeURIComponent(location.hash.slice(1)));
-    const [rows, cols] = shapeOf(shared);
-    const isTable = (table) => table.length === rows && table.every((row) => Array.isArray(row) && row.length === cols);
-    if (!isTable(shared.A) || !isTable(shared.B) || !cols || Math.max(rows, cols) > start.most_actions) throw new Error();
-    $("players").value = start.players.includes(shared.players) ? shared.players : "";
-    load(shared);
+    if (location.hash.length > 1) found = sharedState();
   } catch {
-    load(fallback, "The address holds no whole game that this page can show. Was it cut short? Here is the stag hunt.");
+    said = "The address holds no whole game that this page can show. Was it cut short?";
   }
+  timeline.record(found, null, "replaceState");
+  show(found, said);
 }
 
 async function readPasted() {
-  const before = JSON.stringify(game);
   const read = await ask("read", { text: $("pasted").value });
-  if (read.error) say(read.error);
-  else if (JSON.stringify(game) === before) load(read.game, read.notes.join(" "));
+  $("paste-message").textContent = read.error ?? "";
+  if (!read.error) replaceGame(read.game, read.notes.join(" "));
 }
 
-if (start.error) say(start.error);
-else {
-  const sizes = Array.from({ length: start.most_actions }, (_, i) => i + 1);
-  addOptions($("classic"), start.classics.map((classic) => classic.title));
-  addOptions($("players"), start.players);
-  for (const id of ["rows", "cols"]) {
-    addOptions($(id), sizes);
-    $(id).addEventListener("change", () => load(game, "", [Number($("rows").value), Number($("cols").value)]));
-  }
-  $("classic").addEventListener("change", (event) => {
-    const classic = start.classics.find(({ title }) => title === event.target.value);
-    if (classic) load(classic);
-  });
-  $("players").addEventListener("change", update);
-  $("read").addEventListener("click", readPasted);
-  $("sliding").addEventListener("change", (event) => {
-    sliding = JSON.parse(event.target.value);
-    update();
-  });
-  $("slider").addEventListener("input", (event) => {
-    const { player, row, col } = sliding;
-    payoffs(game, player)[row][col] = payoffInput(player, row, col).value = event.target.value;
-    update();
-  });
-  addEventListener("hashchange", loadAddress);
-  loadAddress();
+function moveSlider({ target }) {
+  const { player, row, col } = sliding;
+  setText(payoffInput(player, row, col), (payoffs(state.game, player)[row][col] = target.value));
+  slide.value = Number(target.value);
+  timeline.record(state, "slider");
+  drawSlide();
+  update(true);
 }
+
+function onKey(event) {
+  const by = { z: event.shiftKey ? 1 : -1, y: 1 }[event.key?.toLowerCase()];
+  if (!by || !(event.ctrlKey || event.metaKey) || event.altKey || event.target === $("pasted")) return;
+  event.preventDefault();
+  undo(by);
+}
+
+const sizes = Array.from({ length: start.most_actions }, (_, i) => i + 1);
+const titles = start.classics.map((classic) => classic.title);
+setOptions($("classic"), ["Your own", ...titles], ["", ...titles]);
+$("classic").options[0].disabled = true;
+setOptions($("players"), ["The first that fit", ...start.players], ["", ...start.players]);
+for (const id of ["rows", "cols"]) {
+  setOptions($(id), sizes);
+  $(id).addEventListener("change", resize);
+}
+$("classic").addEventListener("change", ({ target }) => replaceGame(start.classics[titles.indexOf(target.value)]));
+$("players").addEventListener("change", ({ target }) => change({ players: target.value }));
+$("undo").addEventListener("click", () => undo(-1));
+$("redo").addEventListener("click", () => undo(1));
+$("read").addEventListener("click", readPasted);
+$("sliding").addEventListener("change", ({ target }) => {
+  sliding = JSON.parse(target.value);
+  update();
+});
+$("slider").addEventListener("input", moveSlider);
+addEventListener("keydown", onKey);
+for (const kind of ["pointerdown", "focusout"]) addEventListener(kind, ({ target }) => timeline.endGesture(target.id));
+addEventListener("popstate", followAddress);
+addEventListener("pageshow", ({ persisted }) => persisted && (timeline.reload(), followAddress()));
+markWideTables();
+followAddress();

@@ -1,84 +1,153 @@
-// The page on which a person plays the networks. The server keeps the games and the score.
+// The page on which a person plays the networks. The server keeps the match and the score.
 
-import { $, addOptions, ask, asker, html, say, tableRows } from "./page.js";
+import { showOwnPlay } from "./own_play.js";
+import { $, addressOf, html, markWideTables, say, setOptions, signed, stored, tableRows } from "./page.js";
+import { ask, asker } from "./server.js";
 
+// A choice or a new match waits here until the server has it, through a reload too.
+const outbox = stored("localStorage", "outbox");
+const lastChosen = stored("sessionStorage", "chosen"); // That game stays until the player moves on.
 const column = (index) => "ABCDEFGH"[index];
-const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(2)}`;
+const unsent = () => outbox.get() ?? [];
 
-let busy = false, trouble = "", focusedRow = null;
+let match = null, isSending = false, toFocus = null;
 
-const askState = asker("match", (state) => {
-  say(state.error ?? trouble);
-  [busy, trouble] = [false, ""];
-  if (state.error) return $("round").replaceChildren();
-  $("round-heading").textContent = `Game ${state.score.games + 1}, against the players ${state.players}`;
-  $("saved").textContent = `Each choice is saved in ${state.file}, which nngames people can read.`;
-  showRound(state.next);
-  showScore(state.score);
-  showHistory(state.history, state.score.games);
-});
+const askReport = asker("report", showOwnPlay);
 
-function refresh() {
-  sessionStorage.setItem("match", JSON.stringify([$("shape").value, $("players").value]));
-  askState({ shape: $("shape").value, players: $("players").value });
+/** Sends what is waiting, in order, and then shows the match as the server has it. */
+async function synchronise() {
+  if (isSending) return;
+  isSending = true;
+  let trouble = "", state;
+  do {
+    for (let first; (first = unsent()[0]);) {
+      trouble = (await ask(first.route, first)).error ?? trouble;
+      outbox.set(unsent().filter(({ id }) => id !== first.id));
+    }
+    state = await ask("match");
+  } while (unsent().length);
+  isSending = false;
+  if (state.error) return say(state.error);
+  const isNew = JSON.stringify([state.number, state.shape, state.players]) !== JSON.stringify([match?.number, match?.shape, match?.players]);
+  match = state;
+  say(trouble || (match.next ? "" : `The players ${match.players} are no longer offered. Begin a new match.`));
+  if (isNew) showMenus(match.shape, match.players);
+  showGame();
+  showScore();
+  showHistory();
+  updateReport();
 }
 
-async function act(route, request) {
-  if (busy) return;
-  busy = true;
-  trouble = (await ask(route, request)).error ?? "";
-  refresh();
+function send(route, request) {
+  outbox.set([...unsent(), { ...request, route, id: String(Math.random()) }]);
+  showGame();
+  synchronise();
 }
 
-function showRound({ name, payoffs: [mine, theirs] }) {
-  const choose = (row) => (event) => {
-    if (event.detail > 1) return; // The second click of a double click would land on the next game.
-    focusedRow = row;
-    act("choose", { name, row });
+function choose(row) {
+  lastChosen.set(match.next.name);
+  toFocus = "last"; // Not a button, so that a second Enter does nothing.
+  send("choose", { name: match.next.name, row });
+}
+
+function moveOn() {
+  lastChosen.set(null);
+  toFocus = "round-heading";
+  showGame();
+}
+
+function beginMatch() {
+  lastChosen.set(null);
+  $("settings-note").textContent = "";
+  send("restart", { shape: $("shape").value, players: $("players").value });
+}
+
+/** Offers only the players that can play the size. */
+function showMenus(shape, players) {
+  const [size, names] = match.offers.find(([offered]) => offered === shape) ?? match.offers[0];
+  setOptions($("shape"), match.offers.map(([offered]) => offered));
+  setOptions($("players"), names);
+  [$("shape").value, $("players").value] = [size, names.includes(players) ? players : names[0]];
+  const isSame = size === match.shape && $("players").value === match.players;
+  $("settings-note").textContent = isSame ? "" : "A match keeps its size and its opponent. Press New match to play with these.";
+}
+
+function onMenu() {
+  showMenus($("shape").value, $("players").value);
+  if (!match.score.games && !unsent().some(({ route }) => route === "choose")) beginMatch();
+}
+
+function showGame() {
+  const played = match.history.find(({ name }) => name === lastChosen.get());
+  const game = played ?? match.next, pending = unsent().find(({ name }) => name === game?.name);
+  const number = match.score.games + (played ? -match.history.indexOf(played) : 1);
+  const isBeginning = unsent().some(({ route }) => route === "restart");
+  $("round-heading").textContent = isBeginning ? "Beginning a new match…"
+    : `Game ${number}, ${match.shape}, against the players ${match.players}`;
+  $("saved").textContent = `This is match ${match.number}. Each choice is saved in ${match.file}.`;
+  drawTable(isBeginning ? null : game, played?.row ?? pending?.row, played?.col);
+  $("last").textContent = played
+    ? `You chose row ${played.row + 1}, and your opponent column ${column(played.col)}. You earned ${played.you}, ` +
+      `and your opponent ${played.opponent}. A network in your seat would have earned ${played.network.toFixed(1)}.`
+    : pending ? `You chose row ${pending.row + 1}. Saving it…` : "";
+  $("next").hidden = !played;
+  $(toFocus)?.focus({ preventScroll: true });
+  toFocus = null;
+}
+
+function drawTable(game, chosenRow, chosenCol) {
+  const [mine, theirs] = game?.payoffs ?? [[[]]];
+  const shown = JSON.stringify([game?.name, chosenRow, chosenCol]);
+  if ($("round").dataset.shown === shown) return; // Drawing it again would take the focus away.
+  $("round").dataset.shown = shown;
+  if (!game) return $("round").replaceChildren();
+  const marks = (row, col) => [row === chosenRow && "yours", col === chosenCol && "theirs"].filter(Boolean).join(" ");
+  const tick = (text, isChosen) => (isChosen ? `✓\u00a0${text}` : text);
+  const button = (row) => {
+    const press = html("button", { type: "button", click: () => choose(row) }, tick(`Row ${row + 1}`, row === chosenRow));
+    return Object.assign(press, { disabled: chosenRow !== undefined });
   };
-  const once = (event) => event.repeat && event.key === "Enter" && event.preventDefault();
-  const buttons = mine.map((_, row) => html("button", { type: "button", click: choose(row), keydown: once }, `Row ${row + 1}`));
   $("round").replaceChildren(
-    html("tr", {}, html("th"), mine[0].map((_, col) => html("th", { scope: "col", class: "col" }, column(col)))),
+    html("tr", {}, html("th"), mine[0].map((_, col) => html("th", { scope: "col", class: "col" }, tick(column(col), col === chosenCol)))),
     ...mine.map((line, row) =>
-      html("tr", {}, html("th", { scope: "row" }, buttons[row]), line.map((payoff, col) =>
-        html("td", {}, html("b", { class: "row" }, payoff), ", ", html("span", { class: "col" }, theirs[row][col]))))),
+      html("tr", {}, html("th", { scope: "row" }, button(row)), line.map((payoff, col) =>
+        html("td", { class: marks(row, col) }, html("b", { class: "row" }, payoff), ", ", html("span", { class: "col" }, theirs[row][col]))))),
   );
-  buttons[focusedRow]?.focus();
-  focusedRow = null;
 }
 
-function showScore({ games, you, network, lead, half_width: halfWidth }) {
+function showScore() {
+  const { games, you, network, lead, half_width: halfWidth } = match.score;
   const totals = { Games: games, You: you, "A network in your seat": network.toFixed(1) };
   $("score").replaceChildren(...Object.entries(totals).map(([name, total]) => html("div", {}, html("dt", {}, name), html("dd", {}, total))));
   const interval = halfWidth === null
-    ? "There is no interval until your results differ."
-    : `Its 95% interval is ${signed(lead - halfWidth)} to ${signed(lead + halfWidth)}.`;
-  $("lead").textContent = games ? `Your lead over that network is ${signed(lead)} in a game. ${interval}` : "";
+    ? "It is too early to say how much of that is luck."
+    : `Over many games it would lie between ${signed(lead - halfWidth)} and ${signed(lead + halfWidth)}, with 95% confidence.`;
+  $("lead").textContent = games ? `Your lead over that network is ${signed(lead)} a game. ${interval}` : "";
 }
 
-function showHistory(history, games) {
-  const lines = history.map((past, age) => {
-    const address = `/#${encodeURIComponent(JSON.stringify({ A: past.payoffs[0], B: past.payoffs[1], player_names: ["You", "Opponent"], col_actions: past.payoffs[0][0].map((_, col) => column(col)) }))}`;
-    return [html("a", { href: address, "aria-label": `Explore game ${games - age}` }, games - age), `${past.row + 1}, ${column(past.col)}`, past.you, past.opponent, past.network.toFixed(1)];
+function showHistory() {
+  const lines = match.history.map((past, age) => {
+    const [A, B] = past.payoffs, number = match.score.games - age;
+    const game = { A, B, player_names: ["You", "Opponent"], col_actions: A[0].map((_, col) => column(col)), players: match.players };
+    const link = html("a", { href: addressOf(game), "aria-label": `Open in Explore: game ${number}` }, "Open in Explore");
+    return [number, `${past.row + 1}, ${column(past.col)}`, `${past.you}, ${past.opponent}`, past.network.toFixed(1), link];
   });
-  $("history").replaceChildren(...tableRows([["Game", "Choices", "You", "Opponent", "Network"], ...lines]));
-  const [last] = history;
-  $("last").textContent = last
-    ? `In game ${games} you chose row ${last.row + 1}, and your opponent column ${column(last.col)}. ` +
-      `You earned ${last.you}, where a network would have earned ${last.network.toFixed(1)}.`
-    : "";
+  $("history-section").hidden = !lines.length;
+  $("history").replaceChildren(...tableRows([["Game", "Choices", "Payoffs", "Network", ""], ...lines]));
 }
 
-const start = await ask("start");
-if (start.error) say(start.error);
-else {
-  addOptions($("shape"), start.match_shapes);
-  addOptions($("players"), start.players);
-  const [shape, players] = JSON.parse(sessionStorage.getItem("match") ?? "[]");
-  if (start.match_shapes.includes(shape)) $("shape").value = shape;
-  if (start.players.includes(players)) $("players").value = players;
-  for (const id of ["shape", "players"]) $(id).addEventListener("change", refresh);
-  $("restart").addEventListener("click", () => act("restart"));
-  refresh();
+function updateReport() {
+  askReport({ match: $("scope").value === "match" ? match.number : null });
+}
+
+markWideTables();
+await synchronise();
+if (match) {
+  for (const id of ["shape", "players"]) $(id).addEventListener("change", onMenu);
+  $("scope").addEventListener("change", updateReport);
+  $("restart").addEventListener("click", beginMatch);
+  $("next").addEventListener("click", moveOn);
+  // Another tab may have played meanwhile.
+  for (const kind of ["focus", "pageshow"]) addEventListener(kind, synchronise);
+  addEventListener("storage", ({ key }) => key === "outbox" && synchronise());
 }

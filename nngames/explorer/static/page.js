@@ -1,4 +1,4 @@
-// What both pages share: asking the server, and building elements. Text is never read as markup.
+// What both pages share: building elements, and keeping state. Text is never read as markup.
 
 export const $ = (id) => document.getElementById(id);
 
@@ -24,8 +24,8 @@ export function tableRows([header, ...lines]) {
   return [html("thead", {}, row("th", header)), html("tbody", {}, lines.map((l) => row("td", l)))];
 }
 
-export function addOptions(select, labels, values = labels) {
-  select.append(...labels.map((label, i) => new Option(label, values[i])));
+export function setOptions(select, labels, values = labels) {
+  select.replaceChildren(...labels.map((label, i) => new Option(label, values[i])));
 }
 
 export function say(text, isNote = false) {
@@ -33,39 +33,29 @@ export function say(text, isNote = false) {
   $("message").classList.toggle("note", isNote);
 }
 
-/** The server's answer. A failure is an answer with an `error`. */
-export async function ask(route, request = {}) {
-  try {
-    const response = await fetch(`/api/${route}`, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(request),
-    });
-    return await response.json();
-  } catch {
-    return { error: "The server does not answer. Start nngames explore again." };
-  }
+export const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(2)}`;
+export const addressOf = (state) => `/#${encodeURIComponent(JSON.stringify(state))}`;
+
+/** A value in "sessionStorage" or "localStorage". Where the browser forbids those, it lasts until a reload. */
+export function stored(area, key) {
+  let copy = null;
+  return {
+    get() {
+      try { return JSON.parse(window[area].getItem(key)) ?? copy; } catch { return copy; }
+    },
+    set(value) {
+      copy = value;
+      try { window[area].setItem(key, JSON.stringify(value)); } catch { /* The copy serves. */ }
+    },
+  };
 }
 
-/**
- * A function that asks `route`, and shows an answer unless a newer one has been shown.
- * While two requests are out, only the newest of any further ones is kept to be sent.
- */
-export function asker(route, show) {
-  let asked = 0, shown = 0, out = 0, next = null;
-  async function send() {
-    const { number, request } = next;
-    next = null;
-    out += 1;
-    const answer = await ask(route, request);
-    out -= 1;
-    if (next) send();
-    if (number < shown) return;
-    shown = number;
-    show(answer, request, number === asked);
+/** Says so above each table that is wider than its box, since phones show no scroll bar. */
+export function markWideTables() {
+  for (const box of document.querySelectorAll(".scroll")) {
+    const hint = html("p", { class: "hint wide", hidden: "" }, "This table goes on to the right. Scroll it sideways →");
+    box.before(hint);
+    const observer = new ResizeObserver(() => { hint.hidden = box.scrollWidth <= box.clientWidth + 1; });
+    for (const element of [box, box.firstElementChild]) observer.observe(element);
   }
-  return (request) => {
-    next = { number: ++asked, request: structuredClone(request) };
-    if (out < 2) send();
-  };
 }

@@ -18,7 +18,7 @@ def find_blocks(grid: Grid, size: int) -> list[Block]:
     counts = [row.trailing(size) for row in rows]
     weights = collections.Counter(filter(None, counts))
     if not weights:
-        raise faults.stray(max(rows, key=lambda row: sum(map(faults.is_suspect, row.cells))), size)
+        raise faults.stray(max(rows, key=faults.likeness_to_payoffs), size)
     width = max(weights, key=lambda count: (weights[count] * count, count))
 
     blocks: list[Block] = []

@@ -40,8 +40,8 @@ def refuse_paths_through_a_tree(table: Table) -> None:
 
 def _refusal(line: int) -> InputError:
     return InputError(
-        f"Line {line}: This is a drawing of a game tree, which is not read. Give the tree as an "
-        ".efg file, or build it with nngames.games.game_tree."
+        f"Line {line}: This is a drawing of a game tree, which is not read. Write the tree as an "
+        ".efg file for nngames play --game=FILE.efg, or build it with nngames.games.game_tree."
     )
 
 

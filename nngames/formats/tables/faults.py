@@ -14,6 +14,10 @@ def is_suspect(cell: Cell) -> bool:
     return bool(cell.payoffs) or cells.resembles_payoffs(cell.text)
 
 
+def likeness_to_payoffs(row: Row) -> int:
+    return sum(is_suspect(cell) or bool(cells.no_number(cell.text)) for cell in row.cells)
+
+
 def check_row_labels(block: Block, rows: list[str], header: Row | None, certain: bool) -> None:
     counted = cells.counts_up(rows) and rows[0] in ("0", "1")
     numbered = all(text[-1:].isdigit() for text in rows)  # As in "Plan 1" and "Plan 2".
@@ -42,6 +46,8 @@ def check_column_labels(
     counted = cells.counts_up(columns) and (bool(rows) or columns[0] in ("0", "1"))
     numbers = all(len(cells.payoffs(text)) == 1 for text in columns) and cells.distinct(columns)
     suspect = any(is_suspect(Cell(text, 0)) for text in columns)
+    if columns and all(map(cells.is_blank, columns)):
+        raise not_a_row(header, block)
     if not certain:
         vouched = numbers and (counted or as_the_rows)
     else:  # Among single numbers, a gap or a word where a row has its label makes it a row.
@@ -63,6 +69,8 @@ def check_column_labels(
 def check_title(row: Row, block: Block, header: Row | None, certain: bool) -> None:
     """For a line above the labels, which may be a row or the labels themselves."""
     whole, words = joined(row.cells), [cell for cell in row.cells if cell.text]
+    if sum("?" in cell.text and cells.is_blank(cell.text) for cell in words) >= max(block.width, 2):
+        raise not_a_row(row, block)
     if suspects := list(filter(is_suspect, words)):
         few = suspects[0] != words[0] and len(suspects) < max(block.width, 2)
         unlike_a_row = certain or not joined(block.margin(block.body[0]))
@@ -106,6 +114,8 @@ def not_a_row(row: Row, block: Block) -> Misfit:
 def stray(row: Row, size: int) -> Misfit:
     """Names the cell that keeps a line from being a row."""
     bad = [cell for cell in row.cells if len(cell.payoffs) != size]
+    if cause := next(filter(None, (cells.no_number(cell.text) for cell in bad[::-1])), ""):
+        return row.misfit(cause)
     if not any(map(is_suspect, row.cells)):
         return row.misfit(f"Found no payoffs. {cells.EXAMPLE} Start a remark with '# '.")
     cell = next(filter(is_suspect, bad[::-1]), bad[-1] if bad else row.cells[0])
@@ -114,7 +124,7 @@ def stray(row: Row, size: int) -> Misfit:
 
 def _at_fault(row: Row, cell: Cell, size: int) -> Misfit:
     count, shown = len(cell.payoffs), repr(cell.text[:40])
-    if cause := cells.damage(cell.text) or cells.doubt(cell.text):
+    if cause := cells.damage(cell.text) or cells.doubt(cell.text) or cells.no_number(cell.text):
         return row.misfit(cause)
     if count == 1:
         return row.misfit(

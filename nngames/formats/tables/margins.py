@@ -119,7 +119,8 @@ def _margins(texts: _Texts) -> Iterator[tuple[str, list[tuple[int, int]]]]:
         has_labels = False
         for spots, corner in zip(lines, corners, strict=True):
             labels = [texts[i][j] for i, j in spots]
-            if len(labels) > 1 and labels[0] and len(set(labels)) == 1 and not has_labels:
+            is_repeated = len(labels) > 1 and labels[0] and len(set(labels)) == 1
+            if is_repeated and not has_labels and not cells.is_blank(labels[0]):
                 yield "", spots[1:]  # A player's name, from cells that were merged.
             elif all(labels) and cells.distinct(labels) and len(labels) > 1:
                 is_plain = not any(faults.is_suspect(Cell(label, 0)) for label in labels)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from nngames.formats import cells, headings
-from nngames.formats.grid import Grid, Reading, Row, joined
+from nngames.formats.grid import Grid, ManyPlayers, Reading, Row, joined
 from nngames.formats.tables.blocks import find_blocks
 from nngames.formats.tables.side_by_side import one_below_the_other
 from nngames.formats.tables.table import Table, in_order_of, read_tables
@@ -113,10 +113,11 @@ def _further_players(tables: list[Table], count: int) -> Chosen:
             "The headings could belong to the tables below them or to those above. Put one such "
             "as 'Player 3: Left' above each table, and no other text after the last."
         )
-    raise tables[0].misfit(
-        f"Each cell has {count + 2} payoffs, but not every table has a heading with the further "
-        "players' actions. Put one such as 'Player 3: Left' above each, or write one profile to a "
-        "line. For two players, quote each cell in CSV, and with decimal commas write (1,5; 2)."
+    raise ManyPlayers(
+        f"Line {tables[0].block.body[0].line}: Each cell has {count + 2} payoffs, but not every "
+        "table has a heading with the further players' actions. Put one such as 'Player 3: Left' "
+        "above each, or write one profile to a line. For two players, quote each cell in CSV, and "
+        "with decimal commas write (1,5; 2)."
     )
 
 

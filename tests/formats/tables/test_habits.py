@@ -120,3 +120,21 @@ def test_what_could_be_another_game_is_refused(read, text, cause):
 def test_no_printed_tree_is_read_as_a_table(read, name):
     with pytest.raises(InputError, match="drawing of a game tree"):
         read(str(nngames.read_game(name)))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("\tL\tR\nU\t3,3\t0,5\nD\t?\t?", "Line 3: '.' leaves a payoff open"),
+        ("\tL\tR\nU\t3,?\t0,5\nD\t1,1\t2,2", "Line 2: '3,.' leaves"),
+        ("?\t?\n1,1\t2,2\n1,2\t3,4", "Line 1: '.' leaves"),
+        ("? ?\n1 2\n4 3", "Line 1: '.' leaves"),
+        ("3 0\n1 __", "Line 2: '__' leaves"),
+        ("\tL\tR\nL\t58%\t95%\nR\t93%\t70%", "Line 2: .*percentages"),
+        ("x|L|R\nU|58 %, 42 %|95 %, 5 %\nD|93 %, 7 %|70 %, 30 %", "percentages"),
+        ("\tL\tR\nU\t1,1,1\t0,0,0\nD\t0,0,0\t1,1,1", "Each cell has 3 payoffs"),
+    ],
+)
+def test_what_stands_in_for_payoffs_is_named(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text, "game.txt")

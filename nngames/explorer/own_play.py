@@ -1,0 +1,163 @@
+"""What a person's stored choices say about their own play.
+
+Nothing here is compiled, since that would take seconds for each size of game.
+"""
+
+import threading
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from nngames.evaluation.seeds import combine
+from nngames.evaluation.statistics import Numbers, wilson_interval
+from nngames.explorer.choices import Round
+from nngames.games.arrays import GameBatch
+from nngames.progress import Heartbeat
+from nngames.solvers.paths.attempts import solve_paths
+from nngames.solvers.paths.homotopy import logit_kernel
+from nngames.solvers.rules import level_k
+from nngames.solvers.single.exact.dominance import dominated_actions
+from nngames.solvers.single.exact.profiles import is_best_reply
+from nngames.solvers.single.exact.tracing import trace
+
+MOST_GAMES = 1000  # The latest.
+_LEVELS = (1, 2, 3)
+_PRECISIONS = 2 ** np.linspace(-2, 2, 7)  # For one point of payoff.
+_SLIPS = np.linspace(0.01, 0.5, 25)  # How often a person may choose at random.
+_CREDIBLE = 0.95
+_KINDS = ("dominated", "some_equilibrium", "risk_dominant", "payoff_dominant", "safe_in_conflict")
+
+
+class _Theory(NamedTuple):
+    """What the models play in one game, and which rows are of each kind."""
+
+    levels: np.ndarray  # [levels, rows]
+    logit: np.ndarray  # [precisions, rows]
+    equilibrium: np.ndarray  # [rows]; the risk-dominant one.
+    kinds: dict[str, np.ndarray]  # Masks [rows], for the kinds that this game tells apart.
+
+
+class OwnPlay:
+    """It keeps what it has solved, so a report after one more game solves only that game."""
+
+    def __init__(self) -> None:
+        self._known: dict[bytes, _Theory] = {}
+        self._lock = threading.Lock()
+
+    def report(self, rounds: list[Round]) -> Numbers:
+        latest = rounds[-MOST_GAMES:]
+        if not latest:
+            return {"games": 0}
+        theories = self._theories(latest)
+        return {
+            "games": len(latest),
+            "stored": len(rounds),
+            "earnings": _earnings(latest, theories),
+            "kinds": {kind: _frequency(kind, latest, theories) for kind in _KINDS},
+            "models": _models(latest, theories),
+        }
+
+    def _theories(self, rounds: list[Round]) -> list[_Theory]:
+        games = {bytes(played.shape) + played.payoffs.tobytes(): played for played in rounds}
+        with self._lock:
+            for shape in {played.shape for played in rounds}:
+                new = [k for k, g in games.items() if g.shape == shape and k not in self._known]
+                if new:
+                    solved = _solve(np.stack([games[key].payoffs for key in new]))
+                    self._known.update(zip(new, solved, strict=True))
+        return [self._known[bytes(played.shape) + played.payoffs.tobytes()] for played in rounds]
+
+
+def _solve(games: np.ndarray) -> list[_Theory]:
+    levels = np.stack([level_k(games, k)[0] for k in _LEVELS], 1)
+    repeated = GameBatch(np.repeat(games[:, None], len(_PRECISIONS), 1).astype(float), 2)
+    precisions = np.broadcast_to(_PRECISIONS, repeated.batch_shape)
+    logits = solve_paths(logit_kernel, repeated, precisions, compiled=False)[0]
+    logits = np.nan_to_num(logits, nan=1 / games.shape[2])  # A lost path predicts nothing.
+    theories = []
+    for game, level, logit in zip(games, levels, logits, strict=True):
+        exact = game.astype(object) * Fraction(1)
+        row, col = (np.array(strategy, float) for strategy in trace(exact))
+        theories.append(_Theory(level, logit, row, _kinds(exact, np.outer(row, col) == 1)))
+    return theories
+
+
+def _kinds(game: np.ndarray, traced: np.ndarray) -> dict[str, np.ndarray]:
+    """A row shows which equilibrium a person aimed at only if that equilibrium is pure."""
+    kinds, rows = {}, np.arange(game.shape[1])
+    if dominated := dominated_actions(game[0], Heartbeat()):
+        kinds["dominated"] = np.isin(rows, dominated)
+    pure = np.asarray(is_best_reply(game).all(0))
+    if pure.any(1).sum() < 2:
+        return kinds
+    best = pure & (game == game[:, pure].max(1)[:, None, None]).all(0)
+    some, safe, rich = (np.asarray(cells.any(1)) for cells in (pure, traced, best))
+    is_conflict = safe.any() and rich.any() and not (safe & rich).any()
+    masks = zip(_KINDS[1:], (some, safe, rich, safe & is_conflict), strict=True)
+    return kinds | {kind: mask for kind, mask in masks if mask.any()}
+
+
+def _earnings(rounds: list[Round], theories: list[_Theory]) -> Numbers:
+    """Mean payoffs against the columns that the person met, and the person's leads."""
+    columns = [played.payoffs[0, :, played.col] for played in rounds]
+    own = np.array([column[played.row] for column, played in zip(columns, rounds, strict=True)])
+    strategies: dict[str, list] = {
+        "networks": [played.network for played in rounds],
+        "equilibrium": [theory.equilibrium for theory in theories],
+    }
+    found: Numbers = {"you": {"mean": float(own.mean())}}
+    for name, plays in strategies.items():
+        theirs = np.array(list(map(np.dot, columns, plays)))
+        lead, half_width = combine((own - theirs).round(4).tolist())
+        found[name] = {"mean": float(theirs.mean()), "lead": lead, "half_width": half_width}
+    return found
+
+
+def _frequency(kind: str, rounds: list[Round], theories: list[_Theory]) -> Numbers:
+    """How often the person chose a row of this kind, in the games that had one."""
+    cases = [(r, t.kinds[kind]) for r, t in zip(rounds, theories, strict=True) if kind in t.kinds]
+    if not cases:
+        return {"games": 0}
+    hits = sum(bool(mask[played.row]) for played, mask in cases)
+    return {
+        "games": len(cases),
+        "you": hits,
+        "interval": wilson_interval(hits, len(cases)),
+        "networks": float(np.mean([mask @ played.network for played, mask in cases])),
+        "random": float(np.mean([mask.mean() for _, mask in cases])),
+    }
+
+
+def _models(rounds: list[Round], theories: list[_Theory]) -> list[Numbers]:
+    """Each model's posterior probability, from the likeliest. All are equally likely at first.
+
+    A model's likelihood is the mean over its precisions or its rates of slips, so that it gains
+    nothing from having a parameter to fit.
+    """
+    uniform = np.array([1 / played.shape[0] for played in rounds])
+
+    def of_choices(plays: list) -> np.ndarray:
+        return np.array([np.asarray(p)[..., r.row] for p, r in zip(plays, rounds, strict=True)]).T
+
+    def slipping(chances: np.ndarray, slips: np.ndarray = _SLIPS) -> np.ndarray:
+        return chances + slips[:, None] * (uniform - chances)
+
+    levels = zip(_LEVELS, of_choices([theory.levels for theory in theories]), strict=True)
+    chances = {  # [values of the parameter, games]
+        "random": uniform[None],
+        **{f"level_{k}": slipping(level) for k, level in levels},
+        "logit": slipping(of_choices([theory.logit for theory in theories]), _SLIPS[:1]),
+        "equilibrium": slipping(of_choices([theory.equilibrium for theory in theories])),
+        "networks": slipping(of_choices([played.network for played in rounds])),
+    }
+    evidence = np.array(
+        [np.logaddexp.reduce(np.log(c).sum(1)) - np.log(len(c)) for c in chances.values()]
+    )
+    posterior = np.exp(evidence - np.logaddexp.reduce(evidence))
+    ranked = sorted(zip(posterior.tolist(), chances, strict=True), key=lambda pair: -pair[0])
+    above = np.cumsum([0, *(probability for probability, _ in ranked[:-1])])
+    return [
+        {"name": name, "probability": probability, "plausible": bool(before < _CREDIBLE)}
+        for (probability, name), before in zip(ranked, above, strict=True)
+    ]
