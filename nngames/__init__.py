@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from nngames.players.players import Players
     from nngames.players.weights import load, save
     from nngames.runs.loop import sweep, train
-    from nngames.solvers import equilibria, logit, solve, trace
+    from nngames.solvers import equilibria, fit_logit, logit, solve, trace
     from nngames.training.settings import default_config
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "default_config",
     "equilibria",
     "evaluate",
+    "fit_logit",
     "load",
     "logit",
     "max_regret",
@@ -70,7 +71,7 @@ _MODULES = {
     "players.players": ["Players"],
     "players.weights": ["load", "save"],
     "runs.loop": ["sweep", "train"],
-    "solvers": ["equilibria", "logit", "solve", "trace"],
+    "solvers": ["equilibria", "fit_logit", "logit", "solve", "trace"],
     "training.settings": ["default_config"],
 }
 _PACKAGES = ["analyses", "evaluation", "games", "players", "solvers", "training"]

@@ -162,7 +162,7 @@ def test_the_uses_of_derivatives_give_what_their_page_says(capsys):
     exec("\n".join(blocks("derivatives.md", "python")), names)
     printed = re.findall(r"\d\.\d+", capsys.readouterr().out)
     assert len(printed) == 5 and all(number in text("derivatives.md") for number in printed)
-    assert names["fit"].x[0] == pytest.approx(2.081887, rel=1e-3)  # pygambit 16.7's estimate.
+    assert names["fit"].precision == pytest.approx(2.081887, rel=1e-3)  # pygambit 16.7's estimate.
     assert abs(names["chance_of_stag"](names["subsidies"]) - 0.7).max() < 1e-5
 
 

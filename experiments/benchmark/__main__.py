@@ -21,6 +21,8 @@ _EACH = (
     any_shape.many,
     any_shape.networks,
     trees.trees,
+    trees.minimax,
+    parts.correlated,
     parts.memory,
     commands.start,
     page.page,

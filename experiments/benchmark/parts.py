@@ -185,6 +185,16 @@ def solvers(rounds: int) -> Iterator[Table]:
         )
 
 
+def correlated(rounds: int) -> Iterator[Table]:
+    with stored_games(1024, 3) as path:
+        loop = Contender("peers.linprog", {"path": path})
+        ours, theirs = race({"ours": solver("correlated", path), "SciPy": loop}, rounds).values()
+    times = ours.seconds / 1024, theirs.seconds
+    row = [*(f"{seconds * 1e6:,.1f}" for seconds in times), f"{times[1] / times[0]:,.0f}"]
+    header = ["µs a game", "A loop over linprog, µs", "Times as fast"]
+    yield table("Correlated equilibria of 1,024 games", header, {"3×3": row})
+
+
 def memory(_: int) -> Iterator[Table]:
     rows = {}
     for n, power in [(3, 20), (5, 17)]:

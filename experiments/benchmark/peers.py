@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from nngames.games.single.interop import gambit_strategies
+from nngames.solvers.incentives import deviation_gains
 
 _SAMPLE = 256
 
@@ -78,3 +79,13 @@ def nashpy(path: str) -> Callable[[int], Any]:
 
     warnings.simplefilter("ignore")
     return _cycling(nash.Game, lambda game: list(game.support_enumeration()), path)
+
+
+def linprog(path: str) -> Callable[[int], Any]:
+    from scipy import optimize
+
+    def build(*payoffs: np.ndarray) -> Any:
+        gains, sums = deviation_gains(np.stack(payoffs), coarse=False), np.add(*payoffs).ravel()
+        return -sums, gains, np.zeros(len(gains)), np.ones((1, len(sums))), [1]
+
+    return _cycling(build, lambda program: optimize.linprog(*program), path)

@@ -1,14 +1,16 @@
-"""The part of the benchmark for dynamic games: `logit` beside Gambit."""
+"""The parts of the benchmark for dynamic games: `logit` and minimax play beside Gambit."""
 
+import copy
 import functools
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import nngames
+from experiments.benchmark import poker
 from experiments.benchmark.ours import Work
 from experiments.benchmark.parts import table
 from experiments.benchmark.peers import cycling
@@ -18,9 +20,15 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import outcome
 from nngames.games.trees.tree import GameTree
 from nngames.report.table import Table
+from nngames.solvers.single.minimax import minimax_strategies
 
 _BATCH = 1024
 _COMPARED = {"centipede": 1024, "outside_option": 1024, "signalling": 1024, "kuhn": 256}
+_CARD_GAMES: dict[str, Callable[[], GameTree]] = {
+    "High card of 20": functools.partial(poker.high_card, 20),
+    "Leduc poker": poker.leduc,
+    "High card of 59": functools.partial(poker.high_card, 59),
+}
 
 
 def trees(rounds: int) -> Iterator[Table]:
@@ -41,6 +49,36 @@ def trees(rounds: int) -> Iterator[Table]:
     header = ["µs a game", "Solved", "Gambit, µs", "Times as fast", "Compared", "Same outcome"]
     header.append("Or same where Gambit stops")
     yield table(f"The logit limit in batches of {_BATCH:,} trees", header, rows)
+
+
+def minimax(rounds: int) -> Iterator[Table]:
+    rows = {}
+    for name, build in _CARD_GAMES.items():
+        contenders = {
+            name: Contender("trees.our_minimax", {"name": name}, units=1),
+            "solve": Contender("trees.our_minimax", {"name": name, "whole": True}, units=1),
+            "Gambit": Contender("trees.gambit_minimax", {"name": name}, "pygambit", 1),
+        }
+        times = [f"{timing.seconds:.2f}" for timing in race(contenders, rounds).values()]
+        rows[name] = [f"{build().form.n_leaves:,}", *times, ""][:4]
+    header = ["Leaves", "Minimax, in fractions", "All of solve", "Gambit's lp_solve, in floats"]
+    yield table("Zero-sum trees, in s", header, rows)
+
+
+def our_minimax(name: str, whole: bool = False) -> Work:
+    """A copy of the tree has none of the tables that an earlier solution cached."""
+    tree = _CARD_GAMES[name]()
+    solve: Callable[[GameTree], object] = nngames.solve if whole else minimax_strategies
+    return lambda count: [solve(copy.deepcopy(tree)) for _ in range(count)]
+
+
+def gambit_minimax(name: str) -> Work:
+    from pygambit import nash
+
+    tree = _CARD_GAMES[name]()
+    return cycling(
+        [_gambit_game(tree, tree.payoffs)], lambda game: nash.lp_solve(game, rational=False)
+    )
 
 
 def _agreement(name: str, games: TreeBatch) -> tuple[float, float]:

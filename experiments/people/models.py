@@ -10,9 +10,10 @@ from scipy.special import expit, softmax
 
 import nngames.solvers as solvers
 from experiments.people.sample import Sample
+from nngames.games.arrays import GameBatch
 from nngames.games.regret import action_payoffs
 
-_PRECISIONS = 2 ** np.arange(-4, 6.1, 1 / 3)
+_MOST_PRECISION = 64.0
 _POWERS = (1, 2, 4)
 _FACTORS = 2 ** np.linspace(-1, 1, 41)
 _LEAST_ERROR = 1e-3  # The least weight on uniform play, so that no choice is impossible.
@@ -60,9 +61,21 @@ def nash(sample: Sample) -> Model:
 
 
 def logit(sample: Sample) -> Model:
-    branch = sample.predict(lambda games: solvers.logit(games, _PRECISIONS[:, None])[0])
-    branch = np.where(np.isnan(branch), sample.uniform, branch)
-    return with_errors(sample, [{"precision": p} for p in _PRECISIONS], branch, most=_LEAST_ERROR)
+    def fit(seen: np.ndarray) -> Fit:
+        games, counts = [], []
+        for (rows, cols), (at, payoffs) in sample.by_shape.items():
+            games.append(GameBatch(payoffs, 2))
+            chosen = (seen * sample.counts)[at, None] * sample.shares[at, :rows]
+            counts.append((chosen, np.zeros(cols)))
+        precision = min(solvers.fit_logit(games, counts).precision, _MOST_PRECISION)
+        play = sample.predict(lambda payoffs: solvers.logit(payoffs, precision)[0])
+        play = np.where(np.isnan(play), sample.uniform, play)
+        return Fit(
+            play + _LEAST_ERROR * (sample.uniform - play),
+            {"precision": precision, "errors": _LEAST_ERROR},
+        )
+
+    return fit
 
 
 def networks(sample: Sample, plays: Mapping[int, np.ndarray]) -> Model:
@@ -72,17 +85,15 @@ def networks(sample: Sample, plays: Mapping[int, np.ndarray]) -> Model:
     return with_errors(sample, options, raised / raised.sum(-1, keepdims=True))
 
 
-def with_errors(
-    sample: Sample, options: Sequence[Mapping[str, float]], plays: np.ndarray, most: float = 1
-) -> Model:
+def with_errors(sample: Sample, options: Sequence[Mapping[str, float]], plays: np.ndarray) -> Model:
     """One of `plays [options, cases, actions]`, mixed with a share of uniform play."""
 
     def fit(seen: np.ndarray) -> Fit:
         used = sample.real & seen[:, None]
         weights, seen_plays = (sample.counts[:, None] * sample.shares)[used], plays[:, used]
         towards = sample.uniform[used] - seen_plays
-        low, high = np.full((len(plays), 1), _LEAST_ERROR), np.full((len(plays), 1), most, float)
-        for _ in range(12 if most > _LEAST_ERROR else 0):  # The likelihood is concave in the share.
+        low, high = np.full((len(plays), 1), _LEAST_ERROR), np.ones((len(plays), 1))
+        for _ in range(12):  # The likelihood is concave in the share.
             middle = (low + high) / 2
             rises = (towards / (seen_plays + middle * towards) @ weights > 0)[:, None]
             low, high = np.where(rises, middle, low), np.where(rises, high, middle)

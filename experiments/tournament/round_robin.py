@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.evaluation.extensions.ranking import nash_weights
 from nngames.evaluation.measures import kernel
 from nngames.evaluation.statistics import Numbers, half_width, mean
 from nngames.games.arrays import Array, GameBatch, Strategies
 from nngames.games.regret import count_pure, payoffs_against, regret
+from nngames.solvers import nash_averaging
 
 
 def round_robin(
@@ -64,9 +64,8 @@ def _ranking(
     games: Sequence[np.ndarray], profiles: Mapping[str, Sequence[Strategies]], advantages: Numbers
 ) -> Numbers:
     """Best first. Each interval is for the advantage over the mixture, taken as given."""
-    weights = nash_weights(
-        np.array([[advantages[a][b]["mean"] for b in profiles] for a in profiles])
-    )
+    table = [[advantages[a][b]["mean"] for b in profiles] for a in profiles]
+    weights = nash_averaging(table).weights
     mixture = [
         tuple(np.tensordot(weights, np.array(seat), 1) for seat in zip(*in_shape, strict=True))
         for in_shape in zip(*profiles.values(), strict=True)

@@ -45,7 +45,7 @@ def answer(game: Game, roster: Roster, name: object, typed: Sequence[str] = ()) 
     The equilibria's payoffs are written in the style of the `typed` ones.
     """
     solution = solve(game)
-    heading, (header, *rows), remarks = sections(solution)[0]
+    heading, (header, *rows), remarks = sections(solution, 1)[0]
     try:
         source, players = roster.choose(name, game.shape)
         played = players_answer(players, source, solution)

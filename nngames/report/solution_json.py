@@ -5,6 +5,7 @@ from nngames.formats.writing import to_json_fields
 from nngames.games.single.numbers import in_full
 from nngames.games.trees.tree import GameTree
 from nngames.report.answer import by_player
+from nngames.solvers.single.correlation import CorrelatedEquilibrium
 from nngames.solvers.single.equilibrium import Equilibrium, written, written_strategy
 from nngames.solvers.single.solution import Solution
 
@@ -20,9 +21,14 @@ def to_json(solution: Solution, answer: Numbers | None) -> Numbers:
         return _equilibrium(equilibrium, is_tree) if equilibrium else None
 
     nash = {"enumerated": solution.enumerated, "equilibria": list(map(fields, solution.equilibria))}
-    if is_tree:
+    if isinstance(tree := solution.game, GameTree):
         matrix = solution.normal_form
         parts: Numbers = {
+            "minimax": fields(solution.minimax),
+            "subgames": [
+                {"node": node, "after": tree.labels.history(tree.form, node)}
+                for node in solution.subgames
+            ],
             "subgame_perfect": list(map(fields, solution.subgame_perfect)),
             "subgame_perfect_count": solution.subgame_perfect_count,
             "normal_form": {"actions": list(map(list, matrix.actions)), **nash} if matrix else None,
@@ -36,6 +42,7 @@ def to_json(solution: Solution, answer: Numbers | None) -> Numbers:
             "continua": list(map(list, solution.continua)),
             "traced": fields(solution.traced),
             "risk_dominance_tied": solution.risk_dominance_tied,
+            "correlated": solution.correlated and _correlated(solution.correlated),
             "dominated": by_player(dominated, "actions" if len(dominated) > 2 else ""),
         }
     logit = {"logit": fields(solution.logit), "logit_forked": solution.logit_forked}
@@ -51,4 +58,13 @@ def _equilibrium(equilibrium: Equilibrium, is_tree: bool) -> Numbers:
         "exact": exact,
         **({"beliefs": beliefs} if beliefs else {}),
         **{mark: getattr(equilibrium, mark) for mark in (["empty_threat"] if is_tree else _MARKS)},
+    }
+
+
+def _correlated(found: CorrelatedEquilibrium) -> Numbers:
+    return {
+        "cells": list(map(list, found.probabilities)),
+        "probabilities": written(list(found.probabilities.values()), found.exact, in_full),
+        "payoffs": written(found.payoffs, found.exact, in_full),
+        "exact": found.exact,
     }

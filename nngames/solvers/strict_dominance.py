@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import chex
 import jax
@@ -18,6 +18,7 @@ from nngames.games.shapes import rotated
 from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import to_unit_range
 from nngames.solvers.batching import first, first_least, over_games
+from nngames.solvers.simplex import Dictionary
 
 _TIE = 1e-12  # On payoffs scaled to [0, 1].
 _MOST_PIVOTS = 10_000
@@ -150,25 +151,16 @@ def _value(matrix: jax.Array) -> jax.Array:
     def improving(tableau: jax.Array) -> jax.Array:
         return tableau[-1, :-1] < -_TIE / 100
 
-    def pivot(state: Any) -> Any:
-        tableau, basic, nonbasic, count = state
-        c = first_least(jnp.where(improving(tableau), nonbasic, never))
-        column = tableau[:, c]
-        ratios = jnp.where(column[:-1] > _TIE, tableau[:-1, -1] / column[:-1], jnp.inf)
-        r = first_least(jnp.where(ratios <= ratios.min() + _TIE / 100, basic, never))
-        in_row, in_col = jnp.arange(rows + 1) == r, jnp.arange(cols + 1) == c
-        solved = jnp.where(in_col, 1, tableau[r]) / column[r]
-        rest = jnp.where(in_col, 0, tableau) - column[:, None] * solved
-        return (
-            jnp.where(in_row[:, None], solved, rest),
-            jnp.where(in_row[:-1], nonbasic[c], basic),
-            jnp.where(in_col[:-1], basic[r], nonbasic),
-            count + 1,
-        )
+    def pivot(state: Dictionary) -> Dictionary:
+        entering = first_least(jnp.where(improving(state.table), state.nonbasic, never))
+        column = state.table[:-1, entering]
+        ratios = jnp.where(column > _TIE, state.table[:-1, -1] / column, jnp.inf)
+        leaving = first_least(jnp.where(ratios <= ratios.min() + _TIE / 100, state.basic, never))
+        return state.pivot(leaving, entering)
 
-    tableau, *_ = jax.lax.while_loop(
-        lambda state: improving(state[0]).any() & (state[-1] < _MOST_PIVOTS),
+    end = jax.lax.while_loop(
+        lambda state: improving(state.table).any() & (state.pivots < _MOST_PIVOTS),
         pivot,
-        (start, cols + jnp.arange(rows), jnp.arange(cols), jnp.array(0)),
+        Dictionary.of(start),
     )
-    return 1 / tableau[-1, -1]
+    return 1 / end.table[-1, -1]

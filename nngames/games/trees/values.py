@@ -10,7 +10,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, Strategies, namespace
 from nngames.games.groups import Groups, softmax
-from nngames.games.trees.form import TreeForm
+from nngames.games.trees.form import Role, TreeForm
 from nngames.games.trees.passes import along_paths, fold_back, from_leaves
 
 
@@ -95,18 +95,29 @@ def set_regrets(
 def whole_regret(form: TreeForm, player: int, payoffs: Array, profile: Strategies) -> Array:
     """What the player loses against its best whole strategy.
 
-    Each move is valued as if the best ones followed it. The regret is then the sum of the moves'
-    shortfalls, each weighted by the player's own probability of making it and those before it.
+    It is the sum of the moves' shortfalls, each weighted by the player's own probability of making
+    it and those before it.
     """
-    xp, role, strategy = namespace(payoffs, profile), form.roles[player], profile[player]
+    chances = plan(form.roles[player], profile[player])[..., 1:]
+    return (chances * whole_shortfalls(form, player, payoffs, profile)).sum(-1)
+
+
+def whole_shortfalls(form: TreeForm, player: int, payoffs: Array, profile: Strategies) -> Array:
+    """What each move loses against the best at its set, if the best moves follow each."""
+    xp, role = namespace(payoffs, profile), form.roles[player]
     others = reach(form, xp.where(role.is_own, 1, branch_probabilities(form, profile)))
-    by_sequence = Groups(np.bincount(role.leaf_sequences, minlength=1 + strategy.shape[-1]))
+    by_sequence = Groups(np.bincount(role.leaf_sequences, minlength=1 + form.moves[player]))
     earned = (payoffs * others[..., form.leaves])[..., role.leaf_sequences.argsort(kind="stable")]
     values = fold_back(_best, role.sets, role.set_sequences, by_sequence.sum(earned))
+    return role.sets.shortfalls(values[..., 1:])
+
+
+def plan(role: Role, strategy: Array) -> Array:
+    """The player's own probability of each sequence, `[..., 1 + moves]`."""
+    xp = namespace(strategy)
     start = xp.ones((*strategy.shape[:-1], 1), strategy.dtype)
     before = np.concatenate([[0], role.set_sequences[role.sets.owners]])
-    plan = along_paths(operator.mul, xp.concatenate([start, strategy], -1), before)
-    return (plan[..., 1:] * role.sets.shortfalls(values[..., 1:])).sum(-1)
+    return along_paths(operator.mul, xp.concatenate([start, strategy], -1), before)
 
 
 def _best(_: Array, values: Array) -> Array:

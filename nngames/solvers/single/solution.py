@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 from collections.abc import Callable, Iterator
 
 from nngames.games.single.game import Game
@@ -9,6 +10,7 @@ from nngames.games.single.numbers import ABOUT
 from nngames.games.trees.tree import GameTree
 from nngames.markup import Section, sections_html, sections_text
 from nngames.solvers.single import tables
+from nngames.solvers.single.correlation import CorrelatedEquilibrium, better_correlated
 from nngames.solvers.single.equilibrium import Equilibrium, TreeEquilibrium
 
 _FORKED = "The path of logit equilibria forks. The logit limit here is the end of one branch."
@@ -21,7 +23,7 @@ class Solution:
     """The result of `solve`. It prints as tables, and a notebook shows the same ones.
 
     A part that does not apply to the kind of game is empty or `None`. Every solution also has
-    `logit` and `logit_forked`.
+    `logit`, `logit_forked` and `correlated`, which may be computed only when they are first used.
 
     Attributes:
         equilibria: All extreme equilibria if `enumerated`, and otherwise some. For a tree, they
@@ -38,6 +40,9 @@ class Solution:
         subgame_perfect_count: How many there are, or `None` if `left_out` says why not.
         normal_form: A tree's reduced normal form, or `None` if it was left out.
         left_out: Sentences that say what is missing from a tree's solution, and why.
+        minimax: In a constant-sum tree of two players, their optimal strategies. Its `payoffs` are
+            the game's value.
+        subgames: The nodes at which a tree's proper subgames begin, numbered depth first.
     """
 
     equilibria: tuple[Equilibrium, ...]
@@ -55,6 +60,8 @@ class Solution:
     subgame_perfect_count: int | None = None
     normal_form: Game | None = dataclasses.field(default=None, compare=False)
     left_out: tuple[str, ...] = ()
+    minimax: Equilibrium | None = None
+    subgames: tuple[int, ...] = ()
 
     @property
     def risk_dominance_tied(self) -> bool:
@@ -69,6 +76,12 @@ class Solution:
     def logit_forked(self) -> bool:
         """Whether the path of logit equilibria forks, so that `logit` ends only one branch."""
         return self._find_fork()
+
+    @functools.cached_property
+    def correlated(self) -> CorrelatedEquilibrium | None:
+        """A matrix game's best correlated equilibrium, if it pays more in sum than each listed."""
+        game = self.game
+        return better_correlated(game, self.equilibria) if isinstance(game, Game) else None
 
     def __str__(self) -> str:
         return sections_text(sections(self)) or repr(self)
@@ -91,11 +104,14 @@ class TreeSolution(Solution):
         left_out: As in a `Solution`.
         game: The game that was solved.
         logit_forked: Whether the path of logit equilibria forks, so that `logit` ends one branch.
+        minimax: As in a `Solution`.
+        subgames: As in a `Solution`.
     """
 
     game: GameTree = dataclasses.field(repr=False, compare=False)
     subgame_perfect: tuple[TreeEquilibrium, ...]
     logit: TreeEquilibrium | None
+    minimax: TreeEquilibrium | None
     nash: tuple[TreeEquilibrium, ...] = dataclasses.field(repr=False)
     logit_forked: bool
 
@@ -110,6 +126,8 @@ class TreeSolution(Solution):
         left_out: tuple[str, ...],
         game: GameTree,
         logit_forked: bool = False,
+        minimax: TreeEquilibrium | None = None,
+        subgames: tuple[int, ...] = (),
         **_derived: object,  # `dataclasses.replace` passes the other fields too.
     ) -> None:
         super().__init__(
@@ -123,18 +141,21 @@ class TreeSolution(Solution):
             subgame_perfect_count=subgame_perfect_count,
             normal_form=normal_form,
             left_out=left_out,
+            minimax=minimax,
+            subgames=subgames,
         )
         vars(self).update(logit=logit, nash=nash, logit_forked=logit_forked)
 
 
-def sections(solution: Solution) -> list[Section]:
-    """What a terminal, a notebook and the browser page show of a solution."""
+def sections(solution: Solution, most: int | None = None) -> list[Section]:
+    """What a terminal, a notebook and the browser page show of a solution, or its first parts."""
     if solution.game is None:
         return []
     if isinstance(solution.game, GameTree):
-        found = list(_tree_sections(solution, solution.game))
+        parts = _tree_sections(solution, solution.game)
     else:
-        found = list(_matrix_sections(solution, solution.game))
+        parts = _matrix_sections(solution, solution.game)
+    found = list(itertools.islice(parts, most))
     for k, section in enumerate(found):
         if ABOUT in sections_text([section]):
             remark = f"A number after {ABOUT} is a long fraction, shown rounded."
@@ -148,6 +169,8 @@ def _matrix_sections(solution: Solution, game: Game) -> Iterator[Section]:
     heading = tables.nash_heading(game, listed, solution.enumerated, solution.traced)
     lines = tables.marked(game, listed, solution.logit, solution.risk_dominance_tied)
     yield Section(heading, lines, list(_remarks(solution, game)))
+    if solution.correlated:
+        yield tables.correlated(game, solution.correlated)
     yield tables.dominated(game, solution.dominated)
 
 
@@ -155,6 +178,9 @@ def _tree_sections(solution: Solution, tree: GameTree) -> Iterator[Section]:
     if tree.form.n_players == 1 and solution.logit:
         best = f"This is a decision problem. A best plan pays {tables.payoffs(solution.logit)}"
         yield Section(f"{best}, and the equilibria below are such plans.")
+    if solution.minimax:
+        yield tables.minimax(tree, solution.minimax)
+    yield tables.subgames(tree, solution.subgames)
     yield tables.subgame_perfect(tree, solution.subgame_perfect, solution.subgame_perfect_count)
     if solution.logit:
         heading, lines, remarks = tables.logit_limit(tree, solution.logit)

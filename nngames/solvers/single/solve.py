@@ -21,6 +21,7 @@ def solve(game: GameLike | GameTree) -> Solution:
     Two-player games up to 12×12 get every extreme equilibrium, by enumerating the vertices of the
     best-reply polytopes, and 2×2×2 games every equilibrium. Larger games get some. A tree gets its
     pure subgame-perfect equilibria, its logit limit, and the equilibria of its reduced normal form.
+    A constant-sum tree of two players also gets its value and minimax strategies.
 
     Args:
         game: A `Game`, a pair of matrices, a `GameBatch` of one game, another library's game, or a

@@ -5,16 +5,18 @@ from fractions import Fraction
 
 from nngames.games.shapes import shape_name
 from nngames.games.single.game import Game
-from nngames.games.single.numbers import shown
+from nngames.games.single.numbers import ABOUT, shown
 from nngames.games.trees.labels import joined
 from nngames.games.trees.outline import counted
 from nngames.games.trees.tree import GameTree
 from nngames.markup import WIDEST, Lines, Section, printable
+from nngames.solvers.single.correlation import CorrelatedEquilibrium
 from nngames.solvers.single.equilibrium import Equilibrium, written, written_strategy
 
 Listed = Sequence[Equilibrium]
 
 _MOST_ROWS = 30  # In a tree's tables.
+_MOST_SUBGAMES = 16
 _MOST_IN_A_CELL = 12
 _THREATS = {True: "rests on an empty threat", False: "credible", None: "not settled"}
 _INCOMPLETE = ". The list may be incomplete"
@@ -47,6 +49,25 @@ def marked(game: Game, listed: Listed, logit: Equilibrium | None, is_tied: bool)
     return _numbered(game, map(row, listed), "")
 
 
+def correlated(game: Game, found: CorrelatedEquilibrium) -> Section:
+    pays = ", ".join(written(found.payoffs, found.exact))
+    rounded = "" if found.exact else ", rounded,"
+    chances = written(list(found.probabilities.values()), found.exact)
+    lines = [
+        [*(printable(labels[i]) for labels, i in zip(game.actions, cell, strict=True)), chance]
+        for cell, chance in zip(found.probabilities, chances, strict=True)
+    ]
+    meaning = [
+        "A mediator draws one of these cells, and tells each player only its own action in it.",
+        "No player then gains by taking another.",
+    ]
+    return Section(
+        f"A correlated equilibrium{rounded} pays {pays}, which is more in sum than any above",
+        [[*map(printable, game.players), "Probability"], *lines[:_MOST_ROWS]],
+        [*_hidden(len(lines) - _MOST_ROWS, "cell"), *meaning],
+    )
+
+
 def dominated(game: Game, places: Sequence[Sequence[int]]) -> Section:
     remarks = [
         printable(f"{name}: {', '.join(labels[i] for i in found) or 'none'}")
@@ -69,6 +90,38 @@ def threats(normal_form: Game, listed: Listed, enumerated: bool) -> Section:
         _numbered(normal_form, rows, "The outcome"),
         [f"Only {_MOST_ROWS} are shown, and --json lists all."] if listed[_MOST_ROWS:] else [],
     )
+
+
+def subgames(tree: GameTree, roots: Sequence[int]) -> Section:
+    form, labels = tree.form, tree.labels
+    if not roots:
+        return Section("The only subgame is the whole game.")
+
+    def row(root: int) -> list[str]:
+        first, end = form.leaves.searchsorted([root, form.ends[root]])
+        names = labels.history(form, root), labels.set_name(*form.nodes[root][:2])
+        return [*map(printable, names), f"{end - first:,}"]
+
+    return Section(
+        f"{counted(len(roots), 'subgame')} besides the whole game",
+        [["Begins after", "First to move", "Leaves"], *map(row, roots[:_MOST_SUBGAMES])],
+        _hidden(len(roots) - _MOST_SUBGAMES, "subgame"),
+    )
+
+
+def minimax(tree: GameTree, found: Equilibrium) -> Section:
+    def short(value: Fraction) -> str:
+        is_short = found.exact and value.denominator < 10**6
+        return shown(value) if is_short or value in (0, 1) else f"{ABOUT}{float(value):.6g}"
+
+    value = " and ".join(
+        f"{short(payoff)} to {printable(name)}"
+        for payoff, name in zip(found.payoffs, tree.players, strict=True)
+    )
+    heading = f"The game's value{'' if found.exact else ', rounded,'} is {value}"
+    _, lines, remarks = by_set(heading, tree, [list(map(short, s)) for s in found.strategies])
+    meaning = "With this minimax play, each player gets at least that, whatever the other does."
+    return Section(heading, lines, [*remarks, meaning])
 
 
 def subgame_perfect(tree: GameTree, listed: Listed, count: int | None) -> Section:
@@ -111,8 +164,13 @@ def by_set(
                 line[2] = printable(", ".join([*named, "…"] if likely[len(named) :] else named))
             lines.append(line)
     hidden = sum(len(role.sets) for role in form.roles) - len(lines) + 1
-    remarks = [f"Not shown: {counted(hidden, 'more set')}, which --json lists."] if hidden else []
-    return Section(heading, lines, remarks)
+    return Section(heading, lines, _hidden(hidden, "set"))
+
+
+def _hidden(count: int, noun: str) -> list[str]:
+    return (
+        [f"Not shown: {counted(count, f'more {noun}')}, which --json lists."] if count > 0 else []
+    )
 
 
 def mixtures(game: Game, equilibrium: Equilibrium) -> list[str]:

@@ -20,8 +20,9 @@ from nngames.solvers.single.exact.pivoting import Exact
 from nngames.solvers.single.exact.profiles import is_best_reply, pure_profile
 from nngames.solvers.single.limit import logit_limit
 from nngames.solvers.single.matrix import solve_matrix
+from nngames.solvers.single.minimax import is_constant_sum, minimax_strategies
 from nngames.solvers.single.solution import TreeSolution
-from nngames.solvers.single.subgames import pure_subgame_perfect
+from nngames.solvers.single.subgames import pure_subgame_perfect, subgame_roots
 from nngames.solvers.single.threats import empty_threats
 
 
@@ -42,6 +43,14 @@ def solve_tree(tree: GameTree) -> TreeSolution:
         logit = TreeEquilibrium(_tuples(profile), _payoffs(tree, profile), _tuples(beliefs), exact)
     except InputError as error:
         left_out.append(f"Left out the logit limit. {error}")
+
+    minimax = None
+    if is_constant_sum(tree):
+        try:
+            with beat.during("Finding the minimax strategies"):
+                minimax = _minimax(tree, logit)
+        except InputError as error:
+            left_out.append(f"Left out the minimax strategies. {error}")
 
     game, enumerated = None, False
     nash: list[TreeEquilibrium] = []
@@ -73,8 +82,18 @@ def solve_tree(tree: GameTree) -> TreeSolution:
             tuple(left_out),
             tree,
             forked,
+            minimax,
+            tuple(subgame_roots(tree.form)[1:]),
         )
     )
+
+
+def _minimax(tree: GameTree, logit: TreeEquilibrium | None) -> TreeEquilibrium:
+    """Every equilibrium's strategies are optimal, and a sequential one's exploit mistakes too."""
+    if logit and logit.exact:
+        return TreeEquilibrium(logit.strategies, logit.payoffs)
+    profile, exact = minimax_strategies(tree)
+    return TreeEquilibrium(_tuples(profile), _payoffs(tree, profile), exact=exact)
 
 
 def _payoffs(tree: GameTree, profile: Strategies) -> tuple[Fraction, ...]:
@@ -100,6 +119,7 @@ def _rounded_where_long(solution: TreeSolution) -> TreeSolution:
         solution,
         subgame_perfect=tuple(map(rounded, solution.subgame_perfect)),
         logit=solution.logit and rounded(solution.logit),
+        minimax=solution.minimax and rounded(solution.minimax),
         normal_form=solution.normal_form and within_limits(solution.normal_form),
         nash=tuple(map(rounded, solution.nash)),
     )

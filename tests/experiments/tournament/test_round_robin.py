@@ -3,9 +3,6 @@ import pytest
 
 import nngames
 from experiments.tournament.round_robin import round_robin
-from nngames.evaluation.extensions.ranking import nash_weights
-
-CYCLE = np.array([[0.0, 1, -1], [-1, 0, 1], [1, -1, 0]])
 
 
 def test_payoffs_and_regrets_are_means_over_both_seats():
@@ -29,30 +26,6 @@ def test_two_pure_equilibria_are_several():
     numbers = round_robin([games], {"first": [(np.tile([1.0, 0], (2, 1)),) * 2]})
     assert numbers["regrets"]["first"]["first"]["mean"] == pytest.approx(1 / 14)
     assert numbers["regrets_several_pure"]["first"]["first"]["mean"] == pytest.approx(1 / 7)
-
-
-def test_a_copy_shares_its_originals_weight():
-    """Balduzzi et al.'s first example."""
-    copied = CYCLE[np.ix_([0, 1, 2, 2], [0, 1, 2, 2])]
-    np.testing.assert_allclose(nash_weights(copied), [1 / 3, 1 / 3, 1 / 6, 1 / 6])
-
-
-def test_of_several_equilibria_the_most_even_is_taken():
-    """The third entrant beats the first, so any mixture with at most a third of that one holds."""
-    advantages = np.array([[0.0, 0, -2], [0, 0, 1], [2, -1, 0]])
-    np.testing.assert_allclose(nash_weights(advantages), [1 / 3, 2 / 3, 0], atol=1e-6)
-    mild = np.array([[0.0, 0, 2], [0, 0, 1], [-2, -1, 0]])
-    np.testing.assert_allclose(nash_weights(mild), [0.5, 0.5, 0], atol=1e-6)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_nobody_beats_the_mixture_and_copies_change_no_average(seed):
-    random = np.random.default_rng(seed)
-    wins = random.integers(0, 2, (6, 6)) if seed % 2 else random.normal(size=(6, 6))
-    advantages, again = 1.0 * (wins - wins.T), [*range(6), *random.integers(0, 6, 4)]
-    averages, copied = advantages @ nash_weights(advantages), advantages[np.ix_(again, again)]
-    assert averages.max() < 1e-7
-    np.testing.assert_allclose(copied @ nash_weights(copied), averages[again], atol=1e-7)
 
 
 @pytest.mark.parametrize("correlation", [-1, -0.5, 0, 0.8, 1])

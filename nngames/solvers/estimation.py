@@ -1,0 +1,230 @@
+"""The precision of logit equilibria under which some choices are likeliest."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nngames.errors import InputError
+from nngames.games.arrays import Array, Batch, GameBatch, ProfileLike, Strategies, is_jax_tracer
+from nngames.games.coercion import as_any_batch, as_profile
+from nngames.games.groups import Groups
+from nngames.games.regret import payoffs_against
+from nngames.games.single.game import Game
+from nngames.games.single.interop import GamesLike, TreesLike
+from nngames.games.single.numbers import with_exact_decimals
+from nngames.games.trees import values
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.tree import GameTree
+from nngames.solvers.batching import broadcast_games
+from nngames.solvers.paths.attempts import solve_paths
+from nngames.solvers.paths.homotopy import logit_kernel
+from nngames.solvers.trees.assessment import assess, follow_path
+
+_STEPS_TO_DOUBLE = 3  # In the first search.
+_PEAKS = 3  # Of that search, which are climbed.
+_FEW_GAMES = 16  # For which NumPy is done before XLA has compiled.
+_CHUNK_FLOATS = 2**22
+_TINY = 1e-200
+_TIE = 1e-8  # Between two log likelihoods, for each choice.
+
+_log = logging.getLogger("nngames")
+
+
+class LogitFit(NamedTuple):
+    """The result of `fit_logit`.
+
+    Attributes:
+        precision: The likeliest, for the payoffs in their units. It may be 0 or infinity.
+        standard_error: From the curvature of the log likelihood. It is NaN at 0 and at infinity,
+            and where the equilibria jump.
+        log_likelihood: The sum over the choices of the natural logarithm of their probability.
+    """
+
+    precision: float
+    standard_error: float
+    log_likelihood: float
+
+
+def fit_logit(
+    games: GamesLike | TreesLike | Sequence[GamesLike | TreesLike],
+    counts: ProfileLike | Sequence[ProfileLike],
+) -> LogitFit:
+    """The precision at which `logit` makes the observed choices likeliest.
+
+    The search covers the whole path, from uniform play to its limit, and all games share one
+    precision. A warning says if the best fit lies at either end. Like `logit`, it takes the path's
+    first point with each precision, so it passes over any stretch where the path runs backwards.
+
+    Args:
+        games: Whatever `logit` takes. For games of different shapes or forms, give a list of
+            `Game`, `GameTree`, `GameBatch` or `TreeBatch` objects.
+        counts: How often each action was chosen, laid out like a profile: `[..., actions]` for
+            each player, with zeros for one who was not observed. A list of games takes a list.
+
+    Returns:
+        A `LogitFit`, with the `precision`, its `standard_error` and the `log_likelihood`.
+
+    Raises:
+        InputError: If `games` are no games, or `counts` do not match them, are negative or are
+            all zero.
+
+    Example:
+        >>> pennies = np.array([[[9, 0], [0, 1]], [[0, 1], [1, 0]]])
+        >>> fit = nngames.fit_logit(pennies, ([81, 19], [24, 76]))
+        >>> round(fit.precision, 3), round(fit.standard_error, 3)
+        (2.082, 0.451)
+    """
+    samples = _samples(games, counts)
+    widest, finest = _stakes(samples)
+    tie = _TIE * sum(float(count.sum()) for sample in samples for count in sample.counts)
+
+    def likelihood(scaled: Any) -> np.ndarray:
+        """The search works in units of the widest range of payoffs."""
+        precisions = np.array(scaled, float) / widest
+        return np.sum([_log_likelihood(sample, precisions) for sample in samples], 0)
+
+    last = min(math.log2(widest / finest) + 10, 30)
+    grid = np.array([0, *2 ** np.arange(-4, last, 1 / _STEPS_TO_DOUBLE), np.inf])
+    heights = np.nan_to_num(likelihood(grid), nan=-np.inf, neginf=-np.inf)
+    best, height = _highest(likelihood, grid[:-1], heights[:-1], tie)
+    if height <= heights[0] + tie:
+        _log.warning(
+            "The best fit is at precision 0: none explains the choices better than chance."
+        )
+        return LogitFit(0.0, math.nan, float(heights[0]))
+    if height <= max(heights[-2:]) + tie:
+        _log.warning("The best fit is at infinite precision, in the Nash equilibrium at the limit.")
+        return LogitFit(math.inf, math.nan, float(heights[-1 if heights[-1] > -np.inf else -2]))
+    return LogitFit(best / widest, _standard_error(likelihood, best) / widest, height)
+
+
+class _Sample(NamedTuple):
+    games: Batch  # Along one axis, in float64.
+    counts: Strategies
+
+
+def _samples(games: Any, counts: Any) -> list[_Sample]:
+    is_list = isinstance(games, list | tuple) and any(
+        isinstance(game, Game | GameTree | Batch) for game in games
+    )
+    if is_list and not (isinstance(counts, list | tuple) and len(counts) == len(games)):
+        raise InputError(
+            f"There are {len(games)} games in the list. Give a list of as many counts."
+        )
+    samples = map(_sample, *((games, counts) if is_list else ([games], [counts])))
+    if not (observed := [sample for sample in samples if len(sample.games)]):
+        raise InputError("All counts are zero. Give how often each action was chosen.")
+    return observed
+
+
+def _sample(games: Any, counts: Any) -> _Sample:
+    """Without the games in which no choice was observed."""
+    batch = as_any_batch(games)
+    tallies = as_profile(counts, batch)
+    if is_jax_tracer(batch, tallies):
+        raise InputError("fit_logit does not work under jit or grad. Call it with arrays.")
+    batch = broadcast_games(batch, "counts", *(tally.shape[:-1] for tally in tallies))
+    count = math.prod(batch.batch_shape)
+    flat = [
+        np.broadcast_to(np.asarray(tally, float), (*batch.batch_shape, n)).reshape(count, n)
+        for tally, n in zip(tallies, batch.actions, strict=True)
+    ]
+    payoffs = with_exact_decimals(np.asarray(batch.flat().payoffs)).astype(np.float64)
+    if not np.isfinite(payoffs).all():
+        raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
+    if not ((everyones := np.hstack(flat)) >= 0).all() or np.isinf(everyones).any():
+        raise InputError("A count is a number that is at least 0. Write 0 for what is missing.")
+    seen = everyones.any(1)
+    return _Sample(batch.with_payoffs(payoffs[seen]), tuple(tally[seen] for tally in flat))
+
+
+def _stakes(samples: list[_Sample]) -> tuple[float, float]:
+    """The widest range of a player's payoffs in a game, and the least step between two."""
+    flat = (s.games.payoffs.reshape(len(s.games) * s.games.n_players, -1) for s in samples)
+    steps = [np.diff(np.sort(payoffs)) for payoffs in flat]
+    widest = float(max(step.sum(1).max() for step in steps)) or 1
+    return widest, float(min(step[step > 0].min(initial=widest) for step in steps))
+
+
+def _log_likelihood(sample: _Sample, precisions: np.ndarray) -> np.ndarray:
+    """For each precision. It is NaN if some game's path was lost."""
+    size = max(_CHUNK_FLOATS // (len(sample.games) * sum(sample.games.actions) ** 2 or 1), 1)
+    totals = []
+    for start in range(0, len(precisions), size):
+        logs = _log_probabilities(sample.games, precisions[start : start + size])
+        pairs = zip(sample.counts, logs, strict=True)
+        totals.append(sum((n * np.where(n > 0, log, 0)).sum((1, 2)) for n, log in pairs))
+    return np.concatenate(totals)
+
+
+def _log_probabilities(games: Batch, precisions: np.ndarray) -> list[Array]:
+    """`[precisions, games, actions]` for each player."""
+    compiled = len(games) > _FEW_GAMES
+    games = broadcast_games(games, "precision", (len(precisions), 1))
+    each = np.broadcast_to(precisions[:, None], games.batch_shape)
+    if isinstance(games, TreeBatch):
+        form = games.form
+        is_quick = form.has_perfect_information
+        profile, beliefs = (
+            assess(games, each) if is_quick else follow_path(games, each, compiled=compiled)
+        )
+        branches = values.branch_probabilities(form, profile)
+        worths: Sequence[Array] = [
+            values.move_values(form, i, games.payoffs_of(i), branches, held)
+            for i, held in enumerate(beliefs)
+        ]
+    else:
+        assert isinstance(games, GameBatch)
+        profile = solve_paths(logit_kernel, games, each, compiled=compiled)
+        worths = payoffs_against(games, profile)
+    losses = (Groups(sizes).shortfalls(w) for sizes, w in zip(games.set_sizes, worths, strict=True))
+    with np.errstate(all="ignore"):  # A probability that underflows still has a logarithm.
+        return [
+            np.where(strategy < _TINY, -each[..., None] * loss, np.log(strategy))
+            for strategy, loss in zip(profile, losses, strict=True)
+        ]
+
+
+_Likelihood = Callable[[Any], np.ndarray]
+
+
+def _highest(
+    likelihood: _Likelihood, grid: np.ndarray, heights: np.ndarray, tie: float
+) -> tuple[float, float]:
+    """The likelihood may have several peaks. Those near enough to the top are climbed."""
+    from scipy.optimize import minimize_scalar  # Slow to import.
+
+    def depth(point: float) -> float:
+        return float(np.nan_to_num(-likelihood([point])[0], nan=1e100, posinf=1e100))
+
+    found = [(float(heights.max()), float(grid[heights.argmax()]))]
+    padded = np.array([-np.inf, *heights, np.inf])
+    peaks = np.flatnonzero((heights >= padded[:-2]) & (heights >= padded[2:]) & (heights > -np.inf))
+    for k in peaks[np.argsort(-heights[peaks], kind="stable")][:_PEAKS]:
+        drop = heights[k] - heights[max(k - 1, 0) : k + 2].min()  # A peak hides less than this.
+        if drop > tie and heights[k] + drop >= max(found)[0]:
+            ends, options = (grid[max(k - 1, 0)], grid[k + 1]), {"xatol": 1e-6 * grid[k + 1]}
+            top = minimize_scalar(depth, bounds=ends, method="bounded", options=options)
+            found.append((-float(top.fun), float(top.x)))
+    return max(found)[::-1]
+
+
+def _standard_error(likelihood: _Likelihood, best: float) -> float:
+    """From second differences at two widths, which agree unless the likelihood jumps."""
+    step = 0.005 * max(best, 0.1)
+    far_left, left, middle, right, far_right = likelihood(
+        max(best, 2 * step) + step * np.arange(-2, 3)
+    )
+    near, far = (
+        (2 * middle - left - right) / step**2,
+        (2 * middle - far_left - far_right) / (2 * step) ** 2,
+    )
+    if near > 0 and abs(far - near) < near / 10:
+        return float(((4 * near - far) / 3) ** -0.5)
+    _log.warning("The logit equilibria jump or fork at the best fit, so it has no standard error.")
+    return math.nan

@@ -1,0 +1,100 @@
+"""Fitting logit to choices, against Gambit, closed forms and simulated choices."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.special import expit
+
+import nngames
+from nngames import GameBatch, InputError, fit_logit
+from nngames.games import game_tree, move
+
+# From pygambit 16.7's `logit_estimate`.
+GAMBIT = json.loads((Path(__file__).parents[1] / "data" / "gambit_estimates.json").read_text())
+PENNIES, COUNTS = np.array([[[9, 0], [0, 1]], [[0, 1], [1, 0]]]), ([81, 19], [24, 76])
+DOMINANT = np.array([[[1, 1], [0, 0]], [[0, 0], [0, 0]]])  # The first row has expit(precision).
+
+
+@pytest.mark.parametrize("case", GAMBIT, ids=range(len(GAMBIT)))
+def test_it_agrees_with_gambit(case):
+    fit = fit_logit(GameBatch(np.array(case["payoffs"]), len(case["counts"])), case["counts"])
+    assert fit.precision == pytest.approx(case["precision"], rel=1e-3)
+    assert fit.log_likelihood == pytest.approx(case["log_likelihood"], abs=1e-4)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 100, 1e12])
+def test_a_closed_form_in_any_units(unit):
+    fit = fit_logit(unit * (DOMINANT + 3), ([75, 25], [0, 0]))
+    assert fit.precision * unit == pytest.approx(math.log(3), rel=1e-5)
+    assert fit.standard_error * unit == pytest.approx((100 * 3 / 16) ** -0.5, rel=1e-3)
+    assert fit.log_likelihood == pytest.approx(75 * math.log(0.75) + 25 * math.log(0.25))
+
+
+def test_games_of_any_kinds_and_stakes_share_one_precision():
+    """One blunder of 1,000 among so many choices moves the fit, though its chance underflows."""
+    games = [nngames.Game.from_matrices(*DOMINANT), GameBatch(1000 * DOMINANT[None, :, :, :1], 2)]
+    fit = fit_logit(games, [([76_000, 24_000], [0, 0]), ([0, 1], [0])])
+    assert fit.precision == pytest.approx(math.log(3), rel=1e-5)
+
+
+def test_trees():
+    def hidden(row):
+        return move("B", {j: PENNIES[:, row, int(j)].tolist() for j in "01"}, "guess")
+
+    tree = game_tree(["A", "B"], move("A", {"0": hidden(0), "1": hidden(1)}))
+    assert fit_logit(tree, COUNTS) == pytest.approx(fit_logit(PENNIES, COUNTS), rel=1e-4)
+    incumbent = fit_logit(nngames.read_game("entry"), ([0, 0], [10, 90]))  # Sharing gains it 2.
+    assert incumbent.precision == pytest.approx(math.log(9) / 2, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("game", "counts", "precision", "likelihood"),
+    [
+        (DOMINANT, ([4, 6], [0, 0]), 0, 10 * math.log(0.5)),
+        (DOMINANT, ([5, 5], [1, 9]), 0, 20 * math.log(0.5)),
+        (0 * DOMINANT, ([1, 9], [0, 0]), 0, 10 * math.log(0.5)),
+        (DOMINANT, ([10, 0], [0, 0]), math.inf, 0),
+        (PENNIES, ([5, 5], [1, 9]), math.inf, math.log(0.5**10 * 0.1 * 0.9**9)),
+    ],
+)
+def test_a_best_fit_at_either_end_is_said(caplog, game, counts, precision, likelihood):
+    fit = fit_logit(game, counts)
+    assert fit.precision == precision and math.isnan(fit.standard_error)
+    assert fit.log_likelihood == pytest.approx(likelihood, abs=1e-6)
+    assert ("infinite precision" if precision else "precision 0") in caplog.text
+
+
+def test_a_fit_just_above_zero_is_found():
+    fit = fit_logit(DOMINANT, ([5010, 4990], [0, 0]))
+    assert expit(fit.precision) == pytest.approx(0.501, abs=1e-6)
+    assert fit.standard_error == pytest.approx(0.02, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("games", "counts", "cause"),
+    [
+        (PENNIES, ([1, 2, 3], [1, 2]), "has shapes"),
+        (PENNIES, ([1, -2], [1, 2]), "at least 0"),
+        (PENNIES, ([1, np.nan], [1, 2]), "Write 0"),
+        (PENNIES, ([0, 0], [0, 0]), "All counts are zero"),
+        (PENNIES * np.nan, COUNTS, "finite"),
+        ([GameBatch(PENNIES, 2)] * 3, COUNTS, "3 games"),
+    ],
+)
+def test_bad_input_gets_its_cause(games, counts, cause):
+    with pytest.raises(InputError, match=cause):
+        fit_logit(games, counts)
+
+
+@pytest.mark.slow
+def test_the_interval_covers_the_true_precision(uniform_games):
+    random, games = np.random.default_rng(0), uniform_games(20, 3)
+    truth = nngames.logit(games, 1.2)
+    fits = np.array(
+        [fit_logit(games, [random.multinomial(15, s) for s in truth]) for _ in range(200)]
+    )
+    errors = (fits[:, 0] - 1.2) / fits[:, 1]
+    assert 0.9 < np.mean(abs(errors) < 1.96) < 0.99 and 0.85 < errors.std() < 1.15
