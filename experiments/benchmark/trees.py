@@ -20,7 +20,7 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import outcome
 from nngames.games.trees.tree import GameTree
 from nngames.report.table import Table
-from nngames.solvers.single.minimax import minimax_strategies
+from nngames.solvers.single.minimax import minimax_play
 
 _BATCH = 1024
 _COMPARED = {"centipede": 1024, "outside_option": 1024, "signalling": 1024, "kuhn": 256}
@@ -59,17 +59,19 @@ def minimax(rounds: int) -> Iterator[Table]:
             "solve": Contender("trees.our_minimax", {"name": name, "whole": True}, units=1),
             "Gambit": Contender("trees.gambit_minimax", {"name": name}, "pygambit", 1),
         }
-        times = [f"{timing.seconds:.2f}" for timing in race(contenders, rounds).values()]
+        times = [f"{timing.seconds:.3f}" for timing in race(contenders, rounds).values()]
         rows[name] = [f"{build().form.n_leaves:,}", *times, ""][:4]
     header = ["Leaves", "Minimax, in fractions", "All of solve", "Gambit's lp_solve, in floats"]
     yield table("Zero-sum trees, in s", header, rows)
 
 
 def our_minimax(name: str, whole: bool = False) -> Work:
-    """A copy of the tree has none of the tables that an earlier solution cached."""
+    """A copy of the form has none of the tables that an earlier solution cached."""
     tree = _CARD_GAMES[name]()
-    solve: Callable[[GameTree], object] = nngames.solve if whole else minimax_strategies
-    return lambda count: [solve(copy.deepcopy(tree)) for _ in range(count)]
+    solve: Callable[[GameTree], object] = nngames.solve if whole else minimax_play
+    return lambda count: [
+        solve(GameTree(copy.copy(tree.form), tree.payoffs, tree.labels)) for _ in range(count)
+    ]
 
 
 def gambit_minimax(name: str) -> Work:

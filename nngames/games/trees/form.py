@@ -152,10 +152,12 @@ class TreeForm:
         """The move into each node, among those of all players and chance. The root's is last."""
         firsts = np.cumsum([0, *map(sum, self._set_sizes)])
         starts = [f + Groups(s).starts for f, s in zip(firsts, self._set_sizes, strict=False)]
-        moves = np.full(len(self.nodes), firsts[-1])
+        moves = [firsts[-1]] * len(self.nodes)
         for node, children in zip(self.nodes, self.children, strict=True):
-            if children:
-                moves[children] = starts[node.player][node.info_set] + np.arange(node.branches)
+            for move, child in enumerate(
+                children, starts[node.player][node.info_set] if children else 0
+            ):
+                moves[child] = move
         return indices(moves)
 
     @functools.cached_property
@@ -177,10 +179,12 @@ class TreeForm:
         is_own = self.movers[self.parents] == player
         is_own[0] = False
         sequences = np.zeros(len(self.nodes), np.int32)
-        for node in np.flatnonzero(is_own):
-            sequences[node : self.ends[node]] = 1 + self.move_into[node] - sum(self.moves[:player])
+        own = np.flatnonzero(is_own)
+        made = 1 + self.move_into[own] - sum(self.moves[:player])
+        for node, end, move in zip(*(x.tolist() for x in (own, self.ends[own], made)), strict=True):
+            sequences[node:end] = move
         leading = sequences[nodes[members.starts]]
-        successors = indices(np.flatnonzero(is_own))[self.move_into[is_own].argsort(kind="stable")]
+        successors = indices(own)[made.argsort(kind="stable")]
         moves = Groups(self._set_sizes[player])
         return Role(moves, nodes, members, leading, sequences[self.leaves], is_own, successors)
 

@@ -5,6 +5,7 @@ Arrays may be JAX's or NumPy's. Apart from `bayes_beliefs`, all is exact for arr
 """
 
 import operator
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,16 @@ def branch_probabilities(form: TreeForm, profile: Strategies, chance: Array | No
 
 def reach(form: TreeForm, branches: Array) -> Array:
     """The probability of each node, `[..., nodes]`, from `branch_probabilities`."""
-    return along_paths(operator.mul, branches, form.parents)
+    return along_paths(
+        _times if branches.dtype == object and branches.ndim == 1 else operator.mul,
+        branches,
+        form.parents,
+    )
+
+
+def _times(own: Any, above: Any) -> Any:
+    """Most moves of a pure strategy are certain, and a product of fractions is slow."""
+    return above if own == 1 else own * above
 
 
 def outcome(form: TreeForm, profile: Strategies) -> Array:
@@ -98,18 +108,20 @@ def whole_regret(form: TreeForm, player: int, payoffs: Array, profile: Strategie
     It is the sum of the moves' shortfalls, each weighted by the player's own probability of making
     it and those before it.
     """
-    chances = plan(form.roles[player], profile[player])[..., 1:]
-    return (chances * whole_shortfalls(form, player, payoffs, profile)).sum(-1)
-
-
-def whole_shortfalls(form: TreeForm, player: int, payoffs: Array, profile: Strategies) -> Array:
-    """What each move loses against the best at its set, if the best moves follow each."""
     xp, role = namespace(payoffs, profile), form.roles[player]
     others = reach(form, xp.where(role.is_own, 1, branch_probabilities(form, profile)))
-    by_sequence = Groups(np.bincount(role.leaf_sequences, minlength=1 + form.moves[player]))
-    earned = (payoffs * others[..., form.leaves])[..., role.leaf_sequences.argsort(kind="stable")]
-    values = fold_back(_best, role.sets, role.set_sequences, by_sequence.sum(earned))
-    return role.sets.shortfalls(values[..., 1:])
+    losses = shortfalls(role, payoffs * others[..., form.leaves])
+    return (plan(role, profile[player])[..., 1:] * losses).sum(-1)
+
+
+def shortfalls(role: Role, earned: Array) -> Array:
+    """What each move loses against the best at its set, if the best moves follow each.
+
+    `earned [..., leaves]` are the payoffs, times the probability that the others lead there.
+    """
+    by_sequence = Groups(np.bincount(role.leaf_sequences, minlength=1 + len(role.sets.owners)))
+    totals = by_sequence.sum(earned[..., role.leaf_sequences.argsort(kind="stable")])
+    return role.sets.shortfalls(fold_back(_best, role.sets, role.set_sequences, totals)[..., 1:])
 
 
 def plan(role: Role, strategy: Array) -> Array:

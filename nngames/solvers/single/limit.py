@@ -17,6 +17,7 @@ from nngames.games.trees.tree import GameTree
 from nngames.solvers.paths.tie_breaking import BOTH_WAYS, has_forked
 from nngames.solvers.single.consistency import is_consistent, proper_weights
 from nngames.solvers.single.exact import profiles
+from nngames.solvers.trees.agents import agents_of
 from nngames.solvers.trees.assessment import Assessment, follow_path
 
 _NEGLIGIBLE = Fraction(1, 1000)  # A regret, as a share of the least that a player has at stake.
@@ -34,6 +35,7 @@ def logit_limit(tree: GameTree) -> Limit:
     """An `InputError` says why there is none."""
     if tree.form.has_perfect_information or tree.form.n_players == 1:
         return Limit(_by_induction(tree), True)
+    agents_of(tree.form)  # Refuses a large tree before any work.
     shifted = profiles.shifted(tree.payoffs)
     floats = (shifted / (shifted.max() or 1)).astype(float)
     twice = TreeBatch(tree.form, np.stack([floats, floats]))

@@ -20,7 +20,7 @@ from nngames.solvers.single.exact.pivoting import Exact
 from nngames.solvers.single.exact.profiles import is_best_reply, pure_profile
 from nngames.solvers.single.limit import logit_limit
 from nngames.solvers.single.matrix import solve_matrix
-from nngames.solvers.single.minimax import is_constant_sum, minimax_strategies
+from nngames.solvers.single.minimax import is_constant_sum, minimax_play
 from nngames.solvers.single.solution import TreeSolution
 from nngames.solvers.single.subgames import pure_subgame_perfect, subgame_roots
 from nngames.solvers.single.threats import empty_threats
@@ -92,8 +92,7 @@ def _minimax(tree: GameTree, logit: TreeEquilibrium | None) -> TreeEquilibrium:
     """Every equilibrium's strategies are optimal, and a sequential one's exploit mistakes too."""
     if logit and logit.exact:
         return TreeEquilibrium(logit.strategies, logit.payoffs)
-    profile, exact = minimax_strategies(tree)
-    return TreeEquilibrium(_tuples(profile), _payoffs(tree, profile), exact=exact)
+    return minimax_play(tree)
 
 
 def _payoffs(tree: GameTree, profile: Strategies) -> tuple[Fraction, ...]:

@@ -12,17 +12,13 @@ from nngames.games.trees import values
 from nngames.report.solution_json import to_json
 from nngames.solvers.single.exact import linear_programs
 from nngames.solvers.single.exact.tracing import trace
-from nngames.solvers.single.minimax import minimax_strategies
+from nngames.solvers.single.minimax import minimax_play
 
 PENNIES = Path(__file__).parents[2] / "data" / "trees" / "pennies_four_times.efg"
 
 
 def with_payoffs(tree, first, total=0):
     return nngames.GameTree(tree.form, np.stack([first, total - first]), tree.labels)
-
-
-def value(tree, profile):
-    return values.outcome(tree.form, profile) @ tree.payoffs[0]
 
 
 def test_known_values_in_fractions():
@@ -37,24 +33,24 @@ def test_known_values_in_fractions():
 
 
 def test_in_kuhn_poker_the_second_player_has_one_optimal_strategy_and_no_king_folds():
-    tree = nngames.read_game("kuhn")
-    (first, second), exact = minimax_strategies(tree)
-    assert exact and value(tree, (first, second)) == Fraction(-1, 18) and first[-1] == 1
-    assert list(3 * second[1::2]) == [0, 1, 3, 3, 1, 0]  # Bets and calls with Q, K and J.
+    found = minimax_play(nngames.read_game("kuhn"))
+    assert found.exact and found.payoffs[0] == Fraction(-1, 18) and found.row[-1] == 1
+    assert [3 * p for p in found.col[1::2]] == [0, 1, 3, 3, 1, 0]  # Bets and calls with Q, K and J.
 
 
 @pytest.mark.parametrize("few_entries", [0, 10**6], ids=["HiGHS", "pivoting"])
 def test_the_value_is_that_of_the_normal_form(random_tree, monkeypatch, few_entries):
     monkeypatch.setattr(linear_programs, "_FEW_ENTRIES", few_entries)
-    trees = [tree for tree in map(random_tree, range(60)) if tree.form.n_players == 2]
+    trees = [tree for tree in map(random_tree, range(90)) if tree.form.n_players == 2]
     for number, tree in enumerate(trees):
         first = tree.payoffs[0].copy()
         first[-1] += [0, 10**12, -(10**12)][number % 3]
         tree = with_payoffs(tree, first, total=7)
-        profile, exact = minimax_strategies(tree)
-        matrices = tree.normal_form().payoffs
+        found, matrices = minimax_play(tree), tree.normal_form().payoffs
         row, col = map(np.array, trace(matrices))
-        assert exact and value(tree, profile) == row @ matrices[0] @ col
+        assert found.exact and list(found.payoffs) == list(row @ matrices @ col)
+        profile = tuple(np.array(strategy, object) for strategy in found.strategies)
+        assert not any(values.whole_regret(tree.form, i, tree.payoffs[i], profile) for i in (0, 1))
     assert len(trees) > 25
 
 
@@ -64,8 +60,8 @@ def test_a_huge_loss_in_a_large_tree_is_avoided_exactly(player):
     tree = high_card(30)
     first = tree.payoffs[0].copy()
     first[2 - player] = (2 * player - 1) * 10**12
-    (strategy, reply), exact = minimax_strategies(with_payoffs(tree, Fraction(1) * first))
-    assert exact and strategy[1] * reply[1 - player] < 1e-8
+    found = minimax_play(with_payoffs(tree, Fraction(1) * first))
+    assert found.exact and found.row[1] * found.col[1 - player] < 1e-8
 
 
 def test_what_cannot_be_confirmed_is_marked_as_rounded(monkeypatch):

@@ -36,8 +36,15 @@ class Program(NamedTuple):
         return Program([-b for b in self.bounds], columns, [-c for c in self.objective])
 
     def allows(self, x: Sequence[Fraction]) -> bool:
-        totals = (sum(entry * x[j] for j, entry in row.items() if x[j]) for row in self.rows)
-        return min(x) >= 0 and all(a <= b for a, b in zip(totals, self.bounds, strict=True))
+        *whole, unit = to_integers(np.array([*x, 1], object))  # Sums of fractions are slow.
+
+        def holds(row: Sparse, bound: Fraction) -> bool:
+            *entries, most = to_integers(np.array([*row.values(), bound], object))
+            return (
+                sum(entry * whole[j] for j, entry in zip(row, entries, strict=True)) <= most * unit
+            )
+
+        return min(whole) >= 0 and all(map(holds, self.rows, self.bounds))
 
 
 class Optimum(NamedTuple):
@@ -130,7 +137,8 @@ def _in_floats(program: Program) -> tuple[_Rough, _Rough] | None:
 
 def _floats(values: Iterable[Fraction]) -> np.ndarray:
     """HiGHS refuses entries from 1e15. Smaller ones in their place often give the same vertex."""
-    return np.array([max(min(value, _LARGEST), -_LARGEST) for value in values], float)
+    ratios = ((value.numerator, value.denominator) for value in values)
+    return np.array([max(min(a, _LARGEST * b), -_LARGEST * b) / b for a, b in ratios])
 
 
 def _confirmed(program: Program, primal: _Rough, dual: _Rough) -> Optimum | None:

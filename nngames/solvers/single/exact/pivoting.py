@@ -13,7 +13,8 @@ Exact = tuple[tuple[Fraction, ...], ...]  # A strategy for each player.
 def to_integers(values: np.ndarray) -> np.ndarray:
     """The least positive multiple of an array of fractions that is whole."""
     scale = math.lcm(*(value.denominator for value in values.flat))
-    return np.array([int(value * scale) for value in values.flat], object).reshape(values.shape)
+    whole = [value.numerator * (scale // value.denominator) for value in values.flat]
+    return np.array(whole, object).reshape(values.shape)
 
 
 class Tableau(NamedTuple):
