@@ -1,5 +1,6 @@
 """The local server: its address, its guards and its routes."""
 
+import contextlib
 import errno
 import logging
 import re
@@ -99,7 +100,8 @@ def make_app(
     @app.post("/api/<any(start,read,answer,slide,match,choose,restart,report):route>")
     def call(route: str) -> Numbers:
         request = _body()
-        with workers:
+        # Reports wait for one another, and must not keep a choice waiting meanwhile.
+        with contextlib.nullcontext() if route == "report" else workers:
             return getattr(routes, route)(request)
 
     app.register_error_handler(InputError, _bad_input)

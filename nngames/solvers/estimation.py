@@ -64,7 +64,8 @@ def fit_logit(
         games: Whatever `logit` takes. For games of different shapes or forms, give a list of
             `Game`, `GameTree`, `GameBatch` or `TreeBatch` objects.
         counts: How often each action was chosen, laid out like a profile: `[..., actions]` for
-            each player, with zeros for one who was not observed. A list of games takes a list.
+            each player, with zeros for one who was not observed. A list of games takes a list
+            of such tuples.
 
     Returns:
         A `LogitFit`, with the `precision`, its `standard_error` and the `log_likelihood`.
@@ -112,14 +113,23 @@ def _samples(games: Any, counts: Any) -> list[_Sample]:
     is_list = isinstance(games, list | tuple) and any(
         isinstance(game, Game | GameTree | Batch) for game in games
     )
-    if is_list and not (isinstance(counts, list | tuple) and len(counts) == len(games)):
-        raise InputError(
-            f"There are {len(games)} games in the list. Give a list of as many counts."
-        )
+    if is_list:
+        _check_counts_for_each(games, counts)
     samples = map(_sample, *((games, counts) if is_list else ([games], [counts])))
     if not (observed := [sample for sample in samples if len(sample.games)]):
         raise InputError("All counts are zero. Give how often each action was chosen.")
     return observed
+
+
+def _check_counts_for_each(games: Sequence[Any], counts: Any) -> None:
+    """With as many games as players, a list for each player would pass for one for each game."""
+    is_each = isinstance(counts, list | tuple) and len(counts) == len(games)
+    could_swap = len(games) == as_any_batch(games[0]).n_players
+    if not is_each or (could_swap and not all(isinstance(own, tuple) for own in counts)):
+        raise InputError(
+            f"There are {len(games)} games in the list. Give a list of as many tuples, each with "
+            "the counts of every player in one game."
+        )
 
 
 def _sample(games: Any, counts: Any) -> _Sample:

@@ -38,6 +38,6 @@ def count_deviations(shape: Shape, coarse: bool) -> int:
 def check_size(shape: Shape, coarse: bool) -> None:
     if math.prod(shape) > MOST_CELLS or count_deviations(shape, coarse) > MOST_DEVIATIONS:
         raise InputError(
-            f"A {shape_name(shape, '×')} game is too large for a correlated equilibrium. Use at "
-            f"most {MOST_CELLS:,} cells and {MOST_DEVIATIONS:,} ways to deviate, as in 23×23."
+            f"A {shape_name(shape, '×')} game is too large. The limit is "
+            f"{MOST_CELLS:,} cells and {MOST_DEVIATIONS:,} ways to deviate, as in 23×23."
         )

@@ -98,3 +98,9 @@ def test_play_shows_it_only_where_it_beats_every_nash_equilibrium(tmp_path):
     assert (nngames.read_game(tmp_path / "out.txt").payoffs == CHICKEN).all()
     for name in ("stag_hunt", "prisoners_dilemma", "matching_pennies"):
         assert "correlated" not in str(nngames.solve(nngames.read_game(name)))
+
+
+def test_play_says_when_a_game_is_too_large_to_look():
+    payoffs = np.zeros((2, 1, 40))
+    payoffs[1, 0, 0], payoffs[0, 0, 1] = 1, 5
+    assert "Left out the correlated equilibrium. A 1×40 game" in str(nngames.solve(payoffs))

@@ -82,6 +82,7 @@ def test_a_fit_just_above_zero_is_found():
         (PENNIES, ([0, 0], [0, 0]), "All counts are zero"),
         (PENNIES * np.nan, COUNTS, "finite"),
         ([GameBatch(PENNIES, 2)] * 3, COUNTS, "3 games"),
+        ([GameBatch(PENNIES, 2)] * 2, [np.ones((2, 2))] * 2, "as many tuples"),
     ],
 )
 def test_bad_input_gets_its_cause(games, counts, cause):

@@ -12,6 +12,7 @@ from nngames.solvers.incentives import check_size, deviation_gains
 from nngames.solvers.single.equilibrium import Equilibrium
 from nngames.solvers.single.exact.linear_programs import Program, maximise, typical
 
+_MOST_BITS = 2 * 10**7  # Of one player's payoffs, over the denominator of all.
 _ROUNDING = Fraction(1, 10**9)  # Of a sum of rounded terms, as a share of their sizes.
 
 
@@ -33,8 +34,11 @@ class CorrelatedEquilibrium:
 def best_correlated(payoffs: np.ndarray, coarse: bool = False) -> CorrelatedEquilibrium | None:
     """For fractions `[N, a1, …, aN]`. `None` if floating point was needed, and failed."""
     gains, sums = deviation_gains(payoffs, coarse), payoffs.sum(0).ravel()
-    gains = gains[(gains > 0).any(1)]
-    rows = [{j: gain for j, gain in enumerate(row / typical(row)) if gain} for row in gains]
+    rows = []
+    for gain in gains:
+        used = np.flatnonzero(gain)
+        if (gain[used] > 0).any():
+            rows.append(dict(zip(used.tolist(), gain[used] / typical(gain[used]), strict=True)))
     # Every equilibrium is then worth something, so the best one uses all of the probability.
     secured = sum(
         np.moveaxis(u, i, 0).reshape(u.shape[i], -1).min(1).max() for i, u in enumerate(payoffs)
@@ -56,14 +60,19 @@ def best_correlated(payoffs: np.ndarray, coarse: bool = False) -> CorrelatedEqui
 
 
 def better_correlated(game: Game, listed: Sequence[Equilibrium]) -> CorrelatedEquilibrium | None:
-    """The best one, if it pays more in sum than each `listed` Nash equilibrium."""
+    """The best one, if it pays more in sum than each `listed` Nash equilibrium.
+
+    An `InputError` says why that is not known.
+    """
     best = max((sum(e.payoffs) for e in listed), default=Fraction(0))
-    try:
-        check_size(game.shape, coarse=False)
-    except InputError:
+    if best == game.payoffs.sum(0).max():
         return None
-    if best == game.payoffs.sum(0).max() or not (found := best_correlated(game.payoffs)):
-        return None
+    check_size(game.shape, coarse=False)
+    bits = sum(d.bit_length() for d in {payoff.denominator for payoff in game.payoffs.flat})
+    if bits * game.payoffs[0].size > _MOST_BITS:
+        raise InputError("With such long fractions, it would take minutes.")
+    if (found := best_correlated(game.payoffs)) is None:
+        raise InputError("Floating point could not settle it with these payoffs.")
     is_exact = found.exact and all(e.exact for e in listed)
     doubt = 0 if is_exact else _ROUNDING * np.ptp(game.payoffs.sum(0))
     return found if sum(found.payoffs) > best + doubt else None

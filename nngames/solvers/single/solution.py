@@ -5,10 +5,12 @@ import functools
 import itertools
 from collections.abc import Callable, Iterator
 
+from nngames.errors import InputError
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import ABOUT
 from nngames.games.trees.tree import GameTree
 from nngames.markup import Section, sections_html, sections_text
+from nngames.progress import Heartbeat
 from nngames.solvers.single import tables
 from nngames.solvers.single.correlation import CorrelatedEquilibrium, better_correlated
 from nngames.solvers.single.equilibrium import Equilibrium, TreeEquilibrium
@@ -77,11 +79,21 @@ class Solution:
         """Whether the path of logit equilibria forks, so that `logit` ends only one branch."""
         return self._find_fork()
 
-    @functools.cached_property
+    @property
     def correlated(self) -> CorrelatedEquilibrium | None:
         """A matrix game's best correlated equilibrium, if it pays more in sum than each listed."""
-        game = self.game
-        return better_correlated(game, self.equilibria) if isinstance(game, Game) else None
+        return self._correlation[0]
+
+    @functools.cached_property
+    def _correlation(self) -> tuple[CorrelatedEquilibrium | None, str]:
+        """That, or why it was left out."""
+        if not isinstance(self.game, Game):
+            return None, ""
+        try:
+            with Heartbeat().during("Looking for a correlated equilibrium"):
+                return better_correlated(self.game, self.equilibria), ""
+        except InputError as error:
+            return None, f"Left out the correlated equilibrium. {error}"
 
     def __str__(self) -> str:
         return sections_text(sections(self)) or repr(self)
@@ -171,6 +183,8 @@ def _matrix_sections(solution: Solution, game: Game) -> Iterator[Section]:
     yield Section(heading, lines, list(_remarks(solution, game)))
     if solution.correlated:
         yield tables.correlated(game, solution.correlated)
+    elif reason := solution._correlation[1]:
+        yield Section(reason)
     yield tables.dominated(game, solution.dominated)
 
 
