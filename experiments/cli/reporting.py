@@ -26,16 +26,34 @@ _GAMES = count_flag("games", None, "The number of test games. Default: 2^17, or 
 _TEST_GAMES = flags.DEFINE_string(
     "test_games", "", "A sampler or a .npy file. Default: games like those of training."
 )
-_ANALYSES = flags.DEFINE_list("analyses", [], f"Some of {', '.join(ANALYSES)}. Default: all.")
+_ANALYSES = flags.DEFINE_list(
+    "analyses",
+    [],
+    f"Some of {', '.join(ANALYSES)}. Default: all. The others stay in the report if the weights "
+    "are unchanged.",
+)
 _AXIOM_GAMES = count_flag(
-    "axiom_games", 0, "Test games for the axioms. Default: all, or fewer for large networks."
+    "axiom_games",
+    0,
+    "Test games for the axioms, which play each some 200 times. Default: all, or as many as 3e12 "
+    "FLOPs allow.",
 )
 _PRIORS = count_flag(
-    "priors", 0, "Judge risk dominance over this many random priors, not by the uniform prior."
+    "priors",
+    0,
+    "Take as risk dominant where tracing ends most often, over this many random priors.",
 )
-_SHAPES = flags.DEFINE_list("shapes", [], "Shapes to test players of any shape in, as 3x7,2x2x2.")
-_BASELINE = flags.DEFINE_string("baseline", "", "Players of the same size, for DistBaseline.")
-_OTHER_SIZE = flags.DEFINE_string("other_size", "", "Players of another size, for independence.")
+_SHAPES = flags.DEFINE_list(
+    "shapes",
+    [],
+    "Shapes for the analysis `shapes`, as 3x7,2x2x2. The others use the first shape of training.",
+)
+_BASELINE = flags.DEFINE_string(
+    "baseline", "", "Players of the same shape. Adds the distance from their play, DistBaseline."
+)
+_OTHER_SIZE = flags.DEFINE_string(
+    "other_size", "", "Two players of another size. Adds the axiom of independence."
+)
 
 
 def request(reuse: bool = False) -> Request:

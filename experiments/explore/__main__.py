@@ -22,7 +22,9 @@ from nngames.storage import local_path
 
 _PORT = flags.DEFINE_integer("port", 8765, "0 takes a free one.", lower_bound=0, upper_bound=65535)
 _BROWSER = flags.DEFINE_bool("browser", True, "Open the page in your browser.")
-_PLAYERS = flags.DEFINE_list("players", [], "Runs, weights files or shipped names. Default: ours.")
+_PLAYERS = flags.DEFINE_list(
+    "players", [], "Runs, weights files or shipped names. Default: all shipped ones that fit."
+)
 _CHOICES = flags.DEFINE_string(
     "choices", "runs/choices.csv", "The file for your choices in matches."
 )

@@ -29,10 +29,15 @@ _PLAYERS = flags.DEFINE_string(
     None,
     "A run's folder, a weights file, a shipped name, or none. Default: shipped players that fit.",
 )
-_ROUNDS = command.count_flag("rounds", None, "Rounds for `any` or `joint_any` to think.", least=1)
+_ROUNDS = command.count_flag(
+    "rounds", None, "Rounds for `any` or `joint_any` to refine its play.", least=1
+)
 _JSON = flags.DEFINE_bool("json", False, "Print one JSON object.")
 _OUTPUT = flags.DEFINE_string(
-    "output", None, "Also write the game: .nfg, .efg, .json, .csv, .txt, .tex."
+    "output",
+    None,
+    "Also write the game: .nfg, .efg, .json, .tex, or one profile to a line as .csv or .txt. It "
+    "replaces no file.",
 )
 _CONFIG = own_parts.config_flag()
 

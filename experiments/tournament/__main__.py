@@ -27,9 +27,14 @@ _ENTRANTS = flags.DEFINE_list(
     f"Shipped players, runs, file.py:name, seed_N, level_K, logit:PRECISION, or one of: "
     f"{', '.join(entrants.RULES)}. Default: a dozen of these.",
 )
-_SHAPES = flags.DEFINE_string("shapes", "3x3", "Shapes of two-player games. Results are pooled.")
+_SHAPES = flags.DEFINE_string(
+    "shapes", "3x3", "Two-player shapes, up to 32x32. Results are pooled."
+)
 _SAMPLERS = flags.DEFINE_list(
-    "samplers", None, "Classes of game. Default: uniform,zero_sum,covariant:1,symmetric."
+    "samplers",
+    None,
+    "Classes of game, as in config.sampler. covariant:-1 gives zero-sum games, and covariant:1 "
+    "common interests. Default: uniform,zero_sum,covariant:1,symmetric.",
 )
 _GAMES = command.count_flag("games", RULE_GAMES, "Games of each class and shape.", least=2)
 _WORKDIR = flags.DEFINE_string("workdir", "runs/tournament", "The folder for the report and runs.")

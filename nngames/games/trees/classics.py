@@ -1,4 +1,9 @@
-"""Dynamic games known by name."""
+"""Dynamic games known by name.
+
+`outside_option` is a battle of the sexes that player 1 can avoid, and `two_outside_options` is
+Schotter, Weigelt and Wilson's (1994) game in which both can. `selten_horse` (Selten 1975) has a
+subgame-perfect equilibrium that is not sequential. `kuhn` is poker with three cards.
+"""
 
 import itertools
 from collections.abc import Mapping, Sequence
