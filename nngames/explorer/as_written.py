@@ -42,11 +42,8 @@ def like(typed: Sequence[str]) -> Callable[[Fraction], str]:
     def write(value: Fraction) -> str:
         if same := spellings[abs(value)]:
             return _signed(same[0], value)
-        return (
-            decimal_if_exact(value)
-            if is_decimal and 10**15 % value.denominator == 0
-            else shown(value)
-        )
+        is_finite = 10**15 % value.denominator == 0
+        return decimal_if_exact(value) if is_decimal and is_finite else shown(value)
 
     return write
 

@@ -29,6 +29,7 @@ _STEPS_TO_DOUBLE = 3  # In the first search.
 _PEAKS = 3  # Of that search, which are climbed.
 _FEW_GAMES = 16  # For which NumPy is done before XLA has compiled.
 _CHUNK_FLOATS = 2**22
+_MOST_STEPS = 1e7  # In a player's range of payoffs, of the typical size.
 _TINY = 1e-200
 _TIE = 1e-8  # Between two log likelihoods, for each choice.
 
@@ -72,7 +73,7 @@ def fit_logit(
 
     Raises:
         InputError: If `games` are no games, or `counts` do not match them, are negative or are
-            all zero.
+            all zero, or if one payoff is over 10^7 times the differences between the others.
 
     Example:
         >>> pennies = np.array([[[9, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -89,9 +90,13 @@ def fit_logit(
         precisions = np.array(scaled, float) / widest
         return np.sum([_log_likelihood(sample, precisions) for sample in samples], 0)
 
-    last = min(math.log2(widest / finest) + 10, 30)
+    last = math.log2(widest / finest) + 10
     grid = np.array([0, *2 ** np.arange(-4, last, 1 / _STEPS_TO_DOUBLE), np.inf])
-    heights = np.nan_to_num(likelihood(grid), nan=-np.inf, neginf=-np.inf)
+    heights = likelihood(grid)
+    if (is_lost := np.isnan(heights))[:-1].any():
+        lost = grid[is_lost][0] / widest
+        _log.warning(f"A path was lost at some precisions from {lost:.3g} on, which were left out.")
+    heights[is_lost] = -np.inf
     best, height = _highest(likelihood, grid[:-1], heights[:-1], tie)
     if height <= heights[0] + tie:
         _log.warning(
@@ -154,11 +159,19 @@ def _sample(games: Any, counts: Any) -> _Sample:
 
 
 def _stakes(samples: list[_Sample]) -> tuple[float, float]:
-    """The widest range of a player's payoffs in a game, and the least step between two."""
-    flat = (s.games.payoffs.reshape(len(s.games) * s.games.n_players, -1) for s in samples)
-    steps = [np.diff(np.sort(payoffs)) for payoffs in flat]
-    widest = float(max(step.sum(1).max() for step in steps)) or 1
-    return widest, float(min(step[step > 0].min(initial=widest) for step in steps))
+    """The widest range of a player's payoffs in a game, and the least step that a path resolves."""
+    stakes = []
+    for games, _ in samples:
+        steps = np.diff(np.sort(games.payoffs.reshape(len(games) * games.n_players, -1)))
+        for own in filter(len, (row[row > 0] for row in steps)):
+            if own.sum() > _MOST_STEPS * np.sort(own)[(len(own) - 1) // 2]:
+                raise InputError(
+                    "One payoff is over 10^7 times the differences between the others, which "
+                    "floating point cannot then resolve. Give a smaller one in its place."
+                )
+            stakes.append((float(own.sum()), float(max(own.min(), own.sum() / 2**20))))
+    ranges, least_steps = zip(*stakes or [(1.0, 1.0)], strict=True)
+    return max(ranges), min(least_steps)
 
 
 def _log_likelihood(sample: _Sample, precisions: np.ndarray) -> np.ndarray:
@@ -227,13 +240,8 @@ def _highest(
 def _standard_error(likelihood: _Likelihood, best: float) -> float:
     """From second differences at two widths, which agree unless the likelihood jumps."""
     step = 0.005 * max(best, 0.1)
-    far_left, left, middle, right, far_right = likelihood(
-        max(best, 2 * step) + step * np.arange(-2, 3)
-    )
-    near, far = (
-        (2 * middle - left - right) / step**2,
-        (2 * middle - far_left - far_right) / (2 * step) ** 2,
-    )
+    heights = likelihood(max(best, 2 * step) + step * np.arange(-2, 3))
+    near, far = (-np.diff(heights[2 - k : 3 + k : k], 2)[0] / (k * step) ** 2 for k in (1, 2))
     if near > 0 and abs(far - near) < near / 10:
         return float(((4 * near - far) / 3) ** -0.5)
     _log.warning("The logit equilibria jump or fork at the best fit, so it has no standard error.")

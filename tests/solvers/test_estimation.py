@@ -40,6 +40,13 @@ def test_games_of_any_kinds_and_stakes_share_one_precision():
     assert fit.precision == pytest.approx(math.log(3), rel=1e-5)
 
 
+def test_huge_stakes_elsewhere_change_no_fit():
+    wide = np.array([[[1, 1], [0, 0], [-1e6, -1e6]], np.zeros((3, 2))])
+    apart = np.stack([DOMINANT, 1e15 * DOMINANT])
+    for games, counts in [(wide, [75, 25, 0]), (apart, [[75, 25], [9, 0]])]:
+        assert fit_logit(games, (counts, [0, 0])).precision == pytest.approx(math.log(3), rel=1e-4)
+
+
 def test_trees():
     def hidden(row):
         return move("B", {j: PENNIES[:, row, int(j)].tolist() for j in "01"}, "guess")
@@ -80,6 +87,7 @@ def test_a_fit_just_above_zero_is_found():
         (PENNIES, ([1, -2], [1, 2]), "at least 0"),
         (PENNIES, ([1, np.nan], [1, 2]), "Write 0"),
         (PENNIES, ([0, 0], [0, 0]), "All counts are zero"),
+        (PENNIES + np.eye(2) * [0, 1e12], COUNTS, "over 10.7 times"),
         (PENNIES * np.nan, COUNTS, "finite"),
         ([GameBatch(PENNIES, 2)] * 3, COUNTS, "3 games"),
         ([GameBatch(PENNIES, 2)] * 2, [np.ones((2, 2))] * 2, "as many tuples"),
