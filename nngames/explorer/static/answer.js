@@ -35,7 +35,7 @@ function showPlay({ players, names, actions }) {
     `The closest equilibrium is #${players.closest + 1}.`;
   if (players.error) return $("play").replaceChildren();
   const mixture = (i) =>
-    players.strategies[i].map((p, k) => html("div", {}, html("meter", { value: p, "aria-hidden": "true" }), `${p.toFixed(3)} ${actions[i][k]}`));
+    players.strategies[i].map((p, k) => html("div", {}, html("meter", { value: p, "aria-hidden": "true" }), unbroken(`${actions[i][k]}: ${p.toFixed(3)}`)));
   const lines = names.map((name, i) => [name, mixture(i), players.regrets[i].toFixed(4)]);
   $("play").replaceChildren(...tableRows([["Player", "Strategy", "Regret"], ...lines]));
 }

@@ -33,7 +33,7 @@ class CorrelatedEquilibrium:
 
 def best_correlated(payoffs: np.ndarray, coarse: bool = False) -> CorrelatedEquilibrium | None:
     """For fractions `[N, a1, …, aN]`. `None` if floating point was needed, and failed."""
-    gains, sums = deviation_gains(payoffs, coarse), payoffs.sum(0).ravel()
+    gains, sums = np.asarray(deviation_gains(payoffs, coarse)), payoffs.sum(0).ravel()
     rows = []
     for gain in gains:
         used = np.flatnonzero(gain)
