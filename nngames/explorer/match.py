@@ -71,15 +71,16 @@ class Match:
     def _current(self, stored: list[Round]) -> Round:
         """The game that awaits a choice, or the last one if its players are no longer offered."""
         waiting, request = self._file.read_waiting()
-        rounds = [played for played in stored if played.match == _newest(stored)]
-        if waiting and waiting.match >= _newest(stored):
+        newest = _newest(stored)
+        rounds = [played for played in stored if played.match == newest]
+        if waiting and waiting.match >= newest:
             rounds = [played for played in rounds if played.match == waiting.match]
             if self._is_offered(waiting) and all(waiting.name != played.name for played in rounds):
                 return waiting
         if not self._roster.matches:
             raise InputError("These players' games are too large for a match. Give others.")
         if not rounds:
-            return self._draw(_newest(stored) + 1, next(iter(self._roster.matches)), "", request)
+            return self._draw(newest + 1, next(iter(self._roster.matches)), "", request)
         last = rounds[-1]
         if not self._is_offered(last):
             return last

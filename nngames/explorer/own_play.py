@@ -59,14 +59,15 @@ class OwnPlay:
         }
 
     def _theories(self, rounds: list[Round]) -> list[_Theory]:
-        games = {bytes(played.shape) + played.payoffs.tobytes(): played for played in rounds}
+        keys = [bytes(played.shape) + played.payoffs.tobytes() for played in rounds]
+        games = dict(zip(keys, rounds, strict=True))
         with self._lock:
             for shape in {played.shape for played in rounds}:
                 new = [k for k, g in games.items() if g.shape == shape and k not in self._known]
                 if new:
                     solved = _solve(np.stack([games[key].payoffs for key in new]))
                     self._known.update(zip(new, solved, strict=True))
-        return [self._known[bytes(played.shape) + played.payoffs.tobytes()] for played in rounds]
+        return [self._known[key] for key in keys]
 
 
 def _solve(games: np.ndarray) -> list[_Theory]:

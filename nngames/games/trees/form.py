@@ -154,10 +154,9 @@ class TreeForm:
         starts = [f + Groups(s).starts for f, s in zip(firsts, self._set_sizes, strict=False)]
         moves = [firsts[-1]] * len(self.nodes)
         for node, children in zip(self.nodes, self.children, strict=True):
-            for move, child in enumerate(
-                children, starts[node.player][node.info_set] if children else 0
-            ):
-                moves[child] = move
+            if children:
+                for move, child in enumerate(children, starts[node.player][node.info_set]):
+                    moves[child] = move
         return indices(moves)
 
     @functools.cached_property

@@ -1,5 +1,6 @@
 """The names in a dynamic game."""
 
+import bisect
 import collections
 import dataclasses
 import functools
@@ -41,7 +42,7 @@ class Labels:
 
     def action_into(self, form: TreeForm, node: int) -> str:
         parent = form.nodes[form.parents[node]]
-        branch = form.children[form.parents[node]].index(node)
+        branch = bisect.bisect_left(form.children[form.parents[node]], node)
         return self.actions[parent.player][parent.info_set][branch]
 
     def history(self, form: TreeForm, node: int, most: int = 6) -> str:

@@ -10,13 +10,13 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import Array
 from nngames.games.trees import values
 from nngames.games.trees.form import Role
 from nngames.games.trees.tree import GameTree
 from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.linear_programs import Program, Sparse, maximise, typical
-from nngames.solvers.single.exact.pivoting import to_integers
+from nngames.solvers.single.exact.pivoting import over_one_denominator, to_integers
+from nngames.solvers.single.exact.profiles import distributions
 
 _NEGLIGIBLE = Fraction(1, 10**6)  # A regret, as a share of a typical payoff above the least.
 _UNSETTLED = "Floating point could not settle them with these payoffs."
@@ -28,18 +28,19 @@ def is_constant_sum(tree: GameTree) -> bool:
 
 def minimax_play(tree: GameTree) -> TreeEquilibrium:
     """Checked by each player's regret. An `InputError` says why there is none."""
-    form, (payoffs, scale) = tree.form, _whole(tree.payoffs[0])
+    form, (payoffs, scale) = tree.form, over_one_denominator(tree.payoffs[0])
     shifted = payoffs - payoffs.min(), payoffs.max() - payoffs
     # Shifting the payoffs past a huge loss would drown the others, so its player is put second.
     first = int(shifted[1].sum() < shifted[0].sum())
     roles = form.roles[first], form.roles[1 - first]
-    chances, certainty = _whole(values.outcome(form, tuple(np.ones(n, object) for n in form.moves)))
+    by_chance = values.outcome(form, tuple(np.ones(n, object) for n in form.moves))
+    chances, certainty = over_one_denominator(np.asarray(by_chance))
     stakes = chances * shifted[first]
     if (optimum := maximise(_sequence_form(*roles, stakes))) is None:
         raise InputError(_UNSETTLED)
 
     found = [_behaviour(*pair, optimum.exact) for pair in zip(roles, optimum[:2], strict=True)]
-    plans = [_whole(values.plan(*pair))[0] for pair in zip(roles, found, strict=True)]
+    plans = [to_integers(np.asarray(values.plan(*pair))) for pair in zip(roles, found, strict=True)]
     at_leaves = [plan[role.leaf_sequences] for plan, role in zip(plans, roles, strict=True)]
     total = certainty * plans[0][0] * plans[1][0]  # The whole number that stands for probability 1.
     allowed = 0 if optimum.exact else _NEGLIGIBLE * typical(shifted[first]) * total
@@ -51,12 +52,6 @@ def minimax_play(tree: GameTree) -> TreeEquilibrium:
     value = Fraction((chances * at_leaves[0] * at_leaves[1]) @ payoffs, total * scale)
     strategies = tuple(found[first]), tuple(found[1 - first])
     return TreeEquilibrium(strategies, (value, tree.payoffs[:, 0].sum() - value), (), optimum.exact)
-
-
-def _whole(fractions: Array) -> tuple[np.ndarray, int]:
-    """Their numerators over a common denominator, which are far quicker to add and to compare."""
-    scaled = to_integers(np.append(fractions, 1))
-    return scaled[:-1], scaled[-1]
 
 
 def _sequence_form(first: Role, second: Role, stakes: np.ndarray) -> Program:
@@ -102,6 +97,5 @@ def _sensible_where_ruled_out(
     role: Role, strategy: np.ndarray, plan: np.ndarray, is_best: np.ndarray
 ) -> np.ndarray:
     """Any play is optimal at a set that its player's own moves avoid. It gets the best replies."""
-    best = is_best * np.array(Fraction(1))
     is_reached = plan[role.set_sequences[role.sets.owners]] > 0
-    return np.where(is_reached, strategy, best / role.sets.sum(best)[role.sets.owners])
+    return np.where(is_reached, strategy, distributions(role.sets, is_best))

@@ -11,12 +11,10 @@ import itertools
 import operator
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from nngames.games.arrays import Array, Strategies, uniform_play
-from nngames.games.groups import Groups
 from nngames.games.trees import normal_form, values
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import along_paths
@@ -24,6 +22,7 @@ from nngames.games.trees.tree import GameTree
 from nngames.progress import Heartbeat
 from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.enumeration import can_enumerate, extreme_equilibria
+from nngames.solvers.single.exact.profiles import distributions
 from nngames.solvers.single.limit import is_sequential
 from nngames.solvers.single.subgames import part_below, subgame_roots
 from nngames.solvers.trees.assessment import Assessment
@@ -77,13 +76,8 @@ def _behaviour(
         plan = np.array(equilibrium.strategies[i], object) @ allowed[i].astype(object)
         before = plan[role.set_sequences[role.sets.owners]]
         odds = np.where(before > 0, plan[1:], role.sets.shortfalls(guide[i]) == 0)
-        profile.append(_distributions(role.sets, odds))
+        profile.append(distributions(role.sets, odds))
     return tuple(profile)
-
-
-def _distributions(groups: Groups, odds: Any) -> np.ndarray:
-    exact = odds * Fraction(1)
-    return exact / groups.sum(exact)[groups.owners]
 
 
 def _on_path(form: TreeForm, profile: Strategies) -> np.ndarray:
@@ -103,7 +97,7 @@ def _with_trembles(form: TreeForm, profile: Strategies) -> Iterator[Assessment]:
         beliefs = []
         for role in form.roles:
             odds = weights[role.nodes] * (role.members.shortfalls(-orders[role.nodes]) == 0)
-            beliefs.append(_distributions(role.members, odds))
+            beliefs.append(distributions(role.members, odds))
         yield Assessment(profile, tuple(beliefs))
 
 

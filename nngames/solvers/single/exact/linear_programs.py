@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.solvers.single.exact.pivoting import Tableau, to_integers
+from nngames.solvers.single.exact.pivoting import Tableau, over_one_denominator, to_integers
 
 Sparse = dict[int, Fraction]  # The entries that are not zero, by their place.
 
@@ -35,8 +35,8 @@ class Program(NamedTuple):
                 columns[j][i] = -entry
         return Program([-b for b in self.bounds], columns, [-c for c in self.objective])
 
-    def allows(self, x: Sequence[Fraction]) -> bool:
-        *whole, unit = to_integers(np.array([*x, 1], object))  # Sums of fractions are slow.
+    def allows(self, x: np.ndarray) -> bool:
+        whole, unit = over_one_denominator(x)
 
         def holds(row: Sparse, bound: Fraction) -> bool:
             *entries, most = to_integers(np.array([*row.values(), bound], object))
@@ -161,7 +161,7 @@ def _vertex(program: Program, rough: _Rough) -> np.ndarray | None:
     for variable, row in reversed(solved):
         known[variable] = -sum((entry * known[j] for j, entry in row.items()), Fraction(0))
     point = np.array([known.get(j, Fraction(0)) for j in range(len(program.objective))], object)
-    return point if program.allows(point.tolist()) else None
+    return point if program.allows(point) else None
 
 
 def _eliminated(equations: Iterable[Sparse]) -> list[tuple[int, Sparse]] | None:

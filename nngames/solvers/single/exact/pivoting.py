@@ -12,9 +12,14 @@ Exact = tuple[tuple[Fraction, ...], ...]  # A strategy for each player.
 
 def to_integers(values: np.ndarray) -> np.ndarray:
     """The least positive multiple of an array of fractions that is whole."""
+    return over_one_denominator(values)[0]
+
+
+def over_one_denominator(values: np.ndarray) -> tuple[np.ndarray, int]:
+    """Numerators and their least common denominator. They are far quicker to add and compare."""
     scale = math.lcm(*(value.denominator for value in values.flat))
     whole = [value.numerator * (scale // value.denominator) for value in values.flat]
-    return np.array(whole, object).reshape(values.shape)
+    return np.array(whole, object).reshape(values.shape), scale
 
 
 class Tableau(NamedTuple):

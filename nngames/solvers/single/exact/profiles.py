@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from nngames.games.arrays import GameBatch
+from nngames.games.groups import Groups
 from nngames.games.shapes import rotated
 from nngames.games.single.game import Game
 from nngames.games.transforms import to_unit_range
@@ -49,6 +50,12 @@ def own_first(game: Game, player: int) -> np.ndarray:
 def pure_profile(game: Game, cell: Iterable[int]) -> Exact:
     by_player = zip(cell, game.shape, strict=True)
     return tuple(tuple(Fraction(int(i == action)) for i in range(n)) for action, n in by_player)
+
+
+def distributions(groups: Groups, odds: Any) -> np.ndarray:
+    """Fractions in the proportions of `odds`, which sum to 1 in each group."""
+    exact = odds * Fraction(1)
+    return exact / groups.sum(exact)[groups.owners]
 
 
 def expected(game: Game, profile: Exact) -> tuple[Fraction, ...]:
