@@ -1,17 +1,14 @@
 """What the commands share that train several runs and then answer one question."""
 
-import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from absl import flags
 
-import nngames
-from experiments.cli import devices
+from experiments.cli import grids
 from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
 from nngames.report import output, ownership
-from nngames.runs import origin
 from nngames.runs.reporting import Request, report_seeds
 from nngames.storage import local_path
 from nngames.training.settings import Settings
@@ -37,24 +34,14 @@ def folder(given: str) -> Path:
     return path
 
 
-def over_seeds(folder: Path, settings: Settings, seeds: Iterable[int]) -> dict[Path, Settings]:
-    """A run for each seed, in a folder of its own."""
-    runs = {folder / f"seed_{seed}": settings.with_fields({"seed": seed}) for seed in seeds}
-    return {path: origin.find(run, path).settings for path, run in runs.items()}
-
-
 def train(folder: Path, groups: Mapping[str, Settings], seeds: list[int]) -> dict[str, list[Path]]:
     """Trains or resumes the seeds of each group in one program, and gives their folders."""
     if not groups or not seeds:
         raise InputError("There is nothing to train. Give each list flag at least one value.")
-    grid = {name: over_seeds(folder / name, settings, seeds) for name, settings in groups.items()}
-    for name, runs in grid.items():
-        logging.getLogger("nngames").info(f"Training in {folder / name}")
-        group = list(runs.values())
-        chosen = devices.choose(group[0], len(group))
-        for result in nngames.sweep(group, list(runs), devices=chosen):
-            if isinstance(result, InputError):
-                raise result
+    grid = {name: grids.over_seeds(folder / name, each, seeds) for name, each in groups.items()}
+    for runs in grid.values():
+        for _, error in grids.train(runs, together=len(seeds)):
+            raise error
     return {name: list(runs) for name, runs in grid.items()}
 
 

@@ -1,6 +1,5 @@
 """The page, the table and the figures of a comparison."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,8 @@ import numpy as np
 from experiments.cli import studies
 from experiments.compare.study import MEASURES, compare
 from nngames.evaluation.statistics import Numbers
-from nngames.report.drawing import COLOURS, Plot, finish, literal, panels, share_legend
+from nngames.report.by_setting import Point, by_setting
+from nngames.report.drawing import Plot, finish, line_style, literal, panels, share_legend
 from nngames.report.output import Page
 from nngames.report.table import Row, Table, number, to_csv
 from nngames.runs.reporting import Request
@@ -75,16 +75,11 @@ def _name(fields: Numbers) -> str:
     return ", ".join(f"{name}={_text(value)}" for name, value in fields.items()) or "All runs"
 
 
-def _style(index: int) -> dict[str, Any]:
-    lap, colour = divmod(index, len(COLOURS))
-    return {"color": COLOURS[colour], "linestyle": ("-", "--", ":", "-.")[lap % 4]}
-
-
 def _curves(settings: list[Numbers]) -> Plot:
     figure, (axes,) = panels(1, 6.4, 3.6 + 0.2 * len(settings))
     for index, setting in enumerate(settings):
         steps, seeds = setting["curves"]["step"], np.maximum(setting["curves"]["seeds"], 1e-9)
-        name, style = literal(_name(setting["fields"])), _style(index)
+        name, style = literal(_name(setting["fields"])), line_style(index)
         axes.plot(steps, seeds.mean(0), label=name, **style)
         if len(seeds) > 1:
             band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
@@ -102,49 +97,18 @@ def _curves(settings: list[Numbers]) -> Plot:
 
 def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
     """A panel for each measure, and a line for each value of the other fields."""
-    lines: dict[str, list[Numbers]] = {}
+    lines: dict[str, list[Point]] = {}
     for setting in settings:
-        others = {name: value for name, value in setting["fields"].items() if name != field}
-        lines.setdefault(_name(others), []).append(setting)
-    values = list(dict.fromkeys(setting["fields"][field] for setting in settings))
-    is_numeric = all(type(value) in (int, float) for value in values)
-    height = 3.2 + (0.2 * len(lines) if len(lines) > 1 else 0)
-    figure, axes = panels(len(paths), 2.2 + 2.4 * len(paths), height)
-    for (panel, path), (index, name) in itertools.product(
-        zip(axes, paths, strict=True), enumerate(lines)
-    ):
-        x = [setting["fields"][field] for setting in lines[name]]
-        mean, error = (
-            np.array([setting["measures"][path][key] for setting in lines[name]], float)
-            for key in ("mean", "half_width")
-        )
-        shift = 0.5 * (index + 0.5) / len(lines) - 0.25  # So that no point hides another.
-        places = x if is_numeric else [values.index(value) + shift for value in x]
-        style = _style(index) | ({} if is_numeric else {"linestyle": "none"})
-        panel.plot(places, mean, marker="o", markersize=4, label=literal(name), **style)
-        label = f"_{literal(name)}, interval"
-        panel.vlines(places, mean - error, mean + error, style["color"], label=label)
-    for panel, path in zip(axes, paths, strict=True):
-        _mark(panel, values, is_numeric)
-        is_regret = path in MEASURES and MEASURES[path][0].startswith("max_regret_")
-        finish(
-            panel, field, f"MaxReg, {_label(path).lower()}" if is_regret else literal(_label(path))
-        )
-    share_legend(figure, axes, columns=1)
-    if len(lines) == 1:
-        figure.legends[0].remove()
+        others = dict(setting["fields"])
+        value = others.pop(field)
+        measures = [(m["mean"], m["half_width"]) for m in setting["measures"].values()]
+        point = Point(value if type(value) in (int, float) else _text(value), measures)
+        lines.setdefault(_name(others), []).append(point)
+    figure = by_setting(field, list(map(_axis_label, paths)), lines)
     caption = "After training, with 95% Student intervals over seeds."
     return Plot(f"by_{field.replace('.', '_')}", f"Results by {field}", caption, figure)
 
 
-def _mark(axes: Any, values: list[Any], is_numeric: bool) -> None:
-    if not is_numeric:
-        labels = (text if len(text) <= 20 else f"…{text[-19:]}" for text in map(_text, values))
-        axes.set_xticks(range(len(values)), map(literal, labels), rotation=20, ha="right")
-        axes.set_xlim(-0.5, len(values) - 0.5)
-        return
-    if 0 < 4 * min(values) <= max(values):
-        axes.set_xscale("log")
-    if len(values) <= 6:
-        axes.set_xticks(values, [f"{value:g}" for value in values])
-        axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+def _axis_label(path: str) -> str:
+    is_regret = path in MEASURES and MEASURES[path][0].startswith("max_regret_")
+    return f"MaxReg, {_label(path).lower()}" if is_regret else _label(path)

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from nngames.evaluation.statistics import Numbers
-from nngames.report.drawing import BLUE, ORANGE, Plot, finish, panels, share_legend
+from nngames.report.by_setting import Point, by_setting
+from nngames.report.drawing import Plot
 from nngames.report.output import Page
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
 
-_LOSSES = {"linear_regret": ("Linear regret", BLUE), "squared_regret": ("Squared regret", ORANGE)}
+_LOSSES = {"linear_regret": "Linear regret", "squared_regret": "Squared regret"}
 _SIGNALS = {
     "pure": "Pure where no equilibrium is",
     "risk_dominant": "Risk dominant",
@@ -22,7 +21,7 @@ def noise_page(runs: Mapping[str, Numbers]) -> Page:
     by_loss: dict[str, list[Results]] = {}
     for r in map(Results, runs.values()):
         entropy = "with" if r["about.config.loss.entropy"] else "without"
-        name = _LOSSES[r["about.config.loss.name"]][0]
+        name = _LOSSES[r["about.config.loss.name"]]
         by_loss.setdefault(f"{name}, {entropy} entropy", []).append(r)
     keys = [*_SIGNALS, "error", "lower", "uniform"]
     table = Table(
@@ -53,19 +52,16 @@ def _change(loss: str, first: Results, last: Results) -> str:
 
 
 def _by_noise(by_loss: Mapping[str, list[Results]]) -> Plot:
-    """The noises are evenly spaced, since a logarithmic axis has no place for the control at 0."""
-    figure, axes = panels(3, 11, 3.8)
-    for panel, (key, label) in zip(axes, _SIGNALS.items(), strict=True):
-        for loss, reports in by_loss.items():
-            noises = [f"{r['signals.noise']:g}" for r in reports]
-            values = np.array([r[f"signals.{key}"] for r in reports], float)
-            style = "o-" if reports[0]["about.config.loss.entropy"] else "s--"
-            colour = _LOSSES[reports[0]["about.config.loss.name"]][1]
-            panel.plot(noises, values, style, color=colour, label=loss, markersize=4)
-        panel.set(**({"yscale": "log"} if key == "mean" else {"ylim": (0, 1.03)}))
-        finish(panel, "Deviation of the noise", label)
-    share_legend(figure, axes)
+    def point(r: Results) -> Point:
+        measures = [(r[f"signals.{key}"], r[f"intervals.signals.{key}"]) for key in _SIGNALS]
+        return Point(r["signals.noise"], measures)
+
+    lines = {loss: list(map(point, reports)) for loss, reports in by_loss.items()}
+    figure = by_setting("Deviation of the noise", list(_SIGNALS.values()), lines)
+    for panel, key in zip(figure.axes, _SIGNALS, strict=True):
+        panel.set(**({"yscale": "log"} if key == "mean" else {"ylim": (-0.03, 1.03)}))
     caption = (
-        "Play is pure if one action has 95%. The first two panels use a signal equal to the game."
+        "With 95% intervals over seeds, if there are several. Play is pure if one action has 95%. "
+        "The first two panels use a signal equal to the game."
     )
     return Plot("noise", "Purification, selection and the loss's bias", caption, figure)

@@ -7,28 +7,21 @@ Finished runs are skipped. The exit status is non-zero if any run failed.
 """
 
 import logging
-from collections.abc import Iterator
 from pathlib import Path
 
-import jax
 import numpy as np
 from absl import flags
 
-import nngames
-from experiments.cli import command, configs, devices, reporting, studies
+from experiments.cli import command, configs, devices, grids, reporting, studies
 from experiments.compare.page import write_comparison
-from experiments.sweep import grid
+from experiments.sweep.axes import folder_name, parse_axes, points
 from nngames.errors import InputError
-from nngames.machine import cores
 from nngames.markup import aligned
 from nngames.report.results import lookup
 from nngames.report.table import number
 from nngames.runs import records
 from nngames.runs.reporting import report_seeds
 from nngames.storage import local_path
-from nngames.training.cost import step_flops
-from nngames.training.program import SWEPT_FIELDS
-from nngames.training.settings import Settings
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")
 _SEEDS = flags.DEFINE_list("seeds", [], "Seeds. Default: the config's.")
@@ -44,8 +37,6 @@ _TOGETHER = flags.DEFINE_integer(
 flags.adopt_module_key_flags(devices)
 flags.adopt_module_key_flags(reporting)
 
-# On a CPU, a core that is given more work than this in a step gains nothing from more runs.
-_FLOPS_PER_CORE = 2e8
 _RATE = "optimizer.learning_rate"
 _log = logging.getLogger("nngames")
 
@@ -56,7 +47,10 @@ def main(overrides: list[str]) -> None:
     for parent, settings in {run.parent: settings for run, settings in runs.items()}.items():
         folders = [parent, *(run for run in runs if run.parent == parent), *filter(None, [home])]
         reporting.check_before_training(settings, folders, _REPORT.value)
-    failed = [folder for group in _programs(runs) for folder in _train(group)]
+    failed = []
+    for folder, error in grids.train(runs, _TOGETHER.value, goes_on=bool(_OVER.value)):
+        _log.warning(str(error))
+        failed.append(folder)
     if devices.finish() and _REPORT.value:
         trained = [folder for folder in runs if folder not in failed]
         for parent in dict.fromkeys(folder.parent for folder in trained):
@@ -73,10 +67,10 @@ def main(overrides: list[str]) -> None:
         )
 
 
-def _runs(overrides: list[str]) -> tuple[Path | None, dict[Path, Settings]]:
+def _runs(overrides: list[str]) -> tuple[Path | None, grids.Runs]:
     """The folder that holds several settings, if one does, and the settings of each run."""
     spec, rates = _CONFIG.value or "", studies.numbers(_RATES, float)
-    axes = grid.axes([*_OVER.value, *([f"{_RATE}={','.join(map(str, rates))}"] if rates else [])])
+    axes = parse_axes([*_OVER.value, *([f"{_RATE}={','.join(map(str, rates))}"] if rates else [])])
     if "seed" in axes and _SEEDS.value:
         raise InputError("Give the seeds either in --seeds or in --over.")
     over = bool(_OVER.value)
@@ -84,8 +78,8 @@ def _runs(overrides: list[str]) -> tuple[Path | None, dict[Path, Settings]]:
     home = home or (configs.grid_folder(spec, overrides) if over else None)
     if home and axes:
         studies.folder(str(home))
-    runs: dict[Path, Settings] = {}
-    for point in grid.points(axes):
+    runs: grids.Runs = {}
+    for point in points(axes):
         changes = [f"--config.{name}={value}" for name, value in point.items()]
         settings = configs.load(spec, [*overrides, *changes], str(home) if home else None)
         values = {name: settings.fields()[name] for name in point if name != "seed"}
@@ -93,45 +87,12 @@ def _runs(overrides: list[str]) -> tuple[Path | None, dict[Path, Settings]]:
             parent = configs.default_folder(spec, settings)
         elif over:
             texts = {name: point[name] for name in values if isinstance(values[name], str)}
-            parent = home / grid.folder_name(values | texts)
+            parent = home / folder_name(values | texts)
         else:
             parent = home / (f"rate_{values[_RATE]}" if rates else "")
         seeds = studies.numbers(_SEEDS, int) or [settings.seed]
-        runs |= studies.over_seeds(parent, settings, seeds)
+        runs |= grids.over_seeds(parent, settings, seeds)
     return home if axes.keys() - {"seed"} else None, runs
-
-
-def _programs(runs: dict[Path, Settings]) -> Iterator[dict[Path, Settings]]:
-    """Groups of runs that one compiled program can train together."""
-    alike: dict[Settings, list[Path]] = {}
-    for folder, settings in runs.items():
-        alike.setdefault(settings.with_fields(dict.fromkeys(SWEPT_FIELDS, 1)), []).append(folder)
-    for settings, folders in alike.items():
-        together = _together(settings, len(folders))
-        for start in range(0, len(folders), together):
-            yield {folder: runs[folder] for folder in folders[start : start + together]}
-
-
-def _together(settings: Settings, n_runs: int) -> int:
-    if _TOGETHER.value or jax.default_backend() != "cpu":
-        return _TOGETHER.value or n_runs
-    return cores() * max(int(_FLOPS_PER_CORE // step_flops(settings)), 1)
-
-
-def _train(runs: dict[Path, Settings]) -> Iterator[Path]:
-    """Trains the runs in one program, and gives the folders of those that failed."""
-    folders, group = list(runs), list(runs.values())
-    _log.info(f"Training in {', '.join(map(str, folders))}")
-    try:
-        results = nngames.sweep(group, folders, devices=devices.choose(group[0], len(group)))
-    except InputError as error:  # Such as too little memory, which other settings may not lack.
-        if not _OVER.value:
-            raise
-        results = [error] * len(folders)
-    for folder, result in zip(folders, results, strict=True):
-        if isinstance(result, InputError):
-            _log.warning(str(result))
-            yield folder
 
 
 def _report(parent: Path, folders: list[Path]) -> None:

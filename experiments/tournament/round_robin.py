@@ -3,13 +3,12 @@
 import itertools
 from collections.abc import Mapping, Sequence
 
-import jax.numpy as jnp
 import numpy as np
 
-from nngames.evaluation.measures import kernel
+from nngames.evaluation.measures import measure_against
 from nngames.evaluation.statistics import Numbers, half_width, mean
-from nngames.games.arrays import Array, GameBatch, Strategies
-from nngames.games.regret import count_pure, payoffs_against, regret
+from nngames.games.arrays import GameBatch, Strategies
+from nngames.games.regret import count_pure
 from nngames.solvers import nash_averaging
 
 
@@ -40,20 +39,10 @@ def round_robin(
 def _against(
     games: Sequence[np.ndarray], mine: Sequence[Strategies], theirs: Sequence[Strategies]
 ) -> np.ndarray:
-    """My payoff, and my regret over my range of payoffs, in each game: `[2, games]`."""
+    """My payoff and my regret in each game, as means over both seats: `[2, games]`."""
     by_shape = zip(games, mine, theirs, strict=True)
-    return np.concatenate([_meet(GameBatch(g, 2), tuple(a), tuple(b)) for g, a, b in by_shape]).T
-
-
-@kernel
-def _meet(game: GameBatch, mine: Strategies, theirs: Strategies) -> Array:
-    """The same in one game, as the mean over both seats."""
-    seats = []
-    for seat, values in enumerate(payoffs_against(game, theirs)):
-        span = jnp.ptp(game.payoffs[seat])
-        lost = regret(values, mine[seat]) / jnp.where(span > 0, span, 1)
-        seats.append(jnp.stack([(values * mine[seat]).sum(), lost]))
-    return jnp.stack(seats).mean(0)
+    met = [measure_against(GameBatch(batch, 2), own, other) for batch, own, other in by_shape]
+    return np.hstack([np.mean([each["payoff"], each["regret"]], -1) for each in met])
 
 
 def _mean(values: np.ndarray) -> Numbers:

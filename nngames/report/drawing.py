@@ -41,6 +41,12 @@ def literal(text: str) -> str:
     return re.sub("^_", " _", text).replace("$", r"\$")
 
 
+def line_style(index: int) -> dict[str, Any]:
+    """The colours in turn, with other dashes in each lap."""
+    lap, colour = divmod(index, len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": ("-", "--", ":", "-.")[lap % 4]}
+
+
 def new_figure(width: float, height: float) -> "Figure":
     from matplotlib.figure import Figure
 

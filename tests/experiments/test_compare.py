@@ -9,7 +9,7 @@ from scipy import stats
 
 import nngames
 from experiments.compare.page import write_comparison
-from experiments.sweep import grid
+from experiments.sweep.axes import folder_name, parse_axes, points
 from nngames import InputError
 from nngames.analyses.analysis import Options
 from nngames.runs.reporting import Request
@@ -67,15 +67,15 @@ def test_a_path_that_no_run_has_is_refused(trained, tmp_path):
 
 
 def test_a_grid_and_the_names_of_its_folders():
-    points = grid.points(grid.axes(["steps=1, 2,1", 'config.against="a/b,c",d']))
-    assert [tuple(point.values()) for point in points] == [
+    grid = points(parse_axes(["steps=1, 2,1", 'config.against="a/b,c",d']))
+    assert [tuple(point.values()) for point in grid] == [
         ("1", "a/b,c"),
         ("1", "d"),
         ("2", "a/b,c"),
         ("2", "d"),
     ]
-    assert grid.folder_name(points[1]) == "against=d+steps=1"
-    names = {grid.folder_name({"games": name}) for name in ("a/b", "a_b", "a b", "../" * 99)}
+    assert folder_name(grid[1]) == "against=d+steps=1"
+    names = {folder_name({"games": name}) for name in ("a/b", "a_b", "a b", "../" * 99)}
     assert len(names) == 4 and all("/" not in name and len(name) < 200 for name in names)
 
 
@@ -90,7 +90,7 @@ def test_a_grid_and_the_names_of_its_folders():
 )
 def test_a_bad_grid_is_refused(specs, message):
     with pytest.raises(InputError, match=message):
-        grid.axes(specs)
+        parse_axes(specs)
 
 
 @pytest.mark.slow

@@ -197,14 +197,32 @@ def test_a_joint_gradient_crosses_the_devices_of_three_players(command, tiny, ti
     assert_close(tmp_path / "many", tmp_path / "one")
 
 
+def free_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"127.0.0.1:{probe.getsockname()[1]}"
+
+
+@pytest.mark.slow
+def test_two_hosts_train_on_a_file_of_games_against_opponents(
+    start, tiny, tiny_flags, trained, uniform_games, tmp_path
+):
+    np.save(tmp_path / "mine.npy", uniform_games(100, 2))
+    own = {"games": str(tmp_path / "mine.npy"), "against": f"level_1,{trained}"}
+    flags = [*tiny_flags, *(f"--config.{name}={value}" for name, value in own.items())]
+    flags += ["--workdir=two", "--noreport", f"--coordinator={free_address()}", "--hosts=2"]
+    pair = [start("train", *flags, f"--host_id={i}") for i in (0, 1)]
+    nngames.train(tiny(**own), tmp_path / "one", progress=False)
+    errors = [process.communicate(timeout=200)[1] for process in pair]
+    assert [process.returncode for process in pair] == [0, 0], errors
+    assert_close(tmp_path / "two", tmp_path / "one")
+
+
 @pytest.mark.slow
 def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path):
     def hosts(slurm):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            address = f"127.0.0.1:{probe.getsockname()[1]}"
         flags = [*tiny_flags, "--config.checkpoint_every=3", "--workdir=run", "--devices=2"]
-        flags += [f"--coordinator={address}", "--games=1000", "--analyses=nash"]
+        flags += [f"--coordinator={free_address()}", "--games=1000", "--analyses=nash"]
         if not slurm:
             return [start("train", *flags, "--hosts=2", f"--host_id={i}") for i in (0, 1)]
         job = {"SLURM_JOB_ID": "1", "SLURM_NTASKS": "2", "SLURM_LOCALID": "0"}

@@ -13,7 +13,7 @@ _MOST_SETTINGS = 1000
 _EXAMPLE = "--over=network.width=32,64"
 
 
-def axes(specs: Sequence[str]) -> dict[str, list[str]]:
+def parse_axes(specs: Sequence[str]) -> dict[str, list[str]]:
     """Each field's values as text. One that holds a comma stands in double quotes."""
     found: dict[str, list[str]] = {}
     for spec in specs:
