@@ -41,6 +41,19 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.fixture(autouse=True)
+def one_program_for_each_shape(request, monkeypatch):
+    """A solver compiles a second program for a handful of games. Only some tests keep that one."""
+    if not request.keywords.keys() & {"slow", "small_chunks"}:
+        monkeypatch.setattr("nngames.solvers.batching._SMALL_CHUNK", 0)
+
+
+@pytest.fixture
+def unrendered(monkeypatch):
+    """For tests of a report's numbers and text. Its figures are made, but go into no file."""
+    monkeypatch.setattr("nngames.report.output.write_figure", lambda plot, folder: b"")
+
+
 @pytest.fixture(scope="session")
 def tiny():
     """Makes the settings of a run that trains in a moment; `a__b` names the field `a.b`."""
@@ -189,12 +202,12 @@ def command(start, tmp_path):
     """Runs a command, checks its exit status and that it shows no traceback; gives its output."""
 
     def command(name, *arguments, status=0, **environment):
-        if environment:  # JAX reads it when it is imported.
+        if environment.keys() - {"JAX_PLATFORMS", "SLURM_JOB_ID"}:  # JAX's import reads others.
             process = start(name, *arguments, **environment)
             (out, err), code = process.communicate(timeout=400), process.returncode
         else:
             words = list(map(str, arguments))
-            code, out, err = forked.run(f"experiments.{name}", words, tmp_path, timeout=400)
+            code, out, err = forked.run(f"experiments.{name}", words, tmp_path, environment)
         assert code == status, err
         assert "Traceback" not in err
         return out, err

@@ -95,9 +95,9 @@ def test_the_launcher_does_not_ignore_another_python(checkout):
 
 
 @pytest.mark.parametrize("page", ["play.md", "trees.md"])
-def test_play_prints_what_its_page_shows(checkout, page):
-    command, shown = blocks(page, "console")[0].removeprefix("$ ").split("\n", 1)
-    assert run(["python", "-m", *shlex.split(command)], checkout) == shown
+def test_play_prints_what_its_page_shows(command, page):
+    line, shown = blocks(page, "console")[0].removeprefix("$ nngames ").split("\n", 1)
+    assert command(*shlex.split(line))[0] == shown
 
 
 def test_the_readme_shows_the_start_of_that():

@@ -60,10 +60,21 @@ def test_no_folder_is_a_heap():
         assert len(list(package.parent.glob("[!_]*.py"))) <= 16, package.parent
 
 
-def test_importing_changes_no_jax_setting():
-    code = "import jax; old = dict(jax.config.values); from nngames import *; "
-    code += "print([k for k in old if old[k] != jax.config.values[k]])"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"[]"
+def printed(code):
+    """The words that a new interpreter prints."""
+    return subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+
+
+def test_many_threads_may_be_the_first_to_use_a_name_and_no_jax_setting_changes():
+    code = """
+import jax
+old = dict(jax.config.values)
+import nngames
+from concurrent.futures import ThreadPoolExecutor as Pool
+print(all(Pool(24).map(lambda name: getattr(nngames, name), nngames.__all__)))
+print([name for name in old if old[name] != jax.config.values[name]])
+"""
+    assert printed(code) == ["True", "[]"]
 
 
 @pytest.mark.parametrize(
@@ -77,26 +88,17 @@ def test_a_command_imports_only_what_it_needs(arguments, unwanted):
     assert "nngames" in imported and not unwanted & imported
 
 
-def test_training_imports_no_file_reader():
-    code = "import sys, nngames; nngames.train, nngames.default_config(); "
-    code += "print([name for name in sys.modules if 'nngames.formats' in name])"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"[]"
+def test_a_plain_import_has_the_subpackages_and_training_imports_no_file_reader():
+    code = """
+import sys, nngames
+print(nngames.solvers.level_k.__name__, "load" in dir(nngames), hasattr(nngames, "solver"))
+nngames.train, nngames.default_config()
+print([name for name in sys.modules if "nngames.formats" in name])
+"""
+    assert printed(code) == ["level_k", "True", "False", "[]"]
 
 
-def test_many_threads_may_be_the_first_to_use_a_name():
-    code = "import nngames; from concurrent.futures import ThreadPoolExecutor as Pool; "
-    code += "print(all(Pool(24).map(lambda name: getattr(nngames, name), nngames.__all__)))"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"True"
-
-
-def test_a_subpackage_is_there_after_a_plain_import():
-    code = "import nngames; print(nngames.solvers.level_k.__name__, 'load' in dir(nngames), "
-    code += "hasattr(nngames, 'solver'))"
-    printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT)
-    assert printed.split() == [b"level_k", b"True", b"False"]
-
-
-def test_a_run_stored_in_format_1_opens_whole_and_resumes(tmp_path):
+def test_a_run_stored_in_format_1_opens_whole_and_resumes(unrendered, tmp_path):
     folder = shutil.copytree(ROOT / "tests" / "data" / "run_format_1", tmp_path / "run")
     stored = json.loads((folder / "report.json").read_text())
     play = nngames.load(folder)(nngames.normalise(np.asarray(nngames.read_game("stag_hunt"))))

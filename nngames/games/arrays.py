@@ -168,7 +168,10 @@ SolutionConcept: TypeAlias = Callable[[Any], Strategies]  # From `Games`.
 
 def namespace(*arrays: Any) -> Any:
     """`jax.numpy` if any of the arrays is JAX's, and otherwise NumPy."""
-    return jnp if any(isinstance(leaf, jax.Array) for leaf in jax.tree.leaves(arrays)) else np
+    for leaf in jax.tree.leaves(arrays):
+        if type(leaf) is not np.ndarray and isinstance(leaf, jax.Array):  # The first is quicker.
+            return jnp
+    return np
 
 
 def is_jax_tracer(*arrays: Any) -> bool:

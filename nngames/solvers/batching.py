@@ -65,7 +65,7 @@ def over_queues(kernel: Callable[..., Any], lanes: int, games: Batch, *others: A
         return _over_batch(kernel, _Chunks(size, size, np.nan), games, others)
     few = min(lanes, _SMALL_CHUNK)
     fitting = _CHUNK_FLOATS // (2 * lanes * math.prod(games.game_shape))
-    length = few if count <= few else lanes * min(max(fitting, 2), _LONGEST_QUEUE)
+    length = few if 0 < count <= few else lanes * min(max(fitting, 2), _LONGEST_QUEUE)
     chunks = cores * math.ceil(count / (cores * length))
     size = max(math.ceil(count / max(chunks, 1)), min(lanes, length))
     return _over_batch(kernel, _Chunks(size, length, np.nan), games, others)

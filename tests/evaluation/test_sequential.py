@@ -22,7 +22,7 @@ def test_an_empty_threat_is_counted_and_placed_by_depth():
     assert numbers["set_regret"]["mean"] == pytest.approx(1 / 3)
 
 
-def test_a_report_on_trees_has_their_analyses_alone(tmp_path, caplog):
+def test_a_report_on_trees_has_their_analyses_alone(unrendered, tmp_path, caplog):
     form, options = TREES["entry"].form, Options(64, ["nash", "sequential", "torus"])
     numbers = nngames.evaluate(nngames.games.uniform_play, form, options)
     assert set(numbers) == {"about", "nash", "sequential"} and "for matrix games" in caplog.text

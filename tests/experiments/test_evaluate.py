@@ -2,10 +2,13 @@
 
 import shutil
 
+import pytest
+
 from nngames.analyses.analysis import Options
 from nngames.runs.records import read_metrics
 from nngames.runs.reporting import Request, report_players
 
+pytestmark = pytest.mark.usefixtures("unrendered")
 SHORT = Request(Options(64, ["nash", "dynamics"]), progress=False)
 
 

@@ -58,7 +58,7 @@ def test_a_subset_is_reported_and_one_failure_loses_nothing(command, tmp_path):
     assert "not trained at this scale" in err and not (tmp_path / "all" / "blind").exists()
 
 
-def test_a_run_that_cannot_be_evaluated_leaves_the_others(trained, tmp_path):
+def test_a_run_that_cannot_be_evaluated_leaves_the_others(trained, unrendered, tmp_path):
     for name in ("baseline_2x2", "blind"):
         shutil.copytree(trained, tmp_path / name)
     (tmp_path / "baseline_2x2" / "players.safetensors").write_text("damaged")

@@ -32,7 +32,7 @@ def test_uniform_games_match_known_facts(n, shares, benchmark, largest):
     games = sample("uniform", n, 2**16)
     pure = np.minimum(pure_equilibria(games).sum((-2, -1)), 2)
     np.testing.assert_allclose(np.bincount(pure) / len(games), shares, atol=0.007)
-    assert nngames.max_regret(games, uniform_play(games)).mean() == pytest.approx(
+    assert nngames.max_regret(games.astype(float), uniform_play(games)).mean() == pytest.approx(
         benchmark, abs=2e-3
     )
     assert games.max((-2, -1)).mean() == pytest.approx(largest, abs=5e-3)

@@ -92,7 +92,7 @@ def test_shipped_players_reach_their_target_in_any_game(name, uniform_games):
     players = nngames.load(name)
     n = players.n_actions
     games = uniform_games(2**14 if n < 4 else 2**12, n)
-    assert nngames.max_regret(games, players(games)).mean() < SHIPPED[name]
+    assert nngames.max_regret(games.astype(float), players(games)).mean() < SHIPPED[name]
 
     games[:] = np.random.default_rng(0).integers(-1, 2, games.shape)
     games[0], games[1], games[2] = 5, games[1] * 3e38, games[2] * 1e-42

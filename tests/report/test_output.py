@@ -67,7 +67,7 @@ def test_the_tables_compile(reported, tmp_path):
     assert done.returncode == 0, done.stdout[-500:]
 
 
-def test_choosing_analyses_keeps_the_others(reported, tmp_path):
+def test_choosing_analyses_keeps_the_others(reported, unrendered, tmp_path):
     folder = shutil.copytree(reported, tmp_path / "run")
     again = report_folder(folder, Request(Options(999, ["classics"])))
     assert (

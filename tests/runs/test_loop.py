@@ -44,9 +44,9 @@ def test_a_finished_folder(trained):
     assert {"seconds", "max_regret_pure", "max_regret_no_pure"} < read_metrics(trained)[-1].keys()
 
 
-def test_the_papers_method_learns(tiny, tmp_path):
+def test_the_papers_method_learns(uniform_games, tiny, tmp_path):
     players = train(tiny(steps=2500, checkpoint_every=2500), tmp_path)
-    games = nngames.sample_games(jax.random.key(3), 2000, 2)
+    games = uniform_games(2048, 2)
     assert nngames.max_regret(games, players(games)).mean() < 0.05  # Uniform play gets 0.26.
 
 

@@ -21,6 +21,8 @@ from nngames.runs.reporting import Request, report_players, report_run
 from nngames.training import LOSSES
 from nngames.training.checks import check_settings
 
+pytestmark = pytest.mark.usefixtures("unrendered")
+
 
 def from_numpy(key, count, n):
     return np.random.default_rng().normal(size=(count, 2, n, n))

@@ -110,6 +110,7 @@ def test_dominance_by_a_mixture_and_its_iteration():
     assert [a.tolist() for a in solvers.rationalizable(game)] == [[1, 0, 0], [1, 0], [1, 1]]
 
 
+@pytest.mark.small_chunks
 def test_a_logit_equilibrium_by_hand_in_the_payoffs_own_units():
     """In the stag hunt, p = σ(λ(4p − 3)) has one root below ½, which is on the principal branch."""
     game = np.asarray(nngames.read_game("stag_hunt"))
@@ -135,8 +136,7 @@ def test_each_player_makes_a_logit_reply_on_its_own_scale():
 def test_a_fork_favours_earlier_actions():
     for payoffs in (np.stack([np.eye(2)] * 2), nngames.read_game("battle_of_the_sexes")):
         assert np.concatenate(nngames.logit(payoffs)).tolist() == [1, 0, 1, 0]
-    # As many copies as need the program that other tests have compiled.
-    assert nngames.logit(np.tile(np.eye(3), (9, 2, 1, 1))).row.tolist() == [[1, 0, 0]] * 9
+    assert nngames.logit(np.stack([np.eye(3)] * 2)).row.tolist() == [1, 0, 0]
 
 
 @pytest.mark.parametrize("shape", ["3x3", "2x2x2", "3x3x3"])

@@ -25,7 +25,7 @@ def test_two_rounds_by_hand():
     ids=str,
 )
 def test_random_games_get_the_regret_of_an_independent_implementation(shape, after_24, after_192):
-    games = nngames.sample_games(jax.random.key(0), 2048, shape)
+    games = GameBatch(np.random.default_rng(0).normal(size=(2048, len(shape), *shape)), len(shape))
     for rounds, known in [(24, after_24), (192, after_192)]:
         found = nngames.max_regret(games, regret_matching(games, rounds)).mean()
         assert found == pytest.approx(known, rel=0.3, abs=1e-4)

@@ -1,4 +1,3 @@
-import jax
 import numpy as np
 import pytest
 
@@ -9,8 +8,8 @@ from nngames.solvers import closest, payoff_dominant, utilitarian
 @pytest.mark.parametrize(
     ("n", "several", "exists", "agree"), [(2, 0.125, 0.501, 0.670), (3, 0.291, 0.526, 0.589)]
 )
-def test_facts_from_an_independent_implementation(n, several, exists, agree):
-    games = np.asarray(nngames.sample_games(jax.random.key(0), 2**17, n))
+def test_facts_from_an_independent_implementation(uniform_games, n, several, exists, agree):
+    games = uniform_games(2**17, n)
     games = games[nngames.equilibria(games).valid.sum(-1) > 1]
     found = nngames.equilibria(games)
     traced = closest(games, found, nngames.trace(games))

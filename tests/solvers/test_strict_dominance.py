@@ -1,4 +1,3 @@
-import jax
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -44,8 +43,8 @@ def test_iterated_removal_by_hand():
     assert (alive.row.tolist(), alive.col.tolist()) == ([True, False], [False, True, False])
 
 
-def test_facts_about_random_games():
-    games = nngames.sample_games(jax.random.key(0), 2**15, 3)
+def test_facts_about_random_games(uniform_games):
+    games = uniform_games(2**15, 3)
     row, col = dominance(games).dominated
     assert ((row.sum(-1) == 1) & (col.sum(-1) == 1)).mean() == pytest.approx(0.276, abs=0.008)
     alive, found = rationalizable(games), nngames.equilibria(games)

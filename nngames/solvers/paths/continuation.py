@@ -279,6 +279,8 @@ def _upward(points: Array) -> np.ndarray:
 
 
 def _where(mask: Array, first: _PathState, second: _PathState) -> _PathState:
+    if isinstance(mask, np.ndarray) and mask.all() == mask.any():  # As it is for a lone curve.
+        return first if mask.any() else second
     where = namespace(mask).where
     pairs = zip(first, second, strict=True)
     return _PathState(*(a if a is b else where(mask, a, b) for a, b in pairs))

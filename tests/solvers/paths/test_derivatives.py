@@ -17,8 +17,15 @@ def first_chance(payoffs, precision=None):
     return logit(payoffs, precision).row[..., 0]
 
 
-by_payoffs = jax.jit(jax.grad(lambda *arguments: first_chance(*arguments).sum()))
-by_precision = jax.jit(jax.grad(lambda *arguments: first_chance(*arguments).sum(), 1))
+by_both = jax.jit(jax.grad(lambda *arguments: first_chance(*arguments).sum(), (0, 1)))
+
+
+def by_payoffs(payoffs, precision):
+    return by_both(payoffs, precision)[0]
+
+
+def by_precision(payoffs, precision):
+    return by_both(payoffs, precision)[1]
 
 
 def test_a_mixed_limit_depends_on_the_other_players_payoffs_alone():
@@ -132,12 +139,13 @@ def test_one_games_nan_reaches_no_other_entry_of_a_jacobian(jacobian):
 
 
 def test_a_large_constant_in_fixed_float64_payoffs_changes_nothing():
-    slope = jax.grad(lambda precision: first_chance(PENNIES.astype(float) + 1e9, precision))(2.0)
+    games = np.stack([DOMINANT, PENNIES]).astype(float) + 1e9
+    slope = jax.grad(lambda precision: first_chance(games, precision)[1])(2.0)
     assert slope == pytest.approx(float(by_precision(PENNIES, 2.0)), rel=1e-5)
 
 
 def test_a_game_that_is_masked_out_leaves_a_shared_gradient_finite():
-    games = np.stack([COORDINATION, PENNIES])
+    games = np.stack([COORDINATION, PENNIES]).astype(float)
     slope = jax.grad(lambda precision: first_chance(games, precision)[1])(2.0)
     assert slope == pytest.approx(float(by_precision(PENNIES, 2.0)), rel=1e-5)
 

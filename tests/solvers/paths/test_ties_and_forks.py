@@ -148,6 +148,7 @@ def test_each_platform_gets_linear_algebra_that_suits_it(platform, has_lu, has_l
     assert ("stablehlo.while" in text) == has_loop
 
 
+@pytest.mark.small_chunks
 def test_a_gpus_chunks_fit_the_number_of_games(monkeypatch):
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
     monkeypatch.setattr(batching, "_over_batch", lambda kernel, chunks, *_: chunks.length)
