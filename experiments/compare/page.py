@@ -34,9 +34,11 @@ def comparison_page(numbers: Numbers) -> Page:
     answers = [f"The runs differ in {', '.join(fields) or 'nothing but their seed'}."]
     answers += [f"Tested on {games}." for games in about["tested_on"]]
     answers += [f"Warning: left out {run}. {why}" for run, why in about["left_out"].items()]
+    if seen := about["trained_on_them"]:
+        answers.append(f"Warning: most of the test games were used to train {', '.join(seen)}.")
     table = Table(
         "comparison",
-        f"Results by {' and '.join(fields)}" if fields else "Results",
+        f"Results by {', '.join(fields)}" if fields else "Results",
         "Means over seeds, with 95% Student intervals where there are several. Regrets are shares "
         "of the range of payoffs.",
         ["Seeds", *map(_label, paths)],

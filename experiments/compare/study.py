@@ -69,6 +69,11 @@ def compare(folders: Sequence[Path], request: Request, measures: Sequence[str]) 
             for form, games in tested.items()
         ],
         "left_out": left_out,
+        "trained_on_them": [
+            str(run.folder)
+            for run in runs
+            if tested_games.includes_training(tested[run.players.forms[0]].name, run.settings.games)
+        ],
     }
     return {"about": about, "settings": settings}
 

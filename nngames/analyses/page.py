@@ -12,7 +12,7 @@ from nngames.analyses import budget
 from nngames.analyses.analysis import ANALYSES, Analysis
 from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.tested_games import describe
+from nngames.evaluation.tested_games import describe, includes_training
 from nngames.report import paper
 from nngames.report.drawing import Plot
 from nngames.report.output import Page, write_page
@@ -101,6 +101,8 @@ def findings(r: Results) -> list[str]:
         lines.append(
             f"Training is unfinished: these are the players at step {step:,} of {steps:,}."
         )
+    if includes_training(r.test_games, r["about.config.games"]):
+        lines.append("Warning: the players were trained on most of these test games.")
     lines += (line for analysis in _present(r).values() for line in analysis.findings(r))
     return [*lines, *_against_paper(r)]
 

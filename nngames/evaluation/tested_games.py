@@ -109,3 +109,9 @@ def describe(name: str, count: int, size: str) -> str:
     file = pinned.name_of(name)
     source = f"that training {file}" if name.startswith(HELD_OUT) else f"from the start of {file}"
     return f"{count:,} {size} games {source}, normalised"
+
+
+def includes_training(name: str, trained_on: str | None) -> bool:
+    """Whether these test games are the whole of the file that training drew from."""
+    is_whole_file = pinned.is_pinned(name) and not name.startswith(HELD_OUT)
+    return is_whole_file and pinned.content_of(name) == pinned.content_of(trained_on or "")

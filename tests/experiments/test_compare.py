@@ -10,9 +10,9 @@ from scipy import stats
 import nngames
 from experiments.compare.page import write_comparison
 from experiments.sweep.axes import folder_name, parse_axes, points
-from nngames import InputError
+from nngames import InputError, pinned
 from nngames.analyses.analysis import Options
-from nngames.runs.reporting import Request
+from nngames.runs.reporting import Request, report_run
 
 SHORT = Request(Options(64), progress=False)
 
@@ -59,6 +59,23 @@ def test_finished_seeds_are_averaged_on_the_same_games_and_others_are_listed(tra
     )
     drawn = sheet(tmp_path / "figures" / "by_sampler.csv")[0]
     assert (drawn["x"], drawn["y"]) == ("uniform", first["max_regret"])
+
+
+def test_a_test_on_the_games_of_training_is_marked(trained, uniform_games, unrendered, tmp_path):
+    for name, count in [("own", 64), ("copy", 64), ("other", 65)]:
+        np.save(tmp_path / f"{name}.npy", uniform_games(count, 2))
+    file, run = tmp_path / "own.npy", tmp_path / "run"
+    store(nngames.load(trained), run, games=pinned.pin(str(file), file))
+    for source, is_marked in [
+        ("", False),
+        (tmp_path / "copy.npy", True),
+        (tmp_path / "other.npy", False),
+    ]:
+        request = Request(Options(64, ["nash"], test_games=source), progress=False)
+        write_comparison([run], tmp_path, request, ["nash.all.mean"])
+        report_run(run, request)
+        for folder in (tmp_path, run):
+            assert ("most of the" in (folder / "report.html").read_text("utf-8")) == is_marked
 
 
 def test_a_path_that_no_run_has_is_refused(trained, tmp_path):
