@@ -55,12 +55,8 @@ def make_server(
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     port = listener.getsockname()[1]
     own_play = OwnPlay()
-
-    def warm_up() -> None:
-        own_play.report(file.read())
-        answers.warm_up(roster)
-
-    in_background(warm_up)
+    in_background(lambda: own_play.report(file.read()))
+    in_background(answers.warm_up, roster)
     app = make_app(port, roster, file, own_play)
     return serving.make_server(HOST, port, app, threaded=True, fd=listener.fileno())
 
