@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nngames.evaluation.statistics import Numbers
-from nngames.report.drawing import Plot, new_figure
+from nngames.report.drawing import Plot, new_figure, tick_label
 from nngames.report.output import Page
 from nngames.report.table import DASH, Row, Table
 
@@ -104,7 +104,7 @@ def _heat_maps(results: Numbers, key: str) -> Plot:
     names, columns = list(next(iter(results.values()))[key]), min(len(results), 2)
     side, rows = 1.8 + 0.38 * len(names), -(-len(results) // columns)
     figure = new_figure(side * columns, side * rows)
-    labels = [name if len(name) <= 20 else f"…{name[-19:]}" for name in names]
+    labels = list(map(tick_label, names))
     for place, (sampler, result) in enumerate(results.items(), 1):
         axes = figure.add_subplot(rows, columns, place)
         values = np.array([[result[key][a][b]["mean"] for b in names] for a in names])

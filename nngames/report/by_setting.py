@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from nngames.report.drawing import finish, line_style, literal, panels, share_legend
+from nngames.report.drawing import finish, line_style, literal, panels, share_legend, tick_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +52,7 @@ def _is_zero_and_powers(values: list[float]) -> bool:
 
 def _mark_categories(axes: "Axes", values: list[Any]) -> None:
     texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
-    short = [literal(text if len(text) <= 20 else f"…{text[-19:]}") for text in texts]
+    short = [literal(tick_label(text)) for text in texts]
     slanted: dict[str, Any] = {"rotation": 20, "ha": "right"} if len("".join(texts)) > 24 else {}
     axes.set_xticks(range(len(values)), short, **slanted)
     axes.set_xlim(-0.5, len(values) - 0.5)

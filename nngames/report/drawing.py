@@ -41,6 +41,11 @@ def literal(text: str) -> str:
     return re.sub("^_", " _", text).replace("$", r"\$")
 
 
+def tick_label(text: str) -> str:
+    """A long name keeps its end, which is what tells paths apart."""
+    return text if len(text) <= 20 else f"…{text[-19:]}"
+
+
 def line_style(index: int) -> dict[str, Any]:
     """The colours in turn, with other dashes in each lap."""
     lap, colour = divmod(index, len(COLOURS))

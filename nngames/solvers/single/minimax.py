@@ -16,7 +16,7 @@ from nngames.games.trees.tree import GameTree
 from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.linear_programs import Program, Sparse, maximise, typical
 from nngames.solvers.single.exact.pivoting import over_one_denominator, to_integers
-from nngames.solvers.single.exact.profiles import distributions
+from nngames.solvers.single.exact.profiles import distributions, to_places
 
 _NEGLIGIBLE = Fraction(1, 10**6)  # A regret, as a share of a typical payoff above the least.
 _UNSETTLED = "Floating point could not settle them with these payoffs."
@@ -86,10 +86,7 @@ def _behaviour(role: Role, solution: np.ndarray, is_exact: bool) -> np.ndarray:
     for weights in role.sets.split(solution[1:]):
         odds = weights if weights.any() else np.full(len(weights), Fraction(1))
         shares = (odds / odds.sum()).tolist()
-        if not is_exact:
-            shares = [round(share, 12) for share in shares]
-            shares[shares.index(max(shares))] += 1 - sum(shares)
-        strategy += shares
+        strategy += shares if is_exact else to_places(shares, 12)
     return np.array(strategy, object)
 
 

@@ -93,9 +93,13 @@ def approximate(value: Real) -> Fraction:
 def rounded(strategy: Sequence[Real]) -> tuple[Fraction, ...]:
     """Decimals that sum to 1."""
     values = list(map(approximate, strategy))
-    places = decimal_places(values, _DIGITS)
-    decimals = [round(value, places) for value in values]
-    decimals[values.index(max(values))] += 1 - sum(decimals)
+    return to_places(values, decimal_places(values, _DIGITS))
+
+
+def to_places(strategy: Sequence[Fraction], places: int) -> tuple[Fraction, ...]:
+    """Rounded to so many decimal places. The largest probability makes up the sum of 1."""
+    decimals = [round(value, places) for value in strategy]
+    decimals[strategy.index(max(strategy))] += 1 - sum(decimals)
     return tuple(decimals)
 
 
