@@ -65,16 +65,17 @@ def printed(code):
     return subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
 
 
-def test_many_threads_may_be_the_first_to_use_a_name_and_no_jax_setting_changes():
-    code = """
-import jax
-old = dict(jax.config.values)
-import nngames
-from concurrent.futures import ThreadPoolExecutor as Pool
-print(all(Pool(24).map(lambda name: getattr(nngames, name), nngames.__all__)))
-print([name for name in old if old[name] != jax.config.values[name]])
-"""
-    assert printed(code) == ["True", "[]"]
+def test_importing_changes_no_jax_setting():
+    code = "import jax; old = dict(jax.config.values); from nngames import *; "
+    code += "print([k for k in old if old[k] != jax.config.values[k]])"
+    assert printed(code) == ["[]"]
+
+
+def test_many_threads_may_be_the_first_to_use_a_name():
+    """They are the first to import JAX too."""
+    code = "import nngames; from concurrent.futures import ThreadPoolExecutor as Pool; "
+    code += "print(all(Pool(24).map(lambda name: getattr(nngames, name), nngames.__all__)))"
+    assert printed(code) == ["True"]
 
 
 @pytest.mark.parametrize(

@@ -123,6 +123,7 @@ def test_jaxs_reason_for_a_failed_accelerator_is_shown(command, tmp_path, platfo
         "    register_backend_factory('broken', start, priority=9, fail_quietly=False)\n"
         "    raise OSError('libcudnn is missing')\n"
     )
+    # JAX seeks plugins when it is imported, so this needs a new process and not a fork.
     environment = {"JAX_PLATFORMS": platforms, "PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
     _, err = command("train", "--config=quick_2x2", status=1, **environment)
     assert "the driver is too old" in err and "libcudnn is missing" in err
