@@ -37,10 +37,16 @@ def _own_play(rounds: int, random: np.random.Generator) -> Table:
     for n, count in [(3, 100), (5, 100), (5, MOST_GAMES)]:
         games = random.integers(0, 10, (count + rounds, 2, n, n))
         played = [Round("", 1, game, "", 0, [1 / n] * n, 0) for game in games]
-        own_play, seconds = OwnPlay(), []
-        for more in range(rounds + 1):
+        own_play, seconds, start = OwnPlay(), [], time.perf_counter()
+        report = own_play.report(played[:count])
+        first = time.perf_counter() - start
+        while not report["is_whole"]:
+            report = own_play.report(played[:count])
+        whole = time.perf_counter() - start
+        for more in range(1, rounds + 1):
             start = time.perf_counter()
             own_play.report(played[: count + more])
             seconds.append(time.perf_counter() - start)
-        rows[f"{count:,} games, {n}×{n}"] = [f"{seconds[0]:.2f}", f"{np.median(seconds[1:]):.2f}"]
-    return table("The report on a person's play, in s", ["At the start", "After a choice"], rows)
+        rows[f"{count:,} games, {n}×{n}"] = [f"{s:.2f}" for s in (first, whole, np.median(seconds))]
+    headings = ["The first", "With all games", "After a choice"]
+    return table("The report on a person's play, in s", headings, rows)

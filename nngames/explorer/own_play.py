@@ -3,6 +3,7 @@
 Nothing here is compiled, since that would take seconds for each size of game.
 """
 
+import itertools
 import threading
 from fractions import Fraction
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from nngames.solvers.single.exact.profiles import is_best_reply
 from nngames.solvers.single.exact.tracing import trace
 
 MOST_GAMES = 1000  # The latest.
+_NEW_GAMES = 40  # The most that one report solves.
 _LEVELS = (1, 2, 3)
 _PRECISIONS = 2 ** np.linspace(-2, 2, 7)  # For one point of payoff.
 _SLIPS = np.linspace(0.01, 0.5, 25)  # How often a person may choose at random.
@@ -39,35 +41,41 @@ class _Theory(NamedTuple):
 
 
 class OwnPlay:
-    """It keeps what it has solved, so a report after one more game solves only that game."""
+    """It keeps what it has solved, so a report after one more game solves only that game.
+
+    A report never waits for many games. It covers the latest that are solved, and the next one
+    covers more, until `is_whole`.
+    """
 
     def __init__(self) -> None:
         self._known: dict[bytes, _Theory] = {}
         self._lock = threading.Lock()
 
     def report(self, rounds: list[Round]) -> Numbers:
-        latest = rounds[-MOST_GAMES:]
-        if not latest:
+        if not rounds:
             return {"games": 0}
-        theories = self._theories(latest)
+        theories = self._latest_theories(rounds[-MOST_GAMES:])
+        latest = rounds[-len(theories) :]
         return {
             "games": len(latest),
             "stored": len(rounds),
+            "is_whole": len(latest) == min(len(rounds), MOST_GAMES),
             "earnings": _earnings(latest, theories),
             "kinds": {kind: _frequency(kind, latest, theories) for kind in _KINDS},
             "models": _models(latest, theories),
         }
 
-    def _theories(self, rounds: list[Round]) -> list[_Theory]:
+    def _latest_theories(self, rounds: list[Round]) -> list[_Theory]:
         keys = [bytes(played.shape) + played.payoffs.tobytes() for played in rounds]
         games = dict(zip(keys, rounds, strict=True))
         with self._lock:
-            for shape in {played.shape for played in rounds}:
-                new = [k for k, g in games.items() if g.shape == shape and k not in self._known]
-                if new:
-                    solved = _solve(np.stack([games[key].payoffs for key in new]))
-                    self._known.update(zip(new, solved, strict=True))
-        return [self._known[key] for key in keys]
+            new = [key for key in keys if key not in self._known][-_NEW_GAMES:]
+            for shape in {games[key].shape for key in new}:
+                alike = [key for key in new if games[key].shape == shape]
+                solved = _solve(np.stack([games[key].payoffs for key in alike]))
+                self._known.update(zip(alike, solved, strict=True))
+        known = itertools.takewhile(self._known.__contains__, reversed(keys))
+        return [self._known[key] for key in known][::-1]
 
 
 def _solve(games: np.ndarray) -> list[_Theory]:

@@ -51,13 +51,11 @@ def listen(port: int) -> socket.socket:
 def make_server(
     listener: socket.socket, roster: Roster, file: ChoiceFile
 ) -> serving.BaseWSGIServer:
-    """While the browser opens, it solves the stored games and compiles what small ones need."""
+    """While the browser opens, it compiles what small games need."""
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     port = listener.getsockname()[1]
-    own_play = OwnPlay()
-    in_background(lambda: own_play.report(file.read()))
     in_background(answers.warm_up, roster)
-    app = make_app(port, roster, file, own_play)
+    app = make_app(port, roster, file)
     return serving.make_server(HOST, port, app, threaded=True, fd=listener.fileno())
 
 
@@ -65,10 +63,8 @@ def in_background(function: Callable[..., object], *arguments: object) -> None:
     threading.Thread(target=function, args=arguments, daemon=True).start()
 
 
-def make_app(
-    port: int, roster: Roster, file: ChoiceFile, own_play: OwnPlay | None = None
-) -> flask.Flask:
-    app, routes = flask.Flask(__name__), _Routes(roster, file, own_play or OwnPlay())
+def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:
+    app, routes = flask.Flask(__name__), _Routes(roster, file)
     app.config["MAX_CONTENT_LENGTH"] = _MOST_KILOBYTES << 10
     workers = threading.Semaphore(_WORKERS)
 
@@ -125,8 +121,8 @@ def _refusal(error: exceptions.HTTPException) -> tuple[Numbers, int]:
 
 
 class _Routes:
-    def __init__(self, roster: Roster, file: ChoiceFile, own_play: OwnPlay) -> None:
-        self._roster, self._file, self._own_play = roster, file, own_play
+    def __init__(self, roster: Roster, file: ChoiceFile) -> None:
+        self._roster, self._file, self._own_play = roster, file, OwnPlay()
         self._match = Match(roster, file)
 
     def start(self, _: Numbers) -> Numbers:

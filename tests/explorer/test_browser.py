@@ -5,7 +5,10 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from nngames.explorer.choices import ChoiceFile, Round
 
 pytestmark = pytest.mark.slow
 playwright = pytest.importorskip("playwright.sync_api")
@@ -244,6 +247,16 @@ def test_a_match_by_keyboard_shows_each_outcome_and_is_the_same_in_another_tab(s
     expect(page.locator("#play-note")).to_contain_text("the players any")
 
 
+def test_the_report_comes_to_cover_many_stored_games(server, page, tmp_path):
+    file = ChoiceFile(tmp_path / "runs" / "choices.csv")
+    for k, game in enumerate(np.random.default_rng(0).integers(0, 10, (100, 2, 3, 3))):
+        file.add(Round(f"game_{k}", 1, game, "3x3", 0, [1 / 3] * 3, game[0].sum(1).argmax()))
+    page.goto(server.address + "match")
+    expect(page.locator("#report-basis")).to_have_text("From your choices in 100 games.")
+    expect(page.locator("#verdict")).to_contain_text("level 1 fits you best")
+    assert_nothing_is_cut_off(page)
+
+
 def test_both_pages_outlast_the_server_and_no_choice_is_lost_or_counted_twice(server, page):
     explore = page.context.new_page()
     explore.goto(server.address)
@@ -262,6 +275,7 @@ def test_both_pages_outlast_the_server_and_no_choice_is_lost_or_counted_twice(se
     server.stop()
     explore.locator("#p0-0-0").fill("1")
     expect(explore.get_by_text("Out of date").locator("visible=true")).to_have_count(4)
+    expect(explore.locator("#p0-0-0")).to_have_css("font-weight", "400")  # It was a best reply.
     page.get_by_role("button", name="Row 3").click()
     expect(page.locator("#waiting")).to_contain_text("does not answer")
     page.get_by_role("button", name="New match").click()

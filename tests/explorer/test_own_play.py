@@ -37,6 +37,19 @@ def test_a_report_worked_by_hand():
     assert sum(model["plausible"] for model in report["models"]) > 3
 
 
+def test_a_report_begins_with_the_latest_games_and_later_ones_reach_back(monkeypatch):
+    monkeypatch.setattr("nngames.explorer.own_play._NEW_GAMES", 2)
+    monkeypatch.setattr("nngames.explorer.own_play.MOST_GAMES", 5)
+    games = [np.array(game) + k for k, game in enumerate([HUNT, AGREED, MIDDLING] * 2)]
+    rounds = [Round("", 1, game, "", 0, [1.0, 0, 0][: len(game[0])], 0) for game in games]
+    own_play = OwnPlay()
+    reports = [own_play.report(rounds) for _ in range(3)]
+    assert [(r["games"], r["is_whole"]) for r in reports] == [(2, False), (4, False), (5, True)]
+    # The first cells pay 4, 6, 5, 7, 9 and 8.
+    assert [r["earnings"]["you"]["mean"] for r in reports] == [17 / 2, 29 / 4, 35 / 5]
+    assert reports[0]["kinds"] == OwnPlay().report(rounds[-2:])["kinds"]
+
+
 @pytest.fixture(scope="module")
 def simulate():
     """Gives the reports on 20 players of a type, each of whom slips in a tenth of the games."""
@@ -60,6 +73,8 @@ def simulate():
         "networks": network,
     }
     unplayed = [Round("", 1, game, "", 0, list(p)) for game, p in zip(games, network, strict=True)]
+    while not own_play.report([dataclasses.replace(r, row=0) for r in unplayed])["is_whole"]:
+        pass
 
     def simulate(kind, count):
         chances = 0.9 * plays[kind] + 0.1 * uniform

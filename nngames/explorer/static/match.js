@@ -12,7 +12,10 @@ const unsent = () => outbox.get() ?? [];
 
 let match = null, isSending = false, toFocus = null;
 
-const askReport = asker("report", showOwnPlay);
+const askReport = asker("report", (report, _, isNewest) => {
+  showOwnPlay(report);
+  if (isNewest && report.games && !report.is_whole) updateReport();
+});
 
 /** Sends what is waiting, in order, and then shows the match as the server has it. */
 async function synchronise() {

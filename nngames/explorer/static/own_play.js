@@ -25,9 +25,9 @@ const list = (words) => new Intl.ListFormat("en").format(words);
 
 export function showOwnPlay(report) {
   $("report").hidden = !report.games;
-  const part = report.stored > report.games ? "the last " : "";
+  const part = report.stored > report.games ? "the last " : "", more = report.is_whole ? "" : " Adding earlier ones…";
   $("report-basis").textContent = report.error ??
-    (report.games ? `From your choices in ${part}${counted(report.games)}.` : "Play a game, and this will describe your play.");
+    (report.games ? `From your choices in ${part}${counted(report.games)}.${more}` : "Play a game, and this will describe your play.");
   if (!report.games) return;
   showEarnings(report.earnings);
   showKinds($("dominated"), report.kinds, ["dominated"]);
