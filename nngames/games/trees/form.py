@@ -164,6 +164,19 @@ class TreeForm:
         return tuple(map(self._role, range(self.n_players)))
 
     @functools.cached_property
+    def subgame_roots(self) -> tuple[int, ...]:
+        """The inner nodes below which no information set has a node elsewhere."""
+        first, last = list(range(len(self.nodes))), list(range(len(self.nodes)))
+        for role in self.roles:
+            for members in role.members.split(role.nodes.tolist()):
+                for node in members:
+                    first[node], last[node] = members[0], members[-1]
+        for node, parent in reversed(list(enumerate(self.parents.tolist()))):
+            first[parent] = min(first[parent], first[node])
+            last[parent] = max(last[parent], last[node])
+        return tuple(n for n in self.inner.tolist() if first[n] == n and last[n] < self.ends[n])
+
+    @functools.cached_property
     def _set_sizes(self) -> list[list[int]]:
         sizes: list[list[int]] = [[] for _ in range(self.n_players + 1)]
         for node in self.nodes:

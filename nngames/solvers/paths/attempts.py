@@ -14,14 +14,14 @@ from nngames.solvers.paths.homotopy import Attempt
 
 Kernel = Callable[..., Sequence[Array]]
 
-_ATTEMPTS = (Attempt(1, 1), Attempt(4, 100))
+ATTEMPTS = (Attempt(1, 1), Attempt(4, 100))
 
 
 def solve_paths(
     kernel: Kernel,
     games: Batch,
     *others: Array,
-    attempts: Sequence[Attempt] = _ATTEMPTS,
+    attempts: Sequence[Attempt] = ATTEMPTS,
     compiled: bool = True,
     unknowns: int = 0,
 ) -> Strategies:

@@ -113,31 +113,37 @@ def follow(
     refinement: float,
     cut_corners: bool,
     retry: bool,
+    budget: float = math.inf,
 ) -> End:
     """Where each curve's parameter first reaches `target`, and whether it did.
 
     Steps are shorter, and more are allowed, by the factor `refinement`. A curve whose target is NaN
     is not followed. With `cut_corners`, a lone sharp turn takes one step rather than dozens. With
-    `retry`, a curve that is stuck starts again, and the system may then perturb it more.
+    `retry`, a curve that is stuck starts again, and the system may then perturb it more. A curve
+    that takes more passes than the `budget` in all ends at NaN.
     """
     most = refinement * _MOST_PASSES * max(len(start) / 10, 1)
+
+    def is_done(path: _PathState) -> Array:
+        return path.arrived | path.settled | path.lost | (path.passes > budget)
 
     def one_pass(given: tuple[Any, Array, Array], path: _PathState) -> _PathState:
         data, start, target = given
         newton = _newton(system(data, path.point, path.retries), path.across)
         after = _advance(path, target, refinement, newton, cut_corners)
-        after = after._replace(passes=path.passes + 1, lost=after.lost | (path.passes > most))
+        after = after._replace(lost=after.lost | (path.passes > most * (1 + path.retries)))
         if retry:
             after = after._replace(crawls=path.crawls + (path.length < _CRAWL))
             is_stuck = after.lost | (after.crawls > refinement * _PATIENCE)
             again = _at_start(start, target)._replace(retries=path.retries + 1)
             after = _where(is_stuck & (path.retries < _RETRIES), again, after)
-        return _where(_is_done(path), path, after)
+        return _where(is_done(path), path, after._replace(passes=path.passes + 1))
 
     coefficients = max(math.prod(array.shape[:-1]) for array in jax.tree.leaves(data))
     lanes = lanes_for(len(start) - 1, coefficients)
-    path = iterate(one_pass, _is_done, (data, start, target), _at_start(start, target), lanes)
-    return End(path.base, path.tangent, path.arrived, path.settled)
+    path = iterate(one_pass, is_done, (data, start, target), _at_start(start, target), lanes)
+    point = namespace(start).where(path.passes > budget, np.nan, path.base)
+    return End(point, path.tangent, path.arrived, path.settled)
 
 
 def _at_start(start: Array, target: Array) -> _PathState:
@@ -156,10 +162,6 @@ def _at_start(start: Array, target: Array) -> _PathState:
         **dict.fromkeys(["crawls", "retries"], zero),
         **dict.fromkeys(["landing", "cutting", "arrived", "settled"], no),
     )
-
-
-def _is_done(path: _PathState) -> Array:
-    return path.arrived | path.settled | path.lost
 
 
 def _newton(system: Linearised, across: Array) -> _Newton:

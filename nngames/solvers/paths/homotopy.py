@@ -44,6 +44,7 @@ _UNUSED = 1e-16  # If all actions but one of each player's have less, the equili
 class Attempt(NamedTuple):
     refinement: float  # As in `continuation.follow`.
     perturbation: float  # A factor on the costs that break ties, and on tracing's smoothing.
+    budget: float = math.inf  # As in `continuation.follow`.
 
 
 @jax.tree_util.register_dataclass
@@ -114,7 +115,7 @@ def _follow_logit(
     costs = Costs.of(payoffs, relative_precision, odds, sign * attempt.perturbation)
     homotopy = _Homotopy(xp.moveaxis(payoffs, 0, -1), costs, relative_precision, 1)
     a = np.repeat(1 / (1 + np.log(shape)), shape)[:, None] + xp.zeros_like(odds)
-    return _follow(homotopy, a - 1 / a, odds, attempt.refinement)
+    return _follow(homotopy, a - 1 / a, odds, attempt)
 
 
 def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[Array]:
@@ -127,7 +128,7 @@ def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[
     relative_precision = xp.ones((len(shape), len(payoffs)))
     homotopy = _Homotopy(xp.moveaxis(unit.payoffs, 0, -1), bonus, relative_precision, smoothing)
     odds = xp.where(xp.isnan(bonus[0]), np.nan, LIMIT)
-    profile, arrived, _ = _follow(homotopy, smoothing / slack - slack, odds, attempt.refinement)
+    profile, arrived, _ = _follow(homotopy, smoothing / slack - slack, odds, attempt)
     sound = arrived & (largest(player_regrets(unit, profile)) < LARGEST_REGRET)
     return [xp.where(sound[:, None], s, xp.nan) for s in profile]
 
@@ -149,11 +150,11 @@ def _first_slack(bonus: Array, smoothing: float) -> Array:
 
 
 def _follow(
-    homotopy: _Homotopy, start: Array, odds: Array, refinement: float
+    homotopy: _Homotopy, start: Array, odds: Array, attempt: Attempt
 ) -> tuple[Strategies, Array, Array]:
     """The profile `[games, actions]` where (1 − τ)/τ reaches `odds`, and whether it did."""
     xp = namespace(start)
-    end, arrived, settled = follow_to(_system, homotopy, start, odds, refinement, homotopy.is_logit)
+    end, arrived, settled = follow_to(_system, homotopy, start, odds, attempt, homotopy.is_logit)
     chances = _unpack(homotopy, end[:-1], end[-1])[0]
     if homotopy.is_logit:
         chances = xp.where(_is_strict(chances, odds, _UNUSED), xp.round(chances), chances)
@@ -169,7 +170,7 @@ def _is_strict(chances: Array, odds: Array, unused: float) -> Array:
 
 
 def follow_to(
-    system: System, data: Any, start: Array, odds: Array, refinement: float, is_logit: bool = True
+    system: System, data: Any, start: Array, odds: Array, attempt: Attempt, is_logit: bool = True
 ) -> tuple[Array, Array, Array]:
     """From the unknowns at τ = 1 to the point where (1 − τ)/τ is `odds`.
 
@@ -178,8 +179,10 @@ def follow_to(
     """
     xp = namespace(start)
     start, target = xp.concatenate([start, xp.zeros_like(start[:1])]), xp.log1p(odds) / STRETCH
-    cut_corners = not is_logit and refinement == 1  # A second attempt goes round them.
-    end = follow(system, data, start, target, refinement, cut_corners, retry=is_logit)
+    cut_corners = not is_logit and attempt.refinement == 1  # A second attempt goes round them.
+    end = follow(
+        system, data, start, target, attempt.refinement, cut_corners, is_logit, attempt.budget
+    )
     point, slope = end.point, end.tangent[:-1] / end.tangent[-1]
     rest = -xp.expm1(STRETCH * (point[-1] - target)) / STRETCH * slope
     is_early = end.settled & (point[-1] < math.log(_LATE) / STRETCH)

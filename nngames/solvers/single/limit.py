@@ -14,6 +14,7 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import along_paths
 from nngames.games.trees.tree import GameTree
+from nngames.solvers.paths.attempts import ATTEMPTS
 from nngames.solvers.paths.tie_breaking import BOTH_WAYS, has_forked
 from nngames.solvers.single.consistency import is_consistent, proper_weights
 from nngames.solvers.single.exact import profiles
@@ -22,7 +23,9 @@ from nngames.solvers.trees.assessment import Assessment, follow_path
 
 _NEGLIGIBLE = Fraction(1, 1000)  # A regret, as a share of the least that a player has at stake.
 _RESOLUTION = 1e-8  # The least such stake, as a share of the range, that the path responds to.
+_HASTY_WORK, _WORK_OF_ANY_PASS = 5e7, 6000  # A pass also costs its unknowns squared.
 _UNSETTLED = "Floating point could not settle it with these payoffs."
+_TOO_HARD = "Its path is too hard to follow in a few seconds. nngames.logit tries for longer."
 
 
 class Limit(NamedTuple):
@@ -31,21 +34,25 @@ class Limit(NamedTuple):
     forked: bool = False
 
 
-def logit_limit(tree: GameTree) -> Limit:
-    """An `InputError` says why there is none."""
+def logit_limit(tree: GameTree, may_be_pure: bool = True, in_haste: bool = False) -> Limit:
+    """An `InputError` says why there is none. `in_haste`, the path gets a few seconds' work."""
     if tree.form.has_perfect_information or tree.form.n_players == 1:
         return Limit(_by_induction(tree), True)
-    agents_of(tree.form)  # Refuses a large tree before any work.
-    shifted = profiles.shifted(tree.payoffs)
-    floats = (shifted / (shifted.max() or 1)).astype(float)
-    twice = TreeBatch(tree.form, np.stack([floats, floats]))
-    ends = follow_path(twice, np.full(2, np.inf), BOTH_WAYS, compiled=False)
-    end = Assessment(*(tuple(part[0] for part in parts) for parts in ends))
-    if not all(np.isfinite(part).all() for part in end.profile):
+    unknowns = len(agents_of(tree.form).start)  # Refuses a large tree before any work.
+    shifted, stakes = profiles.shifted(tree.payoffs), _least_stakes(tree)
+    finest = float(min(s / (np.ptp(p) or 1) for s, p in zip(stakes, shifted, strict=True)))
+    if finest < _RESOLUTION and not may_be_pure:  # No other end would be trusted.
         raise InputError(_UNSETTLED)
 
-    stakes = _least_stakes(tree)
-    finest = float(min(s / (np.ptp(p) or 1) for s, p in zip(stakes, shifted, strict=True)))
+    floats = (shifted / (shifted.max() or 1)).astype(float)
+    twice = TreeBatch(tree.form, np.stack([floats, floats]))
+    hasty = ATTEMPTS[0]._replace(budget=_HASTY_WORK // (unknowns**2 + _WORK_OF_ANY_PASS))
+    attempts = [hasty] if in_haste else ATTEMPTS
+    ends = follow_path(twice, np.full(2, np.inf), BOTH_WAYS, attempts=attempts, compiled=False)
+    end = Assessment(*(tuple(part[0] for part in parts) for parts in ends))
+    if not all(np.isfinite(part).all() for part in end.profile):
+        raise InputError(_TOO_HARD if in_haste else _UNSETTLED)
+
     simple = _simple(tree.form, end, finest)
     is_pure = simple and all(p in (0, 1) for strategy in simple.profile for p in strategy)
     is_trusted = is_pure or finest >= _RESOLUTION

@@ -32,18 +32,6 @@ class Part(NamedTuple):
     moves: list[np.ndarray]  # For each player, the whole tree's number of each move.
 
 
-def subgame_roots(form: TreeForm) -> list[int]:
-    """The inner nodes below which no information set has a node elsewhere."""
-    first, last = list(range(len(form.nodes))), list(range(len(form.nodes)))
-    for role in form.roles:
-        for members in role.members.split(role.nodes.tolist()):
-            for node in members:
-                first[node], last[node] = members[0], members[-1]
-    for node, parent in reversed(list(enumerate(form.parents.tolist()))):
-        first[parent], last[parent] = min(first[parent], first[node]), max(last[parent], last[node])
-    return [n for n in form.inner.tolist() if first[n] == n and last[n] < form.ends[n]]
-
-
 def part_below(form: TreeForm, root: int, stops: Container[int] = ()) -> Part:
     """The subgame at `root`, with the nodes in `stops` as leaves."""
     nodes, ends, at = [], [], root
@@ -86,7 +74,7 @@ class PerfectEquilibria(NamedTuple):
 def pure_subgame_perfect(tree: GameTree, beat: Heartbeat) -> PerfectEquilibria:
     """From the last subgame to the first: its top's pure equilibria, given those of the rest."""
     search = _Search(tree)
-    for root in reversed(search.roots):
+    for root in reversed(tree.form.subgame_roots):
         beat("Solving the subgames")
         search.solve(root)
     found = search.solved[0]
@@ -99,7 +87,6 @@ def pure_subgame_perfect(tree: GameTree, beat: Heartbeat) -> PerfectEquilibria:
 class _Search:
     def __init__(self, tree: GameTree) -> None:
         self.form, self.complete = tree.form, True
-        self.roots = subgame_roots(tree.form)
         self.solved: dict[int, _ByPayoffs] = {
             leaf: {tuple(payoffs): _Equilibria(1, [()])}
             for leaf, payoffs in zip(tree.form.leaves.tolist(), tree.payoffs.T, strict=True)

@@ -24,7 +24,7 @@ from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.enumeration import can_enumerate, extreme_equilibria
 from nngames.solvers.single.exact.profiles import distributions
 from nngames.solvers.single.limit import is_sequential
-from nngames.solvers.single.subgames import part_below, subgame_roots
+from nngames.solvers.single.subgames import part_below
 from nngames.solvers.trees.assessment import Assessment
 
 _MOST_TRIES = 200  # Of beliefs, for one outcome.
@@ -157,7 +157,7 @@ def _bounds(
 
 def _subgame_bounds(tree: GameTree, beat: Heartbeat) -> dict[int, _Bounds]:
     """The range of Nash payoffs in small subgames of two players, where induction cannot start."""
-    form, roots, bounds = tree.form, subgame_roots(tree.form), {}
+    form, roots, bounds = tree.form, tree.form.subgame_roots, {}
     solvable = {*roots, *form.leaves.tolist()}
     for root in (root for root in roots[1:] if not solvable.issuperset(form.children[root])):
         part = part_below(form, root)

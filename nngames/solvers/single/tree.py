@@ -22,7 +22,7 @@ from nngames.solvers.single.limit import logit_limit
 from nngames.solvers.single.matrix import solve_matrix
 from nngames.solvers.single.minimax import is_constant_sum, minimax_play
 from nngames.solvers.single.solution import TreeSolution
-from nngames.solvers.single.subgames import pure_subgame_perfect, subgame_roots
+from nngames.solvers.single.subgames import pure_subgame_perfect
 from nngames.solvers.single.threats import empty_threats
 
 
@@ -36,16 +36,17 @@ def solve_tree(tree: GameTree) -> TreeSolution:
             "Some pure subgame-perfect equilibria may be missing: a subgame is too large."
         )
 
-    logit, forked = None, False
+    logit, forked, has_value = None, False, is_constant_sum(tree)
+    may_be_pure = bool(listed) or not perfect.complete
     try:
         with beat.during("Following the logit equilibria"):
-            (profile, beliefs), exact, forked = logit_limit(tree)
+            (profile, beliefs), exact, forked = logit_limit(tree, may_be_pure, in_haste=has_value)
         logit = TreeEquilibrium(_tuples(profile), _payoffs(tree, profile), _tuples(beliefs), exact)
     except InputError as error:
         left_out.append(f"Left out the logit limit. {error}")
 
     minimax = None
-    if is_constant_sum(tree):
+    if has_value:
         try:
             with beat.during("Finding the minimax strategies"):
                 minimax = _minimax(tree, logit)
@@ -83,7 +84,7 @@ def solve_tree(tree: GameTree) -> TreeSolution:
             tree,
             forked,
             minimax,
-            tuple(subgame_roots(tree.form)[1:]),
+            tree.form.subgame_roots[1:],
         )
     )
 

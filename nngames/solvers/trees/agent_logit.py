@@ -59,7 +59,7 @@ def _kernel(
     )
     a = 1 / (1 - agents.start[:, None]) + xp.zeros_like(odds)
     start = a - 1 / a
-    end, arrived, settled = homotopy.follow_to(_system, equations, start, odds, attempt.refinement)
+    end, arrived, settled = homotopy.follow_to(_system, equations, start, odds, attempt)
     found = agents.choices.map(lambda p: p / p.sum(-1, keepdims=True), _unpack(equations, end)[0].T)
     profile = tuple(part.T for part in Groups(agents.form.moves).split(found.T))
     beliefs = _node_beliefs(agents, found)

@@ -1,5 +1,6 @@
 """The logit equilibria of trees, with their beliefs."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, NoReturn
 
 import jax
@@ -8,7 +9,8 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.games.arrays import Array, Strategies, is_jax_tracer, make_profile
 from nngames.games.trees.batch import TreeBatch
-from nngames.solvers.paths.attempts import solve_paths, warn_if_lost
+from nngames.solvers.paths.attempts import ATTEMPTS, solve_paths, warn_if_lost
+from nngames.solvers.paths.homotopy import Attempt
 from nngames.solvers.trees.agent_logit import agent_logit_kernel
 from nngames.solvers.trees.agents import agents_of
 from nngames.solvers.trees.induction import logit_induction
@@ -40,10 +42,16 @@ def assess(trees: TreeBatch, precision: Array) -> Assessment:
 
 
 def follow_path(
-    trees: TreeBatch, precision: Array, *sign: Array, compiled: bool = True
+    trees: TreeBatch,
+    precision: Array,
+    *sign: Array,
+    attempts: Sequence[Attempt] = ATTEMPTS,
+    compiled: bool = True,
 ) -> Assessment:
     kernel, unknowns = agent_logit_kernel(trees.form), len(agents_of(trees.form).start)
-    ends = solve_paths(kernel, trees, precision, *sign, compiled=compiled, unknowns=unknowns)
+    ends = solve_paths(
+        kernel, trees, precision, *sign, attempts=attempts, compiled=compiled, unknowns=unknowns
+    )
     return Assessment(make_profile(ends[: trees.n_players]), tuple(ends[trees.n_players :]))
 
 

@@ -10,6 +10,7 @@ import nngames
 from experiments.benchmark.poker import high_card, leduc
 from nngames.games.trees import values
 from nngames.report.solution_json import to_json
+from nngames.solvers.single import limit
 from nngames.solvers.single.exact import linear_programs
 from nngames.solvers.single.exact.tracing import trace
 from nngames.solvers.single.minimax import minimax_play
@@ -68,6 +69,22 @@ def test_what_cannot_be_confirmed_is_marked_as_rounded(monkeypatch):
     monkeypatch.setattr(linear_programs, "_MOST_WORK", -1)
     solution = nngames.solve(high_card(20))
     assert not solution.minimax.exact and "value, rounded, is ≈0.1 to First" in str(solution)
+
+
+def test_a_logit_path_whose_end_could_not_be_trusted_is_not_begun(monkeypatch):
+    monkeypatch.setattr(limit, "follow_path", lambda *_, **__: pytest.fail("It was begun."))
+    kuhn = nngames.read_game("kuhn")
+    first = kuhn.payoffs[0].copy()
+    first[0] -= 10**9
+    solution = nngames.solve(with_payoffs(kuhn, first))
+    assert solution.minimax.exact and solution.logit is None
+
+
+def test_only_a_tree_with_a_value_gives_up_a_long_logit_path(monkeypatch):
+    monkeypatch.setattr(limit, "_HASTY_WORK", 20 * limit._WORK_OF_ANY_PASS)
+    kuhn, signalling = (nngames.solve(nngames.read_game(n)) for n in ("kuhn", "beer_quiche"))
+    assert kuhn.logit is None and "nngames.logit tries for longer" in str(kuhn)
+    assert kuhn.minimax.payoffs[0] == Fraction(-1, 18) and signalling.logit.exact
 
 
 def test_only_a_constant_sum_has_a_value_and_subgames_cut_no_set():

@@ -10,7 +10,6 @@ import pytest
 import nngames
 from nngames.games import TREES, chance, game_tree, move, outcome
 from nngames.games.trees import values
-from nngames.solvers.single.subgames import subgame_roots
 from nngames.solvers.trees.assessment import follow_path
 
 
@@ -64,7 +63,9 @@ def test_a_threat_is_held_against_a_subgames_mixed_equilibrium(outside, is_empty
 def is_subgame_perfect(tree, profile, pure):
     def worth(candidate, i):
         branches = values.branch_probabilities(tree.form, candidate)
-        return values.node_values(tree.form, tree.payoffs[i], branches)[subgame_roots(tree.form)]
+        return values.node_values(tree.form, tree.payoffs[i], branches)[
+            list(tree.form.subgame_roots)
+        ]
 
     return all(
         (worth((*profile[:i], other, *profile[i + 1 :]), i) <= worth(profile, i)).all()
