@@ -34,6 +34,7 @@ class Timing(NamedTuple):
 class _Worker:
     def __init__(self, contender: Contender, cleanup: contextlib.ExitStack) -> None:
         scratch = cleanup.enter_context(tempfile.TemporaryDirectory())
+        imports = os.pathsep.join(filter(None, [_ROOT, os.environ.get("PYTHONPATH")]))
         no_caches = {"JAX_ENABLE_COMPILATION_CACHE": "false", "TORCHINDUCTOR_CACHE_DIR": scratch}
         call = [contender.function, json.dumps(contender.arguments)]
         self._process = cleanup.enter_context(
@@ -42,7 +43,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 text=True,
-                env=os.environ | no_caches | {"TMPDIR": scratch, "PYTHONPATH": _ROOT},
+                env=os.environ | no_caches | {"TMPDIR": scratch, "PYTHONPATH": imports},
             )
         )
         self.peak_bytes = 0
