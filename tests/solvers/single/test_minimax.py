@@ -67,8 +67,8 @@ def test_a_huge_loss_in_a_large_tree_is_avoided_exactly(player):
 
 def test_what_cannot_be_confirmed_is_marked_as_rounded(monkeypatch):
     monkeypatch.setattr(linear_programs, "_MOST_WORK", -1)
-    solution = nngames.solve(high_card(20))
-    assert not solution.minimax.exact and "value, rounded, is ≈0.1 to First" in str(solution)
+    solution = nngames.solve(leduc())
+    assert not solution.minimax.exact and "value, rounded, is ≈-0.0856064 to First" in str(solution)
 
 
 def test_a_logit_path_whose_end_could_not_be_trusted_is_not_begun(monkeypatch):

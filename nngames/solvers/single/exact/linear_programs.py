@@ -143,25 +143,38 @@ def _floats(values: Iterable[Fraction]) -> np.ndarray:
 
 def _confirmed(program: Program, primal: _Rough, dual: _Rough) -> Optimum | None:
     """A point of the program and one of its dual are both optimal if their values agree."""
-    if (x := _vertex(program, primal)) is None or (y := _vertex(program.dual(), dual)) is None:
-        return None
-    return Optimum(x, y, True) if x @ program.objective == y @ program.bounds else None
+    mirror = program.dual()
+
+    def is_optimal(x: np.ndarray, y: np.ndarray) -> bool:
+        agree = x @ program.objective == y @ program.bounds
+        return agree and program.allows(x) and mirror.allows(y)
+
+    x, y = _simple(primal), _simple(dual)
+    if is_optimal(x, y):
+        return Optimum(x, y, True)
+    is_solved = _to_vertex(x, program, primal) and _to_vertex(y, mirror, dual)
+    return Optimum(x, y, True) if is_solved and is_optimal(x, y) else None
 
 
-def _vertex(program: Program, rough: _Rough) -> np.ndarray | None:
+def _simple(rough: _Rough) -> np.ndarray:
+    point = np.full(len(rough.values), Fraction(0))
+    point[rough.used] = [Fraction(x).limit_denominator(10**6) for x in rough.values[rough.used]]
+    return point
+
+
+def _to_vertex(point: np.ndarray, program: Program, rough: _Rough) -> bool:
+    """Changes those entries of `point` that the binding rows determine. False if it takes long."""
     used = set(rough.used.tolist())
     equations = (
         {j: entry for j, entry in [*program.rows[i].items(), (-1, -program.bounds[i])] if entry}
         for i in rough.binding
     )
     solved = _eliminated({j: e for j, e in row.items() if j in used or j < 0} for row in equations)
-    if solved is None:
-        return None
-    known = {j: Fraction(rough.values[j]).limit_denominator(10**6) for j in used} | {-1: 1}
-    for variable, row in reversed(solved):
+    known = [*point, 1]
+    for variable, row in reversed(solved or []):
         known[variable] = -sum((entry * known[j] for j, entry in row.items()), Fraction(0))
-    point = np.array([known.get(j, Fraction(0)) for j in range(len(program.objective))], object)
-    return point if program.allows(point) else None
+    point[:] = known[:-1]
+    return solved is not None
 
 
 def _eliminated(equations: Iterable[Sparse]) -> list[tuple[int, Sparse]] | None:
