@@ -17,6 +17,7 @@ from nngames.games.forms import Form, form_name
 from nngames.players.weights import load_shipped, shipped_names
 from nngames.report.answer import players_answer, to_text
 from nngames.report.solution_json import to_json
+from nngames.solvers.single.tree import solve_tree
 
 _NAMES = ", ".join([*CLASSICS, *TREES])
 _GAME = flags.DEFINE_string(
@@ -50,7 +51,11 @@ def main(_: list[str]) -> None:
     players, source = _players(game.form if isinstance(game, nngames.GameTree) else game.shape)
     if _OUTPUT.value:
         nngames.write_game(game, _OUTPUT.value)
-    solution = nngames.solve(game)
+    solution = (
+        solve_tree(game, in_haste=True)
+        if isinstance(game, nngames.GameTree)
+        else nngames.solve(game)
+    )
     answer = players_answer(players, source, solution) if players else None
     print(json.dumps(to_json(solution, answer)) if _JSON.value else to_text(solution, answer))
 

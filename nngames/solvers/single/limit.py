@@ -23,9 +23,10 @@ from nngames.solvers.trees.assessment import Assessment, follow_path
 
 _NEGLIGIBLE = Fraction(1, 1000)  # A regret, as a share of the least that a player has at stake.
 _RESOLUTION = 1e-8  # The least such stake, as a share of the range, that the path responds to.
+_DOUBTFUL = 5 * _RESOLUTION  # Below this, a path can crawl for minutes and still be lost.
 _HASTY_WORK, _WORK_OF_ANY_PASS = 5e7, 6000  # A pass also costs its unknowns squared.
 _UNSETTLED = "Floating point could not settle it with these payoffs."
-_TOO_HARD = "Its path is too hard to follow in a few seconds. nngames.logit tries for longer."
+_TOO_HARD = "Its path is too hard to follow in a few seconds. nngames.solve tries for longer."
 
 
 class Limit(NamedTuple):
@@ -35,7 +36,7 @@ class Limit(NamedTuple):
 
 
 def logit_limit(tree: GameTree, may_be_pure: bool = True, in_haste: bool = False) -> Limit:
-    """An `InputError` says why there is none. `in_haste`, the path gets a few seconds' work."""
+    """An `InputError` says why there is none. `in_haste`, a doubtful path gets a few seconds."""
     if tree.form.has_perfect_information or tree.form.n_players == 1:
         return Limit(_by_induction(tree), True)
     unknowns = len(agents_of(tree.form).start)  # Refuses a large tree before any work.
@@ -47,6 +48,7 @@ def logit_limit(tree: GameTree, may_be_pure: bool = True, in_haste: bool = False
     floats = (shifted / (shifted.max() or 1)).astype(float)
     twice = TreeBatch(tree.form, np.stack([floats, floats]))
     hasty = ATTEMPTS[0]._replace(budget=_HASTY_WORK // (unknowns**2 + _WORK_OF_ANY_PASS))
+    in_haste &= finest < _DOUBTFUL
     attempts = [hasty] if in_haste else ATTEMPTS
     ends = follow_path(twice, np.full(2, np.inf), BOTH_WAYS, attempts=attempts, compiled=False)
     end = Assessment(*(tuple(part[0] for part in parts) for parts in ends))

@@ -26,7 +26,8 @@ from nngames.solvers.single.subgames import pure_subgame_perfect
 from nngames.solvers.single.threats import empty_threats
 
 
-def solve_tree(tree: GameTree) -> TreeSolution:
+def solve_tree(tree: GameTree, in_haste: bool = False) -> TreeSolution:
+    """`in_haste`, minimax play does not wait long for a logit path that will likely be lost."""
     beat, left_out = Heartbeat(), []
     perfect = pure_subgame_perfect(tree, beat)
     pure = [_pure_profile(tree, moves) for moves, _ in perfect.listed]
@@ -40,7 +41,9 @@ def solve_tree(tree: GameTree) -> TreeSolution:
     may_be_pure = bool(listed) or not perfect.complete
     try:
         with beat.during("Following the logit equilibria"):
-            (profile, beliefs), exact, forked = logit_limit(tree, may_be_pure, in_haste=has_value)
+            (profile, beliefs), exact, forked = logit_limit(
+                tree, may_be_pure, in_haste and has_value
+            )
         logit = TreeEquilibrium(_tuples(profile), _payoffs(tree, profile), _tuples(beliefs), exact)
     except InputError as error:
         left_out.append(f"Left out the logit limit. {error}")

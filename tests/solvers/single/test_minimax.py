@@ -14,6 +14,7 @@ from nngames.solvers.single import limit
 from nngames.solvers.single.exact import linear_programs
 from nngames.solvers.single.exact.tracing import trace
 from nngames.solvers.single.minimax import minimax_play
+from nngames.solvers.single.tree import solve_tree
 
 PENNIES = Path(__file__).parents[2] / "data" / "trees" / "pennies_four_times.efg"
 
@@ -80,11 +81,15 @@ def test_a_logit_path_whose_end_could_not_be_trusted_is_not_begun(monkeypatch):
     assert solution.minimax.exact and solution.logit is None
 
 
-def test_only_a_tree_with_a_value_gives_up_a_long_logit_path(monkeypatch):
+def test_haste_gives_up_only_a_doubtful_path_in_a_tree_with_a_value(monkeypatch):
+    kuhn, signalling = map(nngames.read_game, ["kuhn", "beer_quiche"])
     monkeypatch.setattr(limit, "_HASTY_WORK", 20 * limit._WORK_OF_ANY_PASS)
-    kuhn, signalling = (nngames.solve(nngames.read_game(n)) for n in ("kuhn", "beer_quiche"))
-    assert kuhn.logit is None and "nngames.logit tries for longer" in str(kuhn)
-    assert kuhn.minimax.payoffs[0] == Fraction(-1, 18) and signalling.logit.exact
+    assert solve_tree(kuhn, in_haste=True).logit
+    monkeypatch.setattr(limit, "_DOUBTFUL", 1)
+    assert nngames.solve(kuhn).logit and solve_tree(signalling, in_haste=True).logit
+    hasty = solve_tree(kuhn, in_haste=True)
+    assert hasty.logit is None and "nngames.solve tries for longer" in str(hasty)
+    assert hasty.minimax.payoffs[0] == Fraction(-1, 18)
 
 
 def test_only_a_constant_sum_has_a_value_and_subgames_cut_no_set():
