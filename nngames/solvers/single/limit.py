@@ -1,6 +1,7 @@
 """The logit limit of one tree, checked against its exact payoffs."""
 
 import operator
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import along_paths
 from nngames.games.trees.tree import GameTree
 from nngames.solvers.paths.attempts import ATTEMPTS
+from nngames.solvers.paths.homotopy import Attempt
 from nngames.solvers.paths.tie_breaking import BOTH_WAYS, has_forked
 from nngames.solvers.single.consistency import is_consistent, proper_weights
 from nngames.solvers.single.exact import profiles
@@ -47,13 +49,15 @@ def logit_limit(tree: GameTree, may_be_pure: bool = True, in_haste: bool = False
 
     floats = (shifted / (shifted.max() or 1)).astype(float)
     twice = TreeBatch(tree.form, np.stack([floats, floats]))
-    hasty = ATTEMPTS[0]._replace(budget=_HASTY_WORK // (unknowns**2 + _WORK_OF_ANY_PASS))
-    in_haste &= finest < _DOUBTFUL
-    attempts = [hasty] if in_haste else ATTEMPTS
+    attempts: Sequence[Attempt] = ATTEMPTS
+    failure = _UNSETTLED
+    if in_haste and finest < _DOUBTFUL:
+        budget = _HASTY_WORK // (unknowns**2 + _WORK_OF_ANY_PASS)
+        attempts, failure = [ATTEMPTS[0]._replace(budget=budget)], _TOO_HARD
     ends = follow_path(twice, np.full(2, np.inf), BOTH_WAYS, attempts=attempts, compiled=False)
     end = Assessment(*(tuple(part[0] for part in parts) for parts in ends))
     if not all(np.isfinite(part).all() for part in end.profile):
-        raise InputError(_TOO_HARD if in_haste else _UNSETTLED)
+        raise InputError(failure)
 
     simple = _simple(tree.form, end, finest)
     is_pure = simple and all(p in (0, 1) for strategy in simple.profile for p in strategy)

@@ -145,15 +145,17 @@ def _confirmed(program: Program, primal: _Rough, dual: _Rough) -> Optimum | None
     """A point of the program and one of its dual are both optimal if their values agree."""
     mirror = program.dual()
 
-    def is_optimal(x: np.ndarray, y: np.ndarray) -> bool:
-        agree = x @ program.objective == y @ program.bounds
-        return agree and program.allows(x) and mirror.allows(y)
+    def if_optimal(x: np.ndarray, y: np.ndarray | None) -> Optimum | None:
+        if y is None or x @ program.objective != y @ program.bounds:
+            return None
+        return Optimum(x, y, True) if program.allows(x) and mirror.allows(y) else None
 
     x, y = _simple(primal), _simple(dual)
-    if is_optimal(x, y):
-        return Optimum(x, y, True)
-    is_solved = _to_vertex(x, program, primal) and _to_vertex(y, mirror, dual)
-    return Optimum(x, y, True) if is_solved and is_optimal(x, y) else None
+    if found := if_optimal(x, y):
+        return found
+    if (vertex := _vertex(program, primal, x)) is None:
+        return None
+    return if_optimal(vertex, _vertex(mirror, dual, y))
 
 
 def _simple(rough: _Rough) -> np.ndarray:
@@ -162,19 +164,20 @@ def _simple(rough: _Rough) -> np.ndarray:
     return point
 
 
-def _to_vertex(point: np.ndarray, program: Program, rough: _Rough) -> bool:
-    """Changes those entries of `point` that the binding rows determine. False if it takes long."""
+def _vertex(program: Program, rough: _Rough, guess: np.ndarray) -> np.ndarray | None:
+    """What the binding rows leave free comes from `guess`. `None` if it takes long."""
     used = set(rough.used.tolist())
     equations = (
         {j: entry for j, entry in [*program.rows[i].items(), (-1, -program.bounds[i])] if entry}
         for i in rough.binding
     )
     solved = _eliminated({j: e for j, e in row.items() if j in used or j < 0} for row in equations)
-    known = [*point, 1]
-    for variable, row in reversed(solved or []):
+    if solved is None:
+        return None
+    known = [*guess, 1]  # The constant is at place −1.
+    for variable, row in reversed(solved):
         known[variable] = -sum((entry * known[j] for j, entry in row.items()), Fraction(0))
-    point[:] = known[:-1]
-    return solved is not None
+    return np.array(known[:-1], object)
 
 
 def _eliminated(equations: Iterable[Sparse]) -> list[tuple[int, Sparse]] | None:
