@@ -167,11 +167,10 @@ def _against_paper(r: Results) -> Iterator[str]:
         text = f"The paper reports a MaxReg of {published}"
         text += f" and {float(share):.0%} risk dominant" if share else ""
         if r.budget and r.budget.flops and not r["about.config.init"]:
-            text += (
-                f", with {_times(paper.budget(r.experiment).flops / r.budget.flops)} the compute"
-            )
+            text += f", with {_compute(paper.budget(r.experiment).flops / r.budget.flops)}"
         yield text + "."
 
 
-def _times(ratio: float) -> str:
-    return f"{float(f'{ratio:.2g}'):,.10g} times"
+def _compute(ratio: float) -> str:
+    rounded = float(f"{ratio:.2g}")
+    return "the same compute" if rounded == 1 else f"{rounded:,.10g} times the compute"

@@ -5,6 +5,8 @@ import shutil
 import pytest
 
 from nngames.analyses.analysis import Options
+from nngames.analyses.page import findings
+from nngames.report.results import Results
 from nngames.runs.records import read_metrics
 from nngames.runs.reporting import Request, report_players
 
@@ -31,6 +33,17 @@ def test_the_papers_baseline_ships_with_its_curve(tmp_path):
     steps = report["dynamics"]["curves"]["step"]
     assert steps[0] == 1 and 0.89 < steps[-1] / report["about"]["step"] <= 1  # 20 in a decade.
     assert report["dynamics"]["curves"]["max_regret"][-1] < 0.005
+
+
+def test_a_report_compares_its_compute_with_the_papers(tmp_path):
+    report = report_players("paper_2x2", tmp_path, SHORT)
+    papers = 6 * 926_724 * 2**30  # Six operations for each weight and game.
+    for flops, words in {
+        papers: "the same compute",
+        papers / 4567: "4,600 times the compute",
+    }.items():
+        report["about"]["flops"] = flops
+        assert findings(Results(report))[-1].endswith(f", with {words}.")
 
 
 def test_other_players_never_replace_a_runs_report(command, trained):
