@@ -173,28 +173,38 @@ def test_every_public_name_is_documented(package):
     assert [name for name in names if not re.search(rf"`[^`\n]*\b{name}\b", page)] == []
 
 
-def test_the_readme_counts_the_verdicts_on_the_papers_claims():
-    verdicts = re.findall(
-        r"(?m)\| ((?:Reproduced|Partly|Not reproduced)[^|]*) \|$", text("replication.md")
-    )
-    full = sum(v.startswith("Reproduced") and "×" not in v for v in verdicts)
-    failed = verdicts.count("Not reproduced")
-    counts = re.search(
-        r"(\d+) \[claims.*?, (\d+) .*, (\d+) in part, and (\d+) do", text("README.md")
-    )
-    assert list(map(int, counts.groups())) == [
-        len(verdicts),
-        full,
-        len(verdicts) - full - failed,
-        failed,
-    ]
+def claims(heading):
+    """The rows of the table under a heading of the claims page, by their first cells."""
+    section = text("replication.md").split(f"### {heading}\n")[1].split("\n#")[0]
+    rows = [row.split(" | ") for row in re.findall(r"(?m)^\| (.*) \|$", section)[2:]]
+    return {claim: cells for claim, *cells in rows}
+
+
+def count_verdicts(heading):
+    verdicts = [re.match(r"[\w ]+", cells[-1])[0] for cells in claims(heading).values()]
+    kinds = ("Reproduced", "Partly", "Not reproduced", "Not counted")
+    assert set(verdicts) <= set(kinds)
+    return [verdicts.count(kind) for kind in kinds]
+
+
+def test_the_claims_page_counts_its_verdicts():
+    for heading in re.findall(r"(?m)^### (.*)", text("replication.md")):
+        row = re.search(rf"\| \[{heading}\].*", text("replication.md"))[0]
+        assert list(map(int, row.split("|")[3:-1])) == count_verdicts(heading)
+
+
+def test_the_readme_counts_the_verdicts_for_each_size():
+    sentence = r"Of its (\d+) .*?, (\d+) reproduce in full, (?:and )?(\d+) in part(?:, and (\d+))?"
+    shown = [[int(n or 0) for n in counts] for counts in re.findall(sentence, text("README.md"))]
+    counted = [count_verdicts(heading)[:3] for heading in ("2×2 games", "3×3 games")]
+    assert shown == [[sum(counts), *counts] for counts in counted]
 
 
 @pytest.mark.slow
-def test_the_shipped_baseline_gives_the_full_size_column_of_the_claims(command, tmp_path):
-    command("evaluate", "--players=paper_2x2", "--analyses=nash,rationality,selection,dynamics")
-    report = json.loads((tmp_path / "runs/report_paper_2x2/report.json").read_bytes())
-    assert f"| Full size | 8×256 | {report['about']['step']:,} |" in text("replication.md")
+@pytest.mark.parametrize(("name", "heading"), [("paper_2x2", "2×2 games")])
+def test_the_shipped_baselines_give_their_columns_of_the_claims(command, tmp_path, name, heading):
+    command("evaluate", f"--players={name}", "--analyses=nash,rationality,selection,dynamics")
+    report = json.loads((tmp_path / f"runs/report_{name}/report.json").read_bytes())
     for claim, value in {
         "Play approaches Nash equilibrium": report["nash"]["all"]["mean"],
         "Games with no pure equilibrium are harder": report["nash"]["no_pure"]["mean"],
@@ -203,8 +213,7 @@ def test_the_shipped_baseline_gives_the_full_size_column_of_the_claims(command, 
         "Share of risk-dominant selection": report["selection"]["risk_dominant"],
         "It then follows a power law: the exponent": report["dynamics"]["power_law"]["exponent"],
     }.items():
-        row = re.search(rf"\| {claim} \|.*", text("replication.md"))[0]
-        shown = row.split(" | ")[3].split(",")[0].replace("−", "-")
+        shown = claims(heading)[claim][1].split()[0].replace("−", "-")
         assert value == pytest.approx(float(shown), abs=0.6 * 0.1 ** len(shown.split(".")[1]))
 
 

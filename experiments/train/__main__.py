@@ -1,7 +1,7 @@
 """Trains players, or resumes their run, and then reports on them.
 
 nngames train --config=quick_2x2 [--config.seed=1 ...]
-nngames train --continue_from=paper_2x2 --workdir=runs/paper [--config.steps=1e6]
+nngames train --continue_from=paper_2x2 --workdir=runs/paper [--config.steps=8.4e6]
 """
 
 import logging

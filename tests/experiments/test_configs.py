@@ -59,7 +59,7 @@ def test_shipped_players_carry_the_config_that_made_them(name):
     made_by |= {"paper_2x2": "baseline_2x2"}
     players, settings = load(name), configs.load(made_by.get(name, name))
     assert not Settings.from_config(players.config).changes_from(settings)
-    assert players.step == {"paper_2x2": 917_504}.get(name, settings.steps)  # One stopped early.
+    assert players.step == settings.steps
 
 
 def test_overrides_take_every_absl_form():

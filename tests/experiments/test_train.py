@@ -93,9 +93,10 @@ def test_continuing_needs_no_config(command, tiny, trained, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_papers_run_goes_on_alike_with_and_without_skipping(command, tmp_path):
+def test_the_papers_players_train_alike_with_and_without_skipping(command, tmp_path):
     shipped = nngames.load("paper_2x2")
-    flags = ["--continue_from=paper_2x2", f"--config.steps={shipped.step + 3}", "--noreport"]
+    # A new run, since the shipped run's last learning rate barely moves the weights.
+    flags = ["--config=baseline_2x2", "--config.init=paper_2x2", "--config.steps=9", "--noreport"]
     command("train", *flags, "--workdir=whole", "--devices=1", "--noconfig.skip_saturated")
     command("train", *flags, "--workdir=skipping", "--devices=4")  # Two for each player.
     start, whole, skipping = (

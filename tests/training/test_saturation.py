@@ -85,7 +85,7 @@ def test_the_papers_players_skip_most_games_and_lose_nothing():
     for step in range(players.step, players.step + 8):
         *gradients, (count,) = both_gradients(settings, (stack.params,), step)
         assert_same_up_to_rounding(*gradients)
-        assert 16 < count <= 64
+        assert 8 < count <= 40
 
 
 def test_games_are_dropped_only_while_their_sum_is_lost_in_rounding():
