@@ -201,7 +201,9 @@ def test_the_readme_counts_the_verdicts_for_each_size():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "heading"), [("paper_2x2", "2×2 games")])
+@pytest.mark.parametrize(
+    ("name", "heading"), [("paper_2x2", "2×2 games"), ("paper_3x3_narrow", "3×3 games")]
+)
 def test_the_shipped_baselines_give_their_columns_of_the_claims(command, tmp_path, name, heading):
     command("evaluate", f"--players={name}", "--analyses=nash,rationality,selection,dynamics")
     report = json.loads((tmp_path / f"runs/report_{name}/report.json").read_bytes())

@@ -57,7 +57,9 @@ def test_shipped_players_carry_the_config_that_made_them(name):
     made_by |= {"2x2x2": "three_players", "exchangeable_3x3": "fast_3x3:exchangeable"}
     made_by |= {tree: f"trees:{tree}" for tree in ("centipede", "outside_option", "signalling")}
     made_by |= {"paper_2x2": "baseline_2x2"}
-    players, settings = load(name), configs.load(made_by.get(name, name))
+    made_by |= {"paper_3x3_narrow": "baseline_3x3 --config.network.width=128"}
+    spec, *overrides = made_by.get(name, name).split()
+    players, settings = load(name), configs.load(spec, overrides)
     assert not Settings.from_config(players.config).changes_from(settings)
     assert players.step == settings.steps
 

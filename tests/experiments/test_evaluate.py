@@ -28,11 +28,12 @@ def test_a_run_and_its_lone_file_keep_their_curve(trained, unsigned, tmp_path, m
     assert "dynamics" not in report_players("bare", tmp_path / "of_bare", SHORT)
 
 
-def test_the_papers_baseline_ships_with_its_curve(tmp_path):
-    report = report_players("paper_2x2", tmp_path, SHORT)
+@pytest.mark.parametrize(("name", "target"), [("paper_2x2", 0.005), ("paper_3x3_narrow", 0.018)])
+def test_the_papers_baselines_ship_with_their_curves(tmp_path, name, target):
+    report = report_players(name, tmp_path, SHORT)
     steps = report["dynamics"]["curves"]["step"]
     assert steps[0] == 1 and 0.89 < steps[-1] / report["about"]["step"] <= 1  # 20 in a decade.
-    assert report["dynamics"]["curves"]["max_regret"][-1] < 0.005
+    assert report["dynamics"]["curves"]["max_regret"][-1] < target
 
 
 def test_a_report_compares_its_compute_with_the_papers(tmp_path):

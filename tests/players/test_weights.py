@@ -81,7 +81,7 @@ def test_shipped_files_pass_the_checks_that_loading_by_name_skips(name):
 
 
 def test_a_missing_source_lists_the_shipped_names():
-    others = ["2x2x2", "any", "joint_any", "paper_2x2"]
+    others = ["2x2x2", "any", "joint_any", "paper_2x2", "paper_3x3_narrow"]
     assert shipped_names() == sorted([*SHIPPED, *SHIPPED_TREES, *others])
     with pytest.raises(nngames.InputError, match=r"No players at 9x9.*joint_5x5"):
         nngames.load("9x9")
