@@ -3,7 +3,8 @@
     nngames train --config=baseline_3x3
 
 The paper reports a mean MaxReg of 0.012. With `--config.network.width=128`, which is narrower than
-the paper's 512, seed 0 ships as `nngames.load("paper_3x3_narrow")`.
+the paper's 512, seed 0 ships as `nngames.load("paper_3x3_narrow")`. At that width, some other seeds
+collapse early, with a warning.
 """
 
 from ml_collections import ConfigDict
