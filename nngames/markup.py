@@ -13,9 +13,11 @@ _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
-    **{"×": r"$\times$", "±": r"$\pm$", "≥": r"$\geq$", "≤": r"$\leq$", "–": "--", "\n": " "},
-    "*": "{*}",
+    **{"×": r"$\times$", "±": r"$\pm$", "≥": r"$\geq$", "≤": r"$\leq$", "*": "{*}"},
 }
+# What pdfLaTeX sets in its default fonts, as text and as mathematics.
+_IN_PDFLATEX = re.compile("(?![«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ])[\0-\u017f—‘’“”†‡•…‰€™]")  # noqa: RUF001
+_IN_MATHS = re.compile("[Α-Ρσ-ωΣ-Ωα-ςϑϕϖϱϵ⁰ⁱ⁴-₎′″←-↓↔⇐⇒⇔∀∂∃∆∈∉∑∏−∓∗∘√∝∞∧∨∩∪∼≈≠≡≪≫≺≻⊂⊃⊆⊇⊕⊗⋅⪯⪰]")  # noqa: RUF001
 
 
 def aligned(lines: Sequence[Sequence[str]], numeric: bool = True) -> str:
@@ -55,9 +57,28 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
+def encodable(text: str) -> str:
+    """`text` with a "?" for each byte of a file's name that is no UTF-8."""
+    return text.encode(errors="replace").decode()
+
+
 def escape_latex(text: str) -> str:
-    escaped = "".join(_LATEX.get(character, character) for character in text.replace("--", "-\0-"))
-    return re.sub(r"^-(?=\d)", "$-$", escaped).replace("\0", "{}")
+    """`text` for any engine of LaTeX, with no package."""
+    text = printable(unicodedata.normalize("NFC", encodable(text)))
+    escaped = re.sub("-(?=-)", "-{}", "".join(map(_latex_of, text.replace("–", "\0"))))
+    return re.sub(r"^-(?=\d)", "$-$", escaped).replace("\0", "--")
+
+
+def _latex_of(character: str) -> str:
+    if character in _LATEX or _IN_PDFLATEX.match(character):
+        return _LATEX.get(character, character)
+    if _IN_MATHS.match(character):
+        from pylatexenc.latexencode import unicode_to_latex  # Few tables need it.
+
+        return unicode_to_latex(character)
+    # XeLaTeX and LuaLaTeX take any character. pdfLaTeX gets a letter less its accent, or a number.
+    letters = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", character))
+    return rf"\ifdefined\Umathchar {character}\else {letters or f'(U+{ord(character):04X})'}\fi{{}}"
 
 
 def html_text(text: str) -> str:

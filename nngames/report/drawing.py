@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from nngames.markup import encodable
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -38,12 +40,12 @@ class Plot:
 
 def literal(text: str) -> str:
     """A user's text as a label. Matplotlib would typeset dollars, and hide a leading underscore."""
-    return re.sub("^_", " _", text).replace("$", r"\$")
+    return re.sub("^_", " _", encodable(text)).replace("$", r"\$")
 
 
 def tick_label(text: str) -> str:
     """A long name keeps its end, which is what tells paths apart."""
-    return text if len(text) <= 20 else f"…{text[-19:]}"
+    return encodable(text if len(text) <= 20 else f"…{text[-19:]}")
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -2,13 +2,13 @@
 
 import csv
 import dataclasses
-import io
 import math
 import re
 from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from nngames.markup import aligned, escape_latex
+from nngames.markup import aligned, encodable, escape_latex
 
 DASH = "–"
 _FORMULA = re.compile(r"""^(?=\s*[-=+@])|(?<=[;\t\r\n])(?=[\s"]*[-=+@])""")
@@ -74,9 +74,10 @@ def to_csv(rows: Iterable[Iterable[Any]]) -> str:
             return "" if math.isnan(value) else f"{value:.9g}"
         return _FORMULA.sub("'", value) if isinstance(value, str) else value
 
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
-    return text.getvalue()
+    # The writer quotes only those line breaks that its own terminator holds, so it keeps "\r\n".
+    lines: list[str] = []
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(map(cell, row) for row in rows)
+    return encodable("".join(line.removesuffix("\r\n") + "\n" for line in lines))
 
 
 def to_latex(table: Table, scope: str = "") -> str:

@@ -1,4 +1,6 @@
+import csv
 import dataclasses
+import io
 import json
 import re
 import shutil
@@ -10,7 +12,7 @@ import nngames
 from nngames.evaluation import Options
 from nngames.report import paper
 from nngames.report.results import lookup
-from nngames.report.table import Row, Table, to_latex
+from nngames.report.table import Row, Table, to_csv, to_latex
 from nngames.runs.reporting import Request, report_folder
 
 SMALL = Options(games=1000)
@@ -58,7 +60,16 @@ def test_the_page_stands_alone_and_user_text_stays_text(reported):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_the_tables_compile(reported, tmp_path):
     hostile = Table("x", r"\input{a} $#^~", "", ["a"], [Row("a", ["1"]), Row("[b]", ["*"])])
-    texts = [to_latex(hostile), *(path.read_text() for path in (reported / "tables").iterdir())]
+    symbols = [
+        chr(code) for code in [*range(0x530), *range(0x2000, 0x2300), 0x6F22, 0x1F600, 0xDCFF]
+    ]
+    labels = ["".join(symbols[start : start + 40]) for start in range(0, len(symbols), 40)]
+    foreign = Table("y", "RM⁺ σ ж", "", ["α"], [Row(label, ["é"]) for label in labels])
+    texts = [
+        to_latex(hostile),
+        to_latex(foreign),
+        *(path.read_text() for path in (reported / "tables").iterdir()),
+    ]
     body = "\\clearpage".join(texts)
     (tmp_path / "a.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
@@ -97,3 +108,8 @@ def test_built_in_axioms_and_a_joint_objective_are_declared(tmp_path):
     report_folder(tmp_path, Request(Options(50, ["axioms"])))
     page = (tmp_path / "report.html").read_text()
     assert "not a model of learning" in page and "Equivariance (36 copies, built in)" in page
+
+
+def test_a_line_break_of_any_kind_stays_in_its_cell():
+    rows = [["a\rb", "c\nd"], ["e\r\nf", "g"]]
+    assert list(csv.reader(io.StringIO(to_csv(rows), newline=""))) == rows

@@ -78,6 +78,7 @@ _CONTEXT = context({})
 def prepared(source: str) -> str:
     """The source on the same lines, less comments, dollars and what the parser has no rule for."""
     source = re.sub(r"(\\.)|%.*", lambda match: match[1] or "", source)
+    source = re.sub(r"\\ifdefined\\Umathchar (.)\\else [\w(+)]+\\fi\{\}", r"\1", source)  # Our own.
     source = _expanded(source).replace("$$", r"\[")
     source = re.sub(r"(\\.)|\$", lambda match: match[1] or SEAM, source)
     source = re.sub(r"(\\cmidrule(?:\[\w+\])?)\(.{0,20}?\)", r"\1", source)
