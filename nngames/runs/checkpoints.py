@@ -3,10 +3,13 @@
 A checkpoint holds whole arrays on the host, so any arrangement of devices can resume it.
 """
 
+import contextlib
 import logging
 import os
 import re
 import shutil
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -45,14 +48,11 @@ class Checkpoints:
             multiprocessing_options=_alone(ocp),
         )
         self._drop_unfinished()
-        self._manager: Any = None
 
     def save(self, checkpoint: Checkpoint) -> None:
         """Adds a checkpoint, atomically, and then drops the oldest."""
         if checkpoint.step in saved_steps(self._folder):
             return
-        if self._manager is None:
-            self._manager = self._ocp.CheckpointManager(self._folder, options=self._options)
         arrays, args = _by_name(checkpoint.state), self._ocp.args
         about = {
             "format_version": FORMAT_VERSION,
@@ -62,9 +62,10 @@ class Checkpoints:
         }
         items = args.Composite(state=args.PyTreeSave(arrays), about=args.JsonSave(about))
         try:
-            self._manager.save(checkpoint.step, args=items, force=True)
+            with _plain_path(self._folder) as folder:
+                manager = self._ocp.CheckpointManager(folder, options=self._options)
+                manager.save(checkpoint.step, args=items, force=True)
         except Exception as error:  # Orbax and TensorStore raise many types for a failed write.
-            self._manager = None
             self._drop_unfinished()
             known = re.search(
                 r"No space left|quota exceeded|File too large|Permission denied", str(error)
@@ -125,17 +126,44 @@ def read_if_whole(folder: Path, step: int, template: State) -> Checkpoint | None
 def _read(folder: Path, step: int, template: State) -> Checkpoint:
     import orbax.checkpoint as ocp
 
-    path = folder / str(step)
-    about = ocp.JsonCheckpointHandler().restore(path / "about")
-    storage.check_version(int(about["format_version"]), FORMAT_VERSION, path)
-    names = list(_by_name(template))
-    on_host = {name: ocp.RestoreArgs(restore_type=np.ndarray) for name in names}
+    on_host = {name: ocp.RestoreArgs(restore_type=np.ndarray) for name in _by_name(template)}
     handler = ocp.PyTreeCheckpointHandler(multiprocessing_options=_alone(ocp))
-    arrays = handler.restore(path / "state", args=ocp.args.PyTreeRestore(restore_args=on_host))
+    with _plain_path(folder / str(step)) as path:
+        about = ocp.JsonCheckpointHandler().restore(path / "about")
+        storage.check_version(int(about["format_version"]), FORMAT_VERSION, folder / str(step))
+        with _indexed(path / "state") as place:
+            arrays = handler.restore(place, args=ocp.args.PyTreeRestore(restore_args=on_host))
     if (about["step"], about["sha256"]) != (step, _digest(arrays)):
         raise ValueError("the checksum differs")
-    state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in names])
+    state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in on_host])
     return Checkpoint(step, float(about["seconds"]), state)
+
+
+@contextlib.contextmanager
+def _plain_path(folder: Path) -> Iterator[Path]:
+    """The folder, or a link to it if Orbax might take its path for a pattern or an address."""
+    if all(re.fullmatch(r"[\w =+-]*(\.[A-Za-z0-9][\w =+-]*)*", part) for part in folder.parts[1:]):
+        yield folder
+        return
+    with tempfile.TemporaryDirectory(prefix="nngames-") as scratch:
+        (link := Path(scratch, "link")).symlink_to(folder, target_is_directory=True)
+        yield link
+
+
+@contextlib.contextmanager
+def _indexed(state: Path) -> Iterator[Path]:
+    """The folder of a checkpoint's arrays, or links that stand in for it if it lacks their index.
+
+    Orbax leaves the index out, without a word, if it is given a path with brackets. It has then
+    stored the arrays whole, with an index of their own, one folder further down.
+    """
+    if (state / "manifest.ocdbt").exists():
+        yield state
+        return
+    with tempfile.TemporaryDirectory(prefix="nngames-") as scratch:
+        for entry in (state / "_METADATA", *(state / "ocdbt.process_0").iterdir()):
+            Path(scratch, entry.name).symlink_to(entry, target_is_directory=entry.is_dir())
+        yield Path(scratch)
 
 
 def _alone(ocp: Any) -> Any:
