@@ -4,10 +4,13 @@ import functools
 import logging
 import math
 import os
+import re
+import socket
 from typing import Any
 
 import jax
 from absl import flags
+from jax._src.clusters import ClusterEnv
 
 from nngames.errors import InputError
 from nngames.machine import cores
@@ -23,6 +26,12 @@ _DEVICES = flags.DEFINE_integer(
     upper_bound=1024,
 )
 _COORDINATOR = flags.DEFINE_string("coordinator", None, "HOST:PORT of host 0, for several hosts.")
+_LISTEN = flags.DEFINE_string(
+    "listen",
+    None,
+    "HOST:PORT on which host 0 listens, if the others reach it through address translation. "
+    "Default: the coordinator's address.",
+)
 _HOSTS = flags.DEFINE_integer("hosts", None, "The number of hosts.", lower_bound=1)
 _HOST_ID = flags.DEFINE_integer("host_id", None, "This host's number, from 0.", lower_bound=0)
 _CLUSTER = flags.DEFINE_bool(
@@ -31,6 +40,7 @@ _CLUSTER = flags.DEFINE_bool(
 
 # Below this, a step is too short to repay the exchange of strategies between two CPU devices.
 _SPLIT_FLOPS = 1e7
+_SECONDS_TO_JOIN = 300  # As in `jax.distributed.initialize`.
 
 
 def start() -> None:
@@ -82,25 +92,37 @@ def _cpu_devices_given() -> bool:
 def _join_hosts() -> bool:
     address, hosts, host_id = _COORDINATOR.value, _HOSTS.value, _HOST_ID.value
     if not _CLUSTER.value:
-        if (address, hosts, host_id) == (None, None, None):
+        if (address, hosts, host_id, _LISTEN.value) == (None, None, None, None):
             return False
         if address is None or hosts is None or host_id is None or host_id >= hosts:
             raise InputError(
                 "Several hosts need --coordinator, --hosts and a --host_id below it, or --cluster."
             )
-    if address is not None and not address.rpartition(":")[2].isdecimal():
-        raise InputError(f"--coordinator={address} has no port. Write HOST:PORT.")
-    loopback = address and address.startswith(("127.", "localhost:", "[::1]:"))
+    for flag in (_COORDINATOR, _LISTEN):
+        if flag.value is not None and not re.fullmatch(r".+:[0-9]{1,5}", flag.value):
+            raise InputError(f"--{flag.name}={flag.value} has no host or no port. Write HOST:PORT.")
     jax.config.update("jax_enable_preemption_service", False)  # Training answers SIGTERM itself.
     try:
+        if _CLUSTER.value:  # JAX would find these too, but only after choosing where to listen.
+            address, hosts, host_id, _ = ClusterEnv.auto_detect_unset_distributed_params(
+                address or os.environ.get("JAX_COORDINATOR_ADDRESS"),
+                hosts,
+                host_id,
+                None,
+                _detection(),
+                _SECONDS_TO_JOIN,
+            )
+        listen = _LISTEN.value or address
+        if listen and host_id == 0:
+            _check_can_listen(listen)
         jax.distributed.initialize(
             address,
             hosts,
             host_id,
-            coordinator_bind_address=address if loopback else None,
+            coordinator_bind_address=listen,
             cluster_detection_method=_detection(),
         )
-    except jax.errors.JaxRuntimeError:
+    except (InputError, jax.errors.JaxRuntimeError):
         raise
     except (KeyError, ValueError, RuntimeError) as error:
         cause = f"{error} is not set" if isinstance(error, KeyError) else str(error).rstrip(".")
@@ -108,6 +130,21 @@ def _join_hosts() -> bool:
             f"Found no cluster ({cause}). Start under srun, or use --coordinator."
         ) from None
     return True
+
+
+def _check_can_listen(address: str) -> None:
+    """JAX would crash, with no message, on an address that it cannot have."""
+    host, _, port = address.rpartition(":")
+    try:
+        places = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
+        family, *_, place = min(places, key=lambda found: found[0])  # IPv6 may be switched off.
+        socket.create_server(place, family=family).close()
+    except (OSError, UnicodeError) as error:
+        raise InputError(
+            f"Host 0 cannot listen on {address} ({error}). Choose a free port. If that address is "
+            "not its own, as behind address translation, give one that is in --listen=HOST:PORT."
+        ) from None
+    logging.getLogger("nngames").info(f"Host 0 listens on {place[0]!s}, port {place[1]!s}.")
 
 
 def _detection() -> str | None:
