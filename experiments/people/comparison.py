@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy.special import entr, stdtrit
 
 from experiments.people import models
 from experiments.people.models import Model
@@ -114,16 +115,33 @@ def _mean(
     if (count := len(set(groups))) < 2:
         return mean, None
     sums = np.bincount(groups, weights * (values.mean(0) - mean)) / weights.sum()
-    over_games = 1.96 * math.sqrt((sums**2).sum() * count / (count - 1))
+    over_games = stdtrit(count - 1, 0.975) * math.sqrt((sums**2).sum() * count / (count - 1))
     return mean, math.hypot(over_games, over_seeds or 0)
 
 
 def _noise_floor(sample: Sample) -> Numbers:
-    """The errors that the true shares would have, from the finite number of choices alone."""
-    variances = (sample.shares * (1 - sample.shares)).sum(-1) / np.maximum(sample.counts - 1, 1)
-    bias = ((sample.shares > 0).sum(-1) - 1) / (2 * sample.counts)  # Miller and Madow's.
-    entropy = np.average(models.losses(sample, sample.shares) + bias, weights=sample.counts)
-    return {"mse": float((variances / sample.sizes).mean()), "loss": float(entropy)}
+    """The errors that the true shares would have, from the finite number of choices alone.
+
+    One choice says nothing of how far a second would differ. Such a case is taken to be like the
+    mean of the others, and if most cases are such, the floor is unknown.
+    """
+    known = sample.counts >= 2
+    if known.mean() <= 0.5:
+        return {"mse": None, "loss": None}
+    shares, counts = sample.shares[known], sample.counts[known]
+    # Of one choice, without bias.
+    variances = (shares * (1 - shares)).sum(-1) * counts / (counts - 1) / sample.sizes[known]
+    errors = np.concatenate([variances / counts, np.full((~known).sum(), variances.mean())])
+    entropy = np.average(_entropies(shares, counts), weights=counts)
+    return {"mse": float(errors.mean()), "loss": float(entropy)}
+
+
+def _entropies(shares: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The jackknife estimate of each case's entropy. That of its shares is too low."""
+    chosen = shares * counts[:, None]
+    fewer = (chosen[:, None] - np.eye(shares.shape[1])).clip(0)  # Less one choice of each action.
+    left_out = entr(fewer / fewer.sum(-1, keepdims=True)).sum(-1)
+    return counts * entr(shares).sum(-1) - (counts - 1) * (shares * left_out).sum(-1)
 
 
 def _earnings(sample: Sample, trained: Sequence[SolutionConcept]) -> Numbers | None:

@@ -107,6 +107,8 @@ def _errors(numbers: Numbers) -> Table:
         row("Networks less level-k", numbers["networks_less_level_k"]),
     ]
     caption = "The floor is what the true shares would get. Fitted values are medians over folds."
+    if numbers["noise_floor"]["mse"] is None:
+        caption += " The floor is unknown here, since most games have only one choice in a role."
     return Table("errors", "Held-out error", caption, [*_ERRORS.values(), "Fitted"], rows)
 
 
@@ -132,7 +134,8 @@ def _by_step(numbers: Numbers) -> Plot:
             panel.axhline(
                 numbers["models"][name][key], color=colour, linestyle="--", label=_MODELS[name]
             )
-        panel.axhline(numbers["noise_floor"][key], color=GREY, linestyle=":", label="Noise floor")
+        if (floor := numbers["noise_floor"][key]) is not None:
+            panel.axhline(floor, color=GREY, linestyle=":", label="Noise floor")
         panel.set(xscale="log")
         finish(panel, "Training step", label)
     share_legend(figure, axes)

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.special import softmax
 
+from experiments.people import comparison
 from experiments.people.comparison import compare
 from experiments.people.page import people_page
 from experiments.people.sample import Sample
@@ -150,3 +152,31 @@ def test_roles_and_repeats_share_a_fold(people):
     folds = sample.folds(10)
     assert (folds[:-1:2] == folds[1::2]).all() and sample.groups[-1] == sample.groups[0]
     assert len(set(sample.groups)) == 60
+
+
+def coin_flips(games, choices, seed=0):
+    random = np.random.default_rng(seed)
+    payoffs, counts = random.normal(size=(games, 2, 2, 2)), np.broadcast_to(choices, games)
+    shares = [random.multinomial(count, [0.5, 0.5]) / count for count in counts]
+    return Sample([Choices(payoffs[i], shares[i], counts[i], str(i)) for i in range(games)])
+
+
+@pytest.mark.parametrize("choices", [[2], [5], [1, 2, 2]])
+def test_the_noise_floor_of_coin_flips_is_the_error_of_a_fair_coin(choices):
+    floor = comparison._noise_floor(coin_flips(3000, np.resize(choices, 3000)))
+    assert floor["mse"] == pytest.approx(np.mean(0.25 / np.array(choices)), rel=0.05)
+    assert floor["loss"] == pytest.approx(np.log(2), rel=0.05)
+
+
+def test_single_choices_tell_no_noise_floor():
+    numbers = compare(coin_flips(2, 1), SNAPSHOTS)
+    assert numbers["noise_floor"] == {"mse": None, "loss": None}
+    numbers["about"] |= {"data": "made up", "players": [], "shuffled": False, "left_out": []}
+    assert "floor is unknown" in people_page(numbers).blocks[1].caption
+
+
+def test_an_interval_over_four_games_is_students():
+    values = np.array([[0.1, 0.4, 0.2, 0.7]])
+    low, high = stats.t.interval(0.95, 3, values.mean(), stats.sem(values[0]))
+    found = comparison._mean(values, np.ones(4), np.arange(4))
+    assert found == pytest.approx((0.35, (high - low) / 2))
