@@ -103,7 +103,7 @@ def measure_nash(games: GamesLike | TreesLike, profile: ProfileLike) -> Measures
         >>> float(hit(np.array([[0.5, 0.5], [0.25, 0.75]])))
         0.375
     """
-    return _nash(*_paired(as_any_batch(games), profile))
+    return _nash(*_paired(as_any_batch(games, shift=True), profile))
 
 
 @kernel
@@ -138,7 +138,7 @@ def measure_rationality(games: GamesLike, profile: ProfileLike) -> Measures:
     Raises:
         InputError: If the shapes of the games and the profile do not match.
     """
-    batch, strategies = _paired(as_batch(games), profile)
+    batch, strategies = _paired(as_batch(games, shift=True), profile)
     found, alive = solvers.dominance(batch), solvers.rationalizable(batch)
     return _rationality(
         batch, strategies, tuple(found.dominated), tuple(found.margin), tuple(alive)
@@ -173,15 +173,17 @@ def measure_selection(
         traced: The equilibria that count as risk dominant. By default they are those of `trace`.
 
     Returns:
-        Booleans `[...]` by name. `risk_dominant`, `mixed`, `utilitarian` and `payoff_dominant` say
-        what the closest equilibrium is. `traced_mixed`, `traced_utilitarian` and
-        `traced_payoff_dominant` say the same of the risk-dominant one. `has_utilitarian` and
-        `has_payoff_dominant` say whether any equilibrium is.
+        Booleans `[...]` by name. `has_several` says whether the game has more than one equilibrium.
+        Only there is anything selected, so take shares over those games.
+        `risk_dominant`, `mixed`, `utilitarian` and `payoff_dominant` say what the closest
+        equilibrium is. `traced_mixed`, `traced_utilitarian` and `traced_payoff_dominant` say the
+        same of the risk-dominant one. `has_utilitarian` and `has_payoff_dominant` say whether any
+        equilibrium is.
 
     Raises:
         InputError: If the shapes of the games and the profiles do not match.
     """
-    batch, strategies = _paired(as_batch(games), profile)
+    batch, strategies = _paired(as_batch(games, shift=True), profile)
     batch, ends = _paired(batch, solvers.trace(batch) if traced is None else traced)
     return _selection(batch, solvers.equilibria(batch), _paired(batch, strategies)[1], ends)
 
@@ -197,7 +199,10 @@ def _selection(
         "utilitarian": solvers.utilitarian(game, found),
         "payoff_dominant": solvers.payoff_dominant(game, found),
     }
-    measures: Measures = {"risk_dominant": slots[0] == slots[1]}
+    measures: Measures = {
+        "has_several": found.valid.sum() > 1,
+        "risk_dominant": slots[0] == slots[1],
+    }
     for name, meets in criteria.items():
         measures[name], measures[f"traced_{name}"] = jnp.asarray(meets)[slots]
     return measures | {f"has_{k}": jnp.any(criteria[k]) for k in ("utilitarian", "payoff_dominant")}
@@ -224,7 +229,7 @@ def measure_sequential(games: TreesLike, profile: ProfileLike) -> Measures:
     Raises:
         InputError: If the shapes of the games and the profile do not match.
     """
-    trees, strategies = _paired(as_trees(games), profile)
+    trees, strategies = _paired(as_trees(games, shift=True), profile)
     perfect = solvers.backward_induction(trees) if trees.form.has_perfect_information else ()
     return _sequential(trees, strategies, tuple(perfect))
 

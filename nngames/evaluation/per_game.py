@@ -4,24 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from nngames.evaluation.measures import measure_against, measure_nash
+from nngames.evaluation.measures import measure_nash
 from nngames.evaluation.playing import any_on_host, play
 from nngames.games.arrays import Array, SolutionConcept
-from nngames.games.regret import expected_payoffs, regrets
+from nngames.games.regret import expected_payoffs, in_each_seat, regrets
 
 
 def per_game(
     concept: SolutionConcept, games: Any, opponents: SolutionConcept | None = None
 ) -> dict[str, Array]:
-    """Arrays `[games]` by their headings. Players and their actions count from 1."""
+    """Arrays `[games]` by their headings. Players and their actions count from 1.
+
+    `max_regret` is a share of the range of payoffs. All other regrets are in units of payoff.
+    """
     batch = any_on_host(games)
     profile = play(concept, batch)
     nash = measure_nash(batch, profile)
     columns = {name: v for name, v in nash.items() if name in ("max_regret", "pure_equilibria")}
     by_player = {"regret": regrets(batch, profile), "payoff": expected_payoffs(batch, profile)}
     if opponents:
-        against = measure_against(batch, profile, play(opponents, batch))
-        by_player |= {f"{name}_against": tuple(against[name].T) for name in ("regret", "payoff")}
+        seated = list(enumerate(in_each_seat(profile, play(opponents, batch))))
+        by_player["regret_against"] = tuple(regrets(batch, p)[i] for i, p in seated)
+        by_player["payoff_against"] = tuple(expected_payoffs(batch, p)[i] for i, p in seated)
     for name, values in by_player.items():
         columns |= {f"{name}_{i}": np.asarray(value) for i, value in enumerate(values, 1)}
     for i, strategy in enumerate(profile, 1):

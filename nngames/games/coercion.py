@@ -7,6 +7,7 @@ import numpy as np
 
 from nngames.errors import InputError
 from nngames.games.arrays import (
+    AnyBatch,
     Batch,
     GameBatch,
     Strategies,
@@ -21,18 +22,21 @@ from nngames.games.trees.form import TreeForm
 from nngames.games.trees.tree import GameTree
 
 
-def as_any_batch(games: Any) -> GameBatch | TreeBatch:
-    """For functions that take both matrix games and trees."""
-    return as_trees(games) if isinstance(games, GameTree | TreeBatch) else as_batch(games)
+def as_any_batch(games: Any, shift: bool = False) -> GameBatch | TreeBatch:
+    """For functions that take both matrix games and trees.
+
+    A caller whose result no constant added to a player's payoffs changes passes `shift`. That
+    constant then leaves integers and fractions before they are rounded, and so costs no digits.
+    """
+    return (as_trees if isinstance(games, GameTree | TreeBatch) else as_batch)(games, shift)
 
 
-def as_trees(games: Any) -> TreeBatch:
+def as_trees(games: Any, shift: bool = False) -> TreeBatch:
     """Dynamic games in floating point, with their shape checked."""
-    if isinstance(games, GameTree):
-        return games.batch()
-    if not isinstance(games, TreeBatch) or not isinstance(games.form, TreeForm):
+    if not isinstance(games, GameTree | TreeBatch) or not isinstance(games.form, TreeForm):
         raise InputError("Give a GameTree, or TreeBatch(tree.form, payoffs).")
-    payoffs, form = _floats(games.payoffs, "Payoffs"), games.form
+    form = games.form
+    payoffs = _floats(games.payoffs, "Payoffs", shifted_axes=1 if shift else 0)
     if payoffs.shape[-2:] != (form.n_players, form.n_leaves):
         raise InputError(
             f"The payoffs of this form must have shape [..., {form.n_players}, {form.n_leaves}], "
@@ -41,16 +45,16 @@ def as_trees(games: Any) -> TreeBatch:
     return TreeBatch(form, payoffs)
 
 
-def as_batch(games: Any) -> GameBatch:
+def as_batch(games: Any, shift: bool = False) -> GameBatch:
     """Matrix games in floating point, with their shape checked."""
     if isinstance(games, GameBatch):
         payoffs, n = games.payoffs, whole_number("n_players", games.n_players, 2)
     elif (game := from_other_library(games)) is not None:
-        payoffs, n = np.asarray(game), len(game.shape)
+        payoffs, n = game.payoffs, len(game.shape)
     else:
         reject_table_of_pairs(games)
         payoffs, n = games, 2
-    payoffs = _floats(payoffs, "Games")
+    payoffs = _floats(payoffs, "Games", shifted_axes=n if shift else 0)
     if payoffs.ndim > n and payoffs.shape[-n - 1] == n and 0 not in payoffs.shape[-n:]:
         return GameBatch(payoffs, n)
     if isinstance(games, GameBatch):
@@ -101,15 +105,34 @@ def as_key(key: Any) -> jax.Array:
     raise InputError(f"{repr(key)[:40]} is no random key. Make one with jax.random.key(0).")
 
 
-def _floats(values: Any, what: str) -> Any:
+def _floats(values: Any, what: str, shifted_axes: int = 0) -> Any:
     try:
-        if is_jax_tracer(values):
+        is_traced = is_jax_tracer(values)
+        if is_traced:
             values = namespace(values).asarray(values)
-            return values if values.dtype == np.float64 else values.astype(np.float32)
-        if not isinstance(values, jax.Array):
+        elif not (isinstance(values, jax.Array) and values.dtype in (np.float32, np.float64)):
             values = np.asarray(values)
         if values.dtype.kind == "c":
             raise TypeError("these are complex")
-        return values if values.dtype in (np.float32, np.float64) else np.asarray(values, float)
+        if shifted_axes and values.dtype.kind in "iuO":
+            values = _shifted(values, shifted_axes)
+        if values.dtype in (np.float32, np.float64):
+            return values
+        return values.astype(np.float32 if is_traced else np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must be an array of real numbers: {error}") from None
+
+
+def without_offset(games: AnyBatch) -> AnyBatch:
+    """What `shift` does, for float64 payoffs that JAX may round to float32."""
+    is_wide = games.payoffs.dtype == np.float64
+    return games.with_payoffs(_shifted(games.payoffs, games.rank)) if is_wide else games
+
+
+def _shifted(payoffs: Any, rank: int) -> Any:
+    """Moves each player's payoffs towards zero, until one is there. So none can overflow."""
+    if payoffs.ndim <= rank or not payoffs.size:
+        return payoffs
+    xp, cells = namespace(payoffs), tuple(range(-rank, 0))
+    low, high = payoffs.min(cells, keepdims=True), payoffs.max(cells, keepdims=True)
+    return payoffs - xp.minimum(xp.maximum(low, 0), high)

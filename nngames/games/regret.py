@@ -26,7 +26,7 @@ from nngames.games.arrays import (
     largest,
     namespace,
 )
-from nngames.games.coercion import as_any_batch, as_batch, as_profile
+from nngames.games.coercion import as_any_batch, as_batch, as_profile, without_offset
 from nngames.games.groups import Groups
 from nngames.games.shapes import rotated
 from nngames.games.single.interop import GamesLike, TreesLike
@@ -76,7 +76,7 @@ def regrets(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[Array, 
         >>> np.array(nngames.games.regrets(game, ([1, 0], [0, 1]))).tolist()
         [1.0, 0.0]
     """
-    batch = as_any_batch(games)
+    batch = without_offset(as_any_batch(games, shift=True))
     return in_given_precision(_checked_regrets, batch, as_profile(profile, batch))
 
 
@@ -172,7 +172,7 @@ def max_regret(games: GamesLike | TreesLike, profile: ProfileLike) -> Array:
         >>> float(nngames.max_regret(game, ([1, 0], [1, 0])))  # Defecting gains 2 of a range of 5.
         0.4
     """
-    batch = as_any_batch(games)
+    batch = without_offset(as_any_batch(games, shift=True))
     return in_given_precision(_max_regret, batch, as_profile(profile, batch))
 
 
@@ -227,7 +227,7 @@ def pure_equilibria(games: GamesLike) -> Array:
         >>> nngames.games.pure_equilibria(nngames.read_game("stag_hunt")).tolist()
         [[True, False], [False, True]]
     """
-    batch = as_batch(games)
+    batch = as_batch(games, shift=True)
     tables = ((batch.payoffs_of(i), axis) for i, axis in enumerate(batch.cell_axes))
     return functools.reduce(operator.and_, (p == p.max(axis, keepdims=True) for p, axis in tables))
 

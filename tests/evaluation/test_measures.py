@@ -50,7 +50,7 @@ def test_dominated_play():
 
 def test_the_closest_equilibrium():
     measure = jitted(evaluation.measure_selection, STAG_HUNT)
-    always = {"has_utilitarian", "has_payoff_dominant"}
+    always = {"has_several", "has_utilitarian", "has_payoff_dominant"}
     for stag, holds in [
         (0.9, {"utilitarian", "payoff_dominant"}),
         (0.6, {"mixed"}),
@@ -58,6 +58,11 @@ def test_the_closest_equilibrium():
     ]:
         found = measure(np.array([[stag, 1 - stag]] * 2))
         assert {name for name, value in found.items() if value} == holds | always
+
+
+def test_only_games_with_a_choice_have_several_equilibria():
+    found = evaluation.measure_selection(np.stack([STAG_HUNT, SOLVABLE]), np.eye(2))
+    assert found["has_several"].tolist() == [True, False]
 
 
 def test_play_off_the_path():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from nngames.games.arrays import Array, ProfileLike, Strategies, largest, namespace
-from nngames.games.coercion import as_profile, as_trees
+from nngames.games.coercion import as_profile, as_trees, without_offset
 from nngames.games.regret import broadcast_together, in_given_precision, is_profile
 from nngames.games.single.interop import TreesLike
 from nngames.games.transforms import in_unit_range
@@ -66,7 +66,7 @@ def max_set_regret(
         >>> round(float(nngames.games.max_set_regret(game, out_and_fight)), 3)
         0.667
     """
-    trees = as_trees(games)
+    trees = without_offset(as_trees(games, shift=True))
     strategies = as_profile(profile, trees)
     nodes = tuple(len(role.nodes) for role in trees.form.roles)
     held = None if beliefs is None else as_profile(beliefs, trees, nodes)
