@@ -3,8 +3,10 @@
 A run keeps a copy of each, so that it needs no original, and no edit to one can change it.
 """
 
+import csv
 import functools
 import hashlib
+import io
 import os
 import re
 from collections.abc import Iterable
@@ -33,6 +35,18 @@ def name_of(pinned: str) -> str:
 def content_of(pinned: str) -> str:
     """What stays the same when the file is moved."""
     return match[2] if (match := _PINNED.fullmatch(pinned)) else pinned
+
+
+def split_list(text: str) -> list[str]:
+    """The names in a list with commas. One that holds a comma stands in double quotes."""
+    rows = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True)
+    return [name.strip() for row in rows for name in row]
+
+
+def join_list(names: Iterable[str]) -> str:
+    """The inverse of `split_list`."""
+    special = re.compile(r'^"|[,\r\n]')
+    return ",".join('"' + n.replace('"', '""') + '"' if special.search(n) else n for n in names)
 
 
 def copy_in(run: Path, pinned: str, suffix: str) -> Path:

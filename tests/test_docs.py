@@ -19,7 +19,7 @@ from experiments.cli import configs
 from nngames.__main__ import COMMANDS
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
+PAGES = {path.name: path for path in [*ROOT.glob("*.md"), *sorted((ROOT / "docs").rglob("*.md"))]}
 PACKAGES = ["", ".games", ".solvers", ".players", ".training", ".evaluation", ".analyses"]
 SHORT_REPORT = ["--games=1000", "--analyses=nash,coordination"]
 
@@ -231,3 +231,9 @@ def test_links_lead_to_a_file_and_a_heading(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", text(target.name).lower())
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_first_example_gives_the_risk_dominant_share_of_a_report(capsys):
+    exec(blocks("python.md", "python")[0], names := {})
+    selection = names["nngames"].evaluation.equilibrium_selection(names["players"], names["games"])
+    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(selection["risk_dominant"])

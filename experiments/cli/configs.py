@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from flax import traverse_util
 from ml_collections import ConfigDict
 
 from experiments.cli.command import parse_number, refuse_argument
+from nngames import user_code
 from nngames.errors import InputError, check_name
 from nngames.evaluation import entrants
 from nngames.runs.configs import read_settings
@@ -22,6 +23,7 @@ from nngames.training.own_parts import idle_extra
 from nngames.training.settings import Settings
 
 _SHIPPED = Path(__file__).parents[1]
+_NAME_FILES = ("games", "against", "tree", "init")  # A run stores these in another form.
 
 
 def shipped_names() -> list[str]:
@@ -51,7 +53,10 @@ def run_file(spec: str) -> Any:
     """The config of `FILE[:variant]`, or `None` if the file only defines other things."""
     path, variant = _find(spec)
     try:
-        if not callable(get_config := entrants.import_file(path).get("get_config")):
+        names = entrants.import_file(path)
+        if path.resolve().parent != _SHIPPED.resolve():
+            user_code.make_default(path)
+        if not callable(get_config := names.get("get_config")):
             return None
         if variant and not inspect.signature(get_config).parameters:
             raise InputError(f"{path.name} has no variants. Remove ':{variant}'.")
@@ -108,24 +113,64 @@ def _find(spec: str) -> tuple[Path, str]:
 def overridden(config: Any, arguments: Sequence[str], runs: Iterable[Path] = ()) -> Settings:
     """Overrides go into the config itself first, so that fields made by `get_ref` follow them."""
     settings = Settings.from_config(config)
-    overrides = _overrides(settings.fields(), list(arguments))
-    checked = settings.with_fields(overrides).fields()
+    given = _given_fields(arguments, settings)
     if isinstance(config, ConfigDict):
         with config.ignore_type(), config.unlocked():
-            for name in overrides:
+            for name, value in given.items():
                 with contextlib.suppress(KeyError):  # A section that the config leaves out.
-                    config.update_from_flattened_dict({name: checked[name]})
-    given = {name: checked[name] for name in overrides}
+                    config.update_from_flattened_dict({name: value})
     result = read_settings(Settings.from_config(config).with_fields(given), runs=runs)
     if (new := given.keys() - settings.fields().keys()) and not result.init:
         check_settings(result)
-        for name in new.intersection(idle_extra(result)):
-            known = [field for field in settings.fields() if field.startswith("extra.")]
-            raise InputError(
-                f"No sampler, loss or network takes {name}. Add a keyword argument of that name to "
-                f"yours{', or use one of ' + ', '.join(known) if known else ''}."
-            )
+        for name in new:
+            if reason := _why_idle(name, result):
+                raise InputError(reason)
     return result
+
+
+def _given_fields(arguments: Sequence[str], settings: Settings) -> dict[str, Any]:
+    """The values that some overrides give, by dotted name."""
+    overrides = _overrides(settings.fields(), list(arguments))
+    checked = settings.with_fields(overrides).fields()
+    return {name: checked[name] for name in overrides}
+
+
+def check_used(
+    arguments: Sequence[str], runs: Sequence[Settings], varied: Container[str] = ()
+) -> None:
+    """Refuses an override that all the runs would ignore. Their settings are the final ones.
+
+    A field that a sweep has `varied` may have a base value, which its own values replace.
+    """
+    for name, value in _given_fields(arguments, runs[0]).items():
+        reasons = [_why_replaced(name, value, run) or _why_idle(name, run) for run in runs]
+        if all(reasons) and name not in varied:
+            raise InputError(f"{name}={value} would be ignored. {reasons[0]}")
+
+
+def _why_replaced(name: str, value: Any, run: Settings) -> str:
+    if name in _NAME_FILES or (actual := run.fields().get(name)) == value:
+        return ""
+    if run.init and name.startswith(("network.", "extra.")):
+        return (
+            f"The networks come from init={run.init}, with {name}={actual}. Leave out either "
+            f"{name} or init."
+        )
+    return f"This command sets {name} itself. Leave it out."
+
+
+def _why_idle(name: str, run: Settings) -> str:
+    if name.startswith("extra.") and name in (idle := idle_extra(run)):
+        known = [f for f in run.fields() if f.startswith("extra.") and f not in idle]
+        return (
+            f"No sampler, loss or network takes {name}. Add a keyword argument of that name to "
+            f"yours{', or use one of ' + ', '.join(known) if known else ''}."
+        )
+    if name == "n_actions" and run.shapes and run.turns != ((run.n_actions,) * 2,):
+        return f"shapes={run.shapes} takes its place. Set shapes instead."
+    if name == "loss.anchor_steps" and not run.loss.anchor:
+        return "It needs a loss.anchor above 0. Set that too."
+    return ""
 
 
 def _overrides(fields: dict[str, Any], arguments: list[str]) -> dict[str, Any]:

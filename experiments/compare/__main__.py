@@ -28,7 +28,8 @@ def main(folders: list[str]) -> None:
         raise InputError("Give the folders of runs or sweeps, as in: nngames compare runs/a runs/b")
     own_parts.enter(_CONFIG.value)
     folder = studies.folder(_WORKDIR.value)
-    write_comparison(list(map(local_path, folders)), folder, reporting.request(), _MEASURES.value)
+    paths, is_default = list(map(local_path, folders)), not _WORKDIR.present
+    write_comparison(paths, folder, reporting.request(), _MEASURES.value, is_default=is_default)
 
 
 if __name__ == "__main__":

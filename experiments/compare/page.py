@@ -1,5 +1,6 @@
 """The page, the table and the figures of a comparison."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,15 @@ import numpy as np
 from experiments.cli import studies
 from experiments.compare.study import MEASURES, compare
 from nngames.evaluation.statistics import Numbers
+from nngames.report import collapsed_seeds
 from nngames.report.by_setting import Point, by_setting
+from nngames.report.collapsed_seeds import WITHOUT, Count
 from nngames.report.drawing import Plot, finish, line_style, literal, panels, share_legend
 from nngames.report.output import Page
 from nngames.report.table import Row, Table, number, to_csv
 from nngames.runs.reporting import Request
+
+_WITHOUT = ", without collapsed seeds"
 
 
 def write_comparison(
@@ -22,10 +27,19 @@ def write_comparison(
     request: Request,
     measures: Sequence[str] = (),
     unstarted: Sequence[Path] = (),
+    is_default: bool = False,
 ) -> None:
     numbers = compare(folders, request, measures)
-    numbers["about"]["left_out"] |= {str(run): "It failed to start." for run in unstarted}
-    studies.show(comparison_page(numbers), numbers, workdir)
+    about, settings = numbers["about"], numbers["settings"]
+    about["left_out"] |= {str(run): "It failed to start." for run in unstarted}
+    runs = [*about["left_out"], *(run for setting in settings for run in setting["runs"])]
+    question = [
+        sorted(map(studies.identity, runs)),
+        [setting["fields"] for setting in settings],
+        [about["measures"], about["tested_on"], request.options.priors],
+        studies.identity(str(request.options.test_games) or "own"),
+    ]
+    studies.show(comparison_page(numbers), numbers, workdir, is_default, question)
 
 
 def comparison_page(numbers: Numbers) -> Page:
@@ -34,35 +48,58 @@ def comparison_page(numbers: Numbers) -> Page:
     answers = [f"The runs differ in {', '.join(fields) or 'nothing but their seed'}."]
     answers += [f"Tested on {games}." for games in about["tested_on"]]
     answers += [f"Warning: left out {run}. {why}" for run, why in about["left_out"].items()]
-    if seen := about["trained_on_them"]:
-        answers.append(f"Warning: most of the test games were used to train {', '.join(seen)}.")
+    counts = {_name(s["fields"]) if fields else "": _collapsed(s) for s in settings}
+    answers = collapsed_seeds.answers(counts, answers, [])
+    marks = bool(collapsed_seeds.listed(counts))
     table = Table(
         "comparison",
         f"Results by {', '.join(fields)}" if fields else "Results",
         "Means over seeds, with 95% Student intervals where there are several. Regrets are shares "
-        "of the range of payoffs.",
-        ["Seeds", *map(_label, paths)],
+        "of the range of payoffs." + " A seed has collapsed if a network ignores the game." * marks,
+        ["Seeds", *["Collapsed"] * marks, *map(_label, paths)],
         [
             Row(
-                ", ".join(map(_text, setting["fields"].values())) or "All runs",
-                [number(len(setting["seeds"]))]
-                + [number(m["mean"], m["half_width"]) for m in setting["measures"].values()],
+                (", ".join(map(_text, setting["fields"].values())) or "All runs") + ending,
+                [number(len(part["seeds"])), *[number(_collapsed(part).collapsed)] * marks]
+                + [number(m["mean"], m["half_width"]) for m in part["measures"].values()],
             )
-            for setting in settings
+            for setting, ending, part in _with_and_without(settings)
         ],
     )
     blocks: list[Table | Plot] = [table, _curves(settings)]
     blocks += (_by_field(field, settings, paths) for field in fields if paths)
-    sheet = to_csv(_sheet(fields, paths, settings))
+    sheet = to_csv(_sheet(fields, paths, settings, marks))
     return Page("A comparison of runs", answers, [], blocks, sheets={"comparison.csv": sheet})
 
 
-def _sheet(fields: list[str], paths: list[str], settings: list[Numbers]) -> Iterator[list[Any]]:
-    names = [MEASURES[path][0] if path in MEASURES else path for path in paths]
-    yield [*fields, "seeds", *(name + end for name in names for end in ("", "_half_width"))]
+def _collapsed(setting: Numbers) -> Count:
+    return Count(len(setting.get("collapsed_seeds", ())), len(setting["seeds"]))
+
+
+def _with_and_without(settings: list[Numbers]) -> Iterator[tuple[Numbers, str, Numbers]]:
+    """Each setting, an ending for its name, and its results: all, and without collapsed seeds."""
     for setting in settings:
-        results = (m[key] for m in setting["measures"].values() for key in ("mean", "half_width"))
-        yield [*setting["fields"].values(), len(setting["seeds"]), *results]
+        yield setting, "", setting
+        if WITHOUT in setting:
+            yield setting, _WITHOUT, setting[WITHOUT]
+
+
+def _sheet(
+    fields: list[str], paths: list[str], settings: list[Numbers], marks: bool
+) -> Iterator[list[Any]]:
+    def results(part: Numbers | None) -> list[Any]:
+        keys = itertools.product(paths, ("mean", "half_width"))
+        return [part["measures"][path][key] if part else None for path, key in keys]
+
+    def headings(ending: str) -> list[str]:
+        names = [MEASURES[path][0] if path in MEASURES else path for path in paths]
+        return [name + ending + end for name in names for end in ("", "_half_width")]
+
+    yield [*fields, "seeds", *headings(""), *["collapsed", *headings(f"_{WITHOUT}")] * marks]
+    for setting in settings:
+        collapsed, seeds = _collapsed(setting)
+        others = [collapsed, *results(setting.get(WITHOUT) if collapsed else setting)]
+        yield [*setting["fields"].values(), seeds, *results(setting), *others * marks]
 
 
 def _label(path: str) -> str:
@@ -78,10 +115,12 @@ def _name(fields: Numbers) -> str:
 
 
 def _curves(settings: list[Numbers]) -> Plot:
-    figure, (axes,) = panels(1, 6.4, 3.6 + 0.2 * len(settings))
-    for index, setting in enumerate(settings):
-        steps, seeds = setting["curves"]["step"], np.maximum(setting["curves"]["seeds"], 1e-9)
-        name, style = literal(_name(setting["fields"])), line_style(index)
+    lines = list(_with_and_without(settings))
+    figure, (axes,) = panels(1, 6.4, 3.6 + 0.2 * len(lines))
+    for index, (setting, ending, part) in enumerate(lines):
+        steps, seeds = part["curves"]["step"], np.maximum(part["curves"]["seeds"], 1e-9)
+        ending = f", {count} seeds collapsed" if (count := _collapsed(part)).collapsed else ending
+        name, style = literal(_name(setting["fields"]) + ending), line_style(index)
         axes.plot(steps, seeds.mean(0), label=name, **style)
         if len(seeds) > 1:
             band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
@@ -101,14 +140,21 @@ def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
     """A panel for each measure, and a line for each value of the other fields."""
     lines: dict[str, list[Point]] = {}
     for setting in settings:
-        others = dict(setting["fields"])
+        others, count = dict(setting["fields"]), _collapsed(setting)
         value = others.pop(field)
-        measures = [(m["mean"], m["half_width"]) for m in setting["measures"].values()]
-        point = Point(value if type(value) in (int, float) else _text(value), measures)
-        lines.setdefault(_name(others), []).append(point)
+        value = value if type(value) in (int, float) else _text(value)
+        note = f"{count}\ncollapsed" if count.collapsed else ""
+        lines.setdefault(_name(others), []).append(Point(value, _measures(setting), note))
+        if WITHOUT in setting:
+            point = Point(value, _measures(setting[WITHOUT]))
+            lines.setdefault(_name(others) + _WITHOUT, []).append(point)
     figure = by_setting(field, list(map(_axis_label, paths)), lines)
     caption = "After training, with 95% Student intervals over seeds."
     return Plot(f"by_{field.replace('.', '_')}", f"Results by {field}", caption, figure)
+
+
+def _measures(part: Numbers) -> list[tuple[float | None, float | None]]:
+    return [(measure["mean"], measure["half_width"]) for measure in part["measures"].values()]
 
 
 def _axis_label(path: str) -> str:

@@ -1,7 +1,6 @@
 """Groups runs by their settings, tests all on the same games, and takes means over seeds."""
 
 import dataclasses
-import json
 import logging
 import re
 from collections.abc import Sequence
@@ -20,8 +19,10 @@ from nngames.evaluation.tested_games import TestedGames
 from nngames.games.forms import Form, form_name
 from nngames.players.players import Players
 from nngames.progress import Progress
+from nngames.report.collapsed_seeds import WITHOUT
+from nngames.report.questions import digest
 from nngames.report.results import lookup
-from nngames.runs import records
+from nngames.runs import identity, records
 from nngames.runs.reporting import Request, context_of
 from nngames.training.settings import Settings
 
@@ -59,21 +60,20 @@ def compare(folders: Sequence[Path], request: Request, measures: Sequence[str]) 
     if missing := [path for path in measures if path not in paths]:
         raise InputError(f"No run has a number at {missing[0]}. See a run's report.json for paths.")
     fields = _differing([group[0].settings for group in groups])
-    settings = [_setting(group, fields, paths, results) for group in groups]
+    labels = [_labels(group[0].settings, fields, runs) for group in groups]
+    settings = [
+        {"fields": label, **_setting(group, paths, results)}
+        for label, group in zip(labels, groups, strict=True)
+    ]
     settings.sort(key=lambda setting: list(map(_order, setting["fields"].values())))
     about = {
         "fields": fields,
         "measures": paths,
         "tested_on": [
-            tested_games.describe(games.name, len(games.positions), form_name(form))
+            tested_games.describe(games.name, len(games.positions), form_name(form), games.left_out)
             for form, games in tested.items()
         ],
         "left_out": left_out,
-        "trained_on_them": [
-            str(run.folder)
-            for run in runs
-            if tested_games.includes_training(tested[run.players.forms[0]].name, run.settings.games)
-        ],
     }
     return {"about": about, "settings": settings}
 
@@ -83,18 +83,23 @@ def _by_setting(
 ) -> tuple[list[list[Run]], dict[str, str]]:
     """The finished runs of each setting, and for every other run why it does not count."""
     found = {run.resolve(): run for folder in folders for run in records.runs_in(folder)}
-    groups: dict[str, dict[int, Run]] = {}
-    left_out = {}
+    finished, left_out = {}, {}
+
+    def leave_out(folder: Path, reason: str) -> None:
+        left_out[str(folder)] = reason
+        logging.getLogger("nngames").warning(f"Left out {folder}. {reason}")
+
     for folder in found.values():
         try:
-            run = _finished(folder, request)
-            method = json.dumps(run.settings.method() | {"seed": 0}, sort_keys=True)
-            first = groups.setdefault(method, {}).setdefault(run.settings.seed, run)
-            if first is not run:
-                raise InputError(f"It has the same settings and seed as {first.folder}.")
+            finished[folder] = _finished(folder, request)
         except InputError as error:
-            left_out[str(folder)] = str(error)
-            logging.getLogger("nngames").warning(f"Left out {folder}. {error}")
+            leave_out(folder, str(error))
+    groups: dict[str, dict[int, Run]] = {}
+    for folder, settings in identity.of_runs({k: r.players for k, r in finished.items()}).items():
+        run = finished[folder]._replace(settings=settings)
+        first = groups.setdefault(settings.method_key(), {}).setdefault(settings.seed, run)
+        if first is not run:
+            leave_out(folder, f"It has the same settings and seed as {first.folder}.")
     if not groups:
         raise InputError("No run is left to compare. Mend those above, or finish their training.")
     return [[seeds[seed] for seed in sorted(seeds)] for seeds in groups.values()], left_out
@@ -104,6 +109,8 @@ def _finished(folder: Path, request: Request) -> Run:
     context = context_of(folder, request)
     players = context.players
     assert players
+    if "steps" not in players.config:
+        raise InputError("Its config does not say how it was trained.")
     settings = Settings.from_config(players.config)
     if players.step < settings.steps:
         raise InputError(
@@ -113,19 +120,25 @@ def _finished(folder: Path, request: Request) -> Run:
 
 
 def _same_games(runs: list[Run], request: Request) -> dict[Form, TestedGames]:
-    """For each form: the games asked for, those that all its runs have as their own, or uniform."""
+    """For each form: the games asked for, those that all its runs have as their own, or uniform.
+
+    Any that some run was trained on are left out for all.
+    """
     chosen, options = {}, request.options
     for form in dict.fromkeys(run.players.forms[0] for run in runs):
         alike = [run for run in runs if run.players.forms[0] == form]
         own = {} if options.test_games else {r.context.tested.identity: r for r in alike}
         if len(own) == 1:
-            chosen[form] = alike[0].context.tested
-            continue
-        extra = tuple(
-            f for f in alike[0].settings.extra if all(f in r.settings.extra for r in alike)
-        )
-        name = str(options.test_games or tested_games.UNIFORM)
-        chosen[form] = tested_games.named(name, options.games, form, extra)
+            games = alike[0].context.tested
+        else:
+            extra = tuple(
+                f for f in alike[0].settings.extra if all(f in r.settings.extra for r in alike)
+            )
+            name = str(options.test_games or tested_games.UNIFORM)
+            games = tested_games.named(name, options.games, form, extra)
+        for run in alike:
+            games = games.without(run.context.trained_on(games))
+        chosen[form] = games
     return chosen
 
 
@@ -145,9 +158,16 @@ def _differing(settings: list[Settings]) -> list[str]:
     return [name for name in {k: 0 for each in settings for k in each.fields()} if name in changed]
 
 
-def _setting(
-    group: list[Run], fields: list[str], paths: list[str], results: dict[Path, Numbers]
-) -> Numbers:
+def _setting(group: list[Run], paths: list[str], results: dict[Path, Numbers]) -> Numbers:
+    healthy = [run for run in group if not run.context.has_collapsed]
+    numbers = _over_seeds(group, paths, results)
+    numbers["collapsed_seeds"] = [run.settings.seed for run in group if run.context.has_collapsed]
+    if 0 < len(healthy) < len(group):
+        numbers[WITHOUT] = _over_seeds(healthy, paths, results)
+    return numbers
+
+
+def _over_seeds(group: list[Run], paths: list[str], results: dict[Path, Numbers]) -> Numbers:
     def over_seeds(path: str) -> Numbers:
         values: list[Any] = [results[run.folder].get(path) for run in group]
         if None in values:
@@ -161,7 +181,6 @@ def _setting(
     ]
     steps = sorted(set(curves[0]).intersection(*curves))
     return {
-        "fields": {name: _shown(group[0].settings, name) for name in fields},
         "seeds": [run.settings.seed for run in group],
         "runs": [str(run.folder) for run in group],
         "measures": {path: over_seeds(path) for path in paths},
@@ -169,12 +188,24 @@ def _setting(
     }
 
 
+def _labels(settings: Settings, fields: list[str], runs: list[Run]) -> Numbers:
+    """The values to show. Different files, or trees, of one name gain a digest."""
+    labels = {name: _shown(settings, name) for name in fields}
+    for name in {"games", "against", "init", "tree"}.intersection(fields):
+        namesakes = (run.settings for run in runs if _shown(run.settings, name) == labels[name])
+        if len({each.method()[name] for each in namesakes}) > 1:
+            labels[name] += f"#{digest(settings.method()[name])[:6]}"
+    return labels
+
+
 def _shown(settings: Settings, name: str) -> Any:
     value = settings.fields().get(name)
     if name == "tree" and settings.form:
         return form_name(settings.form)
-    if name in ("games", "against"):
-        return ",".join(map(pinned.name_of, str(value).split(",")))
+    if name in ("games", "init"):
+        return pinned.name_of(str(value))
+    if name == "against":
+        return ",".join(map(pinned.name_of, settings.opponents))
     return str(value) if isinstance(value, list) else value
 
 

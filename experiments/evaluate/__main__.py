@@ -14,6 +14,8 @@ from experiments.compare.page import write_comparison
 from nngames import storage
 from nngames.errors import InputError
 from nngames.evaluation.per_game import per_game
+from nngames.players import weights
+from nngames.report import questions
 from nngames.report.table import to_csv
 from nngames.runs import records
 from nngames.runs.reporting import context_of, report_folder, report_players
@@ -23,7 +25,9 @@ _WORKDIR = flags.DEFINE_string(
     "workdir", None, "The folder of a run or of a sweep. With --players, the report's folder."
 )
 _PLAYERS = flags.DEFINE_string(
-    "players", None, "A shipped name, a weights file or a run, reported in runs/report_NAME."
+    "players",
+    None,
+    "A shipped name, a weights file or a run, reported in runs/report_NAME if that is free.",
 )
 _PER_GAME = flags.DEFINE_string("per_game", None, "A CSV file to write, with a row for each game.")
 _CONFIG = own_parts.config_flag()
@@ -35,7 +39,7 @@ def main(_: list[str]) -> None:
         raise InputError("Give --workdir the folder of a run or of a sweep, or give --players.")
     own_parts.enter(_CONFIG.value)
     if _PLAYERS.value:
-        folder = studies.folder(_WORKDIR.value or f"runs/report_{Path(source).stem}")
+        folder = studies.folder(_WORKDIR.value or str(_default_folder(source)))
         _write_per_game(source)
         reporting.show(report_players(source, folder, reporting.request()), folder)
         return
@@ -50,6 +54,11 @@ def main(_: list[str]) -> None:
     for setting in dict.fromkeys(run.parent for run in runs):
         report_folder(setting, reporting.request())
     write_comparison([folder], folder, reporting.request())
+
+
+def _default_folder(source: str) -> Path:
+    question = questions.answered_by({"about": {"sha256": weights.load(source).checksum}})
+    return questions.default_folder(Path("runs", f"report_{Path(source).stem[:50]}"), question)
 
 
 def _write_per_game(source: storage.PathLike) -> None:

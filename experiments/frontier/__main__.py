@@ -3,12 +3,15 @@
 nngames frontier --workdirs=runs/fast_2x2/seed_0,runs/joint_2x2/seed_0
 """
 
+import dataclasses
+
 from absl import flags
 
-from experiments.cli import command
+from experiments.cli import command, studies
 from experiments.frontier import study
 from experiments.frontier.page import frontier
 from nngames.errors import InputError
+from nngames.report import questions
 from nngames.report.output import write_figure
 from nngames.storage import local_path
 
@@ -21,8 +24,14 @@ def main(_: list[str]) -> None:
     if not _WORKDIRS.value and not _PLAYERS.value:
         raise InputError("Give --workdirs the folders of some runs, with commas between them.")
     output = local_path(_OUTPUT.value)
-    write_figure(frontier(study.curves(_WORKDIRS.value, _PLAYERS.value)), output)
-    print(output / "frontier.png")
+    plot = frontier(study.curves(_WORKDIRS.value, _PLAYERS.value))
+    question = questions.digest(list(map(studies.identity, [*_WORKDIRS.value, *_PLAYERS.value])))
+    if (
+        usual := output / f"{plot.name}.png"
+    ).exists() and question.encode() not in usual.read_bytes():
+        plot = dataclasses.replace(plot, name=f"{plot.name}-{question}")
+    write_figure(plot, output, question)
+    print(output / f"{plot.name}.png")
 
 
 if __name__ == "__main__":

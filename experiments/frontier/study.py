@@ -10,7 +10,7 @@ from nngames.evaluation import fresh_games
 from nngames.evaluation.tested_games import UNIFORM, sampler_name
 from nngames.games.shapes import Shape, shape_name
 from nngames.runs.records import read_metrics, runs_in
-from nngames.runs.reporting import run_name
+from nngames.runs.reporting import run_name, training_flops
 from nngames.storage import local_path
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
@@ -43,6 +43,8 @@ def curves(workdirs: Sequence[str], sources: Sequence[str]) -> list[Curve]:
 def _of_matrix_games(name: str, players: nngames.Players) -> nngames.Players:
     if players.form:
         raise InputError(f"The frontier is for matrix games, and {name} plays trees. Leave it out.")
+    if training_flops(players) is None:
+        raise InputError(f"The config in {name} does not say what training cost. Leave it out.")
     return players
 
 

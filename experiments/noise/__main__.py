@@ -23,10 +23,13 @@ flags.adopt_module_key_flags(devices)
 def main(overrides: list[str]) -> None:
     devices.start()
     folder, seeds = studies.folder(_WORKDIR.value), studies.numbers(_SEEDS, int)
-    runs = studies.train(folder, study.groups(studies.numbers(_NOISES, float), overrides), seeds)
+    noises = studies.numbers(_NOISES, float)
+    runs = studies.train(folder, study.groups(noises, overrides), seeds, overrides)
     if devices.finish():
         numbers = study.measure(runs, _GAMES.value)
-        studies.show(noise_page(numbers["runs"]), numbers, folder)
+        page = studies.page_of_reports(noise_page, numbers["runs"])
+        question = sorted(noises), sorted(seeds), _GAMES.value, overrides
+        studies.show(page, numbers, folder, not _WORKDIR.present, question)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ With --players it trains nothing, and uses those players in the games that they 
 """
 
 from pathlib import Path
+from typing import Any
 
 from absl import flags
 
@@ -17,6 +18,7 @@ from experiments.people import study
 from experiments.people.page import people_page
 from nngames.errors import InputError
 from nngames.formats.choices import read_choices
+from nngames.report.collapsed_seeds import WITHOUT, Count, beside
 
 _DATA = flags.DEFINE_string("data", None, "Games and choices: see docs/findings/people.md.")
 _WORKDIR = flags.DEFINE_string("workdir", "runs/people", "The folder for the runs and the report.")
@@ -41,17 +43,31 @@ def main(overrides: list[str]) -> None:
     cases, shapes, left_out = study.usable(read_choices(_DATA.value), list(given.values()))
     data = sample.Sample(cases).shuffled() if _SHUFFLE.value else sample.Sample(cases)
     comparison.check_sample(data)
-    runs = {} if given else studies.train(folder, study.groups(shapes, overrides), seeds)
-    if devices.finish():
-        players = study.as_trained(list(given.values())) if given else study.snapshots(runs, folder)
-        numbers = comparison.compare(data, players)
-        numbers["about"] |= {
-            "data": Path(_DATA.value).name,
-            "players": list(given),
-            "shuffled": _SHUFFLE.value,
-            "left_out": left_out,
-        }
-        studies.show(people_page(numbers), numbers, folder)
+    runs = {} if given else studies.train(folder, study.groups(shapes, overrides), seeds, overrides)
+    if not devices.finish():
+        return
+    players = study.as_trained(list(given.values())) if given else study.snapshots(runs, folder)
+    about = {
+        "data": Path(_DATA.value).name,
+        "players": list(given),
+        "shuffled": _SHUFFLE.value,
+        "left_out": left_out,
+    }
+    numbers = comparison.compare(data, players)
+    # A seed counts as collapsed if its networks for any shape have.
+    sources: Any = [[name] for name in given] or zip(*runs.values(), strict=True)
+    collapsed = [any(map(studies.has_collapsed, of_seed)) for of_seed in sources]
+    numbers["about"] |= about | {"collapsed": sum(collapsed)}
+    without = None
+    if any(collapsed) and not all(collapsed):
+        left = [seed for seed, has in zip(players, collapsed, strict=True) if not has]
+        numbers[WITHOUT] = comparison.compare(data, left)
+        numbers[WITHOUT]["about"] |= about
+        without = people_page(numbers[WITHOUT])
+    page = beside(people_page(numbers), without, {"": Count(sum(collapsed), len(collapsed))})
+    networks = [each.checksum for each in given.values()] or (sorted(seeds), overrides)
+    question = studies.identity(_DATA.value), networks, _SHUFFLE.value
+    studies.show(page, numbers, folder, not _WORKDIR.present, question)
 
 
 if __name__ == "__main__":

@@ -64,6 +64,8 @@ def _state(r: Results | None) -> str:
     if r is None:
         return "not run"
     step, steps = r["about.step"], r["about.config.steps"]
+    if r["about.collapsed"]:
+        return "collapsed"
     return "done" if step == steps else share_done(step, steps)
 
 

@@ -21,10 +21,12 @@ flags.adopt_module_key_flags(devices)
 def main(overrides: list[str]) -> None:
     devices.start()
     folder, seeds = studies.folder(_WORKDIR.value), studies.numbers(_SEEDS, int)
-    runs = studies.train(folder, study.groups(overrides), seeds)
+    runs = studies.train(folder, study.groups(overrides), seeds, overrides)
     if devices.finish():
         numbers = study.measure(runs, _GAMES.value)
-        studies.show(rules_page(numbers["runs"]), numbers, folder)
+        page = studies.page_of_reports(rules_page, numbers["runs"])
+        question = sorted(seeds), _GAMES.value, overrides
+        studies.show(page, numbers, folder, not _WORKDIR.present, question)
 
 
 if __name__ == "__main__":

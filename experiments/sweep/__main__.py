@@ -17,11 +17,13 @@ from experiments.compare.page import write_comparison
 from experiments.sweep.axes import folder_name, parse_axes, points
 from nngames.errors import InputError
 from nngames.markup import aligned
+from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.results import lookup
 from nngames.report.table import number
 from nngames.runs import records
 from nngames.runs.reporting import report_seeds
 from nngames.storage import local_path
+from nngames.training.settings import Settings
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")
 _SEEDS = flags.DEFINE_list("seeds", [], "Seeds. Default: the config's.")
@@ -60,7 +62,8 @@ def main(overrides: list[str]) -> None:
             with reporting.after_training(home):
                 begun = list(filter(records.is_run, runs))
                 others = [run for run in runs if run not in begun]
-                write_comparison(begun, home, reporting.request(), unstarted=others)
+                request, is_default = reporting.request(), not _WORKDIR.value
+                write_comparison(begun, home, request, unstarted=others, is_default=is_default)
     if failed:
         raise InputError(
             f"{len(failed)} of {len(runs)} runs failed: {', '.join(map(str, failed))}."
@@ -92,7 +95,25 @@ def _runs(overrides: list[str]) -> tuple[Path | None, grids.Runs]:
             parent = home / (f"rate_{values[_RATE]}" if rates else "")
         seeds = studies.numbers(_SEEDS, int) or [settings.seed]
         runs |= grids.over_seeds(parent, settings, seeds)
+    _check_nothing_is_ignored(overrides, axes, runs)
     return home if axes.keys() - {"seed"} else None, runs
+
+
+def _check_nothing_is_ignored(
+    overrides: list[str], axes: dict[str, list[str]], runs: grids.Runs
+) -> None:
+    settings = list(runs.values())
+    configs.check_used(overrides, settings, varied=[*axes, "seed"])
+    for name, values in axes.items():
+        for value in values:
+            configs.check_used([f"--config.{name}={value}"], settings)
+    folders: dict[Settings, Path] = {}
+    for folder, run in runs.items():
+        if (first := folders.setdefault(run, folder)) != folder:
+            raise InputError(
+                f"{first} and {folder} would be the same run, since init decides the network. "
+                "Sweep the networks' settings without init."
+            )
 
 
 def _report(parent: Path, folders: list[Path]) -> None:
@@ -101,11 +122,18 @@ def _report(parent: Path, folders: list[Path]) -> None:
         _log.info(f"Reported on {parent}")
         return
     reporting.show(combined, parent)
-    regrets = {folder.name: lookup(numbers, "nash.all.mean") for folder, numbers in reports.items()}
+    regrets = {
+        folder.name + " (collapsed)" * numbers["about"]["collapsed"]: lookup(
+            numbers, "nash.all.mean"
+        )
+        for folder, numbers in reports.items()
+    }
     if None not in regrets.values():
         values = list(regrets.values())
         spread = np.std(values, ddof=1) if len(values) > 1 else None
         rows = {**regrets, "mean": np.mean(values), "standard deviation": spread}
+        if WITHOUT in combined:
+            rows["mean without collapsed seeds"] = lookup(combined[WITHOUT], "nash.all.mean")
         rate = lookup(combined, "about.config.optimizer.learning_rate")
         print(f"\nMean MaxReg at learning rate {rate:g}")
         print(aligned([[name, number(value)] for name, value in rows.items()]))

@@ -18,8 +18,10 @@ from nngames.analyses.analysis import RULE_GAMES
 from nngames.errors import InputError
 from nngames.evaluation import entrants
 from nngames.evaluation.playing import check_fits_memory
+from nngames.games.arrays import SolutionConcept
 from nngames.games.shapes import Shape, parse_shapes, shape_name
 from nngames.players import shipped_names
+from nngames.players.players import Players
 
 _ENTRANTS = flags.DEFINE_list(
     "entrants",
@@ -66,7 +68,16 @@ def main(overrides: list[str]) -> None:
     )
     about = {"games": _GAMES.value, "shapes": list(map(shape_name, shapes)), "left_out": left_out}
     numbers = {"about": about, **results}
-    studies.show(tournament_page(numbers), numbers, folder)
+    who = {label: _identity(name, concepts[name]) for label, name in names.items()}
+    question = who, list(games), about["shapes"], _GAMES.value, overrides
+    studies.show(tournament_page(numbers), numbers, folder, not _WORKDIR.present, question)
+
+
+def _identity(name: str, concept: SolutionConcept) -> str:
+    """One name may stand for other weights, or other code, in the next tournament."""
+    if entrants.names_code(name):
+        return studies.identity(name.rpartition(":")[0])
+    return concept.checksum if isinstance(concept, Players) else name
 
 
 def _shapes() -> list[Shape]:

@@ -53,7 +53,7 @@ def trained(
             groups[size] = configs.load(f"fast_{size}", overrides)
         else:
             groups[size] = configs.load("fast_3x3", [f"--config.shapes={size}", *overrides])
-    studies.train(folder, groups, list(dict.fromkeys(seeds.values())))
+    studies.train(folder, groups, list(dict.fromkeys(seeds.values())), overrides)
     load = functools.cache(nngames.load)
 
     def play_as(seed: int, games: np.ndarray) -> Strategies:

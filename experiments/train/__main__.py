@@ -31,6 +31,7 @@ def main(overrides: list[str]) -> None:
     devices.start()
     config, folder = _config_and_folder(overrides)
     settings = origin.find(config, folder, _CONTINUE_FROM.value).settings
+    configs.check_used(overrides, [settings])
     reporting.check_before_training(settings, [folder], _REPORT.value)
 
     chosen = devices.choose(settings)

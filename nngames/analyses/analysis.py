@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 import math
@@ -10,17 +11,21 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from nngames import pinned
 from nngames.errors import InputError, check_name
-from nngames.evaluation import entrants, inputs, tested_games
+from nngames.evaluation import collapse, entrants, inputs, tested_games
 from nngames.evaluation.playing import TEST_GAMES, lists_all_equilibria
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import TestedGames
 from nngames.games.arrays import Games, SolutionConcept
+from nngames.games.datasets import Dataset
+from nngames.games.forms import with_payoffs
 from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name, whole_number
 from nngames.games.trees.form import TreeForm
 from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
 from nngames.players.players import Players
+from nngames.players.provenance import Provenance
 from nngames.report.drawing import Plot
 from nngames.report.results import Results
 from nngames.report.table import Table
@@ -128,8 +133,18 @@ class Context:
         if self.chosen_games:
             return self.chosen_games
         if name := os.fspath(self.options.test_games):
-            return tested_games.named(name, count, form, self.network.extra if self.network else ())
-        return tested_games.own(self._config, count, form, self.runs)
+            extra = self.network.extra if self.network else ()
+            named = tested_games.named(name, count, form, extra)
+            return named.without(self.trained_on(named))
+        split = self._provenance.split
+        return tested_games.own(self._config, split, count, form, self.runs, self.trained_on())
+
+    def trained_on(self, tested: TestedGames | None = None) -> list[Dataset]:
+        """The files of games that the players met. That of `tested` may be a copy of one."""
+        copy = {pinned.content_of(tested.name): tested.file} if tested and tested.file else {}
+        files = self._provenance.files_of_games(self._config.get("games", ""))
+        files = [(copy.get(pinned.content_of(name), name), split) for name, split in files]
+        return inputs.trained_on(files, self.form or self.shape, self.runs)
 
     @property
     def count(self) -> int:
@@ -139,13 +154,26 @@ class Context:
     @property
     def dataset(self) -> Any:
         """The file of games that the players trained on, or `None`."""
-        name = self._config.get("games")
-        return inputs.dataset(name, self.form or self.shape, self.runs) if name else None
+        name, split = self._config.get("games"), self._provenance.split
+        return inputs.dataset(name, self.form or self.shape, self.runs, split) if name else None
+
+    @functools.cached_property
+    def has_collapsed(self) -> bool:
+        """Whether some network ignores games like those of its training, whatever the test."""
+        assert self.players
+        form, sampler = self.form or self.shape, self.sampler
+        with contextlib.suppress(InputError):  # The file may be missing.
+            if dataset := self.dataset:
+                games = dataset.payoffs[dataset.positions(False, collapse.GAMES)]
+                return collapse.has_collapsed(self.players, with_payoffs(form, games))
+        sampler = sampler if tested_games.is_sampler(sampler) else tested_games.UNIFORM
+        drawn = tested_games.named(sampler, collapse.GAMES, form, self.players.network.extra)
+        return collapse.has_collapsed(self.players, drawn.games)
 
     @property
     def against(self) -> list[str]:
         """The names of the fixed opponents that the players trained against."""
-        return list(filter(None, self._config.get("against", "").split(",")))
+        return pinned.split_list(self._config.get("against", ""))
 
     @functools.cached_property
     def opponents(self) -> Any:
@@ -156,6 +184,10 @@ class Context:
     @property
     def _config(self) -> dict[str, Any]:
         return self.players.config if self.players else {}
+
+    @property
+    def _provenance(self) -> Provenance:
+        return self.players.provenance if self.players else Provenance()
 
     @property
     def solvable_games(self) -> Games:

@@ -12,8 +12,9 @@ from nngames.analyses import budget
 from nngames.analyses.analysis import ANALYSES, Analysis
 from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.tested_games import describe, includes_training
-from nngames.report import paper
+from nngames.evaluation.tested_games import describe
+from nngames.report import collapsed_seeds, paper
+from nngames.report.collapsed_seeds import WITHOUT, Count
 from nngames.report.drawing import Plot
 from nngames.report.output import Page, write_page
 from nngames.report.results import Results
@@ -40,19 +41,29 @@ def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") ->
     if not isinstance(numbers, dict) or "n_actions" not in numbers.get("about", {}):
         raise InputError("write_report takes what nngames.evaluate returns.")
     r = Results(numbers)
+    without = _page(Results(r[WITHOUT]), title) if r[WITHOUT] else None
+    page = collapsed_seeds.beside(_page(r, title), without, {"": collapsed(r)})
+    return write_page(page, numbers, storage.local_path(folder))
+
+
+def collapsed(r: Results) -> Count:
+    """How many of the seeds in a sweep's report have collapsed."""
+    return Count(len(r["about.collapsed_seeds"] or ()), len(r["about.seeds"] or ()))
+
+
+def _page(r: Results, title: str) -> Page:
     parts = blocks(r)
     leading = [part for part in parts if isinstance(part, Plot) and part.lead]
     first = sorted(leading, key=lambda plot: plot.lead)[-1:]
-    page = Page(
+    return Page(
         f"Play in {r.size} games" + (f": {title}" if title else ""),
         findings(r),
         notes(r),
         [*first, *(part for part in parts if part not in first)],
         json.dumps(r["about.config"], indent=2) if r["about.config"] else "",
         # A user's analysis is unknown until their code is imported. Other tests stay too.
-        is_partial=not numbers.keys() <= {*ANALYSES, "about", "intervals"},
+        is_partial=not r.numbers.keys() <= {*ANALYSES, "about", "intervals", WITHOUT},
     )
-    return write_page(page, numbers, storage.local_path(folder))
 
 
 def blocks(r: Results) -> list[Table | Plot]:
@@ -90,7 +101,9 @@ def summary(numbers: Numbers) -> str:
     ]
     if headlines:
         shown.append(Table("headlines", "Other results", "", header, headlines))
-    parts = ["\n".join(findings(r)), "\n".join(notes(r)), *map(to_text, shown)]
+    without = findings(Results(r[WITHOUT])) if r[WITHOUT] else []
+    answers = collapsed_seeds.answers({"": collapsed(r)}, findings(r), without)
+    parts = ["\n".join(answers), "\n".join(notes(r)), *map(to_text, shown)]
     return "\n\n".join(filter(None, parts))
 
 
@@ -101,15 +114,16 @@ def findings(r: Results) -> list[str]:
         lines.append(
             f"Training is unfinished: these are the players at step {step:,} of {steps:,}."
         )
-    if includes_training(r.test_games, r["about.config.games"]):
-        lines.append("Warning: the players were trained on most of these test games.")
+    if r["about.collapsed"]:
+        lines.append("Warning: a network has collapsed. It plays alike whatever the game.")
     lines += (line for analysis in _present(r).values() for line in analysis.findings(r))
     return [*lines, *_against_paper(r)]
 
 
 def notes(r: Results) -> list[str]:
     """What a reader must know about the method."""
-    lines = [f"Tested on {describe(r.test_games, r['about.games'], r.size)}."]
+    tested = describe(r.test_games, r["about.games"], r.size, r["about.trained_on"] or 0)
+    lines = [f"Tested on {tested}."]
     if others := r[OTHER_TESTS]:
         names = ", ".join(map(pinned.name_of, others))
         lines.append(f"report.json keeps the results on other games: {names}.")

@@ -12,7 +12,7 @@ from typing import Any
 from nngames.analyses.analysis import ANALYSES, Context, Options
 from nngames.errors import InputError
 from nngames.evaluation.notebook import NumbersWithHtml, html_repr
-from nngames.evaluation.playing import row_strategy
+from nngames.evaluation.playing import row_strategy, without_normalising
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
 from nngames.games.forms import Form, form_name, moves
@@ -117,6 +117,8 @@ def about_games(context: Context) -> Numbers:
         about["tree"] = form_name(context.form)
     elif not is_square(context.shape):
         about["shape"] = shape_name(context.shape)
+    if context.tested.left_out:
+        about["trained_on"] = context.tested.left_out
     return about | {"games": context.count, "test_games": context.tested.name}
 
 
@@ -144,6 +146,9 @@ class _ConceptWithProgress:
 
     def row_strategy(self, games: Games) -> Array:
         return row_strategy(self.concept, self._count(games))
+
+    def without_normalising(self) -> SolutionConcept:
+        return dataclasses.replace(self, concept=without_normalising(self.concept))
 
     def _count(self, games: Games) -> Games:
         self.show(f"{self.analysis}: {self.played:,} games played")

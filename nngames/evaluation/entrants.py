@@ -2,14 +2,12 @@
 
 import functools
 import re
-import runpy
-import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import nngames.solvers as solvers
-from nngames import pinned
+from nngames import pinned, user_code
 from nngames.errors import InputError, check_name
 from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.players import weights
@@ -49,7 +47,12 @@ def locate(name: str, runs: Iterable[Path]) -> Path:
 
 def names_weights(name: str) -> bool:
     """Whether it can only be a weights file, a run's folder or shipped players."""
-    return not (_rule(name) or _FUNCTION.fullmatch(name))
+    return not (_rule(name) or names_code(name))
+
+
+def names_code(name: str) -> bool:
+    """Whether it is a function in a user's Python file."""
+    return bool(_FUNCTION.fullmatch(name))
 
 
 def _rule(name: str) -> SolutionConcept | None:
@@ -66,7 +69,6 @@ def import_files(names: Iterable[str]) -> None:
         if (path := local_path(function[1]).resolve()) not in _imported:
             if not path.is_file():
                 raise InputError(f"There is no file {function[1]}. Check the path.")
-            sys.path.append(str(path.parent))  # So that it can import its neighbours.
             try:
                 import_file(path)
             except (Exception, SystemExit) as error:
@@ -75,7 +77,7 @@ def import_files(names: Iterable[str]) -> None:
 
 def import_file(path: Path) -> dict[str, Any]:
     """Runs a Python file, and gives the names that it defines."""
-    _imported[path.resolve()] = names = runpy.run_path(str(path))
+    _imported[path.resolve()] = names = user_code.run_file(path)
     return names
 
 
@@ -86,4 +88,4 @@ def _users_function(path: Path, name: str) -> SolutionConcept:
         raise InputError(f"Name a function in {path}, as in {path}:play.")
     if not callable(function := _imported[path.resolve()].get(name)):
         raise InputError(f"{path} has no function {name!r}. Define it, or correct the name.")
-    return function
+    return user_code.in_folder_of(path, function)

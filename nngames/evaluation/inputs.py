@@ -1,6 +1,7 @@
 """Opens the games and the opponents that a config names, for training and for its report."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +13,39 @@ from nngames.evaluation.playing import any_on_host, play
 from nngames.games import datasets
 from nngames.games.arrays import Batch, SolutionConcept, Strategies, make_profile, uniform_play
 from nngames.games.datasets import Dataset
-from nngames.games.forms import Form, form_name
+from nngames.games.forms import Form, form_name, payoff_shape
 from nngames.parts import is_users
 
-_last_read: dict[tuple[str, Form], Dataset] = {}
+_MOST_KEPT = 4
+_last_read: dict[tuple[str, Form, int], Dataset] = {}
 
 
-def dataset(name: str, form: Form, runs: Sequence[Path] = ()) -> Dataset:
+def dataset(
+    name: str, form: Form, runs: Sequence[Path] = (), split: int = datasets.SPLIT
+) -> Dataset:
     """The games of a pinned file. The seeds of a sweep read them only once."""
-    path, key = pinned.locate(name, datasets.SUFFIX, runs), (pinned.content_of(name), form)
+    path, key = pinned.locate(name, datasets.SUFFIX, runs), (pinned.content_of(name), form, split)
     if key not in _last_read:
-        _last_read.clear()
-        _last_read[key] = datasets.read_games(path, form)
+        if len(_last_read) == _MOST_KEPT:
+            del _last_read[next(iter(_last_read))]
+        _last_read[key] = datasets.read_games(path, form, split)
     return _last_read[key]
+
+
+def trained_on(files: Iterable[tuple[str, int]], form: Form, runs: Sequence[Path]) -> list[Dataset]:
+    """Those of the pinned files, each with its split, that hold games of this form."""
+    found = []
+    for name, split in files:
+        try:
+            path = pinned.locate(name, datasets.SUFFIX, runs)
+        except InputError as error:
+            logging.getLogger("nngames").warning(
+                f"Cannot check that the test games are new to the players. {error}"
+            )
+            continue
+        if np.load(path, mmap_mode="r").shape[1:] == payoff_shape(form):
+            found.append(dataset(name, form, runs, split))
+    return found
 
 
 def population(opponents: Sequence[tuple[str, SolutionConcept]]) -> SolutionConcept:

@@ -98,6 +98,11 @@ def row_strategy(concept: SolutionConcept, games: Games) -> Array:
     return cheaper(games) if cheaper else concept(games)[0]
 
 
+def without_normalising(concept: SolutionConcept) -> SolutionConcept:
+    """The concept, or if it is players who normalise games, their play of payoffs as given."""
+    return getattr(concept, "without_normalising", lambda: concept)()
+
+
 def _strategies(function: Callable[[Any], Any], games: Batch, sizes: Shape) -> list[Array]:
     if not len(games):
         return [np.empty((0, n)) for n in sizes]

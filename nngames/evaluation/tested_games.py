@@ -15,7 +15,8 @@ from nngames.errors import InputError, check_name
 from nngames.evaluation import inputs
 from nngames.evaluation.playing import check_fits_memory
 from nngames.games import datasets
-from nngames.games.arrays import Batch, unwrap_bimatrix
+from nngames.games.arrays import Batch, batched, unwrap_bimatrix
+from nngames.games.datasets import Dataset
 from nngames.games.forms import Form, with_payoffs
 from nngames.games.sampling import (
     PAPERS_SAMPLERS,
@@ -30,6 +31,7 @@ from nngames.storage import local_path
 
 UNIFORM = "uniform"
 HELD_OUT = "held out of "
+NEW = "the new games of "
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -37,15 +39,37 @@ class TestedGames:
     name: str  # As in "zero_sum", "mine(bias=0.5)", "a.npy#…" or "held out of a.npy#…".
     positions: np.ndarray  # In their file, or in the sampler's stream.
     _make: Callable[[], Batch]
+    left_out: int = 0  # The games that were dropped, since the players had trained on them.
 
     @functools.cached_property
     def games(self) -> Any:
         return unwrap_bimatrix(self._make())
 
     @property
-    def identity(self) -> tuple[bool, str]:
+    def identity(self) -> tuple[str, bytes]:
         """The same for the same games, wherever their file lies."""
-        return self.name.startswith(HELD_OUT), pinned.content_of(self.name)
+        return pinned.content_of(self.name), self.positions.tobytes()
+
+    @property
+    def file(self) -> str:
+        """The pinned name of the games' file, or "" if they come from a sampler."""
+        name = self.name.removeprefix(NEW).removeprefix(HELD_OUT)
+        return name if pinned.is_pinned(name) else ""
+
+    def without(self, trained_on: Sequence[Dataset]) -> "TestedGames":
+        """Only the games that are in the training part of none of these files, in any units."""
+        if not trained_on:
+            return self
+        games = batched(self.games)
+        if (is_new := datasets.are_new(games, trained_on)).all():
+            return self
+        if not is_new.any():
+            raise InputError(
+                f"The players were trained on all the test games ({pinned.name_of(self.name)}). "
+                "Give --test_games others. The analysis own_games measures those of training."
+            )
+        name, left_out = NEW + self.name.removeprefix(NEW), self.left_out + int((~is_new).sum())
+        return TestedGames(name, self.positions[is_new], lambda: games[is_new], left_out)
 
 
 def named(name: str, count: int, form: Form, extra: Extra = ()) -> TestedGames:
@@ -63,20 +87,30 @@ def is_sampler(name: str) -> bool:
     return name.partition(":")[0] in SAMPLERS or name in SAMPLERS
 
 
-def own(config: Mapping[str, Any], count: int, form: Form, runs: Sequence[Path]) -> TestedGames:
+def own(
+    config: Mapping[str, Any],
+    split: int,
+    count: int,
+    form: Form,
+    runs: Sequence[Path],
+    trained_on: Sequence[Dataset],
+) -> TestedGames:
     """Games like those of training. The paper's own variants are tested as it does."""
     sampler, noise = config.get("sampler", UNIFORM), config.get("network", {}).get("noise")
     try:
         if name := config.get("games"):
-            dataset = inputs.dataset(name, form, runs)
-            return _of_file(HELD_OUT + name, dataset.payoffs, dataset.positions(True, count), form)
+            dataset = inputs.dataset(name, form, runs, split)
+            positions = dataset.positions(True, count)
+            return _of_file(HELD_OUT + name, dataset.payoffs, positions, form).without(trained_on)
         if not is_sampler(sampler):
             raise InputError(f"The sampler {sampler} is unknown. Give its file as --config.")
         if sampler not in PAPERS_SAMPLERS and not noise:
-            return _of_sampler(sampler, count, form, as_extra(config.get("extra", {})))
+            return _of_sampler(sampler, count, form, as_extra(config.get("extra", {}))).without(
+                trained_on
+            )
     except InputError as error:
         logging.getLogger("nngames").warning(f"Testing on uniform games instead. {error}")
-    return _of_sampler(UNIFORM, count, form, ())
+    return _of_sampler(UNIFORM, count, form, ()).without(trained_on)
 
 
 def _of_sampler(name: str, count: int, form: Form, extra: Extra) -> TestedGames:
@@ -100,8 +134,11 @@ def _of_file(name: str, payoffs: np.ndarray, positions: np.ndarray, form: Form) 
     return TestedGames(name, positions, lambda: with_payoffs(form, payoffs[positions]))
 
 
-def describe(name: str, count: int, size: str) -> str:
+def describe(name: str, count: int, size: str, left_out: int = 0) -> str:
     """For a sentence that begins "Tested on"."""
+    if name.startswith(NEW):
+        others = describe(name.removeprefix(NEW), count, size)
+        return f"{others}, after leaving out {left_out:,} that the players were trained on"
     if name == UNIFORM:
         return f"{count:,} fresh {size} games, uniform on the paper's space"
     if not pinned.is_pinned(name):
@@ -109,9 +146,3 @@ def describe(name: str, count: int, size: str) -> str:
     file = pinned.name_of(name)
     source = f"that training {file}" if name.startswith(HELD_OUT) else f"from the start of {file}"
     return f"{count:,} {size} games {source}, normalised"
-
-
-def includes_training(name: str, trained_on: str | None) -> bool:
-    """Whether these test games are the whole of the file that training drew from."""
-    is_whole_file = pinned.is_pinned(name) and not name.startswith(HELD_OUT)
-    return is_whole_file and pinned.content_of(name) == pinned.content_of(trained_on or "")

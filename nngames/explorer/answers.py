@@ -14,7 +14,6 @@ from nngames.explorer.best_replies import best_replies
 from nngames.explorer.roster import Roster
 from nngames.games.single.classics import CLASSICS
 from nngames.games.single.game import Game
-from nngames.games.transforms import normalise
 from nngames.report.answer import players_answer
 from nngames.solvers.paths.tracing import trace
 from nngames.solvers.single.equilibrium import written
@@ -81,7 +80,9 @@ def slide(game: Game, cell: tuple[int, int, int], roster: Roster, name: object) 
     games = _slid(game, cell, low, high)
     curves = {"risk_dominant": trace(games)}
     with contextlib.suppress(InputError):  # The answer for the game itself says why.
-        curves["players"] = roster.choose(name, game.shape)[1](normalise(games))
+        players = roster.choose(name, game.shape)[1]
+        least = np.array(game.payoffs.min((1, 2), keepdims=True), float)  # `_slid` took it off.
+        curves["players"] = players(games if players.normalises else games + least)
     return {
         **dict(
             zip(["low", "high", "step", "value"], map(float, [low, high, step, value]), strict=True)

@@ -12,7 +12,6 @@ from nngames.evaluation.statistics import Numbers
 from nngames.explorer.choices import ChoiceFile, Round
 from nngames.explorer.roster import Roster
 from nngames.games.shapes import Shape, shape_name
-from nngames.games.transforms import normalise
 
 _LARGEST_PAYOFF = 9
 _SHOWN_ROUNDS = 10
@@ -94,7 +93,7 @@ class Match:
     def _draw(self, match: int, shape: Shape, wanted: object, request: str) -> Round:
         name, players = self._roster.choose(wanted, shape)
         payoffs = self._random.integers(0, _LARGEST_PAYOFF + 1, (2, *shape))
-        row, col = (np.asarray(s, float) for s in players(normalise(payoffs)))
+        row, col = (np.asarray(s, float) for s in players(payoffs))
         drawn = int(self._random.choice(len(col), p=col / col.sum()))
         game = Round(f"game_{secrets.token_hex(6)}", match, payoffs, name, drawn, row.tolist())
         self._file.write_waiting(game, request)

@@ -1,6 +1,7 @@
 """A user's own games, from a `.npy` file, and the share of them that is held out of training."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,14 +9,18 @@ import numpy as np
 
 from nngames.chunks import map_chunks
 from nngames.errors import InputError
+from nngames.games.arrays import Batch
 from nngames.games.forms import Form, form_name, n_payoffs, payoff_shape
 from nngames.games.shapes import shape_name
-from nngames.games.transforms import to_sphere, to_unit_range
+from nngames.games.transforms import in_papers_space, to_sphere, to_unit_range
 from nngames.games.trees.form import TreeForm
 
 SUFFIX = ".npy"
 MOST_PAYOFFS = 2**28
+SPLIT = 2  # The version of the rule that holds games out. A stored run keeps its own.
 _HELD_OUT = 10  # One game in so many.
+_GRID = 2**9  # The split rounds normalised payoffs to one part in this many.
+_SAME = 1e-4  # Games are the same if no normalised payoff differs by more.
 _CHUNK_PAYOFFS = 2**18
 _MEND = "Write one array of payoffs [count, players, actions of each] with numpy.save."
 
@@ -29,6 +34,25 @@ class Dataset(NamedTuple):
         """Of the games in one part. If it has too many, they are spread evenly over the file."""
         part = np.flatnonzero(self.is_held_out == held_out)
         return part if len(part) <= most else part[np.arange(most) * len(part) // most]
+
+
+def are_new(games: Batch, trained_on: Sequence[Dataset]) -> np.ndarray:
+    """Which games are in the training part of none of these, in any units and up to rounding."""
+    is_new = np.ones(len(games), bool)
+    if not trained_on:
+        return is_new
+    from scipy.spatial import KDTree  # Slow to import, and few commands need it.
+
+    flat = in_papers_space(games).payoffs.reshape(len(games), -1)
+    size = max(_CHUNK_PAYOFFS // flat.shape[1], 1)
+    for dataset in trained_on:
+        seen = dataset.payoffs[~dataset.is_held_out].reshape(-1, flat.shape[1])
+        # Repeats would all lie in one leaf of the tree, where they are searched one by one.
+        hashes = map_chunks(lambda chunk: _hashes(chunk.astype(float)), seen, size=size)
+        distinct = seen[np.unique(hashes, return_index=True)[1]]
+        tree = KDTree(distinct, leafsize=64, balanced_tree=False, compact_nodes=False)
+        is_new &= np.isinf(tree.query(flat, p=np.inf, distance_upper_bound=_SAME)[0])
+    return is_new
 
 
 def open_games(path: Path, form: Form) -> np.ndarray:
@@ -74,7 +98,7 @@ def _check_shape(path: Path, shape: tuple[int, ...], form: Form) -> None:
     )
 
 
-def read_games(path: Path, form: Form) -> Dataset:
+def read_games(path: Path, form: Form, split: int = SPLIT) -> Dataset:
     """All the games of a file, normalised."""
     array = np.asarray(open_games(path, form))
     rank, size = array.ndim - 2, max(_CHUNK_PAYOFFS // n_payoffs(form), 1)
@@ -84,7 +108,9 @@ def read_games(path: Path, form: Form) -> Dataset:
         payoffs = np.asarray(to_sphere(to_unit_range(given, rank), rank))
         flat = given.reshape(len(given), -1)
         change = np.abs(payoffs.reshape(flat.shape) - flat).max(1)
-        return payoffs.astype(np.float32), _hashes(flat), np.isfinite(flat).all(1), change
+        # Version 1 told a game from itself in other units.
+        keys = flat if split == 1 else np.rint(payoffs.reshape(flat.shape) * _GRID)
+        return payoffs.astype(np.float32), _hashes(keys), np.isfinite(flat).all(1), change
 
     with np.errstate(all="ignore"):
         payoffs, hashes, is_finite, change = map_chunks(read, array, size=size)

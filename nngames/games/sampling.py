@@ -204,6 +204,7 @@ SAMPLERS: dict[str, Sampler] = {
     "symmetric": symmetric,
     **{name: functools.partial(_half_spaces, name) for name in HALF_SPACES},
 }
+BUILT_IN_SAMPLERS = dict(SAMPLERS)
 PAPERS_SAMPLERS = ("uniform", "non_uniform", *HALF_SPACES)
 
 

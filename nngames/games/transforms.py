@@ -49,6 +49,11 @@ def in_unit_range(games: AnyBatch) -> AnyBatch:
     return games.with_payoffs(to_unit_range(games.payoffs, games.rank))
 
 
+def in_papers_space(games: AnyBatch) -> AnyBatch:
+    """`normalise` without its checks, for kernels."""
+    return games.with_payoffs(to_sphere(in_unit_range(games).payoffs, games.rank))
+
+
 @overload
 def normalise(games: TreesLike) -> TreeBatch: ...
 @overload
@@ -72,34 +77,47 @@ def normalise(games: GamesLike | TreesLike) -> Games | TreeBatch:
         >>> nngames.normalise(([[4, 0], [0, 4]], [[1, 2], [2, 1]]))[0].tolist()
         [[1.0, -1.0], [-1.0, 1.0]]
     """
-    batch = in_unit_range(as_any_batch(games))
-    batch = batch.with_payoffs(to_sphere(batch.payoffs, batch.rank))
+    batch = in_papers_space(as_any_batch(games, shift=True))
     return batch if isinstance(games, GameBatch) else unwrap_bimatrix(batch)
 
 
-def is_off_scale(games: Batch) -> Array:
-    """`[..., N]`: whether a player's payoffs are far too large or too close for the paper's space.
-
-    The paper's own test of rescaled payoffs stays within these bounds.
-    """
-    xp, cells = namespace(games), games.cell_axes
-    largest = max(10, 2 * max(games.actions))
-    span = games.payoffs.max(cells) - games.payoffs.min(cells)
-    is_large = xp.square(xp.clip(games.payoffs / largest, -1e6, 1e6)).mean(cells) > 1
-    return is_large | ((span > 0) & (span < 0.1))
+def is_normalised(games: Batch) -> bool:
+    """Whether each player's payoffs are in the paper's space in all the games, up to rounding."""
+    return bool(namespace(games).abs(in_papers_space(games).payoffs - games.payoffs).max() < 1e-3)
 
 
 def centred(payoffs: Array, rank: int = 2) -> Array:
     """Payoffs, indexed own action first, less their mean against each profile of the others."""
     # Subtracting one action's first makes the payoffs of an indifferent player exactly zero.
-    first: Any = (..., slice(1), *(slice(None),) * (rank - 1))
-    payoffs = payoffs - payoffs[first]
+    payoffs = payoffs - _first_action(payoffs, rank)
     return payoffs - payoffs.mean(-rank, keepdims=True)
 
 
 def strategic_part(payoffs: Array, rank: int = 2) -> Array:
     """The representative of each best-reply class, for payoffs indexed own action first."""
     return to_unit_scale(centred(payoffs, rank), rank)
+
+
+def stable_strategic_part(payoffs: Array, rank: int = 2) -> Array:
+    """`strategic_part` of payoffs at any scale, which never magnifies rounding into a preference.
+
+    Actions are compared before anything is divided. If they differ only in their last bits, and by
+    far less than the range of payoffs, the player is indifferent.
+    """
+    xp, cells, payoffs = namespace(payoffs), _cells(rank), rescale_if_huge(payoffs, rank)
+    first = _first_action(payoffs, rank)
+    gains = payoffs - first
+    largest = xp.abs(gains).max(cells, keepdims=True)
+    last_bits = 4 * xp.finfo(payoffs.dtype).eps * xp.abs(first)
+    is_indifferent = (xp.abs(gains) <= last_bits).all(cells, keepdims=True)
+    is_indifferent &= largest <= 1e-4 * xp.ptp(payoffs, cells, keepdims=True)
+    gains = xp.where(is_indifferent, 0, gains) / xp.where(is_indifferent, 1, largest)
+    return to_unit_scale(gains - gains.mean(-rank, keepdims=True), rank)
+
+
+def _first_action(payoffs: Array, rank: int) -> Array:
+    index: Any = (..., slice(1), *(slice(None),) * (rank - 1))
+    return payoffs[index]
 
 
 def _cells(rank: int) -> tuple[int, ...]:

@@ -231,9 +231,15 @@ def networks_of_run(
     return [(network, architecture(network).input_form(shapes[0], i)) for i, network in networks]
 
 
-@functools.lru_cache(maxsize=32)
 def param_shapes(settings: NetworkSettings, shapes: tuple[Form, ...]) -> tuple[Params, ...]:
     """The shapes of each network's weights, found without allocating them."""
+    return _param_shapes(settings, shapes, NETWORKS[settings.name])
+
+
+@functools.lru_cache(maxsize=32)  # By the entry too, since a notebook may give its name another.
+def _param_shapes(
+    settings: NetworkSettings, shapes: tuple[Form, ...], _: Any
+) -> tuple[Params, ...]:
     networks = networks_of_run(settings, shapes)
     return jax.eval_shape(
         lambda: tuple(architecture(n).init(shape, jax.random.key(0)) for n, shape in networks)

@@ -14,7 +14,7 @@ import jax.numpy as jnp
 
 from nngames.games.arrays import Array, GameBatch, from_own_first, view
 from nngames.games.shapes import equal_action_counts, rotated
-from nngames.games.transforms import centred, strategic_part, to_unit_range
+from nngames.games.transforms import centred, stable_strategic_part
 
 Encoder = Callable[[GameBatch], tuple[Array, Array | None]]
 
@@ -38,7 +38,7 @@ def canonical(game: GameBatch) -> tuple[Array, Array]:
     mean payoff. Equivariance and best-reply invariance then hold by construction. Actions that
     only their labels tell apart, as in rock-paper-scissors, share their outputs equally.
     """
-    tables, outputs = _sorted(game, _strategic)
+    tables, outputs = _sorted(game, stable_strategic_part)
     return _joined(tables), outputs
 
 
@@ -53,7 +53,7 @@ def shortfalls(game: GameBatch) -> tuple[Array, Array]:
 
     A last block is large in the cells where all players' shortfalls are small.
     """
-    tables, outputs = _sorted(game, _strategic)
+    tables, outputs = _sorted(game, stable_strategic_part)
     gaps = list(map(_shortfall, tables))
     nearly_stable = _nearness(from_own_first(gaps).payoffs.max(0))
     return _joined([*tables, _joined(gaps) - 1, nearly_stable]), outputs
@@ -64,7 +64,7 @@ def cells(game: GameBatch) -> tuple[Array, None]:
 
     It adds, for each player, a feature that is large where that player's shortfall is small.
     """
-    tables = [_strategic(payoffs, game.n_players) for payoffs in view(game)]
+    tables = [stable_strategic_part(payoffs, game.n_players) for payoffs in view(game)]
     payoffs, gaps = from_own_first(tables).payoffs, from_own_first(map(_shortfall, tables)).payoffs
     features = [payoffs, gaps - 1, _nearness(gaps), _nearness(gaps.max(0, keepdims=True))]
     return jnp.moveaxis(jnp.concatenate(features), 0, -1), None
@@ -84,10 +84,6 @@ def _joined(blocks: Sequence[Array]) -> Array:
     return jnp.concatenate([block.ravel() for block in blocks])
 
 
-def _strategic(payoffs: Array, rank: int) -> Array:
-    return strategic_part(to_unit_range(payoffs, rank), rank)
-
-
 def _sorted(game: GameBatch, reduce: Callable[[Array, int], Array]) -> tuple[Any, Array]:
     """The view of the game, reduced and with all actions sorted, and the mask of outputs."""
     n = game.n_players
@@ -95,7 +91,7 @@ def _sorted(game: GameBatch, reduce: Callable[[Array, int], Array]) -> tuple[Any
     reduced = for_each(lambda payoffs: reduce(payoffs, n), view(game))
     keys = for_each(_sort_keys, *(_from(reduced, player) for player in range(n)))
     orders = for_each(_order, keys)
-    outputs = abs(keys[0][:, None] - keys[0][orders[0]]) <= _TIE
+    outputs = keys[0][:, None] == keys[0][orders[0]]
     for_axes = [_from(orders, player) for player in range(n)]
     return for_each(
         lambda payoffs, *indices: payoffs[jnp.ix_(*indices)], reduced, *for_axes
@@ -121,7 +117,9 @@ def _sort_keys(payoffs: Array, *others: Array) -> Array:
     axes = tuple(range(payoffs.ndim))
     other = sum(theirs.transpose(rotated(axes, -i)) for i, theirs in enumerate(others, 1))
     tie_breaker = payoffs**2 + 0.61 * payoffs**3 + 0.37 * other**2 + 0.23 * payoffs * other
-    return (payoffs + 1e-3 * tie_breaker).mean(axes[1:])
+    keys = (payoffs + 1e-3 * tie_breaker).mean(axes[1:])
+    # Keys that only rounding parts become equal, or it would decide the order.
+    return jnp.where(abs(keys[:, None] - keys) <= _TIE, keys, -jnp.inf).max(-1)
 
 
 def _order(keys: Array) -> Array:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import logging
 import math
-import weakref
 from typing import Any
 
 import jax
@@ -15,32 +13,28 @@ import numpy as np
 
 from nngames import storage
 from nngames.errors import InputError
-from nngames.games.arrays import Array, Batch, Strategies, is_jax_tracer, make_profile
-from nngames.games.coercion import as_any_batch
+from nngames.games.arrays import Array, Batch, Strategies, from_own_first, make_profile, view
+from nngames.games.coercion import as_any_batch, without_offset
 from nngames.games.forms import Form, form_name, information_sets
-from nngames.games.sampling import SAMPLERS, gaussian
 from nngames.games.shapes import Shape, whole_number
 from nngames.games.single.interop import GamesLike, TreesLike
-from nngames.games.transforms import in_unit_range, is_off_scale, to_sphere
+from nngames.games.transforms import in_papers_space, in_unit_range, stable_strategic_part
 from nngames.games.trees.form import TreeForm
-from nngames.parts import is_users
 from nngames.players import networks
 from nngames.players.architectures import Params, architecture, count_params
 from nngames.players.layers import NetworkSettings
+from nngames.players.provenance import Provenance, has_normalised_games
 
 MOST_ROUNDS = 100_000
 _CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass.
-_CHECKED_GAMES = 256  # Of a batch, for the warning on their scale.
-_warned: weakref.WeakSet[Players] = weakref.WeakSet()
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Players:
     """Trained networks. Call them with games to get a profile, under `jit`, `vmap` and `grad` too.
 
-    Networks with raw input see the payoffs as given, so pass games from elsewhere through
-    `nngames.normalise` first. If they were trained on the paper's space, they do that themselves
-    for payoffs that are far from its scale, with a warning outside `jit`.
+    Players that only ever met normalised games normalise every game before they play it, so its
+    units do not matter. All others see the payoffs as they are given.
 
     Attributes:
         n_actions: The first player's, in the first of `shapes`.
@@ -51,6 +45,9 @@ class Players:
         shapes: The shapes of the games in training. For trees, the strategies' lengths.
         form: That of their trees, or `None` if they play matrix games.
         curve: Their learning curve: the lines of their run's metrics so far, without the times.
+        normalises: Whether they normalise games. By default `config` tells, and if that is empty,
+            they do not.
+        provenance: What decided their weights besides `config`.
     """
 
     n_actions: int
@@ -61,16 +58,24 @@ class Players:
     shapes: tuple[Shape, ...] = ()
     form: TreeForm | None = None
     curve: tuple[dict[str, Any], ...] = dataclasses.field(default=(), repr=False)
+    normalises: bool | None = None
+    provenance: Provenance = dataclasses.field(default_factory=Provenance, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shapes", self.shapes or ((self.n_actions, self.n_actions),))
+        if self.normalises is None:
+            sampler = self.config.get("sampler", "uniform")
+            normalises = self.config and has_normalised_games(sampler, self.network, self.forms)
+            object.__setattr__(self, "normalises", bool(normalises))
 
-    def __call__(self, games: GamesLike | TreesLike) -> Strategies:
+    def __call__(self, games: GamesLike | TreesLike, normalise: bool = True) -> Strategies:
         """Plays games.
 
         Args:
             games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one
                 game.
+            normalise: If false, the networks see the payoffs exactly as given, even if these
+                players would normalise them.
 
         Returns:
             One strategy `[..., actions]` for each player. With two players, a `Profile`.
@@ -78,7 +83,8 @@ class Players:
         Raises:
             InputError: If these players do not play games of that shape.
         """
-        return play(self.network, self.params, self._checked(games), self._rescales)
+        players = self if normalise else self.without_normalising()
+        return play(self.network, self.params, *players._prepared(games))
 
     def row_strategy(self, games: GamesLike | TreesLike) -> Array:
         """The first player's strategy, without the cost of the others'.
@@ -93,7 +99,10 @@ class Players:
         Raises:
             InputError: If these players do not play games of that shape.
         """
-        return _first_strategy(self.network, self.params, self._checked(games), self._rescales)
+        return _first_strategy(self.network, self.params, *self._prepared(games))
+
+    def without_normalising(self) -> Players:
+        return dataclasses.replace(self, normalises=False)
 
     def fits(self, shape: Form) -> bool:
         """Whether these players can play games of a shape.
@@ -151,43 +160,36 @@ class Players:
         """The SHA-256 of the weights, which a report gives as `about.sha256`."""
         return storage.checksum(jax.tree.leaves(self.params))
 
-    def _checked(self, games: Any) -> Batch:
-        batch = as_any_batch(games)
+    def _prepared(self, games: Any) -> tuple[Batch, bool]:
+        """The checked games, and whether they are still to be normalised.
+
+        What would not change play is dropped from float64 payoffs here, before float32 rounds them.
+        """
+        ignores_scale = networks.ignores_scale(self.network)
+        normalises = bool(self.normalises) and not ignores_scale
+        shift = normalises or ignores_scale or self.network.input == "unscaled"
+        batch: Batch = as_any_batch(games, shift)
         self.check_fits(batch.form)
-        if networks.ignores_scale(self.network) and batch.payoffs.dtype == np.float64:
-            return in_unit_range(batch)  # No change in play, and any float64 now fits float32.
-        if self._rescales and not is_jax_tracer(batch):
-            self._warn_if_off_scale(batch)
-        return batch
-
-    @property
-    def _rescales(self) -> bool:
-        """Whether they see the scale of payoffs, and have only met that of the paper's space."""
-        sampler = SAMPLERS.get(self.config.get("sampler", "uniform").partition(":")[0], gaussian)
-        knows_others = sampler is gaussian or is_users(sampler)
-        return not knows_others and not networks.ignores_scale(self.network)
-
-    def _warn_if_off_scale(self, games: Batch) -> None:
-        first = jax.device_get(games).flat()[:_CHECKED_GAMES]
-        if self not in _warned and is_off_scale(first).any():
-            _warned.add(self)
-            logging.getLogger("nngames").warning(
-                "These players learned from payoffs of mean 0 and variance 1, so those on a very "
-                "different scale are normalised. For their best play, call nngames.normalise first."
-            )
+        if batch.payoffs.dtype == np.float64 and ignores_scale:
+            batch = from_own_first(stable_strategic_part(p, batch.rank) for p in view(batch))
+        elif batch.payoffs.dtype == np.float64 and normalises:
+            batch = in_unit_range(batch)
+        elif shift:
+            batch = without_offset(batch)
+        return batch, normalises
 
 
 @functools.partial(jax.jit, static_argnums=(0, 3))
 def play(
-    network: NetworkSettings, params: tuple[Params, ...], games: Batch, rescale: bool = False
+    network: NetworkSettings, params: tuple[Params, ...], games: Batch, normalise: bool = False
 ) -> Strategies:
     """The networks' strategies in `games`. Further players take the networks in turn again."""
     flat = games.flat().payoffs.astype(jnp.float32)
 
     def play_chunk(payoffs: Array) -> list[Array]:
-        if rescale:
-            payoffs = _near_the_papers_scale(games.with_payoffs(payoffs))
-        logits = architecture(network).profile_logits(params, games.with_payoffs(payoffs))
+        chunk = games.with_payoffs(payoffs)
+        chunk = in_papers_space(chunk) if normalise else chunk
+        logits = architecture(network).profile_logits(params, chunk)
         return [
             information_sets(games.form, i).map(jax.nn.softmax, x) for i, x in enumerate(logits)
         ]
@@ -203,11 +205,6 @@ def play(
     return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in strategies)
 
 
-def _near_the_papers_scale(games: Batch) -> Array:
-    is_off = jnp.expand_dims(is_off_scale(games).any(-1, keepdims=True), games.cell_axes)
-    return jnp.where(is_off, to_sphere(in_unit_range(games).payoffs, games.rank), games.payoffs)
-
-
 def _chunk_size(network: NetworkSettings, games: Batch) -> int:
     size = architecture(network).chunk_size(games.actions)
     return max(min(size, _CHUNK_PAYOFFS // math.prod(games.game_shape)), 1)
@@ -215,6 +212,6 @@ def _chunk_size(network: NetworkSettings, games: Batch) -> int:
 
 @functools.partial(jax.jit, static_argnums=(0, 3))
 def _first_strategy(
-    network: NetworkSettings, params: tuple[Params, ...], games: Batch, rescale: bool
+    network: NetworkSettings, params: tuple[Params, ...], games: Batch, normalise: bool
 ) -> Array:
-    return play(network, params, games, rescale)[0]
+    return play(network, params, games, normalise)[0]

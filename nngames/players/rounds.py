@@ -20,7 +20,7 @@ import numpy as np
 
 from nngames.games.arrays import GameBatch, view
 from nngames.games.shapes import Shape, equal_action_counts, rotated
-from nngames.games.transforms import strategic_part, to_unit_range
+from nngames.games.transforms import stable_strategic_part
 from nngames.players.layers import ACTIVATIONS, NetworkSettings, fan_in_uniform, precision
 
 _PLAYERS, _ACTIONS = 1, 2  # Axes.
@@ -44,7 +44,7 @@ class GameScorer:
     def __init__(self, games: GameBatch) -> None:
         n = games.n_players
         self.shape: Shape = games.actions
-        reduced = (strategic_part(to_unit_range(payoffs, n), n) for payoffs in view(games))
+        reduced = (stable_strategic_part(payoffs, n) for payoffs in view(games))
         # For each player, [own actions, profiles of the others, games].
         self._payoffs = [
             jnp.moveaxis(payoffs.reshape(*payoffs.shape[:2], math.prod(payoffs.shape[2:])), 0, -1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import os
 from pathlib import Path
@@ -21,6 +22,7 @@ from nngames.players.architectures import param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names
 from nngames.players.players import Players
+from nngames.players.provenance import Provenance, changed_parts, network_fingerprint
 
 FORMAT_VERSION = 1
 FILE_NAME = "players.safetensors"
@@ -82,6 +84,8 @@ def save(players: Players, path: storage.PathLike) -> None:
         "config": json.dumps(players.config),
         "step": str(players.step),
         **({"curve": json.dumps(players.curve)} if players.curve else {}),
+        "normalises": json.dumps(players.normalises),
+        "provenance": json.dumps(dataclasses.asdict(players.provenance)),
     }
     metadata["checksum"] = _checksum(metadata, tensors)
     file = _sort_header(safetensors.numpy.save(tensors, metadata))
@@ -99,7 +103,8 @@ def load(source: storage.PathLike) -> Players:
         The players.
 
     Raises:
-        InputError: If there are none, or the file is damaged or from a later release.
+        InputError: If there are none, if the file is damaged or from a later release, or if
+            their network is your own and has changed since they were trained.
 
     Example:
         >>> players = nngames.load("2x2")
@@ -110,10 +115,11 @@ def load(source: storage.PathLike) -> Players:
         return load_shipped(os.fspath(source))
     try:
         players = _read(path)
+        _check_network(players, path)
         _check_shapes(players)
     except InputError:
         raise
-    except (safetensors.SafetensorError, KeyError, TypeError, ValueError) as error:
+    except (safetensors.SafetensorError, AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{path} is damaged or holds no nngames players ({error}). {_MEND}"
         ) from None
@@ -148,6 +154,8 @@ def _read(path: Path) -> Players:
         shapes=(form.moves,) if form else shapes,
         form=form,
         curve=tuple(json.loads(metadata.get("curve", "[]"))),
+        normalises=json.loads(metadata.get("normalises", "null")),
+        provenance=Provenance(**json.loads(metadata.get("provenance", "{}"))),
     )
 
 
@@ -157,6 +165,17 @@ def _checksum(metadata: dict[str, str], tensors: dict[str, np.ndarray]) -> str:
     layout = [[name, tensors[name].dtype.name, tensors[name].shape] for name in names]
     header = np.frombuffer(json.dumps([metadata, layout], sort_keys=True).encode(), np.uint8)
     return _SHA256 + storage.checksum([header, *(tensors[name] for name in names)])
+
+
+def _check_network(players: Players, path: Path) -> None:
+    stored = {
+        k: v for k, v in (players.provenance.fingerprints or {}).items() if k.startswith("network")
+    }
+    if stored and changed_parts(stored, network_fingerprint(players.network, players.forms)):
+        raise InputError(
+            f"The network {players.network.name} has changed since {path} was trained, so these "
+            "weights would play differently. Restore its code, and give the new one another name."
+        )
 
 
 def _check_shapes(players: Players) -> None:

@@ -6,7 +6,6 @@ from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import GameBatch, distance
 from nngames.games.regret import max_regret, player_regrets
 from nngames.games.single.game import Game
-from nngames.games.transforms import normalise
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import max_set_regret
 from nngames.games.trees.tree import GameTree
@@ -18,14 +17,15 @@ from nngames.solvers.single.solution import Solution
 
 
 def players_answer(players: Players, source: str, solution: Solution) -> Numbers:
-    """How trained players play the solution's game, once it is normalised."""
+    """How trained players play the solution's game."""
     game = solution.game
     assert game is not None
     unit, ranges = _on_unit_range(game), [float(np.ptp(payoffs)) for payoffs in game.payoffs]
-    profile = tuple(np.asarray(strategy, np.float64) for strategy in players(normalise(unit)))
+    profile = tuple(np.asarray(strategy, np.float64) for strategy in players(game))
     answer = {
         "source": source,
         "joint": players.config.get("loss", {}).get("joint", False),
+        "normalised": bool(players.normalises),
         **by_player([strategy.tolist() for strategy in profile]),
         "regrets": np.multiply(player_regrets(unit, profile), ranges).tolist(),
         "max_regret": float(max_regret(unit, profile)),
@@ -62,7 +62,8 @@ def _on_unit_range(game: Game | GameTree) -> GameBatch | TreeBatch:
 
 def _section(game: Game | GameTree, answer: Numbers) -> Section:
     kind = "a jointly trained solver, not independent learners; " if answer["joint"] else ""
-    heading = f"The players {answer['source']} ({kind}they see the payoffs normalised)"
+    seen = "normalised" if answer["normalised"] else "as they are"
+    heading = f"The players {answer['source']} ({kind}they see the payoffs {seen})"
     regret = f"MaxReg {answer['max_regret']:.4f}."
     if isinstance(game, GameTree):
         play = [[f"{p:.3f}" for p in strategy] for strategy in answer["strategies"]]

@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_TICKS = 6
+_NOTE: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7}
 
 
 class Point(NamedTuple):
     setting: float | str
     measures: Sequence[tuple[float | None, float | None]]  # Each one's mean and half-width.
+    note: str = ""  # Written beside it.
 
 
 def by_setting(name: str, labels: Sequence[str], lines: Mapping[str, Sequence[Point]]) -> "Figure":
@@ -37,6 +39,9 @@ def by_setting(name: str, labels: Sequence[str], lines: Mapping[str, Sequence[Po
             panel.plot(x, mean, marker="o", markersize=4, label=literal(line), **style)
             interval = f"_{literal(line)}, interval"
             panel.vlines(x, mean - error, mean + error, style["color"], label=interval)
+            for point, across, up in zip(points, x, mean, strict=True):
+                if point.note and np.isfinite(up):
+                    panel.annotate(point.note, (across, up), (4, 3), **_NOTE)
         (_mark_numbers if is_to_scale else _mark_categories)(panel, values)
         finish(panel, literal(name), literal(label))
     share_legend(figure, axes, columns=1)

@@ -13,6 +13,7 @@ import jinja2
 
 from nngames import storage
 from nngames.evaluation.statistics import Numbers
+from nngames.markup import encodable
 from nngames.report import ownership, paper, publishing
 from nngames.report.drawing import Plot
 from nngames.report.ownership import NUMBERS, PAGE
@@ -57,8 +58,16 @@ def write_page(page: Page, numbers: Numbers, folder: Path) -> Path:
     html = template.render(
         **vars(page), images=images, widths=widths, vouchers=vouchers, citation=paper.CITATION
     )
-    storage.write_atomically(folder / PAGE, ownership.stamped(html + "\n", ".html"))
+    storage.write_atomically(folder / PAGE, ownership.stamped(encodable(html) + "\n", ".html"))
     return folder / PAGE
+
+
+def read_numbers(folder: Path) -> Numbers:
+    """Those of the folder's report. They are empty if it has none, or only a part of one."""
+    try:
+        return storage.read_json(folder / NUMBERS, FORMAT_VERSION)
+    except (FileNotFoundError, storage.Damaged):
+        return {}
 
 
 def _scope(page: Page, folder: Path) -> str:
@@ -68,12 +77,15 @@ def _scope(page: Page, folder: Path) -> str:
     return f"{re.sub('[^A-Za-z0-9]+', '-', place[-1]).strip('-')}-{digest}:"
 
 
-def write_figure(plot: Plot, folder: Path) -> bytes:
-    """Writes a figure as PNG, as PDF and as its numbers, and returns the PNG."""
+def write_figure(plot: Plot, folder: Path, subject: str = "") -> bytes:
+    """Writes a figure as PNG, as PDF and as its numbers, and returns the PNG.
+
+    `subject` goes into the PNG's metadata.
+    """
     numbers = publishing.numbers_as_csv(plot.figure)
     ownership.write_part(folder / f"{plot.name}.csv", numbers)
     metadata = {"Author": ownership.MAKER}
-    vouching = metadata | {"Comment": ownership.voucher(numbers)}
+    vouching = metadata | {"Comment": f"{ownership.voucher(numbers)} {subject}".rstrip()}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A user's text may have any.
         plot.figure.savefig(image := io.BytesIO(), format="png", dpi=150, metadata=vouching)

@@ -49,20 +49,40 @@ def check_folder(folder: Path) -> None:
 def clear(folder: Path, only: Container[str] | None = None) -> None:
     """Removes the report's tables and figures, or `only` those of some names, and then its page."""
     check_folder(folder)
-    page = _read(folder / PAGE).decode(errors="replace")
-    for kind, name in _SECTION.findall(page):
-        for path in (folder / kind / f"{name}.{suffix}" for suffix in SUFFIXES[kind]):
-            is_wanted = only is None or name in only
-            if is_wanted and _is_ours(path, "" if "<!-- nngames " in page else page):
-                path.unlink()
+    for path in _tables_and_figures(folder):
+        if only is None or path.stem in only:
+            path.unlink()
     (folder / PAGE).unlink(missing_ok=True)
+
+
+def files_of_report(folder: Path) -> list[Path]:
+    """All that nngames wrote for the folder's report."""
+    sheets = [path for path in folder.glob("*.csv") if _is_ours(path, "")]
+    return [
+        *filter(Path.is_file, (folder / NUMBERS, folder / PAGE)),
+        *sheets,
+        *_tables_and_figures(folder),
+    ]
+
+
+def _tables_and_figures(folder: Path) -> list[Path]:
+    page = _read(folder / PAGE).decode(errors="replace")
+    shown = (
+        folder / kind / f"{name}.{suffix}"
+        for kind, name in _SECTION.findall(page)
+        for suffix in SUFFIXES[kind]
+    )
+    return [
+        path
+        for path in dict.fromkeys(shown)
+        if _is_ours(path, "" if "<!-- nngames " in page else page)
+    ]
 
 
 def write_part(path: Path, content: str | bytes) -> None:
     """Writes a table or a figure, unless a user's own file has its name."""
-    is_frontier = path.stem == "frontier" and b"Matplotlib" in _read(path)  # Once unmarked.
     is_same = _read(path) == (content.encode() if isinstance(content, str) else content)
-    if path.exists() and not (is_same or _is_ours(path, "") or is_frontier):
+    if path.exists() and not (is_same or _is_ours(path, "")):
         logging.getLogger("nngames").warning(f"Left {path} alone: it is not as nngames wrote it.")
     else:
         storage.write_atomically(path, content)

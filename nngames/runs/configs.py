@@ -37,7 +37,7 @@ def read_settings(
         raise InputError(f"against={settings.against} has an empty name. Remove the extra comma.")
     games = _pinned_games(settings, runs) if settings.games else ""
     opponents = (_pinned_opponent(name, runs) for name in settings.opponents)
-    return dataclasses.replace(settings, games=games, against=",".join(opponents))
+    return dataclasses.replace(settings, games=games, against=pinned.join_list(opponents))
 
 
 def _pinned_games(settings: Settings, runs: list[Path]) -> str:

@@ -10,7 +10,7 @@ from nngames.errors import InputError
 from nngames.games.forms import moves
 from nngames.players import weights
 from nngames.players.players import Players
-from nngames.runs import checkpoints, records
+from nngames.runs import checkpoints, fingerprints, records
 from nngames.runs.checkpoints import Checkpoint, Checkpoints
 from nngames.runs.configs import differences
 from nngames.runs.events import Events
@@ -20,7 +20,13 @@ from nngames.training.settings import Settings
 from nngames.training.state import network_params, state_shapes
 from nngames.training.validation import next_logged_step
 
-_OWN_FILES = (records.CONFIG, records.METRICS, records.ORIGIN, weights.FILE_NAME)
+_OWN_FILES = (
+    records.CONFIG,
+    records.METRICS,
+    records.ORIGIN,
+    records.PROVENANCE,
+    weights.FILE_NAME,
+)
 
 
 def players_of(
@@ -54,10 +60,13 @@ class RunFolder:
         if not (path / records.CONFIG).exists():
             records.write_config(path, settings.to_dict())
         self._checkpoints = Checkpoints(path / checkpoints.FOLDER)
+        self._origin = Origin(settings)
         self.metrics: list[dict[str, Any]] = []
 
     def resume(self, origin: Origin) -> Checkpoint:
         """The newest saved state, or the origin's. The folder's files are made to match it."""
+        self._origin = origin
+        self._check_same_code(origin)
         if checkpoint := self._checkpoints.restore(state_shapes(self._settings)):
             self._check_not_behind(checkpoint, origin)
             lines = records.read_metrics(self._path)
@@ -71,6 +80,7 @@ class RunFolder:
                 partial.unlink()
         origin.inputs.copy_into(self._path)
         records.write_config(self._path, self._settings.to_dict())
+        records.write_provenance(self._path, origin.provenance)
         # What was recorded after the checkpoint will be recorded again.
         kept = {line["step"]: line for line in lines if line["step"] <= checkpoint.step}
         self.metrics = list(kept.values())
@@ -94,7 +104,15 @@ class RunFolder:
         weights.save(self._players(checkpoint), records.snapshot_path(self._path, checkpoint.step))
 
     def _players(self, checkpoint: Checkpoint) -> Players:
-        return players_of(self._settings, checkpoint, self.metrics)
+        return self._origin.stamp(players_of(self._settings, checkpoint, self.metrics))
+
+    def _check_same_code(self, origin: Origin) -> None:
+        if steps := checkpoints.saved_steps(self._path / checkpoints.FOLDER):
+            old, new = records.read_provenance(self._path), origin.provenance
+            has_trained = steps[-1] > 0
+            fingerprints.check_unchanged(
+                old.fingerprints, new.fingerprints or {}, self._path, has_trained
+            )
 
     def _check_not_behind(self, checkpoint: Checkpoint, origin: Origin) -> None:
         if origin.continues and origin.players and checkpoint.step < origin.players.step:

@@ -1,5 +1,6 @@
 """The games and the fixed opponents of one run, of which its folder keeps copies."""
 
+import contextlib
 import functools
 import logging
 import shutil
@@ -16,7 +17,9 @@ from nngames.evaluation.playing import fresh_games
 from nngames.games import datasets
 from nngames.games.arrays import SolutionConcept
 from nngames.games.datasets import Dataset
+from nngames.games.forms import with_payoffs
 from nngames.players.players import Players
+from nngames.players.provenance import Provenance
 from nngames.training.settings import Settings
 
 
@@ -26,6 +29,7 @@ class Inputs(NamedTuple):
     files: tuple[tuple[str, str, Path], ...] = ()  # Each one's pinned name, suffix and place.
     dataset: Dataset | None = None
     players: tuple[Players | None, ...] = ()  # For each opponent that is a weights file.
+    trained_on: tuple[Dataset, ...] = ()  # `dataset`, and the files that its `init` met.
 
     def opponents(self, settings: Settings) -> SolutionConcept | None:
         named = zip(settings.opponents, self.players, strict=True)
@@ -35,8 +39,18 @@ class Inputs(NamedTuple):
     def training_games(self) -> np.ndarray | None:
         return self.dataset.payoffs[~self.dataset.is_held_out] if self.dataset else None
 
-    def held_out(self, count: int) -> np.ndarray | None:
-        return self.dataset.payoffs[self.dataset.positions(True, count)] if self.dataset else None
+    def held_out(self, settings: Settings) -> np.ndarray | None:
+        """The file's games for the learning curve, if it holds any that training never meets."""
+        if not self.dataset:
+            return None
+        games = self.dataset.payoffs[self.dataset.positions(True, settings.validation_games)]
+        games = games[datasets.are_new(with_payoffs(settings.turns[0], games), self.trained_on)]
+        if not len(games):
+            logging.getLogger("nngames").warning(
+                "The players were trained on every held-out game, so the learning curve is "
+                "measured on uniform games."
+            )
+        return games if len(games) else None
 
     def copy_into(self, run: Path) -> None:
         for name, suffix, file in self.files:
@@ -59,17 +73,22 @@ def _announce(text: str) -> None:
     logging.getLogger("nngames").info(text)
 
 
-def read(settings: Settings, runs: Sequence[Path]) -> Inputs:
+def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> Inputs:
     """Checks them too. `runs` are the folders that may hold copies."""
     files, dataset, players = [], None, []
     if name := settings.games:
         files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
-        dataset = inputs.dataset(name, settings.turns[0], runs)
+        dataset = inputs.dataset(name, settings.turns[0], runs, provenance.split)
         if dataset.is_held_out.all():
             raise InputError(
                 f"{pinned.name_of(name)} holds only one game, so none can be held out for testing. "
-                "Give at least two different games."
+                "Give at least two different games, and not one game in other units."
             )
+    for name, _ in provenance.init_games:
+        with contextlib.suppress(InputError):  # A report then warns of it.
+            files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
+    met = provenance.files_of_games(settings.games) if dataset else []
+    trained_on = inputs.trained_on(met, settings.turns[0], runs)
     for name in settings.opponents:
         concept = entrants.find(name, runs)
         for form in settings.game_forms:
@@ -77,4 +96,4 @@ def read(settings: Settings, runs: Sequence[Path]) -> Inputs:
         players.append(concept if isinstance(concept, Players) else None)
         if pinned.is_pinned(name):
             files.append((name, ".safetensors", entrants.locate(name, runs)))
-    return Inputs(tuple(files), dataset, tuple(players))
+    return Inputs(tuple(files), dataset, tuple(players), tuple(trained_on))

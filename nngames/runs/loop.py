@@ -53,8 +53,9 @@ def train(
 
     Raises:
         InputError: If the config is impossible or differs from that of the run in the folder, if
-            another job is training there, or if training diverges. Also if `continue_from` has
-            other settings, or lacks a state that its optimiser needs.
+            a part of your own has changed since that run began, if another job is training there,
+            or if training diverges. Also if `continue_from` has other settings, or lacks a state
+            that its optimiser needs.
         training.Interrupted: After saving, on Ctrl-C or SIGTERM.
     """
     path = local_path(workdir)
@@ -89,6 +90,9 @@ def sweep(
     paths = [local_path(workdir) for workdir in workdirs]
     if not 0 < len(configs) == len(paths) == len({path.resolve() for path in paths}):
         raise InputError("A sweep needs at least one config, and a different folder for each.")
+    asked = list(map(Settings.from_config, configs))
+    if any(run.init for run in asked) and len({run.network for run in asked}) > 1:
+        raise InputError("init decides the network, so give all the configs the same `network`.")
     return _train(list(map(origin.find, configs, paths)), paths, devices, progress)
 
 
@@ -101,18 +105,24 @@ def _train(
     with contextlib.ExitStack() as cleanup:
         request = cleanup.enter_context(StopRequest())
         runs = [Run(*run, cleanup) for run in zip(origins, paths, strict=True)]
-        # Runs that are behind catch up with the next one, and then all go on together.
-        while steps := sorted({run.last.step for run in runs if run.active}):
-            # A kill between two saves leaves some a checkpoint ahead. They keep their slots, whose
-            # results are ignored, since a program of another width would round differently.
-            reach = steps[0] + settings[0].checkpoint_every
-            slots = [run for run in runs if run.error is None and run.last.step <= reach]
-            until = steps[1] if len(steps) > 1 else settings[0].steps
-            _advance(slots, until, devices, request, progress and hosts.is_leader())
+        for split in sorted({run.origin.provenance.split for run in runs}):
+            same_games = [run for run in runs if run.origin.provenance.split == split]
+            _finish(same_games, devices, request, progress and hosts.is_leader())
     # A signal during the last save, or with nothing left to train, must still stop the caller.
     if signum := hosts.largest(request.signum)[0]:
         raise Interrupted(signum, min(run.last.step for run in runs))
     return [run.result() for run in runs]
+
+
+def _finish(runs: list[Run], devices: list[Any], request: StopRequest, show: bool) -> None:
+    """Runs that are behind catch up with the next one, and then all go on together."""
+    settings = runs[0].settings
+    while steps := sorted({run.last.step for run in runs if run.active}):
+        # A kill between two saves leaves some a checkpoint ahead. They keep their slots, whose
+        # results are ignored, since a program of another width would round differently.
+        reach = steps[0] + settings.checkpoint_every
+        slots = [run for run in runs if run.error is None and run.last.step <= reach]
+        _advance(slots, steps[1] if len(steps) > 1 else settings.steps, devices, request, show)
 
 
 def _as_devices(devices: Any) -> list[Any]:
@@ -144,7 +154,7 @@ def _advance(
     inputs, states = slots[0].inputs, [run.last.state for run in slots]
     own, opponents = inputs.training_games(), inputs.opponents(settings)
     program = Program([run.settings for run in slots], states, first, devices, own, opponents)
-    validator = Validator(settings, inputs.held_out(settings.validation_games), opponents)
+    validator = Validator(settings, inputs.held_out(settings), opponents)
     earlier = {run: run.last.seconds for run in slots if run.last.step == first}
     for run in earlier:
         run.validate_start(validator)

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 from nngames import storage
 from nngames.errors import InputError
+from nngames.games import datasets
 from nngames.games.forms import form_name
 from nngames.parts import as_extra
 from nngames.players import weights
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import find_network
 from nngames.players.players import Players
-from nngames.runs import checkpoints, hosts, inputs, records
+from nngames.players.provenance import Provenance, changed_parts, has_normalised_games
+from nngames.runs import checkpoints, fingerprints, hosts, inputs, records
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.configs import differences, read_settings
 from nngames.runs.inputs import Inputs
@@ -37,6 +39,12 @@ class Origin(NamedTuple):
     continues: bool = False  # From the players' step, rather than from step 0.
     saved: Checkpoint | None = None  # Of the players' run, if their weights are not all its state.
     inputs: Inputs = Inputs()
+    provenance: Provenance = Provenance()
+    normalises: bool = False
+
+    def stamp(self, players: Players) -> Players:
+        """The run's players, with what its settings alone do not tell of them."""
+        return dataclasses.replace(players, normalises=self.normalises, provenance=self.provenance)
 
     def first_checkpoint(self) -> tuple[Checkpoint, list[dict[str, Any]]]:
         """The state to begin with, and the lines of metrics that lead up to it."""
@@ -74,10 +82,35 @@ def find(
     check_settings(settings)
     if not origin.continues and not hosts.from_leader(lambda: _has_checkpoint(folder)):
         check_scale(settings)
-    if not settings.games and not settings.against:
-        return origin
-    runs = [folder, *records.folders_of(origin.source)] if origin.continues else [folder]
-    return origin._replace(inputs=hosts.from_leader(lambda: inputs.read(settings, runs)))
+    return hosts.from_leader(lambda: _completed(origin, folder))
+
+
+def _completed(origin: Origin, folder: Path) -> Origin:
+    """`origin` with its provenance, and with the files that it trains on."""
+    settings, provenance = origin.settings, _provenance(origin, folder)
+    runs = [folder, *records.folders_of(origin.source)] if origin.players else [folder]
+    read = inputs.read(settings, provenance, runs)
+    now = fingerprints.of_own_parts(settings)
+    if origin.continues and origin.players:
+        fingerprints.check_unchanged(origin.players.provenance.fingerprints, now, origin.source)
+    if provenance.fingerprints is None or changed_parts(provenance.fingerprints, now):
+        provenance = dataclasses.replace(provenance, fingerprints=now)
+    normalises = has_normalised_games(settings.sampler, settings.network, settings.game_forms)
+    normalises &= provenance.init_normalises
+    return origin._replace(inputs=read, provenance=provenance, normalises=normalises)
+
+
+def _provenance(origin: Origin, folder: Path) -> Provenance:
+    """That of the run which goes on, or else that of a new one."""
+    if _has_checkpoint(folder):
+        return records.read_provenance(folder)
+    new = Provenance(datasets.SPLIT if origin.settings.games else Provenance.split)
+    if not (players := origin.players):
+        return new
+    if origin.continues:
+        return players.provenance
+    met = players.provenance.files_of_games(players.config.get("games", ""))
+    return Provenance(new.split, players.checksum, bool(players.normalises), met)
 
 
 def _initialised(settings: Settings, folder: Path) -> Origin:

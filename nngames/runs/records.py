@@ -1,5 +1,6 @@
 """The files of a run's folder that training writes and evaluation reads."""
 
+import dataclasses
 import json
 import os
 from collections.abc import Iterable
@@ -10,13 +11,16 @@ from nngames import storage
 from nngames.errors import InputError
 from nngames.players import weights
 from nngames.players.players import Players
+from nngames.players.provenance import Provenance
 
 CONFIG_VERSION = 1
 METRICS_VERSION = 1
 ORIGIN_VERSION = 1
+PROVENANCE_VERSION = 1
 CONFIG = "config.json"
 METRICS = "metrics.jsonl"
 ORIGIN = "origin.json"
+PROVENANCE = "provenance.json"
 SNAPSHOTS = "snapshots"
 
 
@@ -55,6 +59,20 @@ def write_origin(folder: Path, source: str, players: Players) -> None:
 def read_origin(folder: Path) -> dict[str, Any]:
     """The players from which the run in `folder` began. Empty if it began from none."""
     return storage.read_json(path, ORIGIN_VERSION) if (path := folder / ORIGIN).exists() else {}
+
+
+def write_provenance(folder: Path, provenance: Provenance) -> None:
+    storage.write_json(folder / PROVENANCE, dataclasses.asdict(provenance), PROVENANCE_VERSION)
+
+
+def read_provenance(folder: Path) -> Provenance:
+    """That of the run in `folder`. Without its own file, the weights still hold it."""
+    if (path := folder / PROVENANCE).exists():
+        return Provenance(**storage.read_json(path, PROVENANCE_VERSION))
+    try:
+        return weights.load(folder).provenance
+    except InputError:
+        return Provenance()
 
 
 def read_metrics(folder: storage.PathLike) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from nngames import storage
@@ -16,9 +16,10 @@ from nngames.evaluation.tested_games import UNIFORM, is_sampler
 from nngames.players import weights
 from nngames.players.networks import ignores_order, ignores_scale
 from nngames.players.players import Players
-from nngames.report import output, ownership
+from nngames.report import output, ownership, questions
+from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.results import Results, lookup
-from nngames.runs import records
+from nngames.runs import identity, records
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 
@@ -56,9 +57,11 @@ def report_run(folder: Path, request: Request) -> Numbers:
 def report_players(source: storage.PathLike, folder: Path, request: Request) -> Numbers:
     """Reports on what `load` finds. Earlier results on these weights stay, unless redone."""
     ownership.check_folder(folder)
-    earlier = _earlier_report(folder)
+    earlier = output.read_numbers(folder)
     numbers = _measure(context_of(source, request), request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
+        if not records.is_run(folder):  # A run's own report follows its training.
+            questions.keep_earlier(folder, numbers)
         write_report(numbers, folder, run_name(Path(source)))
     return numbers
 
@@ -83,13 +86,16 @@ def context_of(source: storage.PathLike, request: Request) -> Context:
 def _measure(context: Context, request: Request, earlier: Numbers) -> Numbers:
     assert context.players
     about = suite.about_games(context) | _about(context.players)
+    about["collapsed"] = context.has_collapsed
+    # A report that says nothing of that was measured by rules that have since been corrected.
+    reuse = request.reuse and lookup(earlier, "about.collapsed") is not None
     is_same = all(earlier.get("about", {}).get(key) == about[key] for key in ("sha256", "step"))
     earlier, other_tests = _by_test_games(earlier if is_same else {}, about)
     kept = {path: n for path, n in _games_of_each(earlier).items() if n != about["games"]}
     wanted = [
         name
         for name in suite.chosen(context)
-        if not (request.reuse and name in earlier)
+        if not (reuse and name in earlier)
         or ANALYSES[name].is_outdated(earlier[name], request.options)
         or any(path.split(".")[0] == name for path in kept)
     ]
@@ -138,7 +144,7 @@ def report_seeds(
     """The reports of each run, and one in `folder` on their means and the distance between them."""
     ownership.check_folder(folder)
     everyone = {member: weights.load(member) for member in members}
-    settings = [Settings.from_config(players.config) for players in everyone.values()]
+    settings = list(identity.of_runs(everyone).values())
     differing = {name for s in settings for name in s.changes_from(settings[0])} - {"seed", "steps"}
     if differing:
         raise InputError(
@@ -152,27 +158,36 @@ def report_seeds(
             del everyone[member]
 
     reports = {member: report_run(member, request) for member in everyone}
-    numbers, intervals = combine([report | {OTHER_TESTS: None} for report in reports.values()])
-    numbers["about"] = {
-        **next(iter(reports.values()))["about"],
-        "seeds": sorted(players.config["seed"] for players in everyone.values()),
-    }
-    if kept := {path: n for report in reports.values() for path, n in _kept(report).items()}:
-        numbers["about"]["kept"] = {p: n for p, n in kept.items() if lookup(numbers, p) is not None}
-    del numbers["about"]["sha256"], numbers[OTHER_TESTS], intervals["about"], intervals[OTHER_TESTS]
-    numbers["intervals"] = intervals
-    if len(seeds := list(everyone.values())) > 1:
-        context = suite.context_of(seeds[0], None, request.options, seeds=seeds, runs=members)
-        numbers |= suite.measure(seeds[0], context, ["seed_distance"], progress=False)
+    numbers = _over_seeds(everyone, reports, request)
+    healthy = {run: everyone[run] for run in reports if not reports[run]["about"]["collapsed"]}
+    collapsed = (_seed(players) for run, players in everyone.items() if run not in healthy)
+    numbers["about"]["collapsed_seeds"] = sorted(collapsed)
+    if 0 < len(healthy) < len(everyone):
+        numbers[WITHOUT] = _over_seeds(healthy, reports, request)
+    questions.keep_earlier(folder, numbers)
     write_report(numbers, folder, run_name(folder))
     return reports, numbers
 
 
-def _earlier_report(folder: Path) -> Numbers:
-    try:
-        return storage.read_json(folder / output.NUMBERS, output.FORMAT_VERSION)
-    except (FileNotFoundError, storage.Damaged):
-        return {}
+def _over_seeds(
+    runs: Mapping[Path, Players], of_each: Mapping[Path, Numbers], request: Request
+) -> Numbers:
+    reports, seeds = [of_each[run] for run in runs], list(runs.values())
+    numbers, intervals = combine([report | {OTHER_TESTS: None} for report in reports])
+    about = numbers["about"] = {**reports[0]["about"], "seeds": sorted(map(_seed, seeds))}
+    if kept := {path: n for report in reports for path, n in _kept(report).items()}:
+        about["kept"] = {path: n for path, n in kept.items() if lookup(numbers, path) is not None}
+    del about["sha256"], about["collapsed"], numbers[OTHER_TESTS]
+    del intervals["about"], intervals[OTHER_TESTS]
+    numbers["intervals"] = intervals
+    if len(seeds) > 1:
+        context = suite.context_of(seeds[0], None, request.options, seeds=seeds, runs=list(runs))
+        numbers |= suite.measure(seeds[0], context, ["seed_distance"], progress=False)
+    return numbers
+
+
+def _seed(players: Players) -> int:
+    return players.config.get("seed", Settings.seed)
 
 
 def _about(players: Players) -> Numbers:
@@ -181,15 +196,17 @@ def _about(players: Players) -> Numbers:
         built_in.append("equivariance")
     if ignores_scale(players.network):
         built_in += ["best_reply_invariance", "affine_invariance"]
-    return {
-        "step": players.step,
-        "trained_games": players.step * players.config["batch_size"],
-        "weights": sum(players.n_params),
-        "flops": players.step * step_flops(Settings.from_config(players.config)),
-        "built_in": built_in,
-        "sha256": players.checksum,
-        "config": players.config,
-    }
+    about: Numbers = {"step": players.step, "weights": sum(players.n_params)}
+    if (flops := training_flops(players)) is not None:
+        about |= {"trained_games": players.step * players.config["batch_size"], "flops": flops}
+    return about | {"built_in": built_in, "sha256": players.checksum, "config": players.config}
+
+
+def training_flops(players: Players) -> float | None:
+    """What they cost to train, unless their config is too short to say."""
+    if not {"batch_size", "network"} <= players.config.keys():
+        return None
+    return players.step * step_flops(Settings.from_config(players.config))
 
 
 def run_name(folder: Path) -> str:

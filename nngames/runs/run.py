@@ -30,7 +30,8 @@ class Run:
     """One run of a job. Every process tracks it, and the first one stores it."""
 
     def __init__(self, origin: Origin, path: Path, cleanup: contextlib.ExitStack) -> None:
-        self.settings, self.inputs, self._path = origin.settings, origin.inputs, path
+        self.origin, self._path = origin, path
+        self.settings, self.inputs = origin.settings, origin.inputs
         self.max_regret: float | None = None
         self._folder: RunFolder | None = None
         self._warned = False
@@ -48,7 +49,7 @@ class Run:
 
     def result(self) -> Players | InputError:
         metrics = hosts.from_leader(lambda: self._folder.metrics if self._folder else [])
-        return self.error or players_of(self.settings, self.last, metrics)
+        return self.error or self.origin.stamp(players_of(self.settings, self.last, metrics))
 
     def next_visit(self) -> int:
         """The next step at which the run is measured."""
@@ -122,8 +123,9 @@ class Run:
                 self._warned = True
                 mend = self._mend(validator) if key == "max_regret" else _SATURATION_MEND
                 _log.warning(
-                    f"Play in {self._path} has collapsed{where}: MaxReg is {metrics[key]:.3f} at "
-                    f"step {self.last.step:,}, worse than uniform play's {uniform[key]:.3f}. {mend}"
+                    f"Play in {self._path} may have collapsed{where}: MaxReg is "
+                    f"{metrics[key]:.3f} at step {self.last.step:,}, worse than uniform play's "
+                    f"{uniform[key]:.3f}. {mend}"
                 )
 
     def _mend(self, validator: Validator) -> str:

@@ -106,7 +106,7 @@ class Settings:
 
     @property
     def opponents(self) -> list[str]:
-        return [name.strip() for name in self.against.split(",")] if self.against else []
+        return pinned.split_list(self.against)
 
     def to_dict(self) -> dict[str, Any]:
         extra = json.loads(json.dumps(dict(self.extra)))  # With lists, as it is stored.
@@ -129,7 +129,12 @@ class Settings:
         """All that decides the trained weights, with files by their content and not their name."""
         fields = {name: value for name, value in self.fields().items() if name not in _SAME_METHOD}
         opponents = ",".join(map(pinned.content_of, self.opponents))
-        return fields | {"games": pinned.content_of(self.games), "against": opponents}
+        files = {name: pinned.content_of(fields[name]) for name in ("games", "init")}
+        return fields | files | {"against": opponents}
+
+    def method_key(self) -> str:
+        """The same for runs that differ only in their seed."""
+        return json.dumps(self.method() | {"seed": 0}, sort_keys=True)
 
 
 Config: TypeAlias = ConfigDict | Mapping[str, Any] | Settings

@@ -12,7 +12,9 @@ from experiments.compare.page import write_comparison
 from experiments.sweep.axes import folder_name, parse_axes, points
 from nngames import InputError, pinned
 from nngames.analyses.analysis import Options
-from nngames.runs.reporting import Request, report_run
+from nngames.analyses.page import summary
+from nngames.games.datasets import read_games
+from nngames.runs.reporting import Request, report_folder
 
 SHORT = Request(Options(64), progress=False)
 
@@ -61,21 +63,101 @@ def test_finished_seeds_are_averaged_on_the_same_games_and_others_are_listed(tra
     assert (drawn["x"], drawn["y"]) == ("uniform", first["max_regret"])
 
 
-def test_a_test_on_the_games_of_training_is_marked(trained, uniform_games, unrendered, tmp_path):
-    for name, count in [("own", 64), ("copy", 64), ("other", 65)]:
-        np.save(tmp_path / f"{name}.npy", uniform_games(count, 2))
-    file, run = tmp_path / "own.npy", tmp_path / "run"
-    store(nngames.load(trained), run, games=pinned.pin(str(file), file))
-    for source, is_marked in [
-        ("", False),
-        (tmp_path / "copy.npy", True),
-        (tmp_path / "other.npy", False),
-    ]:
-        request = Request(Options(64, ["nash"], test_games=source), progress=False)
-        write_comparison([run], tmp_path, request, ["nash.all.mean"])
-        report_run(run, request)
-        for folder in (tmp_path, run):
-            assert ("most of the" in (folder / "report.html").read_text("utf-8")) == is_marked
+def numbers_in(folder):
+    return json.loads((folder / "report.json").read_text())
+
+
+def test_games_that_any_run_trained_on_are_left_out_for_all(
+    trained, uniform_games, unrendered, tmp_path
+):
+    games, players, seen = uniform_games(64, 2), nngames.load(trained), []
+    np.save(tmp_path / "test.npy", 100 * games + 5)
+    for name, start in [("a", 0), ("b", 10)]:
+        np.save(file := tmp_path / f"{name}.npy", games[start : start + 20])
+        store(players, tmp_path / "runs" / name, games=pinned.pin(str(file), file))
+        seen += list(start + np.flatnonzero(~read_games(file, (2, 2), split=1).is_held_out))
+    request = Request(Options(64, test_games=tmp_path / "test.npy"), progress=False)
+    write_comparison([tmp_path / "runs"], tmp_path, request, ["nash.all.mean"])
+
+    new = np.delete(games, seen, 0)
+    expected = float(nngames.max_regret(new, players(new)).mean())
+    found = [float(row["max_regret"]) for row in sheet(tmp_path / "comparison.csv")]
+    assert found == pytest.approx([expected] * 2, abs=1e-5)
+    assert f"leaving out {len(set(seen))} that" in numbers_in(tmp_path)["about"]["tested_on"][0]
+
+
+@pytest.fixture
+def one_collapsed(trained, tmp_path):
+    """Two healthy seeds and one whose row always takes its first action, with their MaxReg."""
+    shifts = enumerate([0, 1000, 1])
+    players = nngames.load(trained)
+    return [store(players, tmp_path / f"runs/a/seed_{seed}", x, seed=seed) for seed, x in shifts]
+
+
+def test_a_comparison_counts_collapsed_seeds_and_leaves_them_out_alongside(
+    trained, one_collapsed, tmp_path
+):
+    other = store(nngames.load(trained), tmp_path / "runs/b", batch_size=8)
+    write_comparison([tmp_path / "runs"], tmp_path, SHORT, ["nash.all.mean"])
+    keys = "collapsed", "max_regret", "max_regret_without_collapsed"
+    found = [[float(row[key]) for key in keys] for row in sheet(tmp_path / "comparison.csv")]
+    without = np.mean(one_collapsed[::2])
+    np.testing.assert_allclose(
+        found, [[0, other, other], [1, np.mean(one_collapsed), without]], 1e-6
+    )
+
+    assert (
+        f"without collapsed seeds & 2 & 0 & {without:.4f}"
+        in (tmp_path / "tables/comparison.tex").read_text()
+    )
+    drawn = sheet(tmp_path / "figures/by_batch_size.csv")
+    (point,) = (row for row in drawn if row["series"].endswith("without collapsed seeds"))
+    assert float(point["y"]) == pytest.approx(without)
+
+
+def test_a_sweeps_report_does_so_too(one_collapsed, unrendered, tmp_path):
+    numbers = report_folder(folder := tmp_path / "runs/a", Request(Options(64, ["nash"])))
+    assert numbers["about"]["collapsed_seeds"] == [1]
+    assert numbers["nash"]["all"]["mean"] == pytest.approx(np.mean(one_collapsed))
+    without = np.mean(one_collapsed[::2])
+    assert numbers["without_collapsed"]["nash"]["all"]["mean"] == pytest.approx(without)
+    assert "included: 1 of 3" in (folder / "tables/nash.tex").read_text()
+    assert f"{without:.4f}" in (folder / "tables/nash_without_collapsed.tex").read_text()
+    assert f"{without:.4f}" in summary(numbers)
+    assert "has collapsed" in (folder / "seed_1/report.html").read_text("utf-8")
+
+
+def test_init_counts_by_its_weights_and_not_by_its_name(tiny, trained, unrendered, tmp_path):
+    players = nngames.load(trained)
+    for seed, (name, shift) in enumerate([("one", 0), ("copy", 0), ("one", 1)]):
+        store(players, tmp_path / name, shift)
+        config = tiny(init=tmp_path / name, seed=seed)
+        nngames.train(config, tmp_path / f"runs/seed_{seed}", progress=False)
+    write_comparison([tmp_path / "runs"], tmp_path, SHORT, ["nash.all.mean"])
+    settings = numbers_in(tmp_path)["settings"]
+    assert sorted(setting["seeds"] for setting in settings) == [[0, 1], [2]]
+    assert len({setting["fields"]["init"] for setting in settings}) == 2
+
+    shutil.rmtree(tmp_path / "runs/seed_2")
+    assert report_folder(tmp_path / "runs", Request(Options(64, ["nash"])))["about"]["seeds"] == [
+        0,
+        1,
+    ]
+
+
+def test_only_the_same_question_replaces_a_comparison(trained, unrendered, tmp_path):
+    for name, size in zip("abc", (4, 8, 16), strict=True):
+        store(nngames.load(trained), tmp_path / name, batch_size=size)
+
+    def ask(names, is_default):
+        folders = [tmp_path / name for name in names]
+        write_comparison(folders, tmp_path / "out", SHORT, ["nash.all.mean"], is_default=is_default)
+        sheets = sorted(tmp_path.glob("out*/**/comparison.csv"), key=lambda path: len(str(path)))
+        return [[row["batch_size"] for row in sheet(path)] for path in sheets]
+
+    assert ask("ab", True) == ask("ba", True) == [["4", "8"]]
+    assert ask("ac", True) == ask("ac", True) == [["4", "8"], ["4", "16"]]
+    assert ask("bc", False) == [["8", "16"], ["4", "16"], ["4", "8"]]
 
 
 def test_a_path_that_no_run_has_is_refused(trained, tmp_path):

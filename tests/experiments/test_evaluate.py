@@ -1,9 +1,12 @@
 """`evaluate --players`. The tests of `train` cover reports in a run's own folder."""
 
+import dataclasses
+import json
 import shutil
 
 import pytest
 
+import nngames
 from nngames.analyses.analysis import Options
 from nngames.analyses.page import findings
 from nngames.report.results import Results
@@ -50,3 +53,20 @@ def test_a_report_compares_its_compute_with_the_papers(tmp_path):
 def test_other_players_never_replace_a_runs_report(command, trained):
     _, err = command("evaluate", "--players=2x2", f"--workdir={trained}", status=1)
     assert "holds a run" in err
+
+
+def test_two_files_of_one_name_get_a_report_each(command, tmp_path):
+    for folder, name in [("a", "2x2"), ("b", "joint_2x2"), ("a", "2x2")]:
+        nngames.save(nngames.load(name), tmp_path / folder / "players.safetensors")
+        flags = [f"--players={folder}/players.safetensors", "--games=64", "--analyses=classics"]
+        command("evaluate", *flags)
+    reports = [json.loads(path.read_text()) for path in tmp_path.glob("runs/**/report.json")]
+    checksums = sorted(nngames.load(name).checksum for name in ("2x2", "joint_2x2"))
+    assert sorted(report["about"]["sha256"] for report in reports) == checksums
+
+
+@pytest.mark.parametrize("config", [{}, {"seed": 3}])
+def test_players_with_hardly_a_config_are_evaluated_and_claim_no_cost(trained, tmp_path, config):
+    nngames.save(dataclasses.replace(nngames.load(trained), config=config), tmp_path / "bare")
+    bare, whole = (report_players(s, tmp_path / "out", SHORT) for s in (tmp_path / "bare", trained))
+    assert bare["nash"] == whole["nash"] and "flops" not in bare["about"]

@@ -21,3 +21,7 @@ def test_runs_on_other_games_get_another_panel_without_the_papers_point():
 def test_the_command_writes_the_figure(command, trained, tmp_path):
     command("frontier", f"--workdirs={trained}")
     assert (tmp_path / "runs" / "frontier.png").read_bytes().startswith(b"\x89PNG")
+    first = (tmp_path / "runs" / "frontier.png").read_bytes()
+    assert "frontier-" in command("frontier", "--players=2x2")[0]
+    assert (tmp_path / "runs" / "frontier.png").read_bytes() == first
+    assert "frontier.png" in command("frontier", f"--workdirs={trained}")[0]

@@ -1,7 +1,9 @@
 """The commands that answer the paper's open questions, at a tiny size."""
 
+import dataclasses
 import json
 
+import jax
 import numpy as np
 import pytest
 
@@ -88,6 +90,26 @@ def test_people_takes_trained_players_and_trains_none(command, dominant_choices,
 )
 def test_people_refuses_players_that_it_cannot_use(command, dominant_choices, flags, message):
     assert message in command("people", dominant_choices, *flags, status=1)[1]
+
+
+@pytest.mark.slow
+def test_people_keeps_each_files_report_and_marks_collapsed_players(
+    command, dominant_choices, tmp_path
+):
+    players = nngames.load("paper_2x2")
+    blank = dataclasses.replace(players, params=jax.tree.map(np.zeros_like, players.params))
+    nngames.save(blank, tmp_path / "blank")
+    out, _ = command("people", dominant_choices, "--players=2x2,blank")
+    assert "ignores the game: 1 of 2" in out
+    first = json.loads((tmp_path / "runs/people/report.json").read_text())
+    assert first["without_collapsed"]["earnings"]["two_networks"]["mean"] == pytest.approx(
+        5 / 8, abs=0.005
+    )
+
+    data = tmp_path / "data.json"
+    data.write_text(data.read_text().replace("[5, 5]", "[5, 6]"))
+    assert "runs/people-" in command("people", dominant_choices, "--players=2x2,blank")[0]
+    assert json.loads((tmp_path / "runs/people/report.json").read_text()) == first
 
 
 @pytest.mark.slow

@@ -206,6 +206,44 @@ def free_address():
         return f"127.0.0.1:{probe.getsockname()[1]}"
 
 
+@pytest.mark.parametrize("how", ["coordinator", "listen", "slurm"])
+def test_host_0_listens_only_on_the_address_that_it_is_given(how):
+    """The name stands for the loopback address, without looking like it."""
+    port = free_address().partition(":")[2]
+    named, job = f"LOCALHOST:{port}", {"SLURM_JOB_ID": "1", "JAX_COORDINATOR_PORT": port}
+    job |= {"SLURM_NTASKS": "1", "SLURM_LOCALID": "0", "SLURM_PROCID": "0"}
+    flags = {
+        "coordinator": [f"--coordinator={named}", "--hosts=1", "--host_id=0"],
+        "listen": [
+            f"--coordinator=127.0.0.2:{port}",
+            f"--listen={named}",
+            "--hosts=1",
+            "--host_id=0",
+        ],
+        "slurm": ["--cluster"],
+    }[how]
+    code = (
+        "import sys, jax, absl.flags; from experiments.cli import devices\n"
+        "jax.distributed.initialize = lambda *_, **k: sys.exit(k['coordinator_bind_address'])\n"
+        "absl.flags.FLAGS(sys.argv); devices.start()"
+    )
+    environment = os.environ | job | {"SLURM_STEP_NODELIST": "LOCALHOST"}
+    done = subprocess.run(
+        [sys.executable, "-c", code, *flags],
+        cwd=ROOT,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.stderr.strip() == named
+
+
+def test_an_address_that_host_0_cannot_have_is_refused(command):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        flags = [f"--coordinator=127.0.0.1:{taken.getsockname()[1]}", "--hosts=1", "--host_id=0"]
+        assert "--listen=HOST:PORT" in command("train", "--config=quick_2x2", *flags, status=1)[1]
+
+
 @pytest.mark.slow
 def test_two_hosts_train_on_a_file_of_games_against_opponents(
     start, tiny, tiny_flags, trained, uniform_games, tmp_path
@@ -255,6 +293,12 @@ def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path
         ("train --config=quick_2x2 --cluster", {"SLURM_JOB_ID": "1"}, "Found no cluster"),
         ("train --config=quick_2x2", {"JAX_PLATFORMS": "cuda"}, "cannot start JAX_PLATFORMS"),
         ("train --continue_from=3x3 --workdir=run", {}, "--config.init=3x3"),
+        ("train --config=quick_2x2 --config.init=2x2 --config.network.width=9", {}, "ignored"),
+        ("sweep --config=quick_2x2 --config.init=2x2 --over=network.width=8,9", {}, "from init"),
+        ("sweep --config=quick_2x2 --over=init=2x2, --over=network.width=8,9", {}, "same run"),
+        ("sweep --config=any --over=n_actions=2,3", {}, "Set shapes instead"),
+        ("train --config=quick_2x2 --config.loss.anchor_steps=9", {}, "needs a loss.anchor"),
+        ("noise --config.network.noise=0.2", {}, "sets network.noise itself"),
         ("evaluate --workdir=nowhere", {}, "holds no run"),
     ],
 )

@@ -2,9 +2,10 @@ import io
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from nngames import InputError
-from nngames.games.datasets import read_games
+from nngames import GameBatch, InputError
+from nngames.games.datasets import are_new, read_games
 
 GAMES = np.random.default_rng(0).integers(0, 100, (200, 2, 2, 3))
 
@@ -14,9 +15,9 @@ def saved(array, save=np.save):
     return file.getvalue()
 
 
-def read(folder, content, form=(2, 3)):
+def read(folder, content, form=(2, 3), **options):
     (folder / "games.npy").write_bytes(content if isinstance(content, bytes) else saved(content))
-    return read_games(folder / "games.npy", form)
+    return read_games(folder / "games.npy", form, **options)
 
 
 def test_payoffs_are_normalised_and_a_tenth_is_held_out(tmp_path):
@@ -37,7 +38,25 @@ def test_the_split_is_that_of_the_stored_runs(tmp_path):
         return sum(splitmix((b + k * 0x9E3779B97F4A7C15) % 2**64) for k, b in enumerate(bits, 1))
 
     lowest = sorted(range(200), key=lambda i: of_game(GAMES[i]) % 2**64)[:20]
+    assert np.flatnonzero(read(tmp_path, GAMES, split=1).is_held_out).tolist() == sorted(lowest)
+
+    rounded = np.rint(512 * stats.zscore(GAMES, axis=(2, 3))) + 0.0
+    lowest = sorted(range(200), key=lambda i: of_game(rounded[i]) % 2**64)[:20]
     assert np.flatnonzero(read(tmp_path, GAMES).is_held_out).tolist() == sorted(lowest)
+
+
+def test_no_change_of_units_puts_a_game_on_both_sides(tmp_path):
+    dollars = np.float32(GAMES / 100)
+    units = np.concatenate([GAMES, GAMES / 100, dollars, GAMES * [[[3]], [[0.1]]] + 10**6])
+    sides = read(tmp_path, units).is_held_out.reshape(4, -1)
+    assert (sides == sides[0]).all() and sides[0].sum() == 20
+
+
+def test_a_game_is_new_unless_training_had_it_in_some_units(tmp_path):
+    dataset = read(tmp_path, GAMES)
+    in_dollars, others = np.float32(GAMES / 100 + 7), GAMES + np.eye(2, 3)
+    np.testing.assert_array_equal(are_new(GameBatch(in_dollars, 2), [dataset]), dataset.is_held_out)
+    assert are_new(GameBatch(others, 2), [dataset]).all()
 
 
 def test_no_order_and_no_repeat_puts_a_game_on_both_sides(tmp_path):

@@ -133,15 +133,3 @@ def test_shipped_players_of_trees_reach_their_target_and_refuse_other_games(name
             players(nngames.read_game(other))
     with pytest.raises(nngames.InputError, match="--config=trees"):
         nngames.load("any")(trees)
-
-
-def test_players_that_see_the_scale_normalise_a_game_in_cents_and_say_so(caplog):
-    players, game = nngames.load("paper_2x2"), np.asarray(nngames.read_game("chicken"))
-    games = np.stack([nngames.normalise(game), 1.9 * nngames.normalise(game) + 1.9, game / 1e3])
-    usual, rescaled_as_in_the_paper, _ = players(games[[0, 1, 0]]).row
-    assert not caplog.text and not np.array_equal(usual, rescaled_as_in_the_paper)
-
-    games[0] = 100 * game
-    expected = [usual, rescaled_as_in_the_paper, usual]
-    np.testing.assert_allclose(players(games).row, expected, atol=1e-4)
-    assert "different scale are normalised" in caplog.text

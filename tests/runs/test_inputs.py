@@ -12,6 +12,7 @@ import nngames
 from nngames import InputError, solvers
 from nngames.analyses.analysis import Options
 from nngames.evaluation import entrants, fresh_games
+from nngames.evaluation.per_game import per_game
 from nngames.games.datasets import read_games
 from nngames.runs import origin
 from nngames.runs.reporting import Request, report_run
@@ -77,6 +78,13 @@ def test_each_game_of_a_file_gets_a_row_in_its_order(command, trained, tmp_path)
     (tmp_path / "a.csv").write_text("my notes")
     assert "a.csv exists" in command("evaluate", *flags, status=1)[1]
     assert (tmp_path / "a.csv").read_text() == "my notes"
+
+
+def test_all_regrets_of_a_game_are_in_units_of_payoff():
+    games = np.asarray(nngames.read_game("prisoners_dilemma"))[None]
+    cooperate, defect = (lambda g, k=k: [np.eye(2)[[k] * len(g)]] * 2 for k in range(2))
+    columns = per_game(cooperate, games, defect)
+    assert (columns["regret_1"], columns["regret_against_1"]) == (5 - 3, 1 - 0)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from nngames.evaluation.paper.generalisation import regret_by_group
 from nngames.evaluation.playing import TEST_GAMES
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
+from nngames.games.datasets import are_new
 from nngames.games.forms import with_payoffs
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
@@ -17,6 +18,8 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     def part(held_out: bool) -> Numbers:
         positions = context.dataset.positions(held_out, min(context.options.games, TEST_GAMES))
         games = with_payoffs(context.form or context.shape, context.dataset.payoffs[positions])
+        if held_out:
+            games = games[are_new(games, context.trained_on())]
         return regret_by_group(concept, games)
 
     return {"training": part(False), "held_out": part(True)}

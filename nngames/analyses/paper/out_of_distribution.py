@@ -7,7 +7,8 @@ from nngames.evaluation import tested_games
 from nngames.evaluation.paper.generalisation import affine, outside, regret_by_group
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import UNIFORM, is_sampler
-from nngames.games.arrays import SolutionConcept
+from nngames.games.arrays import SolutionConcept, batched
+from nngames.games.datasets import are_new
 from nngames.games.sampling import HALF_SPACES
 from nngames.report.results import GROUPS, Results, mean_and_deviation, path_table
 from nngames.report.table import Table
@@ -25,7 +26,8 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     ]:
         if wanted:
             fresh = tested_games.named(source, len(games), context.shape, extra)
-            numbers[name] = regret_by_group(concept, fresh.games)
+            is_new = are_new(batched(fresh.games), context.trained_on())
+            numbers[name] = regret_by_group(concept, fresh.games[is_new])
     return numbers
 
 
@@ -35,8 +37,8 @@ def _tables(r: Results) -> Iterator[Table]:
         r,
         "affine",
         "Rescaled and shifted payoffs",
-        "Each player's payoffs are scaled by up to n and shifted by up to ±n. The distance is from "
-        "the same players' profile in the original game.",
+        "Each player's payoffs are scaled by up to n and shifted by up to ±n, and the networks see "
+        "them without normalising. The distance is from their profile in the original game.",
         mean_and_deviation("MaxReg", f"{at}.affine.max_regret")
         | mean_and_deviation("distance", f"{at}.affine.distance"),
         GROUPS,

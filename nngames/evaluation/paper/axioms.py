@@ -28,6 +28,7 @@ from nngames.evaluation.playing import (
     on_host,
     play,
     play_row,
+    without_normalising,
 )
 from nngames.evaluation.statistics import Numbers, describe, mean
 from nngames.games.arrays import (
@@ -132,7 +133,8 @@ def monotonicity(concept: SolutionConcept, games: GamesLike) -> Numbers:
     """The axiom that play stays at a pure equilibrium when that equilibrium's payoffs rise.
 
     It uses the games whose closest equilibrium is pure, and raises its payoffs by up to 1, in 64
-    ways. The paper measures the spread of the first player's strategy among those games.
+    ways. The paper measures the spread of the first player's strategy among those games, which
+    trained players see without normalising them.
 
     Args:
         concept: Trained players, or any function from a batch of games to a profile.
@@ -148,7 +150,7 @@ def monotonicity(concept: SolutionConcept, games: GamesLike) -> Numbers:
     Raises:
         InputError: If the concept gives no valid strategy in some game.
     """
-    games, seeds = on_host(games), itertools.count()
+    concept, games, seeds = without_normalising(concept), on_host(games), itertools.count()
     profile = play(concept, games)
     chosen = map_chunks(
         lambda g, p: solvers.closest(g, solvers.equilibria(g), p).profile,

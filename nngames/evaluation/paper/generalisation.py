@@ -7,7 +7,7 @@ import numpy as np
 
 from nngames.evaluation.measures import measure_distance, measure_nash
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import on_host, play
+from nngames.evaluation.playing import on_host, play, without_normalising
 from nngames.evaluation.statistics import Numbers, describe_groups, groups_of, pure_groups
 from nngames.games.arrays import Array, Games, SolutionConcept
 from nngames.games.sampling import Stream, in_subspace
@@ -50,7 +50,7 @@ def affine(concept: SolutionConcept, games: GamesLike) -> Numbers:
     """Play after each player's payoffs are rescaled and shifted, which changes no equilibrium.
 
     With n actions, the factor is uniform on [1, n] and the shift on [−n, n]. The concept sees the
-    new payoffs as they are.
+    new payoffs as they are, so trained players do not normalise them here.
 
     Args:
         concept: Trained players, or any function from a batch of games to a profile.
@@ -63,7 +63,7 @@ def affine(concept: SolutionConcept, games: GamesLike) -> Numbers:
     Raises:
         InputError: If the concept gives no valid strategy in some game.
     """
-    games = on_host(games)
+    concept, games = without_normalising(concept), on_host(games)
     n = max(games.actions)
     draw_shape = (2, len(games), games.n_players, *[1] * games.n_players)
     scale, shift = np.asarray(jax.random.uniform(Stream.ANALYSIS.key(), draw_shape))

@@ -50,3 +50,22 @@ def test_by_default_it_trains_two_seeds_and_plays_four_classes(command, tiny_fla
     assert len(numbers["samplers"]) == 4 and not numbers["about"]["left_out"]
     assert numbers["payoffs"]["seed_1"]["trace"] != numbers["payoffs"]["seed_2"]["trace"]
     assert "Common-interest games: no entrant earns more" in out
+
+
+def test_each_entrant_runs_its_own_code_and_each_tournament_keeps_its_report(command, tmp_path):
+    for name, pick in [("ann", "argmax"), ("bob", "argmin")]:
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "bot.py").write_text("from strategy import play\n")
+        (tmp_path / name / "strategy.py").write_text(
+            "import numpy as np\n"
+            "def play(games):\n"
+            "    means = games[:, 0].mean(2), games[:, 1].mean(1)\n"
+            f"    return [np.eye(2)[mean.{pick}(1)] for mean in means]\n"
+        )
+    flags = ["--shapes=2x2", "--games=512", "--samplers=uniform"]
+    command("tournament", "--entrants=ann/bot.py:play,bob/bot.py:play,uniform", *flags)
+    out, _ = command("tournament", "--entrants=level_1,uniform", *flags)
+    assert "Full report: runs/tournament-" in out
+    payoffs = json.loads((tmp_path / "runs/tournament/report.json").read_text())["payoffs"]
+    ann, bob = (payoffs[f"{name}/bot.py:play"]["uniform"]["mean"] for name in ("ann", "bob"))
+    assert ann == pytest.approx(0.5, abs=0.03) and bob == pytest.approx(-ann)
