@@ -48,8 +48,8 @@ set_up() {
   "$python" -m pip install --no-compile --editable "$root${extras:+[$extras]}" \
     >"$venv/pip.log" 2>&1 || {
     if grep -q "No matching distribution found for jaxlib" "$venv/pip.log"; then
-      fail "pip found no jaxlib for $("$python" -V) on this system. Check the network, or" \
-        "remove $venv and name another Python in PYTHON."
+      fail "pip found no jaxlib for $("$python" -V) on this system. There is none for an Intel" \
+        "Mac. Otherwise check the network, or remove $venv and name another Python in PYTHON."
     fi
     tail -n 15 "$venv/pip.log" >&2
     fail "The installation failed. The whole log is $venv/pip.log."
