@@ -115,7 +115,7 @@ def findings(r: Results) -> list[str]:
             f"Training is unfinished: these are the players at step {step:,} of {steps:,}."
         )
     if r["about.collapsed"]:
-        lines.append("Warning: a network has collapsed. It plays alike whatever the game.")
+        lines.append("Warning: a network ignores the game. It has collapsed, or is yet to learn.")
     lines += (line for analysis in _present(r).values() for line in analysis.findings(r))
     return [*lines, *_against_paper(r)]
 

@@ -41,10 +41,10 @@ def beside(page: Page, without: Page | None, counts: Mapping[str, Count]) -> Pag
     """`page`, with each table and figure marked and followed by its twin from `without`."""
     if not (some := listed(counts)):
         return page
-    twins = {block.name: block for block in (without.blocks if without else ())}
+    twins = {(type(block), block.name): block for block in (without.blocks if without else ())}
     blocks = []
     for block in page.blocks:
-        if (twin := twins.get(block.name)) == block:  # No seed has a part in it.
+        if (twin := twins.get((type(block), block.name))) == block:  # No seed has a part in it.
             blocks.append(block)
             continue
         blocks.append(_marked(block, f"Collapsed seeds are included: {some}."))
