@@ -40,10 +40,8 @@ def main(overrides: list[str]) -> None:
         if left != runs and all(left.values()):
             numbers[WITHOUT] = study.measure(groups, left, seeds, sizes)
         without = page.page(numbers[WITHOUT]) if WITHOUT in numbers else None
-        shown, question = (
-            beside(page.page(numbers), without, counts),
-            (sorted(seeds), sizes, overrides),
-        )
+        shown = beside(page.page(numbers), without, counts)
+        question = sorted(seeds), sizes, overrides
         studies.show(shown, numbers, folder, not _WORKDIR.present, question)
 
 

@@ -26,9 +26,8 @@ def main(_: list[str]) -> None:
     output = local_path(_OUTPUT.value)
     plot = frontier(study.curves(_WORKDIRS.value, _PLAYERS.value))
     question = questions.digest(list(map(studies.identity, [*_WORKDIRS.value, *_PLAYERS.value])))
-    if (
-        usual := output / f"{plot.name}.png"
-    ).exists() and question.encode() not in usual.read_bytes():
+    usual = output / f"{plot.name}.png"
+    if usual.exists() and question.encode() not in usual.read_bytes():
         plot = dataclasses.replace(plot, name=f"{plot.name}-{question}")
     write_figure(plot, output, question)
     print(output / f"{plot.name}.png")

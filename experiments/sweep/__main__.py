@@ -122,12 +122,10 @@ def _report(parent: Path, folders: list[Path]) -> None:
         _log.info(f"Reported on {parent}")
         return
     reporting.show(combined, parent)
-    regrets = {
-        folder.name + " (collapsed)" * numbers["about"]["collapsed"]: lookup(
-            numbers, "nash.all.mean"
-        )
-        for folder, numbers in reports.items()
-    }
+    regrets = {}
+    for folder, numbers in reports.items():
+        mark = " (collapsed)" if numbers["about"]["collapsed"] else ""
+        regrets[folder.name + mark] = lookup(numbers, "nash.all.mean")
     if None not in regrets.values():
         values = list(regrets.values())
         spread = np.std(values, ddof=1) if len(values) > 1 else None
