@@ -1,6 +1,5 @@
 """From flags such as `--over=network.width=32,64` to the points of a grid and their folders."""
 
-import csv
 import hashlib
 import itertools
 import math
@@ -8,6 +7,7 @@ import re
 from collections.abc import Sequence
 
 from nngames.errors import InputError
+from nngames.pinned import split_list
 
 _MOST_SETTINGS = 1000
 _EXAMPLE = "--over=network.width=32,64"
@@ -18,7 +18,7 @@ def parse_axes(specs: Sequence[str]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for spec in specs:
         name, has_values, listed = spec.removeprefix("config.").partition("=")
-        values = [value.strip() for value in next(csv.reader([listed], skipinitialspace=True))]
+        values = split_list(listed)
         if not has_values or not values:
             raise InputError(f"--over={spec} names no values. Write it as in {_EXAMPLE}.")
         if name in found:

@@ -64,12 +64,12 @@ def is_own_sampler(name: str) -> bool:
 def probe_games(sampler: str, network: NetworkSettings, form: Form) -> Batch:
     """The sampler's games for one fixed key."""
     found = find_sampler(sampler, network.extra)
-    return on_probe(lambda: draw(found, jax.random.key(0), _probe_count(form), form))
+    return on_probe(lambda: draw(found, jax.random.key(0), probe_count(form, _PROBE_GAMES), form))
 
 
 def fixed_games(form: Form, most: int) -> Batch:
     """Games that no release of nngames, JAX or NumPy changes, since `RandomState` is frozen."""
-    shape = (min(most, _probe_count(form)), *payoff_shape(form))
+    shape = (probe_count(form, most), *payoff_shape(form))
     return with_payoffs(form, np.random.RandomState(0).standard_normal(shape).astype(np.float32))
 
 
@@ -84,8 +84,9 @@ def fixed_weights(shapes: Params, seed: int = 0) -> Params:
     return jax.tree.map(fill, shapes)
 
 
-def _probe_count(form: Form) -> int:
-    return max(min(_PROBE_GAMES, _PROBE_PAYOFFS // n_payoffs(form)), 1)
+def probe_count(form: Form, most: int) -> int:
+    """How many games to try a user's part on: `most`, or fewer if they are large."""
+    return max(min(most, _PROBE_PAYOFFS // n_payoffs(form)), 1)
 
 
 def on_probe(compute: Callable[[], Any]) -> Any:

@@ -9,7 +9,6 @@ import optax
 
 from nngames.errors import InputError
 from nngames.evaluation import entrants, inputs
-from nngames.games.forms import moves
 from nngames.parts import is_users
 from nngames.players.architectures import param_shapes
 from nngames.players.provenance import (
@@ -26,6 +25,7 @@ from nngames.players.provenance import (
 from nngames.storage import PathLike
 from nngames.training.losses import find_loss
 from nngames.training.optimizers import OPTIMIZERS, make_optimizer
+from nngames.training.own_parts import probe_actions
 from nngames.training.settings import Settings
 
 _PROBES = 256
@@ -51,7 +51,7 @@ def of_own_parts(settings: Settings) -> Fingerprints:
         part: fingerprint(values) for part, values in outputs.items()
     }
     found |= network_fingerprint(settings.network, forms)
-    if set(changed_parts(_last_seen, found)) & _last_seen.keys() & found.keys():
+    if any(part in _last_seen for part in changed_parts(_last_seen, _last_seen | found)):
         jax.clear_caches()  # They know parts by name, so a notebook would train with the old code.
     _last_seen.update(found)
     return found
@@ -76,10 +76,8 @@ def check_unchanged(
 
 def _losses(settings: Settings) -> Any:
     """The loss and its gradients, since a `stop_gradient` changes only those."""
-    actions = 2 if settings.form else moves(settings.turns[0])[0]
-    payoffs, logits = (
-        np.random.RandomState(0).standard_normal((2, _PROBES, actions)).astype(np.float32)
-    )
+    shape = 2, _PROBES, probe_actions(settings)
+    payoffs, logits = np.random.RandomState(0).standard_normal(shape).astype(np.float32)
     loss = jax.value_and_grad(lambda *game: find_loss(settings)(*game).sum(), argnums=(0, 1))
     return on_probe(lambda: jax.vmap(loss)(payoffs, jax.nn.softmax(3 * logits)))
 

@@ -8,16 +8,17 @@ import jax
 import numpy as np
 
 from nngames.errors import InputError, cause
-from nngames.games.forms import Form, moves, n_payoffs
+from nngames.games.forms import Form, moves
 from nngames.games.sampling import Sampler, check_sampler, draw, find_sampler, gaussian, sample
 from nngames.parts import is_users
 from nngames.players.architectures import architecture, param_shapes
 from nngames.players.networks import find_network, ignores_scale
+from nngames.players.provenance import probe_count
 from nngames.training.losses import find_loss
 from nngames.training.settings import Settings
 
 NORMALISE = "End the sampler with nngames.normalise(games), which changes no equilibrium."
-_TRIED_GAMES, _TRIED_PAYOFFS = 64, 10**6
+_TRIED_GAMES = 64
 _LEAST, _LARGEST = 0.03, 500  # Adam learns from payoffs between these.
 
 
@@ -43,7 +44,9 @@ def check_scale(settings: Settings) -> None:
     sampler, form = find_sampler(settings.sampler, settings.extra), settings.turns[0]
     if not is_users(sampler):
         return
-    games = jax.device_get(sample(jax.random.key(0), _tried(form), form, sampler))
+    games = jax.device_get(
+        sample(jax.random.key(0), probe_count(form, _TRIED_GAMES), form, sampler)
+    )
     payoffs = np.asarray(games.payoffs, np.float64).reshape(len(games), -1)
     size, spread = np.median(abs(payoffs).max(1)), np.median(payoffs.std(1))
     is_seen = not ignores_scale(settings.network)
@@ -56,8 +59,9 @@ def check_scale(settings: Settings) -> None:
         )
 
 
-def _tried(form: Form) -> int:
-    return max(min(_TRIED_GAMES, _TRIED_PAYOFFS // n_payoffs(form)), 1)
+def probe_actions(settings: Settings) -> int:
+    """The length of the vectors to try a user's loss on."""
+    return 2 if settings.form else moves(settings.turns[0])[0]
 
 
 def _check_sampler(name: str, sampler: Sampler, form: Form) -> None:
@@ -72,7 +76,7 @@ def _check_sampler(name: str, sampler: Sampler, form: Form) -> None:
 @functools.lru_cache(maxsize=64)
 def _follows_its_key(sampler: Sampler, form: Form) -> bool:
     """Other randomness is drawn once, when the sampler is traced, and again in another tracing."""
-    count = _tried(form)
+    count = probe_count(form, _TRIED_GAMES)
     first, again = (jax.jit(lambda key: draw(sampler, key, count, form).payoffs) for _ in range(2))
     games, *others = (np.asarray(first(jax.random.key(seed))) for seed in range(8))
     is_repeatable = np.array_equal(games, again(jax.random.key(0)), equal_nan=True)
@@ -101,7 +105,7 @@ def _check_own_network(settings: Settings) -> None:
 
 
 def _check_own_loss(settings: Settings) -> None:
-    name, actions = settings.loss.name, 2 if settings.form else moves(settings.turns[0])[0]
+    name, actions = settings.loss.name, probe_actions(settings)
     vector = jax.ShapeDtypeStruct((actions,), np.float32)
     mend = "Enter a function (payoffs, strategy) in jax.numpy that gives one number."
     try:
