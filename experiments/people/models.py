@@ -12,6 +12,7 @@ import nngames.solvers as solvers
 from experiments.people.sample import Sample
 from nngames.games.arrays import GameBatch
 from nngames.games.regret import action_payoffs
+from nngames.games.symmetry import reordered, symmetric_orders
 
 _MOST_PRECISION = 64.0
 _POWERS = (1, 2, 4)
@@ -60,6 +61,15 @@ def nash(sample: Sample) -> Model:
     return with_errors(sample, [{}], sample.predict(lambda g: solvers.trace(g)[0])[None])
 
 
+def _logit_play(payoffs: np.ndarray, precision: float) -> np.ndarray:
+    """One role's choices cannot tell a symmetric game's roles apart, so the fit is symmetric."""
+    play = np.array(solvers.logit(payoffs, precision)[0])
+    for index, orders in symmetric_orders(GameBatch(payoffs, 2)):
+        game = reordered(GameBatch(payoffs[index], 2), orders)
+        play[index] = solvers.logit(game, precision, symmetric=True)[0]
+    return play
+
+
 def logit(sample: Sample) -> Model:
     def fit(seen: np.ndarray) -> Fit:
         games, counts = [], []
@@ -68,7 +78,7 @@ def logit(sample: Sample) -> Model:
             chosen = (seen * sample.counts)[at, None] * sample.shares[at, :rows]
             counts.append((chosen, np.zeros(cols)))
         precision = min(solvers.fit_logit(games, counts).precision, _MOST_PRECISION)
-        play = sample.predict(lambda payoffs: solvers.logit(payoffs, precision)[0])
+        play = sample.predict(lambda payoffs: _logit_play(payoffs, precision))
         play = np.where(np.isnan(play), sample.uniform, play)
         return Fit(
             play + _LEAST_ERROR * (sample.uniform - play),

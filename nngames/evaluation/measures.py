@@ -37,6 +37,7 @@ from nngames.games.regret import (
     regrets_against,
 )
 from nngames.games.single.interop import GamesLike, TreesLike
+from nngames.games.stakes import stakes_of
 from nngames.games.transforms import in_unit_range
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
@@ -266,7 +267,9 @@ def _against(game: GameBatch | TreeBatch, profile: Strategies, opponents: Strate
     }
     if isinstance(game, GameBatch):
         likeliest = tuple((s == s.max()) / (s == s.max()).sum() for s in profile)
-        measures["best_reply"] = jnp.stack(regrets_against(unit, likeliest, opponents)) < 1e-9
+        losses, _, resolution = stakes_of(game)
+        regrets = jnp.stack(regrets_against(losses, likeliest, opponents))
+        measures["best_reply"] = regrets < 1e-9 * resolution
     return measures
 
 

@@ -125,8 +125,12 @@ def _floats(values: Any, what: str, shifted_axes: int = 0) -> Any:
 
 def without_offset(games: AnyBatch) -> AnyBatch:
     """What `shift` does, for float64 payoffs that JAX may round to float32."""
-    is_wide = games.payoffs.dtype == np.float64
-    return games.with_payoffs(_shifted(games.payoffs, games.rank)) if is_wide else games
+    return shifted(games) if games.payoffs.dtype == np.float64 else games
+
+
+def shifted(games: AnyBatch) -> AnyBatch:
+    """The games without what all of a player's payoffs share, which would cost a sum its digits."""
+    return games.with_payoffs(_shifted(games.payoffs, games.rank))
 
 
 def _shifted(payoffs: Any, rank: int) -> Any:

@@ -26,7 +26,7 @@ from nngames.games.arrays import (
     largest,
     namespace,
 )
-from nngames.games.coercion import as_any_batch, as_batch, as_profile, without_offset
+from nngames.games.coercion import as_any_batch, as_batch, as_profile, shifted, without_offset
 from nngames.games.groups import Groups
 from nngames.games.shapes import rotated
 from nngames.games.single.interop import GamesLike, TreesLike
@@ -67,6 +67,7 @@ def regrets(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[Array, 
 
     Returns:
         An array `[...]` for each player. It is NaN where the profile holds no probabilities.
+        Rounded probabilities, such as three of .333, are first scaled to sum to 1.
 
     Raises:
         InputError: If the shapes of the games and the profile do not match.
@@ -103,12 +104,25 @@ def expected_payoffs(games: GamesLike | TreesLike, profile: ProfileLike) -> tupl
 
 
 def _checked_regrets(games: GameBatch | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
-    return tuple(_if_profile(games, profile, value) for value in player_regrets(games, profile))
+    found = player_regrets(shifted(games), summing_to_one(games, profile))
+    return tuple(_if_profile(games, profile, value) for value in found)
 
 
 def _checked_payoffs(games: GameBatch | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
-    payoffs = player_payoffs(games, profile)
+    payoffs = player_payoffs(games, summing_to_one(games, profile))
     return tuple(_if_profile(games, profile, payoffs[..., i]) for i in range(games.n_players))
+
+
+def summing_to_one(games: Batch, profile: Strategies) -> Strategies:
+    """Thirds typed as .333 would otherwise earn only .999 of what all the payoffs share."""
+
+    def rescaled(chances: Array) -> Array:
+        total = chances.sum(-1, keepdims=True)
+        total = jax.lax.stop_gradient(total) if is_jax_tracer(total) else total
+        return chances / namespace(total).where(total > 0, total, 1)
+
+    pairs = zip(games.set_sizes, profile, strict=True)
+    return tuple(Groups(sizes).map(rescaled, strategy) for sizes, strategy in pairs)
 
 
 def _if_profile(games: Batch, profile: Strategies, value: Array) -> Array:
@@ -177,7 +191,11 @@ def max_regret(games: GamesLike | TreesLike, profile: ProfileLike) -> Array:
 
 
 def _max_regret(games: GameBatch | TreeBatch, profile: Strategies) -> Array:
-    return _if_profile(games, profile, largest(player_regrets(in_unit_range(games), profile)))
+    return _if_profile(
+        games,
+        profile,
+        largest(player_regrets(in_unit_range(games), summing_to_one(games, profile))),
+    )
 
 
 def is_profile(games: Batch, profile: Strategies) -> Array:

@@ -7,8 +7,9 @@ from nngames.solvers.listing import Equilibria
 from nngames.solvers.no_regret import regret_matching
 from nngames.solvers.paths.logit import logit, logit_assessment
 from nngames.solvers.paths.tracing import trace, trace_random_priors
+from nngames.solvers.potential import has_potential, potential_maximum
 from nngames.solvers.ranking import NashAverages, nash_averaging
-from nngames.solvers.rules import has_potential, level_k, potential_maximum, replicator
+from nngames.solvers.rules import level_k, replicator
 from nngames.solvers.security import maxmin
 from nngames.solvers.selection import Closest, closest, payoff_dominant, utilitarian
 from nngames.solvers.single.correlation import CorrelatedEquilibrium

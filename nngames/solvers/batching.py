@@ -4,6 +4,7 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import chex
@@ -91,6 +92,28 @@ def broadcast_games(games: AnyBatch, what: str, *shapes: tuple[int, ...]) -> Any
     return games.with_payoffs(namespace(games).broadcast_to(games.payoffs, shape))
 
 
+def in_float64(games: AnyBatch) -> AnyBatch:
+    """The games as a kernel would get them, for a solver that works in NumPy."""
+    payoffs = np.asarray(games.flat().payoffs)
+    _check_finite(payoffs)
+    exact = with_exact_decimals(payoffs).astype(np.float64)
+    return games.with_payoffs(exact.reshape(games.payoffs.shape))
+
+
+def in_fractions(game: Batch) -> np.ndarray:
+    """One game's payoffs as they print, for an exact solver."""
+    as_printed = np.vectorize(lambda value: Fraction(str(value)), otypes=[object])
+    return as_printed(in_float64(game).payoffs)
+
+
+def _check_finite(payoffs: Array) -> None:
+    if not np.isfinite(payoffs).all():
+        raise InputError(
+            "Payoffs must be finite. Remove the games that hold NaN or infinity. To rule out an "
+            "action, pay it a number such as -1e9."
+        )
+
+
 def first(mask: Array) -> jax.Array:
     """The position of the first true entry, or the last position.
 
@@ -125,8 +148,7 @@ def _compiled(kernel: Callable[..., Any], device: Any, *inputs: jax.ShapeDtypeSt
 
 def _on_host(kernel: Callable[..., Any], chunks: _Chunks, inputs: list[Array]) -> Any:
     inputs = [np.asarray(array) for array in inputs]
-    if not np.isfinite(inputs[0]).all():
-        raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
+    _check_finite(inputs[0])
     if not len(inputs[0]):
         with jax.enable_x64():
             chunk = [jax.ShapeDtypeStruct((1, *a.shape[1:]), a.dtype) for a in inputs]

@@ -10,19 +10,18 @@ import functools
 import logging
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
 import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, is_jax_tracer
+from nngames.games.arrays import Array, GameBatch, is_jax_tracer
 from nngames.games.coercion import as_batch
 from nngames.games.single.interop import GamesLike
-from nngames.games.single.numbers import with_exact_decimals
+from nngames.games.stakes import ordinary_payoff
 from nngames.games.transforms import rescale_if_huge
-from nngames.solvers.batching import first_least, over_games
+from nngames.solvers.batching import first_least, in_fractions, over_games
 from nngames.solvers.incentives import check_size, count_deviations, deviation_gains
 from nngames.solvers.simplex import Dictionary
 from nngames.solvers.single.correlation import best_correlated
@@ -58,20 +57,19 @@ def correlated(games: GamesLike, coarse: bool = False) -> Array:
         >>> nngames.solvers.correlated(chicken).round(3).tolist()
         [[0.5, 0.25], [0.25, 0.0]]
     """
-    batch, coarse = as_batch(games), bool(coarse)
+    batch, coarse = as_batch(games, shift=True), bool(coarse)
     check_size(batch.actions, coarse)
     floats = 4 * math.prod(batch.actions) * (2 + count_deviations(batch.actions, coarse))
     lotteries = over_games(_kernel(coarse), floats, batch)
     if not is_jax_tracer(lotteries):
-        _mend_exactly(np.asarray(batch.payoffs), coarse, lotteries, batch.cell_axes)
+        _mend_exactly(jax.device_get(batch), coarse, lotteries)
     return lotteries
 
 
-def _mend_exactly(games: np.ndarray, coarse: bool, lotteries: Array, cells: tuple) -> None:
-    as_printed = np.vectorize(lambda value: Fraction(str(value)), otypes=[object])
+def _mend_exactly(games: GameBatch, coarse: bool, lotteries: Array) -> None:
+    cells = games.cell_axes
     for index in map(tuple, np.argwhere(np.isnan(lotteries).any(cells))):
-        game = with_exact_decimals(games[index][None])[0].astype(np.float64)
-        if found := best_correlated(as_printed(game), coarse):
+        if found := best_correlated(in_fractions(games[index]), coarse):
             lotteries[index] = 0
             for cell, probability in found.probabilities.items():
                 lotteries[index + cell] = probability
@@ -91,8 +89,8 @@ def _correlated(coarse: bool, game: jax.Array) -> jax.Array:
     finest = jnp.where(gains == 0, jnp.inf, abs(gains)).min(initial=jnp.inf)
     finest = jnp.where(jnp.isinf(finest), _ZERO * abs(payoffs).max(), finest)
     gains /= jnp.maximum(abs(gains).max(1, keepdims=True), 1e-300)
-    # What all cells share would cost digits, and the median is no outlier.
-    sums = (payoffs - jnp.median(payoffs, 1, keepdims=True)).sum(0)
+    # What all cells share would cost digits.
+    sums = (payoffs - ordinary_payoff(payoffs)[0]).sum(0)
     bonus = _TIE_BREAK * finest * np.sin(np.arange(1, len(sums) + 1) ** 2)  # So no pivots cycle.
     lottery, prices = _dual_simplex(sums + bonus, gains)
 

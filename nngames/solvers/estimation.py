@@ -2,35 +2,31 @@
 
 from __future__ import annotations
 
+import collections
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.games.arrays import Array, Batch, GameBatch, ProfileLike, Strategies, is_jax_tracer
+from nngames.games.arrays import Batch, GameBatch, ProfileLike, Strategies, is_jax_tracer
 from nngames.games.coercion import as_any_batch, as_profile
-from nngames.games.groups import Groups
-from nngames.games.regret import payoffs_against
 from nngames.games.single.game import Game
 from nngames.games.single.interop import GamesLike, TreesLike
-from nngames.games.single.numbers import with_exact_decimals
-from nngames.games.trees import values
+from nngames.games.stakes import stakes_of
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.tree import GameTree
-from nngames.solvers.batching import broadcast_games
-from nngames.solvers.paths.attempts import solve_paths
-from nngames.solvers.paths.homotopy import logit_kernel
-from nngames.solvers.trees.assessment import assess, follow_path
+from nngames.solvers.batching import broadcast_games, in_float64
+from nngames.solvers.paths.likelihood import likelihood_of
 
 _STEPS_TO_DOUBLE = 3  # In the first search.
-_PEAKS = 3  # Of that search, which are climbed.
-_FEW_GAMES = 16  # For which NumPy is done before XLA has compiled.
+_LAST_DOUBLING = 20  # Of that search, in units of the finest range of payoffs.
+_MOST_STEEP = 2**14  # Precisions that it adds where the paths are steep, times the games.
+_PEAKS = 5  # Of that search, which are climbed.
 _CHUNK_FLOATS = 2**22
-_MOST_STEPS = 1e7  # In a player's range of payoffs, of the typical size.
-_TINY = 1e-200
 _TIE = 1e-8  # Between two log likelihoods, for each choice.
 
 _log = logging.getLogger("nngames")
@@ -55,11 +51,15 @@ def fit_logit(
     games: GamesLike | TreesLike | Sequence[GamesLike | TreesLike],
     counts: ProfileLike | Sequence[ProfileLike],
 ) -> LogitFit:
-    """The precision at which `logit` makes the observed choices likeliest.
+    """The precision at which logit equilibria make the observed choices likeliest.
 
-    The search covers the whole path, from uniform play to its limit, and all games share one
-    precision. A warning says if the best fit lies at either end. Like `logit`, it takes the path's
-    first point with each precision, so it passes over any stretch where the path runs backwards.
+    The search covers the whole path of `logit`, from uniform play to its limit, and all games share
+    one precision. A warning says if the best fit lies at either end. Where a path turns back or
+    forks, a game has several equilibria with one precision, and the likeliest one counts. It need
+    not be the one that `logit` returns.
+
+    In a symmetric game, only symmetric equilibria count unless the counts tell the roles apart.
+    So choices that are pooled over the roles may be given to any one player, or half to each.
 
     Args:
         games: Whatever `logit` takes. For games of different shapes or forms, give a list of
@@ -73,7 +73,7 @@ def fit_logit(
 
     Raises:
         InputError: If `games` are no games, or `counts` do not match them, are negative or are
-            all zero, or if one payoff is over 10^7 times the differences between the others.
+            all zero.
 
     Example:
         >>> pennies = np.array([[[9, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -82,16 +82,24 @@ def fit_logit(
         (2.082, 0.451)
     """
     samples = _samples(games, counts)
+    with np.errstate(all="ignore"):
+        return _fit(samples)
+
+
+def _fit(samples: list[_Sample]) -> LogitFit:
     widest, finest = _stakes(samples)
     tie = _TIE * sum(float(count.sum()) for sample in samples for count in sample.counts)
+    parts = [likelihood_of(*chunk) for sample in samples for chunk in _chunks(sample)]
 
     def likelihood(scaled: Any) -> np.ndarray:
         """The search works in units of the widest range of payoffs."""
-        precisions = np.array(scaled, float) / widest
-        return np.sum([_log_likelihood(sample, precisions) for sample in samples], 0)
+        return np.array([sum(part.at(x / widest) for part in parts) for x in scaled])
 
-    last = math.log2(widest / finest) + 10
-    grid = np.array([0, *2 ** np.arange(-4, last, 1 / _STEPS_TO_DOUBLE), np.inf])
+    last = math.log2(widest) - math.log2(finest) + _LAST_DOUBLING
+    steep = np.unique(np.concatenate([part.steep for part in parts])) * widest
+    most = np.clip(_MOST_STEEP // sum(len(sample.games) for sample in samples), 16, 256)
+    even = 2 ** np.arange(-4, last, 1 / _STEPS_TO_DOUBLE)
+    grid = np.unique([0, *even, *steep[:: len(steep) // most + 1], np.inf])
     heights = likelihood(grid)
     if (is_lost := np.isnan(heights))[:-1].any():
         lost = grid[is_lost][0] / widest
@@ -110,7 +118,7 @@ def fit_logit(
 
 
 class _Sample(NamedTuple):
-    games: Batch  # Along one axis, in float64.
+    games: GameBatch | TreeBatch  # Along one axis, in float64.
     counts: Strategies
 
 
@@ -121,9 +129,15 @@ def _samples(games: Any, counts: Any) -> list[_Sample]:
     if is_list:
         _check_counts_for_each(games, counts)
     samples = map(_sample, *((games, counts) if is_list else ([games], [counts])))
-    if not (observed := [sample for sample in samples if len(sample.games)]):
+    by_form = collections.defaultdict(list)
+    for sample in samples:
+        if len(sample.games):
+            by_form[sample.games.form].append(sample)
+    if not by_form:
         raise InputError("All counts are zero. Give how often each action was chosen.")
-    return observed
+    return [
+        jax.tree.map(lambda *parts: np.concatenate(parts), *alike) for alike in by_form.values()
+    ]
 
 
 def _check_counts_for_each(games: Sequence[Any], counts: Any) -> None:
@@ -139,7 +153,7 @@ def _check_counts_for_each(games: Sequence[Any], counts: Any) -> None:
 
 def _sample(games: Any, counts: Any) -> _Sample:
     """Without the games in which no choice was observed."""
-    batch = as_any_batch(games)
+    batch = as_any_batch(games, shift=True)
     tallies = as_profile(counts, batch)
     if is_jax_tracer(batch, tallies):
         raise InputError("fit_logit does not work under jit or grad. Call it with arrays.")
@@ -149,68 +163,26 @@ def _sample(games: Any, counts: Any) -> _Sample:
         np.broadcast_to(np.asarray(tally, float), (*batch.batch_shape, n)).reshape(count, n)
         for tally, n in zip(tallies, batch.actions, strict=True)
     ]
-    payoffs = with_exact_decimals(np.asarray(batch.flat().payoffs)).astype(np.float64)
-    if not np.isfinite(payoffs).all():
-        raise InputError("Payoffs must be finite. Remove the games that hold NaN or infinity.")
     if not ((everyones := np.hstack(flat)) >= 0).all() or np.isinf(everyones).any():
         raise InputError("A count is a number that is at least 0. Write 0 for what is missing.")
     seen = everyones.any(1)
-    return _Sample(batch.with_payoffs(payoffs[seen]), tuple(tally[seen] for tally in flat))
+    return _Sample(in_float64(batch.flat())[seen], tuple(tally[seen] for tally in flat))
 
 
 def _stakes(samples: list[_Sample]) -> tuple[float, float]:
-    """The widest range of a player's payoffs in a game, and the least step that a path resolves."""
-    stakes = []
-    for games, _ in samples:
-        steps = np.diff(np.sort(games.payoffs.reshape(len(games) * games.n_players, -1)))
-        for own in filter(len, (row[row > 0] for row in steps)):
-            if own.sum() > _MOST_STEPS * np.sort(own)[(len(own) - 1) // 2]:
-                raise InputError(
-                    "One payoff is over 10^7 times the differences between the others, which "
-                    "floating point cannot then resolve. Give a smaller one in its place."
-                )
-            stakes.append((float(own.sum()), float(max(own.min(), own.sum() / 2**20))))
-    ranges, least_steps = zip(*stakes or [(1.0, 1.0)], strict=True)
-    return max(ranges), min(least_steps)
+    """The widest range of a player's payoffs in a game, and the finest without a huge payoff."""
+    stakes = [stakes_of(sample.games) for sample in samples]
+    halves = np.concatenate([own.half_range.ravel() for own in stakes])
+    finest = halves * np.concatenate([own.resolution.ravel() for own in stakes])
+    return (
+        (2 * float(halves.max()), 2 * float(finest[halves > 0].min())) if halves.any() else (1, 1)
+    )
 
 
-def _log_likelihood(sample: _Sample, precisions: np.ndarray) -> np.ndarray:
-    """For each precision. It is NaN if some game's path was lost."""
-    size = max(_CHUNK_FLOATS // (len(sample.games) * sum(sample.games.actions) ** 2 or 1), 1)
-    totals = []
-    for start in range(0, len(precisions), size):
-        logs = _log_probabilities(sample.games, precisions[start : start + size])
-        pairs = zip(sample.counts, logs, strict=True)
-        totals.append(sum((n * np.where(n > 0, log, 0)).sum((1, 2)) for n, log in pairs))
-    return np.concatenate(totals)
-
-
-def _log_probabilities(games: Batch, precisions: np.ndarray) -> list[Array]:
-    """`[precisions, games, actions]` for each player."""
-    compiled = len(games) > _FEW_GAMES
-    games = broadcast_games(games, "precision", (len(precisions), 1))
-    each = np.broadcast_to(precisions[:, None], games.batch_shape)
-    if isinstance(games, TreeBatch):
-        form = games.form
-        is_quick = form.has_perfect_information
-        profile, beliefs = (
-            assess(games, each) if is_quick else follow_path(games, each, compiled=compiled)
-        )
-        branches = values.branch_probabilities(form, profile)
-        worths: Sequence[Array] = [
-            values.move_values(form, i, games.payoffs_of(i), branches, held)
-            for i, held in enumerate(beliefs)
-        ]
-    else:
-        assert isinstance(games, GameBatch)
-        profile = solve_paths(logit_kernel, games, each, compiled=compiled)
-        worths = payoffs_against(games, profile)
-    losses = (Groups(sizes).shortfalls(w) for sizes, w in zip(games.set_sizes, worths, strict=True))
-    with np.errstate(all="ignore"):  # A probability that underflows still has a logarithm.
-        return [
-            np.where(strategy < _TINY, -each[..., None] * loss, np.log(strategy))
-            for strategy, loss in zip(profile, losses, strict=True)
-        ]
+def _chunks(sample: _Sample) -> Iterator[_Sample]:
+    size = max(_CHUNK_FLOATS // (sum(sample.games.actions) ** 2 or 1), 1)
+    for part in (slice(start, start + size) for start in range(0, len(sample.games), size)):
+        yield _Sample(sample.games[part], tuple(count[part] for count in sample.counts))
 
 
 _Likelihood = Callable[[Any], np.ndarray]
@@ -238,11 +210,14 @@ def _highest(
 
 
 def _standard_error(likelihood: _Likelihood, best: float) -> float:
-    """From second differences at two widths, which agree unless the likelihood jumps."""
-    step = 0.005 * max(best, 0.1)
-    heights = likelihood(max(best, 2 * step) + step * np.arange(-2, 3))
-    near, far = (-np.diff(heights[2 - k : 3 + k : k], 2)[0] / (k * step) ** 2 for k in (1, 2))
-    if near > 0 and abs(far - near) < near / 10:
-        return float(((4 * near - far) / 3) ** -0.5)
+    """From second differences at two widths, which agree unless the likelihood jumps.
+
+    Where a path is about to turn back, only the narrower pairs of widths stay on it.
+    """
+    for step in max(best, 0.1) * np.array([1e-3, 1e-4, 1e-5]):
+        heights = likelihood(max(best, 2 * step) + step * np.arange(-2, 3))
+        near, far = (-np.diff(heights[2 - k : 3 + k : k], 2)[0] / (k * step) ** 2 for k in (1, 2))
+        if near > 0 and abs(far - near) < near / 10:
+            return float(((4 * near - far) / 3) ** -0.5)
     _log.warning("The logit equilibria jump or fork at the best fit, so it has no standard error.")
     return math.nan

@@ -12,6 +12,7 @@ from nngames.games.arrays import GameBatch, Strategies, is_jax_tracer, make_prof
 from nngames.games.coercion import as_batch
 from nngames.games.shapes import rotated, whole_number
 from nngames.games.single.interop import GamesLike
+from nngames.games.stakes import half_losses, permitted_actions, without_forbidden
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.batching import over_chunks
 
@@ -23,7 +24,8 @@ def regret_matching(games: GamesLike, rounds: int = 48) -> Strategies:
 
     The method is that of Farina, Kroer and Sandholm (2021). Players take turns, each against the
     others' newest play, and round t has weight t³ in the average. No theorem says that the result
-    approaches a Nash equilibrium in every game, so check it with `max_regret`.
+    approaches a Nash equilibrium in every game, so check it with `max_regret`. A forbidden
+    action, which is dominated and far worse than all the others, is left out of the game.
 
     Args:
         games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, or one game.
@@ -40,7 +42,7 @@ def regret_matching(games: GamesLike, rounds: int = 48) -> Strategies:
         >>> nngames.solvers.regret_matching(game).row.tolist()
         [0.0, 1.0]
     """
-    batch = as_batch(games)
+    batch = as_batch(games, shift=True)
     rounds = rounds if is_jax_tracer(rounds) else whole_number("rounds", rounds, 1)
     per_game = namespace(rounds).full(batch.batch_shape, rounds)
     floats = 2 * batch.n_players * math.prod(batch.actions) + 8 * sum(batch.actions)
@@ -49,23 +51,25 @@ def regret_matching(games: GamesLike, rounds: int = 48) -> Strategies:
 
 def _kernel(payoffs: jax.Array, rounds: jax.Array) -> list[jax.Array]:
     """For games `[count, N, a1, …, aN]`, which it moves to the last axis."""
-    games = in_unit_range(GameBatch(payoffs, payoffs.shape[1]))
-    tables = [jnp.moveaxis(player_table, 0, -1) for player_table in view(games)]
+    losses = half_losses(GameBatch(payoffs, payoffs.shape[1]))
+    permitted = permitted_actions(losses)
+    games = in_unit_range(without_forbidden(losses, permitted))
+    tables = [-jnp.moveaxis(player_table, 0, -1) for player_table in view(games)]
+    uniform = [jnp.asarray(mask.T / mask.sum(-1)) for mask in permitted]
 
     def one_round(t: jax.Array, state: tuple[list[jax.Array], ...]) -> tuple[list[jax.Array], ...]:
         play, totals, average = map(list, state)
         for i, table in enumerate(tables):
             values = functools.reduce(_expectation, rotated(tuple(play), i)[:0:-1], table)
             regrets = values - (values * play[i]).sum(0)
-            regrets = jnp.where(abs(regrets) > _ROUNDING, regrets, 0)
+            regrets = jnp.where((abs(regrets) > _ROUNDING) & (uniform[i] > 0), regrets, 0)
             totals[i] = jnp.maximum(totals[i] + regrets, 0)
             predicted = jnp.maximum(totals[i] + regrets, 0)
-            weights = jnp.where(predicted.any(0), predicted, 1)
+            weights = jnp.where(predicted.any(0), predicted, uniform[i])
             play[i] = weights / weights.sum(0)
             average[i] += (play[i] - average[i]) * (4 * t / (t + 1.0) ** 2)  # t³ over 1³ + … + t³.
         return play, totals, average
 
-    uniform = [jnp.full((n, len(payoffs)), 1 / n) for n in games.actions]
     start = uniform, [jnp.zeros_like(s) for s in uniform], uniform
     last = rounds.max(initial=1).astype(jnp.int64)
     return [s.T for s in jax.lax.fori_loop(1, last + 1, one_round, start)[2]]

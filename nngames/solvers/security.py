@@ -28,7 +28,7 @@ def maxmin(games: GamesLike) -> Profile:
         >>> nngames.solvers.maxmin(nngames.read_game("battle_of_the_sexes")).row.round(2).tolist()
         [0.4, 0.6]
     """
-    batch = as_batch(games)
+    batch = as_batch(games, shift=True)
     if batch.n_players != 2:
         raise InputError(f"maxmin is for two players, not {batch.n_players}.")
     xp, a, b = namespace(batch), batch.payoffs_of(0), batch.payoffs_of(1)

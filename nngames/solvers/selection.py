@@ -20,11 +20,12 @@ from nngames.games.arrays import (
 from nngames.games.coercion import as_batch, as_profile
 from nngames.games.regret import player_payoffs
 from nngames.games.single.interop import GamesLike
-from nngames.games.transforms import normalise
+from nngames.games.transforms import rescale_if_huge, to_unit_range
 from nngames.solvers.batching import first_least, over_games
 from nngames.solvers.listing import Listing
 
 _TIE = 1e-10
+_ROUNDING = 4e-16
 
 
 class Closest(NamedTuple):
@@ -54,7 +55,7 @@ def utilitarian(games: GamesLike, found: Listing) -> Array:
     Raises:
         InputError: If `games` are no games, or hold a payoff that is not finite.
     """
-    return _over(_utilitarian, as_batch(games), found)
+    return _over(_utilitarian, as_batch(games, shift=True), found)
 
 
 def payoff_dominant(games: GamesLike, found: Listing) -> Array:
@@ -70,7 +71,7 @@ def payoff_dominant(games: GamesLike, found: Listing) -> Array:
     Raises:
         InputError: If `games` are no games, or hold a payoff that is not finite.
     """
-    return _over(_payoff_dominant, as_batch(games), found)
+    return _over(_payoff_dominant, as_batch(games, shift=True), found)
 
 
 def closest(games: GamesLike, found: Listing, profile: ProfileLike) -> Closest:
@@ -100,19 +101,31 @@ def _over(kernel: Any, games: GameBatch, found: Listing, *others: Array) -> Any:
     return over_games(kernel, floats, games, found.valid, *found.strategies, *others)
 
 
-def _payoffs(game: Array, valid: Array, listed: Strategies) -> Array:
-    payoffs = player_payoffs(normalise(GameBatch(game, len(game))), listed)
-    return jnp.where(valid[:, None], payoffs, -jnp.inf)
+def _payoffs(game: Array, valid: Array, listed: Strategies) -> tuple[Array, Array]:
+    """The equilibria's normalised payoffs `[K, N]`, up to a constant, and bounds on their errors.
+
+    Both come from the cells that are played, so a huge payoff elsewhere hides no difference.
+    """
+    n, cells = len(game), tuple(range(1, game.ndim))
+    game = rescale_if_huge(game, n)
+    spread = jnp.ptp(game, cells) * to_unit_range(game, n).std(cells)
+    payoffs = player_payoffs(GameBatch(game, n), listed)
+    deviations = jnp.abs(game - payoffs[(..., *[None] * n)])
+    errors = _TIE * player_payoffs(GameBatch(deviations, n), listed) + _ROUNDING * jnp.abs(payoffs)
+    unit = jnp.where(spread > 0, spread, 1)
+    return jnp.where(valid[:, None], payoffs / unit, -jnp.inf), errors / unit
+
+
+def _is_highest(values: Array, errors: Array) -> Array:
+    return values + errors >= (values - errors).max(0)
 
 
 def _utilitarian(game: Array, valid: Array, *listed: Array) -> Array:
-    welfare = _payoffs(game, valid, listed).sum(-1)
-    return valid & (welfare >= welfare.max() - _TIE)
+    return valid & _is_highest(*(x.sum(-1) for x in _payoffs(game, valid, listed)))
 
 
 def _payoff_dominant(game: Array, valid: Array, *listed: Array) -> Array:
-    payoffs = _payoffs(game, valid, listed)
-    return valid & (payoffs >= payoffs.max(0) - _TIE).all(-1)
+    return valid & _is_highest(*_payoffs(game, valid, listed)).all(-1)
 
 
 def _closest(game: Array, valid: Array, *strategies: Array) -> Closest:

@@ -12,15 +12,17 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, view
+from nngames.games.arrays import Array, GameBatch, is_jax_tracer, view
 from nngames.games.coercion import as_batch
 from nngames.games.shapes import rotated
 from nngames.games.single.interop import GamesLike
-from nngames.games.transforms import to_unit_range
-from nngames.solvers.batching import first, first_least, over_games
+from nngames.games.stakes import has_fine_losses, has_huge_payoff, stakes_of
+from nngames.solvers.batching import first, first_least, in_fractions, over_games
 from nngames.solvers.simplex import Dictionary
+from nngames.solvers.single.exact.dominance import exact_margin
 
-_TIE = 1e-12  # On payoffs scaled to [0, 1].
+_TIE = 1e-12  # As a share of the largest size that a margin could have.
+_HUGE = 1e100  # A larger gain acts as this one does, and could overflow.
 _MOST_PIVOTS = 10_000
 
 
@@ -67,8 +69,13 @@ def dominance(games: GamesLike) -> Dominance:
         >>> nngames.solvers.dominance(nngames.read_game("prisoners_dilemma")).dominated.row.tolist()
         [True, False]
     """
-    batch = as_batch(games)
-    return over_games(_dominance, _floats(batch), batch)
+    batch = as_batch(games, shift=True)
+    found, is_fine = over_games(_dominance, _floats(batch), batch)
+    for index in _doubtful(batch, is_fine):
+        for player, matrix in enumerate(_matrices(in_fractions(batch[index]))):
+            margins = _exact_margins(matrix)
+            found.dominated[player][index], found.margin[player][index] = margins > 0, margins
+    return found
 
 
 def rationalizable(games: GamesLike) -> tuple[Array, ...]:
@@ -83,8 +90,35 @@ def rationalizable(games: GamesLike) -> tuple[Array, ...]:
     Raises:
         InputError: If `games` are no games, or hold a payoff that is not finite.
     """
-    batch = as_batch(games)
-    return over_games(_rationalizable, _floats(batch), batch)
+    batch = as_batch(games, shift=True)
+    found, is_fine = over_games(_rationalizable, _floats(batch), batch)
+    for index in _doubtful(batch, is_fine):
+        for alive, exact in zip(found, _exact_survivors(in_fractions(batch[index])), strict=True):
+            alive[index] = exact
+    return found
+
+
+def _doubtful(games: GameBatch, is_fine: Array) -> list[tuple[int, ...]]:
+    """The games that need fractions. Under `jit`, none can have them."""
+    if is_jax_tracer(is_fine):
+        return []
+    return list(map(tuple, np.argwhere(has_huge_payoff(games, np.asarray(is_fine)))))
+
+
+def _exact_margins(matrix: Array) -> np.ndarray:
+    actions = range(len(matrix))
+    return np.array(
+        [exact_margin(np.asarray(matrix), a) if actions[1:] else -np.inf for a in actions]
+    )
+
+
+def _exact_survivors(game: np.ndarray) -> list[np.ndarray]:
+    alive, count = [np.ones(n, bool) for n in game.shape[1:]], 0
+    while count != (count := sum(mask.sum() for mask in alive)):
+        matrices = _matrices(game[np.ix_(np.arange(len(game)), *alive)])
+        for mask, matrix in zip(alive, matrices, strict=True):
+            mask[mask] = _exact_margins(matrix) <= 0
+    return alive
 
 
 def _floats(games: GameBatch) -> int:
@@ -101,16 +135,23 @@ def _matrices(game: Array) -> list[Array]:
     return [payoffs.reshape(len(payoffs), -1) for payoffs in view(GameBatch(game, len(game)))]
 
 
-def _dominance(game: Array) -> Dominance:
-    unit_margins = [
-        (_margins(to_unit_range(payoffs)), jnp.ptp(payoffs / 2)) for payoffs in _matrices(game)
-    ]
-    margins = (jnp.where(jnp.isinf(m), m, 2 * m * half_span) for m, half_span in unit_margins)
-    return Dominance(_per_action(m > 0 for m, _ in unit_margins), _per_action(margins))
+def _scales(game: Array) -> tuple[Array, Array]:
+    """For each player, the least unit in which to measure half a margin; and `has_fine_losses`."""
+    losses, half_range, resolution = stakes_of(GameBatch(game, len(game)))
+    fallback = jnp.maximum(jnp.ptp(game / 2, losses.cell_axes), np.finfo(np.float64).tiny)
+    units = jnp.where(half_range > 0, half_range * resolution, fallback)
+    return units, has_fine_losses(losses.payoffs, losses.cell_axes)
 
 
-def _rationalizable(game: jax.Array) -> tuple[Array, ...]:
-    matrices = [to_unit_range(payoffs) for payoffs in _matrices(game)]
+def _dominance(game: Array) -> tuple[Dominance, Array]:
+    scales, is_fine = _scales(game)
+    halves = list(map(_margins, _matrices(game / 2), scales))
+    dominated, margins = _per_action(m > 0 for m in halves), _per_action(2 * m for m in halves)
+    return Dominance(dominated, margins), is_fine
+
+
+def _rationalizable(game: jax.Array) -> tuple[tuple[Array, ...], Array]:
+    matrices, (scales, is_fine) = _matrices(game / 2), _scales(game)
 
     def remove(state: tuple[list[jax.Array], jax.Array]) -> tuple[list[jax.Array], jax.Array]:
         before, alive = state[0], list(state[0])
@@ -119,27 +160,32 @@ def _rationalizable(game: jax.Array) -> tuple[Array, ...]:
             possible = functools.reduce(lambda a, b: (a[:, None] & b).ravel(), others)
             # A copy of a possible profile stands in for each removed one, which keeps the shape.
             survivor = matrix[:, first(possible), None]
-            alive[i] &= _margins(jnp.where(possible, matrix, survivor)) <= 0
+            alive[i] &= _margins(jnp.where(possible, matrix, survivor), scales[i]) <= 0
         return alive, (jnp.concatenate(alive[1:]) != jnp.concatenate(before[1:])).any()
 
     everything: list[jax.Array] = [jnp.ones(n, bool) for n in game.shape[1:]]
     alive, _ = jax.lax.while_loop(lambda state: state[1], remove, (everything, jnp.array(True)))
-    return _per_action(alive)
+    return _per_action(alive), is_fine
 
 
-def _margins(matrix: Array) -> jax.Array:
-    """Each action's margin, for a matrix in [0, 1] with the player's own action first."""
+def _margins(matrix: Array, scale: Array) -> jax.Array:
+    """Each action's margin, for a matrix with the player's own action first."""
     chex.assert_rank(matrix, 2)
     n = len(matrix)
     if n == 1:
         return jnp.array([-jnp.inf])
     others = np.array([np.delete(np.arange(n), action) for action in range(n)])
-    margins = jax.vmap(_value)(matrix[others] - matrix[:, None] + 2) - 2
-    return jnp.where(abs(margins) > _TIE, margins, 0)
+    gains = matrix[others] - matrix[:, None]
+    # A margin lies between the best that one other action secures, and the best in the worst case.
+    bounds = jnp.maximum(abs(gains.min(2).max(1)), abs(gains.max(1).min(1)))
+    units = jnp.maximum(bounds, scale)
+    scaled = jnp.clip(gains / units[:, None, None], -_HUGE, _HUGE)
+    margins = jax.vmap(_value)(scaled + 2) - 2
+    return jnp.where(abs(margins) > _TIE, margins, 0) * units
 
 
 def _value(matrix: jax.Array) -> jax.Array:
-    """The value of a zero-sum game with positive payoffs, by the simplex method.
+    """The value of a zero-sum game, which must be positive, by the simplex method.
 
     It maximises sum(y) subject to `matrix @ y <= 1`. Bland's rule prevents cycling.
     """

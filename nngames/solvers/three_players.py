@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
-from nngames.games.arrays import GameBatch, view
+from nngames.games.arrays import Array, GameBatch, view
+from nngames.games.stakes import has_fine_losses
 from nngames.games.transforms import rescale_if_huge
 from nngames.solvers.listing import ManyEquilibria
 
@@ -31,8 +32,8 @@ class _Candidate(NamedTuple):
     singular: Any = False  # The equations have many solutions here, not one.
 
 
-def equilibria_2x2x2_kernel(payoffs: jax.Array) -> ManyEquilibria:
-    """For games `[count, 3, 2, 2, 2]`."""
+def equilibria_2x2x2_kernel(payoffs: jax.Array) -> tuple[ManyEquilibria, Array]:
+    """For games `[count, 3, 2, 2, 2]`, and whether some of their losses are fine."""
     games = GameBatch(rescale_if_huge(payoffs, 3), 3)
     gains = jnp.stack([jnp.moveaxis(table[:, 1] - table[:, 0], 0, -1) for table in view(games)])
     scale = abs(gains).max((1, 2), keepdims=True)
@@ -54,7 +55,8 @@ def equilibria_2x2x2_kernel(payoffs: jax.Array) -> ManyEquilibria:
     listed = sum(jnp.where(at == slots, x[:, None], 0) for at, x in zip(place, points, strict=True))
     used, listed = (slots <= count).T, jax.lax.optimization_barrier(listed)
     strategies = tuple(jnp.stack([used - x.T, x.T], -1) for x in listed)
-    return ManyEquilibria(strategies, used, tied.any(0) | (count % 2 == 0) | (count > _SLOTS))
+    degenerate = tied.any(0) | (count % 2 == 0) | (count > _SLOTS)
+    return ManyEquilibria(strategies, used, degenerate), has_fine_losses(gains, (1, 2))
 
 
 def _gain(gains: jax.Array, player: int, point: Point) -> jax.Array:

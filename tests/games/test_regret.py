@@ -61,3 +61,16 @@ def test_payoffs_and_regrets_of_each_player_by_hand():
     entry = nngames.read_game("entry")  # Out pays 0, 2; Fight -1, -1; and Share 1, 1.
     assert expected_payoffs(entry, ([0.5, 0.5], [0.25, 0.75])) == (0.25, 1.25)
     assert nngames.games.regrets(entry, ([0.5, 0.5], [0.25, 0.75])) == (0.25, 0.25)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("w", [0, 1000, 10**6])
+def test_rounded_thirds_lose_nothing_of_what_all_payoffs_share(w, dtype):
+    """Out pays A w + 1, and so does In on average."""
+    lottery = nngames.games.move("B", {k: (w + k, 0) for k in range(3)})
+    root = nngames.games.move("A", {"Out": (w + 1, 0), "In": lottery})
+    tree = nngames.games.game_tree(["A", "B"], root)
+    trees = nngames.TreeBatch(tree.form, tree.payoffs.astype(dtype))
+    profile = np.array([0, 1], dtype), np.full(3, 0.333, dtype)
+    assert nngames.games.regrets(trees, profile)[0] == pytest.approx(0, abs=1e-6)
+    assert nngames.games.expected_payoffs(trees, profile)[0] == pytest.approx(w + 1, rel=1e-6)

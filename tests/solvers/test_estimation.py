@@ -41,10 +41,54 @@ def test_games_of_any_kinds_and_stakes_share_one_precision():
 
 
 def test_huge_stakes_elsewhere_change_no_fit():
-    wide = np.array([[[1, 1], [0, 0], [-1e6, -1e6]], np.zeros((3, 2))])
+    wide = np.array([[[1, 1], [0, 0], [-1e12, -1e12]], np.zeros((3, 2))])
     apart = np.stack([DOMINANT, 1e15 * DOMINANT])
     for games, counts in [(wide, [75, 25, 0]), (apart, [[75, 25], [9, 0]])]:
         assert fit_logit(games, (counts, [0, 0])).precision == pytest.approx(math.log(3), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "counts", [([70, 130], [0, 0]), ([0, 0], [70, 130]), ([35, 65], [35, 65]), ([34, 66], [36, 64])]
+)
+def test_pooled_choices_fit_the_symmetric_equilibrium(counts):
+    """Hawk's share p is expit(λ(2 − 7p)), and it matches the 0.35 of the data at one λ."""
+    a = np.array([[0, 12], [5, 10]])
+    fit = fit_logit((a, a.T), counts)
+    assert fit.precision == pytest.approx(math.log(0.35 / 0.65) / (2 - 7 * 0.35), rel=1e-5)
+    assert fit[1:] == pytest.approx((1.05116, -129.4893), rel=1e-5)
+
+
+def test_a_game_is_symmetric_in_any_order_of_actions_and_with_any_offset():
+    a = np.array([[0, 12], [5, 10]])
+    fit = fit_logit((a[:, ::-1], a.T[:, ::-1] + 100), ([0, 0], [130, 70]))
+    assert fit.precision == pytest.approx(1.37564, rel=1e-5)
+
+
+def test_roles_that_chose_differently_take_the_asymmetric_branch():
+    """No symmetric profile gives these counts a log likelihood above 200 log(1/2), about −139."""
+    a = np.array([[0, 12], [5, 10]])
+    for counts in (([90, 10], [5, 95]), ([5, 95], [90, 10])):
+        assert fit_logit((a, a.T), counts).log_likelihood > -70
+
+
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_at_a_fork_the_likelier_branch_counts(order):
+    game = np.array([[[3, 0], [0, 1]], [[1, 0], [0, 3]]])[:, order, order]
+    fit = fit_logit(game, ([90, 10][order], [85, 15][order]))
+    assert fit.precision == pytest.approx(1.424, abs=1e-3)
+
+
+def test_uniform_play_goes_straight_on_through_a_fork():
+    games = [GameBatch(10 * np.stack([np.eye(3)] * 2), 2), GameBatch(DOMINANT, 2)]
+    fit = fit_logit(games, [([9, 9, 9], [9, 9, 9]), ([75, 25], [0, 0])])
+    assert fit.precision == pytest.approx(math.log(3), rel=1e-5)
+
+
+def test_the_best_fit_may_lie_where_the_path_runs_backwards():
+    a, b = [[3, 5, 9], [4, 2, 6], [7, 8, 1]], [[9, 8, 8], [3, 2, 6], [4, 0, 3]]
+    fit = fit_logit(np.array([a, b]), ([5, 7, 89], [80, 0, 20]))
+    assert (fit.precision, fit.log_likelihood) == pytest.approx((1.87, -95.10), abs=5e-3)
+    assert fit.standard_error > 0
 
 
 def test_trees():
@@ -87,7 +131,6 @@ def test_a_fit_just_above_zero_is_found():
         (PENNIES, ([1, -2], [1, 2]), "at least 0"),
         (PENNIES, ([1, np.nan], [1, 2]), "Write 0"),
         (PENNIES, ([0, 0], [0, 0]), "All counts are zero"),
-        (PENNIES + np.eye(2) * [0, 1e12], COUNTS, "over 10.7 times"),
         (PENNIES * np.nan, COUNTS, "finite"),
         ([GameBatch(PENNIES, 2)] * 3, COUNTS, "3 games"),
         ([GameBatch(PENNIES, 2)] * 2, [np.ones((2, 2))] * 2, "as many tuples"),

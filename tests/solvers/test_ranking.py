@@ -49,3 +49,33 @@ def test_the_averages_are_in_the_tables_units(unit):
 def test_another_table_is_refused(table, cause):
     with pytest.raises(InputError, match=cause):
         nash_averaging(table)
+
+
+@pytest.mark.parametrize("digits", [3, 6, 9])
+@pytest.mark.parametrize("seed", range(5, 15))
+def test_nobody_beats_the_mixture_in_a_rounded_table_of_low_rank(seed, digits):
+    skills = np.random.default_rng(seed).normal(size=(10, 2)) + np.array([0.3, 0])
+    table = (np.outer(*skills.T) - np.outer(*skills.T).T).round(digits)
+    assert (table @ nash_weights(table)).max() < 1e-8
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e12])
+@pytest.mark.parametrize("seed", range(10))
+def test_nobody_beats_the_mixture_beside_a_huge_entry(seed, huge):
+    wins = np.random.default_rng(seed).normal(size=(6, 6))
+    wins[0, 1] = huge
+    found = nash_averaging(wins - wins.T)
+    np.testing.assert_allclose(found.averages, (wins - wins.T) @ found.weights, atol=1e-8)
+    assert found.averages.max() == 0
+
+
+def test_a_cycle_with_a_huge_entry_by_hand():
+    """In a cycle of three, each weight is in proportion to the margin between the other two."""
+    table = CYCLE * [[0, 1e9, 1], [1e9, 0, 1], [1, 1, 0]]
+    np.testing.assert_allclose(nash_weights(table) * (1e9 + 2), [1, 1, 1e9], rtol=1e-6)
+
+
+def test_a_mixture_that_is_beaten_is_never_returned(monkeypatch):
+    monkeypatch.setattr("nngames.solvers.ranking._most_even", lambda game: np.eye(3)[0])
+    with pytest.raises(InputError, match="cannot settle"):
+        nash_averaging(CYCLE)

@@ -6,7 +6,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, ProfileLike, Strategies, largest, namespace
 from nngames.games.coercion import as_profile, as_trees, without_offset
-from nngames.games.regret import broadcast_together, in_given_precision, is_profile
+from nngames.games.regret import broadcast_together, in_given_precision, is_profile, summing_to_one
 from nngames.games.single.interop import TreesLike
 from nngames.games.transforms import in_unit_range
 from nngames.games.trees import values
@@ -35,7 +35,7 @@ def outcome(games: TreesLike, profile: ProfileLike) -> Array:
 
 
 def _outcome(trees: TreeBatch, profile: Strategies) -> Array:
-    return values.outcome(trees.form, broadcast_together(trees, profile)[1])
+    return values.outcome(trees.form, broadcast_together(trees, summing_to_one(trees, profile))[1])
 
 
 def max_set_regret(
@@ -76,11 +76,9 @@ def max_set_regret(
 def worst_set_regret(trees: TreeBatch, profile: Strategies, beliefs: Strategies | None) -> Array:
     """`max_set_regret` of checked arrays."""
     xp, (unit, profile) = namespace(trees, profile), broadcast_together(trees, profile)
-    unit = in_unit_range(unit)
+    unit, whole = in_unit_range(unit), summing_to_one(unit, profile)
     by_set = (
-        values.set_regrets(
-            unit.form, i, unit.payoffs_of(i), profile, beliefs[i] if beliefs else None
-        )
+        values.set_regrets(unit.form, i, unit.payoffs_of(i), whole, beliefs[i] if beliefs else None)
         for i in range(unit.n_players)
     )
     worst = largest(regrets.max(-1, initial=0) for regrets in by_set)

@@ -18,6 +18,8 @@ from nngames.solvers.listing import Equilibria
 _MOST_SUPPORT_PAIRS = math.comb(18, 9)
 # A determinant counts as zero below this share of the sum of its terms' magnitudes.
 _TOLERANCE = 1e-12
+_FAR_BELOW = 1e3
+_HUGE = 1e30  # A larger entry acts as this one does. A product of nine must not overflow.
 
 
 def check_enumerable(rows: int, cols: int) -> None:
@@ -64,13 +66,7 @@ def _equilibria(games: jax.Array) -> Equilibria:
 
 def _determinants(matrix: jax.Array, index: Tables) -> jax.Array:
     """Every D(I, J) of `supports`, set to zero where rounding leaves its sign in doubt."""
-    # Subtracting each column's median changes no D, and keeps one huge payoff from drowning them.
-    lower_half = sum(matrix > row for row in matrix) <= len(matrix) // 2
-    matrix -= functools.reduce(jnp.maximum, jnp.where(lower_half, matrix, -jnp.inf))
-    entries = matrix.reshape(-1, matrix.shape[-1])
-    scale = functools.reduce(jnp.maximum, abs(entries))
-    entries /= jnp.where(scale > 0, scale, 1)
-
+    entries = _at_ordinary_size(matrix).reshape(-1, matrix.shape[-1])
     value: Any = jnp.ones_like(matrix[:, 0])
     magnitude: Any = value
     determinants = [value]
@@ -81,6 +77,31 @@ def _determinants(matrix: jax.Array, index: Tables) -> jax.Array:
         magnitude = sum(abs(entries[entry]) * magnitude[minor] for _, (entry, minor) in terms)
         determinants.append(jnp.where(abs(value) > _TOLERANCE * magnitude, value, 0))
     return jnp.concatenate([*determinants, jnp.zeros_like(value[:1])])
+
+
+def _at_ordinary_size(matrix: jax.Array) -> jax.Array:
+    """Payoffs with the same equilibria, in which a huge one does not drown the others."""
+    if len(matrix) == 2:  # There is only one difference in each column.
+        gains = matrix[1] - matrix[0]
+        scale = _most(abs(gains))
+        return jnp.stack([jnp.zeros_like(gains), gains / jnp.where(scale > 0, scale, 1)])
+    # Each column loses its median or, if most actions are forbidden, a higher payoff nearer zero.
+    lower_half = sum(matrix > row for row in matrix) <= len(matrix) // 2
+    centre = _most(jnp.where(lower_half, matrix, -jnp.inf))
+    for row in matrix if len(matrix) > 4 else ():
+        centre = jnp.where((row > centre) & (row < -centre), row, centre)
+    matrix = jax.lax.optimization_barrier(matrix - centre)
+    # The unit is the size of the smallest row, which dominates any that is always far below it.
+    sizes, tops = (_most(x.swapaxes(0, 1)) for x in (abs(matrix), matrix))
+    factor = -1 / _most(jnp.where(sizes > 0, -sizes, -jnp.inf))
+    floor = jnp.where(tops * factor < -_FAR_BELOW, -_FAR_BELOW, -_HUGE)[:, None]
+    scaled = matrix * factor
+    return jnp.where(scaled < floor, floor, jnp.where(scaled > _HUGE, _HUGE, scaled))
+
+
+def _most(rows: Any) -> jax.Array:
+    """The maximum over the first axis, which XLA computes faster than one that minds NaN."""
+    return functools.reduce(lambda a, b: jnp.where(a > b, a, b), rows)
 
 
 def _feasible(determinants: jax.Array, index: Tables) -> tuple[jax.Array, jax.Array]:

@@ -15,13 +15,13 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_jax_tracer
-from nngames.games.regret import player_regrets
-from nngames.games.transforms import to_unit_range
-from nngames.solvers.batching import first, over_games
+from nngames.games.regret import payoffs_against, regret
+from nngames.games.stakes import capped, half_losses, has_fine_losses, has_huge_payoff, stake_of
+from nngames.solvers.batching import first, in_fractions, over_games
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
 from nngames.solvers.single.exact import tracing as exact_tracing
 
-_TIE = 1e-11  # On payoffs scaled to [0, 1].
+_TIE = 1e-11  # On losses in units of the player's stake.
 _MOST_PIVOTS = 100_000
 _LARGEST_REGRET = 1e-9
 
@@ -35,24 +35,28 @@ class _Path(NamedTuple):
 
 def trace_by_pivoting(games: GameBatch, prior: Strategies) -> Profile:
     """The end points, for a prior with the games' batch shape."""
-    end = over_games(_trace, 8 * (sum(games.actions) + 2) ** 2, games, *prior)
+    end, is_fine = over_games(_trace, 8 * (sum(games.actions) + 2) ** 2, games, *prior)
     if not is_jax_tracer(end):
-        _mend_exactly(games.payoffs, prior, end)
+        _mend_exactly(
+            games, prior, end, np.isnan(end.row[..., 0]) | has_huge_payoff(games, is_fine)
+        )
     return end
 
 
-def _mend_exactly(games: Array, prior: Strategies, end: Profile) -> None:
-    """Traces again, in exact arithmetic, the rare games in which rounding lost the path."""
+def _mend_exactly(games: GameBatch, prior: Strategies, end: Profile, doubtful: np.ndarray) -> None:
+    """Traces again, in exact arithmetic, the rare games where rounding may have lost the path."""
     fractions = np.vectorize(lambda value: Fraction(float(value)), otypes=[object])
-    for index in map(tuple, np.argwhere(np.isnan(end.row[..., 0]))):
+    for index in map(tuple, np.argwhere(doubtful)):
         start = Profile(*(fractions(strategy[index]) for strategy in prior))
-        end.row[index], end.col[index] = exact_tracing.trace(fractions(games[index]), start)
+        end.row[index], end.col[index] = exact_tracing.trace(in_fractions(games[index]), start)
 
 
-def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> Profile:
-    """One game's end point, or NaN if it is not an equilibrium."""
+def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> tuple[Profile, Array]:
+    """One game's end point, or NaN if it is no equilibrium, and whether some losses are fine."""
     chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
-    game = jnp.asarray(to_unit_range(game))
+    losses = half_losses(GameBatch(game, 2))
+    stake = stake_of(losses)
+    game = jnp.asarray(-capped(losses.payoffs, stake) / stake)
     names = Variables(*game.shape[1:])
     prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
     tableau = jnp.asarray(initial_tableau(game, prior, jnp))
@@ -72,8 +76,9 @@ def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> Profi
     weights = jnp.where(basic, path.tableau[:, -1:], 0).sum(0)
     weights = jnp.where(weights > _TIE / 100, weights, 0)
     end = Profile(*(w / w.sum() for w in jnp.split(weights, [names.rows])))
-    solved = jnp.maximum(*player_regrets(game, end)) < _LARGEST_REGRET
-    return Profile(*(jnp.where(solved, strategy, jnp.nan) for strategy in end))
+    solved = jnp.maximum(*map(regret, payoffs_against(game, end), end)) < _LARGEST_REGRET
+    checked = Profile(*(jnp.where(solved, strategy, jnp.nan) for strategy in end))
+    return checked, has_fine_losses(game, (1, 2))
 
 
 def _follow(names: Variables, path: _Path) -> _Path:

@@ -29,6 +29,7 @@ class Linearised(NamedTuple):
     # Where they are given, a curve ends before rounding decides the result.
     slopes: tuple[Array, Array] | None = None
     is_final: Array | bool = False  # [curves]; the result is known to stay as it is here.
+    is_resolved: Array | bool = True  # [curves]; no finer difference in H is still to take effect.
 
 
 class End(NamedTuple):
@@ -40,6 +41,8 @@ class End(NamedTuple):
 
 # From the curves' data, their points [n + 1, curves], and how often each has started again.
 System = Callable[[Any, Array, Array], Linearised]
+# Gets some curves' places in the batch, and their last points, tangents and retries.
+Observer = Callable[[Array, Array, Array, Array], None]
 
 _FIRST = 0.05
 _LONGEST = 0.5
@@ -114,6 +117,7 @@ def follow(
     cut_corners: bool,
     retry: bool,
     budget: float = math.inf,
+    observe: Observer | None = None,
 ) -> End:
     """Where each curve's parameter first reaches `target`, and whether it did.
 
@@ -121,14 +125,16 @@ def follow(
     is not followed. With `cut_corners`, a lone sharp turn takes one step rather than dozens. With
     `retry`, a curve that is stuck starts again, and the system may then perturb it more. A curve
     that takes more passes than the `budget` in all ends at NaN.
+
+    In NumPy, `observe` sees every pass.
     """
     most = refinement * _MOST_PASSES * max(len(start) / 10, 1)
 
     def is_done(path: _PathState) -> Array:
         return path.arrived | path.settled | path.lost | (path.passes > budget)
 
-    def one_pass(given: tuple[Any, Array, Array], path: _PathState) -> _PathState:
-        data, start, target = given
+    def one_pass(given: tuple[Any, ...], path: _PathState) -> _PathState:
+        data, start, target, places = given
         newton = _newton(system(data, path.point, path.retries), path.across)
         after = _advance(path, target, refinement, newton, cut_corners)
         after = after._replace(lost=after.lost | (path.passes > most * (1 + path.retries)))
@@ -137,11 +143,15 @@ def follow(
             is_stuck = after.lost | (after.crawls > refinement * _PATIENCE)
             again = _at_start(start, target)._replace(retries=path.retries + 1)
             after = _where(is_stuck & (path.retries < _RETRIES), again, after)
-        return _where(is_done(path), path, after._replace(passes=path.passes + 1))
+        after = _where(is_done(path), path, after._replace(passes=path.passes + 1))
+        if observe:
+            observe(places, after.base, after.tangent, after.retries)
+        return after
 
     coefficients = max(math.prod(array.shape[:-1]) for array in jax.tree.leaves(data))
     lanes = lanes_for(len(start) - 1, coefficients)
-    path = iterate(one_pass, is_done, (data, start, target), _at_start(start, target), lanes)
+    given = data, start, target, namespace(target).arange(len(target), dtype=np.int32)
+    path = iterate(one_pass, is_done, given, _at_start(start, target), lanes)
     point = namespace(start).where(path.passes > budget, np.nan, path.base)
     return End(point, path.tangent, path.arrived, path.settled)
 
@@ -167,7 +177,7 @@ def _at_start(start: Array, target: Array) -> _PathState:
 def _newton(system: Linearised, across: Array) -> _Newton:
     """Newton's step is orthogonal to `across`."""
     xp = namespace(across)
-    residual, jacobian, room, slopes, is_final = system
+    residual, jacobian, room, slopes, is_final, is_resolved = system
     zero = xp.zeros_like(residual)
     matrix = xp.concatenate([jacobian, across[None]])
     sides = [xp.concatenate([-residual, zero[:1]]), _upward(across) + zero[:1]]
@@ -180,7 +190,7 @@ def _newton(system: Linearised, across: Array) -> _Newton:
         speed = xp.abs(slopes[0] * tangent[:-1] / tangent[-1] + slopes[1]).max(0)
         noise = xp.abs(slopes[0] * solutions[:-1, 2]).max(0)
         is_settled = (noise > xp.maximum(speed * _NOISE_SHARE, _MOST_NOISE)) & (speed < _STILL)
-        is_calm = (noise < _CALM) & (speed < _STILL)
+        is_calm = (noise < _CALM) & (speed < _STILL) & is_resolved
     size = _norm(tangent)
     log_det += xp.log(size)
     verdicts = is_settled, is_calm, is_final

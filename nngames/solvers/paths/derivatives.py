@@ -24,41 +24,47 @@ from jax.custom_derivatives import SymbolicZero
 from nngames.games.arrays import Array, GameBatch, Strategies, distance, make_profile, view
 from nngames.games.regret import action_payoffs
 from nngames.games.shapes import rotated
-from nngames.games.transforms import centred
-from nngames.solvers.batching import over_chunks
+from nngames.games.stakes import half_losses, stakes_of
+from nngames.solvers.batching import in_float64, over_chunks
 from nngames.solvers.paths.attempts import solve_paths
-from nngames.solvers.paths.homotopy import LIMIT, Attempt, logit_kernel
+from nngames.solvers.paths.homotopy import logit_kernel, symmetric_logit_kernel
 from nngames.solvers.paths.linear import solve_linear
-from nngames.solvers.paths.tie_breaking import SAME_BRANCH
+from nngames.solvers.paths.scale import Scale
+from nngames.solvers.paths.tie_breaking import SAME_BRANCH, rising_costs
 
 _WORST_CONDITION = 1e4  # Beyond it, the costs that break ties could hide a singular point.
 _LEAST_USED = 1e-7  # At the limit, an action with less, but not none, is an unused best reply.
 
 
-def with_derivatives(profile: Strategies, games: GameBatch, precision: Array) -> Strategies:
+def with_derivatives(
+    profile: Strategies, games: GameBatch, precision: Array, symmetric: bool
+) -> Strategies:
     """`profile`, which solves `games` at `precision`, with its derivatives in both."""
     flat = [strategy.reshape(-1, strategy.shape[-1]) for strategy in profile]
     payoffs = games.flat().payoffs
     if isinstance(payoffs, np.ndarray):  # What they share must go before they become float32.
-        payoffs = payoffs - payoffs.min(games.cell_axes, keepdims=True)
-    flat = _identity(flat, payoffs, jnp.asarray(precision, float).reshape(-1))
+        payoffs = -2 * half_losses(in_float64(games.flat())).payoffs
+    flat = _identity(symmetric, flat, payoffs, jnp.asarray(precision, float).reshape(-1))
     return make_profile(new.reshape(old.shape) for new, old in zip(flat, profile, strict=True))
 
 
-@jax.custom_jvp
-def _identity(profile: list[Array], payoffs: Array, precision: Array) -> list[Array]:
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _identity(
+    symmetric: bool, profile: list[Array], payoffs: Array, precision: Array
+) -> list[Array]:
     return profile
 
 
 @functools.partial(_identity.defjvp, symbolic_zeros=True)
-def _identity_jvp(primals: Any, tangents: Any) -> tuple[list[Array], list[Array]]:
-    profile = _identity(*primals)
+def _identity_jvp(symmetric: bool, primals: Any, tangents: Any) -> tuple[list[Array], list[Array]]:
+    profile = _identity(symmetric, *primals)
     moving = (None if isinstance(t, SymbolicZero) else t for t in tangents[1:])
-    return profile, _tangents(profile, *primals[1:], *moving)
+    return profile, _tangents(symmetric, profile, *primals[1:], *moving)
 
 
-@jax.jit
+@functools.partial(jax.jit, static_argnums=0)
 def _tangents(
+    symmetric: bool,
     profile: list[Array],
     payoffs: Array,
     precision: Array,
@@ -82,7 +88,7 @@ def _tangents(
     if d_precision is not None:
         changes = _undefined_in(singular & ~at_limit, d_precision, changes)
     if d_payoffs is not None:
-        jumps = _has_forked(games, precision, profile)
+        jumps = _has_forked(games, precision, profile, symmetric)
         changes = _undefined_in(singular | jumps, d_payoffs, changes)
     return _split(changes, profile)
 
@@ -123,7 +129,8 @@ def _equations(
     for i, table in enumerate(view(GameBatch(payoffs, n))):
         likeliest = profile[i] == profile[i].max()
         is_leader = likeliest & (likeliest.cumsum(dtype=np.int32) == 1)
-        values = action_payoffs(centred(table, n), *rotated(moved, i)[1:])
+        losses = table - jax.lax.stop_gradient(table.max(0))  # So a huge payoff costs no digits.
+        values = action_payoffs(losses, *rotated(moved, i)[1:])
         limit = jnp.where(profile[i] > 0, values, 0)
         finite = logs[i] - precision * values
         side = jnp.where(at_limit, limit, finite)
@@ -141,9 +148,8 @@ def _jacobian(at_limit: Array, profile: Sequence[Array], payoffs: Array, precisi
 
 def _inverse_kernel(payoffs: Array, precision: Array, *profile: Array) -> tuple[Array, ...]:
     """The Jacobian's inverse, which games are at the limit, and which have no usable inverse."""
-    ranges = jnp.ptp(payoffs, GameBatch(payoffs, len(profile)).cell_axes)
-    at_limit = ~(precision * jnp.where(ranges > 0, ranges, jnp.inf).min(-1) < LIMIT)
-    at_limit &= (ranges > 0).any(-1) | jnp.isinf(precision)
+    at_limit = Scale.of(stakes_of(GameBatch(payoffs, len(profile))), precision).is_limit
+    at_limit |= jnp.isinf(precision)
     chances = jnp.concatenate(profile, -1)
     precision = _masked(at_limit, precision)
     jacobian = jax.vmap(_jacobian, out_axes=-1)(at_limit, profile, payoffs, precision)
@@ -156,9 +162,11 @@ def _inverse_kernel(payoffs: Array, precision: Array, *profile: Array) -> tuple[
     return _masked(singular, jnp.moveaxis(scaled / sizes, -1, 0)), at_limit, singular
 
 
-def _has_forked(games: GameBatch, precision: Array, profile: list[Array]) -> Array:
+def _has_forked(games: GameBatch, precision: Array, profile: list[Array], symmetric: bool) -> Array:
     """Whether the opposite way of breaking ties leads elsewhere, as a tiny change then does."""
-    opposite = solve_paths(logit_kernel, games, precision, attempts=[Attempt(1, -1)])
+    kernel = symmetric_logit_kernel if symmetric else logit_kernel
+    costs = -rising_costs(games.actions[0] if symmetric else sum(games.actions))
+    opposite = solve_paths(kernel, games, precision, np.tile(costs, (len(games), 1)))
     return distance(tuple(profile), opposite) > SAME_BRANCH
 
 

@@ -31,9 +31,7 @@ def iterate(
     An accelerator has lanes for all problems. NumPy arrays are worked on without compiling.
     """
     if namespace(data, state) is np:
-        while not is_done(state).all():
-            state = step(data, state)
-        return state
+        return _in_numpy(step, is_done, data, state)
     count = len(is_done(state))
     if count <= lanes or jax.default_backend() == "gpu":
         return jax.lax.while_loop(lambda s: ~is_done(s).all(), functools.partial(step, data), state)
@@ -53,6 +51,19 @@ def iterate(
 
     start = state, jnp.arange(lanes, dtype=jnp.int32)
     return jax.lax.while_loop(lambda carry: carry[1].min() < queued, work, start)[0]
+
+
+def _in_numpy(
+    step: Callable[[Any, State], State], is_done: Callable[[State], Array], data: Any, state: State
+) -> State:
+    """Once half of the problems are done, the others go on alone."""
+    while 2 * (done := is_done(state)).sum() < len(done):
+        state = step(data, state)
+    if done.all():
+        return state
+    rest = _in_numpy(step, is_done, *jax.tree.map(lambda x: x[..., ~done], (data, state)))
+    places = np.where(done, np.arange(len(done)), len(done) + (~done).cumsum() - 1)
+    return jax.tree.map(lambda x, y: np.concatenate([x, y], -1)[..., places], state, rest)
 
 
 def computed_once(arrays: tuple[Array, ...]) -> tuple[Array, ...]:

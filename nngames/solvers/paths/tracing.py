@@ -58,7 +58,7 @@ def trace(games: GamesLike, prior: ProfileLike | None = None) -> Strategies:
         >>> nngames.trace(nngames.read_game("stag_hunt")).row.tolist()
         [0.0, 1.0]
     """
-    batch = as_batch(games)
+    batch = as_batch(games, shift=True)
     start = uniform_play(batch) if prior is None else _as_prior(prior, batch)
     batch = broadcast_games(batch, "prior", *(s.shape[:-1] for s in start))
     start = tuple(namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in start)
@@ -83,7 +83,7 @@ def trace_random_priors(games: GamesLike, key: jax.Array, n_priors: int = 200) -
     Raises:
         InputError: If `games` are no games, or hold a payoff that is not finite.
     """
-    batch, n_priors = as_batch(games), whole_number("n_priors", n_priors, 1)
+    batch, n_priors = as_batch(games, shift=True), whole_number("n_priors", n_priors, 1)
     draws = np.asarray(jax.random.exponential(as_key(key), (n_priors, sum(batch.actions)))) + 1e-30
     weights = np.split(draws, np.cumsum(batch.actions)[:-1], axis=-1)
     priors = [d / d.sum(-1, keepdims=True) for d in weights]

@@ -17,7 +17,7 @@ from nngames.games.trees.passes import along_paths
 from nngames.games.trees.tree import GameTree
 from nngames.solvers.paths.attempts import ATTEMPTS
 from nngames.solvers.paths.homotopy import Attempt
-from nngames.solvers.paths.tie_breaking import BOTH_WAYS, has_forked
+from nngames.solvers.paths.tie_breaking import both_ways, has_forked
 from nngames.solvers.single.consistency import is_consistent, proper_weights
 from nngames.solvers.single.exact import profiles
 from nngames.solvers.trees.agents import agents_of
@@ -48,13 +48,13 @@ def logit_limit(tree: GameTree, may_be_pure: bool = True, in_haste: bool = False
         raise InputError(_UNSETTLED)
 
     floats = (shifted / (shifted.max() or 1)).astype(float)
-    twice = TreeBatch(tree.form, np.stack([floats, floats]))
+    twice, costs = TreeBatch(tree.form, np.stack([floats, floats])), both_ways(sum(tree.form.moves))
     attempts: Sequence[Attempt] = ATTEMPTS
     failure = _UNSETTLED
     if in_haste and finest < _DOUBTFUL:
         budget = _HASTY_WORK // (unknowns**2 + _WORK_OF_ANY_PASS)
         attempts, failure = [ATTEMPTS[0]._replace(budget=budget)], _TOO_HARD
-    ends = follow_path(twice, np.full(2, np.inf), BOTH_WAYS, attempts=attempts, compiled=False)
+    ends = follow_path(twice, np.full(2, np.inf), costs, attempts=attempts, compiled=False)
     end = Assessment(*(tuple(part[0] for part in parts) for parts in ends))
     if not all(np.isfinite(part).all() for part in end.profile):
         raise InputError(failure)

@@ -1,8 +1,7 @@
 """Where tracing and the logit equilibria lead in one game, as far as floating point can tell.
 
-The batch kernels measure everything against a player's range of payoffs. Beside a huge payoff they
-can miss the small ones, and end at no equilibrium or at the wrong one. So an end counts only if
-the exact payoffs confirm it, and is otherwise `None`.
+Exact payoffs can differ by less than floats can tell. A kernel may then end at no equilibrium, or
+at the wrong one. So an end counts only if the exact payoffs confirm it, and is otherwise `None`.
 """
 
 import functools
@@ -14,10 +13,11 @@ import numpy as np
 from nngames.games.arrays import Array, GameBatch, Strategies, uniform_play
 from nngames.games.shapes import Shape
 from nngames.games.single.game import Game
+from nngames.games.stakes import half_losses, permitted_actions
 from nngames.progress import Heartbeat
 from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel, tracing_kernel
-from nngames.solvers.paths.tie_breaking import BOTH_WAYS, has_forked
+from nngames.solvers.paths.tie_breaking import both_ways, has_forked
 from nngames.solvers.paths.tracing import trace
 from nngames.solvers.single.exact import profiles
 from nngames.solvers.single.exact.indifference import Indifference
@@ -117,16 +117,18 @@ class PathEnds:
     def _floats(self) -> tuple[GameBatch, float]:
         """The game for the kernels, and its least difference between payoffs that a player picks.
 
-        Where it helps, payoffs that a player's own action cannot change are taken out first.
+        Where it helps, payoffs that a player's own action cannot change are taken out first, and
+        forbidden actions do not count, since the kernels look past them.
         """
         game = self._game
-        if (finest := _finest_difference(game)) < _ABOVE_TIE_BREAKS:
-            gains = [
-                payoffs - payoffs.max(i, keepdims=True) for i, payoffs in enumerate(game.payoffs)
-            ]
-            game = Game(np.stack(gains), game.actions)
-            finest = _finest_difference(game)
-        return profiles.shifted_floats(game), finest
+        if (finest := _finest_difference(game.payoffs)) >= _ABOVE_TIE_BREAKS:
+            return profiles.shifted_floats(game), finest
+        gains = np.stack(
+            [table - table.max(i, keepdims=True) for i, table in enumerate(game.payoffs)]
+        )
+        floats = GameBatch(gains.astype(np.float64), len(game.shape))
+        permitted = permitted_actions(half_losses(floats))
+        return floats, _finest_difference(gains[np.ix_(np.arange(len(gains)), *permitted)])
 
     def _confirmed(
         self, end: Strategies, resolution: float, is_logit: bool = False
@@ -167,8 +169,8 @@ class PathEnds:
 
 def _follow_logit(games: GameBatch, compiled: bool) -> Strategies:
     """The ends `[2, actions]` under both ways of breaking ties."""
-    twice = games.with_payoffs(np.stack([games.payoffs] * 2))
-    return solve_paths(logit_kernel, twice, np.full(2, np.inf), BOTH_WAYS, compiled=compiled)
+    twice, costs = games.with_payoffs(np.stack([games.payoffs] * 2)), both_ways(sum(games.actions))
+    return solve_paths(logit_kernel, twice, np.full(2, np.inf), costs, compiled=compiled)
 
 
 def _is_simple(strategy: Array, finest: float) -> bool:
@@ -179,9 +181,9 @@ def _trace_curved(games: GameBatch) -> Strategies:
     return solve_paths(tracing_kernel, games, *uniform_play(games), compiled=False)
 
 
-def _finest_difference(game: Game) -> float:
+def _finest_difference(game: np.ndarray) -> float:
     shares = [Fraction(1)]
-    for player, payoffs in enumerate(game.payoffs):
+    for player, payoffs in enumerate(game):
         steps = np.diff(np.sort(payoffs, player), axis=player)
         if steps.any():
             shares.append(steps[steps > 0].min() / np.ptp(payoffs))

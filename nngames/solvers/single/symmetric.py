@@ -60,9 +60,8 @@ def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) 
                 "sought are pure ones and uniform play."
             )
         elif largest < actions or not found:
-            (end,) = solve_paths(
-                symmetric_logit_kernel, profiles.unit_floats(aligned), compiled=False
-            )
+            floats = profiles.shifted_floats(aligned)
+            end = solve_paths(symmetric_logit_kernel, floats, np.array(np.inf), compiled=False)[0]
             if np.isfinite(end).all():
                 found += filter(None, [verify(aligned, (end,) * len(orders), 1e-6, symmetric=True)])
     places = list(map(np.argsort, orders))

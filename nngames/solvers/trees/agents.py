@@ -51,6 +51,7 @@ class Agents:
     start: np.ndarray  # [unknowns]; the log probabilities under uniform play.
     bayes: np.ndarray  # [rows, unknowns]; Bayes' rule is `bayes @ logs == bayes @ start`.
     term_payoffs: np.ndarray  # [terms]; indices into the flat payoffs.
+    term_nodes: np.ndarray  # [terms]; the nodes of their moves, as indices into `[N, nodes]`.
     term_weights: np.ndarray  # [terms]; what chance contributes.
     factors: Gather  # For each term, its unknowns.
     move_terms: Gather  # For each move, its terms.
@@ -141,9 +142,9 @@ def _bayes_rule(sets: list[list[tuple[int, tuple[int, ...]]]], count: int) -> np
 
 def _terms(
     form: TreeForm, beliefs: dict[int, Belief], chances: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray, Gather, Gather, Gather, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, Gather, Gather, Gather, np.ndarray]:
     """One term for each leaf and each move on the way to it."""
-    payoffs, weights, total = [], [], 0
+    payoffs, nodes, weights, total = [], [], [], 0
     factors: list[list[int]] = []
     by_move: list[list[int]] = [[] for _ in range(sum(form.moves))]
     by_pair = collections.defaultdict(list)
@@ -158,6 +159,7 @@ def _terms(
                 by_move[move].append(len(factors))
                 factors.append([*belief.unknowns, *later])
                 payoffs.append(form.movers[parent] * form.n_leaves + leaf)
+                nodes.append(form.movers[parent] * len(form.nodes) + parent)
                 weights.append(belief.share * chance)
             chance *= chances[node]
             later += [move] if move < len(by_move) else []
@@ -167,4 +169,4 @@ def _terms(
         pairs[pair] = place
     by_pair_place = Gather.of([[], *by_pair.values()])
     gathers = Gather.of(factors), Gather.of(by_move), by_pair_place
-    return np.array(payoffs, int), np.array(weights), *gathers, pairs
+    return np.array(payoffs, int), np.array(nodes, int), np.array(weights), *gathers, pairs

@@ -44,13 +44,13 @@ def assess(trees: TreeBatch, precision: Array) -> Assessment:
 def follow_path(
     trees: TreeBatch,
     precision: Array,
-    *sign: Array,
+    *costs: Array,
     attempts: Sequence[Attempt] = ATTEMPTS,
     compiled: bool = True,
 ) -> Assessment:
     kernel, unknowns = agent_logit_kernel(trees.form), len(agents_of(trees.form).start)
     ends = solve_paths(
-        kernel, trees, precision, *sign, attempts=attempts, compiled=compiled, unknowns=unknowns
+        kernel, trees, precision, *costs, attempts=attempts, compiled=compiled, unknowns=unknowns
     )
     return Assessment(make_profile(ends[: trees.n_players]), tuple(ends[trees.n_players :]))
 

@@ -43,7 +43,7 @@ def backward_induction(games: TreesLike) -> Strategies:
         >>> profile.row.tolist(), profile.col.tolist()  # Out, Enter; Fight, Share
         ([0.0, 1.0], [0.0, 1.0])
     """
-    trees = as_trees(games)
+    trees = as_trees(games, shift=True)
     if not trees.form.has_perfect_information:
         raise InputError(
             "Backward induction needs perfect information, and this tree has a set of several "

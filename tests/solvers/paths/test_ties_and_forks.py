@@ -16,6 +16,7 @@ from nngames.solvers import batching
 from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel
 from nngames.solvers.paths.linear import solve_linear
+from nngames.solvers.paths.tie_breaking import both_ways, has_forked
 from nngames.solvers.single import path_ends
 from nngames.solvers.trees.assessment import follow_path
 
@@ -154,3 +155,36 @@ def test_a_gpus_chunks_fit_the_number_of_games(monkeypatch):
     monkeypatch.setattr(batching, "_over_batch", lambda kernel, chunks, *_: chunks.length)
     games = (GameBatch(np.empty((count, 2, 3, 3)), 2) for count in (1, 9, 5000, 10**6))
     assert [batching.over_queues(None, 64, batch) for batch in games] == [8, 16, 8192, 65536]
+
+
+def test_a_fork_that_evenly_rising_costs_would_miss_is_noticed():
+    a = np.array([[2.0, 2, 1], [2, 0, 1], [2, 2, 1]])
+    assert nngames.solve((a, a.T)).logit_forked
+    slope = jax.grad(lambda game: nngames.logit(game, 5.0).row[1])(np.stack([a, a.T]))
+    assert np.isnan(slope).all()
+
+
+def test_in_symmetric_games_every_asymmetric_limit_is_marked_as_forked():
+    a = 1.0 * np.random.default_rng(0).integers(0, 3, (400, 1, 3, 3)).repeat(2, 1)
+    games, costs = GameBatch(np.stack([a, a.mT], 2), 2), np.tile(both_ways(6), (400, 1, 1))
+    row, col = solve_paths(logit_kernel, games, np.full((400, 2), np.inf), costs, compiled=False)
+    asymmetric = np.flatnonzero(abs(row - col)[:, 0].max(-1) > 0.02)
+    assert len(asymmetric) > 50 and all(has_forked((row[k], col[k])) for k in asymmetric)
+
+
+def test_the_symmetric_branch_by_hand():
+    """Hawk's share is p = expit(λ(2 − 7p)), which tends to 2/7. Its slope follows from that."""
+    a = np.array([[0.0, 12], [5, 10]])
+    game, precision = np.stack([a, a.T]), np.log(0.35 / 0.65) / (2 - 7 * 0.35)
+    found = nngames.logit(game, [precision, np.inf], symmetric=True)
+    np.testing.assert_allclose(found, [[[0.35, 0.65], [2 / 7, 5 / 7]]] * 2, atol=1e-8)
+    slope = jax.grad(lambda x: nngames.logit(game, x, symmetric=True).row[0])(precision)
+    assert slope == pytest.approx(-0.45 / (1 / (0.35 * 0.65) + 7 * precision), rel=1e-4)
+
+
+def test_only_a_symmetric_game_has_a_symmetric_branch():
+    sexes = np.asarray(nngames.read_game("battle_of_the_sexes"))
+    for game in (sexes, np.ones((2, 2, 3)), nngames.read_game("entry")):
+        with pytest.raises(nngames.InputError, match="symmetric=True needs"):
+            nngames.logit(game, symmetric=True)
+    assert np.isnan(jax.jit(lambda game: nngames.logit(game, symmetric=True))(sexes)).all()
