@@ -17,6 +17,7 @@ from nngames import GameBatch, TreeBatch, evaluation, games, solvers
 from tests.forbidding import with_forbidden_actions
 
 COUNT = 12
+TREES = "centipede", "outside_option", "signalling"
 
 
 class Case(NamedTuple):
@@ -256,6 +257,16 @@ def test_an_answer_changes_only_as_theory_says(name):
             found, wanted = np.array(found, float), np.array(wanted, float)
             assert np.isfinite(found).all(), change
             np.testing.assert_allclose(found, wanted, atol=subject.tolerance, err_msg=change)
+
+
+@pytest.mark.parametrize("name", [n for n in nngames.players.shipped_names() if n not in TREES])
+def test_shipped_players_avoid_a_forbidden_action_whatever_its_penalty(name):
+    """Networks are no solvers, so theory says no more. Trees have no room for another move."""
+    players = nngames.load(name)
+    case = ordinary_case(tuple(n - 1 for n in players.forms[0]))
+    first, second = (players(forbidding(case, penalty).games) for penalty in (1e12, 1e15))
+    assert games.distance(first, second).max() < 1e-4
+    assert max(strategy[:, 0].max() for strategy in first) < 1e-3
 
 
 def test_every_solver_and_measure_is_a_subject():

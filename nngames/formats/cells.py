@@ -6,15 +6,15 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
+from nngames.formats.numerals import CURRENCY, readings
 from nngames.games.single.numbers import is_number, plain
 
 EXAMPLE = "Write each cell as two payoffs, such as 3,0 or (3, 0)."
 BRACKETED = r"[(\[][^()\[\]]{0,2000}[)\]]"
 NAME = re.compile(r"\S{3,} (\d|[A-Z]|II)|.*\bplayer", re.IGNORECASE)  # As in "Player 2".
-THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}( \d{3})+(\.\d+)?")  # As in 1 300.
+THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")  # As in 1 300.
 
-_PAIR = re.compile(r"\d\W?[,;]\W{0,3}\d")
-_CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?|(?<=\d) ?[$€£]$")
+_PAIR = r"\d\W?[,;]\W{0,3}\d"
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)", re.IGNORECASE)
 _SYMBOL = re.compile(r"[-+]?\d*[a-zα-ω]\d?([-+*/]\w+)*|\W*\d.*|\W*")
 _MONTH = "jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]|janv|févr|mars|avr|ene|mrz"
@@ -29,39 +29,25 @@ _SPREADSHEET_ERROR = re.compile(r"#(NAME\?|[A-Z/0]+!|N/A|###+)|Err:\d+")
 @functools.lru_cache(maxsize=2**18)
 def payoffs(text: str) -> tuple[str, ...]:
     """The numbers in a cell that holds nothing else. Stars and currencies are dropped."""
-    parts = tuple(without_spaces(_CURRENCY.sub(r"\1", part.strip("*"))) for part in _parts(text))
-    numeric = all(
-        is_number(re.sub(r"(?<=\d),(?=\d)", ".", p)) or _NOT_FINITE.fullmatch(p) for p in parts
-    )
-    return parts if numeric else ()
+    found = tuple(CURRENCY.sub(r"\1", part.strip("*")) for part in split(text))
+    are_numbers = all(is_number(p) or readings(p) or _NOT_FINITE.fullmatch(p) for p in found)
+    return found if are_numbers else ()
 
 
-def without_spaces(text: str) -> str:
+def could_be_one(text: str) -> str:
+    marks = "a space for thousands" if " " in text else "decimal commas or thousands"
     return (
-        text.replace(" ", "")
-        if " " in text and THOUSANDS.fullmatch(text.replace(",", "."))
-        else text
-    )
-
-
-def spaced_doubt(text: str) -> str:
-    return (
-        f"Cells such as {text} could be pairs, or numbers with a space for thousands. Put each "
-        "pair in brackets with a comma, or write numbers with no space."
+        f"Cells such as {text} could be pairs, or numbers with {marks}. Put each pair in brackets "
+        "with a comma, or write single numbers as in 1500.25."
     )
 
 
 def doubt(text: str) -> str:
-    """Why a cell's payoffs could be other numbers, if they could."""
+    """Why a cell's payoffs could be one number, if they could."""
     parts = payoffs(text)
-    for part in parts:
-        if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", part):
-            return (
-                f"The comma in {part} could mark decimals or thousands. "
-                f"Write {part.replace(',', '.')} or {part.replace(',', '')}."
-            )
     if len(parts) > 1 and not re.search(r"[(\[;]|, ", text):
-        if parts[0] == "-0" or any(re.match(r"0\d", part) for part in parts[1:]):
+        is_amount = CURRENCY.search(plain(text)) and readings(text)
+        if is_amount or parts[0] == "-0" or any(re.match(r"0\d", part) for part in parts[1:]):
             return (
                 f"{text!r} looks like one number with decimal commas or thousands, not like two "
                 "payoffs. Write numbers as in 1500.25, and pairs as in (1, 5)."
@@ -78,17 +64,14 @@ def resembles_payoffs(text: str) -> bool:
         all(map(_SYMBOL.fullmatch, parts))
         or (any(map(is_number, parts)) and " " not in "".join(parts))
     )
-    return symbolic or bool(
-        damage(text) or _PAIR.search(text) or re.search(r"\\[a-zA-Z]+-?\d", text)
-    )
+    return symbolic or bool(damage(text) or re.search(rf"{_PAIR}|\\[a-zA-Z]+-?\d", text))
 
 
 def ends_like_a_row(text: str) -> bool:
     """Whether a line of words ends in a cell of payoffs, or in two numbers."""
     last = text.split()[-2:]
-    return bool(_PAIR.search(text) and re.search(r"[\d)\]*]$", text)) or (
-        bool(last) and all(map(payoffs, last))
-    )
+    has_pair = re.search(_PAIR, text) and re.search(r"[\d)\]*]$", text)
+    return bool(has_pair or (last and all(map(payoffs, last))))
 
 
 def stand_out(texts: Sequence[str], payoff: str) -> bool:
@@ -119,9 +102,7 @@ def damage(text: str) -> str:
     """What a spreadsheet has made of a cell, if it shows."""
     mend = "Format the cells as text, and type them again."
     if _DATE.fullmatch(text):
-        return (
-            f"{text!r} is a date, which a spreadsheet makes of entries such as 1/2 or 4,5. {mend}"
-        )
+        return f"{text!r} is a date, which a spreadsheet makes of a 1/2 or a 4,5. {mend}"
     if _SPREADSHEET_ERROR.fullmatch(text):
         return f"{text!r} is a spreadsheet's error, which it makes of entries such as -1,2. {mend}"
     return ""
@@ -138,12 +119,12 @@ def no_number(text: str) -> str:
 
 def is_blank(text: str) -> bool:
     """Whether a cell has a mark for a payoff that is still to be filled in, as in `3,?`."""
-    return any(re.fullmatch(r"\?+|_+|\.\.+|…", part) for part in _parts(text))
+    return any(re.fullmatch(r"\?+|_+|\.\.+|…", part) for part in split(text))
 
 
-def _parts(text: str) -> list[str]:
+def split(text: str) -> list[str]:
     """If a semicolon or a space splits a cell, a comma left in a part is decimal."""
-    inner = plain(text).strip().rstrip("*")
+    inner = re.sub(r"(?<=\d) (?=[$€£](?! ?\d))", "", plain(text).strip().rstrip("*"))
     if re.fullmatch(BRACKETED, inner):
         inner = inner[1:-1].strip()
         if is_number(inner):  # Accountants mean a loss by this, and others a label.

@@ -4,12 +4,11 @@ The plain CSV has one line for each cell of each game, under the headings `PLAIN
 how many row players chose that row, and how many column players chose that column.
 """
 
-import json
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,29 +17,22 @@ from nngames.formats import cells
 from nngames.formats.containers.decoding import FULL_WIDTH, decode, read_bytes
 from nngames.formats.containers.text import separated_grid
 from nngames.formats.containers.workbook import workbook_grid
-from nngames.formats.grid import Grid, Row
-from nngames.formats.nested import unique
+from nngames.formats.grid import Grid
+from nngames.formats.nested import load_json
+from nngames.formats.numerals import plain_numbers
 from nngames.games.arrays import swap_players
 from nngames.games.single.game import Game, check_shape
-from nngames.games.single.numbers import to_fraction
+from nngames.games.single.numbers import is_number, to_fraction
 from nngames.storage import PathLike
 
 PLAIN = ("game", "row", "col", "row_payoff", "col_payoff", "row_count", "col_count")
 _PUBLISHED = ("game_id", "row_form_matrix", "up_choice")
 _PUBLISHED_COUNT = 39  # That file stores shares alone, of about this many choices each.
-_MISSING = (
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "<na>",
-    "nan",
-    "null",
-    "none",
-    ".",
-)  # As R and others write it.
+_MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", ".")  # As R and others write.
+_NUMERIC = {*PLAIN[3:], "up_choice"}
 MOST_MEGABYTES = 8
 MOST_GAMES = 10_000
+_log = logging.getLogger("nngames")
 Record = tuple[int, dict[str, str]]  # A line's number, and its texts by heading.
 
 
@@ -74,52 +66,62 @@ def _read(content: bytes) -> list[Choices]:
         if text.lstrip().startswith(("[", "{")):
             return list(_from_json(text))
         grids = (
-            separated_grid(text.translate(FULL_WIDTH), mark, True)
+            separated_grid(text.translate(FULL_WIDTH), mark, True, has_remarks=False)
             for mark in ",;\t|"
             if mark in text
         )
     for note in notes:
-        logging.getLogger("nngames").warning(note)
+        _log.warning(note)
     for grid in grids:
         for headings, reader in ((_PUBLISHED, _from_published), (PLAIN, _from_plain)):
-            if (records := _records([row for row in grid.rows if row.cells], headings)) is not None:
+            if (records := _records(grid, headings)) is not None:
                 return list(reader(records))
     raise InputError(f"Found no line with the headings {', '.join(PLAIN)}. Add or correct it.")
 
 
-def _records(rows: list[Row], wanted: Sequence[str]) -> list[Record] | None:
+def _records(grid: Grid, wanted: Sequence[str]) -> list[Record] | None:
     """The lines below the headings, or `None` if there are no such headings."""
-    for at, header in enumerate(rows[:20]):
-        names = [
-            re.sub(r"[\s-]+", "_", c.text.lower()).replace("column", "col") for c in header.cells
-        ]
+    rows = [row for row in grid.rows if row.cells]
+    for at, head in enumerate(rows[:200]):
+        names = [re.sub("[ -]+", "_", c.text.lower()).replace("column", "col") for c in head.cells]
         if not set(wanted) <= set(names):
             continue
         if repeated := [name for name in wanted if names.count(name) > 1]:
-            raise InputError(
-                f"Line {header.line}: The heading {repeated[0]} appears twice. Remove one."
-            )
+            raise head.refusal(f"The heading {repeated[0]} appears twice. Remove one.")
         records = []
         for row in rows[at + 1 :]:
+            if re.match(r"#|//|%", row.cells[0].text):  # Such a name needs a line of numbers.
+                if sum(bool(cells.payoffs(cell.text)) for cell in row.cells) < 2:
+                    continue
+                if re.match(r"(#+|//|%+)\s", row.cells[0].text):
+                    _log.warning(f"Line {row.line}: Left out {row.cells[0].text!r} as a remark.")
+                    continue
             if len(row.cells) > len(names):
-                raise InputError(
-                    f"Line {row.line}: It has {len(row.cells)} cells under {len(names)} headings. "
-                    "Write decimals with a point, and quote any text that holds a comma."
+                raise row.refusal(
+                    f"It has {len(row.cells)} cells under {len(names)} headings. Write decimals "
+                    "with a point, and quote any text that holds a comma."
                 )
             texts = dict(zip(names, (cell.text for cell in row.cells), strict=False))
             records.append((row.line, {name: texts.get(name, "") for name in wanted}))
-        return records
+        return _with_plain_numbers(records, grid)
     return None
 
 
+def _with_plain_numbers(records: list[Record], grid: Grid) -> list[Record]:
+    spots = [(line, texts, name) for line, texts in records for name in texts if name in _NUMERIC]
+    numbers, doubts = plain_numbers((texts[name] for _, texts, name in spots), grid.separator)
+    for line, texts, name in spots:
+        if texts[name] in doubts:
+            raise InputError(f"Line {line}, {name}: {doubts[texts[name]]}")
+        texts[name] = numbers.get(texts[name], texts[name])
+    return records
+
+
 def _number(line: int, heading: str, text: str) -> Fraction:
-    """A comma in a cell of one number is decimal, unless it could mark thousands."""
-    parts = cells.payoffs(f"{text}; 0")[:-1]
-    cause = cells.damage(text) or cells.doubt(f"{text}; 0")
     try:
-        if cause or len(parts) != 1:
-            raise InputError(cause or f"{text[:40]!r} is no number. Write one such as 3 or 0.5.")
-        return to_fraction(parts[0].replace(",", "."))
+        if not is_number(text):
+            raise InputError(cells.damage(text) or f"{text[:40]!r} is no number. Write 3 or 0.5.")
+        return to_fraction(text)
     except InputError as error:
         raise InputError(f"Line {line}, {heading}: {error}") from None
 
@@ -145,9 +147,7 @@ def _from_plain(records: list[Record]) -> Iterator[Choices]:
             raise InputError(f"Line {line}: Its {missing[0]} is empty. Name it on every line.")
         games.setdefault(texts["game"], []).append((line, texts))
     for name, lines in games.items():
-        rows, cols = (
-            list(dict.fromkeys(texts[role] for _, texts in lines)) for role in ("row", "col")
-        )
+        rows, cols = (list(dict.fromkeys(t[role] for _, t in lines)) for role in ("row", "col"))
         check_shape((len(rows), len(cols)))
         payoffs = np.full((2, len(rows), len(cols)), np.nan)
         for line, texts in lines:
@@ -182,18 +182,11 @@ def _counts(lines: list[Record], role: str, actions: list[str]) -> list[Fraction
 
 
 def _from_json(text: str) -> Iterator[Choices]:
-    try:
-        listed = json.loads(text, object_pairs_hook=unique)
-    except json.JSONDecodeError as error:
-        raise InputError(f"Line {error.lineno}: This is not valid JSON. {error.msg}.") from None
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"This JSON cannot be read: {error}") from None
+    listed = load_json(text)
     for number, entry in enumerate(listed if isinstance(listed, list) else [None], 1):
         keys, where = ("A", "B", "row_counts", "col_counts"), f"Game {number}"
         if not isinstance(entry, dict) or not all(isinstance(entry.get(k), list) for k in keys):
-            raise InputError(
-                f"{where}: Give a list of games, each with the lists {', '.join(keys)}."
-            )
+            raise InputError(f"{where}: Give a list of games, each with lists {', '.join(keys)}.")
         try:
             game = np.asarray(Game.from_matrices(entry["A"], entry["B"]))
             counts = [list(map(to_fraction, entry[key])) for key in keys[2:]]
@@ -202,15 +195,9 @@ def _from_json(text: str) -> Iterator[Choices]:
         yield from _both_roles(game, counts, str(number), where)
 
 
-def _both_roles(
-    game: np.ndarray, counts: Sequence[Any], name: str, where: str
-) -> Iterator[Choices]:
+def _both_roles(game: np.ndarray, counts: Iterable, name: str, where: str) -> Iterator[Choices]:
     for seen, tallies in zip((game, np.asarray(swap_players(game))), counts, strict=True):
-        if len(tallies) != seen.shape[1] or not all(
-            0 <= c < 10**9 and c.denominator == 1 for c in tallies
-        ):
-            raise InputError(
-                f"{where}: Give each action one count of people: a whole number, not a share."
-            )
+        if len(tallies) != seen.shape[1] or not all(0 <= c < 10**9 and c % 1 == 0 for c in tallies):
+            raise InputError(f"{where}: Give each action a whole number of people, not a share.")
         if total := sum(tallies):
             yield Choices(seen, np.array(tallies, float) / float(total), float(total), name)

@@ -17,12 +17,14 @@ MOST_ROWS = 2 * MOST_CELLS + 1000
 MOST_COLUMNS = 2000
 MOST_CHARACTERS = 5000  # In a cell.
 _MOST_ENTRIES = 2 * MOST_PLAYERS * MOST_CELLS
-# Styles of remarks. The last three are for what a container ties to the table that follows.
-TITLE, OWN_CAPTION, ROW_PLAYER, COLUMN_PLAYER = "title", "own caption", "rows", "columns"
 
 
 class Misfit(InputError):
     """A grid is not in some arrangement. It may be in another."""
+
+
+class Ambiguous(InputError):
+    """A grid fits two arrangements, so no other way of reading it may settle the matter."""
 
 
 class ManyPlayers(Misfit):
@@ -39,10 +41,12 @@ class Cell(NamedTuple):
     start: int  # Its column or, in plain text, its first character.
     glued: bool = False  # One space parts it from the cell before, as it does the words of a label.
     is_label: bool = False  # Whatever it looks like.
+    numbers: tuple[str, ...] = ()  # Its payoffs in plain digits, where the whole grid decides them.
+    doubt: str = ""  # Why they could be others.
 
     @property
     def payoffs(self) -> tuple[str, ...]:
-        return () if self.is_label else cells.payoffs(self.text)
+        return () if self.is_label else self.numbers or cells.payoffs(self.text)
 
 
 class Row(NamedTuple):
@@ -61,12 +65,16 @@ class Row(NamedTuple):
         return next(others, len(self.cells))
 
     def values(self, cell: Cell) -> list[Fraction]:
-        if doubt := cells.doubt(cell.text):
-            raise InputError(f"Line {self.line}: {doubt}")
+        if doubt := cell.doubt if cell.numbers else cells.doubt(cell.text):
+            raise self.refusal(doubt)
         try:
             return [to_fraction(part.replace(",", ".")) for part in cell.payoffs]
         except InputError as error:
-            raise InputError(f"Line {self.line}: {error}") from None
+            raise self.refusal(str(error)) from None
+
+    def refusal(self, message: str) -> InputError:
+        """Unlike a misfit, it ends the search for an arrangement."""
+        return InputError(f"Line {self.line}: {message}")
 
     def misfit(self, message: str) -> Misfit:
         return Misfit(f"Line {self.line}: {message}")
@@ -92,13 +100,9 @@ class Grid:
                 kept.append(row)
             entries += len(row.cells)
             if any(len(cell.text) > MOST_CHARACTERS for cell in row.cells):
-                raise Misfit(
-                    f"Line {row.line}: A cell is too long. Check the quotes and separators."
-                )
+                raise row.misfit("A cell is too long. Check the quotes and separators.")
             if len(kept) > MOST_ROWS or entries > _MOST_ENTRIES or len(row.cells) > MOST_COLUMNS:
-                raise InputError(
-                    f"Line {row.line}: The game is too large. Use at most {MOST_CELLS:,} cells."
-                )
+                raise row.refusal(f"The game is too large. Use at most {MOST_CELLS:,} cells.")
         return cls(kept, separator, from_spreadsheet)
 
 

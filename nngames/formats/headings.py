@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from nngames.formats.grid import Row
 from nngames.games.single.names import NUMERALS, numbered
 
+# Styles of remarks. The last three are for what a container ties to the table that follows.
+TITLE, OWN_CAPTION, ROW_PLAYER, COLUMN_PLAYER = "title", "own caption", "rows", "columns"
 CAPTION = re.compile(r"(?i)(table|figure|fig\.|tab\.) ?\d+(\.\d+)?[a-z]?\b")
 MENTION = re.compile(r"(?i)\b((player|firm|agent|voter|bidder) ?(\d+|[a-d]|i+|iv)|P_?\d+)\b")
 _NUMBERING = re.compile(
@@ -73,6 +75,14 @@ def owners(headings: Sequence[str], players: Sequence[str]) -> list[int] | None:
     if numbers := _by_number(heads):
         return [(_by_number(names) or _by_role(names) or places).index(n) for n in numbers]
     return None
+
+
+def name_players(texts: Sequence[str], players: Sequence[str]) -> bool:
+    """Whether each text names a player or its payoffs, as no action's label would."""
+    known = [{"payoff"}, {"payoffs"}, {"player"}, {"matrix"}, *filter(None, map(words, players))]
+    return bool(roles(texts)) or all(
+        t[-1:] == "=" or any(n <= words(t) for n in known) for t in texts
+    )
 
 
 def roles(names: Sequence[str]) -> list[int] | None:

@@ -57,9 +57,7 @@ def tree_from_fields(fields: dict[str, Any]) -> GameTree:
         _texts({"node_names": [""] * len(form.nodes)} | fields, "node_names", len(form.nodes)),
         () if all(own == tuple(range(1, len(own) + 1)) for own in numbers) else numbers,
     )
-    rows = (
-        _texts({"payoffs": row}, "payoffs", form.n_leaves) for row in _list(fields, "payoffs", n)
-    )
+    rows = (_texts({"payoffs": r}, "payoffs", form.n_leaves) for r in _list(fields, "payoffs", n))
     return GameTree(form, np.array([list(map(to_fraction, row)) for row in rows], object), labels)
 
 

@@ -1,6 +1,6 @@
 """Games as Python literals, such as `A = np.array([[3, 0], [5, 1]])`. Nothing is executed.
 
-What NumPy prints, and MATLAB's `[3 0; 5 1]`, are first given Python's commas.
+What NumPy prints, and the `[3 0; 5 1]'` of MATLAB and Julia, are first given Python's commas.
 """
 
 import ast
@@ -18,6 +18,11 @@ from nngames.games.single.game import MOST_CELLS, default_players
 from nngames.games.single.numbers import plain, to_fraction
 
 _WRAPPERS = ("array", "asarray", "matrix", "Matrix", "tensor")
+_ENTRY = r"\([^()]*\)|[^\s,]+"
+_MATLAB = re.compile(  # Its transposes and comments, outside Python's strings and comments.
+    r"""(?P<kept>(?<![\w\])'.])'[^'\n]*'|"[^"\n]*"|#.*)|%.*"""
+    r"|(?P<transpose>(?<=[\w\])'])\.?['’](?= *(?:[;%)'\n]|$)))"
+)
 _MOST_USES = 8  # Of names: lists of names of lists would grow exponentially.
 _MOST_MARKS = MOST_PLAYERS * MOST_CELLS
 
@@ -58,15 +63,14 @@ def parse_literals(text: str) -> Reading:
 
 def _with_commas(text: str) -> str:
     def matlab(match: re.Match[str]) -> str:
-        rows = [
-            re.split(r"[\s,]+", row.strip()) for row in re.split("[;\n]", match[1]) if row.strip()
-        ]
+        rows = [re.findall(_ENTRY, row) for row in re.split("[;\n]", match[1]) if row.strip()]
         listed = ", ".join(f"[{', '.join(row)}]" for row in rows)
         is_matrix = ";" in match[1] or (len(rows) > 1 and "," not in match[1])
         return f"[{listed}]" + "\n" * match[1].count("\n") if is_matrix else match[0]
 
-    text = re.sub(r"(?m)^%.*", "", text)
-    text = re.sub(r"(?<![\[\]])(?<![\[\]]\n )\[([-+\d\s.,;/eE]+)\]", matlab, text)
+    text = _MATLAB.sub(lambda m: m["kept"] or (".T" if m["transpose"] else ""), text)
+    text = re.sub(r"(?:\w+\.)?transpose\((\w+)\)", r"\1.T", text)
+    text = re.sub(r"(?<![\[\]])(?<![\[\]]\n )\[([-+\d\s.,;/eE()]+)\]", matlab, text)
     text = re.sub(
         r"\[[-+\d\s./eE]+\]", lambda m: re.sub(r"(?<=[\d.])(\s+)(?=[-+]?[\d.])", r",\1", m[0]), text
     )
@@ -95,9 +99,7 @@ class _Reader:
             raise InputError("Only literals are read. Keep the game alone in the file.")
         if _called(node) == "print":
             return
-        if (
-            isinstance(node, ast.Call) and _called(node) == "Game"
-        ):  # Nashpy's, which says the order.
+        if isinstance(node, ast.Call) and _called(node) == "Game":  # Nashpy's says the order.
             matrices = [self._value(argument) for argument in node.args]
             self.named = dict(zip("ABC", matrices, strict=False))
         else:

@@ -28,15 +28,19 @@ _ALWAYS_READ = ("title", "name", "row_actions", "col_actions")  # The others may
 _EXAMPLE = 'A game needs the two matrices, as in {"A": [[1]], "B": [[2]]}.'
 
 
-def parse_json(text: str) -> tuple[Game | GameTree, tuple[str, ...]]:
+def load_json(text: str) -> Any:
+    """With its numbers as text."""
+    numbers: dict[str, Any] = dict.fromkeys(["parse_float", "parse_int", "parse_constant"], str)
     try:
-        content = json.loads(
-            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=unique
-        )
+        return json.loads(text, object_pairs_hook=unique, **numbers)
     except json.JSONDecodeError as error:
         raise InputError(f"Line {error.lineno}: This is not valid JSON. {error.msg}.") from None
     except RecursionError:
-        raise InputError(_EXAMPLE) from None
+        raise InputError(f"The lists nest too deeply. {_EXAMPLE}") from None
+
+
+def parse_json(text: str) -> tuple[Game | GameTree, tuple[str, ...]]:
+    content = load_json(text)
     if not isinstance(content, dict):
         return from_named({"": content})
     if {"form", "information_sets"} <= content.keys():
@@ -74,15 +78,11 @@ def from_named(content: dict[str, Any]) -> Reading:
     title = str(about.get("title") or "")
     listed = about.get("actions") or []
 
-    payoffs, notes = _payoffs(
-        tables, others, names[:2] if names[1:] else ["", ""], says_order="player_names" in about
-    )
+    payoffs, notes = _payoffs(tables, others, names, says_order="player_names" in about)
     n = len(payoffs)
     if isinstance(listed, dict):
         names, listed = names or list(listed), list(listed.values())
-    actions = (
-        [_labels(labels) for labels in listed] if len(_shape(listed)) > 1 else [_labels(listed)] * n
-    )
+    actions = list(map(_labels, listed if len(_shape(listed)) > 1 else [listed] * n))
     if n > 2:
         return Reading(Game.from_payoffs(payoffs, actions, names, title))
     if len(actions) != 2:
@@ -102,7 +102,7 @@ def _payoffs(
             'For more than two players give "payoffs" as [player][a1]…[aN].'
         )
     if len(tables) == 2:
-        owners = headings.owners(list(tables), names)
+        owners = headings.owners(list(tables), names[:2] if names[1:] else ["", ""])
         notes = () if owners else ("Found two matrices, so read the row player's first.",)
         matrices = list(tables.values())
         if None in matrices:

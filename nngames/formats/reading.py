@@ -27,6 +27,7 @@ from nngames.games.trees.tree import GameTree
 from nngames.storage import PathLike, local_path
 
 MOST_MEGABYTES = 4
+_LATEX_ROW = re.compile(r"(?m)&[^&\n]*\\\\( *\\\w+)* *$")
 _OTHER_FORMATS = {
     rb"%PDF": "a PDF",
     rb"\xd0\xcf\x11\xe0": "an old Office file, or one with a password",
@@ -59,9 +60,7 @@ def read_game(source: PathLike | GambitTree) -> Game | GameTree:
     """
     if not isinstance(source, str | os.PathLike):
         if (text := gambit_tree_text(source)) is None:
-            raise InputError(
-                "Give a file's path, a game's name, or a pygambit game that is a tree."
-            )
+            raise InputError("Give a file's path, a game's name, or a pygambit tree.")
         return parse_efg(text)[0]
     path = local_path(source)
     if not os.path.exists(path) or os.path.isdir(path):
@@ -111,6 +110,8 @@ def _parse(text: str, suffix: str) -> tuple[Game | GameTree, tuple[str, ...]]:
     if text.count("\n") > 2 * MOST_ROWS or re.search(r"(?<!\s)\s{2000}", text):
         raise InputError("The file has too many lines or spaces. Keep the game alone in it.")
     text = text.translate(FULL_WIDTH)
+    if _LATEX_ROW.search(text) and not latex.has_table(text):
+        text = f"\\begin{{tabular}}{{}}{text}\n\\end{{tabular}}"
     if latex.has_table(text):
         return arrange(latex.latex_grid(text))
     if markdown.has_table(text):

@@ -72,15 +72,9 @@ def write_game(game: GameLike | GameTree, path: storage.PathLike) -> None:
 def _check_reads_back(game: Game | GameTree, content: bytes, path: Path) -> None:
     suffix = path.suffix.lower()
     is_table = suffix not in (".efg", ".nfg", ".json")
-    mend = (
-        "Write .nfg, which holds any labels in the least space."
-        if is_table
-        else "Round its numbers."
-    )
+    mend = "Write .nfg, which is short and holds any labels." if is_table else "Round its numbers."
     if len(content) > MOST_MEGABYTES << 20:
-        raise InputError(
-            f"{path.name} would be over {MOST_MEGABYTES} MB, too large to read. {mend}"
-        )
+        raise InputError(f"{path.name} would be over {MOST_MEGABYTES} MB, too much to read. {mend}")
     try:
         back = read_content(content, suffix)[0]
     except InputError as error:
@@ -88,9 +82,7 @@ def _check_reads_back(game: Game | GameTree, content: bytes, path: Path) -> None
     if not np.array_equal(back.payoffs, np.vectorize(to_fraction, "O")(game.payoffs)):
         raise InputError(f"With these labels, {path.name} would be read as another game. {mend}")
     if is_table and (back.players, back.actions) != (game.players, game.actions):
-        _log.warning(
-            f"Some labels in {path.name} will be read back changed. An .nfg file keeps them."
-        )
+        _log.warning(f"Some labels in {path.name} will be read back changed. .nfg keeps them.")
 
 
 def to_json_fields(game: Game | GameTree) -> dict[str, Any]:
@@ -108,13 +100,10 @@ def to_json_fields(game: Game | GameTree) -> dict[str, Any]:
 def _profiles(game: Game, separator: str) -> str:
     if any(len(set(labels)) < len(labels) for labels in game.actions):
         raise InputError("One profile to a line needs distinct labels. Write .nfg or .json.")
-    lines = [
-        list(map(as_spreadsheet_text, [*game.players, *(f"Payoff of {p}" for p in game.players)]))
-    ]
+    heads = [*game.players, *(f"Payoff of {name}" for name in game.players)]
+    lines = [list(map(as_spreadsheet_text, heads))]
     for cell in np.ndindex(game.shape):
-        actions = (
-            as_spreadsheet_text(labels[i]) for labels, i in zip(game.actions, cell, strict=True)
-        )
+        actions = (as_spreadsheet_text(own[i]) for own, i in zip(game.actions, cell, strict=True))
         lines.append([*actions, *map(decimal_if_exact, game.payoffs[:, *cell])])
     return "".join(separator.join(line) + "\n" for line in lines)
 

@@ -1,21 +1,14 @@
 """From a file's bytes to clean text."""
 
-import codecs
+import json
 import re
 
 from nngames.errors import InputError
 from nngames.storage import PathLike, local_path
 
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # For `str.translate`.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SPACES = str.maketrans(
-    {**dict.fromkeys("\u00a0\u2009\u202f\u3000", " "), **dict.fromkeys("\ufeff\u200b\x1a", "")}
-)
+_SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), " ")
+_SPACES |= dict.fromkeys(map(ord, "\ufeff\u200b\x1a"), "")
 
 
 def read_bytes(source: PathLike, most_megabytes: int) -> bytes:
@@ -31,20 +24,15 @@ def read_bytes(source: PathLike, most_megabytes: int) -> bytes:
 
 def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
     """The text, with plain spaces and line ends, and a note if its encoding had to be assumed."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content.count(0) > len(content) // 4:  # UTF-16 without its mark.
-        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    encoding = json.detect_encoding(content)  # UTF-8, UTF-16 or UTF-32.
     notes: tuple[str, ...] = ()
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         text = content.decode("cp1252", errors="replace")
-        partly_utf8 = not content.decode(errors="ignore").isascii()
-        if encoding != "utf-8" or partly_utf8 or "\ufffd" in text:
+        if encoding != "utf-8" or not content.decode(errors="ignore").isascii() or "\ufffd" in text:
             line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"Line {line}: This is not {encoding.upper()} text. Save it as text in UTF-8."
-            ) from None
+            raise InputError(f"Line {line}: This is not UTF-8 text. Save it in UTF-8.") from None
         notes = ("The file is not UTF-8, so read it as Windows-1252.",)
     if "\0" in text:
         raise InputError("This is not a text file. Save it as CSV or text in UTF-8.")

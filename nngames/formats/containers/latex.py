@@ -11,15 +11,8 @@ from nngames.errors import InputError
 from nngames.formats.containers import tex_markup
 from nngames.formats.containers.tex_markup import BRACED, SEAM, finished, plain_text, shown
 from nngames.formats.containers.text import without_margin
-from nngames.formats.grid import (
-    COLUMN_PLAYER,
-    OWN_CAPTION,
-    ROW_PLAYER,
-    Grid,
-    Row,
-    check_counts,
-    row_of,
-)
+from nngames.formats.grid import Grid, Row, check_counts, row_of
+from nngames.formats.headings import COLUMN_PLAYER, OWN_CAPTION, ROW_PLAYER
 
 _DEEPEST = 20
 _NEAREST_LINES = 20  # Of the prose on each side of a table.
@@ -96,9 +89,7 @@ def _all_rows(text: str, spans: list[tuple[int, int]]) -> Iterator[Row]:
         yield Row(line)
         if stray := _STRAY_ROW.search(text, position, start):
             line += text.count("\n", position, stray.start())
-            raise InputError(
-                f"Line {line}: These payoffs stand in no table. Put them in a tabular."
-            )
+            raise InputError(f"Line {line}: These payoffs stand in no table. Use a tabular.")
         yield from _remarks(text[position:start], line)
         line += text.count("\n", position, start)
         if start < end:
@@ -133,9 +124,7 @@ def _rows(source: str, line: int) -> Iterator[Row]:
             count += 1
             yield row
     if is_sgame and arguments[0] not in (str(count), str(count - 1)):
-        raise InputError(
-            f"Line {line}: The game declares {arguments[0][:9]} rows. Correct that, or the table."
-        )
+        raise InputError(f"Line {line}: The game declares {arguments[0][:9]} rows. Correct that.")
 
 
 def _lines(table: Any, source: str) -> Iterator[tuple[list[str], int]]:

@@ -72,10 +72,8 @@ def _rows(text: str) -> Iterator[Row]:
 
 
 def _has_lost_its_bars(text: str) -> bool:
-    is_caption = (
-        headings.CAPTION.match(text) or re.match("(Table)?:", text) or headings.choices(text)
-    )
-    return bool(text) and not is_caption and cells.ends_like_a_row(text)
+    is_caption = headings.CAPTION.match(text) or re.match("(Table)?:", text)
+    return not (is_caption or headings.choices(text)) and cells.ends_like_a_row(text)
 
 
 @functools.lru_cache(maxsize=2**12)

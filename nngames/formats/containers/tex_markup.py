@@ -42,15 +42,16 @@ _IS_LOOK = {name: spec for spec, names in _LOOKS.items() for name in names.split
 _FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac")
 _CORNERS = ("diagbox", "backslashbox", "slashbox")
 _SYMBOLS = {"backslash": " \\ ", "setminus": " \\ ", "textasciicircum": "^", "textless": "<"}
+_SYMBOLS |= {"textgreater": ">", "textbar": "|", "ast": "*", "star": "*", "euro": "€"}
 _SYMBOLS |= {
-    "textgreater": ">",
-    "textbar": "|",
-    "ast": "*",
-    "star": "*",
-    "euro": "€",
     "pounds": "£",
+    "textminus": "-",
+    "\\": " ",
+    "newline": " ",
+    "\n": " ",
+    ";": " ",
+    ":": " ",
 }
-_SYMBOLS |= {"textminus": "-", "\\": " ", "newline": " ", "\n": " ", ";": " ", ":": " "}
 _DEFINITION = re.compile(
     r"\\(?:(?:re)?newcommand\*?|providecommand|def)\s*\{?\\([A-Za-z]+)\}?\s*"
     rf"(?:\[(\d)\]|(?:#(\d))*)\s*({BRACED})"
@@ -100,9 +101,7 @@ def _expanded(source: str) -> str:
             raise InputError(f"The command \\{match[1]} expands to too much. Write the table out.")
         if len(arguments) < count:
             return match[0]
-        given = {
-            f"#{i}": SEAM + argument[1:-1] + SEAM for i, argument in enumerate(arguments[:count], 1)
-        }
+        given = {f"#{i + 1}": SEAM + arguments[i][1:-1] + SEAM for i in range(count)}
         body = re.sub(r"#\d", lambda number: given.get(number[0], ""), body)
         text = body + SEAM + "".join(arguments[count:])
         return text.replace("\n", " ") + "\n" * match[0].count("\n")

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 
 from nngames.errors import InputError
-from nngames.formats.cells import BRACKETED
+from nngames.formats.cells import BRACKETED, ends_like_a_row
 from nngames.formats.grid import MOST_CHARACTERS, MOST_COLUMNS, Cell, Grid, Row, row_of
 
 _RULE = re.compile(r"[-=+|:_\s\u2500-\u257f]*")
@@ -26,6 +26,13 @@ def text_grids(text: str, is_csv: bool) -> list[Callable[[], Grid]]:
     """The ways to split a text into cells, the most explicit first."""
     if match := _AFTER_TABLE.search(text):  # All that `play` prints.
         text = text[: match.start()]
+    for match in re.finditer(r"(?m)^[ \t]*(#[A-Za-z][a-z]\w*).*", text):
+        if ends_like_a_row(re.sub(r'[\t;|"]', " ", match[0]).strip(" ,")):
+            line = text.count("\n", 0, match.start()) + 1
+            raise InputError(
+                f"Line {line}: {match[1]} could start a remark or label a row. Put a space after "
+                "the # of a remark, or double quotes around a label."
+            )
     if match := re.match(r'\s*"?sep=(.)"?[,;]*\n', text):
         rest = "\n" * match[0].count("\n") + text[match.end() :]
         return [functools.partial(separated_grid, rest, match[1], True)]
@@ -42,7 +49,7 @@ def is_rule(line: str) -> bool:
     return bool(_RULE.fullmatch(line) and re.search(r"[-=_\u2500-\u257f]{2}|-:|-\|", line))
 
 
-def separated_grid(text: str, separator: str, is_csv: bool) -> Grid:
+def separated_grid(text: str, separator: str, is_csv: bool, has_remarks: bool = True) -> Grid:
     if separator == " ":
         numbered = enumerate(textwrap.dedent(text).split("\n"), 1)
         return Grid.of((_spaced(n, line) for n, line in numbered if not is_rule(line)), " ")
@@ -57,7 +64,7 @@ def separated_grid(text: str, separator: str, is_csv: bool) -> Grid:
         line = 1
         for fields in reader:
             source = lines[line - 1].replace("\0", separator)
-            if remark := _REMARK.match(source):
+            if has_remarks and (remark := _REMARK.match(source)):
                 yield Row(line, remark=remark[1].strip(f" {separator}") or "#")
             elif not is_rule(source):
                 framed = separator == "|" and source.lstrip().startswith("|")
@@ -65,23 +72,9 @@ def separated_grid(text: str, separator: str, is_csv: bool) -> Grid:
             line = reader.line_num + 1
 
     try:
-        return _checked_points(without_margin(Grid.of(rows(), separator, is_csv)))
+        return without_margin(Grid.of(rows(), separator, is_csv))
     except csv.Error as error:
         raise InputError(f"Line {reader.line_num}: {error}. Check the quotes.") from None
-
-
-def _checked_points(grid: Grid) -> Grid:
-    """Semicolons part cells where commas are decimal, and there a point may mark thousands."""
-    cells = [(row.line, c.text) for row in grid.rows for c in row.cells if "." in c.text]
-    pointed = [(line, text) for line, text in cells if re.fullmatch(r"-?\d+\.\d+", text)]
-    grouped = all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) for _, text in pointed)
-    if grid.separator == ";" and pointed and grouped:
-        line, text = pointed[0]
-        raise InputError(
-            f"Line {line}: The point in {text} could mark decimals or thousands. "
-            f"Write {text}0 or {text.replace('.', '')}."
-        )
-    return grid
 
 
 def without_margin(grid: Grid) -> Grid:

@@ -13,8 +13,9 @@ from xml.etree import ElementTree
 from nngames.errors import InputError
 from nngames.formats.containers.text import without_margin
 from nngames.formats.grid import Grid, Row, row_of
+from nngames.formats.numerals import WORKBOOK
 
-_MOST_UNPACKED_BYTES = 8 * 2**20
+_MOST_MEGABYTES = 8  # Unpacked.
 _MOST_CELLS = 2 * 10**6  # Empty ones included.
 _TRUE = ("1", "true")
 
@@ -28,7 +29,7 @@ def workbook_grid(content: bytes) -> tuple[Grid, tuple[str, ...]]:
         notes = tuple(dict.fromkeys(_unseen(archive)))
         with warnings.catch_warnings(action="ignore"):  # Of styles that openpyxl does not know.
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return without_margin(Grid.of(_rows(book), from_spreadsheet=True)), notes
+            return without_margin(Grid.of(_rows(book), WORKBOOK, True)), notes
     except InputError:
         raise
     except Exception as error:  # A damaged archive or sheet raises many types.
@@ -39,10 +40,8 @@ def workbook_grid(content: bytes) -> tuple[Grid, tuple[str, ...]]:
 def _check_archive(archive: zipfile.ZipFile) -> None:
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("This archive is no .xlsx workbook. Save the game as .xlsx or as CSV.")
-    if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_BYTES:
-        raise InputError(
-            f"The workbook unpacks to over {_MOST_UNPACKED_BYTES >> 20} MB. Save the game alone."
-        )
+    if sum(member.file_size for member in archive.infolist()) > _MOST_MEGABYTES << 20:
+        raise InputError(f"The workbook unpacks to over {_MOST_MEGABYTES} MB. Save the game alone.")
 
 
 def _unseen(archive: zipfile.ZipFile) -> Iterator[str]:
@@ -53,9 +52,7 @@ def _unseen(archive: zipfile.ZipFile) -> Iterator[str]:
     """
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     is_stale = any(element.get("fullCalcOnLoad") in _TRUE for element in book.iterfind("{*}calcPr"))
-    if any(
-        element.get("state", "visible") != "visible" for element in book.iterfind(".//{*}sheet")
-    ):
+    if any(sheet.get("state", "visible") != "visible" for sheet in book.iterfind(".//{*}sheet")):
         yield "Left out the hidden sheets."
     for name in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
         sheet = ElementTree.fromstring(archive.read(name))
@@ -66,9 +63,7 @@ def _unseen(archive: zipfile.ZipFile) -> Iterator[str]:
             value = cell.findtext("{*}v")
             if (not value and cell.get("t") != "str") or (value == "0" and is_stale):
                 line = cell.get("r", "").lstrip(string.ascii_uppercase)
-                raise InputError(
-                    f"Line {line}: A formula has no stored value. Open the workbook and save it."
-                )
+                raise InputError(f"Line {line}: A formula has no stored value. Open and save it.")
 
 
 def _rows(book: Any) -> Iterator[Row]:

@@ -84,9 +84,7 @@ def _outcomes(tokens: Tokens, n: int) -> list[list[Fraction]]:
         tokens.optional_string()
         outcomes.append([to_fraction(t) for t in iter(lambda: tokens.take("}"), "}")])
         if len(outcomes[-1]) != n:
-            raise InputError(
-                f"An outcome has {len(outcomes[-1])} payoffs. Give one for each player."
-            )
+            raise InputError(f"An outcome has {len(outcomes[-1])} payoffs. Give each player one.")
     tokens.expect("}")
     return outcomes
 

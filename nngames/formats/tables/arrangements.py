@@ -7,14 +7,14 @@ import numpy as np
 
 from nngames.errors import InputError
 from nngames.formats import cells, headings
-from nngames.formats.grid import Block, Grid, Misfit, Reading, Row, joined
+from nngames.formats.grid import Ambiguous, Block, Grid, Misfit, Reading, Row, joined
 from nngames.formats.tables.blocks import find_blocks
 from nngames.formats.tables.drawn_trees import refuse_paths_through_a_tree
 from nngames.formats.tables.margins import without_margins
 from nngames.formats.tables.player_tables import tables_of_many
 from nngames.formats.tables.profiles import one_profile_to_a_line
 from nngames.formats.tables.side_by_side import one_below_the_other
-from nngames.formats.tables.spellings import with_plain_cells
+from nngames.formats.tables.spellings import as_single_numbers, with_plain_cells, with_plain_numbers
 from nngames.formats.tables.table import Table, in_order_of, read_tables
 from nngames.games.single.game import Game
 from nngames.games.single.names import seats
@@ -24,6 +24,7 @@ _SUMMARY = re.compile(
     r"(?i)total|sum|average|(row|col\w*)\.? ?(min|max)\w*|m(in|ax)i?m(in|ax)"
     r"|prob(\.?|abilit\w+)|remarks|comments"
 )
+_AS_PAIRS = "Read cells such as {} as pairs of payoffs, not as single numbers."
 ZERO_SUM = "Found one matrix, so read it as zero-sum: these are the row player's payoffs."
 
 
@@ -31,19 +32,39 @@ def arrange(grid: Grid) -> Reading:
     """The one game that the grid can mean, if need be without what stands in its margins."""
     try:
         return _arrange(grid)
-    except InputError:
-        if not (bare := without_margins(grid)):
+    except InputError as error:
+        if isinstance(error, Ambiguous) or not (bare := without_margins(grid)):
             raise
     return _arrange(bare)
 
 
 def _arrange(grid: Grid) -> Reading:
+    """Cells such as `1,200.50` may be one number or a pair, so only one of the two may fit."""
+    singles, grid = as_single_numbers(grid), with_plain_numbers(grid)
+    pairs = [(row, c.text) for row in grid.rows if singles for c in row.cells if c.payoffs[1:]]
+    if not singles or not pairs:
+        return _as_spelled(grid)
+    try:
+        game, notes = _in_tables(grid) if one_profile_to_a_line(singles) else _as_spelled(grid)
+    except InputError:
+        game, notes = _as_spelled(singles)
+        return Reading(game, (f"Read cells such as {pairs[-1][1]} as single numbers.", *notes))
+    if not all(re.fullmatch(r"[-−]?\d{3},\d{3}", text) for _, text in pairs):
+        raise pairs[-1][0].refusal(cells.could_be_one(pairs[-1][1]))
+    return Reading(game, tuple(dict.fromkeys([*notes, _AS_PAIRS.format(pairs[-1][1])])))
+
+
+def _as_spelled(grid: Grid) -> Reading:
     reading = one_profile_to_a_line(grid)
     if reading is None:
         plain = with_plain_cells(grid)
         reading = one_profile_to_a_line(plain) if plain.rows != grid.rows else None
         reading, grid = reading or _in_tables(plain), plain
-    return Reading(reading.game, (*grid.notes, *reading.notes))
+    remarks = (
+        row for row in grid.rows if re.search(r"\d, ?-?\d.*\d, ?-?\d+\W?$", row.remark[-99:])
+    )
+    skipped = (f"Left out line {row.line} as a remark." for row in remarks if not row.style)
+    return Reading(reading.game, (*grid.notes, *skipped, *reading.notes))
 
 
 def _in_tables(grid: Grid) -> Reading:
@@ -60,9 +81,9 @@ def _in_tables(grid: Grid) -> Reading:
         except Misfit as misfit:
             misfits.append(misfit)
     if len(fits) > 1:
-        raise InputError(
-            f"Line {filled[0].line}: This could be {' or '.join(fits)}. Put pairs of payoffs in "
-            "brackets, or give each column of a matrix a label of its own."
+        raise filled[0].refusal(
+            f"This could be {' or '.join(fits)}. Put pairs of payoffs in brackets, or give each "
+            "column of a matrix a label of its own."
         )
     if not fits:
         raise next((m for m in misfits if not isinstance(m, _OtherCount)), misfits[0])
@@ -92,9 +113,9 @@ def _by_name(grid: Grid, table: Table, notes: list[str]) -> Reading:
     names = grid.name_orders[0]
     order = headings.owners(names, table.players) or _named_in_labels(names, table)
     if not order and (any(table.players) or len(grid.name_orders) > 1):
-        raise InputError(
-            f"Line {table.block.body[0].line}: Cannot tell whether {names[0]} or {names[1]} "
-            f"chooses the rows. Write both in the corner, as in '{names[0]} \\ {names[1]}'."
+        raise table.refusal(
+            f"Cannot tell whether {names[0]} or {names[1]} chooses the rows. Write both in the "
+            f"corner, as in '{names[0]} \\ {names[1]}'."
         )
     if not order:
         order, notes = [0, 1], [*notes, f"Read {names[0]} as the row player, who is named first."]
@@ -114,20 +135,28 @@ def _named_in_labels(names: tuple[str, str], table: Table) -> list[int] | None:
 
 def two_columns_to_a_cell(grid: Grid) -> Reading:
     blocks = find_blocks(grid, 1)
+    first = blocks[0].body[0]
     if blocks[0].width < 4:
-        raise _OtherCount(f"Line {blocks[0].body[0].line}: Give each cell two columns.")
+        raise _OtherCount(f"Line {first.line}: Give each cell two columns.")
     (table,) = _tables(blocks, 1, span=2)
     rows, width, _ = table.values.shape
     header = next((joined(row.cells) for row in table.block.above[::-1] if row.cells), [])
-    first_cell = table.block.body[0].cells[1 - width]  # Its second payoff.
+    first_cell = first.cells[1 - width]  # Its second payoff.
     shifted = not table.rows and header and header[0].start >= first_cell.start
     if width % 2 or not table.columns or shifted:
         raise table.misfit("Give each two columns one label.")
     numbers = [cell for row in table.block.body for cell in row.cells[-width:]]
     pairs = [f"{a.text} {b.text}" for a, b in zip(numbers[::2], numbers[1::2], strict=True)]
     if all(cell.glued for cell in numbers[1::2]) and all(map(cells.THOUSANDS.fullmatch, pairs)):
-        raise InputError(f"Line {table.block.body[0].line}: {cells.spaced_doubt(pairs[0])}")
-    return _reading(grid, table, _by_player(table, table.values.reshape(rows, -1, 2)), [])
+        raise first.refusal(cells.could_be_one(pairs[0]))
+    names_players = len(table.columns) == 2 and headings.name_players(table.columns, table.players)
+    order = headings.owners(table.owners, table.players) if table.owners else None
+    if names_players or not cells.distinct(table.columns) or (table.owners and not order):
+        raise Ambiguous(
+            f"Line {first.line}: This could be two matrices side by side, or two payoffs to a "
+            "cell. Put one matrix below the other, or write each pair in one cell, as in (3, 0)."
+        )
+    return _reading(grid, table, _by_player(table, table.values.reshape(rows, -1, 2), order), [])
 
 
 def one_matrix(grid: Grid) -> Reading:
@@ -138,14 +167,14 @@ def one_matrix(grid: Grid) -> Reading:
     lone_label = width % 2 == 0 and table.players[1] and not _PLAYER.search(table.players[1])
     paired = width > 2 and width % 2 == 0 and all(_in_twos(r, width) for r in table.block.body)
     if not table.columns and (width == 2 * rows > 2 or paired or lone_label):
-        raise InputError(
-            f"Line {first.line}: This could be one zero-sum matrix, or two payoffs to a cell. "
-            "Put each pair in brackets, or give each column of the matrix a label."
+        raise first.refusal(
+            "This could be one zero-sum matrix, or two payoffs to a cell. Put each pair in "
+            "brackets, or give each column of the matrix a label."
         )
     if list(matrix[0]) == [rows - 1, 2] and not table.rows and not table.titles and rows > 2:
-        raise InputError(
-            f"Line {first.line}: This could be the game's size or a row of payoffs. "
-            "Put a blank line after a size, or give the columns labels."
+        raise first.refusal(
+            "This could be the game's size or a row of payoffs. Put a blank line after a size, or "
+            "give the columns labels."
         )
     is_columns = any(_is_columns_payoffs(row.remark, table) for row in table.own + table.above[:1])
     notes = [ZERO_SUM.replace("row", "column") if is_columns else ZERO_SUM]
@@ -177,15 +206,13 @@ def two_matrices(grid: Grid) -> Reading:
     return _reading(grid, untitled, np.stack(matrices)[owners or [0, 1]], notes)
 
 
-def _by_player(table: Table, pairs: np.ndarray) -> np.ndarray:
+def _by_player(table: Table, pairs: np.ndarray, order: list[int] | None = None) -> np.ndarray:
     """The row player's payoff comes first in a pair, unless the file says otherwise."""
-    order = headings.stated_order(table.remarks, table.players)
+    order = order or headings.stated_order(table.remarks, table.players)
     if not order and all(table.players) and seats(table.players) == [1, 0]:
-        raise InputError(
-            "Line {}: The rows are {}'s, so a cell's first payoff could be either player's. Add a "
-            "remark such as '# Payoffs: ({}, {})'.".format(
-                table.block.body[0].line, table.players[0], *table.players
-            )
+        raise table.refusal(
+            f"The rows are {table.players[0]}'s, so a cell's first payoff could be either "
+            f"player's. Add a remark such as '# Payoffs: ({', '.join(table.players)})'."
         )
     return np.moveaxis(pairs, -1, 0)[order or [0, 1]]
 
@@ -203,9 +230,7 @@ def _cell_size(rows: list[Row]) -> int:
     """The payoffs in a cell, by the lowest rows: labels and titles stand above and to the left."""
     ends = [len(row.cells[-1].payoffs) for row in rows[-50:]]
     inner = [len(cell.payoffs) for row in rows[-2:] for cell in row.cells[1:]]
-    sizes = (
-        [size for size in ends[len(ends) // 2 :] + inner if size] or [s for s in ends if s] or [2]
-    )
+    sizes = [s for s in ends[len(ends) // 2 :] + inner if s] or [s for s in ends if s] or [2]
     return max(set(sizes), key=lambda size: (sizes.count(size) * min(size, 2), -size))
 
 
@@ -243,44 +268,35 @@ def _check_matrix(grid: Grid, table: Table) -> None:
     if len(set(table.rows)) < len(table.rows) or len(set(table.columns)) < len(table.columns):
         raise first.misfit("Labels repeat. Put a blank line between two matrices, or rename them.")
     if summary := next(filter(_SUMMARY.fullmatch, table.rows[-1:] + table.columns[-1:]), ""):
-        raise InputError(
-            f"Line {first.line}: {summary!r} looks like a summary, not an action. Remove or "
-            "rename it."
-        )
+        raise first.refusal(f"{summary!r} looks like a summary. Remove or rename it.")
     firsts = list(map(str, matrix[:, 0]))
     if table.columns[2:] and not table.rows and firsts[2:] and cells.counts_up(firsts):
-        raise InputError(
-            f"Line {first.line}: The first column could be payoffs or the rows' labels. Label the "
-            "rows, and leave the corner empty or write 'Row \\ Column' in it."
+        raise first.refusal(
+            "The first column could be payoffs or the rows' labels. Label the rows, and leave the "
+            "corner empty or write 'Row \\ Column' in it."
         )
     counts = list(matrix[0]) == list(range(matrix.shape[1])) and len(matrix) > 2
     if counts and grid.from_spreadsheet and not table.columns and not table.rows:
-        raise InputError(
-            f"Line {first.line}: This could be payoffs or the column numbers that pandas writes. "
-            "Remove it, or put a line of labels above it."
+        raise first.refusal(
+            "This could be payoffs or the column numbers that pandas writes. Remove it, or put a "
+            "line of labels above it."
         )
 
 
 def _in_twos(row: Row, width: int) -> bool:
     """Whether single spaces pair a row's numbers, where no minus sign has taken up a space."""
     numbers = row.cells[-width:]
-    spaced = all(cell.glued for cell in numbers[1::2]) and not any(
-        cell.glued for cell in numbers[2::2]
-    )
+    spaced = all(cell.glued == (i % 2 == 1) for i, cell in enumerate(numbers) if i)
     return spaced and not all(cell.text.startswith("-") for cell in numbers[1::2])
 
 
 def _commas(grid: Grid, block: Block) -> list[str]:
     """Raises, or gives a note, where every pair could as well be one number."""
     texts = [cell.text for row in block.body for cell in row.cells[-block.width :]]
-    where = f"Line {block.body[0].line}: Cells such as {texts[0]} could be pairs, or numbers with"
-    mend = "Put each pair in brackets, or write single numbers as in 1500.25."
-    if all(re.fullmatch(r"[-−]?\d\d?,\d{3}", text) for text in texts):
-        raise InputError(f"{where} commas for decimals or thousands. {mend}")
     if grid.separator in (";", "\t") and all(re.fullmatch(r"[-−]?\d+,\d+", text) for text in texts):
         if grid.separator == ";" and not any(text.endswith(",0") for text in texts):
-            raise InputError(f"{where} decimal commas. {mend}")
-        return [f"Read cells such as {texts[0]} as pairs of payoffs, not as decimals."]
+            raise block.body[0].refusal(cells.could_be_one(texts[0]))
+        return [_AS_PAIRS.format(texts[-1])]
     return []
 
 

@@ -5,9 +5,9 @@ import dataclasses
 import re
 from collections.abc import Iterator, Sequence
 
-from nngames.errors import InputError
 from nngames.formats import cells, headings
-from nngames.formats.grid import TITLE, Block, Grid, Row, joined
+from nngames.formats.grid import Block, Grid, Row, joined
+from nngames.formats.headings import TITLE
 from nngames.formats.tables import faults
 from nngames.games.single.game import MOST_ACTIONS
 
@@ -36,9 +36,10 @@ def find_blocks(grid: Grid, size: int) -> list[Block]:
     blocks[-1].below = list(_remarks_below(waiting, blocks[-1]))
     if all(len(b.body) == 1 for b in blocks) and not any(b.above for b in blocks[1:]):
         if size == 1 and len(blocks) == 2:
-            raise InputError(
-                f"Line {blocks[1].body[0].line}: This could be a second row or a second matrix. "
-                "Remove the blank line, or name the matrices A and B."
+            second = blocks[1].body[0]
+            raise second.refusal(
+                "This could be a second row or a second matrix. Remove the blank line, or name the "
+                "matrices A and B."
             )
         rows = [block.body[0] for block in blocks]  # The table is double-spaced.
         blocks = [dataclasses.replace(blocks[0], body=rows, below=blocks[-1].below)]
@@ -47,10 +48,8 @@ def find_blocks(grid: Grid, size: int) -> list[Block]:
 
 def check_size(block: Block, columns_to_a_cell: int = 1) -> None:
     if len(block.body) > MOST_ACTIONS or block.width > MOST_ACTIONS * columns_to_a_cell:
-        line = block.body[MOST_ACTIONS if len(block.body) > MOST_ACTIONS else 0].line
-        raise InputError(
-            f"Line {line}: The game is too large. Give each player at most {MOST_ACTIONS} actions."
-        )
+        row = block.body[MOST_ACTIONS if len(block.body) > MOST_ACTIONS else 0]
+        raise row.refusal(f"The game is too large. Give a player at most {MOST_ACTIONS} actions.")
 
 
 def _goes_on(block: Block, between: list[Row], row: Row) -> bool:
@@ -87,9 +86,8 @@ def _with_marked_labels(rows: Sequence[Row], size: int) -> Iterator[Row]:
     columns, corners = 0, set()  # The corner's row has so many cells.
     for before, row, after in zip([Row(0), *rows], rows, [*rows[1:], Row(0)], strict=False):
         whole = joined(row.cells)
-        if len(whole) > 1 and (
-            whole[0].text in corners or (not columns and _has_corner(before, row, after, size))
-        ):
+        is_first = len(whole) > 1 and not columns and _has_corner(before, row, after, size)
+        if is_first or (len(whole) > 1 and whole[0].text in corners):
             columns, corners = len(whole), {whole[0].text}
             yield row._replace(cells=[cell._replace(is_label=True) for cell in row.cells])
         elif columns and len(whole) in (columns, 2 * columns - 1) and row.cells[0].text:

@@ -7,11 +7,12 @@ such as a `certain` header: one above labelled rows, whose corner is empty or na
 import re
 
 from nngames.formats import cells
+from nngames.formats.cells import resembles_payoffs
 from nngames.formats.grid import Block, Cell, Misfit, Row, joined
 
 
 def is_suspect(cell: Cell) -> bool:
-    return bool(cell.payoffs) or cells.resembles_payoffs(cell.text)
+    return bool(cell.payoffs) or resembles_payoffs(cell.text)
 
 
 def likeness_to_payoffs(row: Row) -> int:
@@ -26,9 +27,7 @@ def check_row_labels(block: Block, rows: list[str], header: Row | None, certain:
     for row, text, is_led in zip(block.body, rows, led_by_digit, strict=False):
         margin = block.margin(row)
         one_word = len(margin) == 1 or not margin[-1].glued
-        garbled = any(cells.resembles_payoffs(c.text) for c in margin) and not (
-            certain and one_word
-        )
+        garbled = not (certain and one_word) and any(resembles_payoffs(c.text) for c in margin)
         extra = margin[-1].payoffs and not (header or (counted if one_word else numbered))
         odd_one_out = is_led and not all(led_by_digit) and not certain
         if (garbled or extra or odd_one_out) and not margin[-1].is_label:
@@ -79,6 +78,13 @@ def check_title(row: Row, block: Block, header: Row | None, certain: bool) -> No
         is_name = is_number_of and (has_room or cells.NAME.fullmatch(row.text))
         if not (few and (unlike_a_row or is_name)):
             raise not_a_row(row, block)
+    if header and len(whole) == len(block.body[0].cells) > 2:
+        lines = ([cell.text for cell in joined(line.cells)] for line in (row, header))
+        if "\\" in whole[0].text or not all(map(cells.distinct, lines)):
+            raise row.misfit(
+                "Two lines of labels stand above the columns. Keep the actions' labels, and give "
+                "the payoffs' order in a remark such as '# Payoffs: (Bob, Ann)'."
+            )
     outranked = certain and header and not any(map(is_suspect, header.cells))
     if len(whole) > 1 and (whole[0].start > 0 or (len(whole) >= block.width and not outranked)):
         raise not_a_row(header or row, block)
@@ -97,6 +103,12 @@ def crowded(row: Row, block: Block) -> Misfit:
 
 def not_a_row(row: Row, block: Block) -> Misfit:
     """Why a line that holds something like payoffs is no row of the block."""
+    heads = [cell.payoffs for cell in row.cells if cell.text]
+    if row in block.above and row.cells[0].text == "" and all(heads) and len(heads) < block.width:
+        return row.misfit(
+            "If these are labels, they look like payoffs: write 'Row \\ Column' in the empty "
+            "corner. If they are payoffs, fill the empty cells."
+        )
     like_a_row = len(row.cells) == len(block.body[0].cells) and row.line > block.body[0].line - 2
     spoilt = [cell for cell in row.cells[-block.width :] if len(cell.payoffs) != block.size]
     if like_a_row and spoilt and not spoilt[-1].glued:
@@ -138,6 +150,4 @@ def _at_fault(row: Row, cell: Cell, size: int) -> Misfit:
             "With decimal commas, write a pair as (1,5; 2) and a single number with a point."
         )
     what = f"{shown} is not made of numbers" if cell.text else "A cell is empty"
-    return row.misfit(
-        f"{what}. {cells.EXAMPLE if size > 1 else 'Write one such as 3, 0.5 or 1/3.'}"
-    )
+    return row.misfit(f"{what}. {cells.EXAMPLE if size > 1 else 'Write one such as 3 or 1/3.'}")

@@ -16,6 +16,7 @@ class Header(NamedTuple):
     corner: str
     labels: list[str]
     above: list[Row]  # The other lines above the block: titles, or the column player's name.
+    owners: list[str]  # What says whose payoff each of a cell's two columns holds.
 
 
 def row_labels(block: Block) -> tuple[list[str], str]:
@@ -46,13 +47,13 @@ def row_labels(block: Block) -> tuple[list[str], str]:
 def column_labels(block: Block, rows: list[str], span: int) -> Header:
     """The labels in the line above the block, one for each `span` columns, unless it is a title."""
     lines, count = [row for row in block.above if row.cells], block.width // span
-    if len(lines) > 1 and _says_whose_payoff(lines[-1], block.width, span):
-        lines.pop()
+    has_owners = len(lines) > 1 and _says_whose_payoff(lines[-1], block.width, span)
+    owners = [cell.text for cell in joined(lines.pop().cells)[-2:]] if has_owners else []
     if not lines:
-        return Header(None, "", [], [])
+        return Header(None, "", [], [], [])
     *above, row = lines
     if len(rows) == count and row.text == " ".join(rows):
-        return Header(row, "", rows, above)
+        return Header(row, "", rows, above, owners)
     # A corner starts no further right than the rows' labels do.
     edge = max((c.start for r in block.body for c in joined(block.margin(r))), default=-1)
     for way in _splits(row, rows, edge, below_title=bool(above)):
@@ -63,7 +64,7 @@ def column_labels(block: Block, rows: list[str], span: int) -> Header:
         numeric = any(cell.payoffs for cell in corner) and text not in ("1/2", "1,2", "1, 2")
         is_title = count == 1 and rows and not corner and labels[0].start == 0
         if len(labels) == count and in_corner and not numeric and not is_title:
-            return Header(row, text, [label(cell.text) for cell in labels], above)
+            return Header(row, text, [label(cell.text) for cell in labels], above, owners)
     whole = joined(row.cells)
     if len(whole) > 2 or (len(whole) == 2 and (whole[0].start > 0 or " " not in whole[0].text)):
         if any(map(faults.is_suspect, row.cells)):
@@ -72,7 +73,7 @@ def column_labels(block: Block, rows: list[str], span: int) -> Header:
             f"These {len(whole)} labels stand above {block.width} columns. Give each column one, "
             "with two spaces between labels."
         )
-    return Header(None, "", [], lines)
+    return Header(None, "", [], lines, owners)
 
 
 def _splits(row: Row, rows: list[str], edge: int, below_title: bool) -> list[list[Cell]]:

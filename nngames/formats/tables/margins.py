@@ -99,15 +99,11 @@ def _margins(texts: _Texts) -> Iterator[tuple[str, list[tuple[int, int]]]]:
         is_prose = j > columns[-1] and not any(heads) and _is_prose(entries)
         if any(map(_REMARKS.fullmatch, heads)) or is_prose:
             yield "the remarks", [(i, j) for i in range(len(texts))]
-        elif _are_probabilities(entries, size) and not any(
-            heads[k] for k in range(len(heads)) if j > columns[0] and not _names_chance(heads[k])
-        ):
+        elif _are_probabilities(entries, size) and (j < columns[0] or _name_chance(heads)):
             yield "the probabilities", [(i, j) for i in range(len(texts))]
     for i in other_rows:
-        margin = [texts[i][j] for j in other_columns if texts[i][j]]
-        if _are_probabilities([texts[i][j] for j in columns], size) and all(
-            map(_names_chance, margin)
-        ):
+        margin = [texts[i][j] for j in other_columns]
+        if _are_probabilities([texts[i][j] for j in columns], size) and _name_chance(margin):
             yield "the probabilities", [(i, j) for j in range(len(texts[i]))]
 
     top = [[(i, j) for j in columns] for i in range(body[0])]
@@ -134,8 +130,8 @@ def _is_prose(texts: Sequence[str]) -> bool:
     return are_words and any(len(text.split()) > 2 for text in texts)
 
 
-def _names_chance(text: str) -> bool:
-    return bool(re.match(r"(?i)prob|pr\b|mix|weight|[pqσ]\*?$", text))
+def _name_chance(texts: Sequence[str]) -> bool:
+    return all(re.match(r"(?i)prob|pr\b|mix|weight|[pqσ]\*?$", t) for t in texts if t)
 
 
 def _are_probabilities(texts: Sequence[str], size: int) -> bool:

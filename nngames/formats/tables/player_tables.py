@@ -25,11 +25,8 @@ def tables_of_many(grid: Grid, n: int) -> Reading:
     rows = list(_with_headings_as_remarks(one_below_the_other(grid, n).rows, n))
     blocks = find_blocks(dataclasses.replace(grid, rows=rows), n)
     if len(blocks) > MOST_ACTIONS ** (n - 2):
-        raise (
-            blocks[-1]
-            .body[0]
-            .misfit(f"Too many tables. A player has at most {MOST_ACTIONS} actions.")
-        )
+        last = blocks[-1].body[0]
+        raise last.misfit(f"Too many tables. A player has at most {MOST_ACTIONS} actions.")
     tables = [part for table in read_tables(blocks) for part in _by_named_labels(table)]
     first, chosen = tables[0], _further_players(tables, n - 2)
     profiles = list(zip(*(labels for _, labels in chosen), strict=True))

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames.errors import InputError
-from nngames.formats import cells, headings
-from nngames.formats.grid import Cell, Grid, Reading, Row, joined, label, row_of
+from nngames.formats import cells, headings, numerals
+from nngames.formats.grid import Cell, Grid, Reading, Row, joined, label
 from nngames.games.single.game import Game, check_shape
 
 _PAYOFF_HEADING = re.compile(
     r"payoff|utilit|profit|^(?!up$)(u|pi)[_ ]?(\d|row|col\w*|[a-z])$", re.IGNORECASE
 )
-_DECIMAL = re.compile(r"[-−]?\d+( \d{3})*,\d+")
 _ARROWS = ("->", "→", ":", "=", "=>")
 _MOST_CELLS = 100  # In a line. Too many players must still be recognised, to be refused as such.
 
@@ -48,9 +47,7 @@ def one_profile_to_a_line(grid: Grid) -> Reading | None:
     titles = above[:-1] if heads else above
     strays = [row for row, line in zip(rows[start:], lines[start:], strict=True) if line is None]
     for row in [*(row for row in titles if not heads and row.cells[-1].payoffs), *strays][:1]:
-        raise InputError(
-            f"Line {row.line}: {_fault(row, model)}Give {n} actions and then {n} payoffs."
-        )
+        raise row.refusal(f"{_fault(row, model)}Give {n} actions and then {n} payoffs.")
     actions = _actions(body)
     check_shape(tuple(map(len, actions)))
     names = [label(head) for head in heads[:n]] or [""] * n
@@ -72,9 +69,7 @@ def _fault(row: Row, model: _Line) -> str:
     bad = [cell.text for cell in row.cells[-len(model.payoffs) :] if not cell.payoffs]
     if not bad:
         return ""
-    texts = [
-        [c.text for c in line.cells if c.text not in ("", *_ARROWS)] for line in (row, model.row)
-    ]
+    texts = [[c.text for c in r.cells if c.text not in ("", *_ARROWS)] for r in (row, model.row)]
     is_action = bad[-1] in texts[0][: len(texts[1]) - len(model.payoffs)]
     if not bad[-1] or (is_action and len(texts[0]) < len(texts[1])):
         return "A payoff is missing. "
@@ -88,21 +83,19 @@ def _actions_first(rows: list[Row]) -> list[Row]:
         payoffs, others = is_payoff.count(True), is_payoff.count(False)
         if min(payoffs, others) < 2 or not rows[at + 1 :]:
             continue
-        lines = [[cell.text for cell in joined(below.cells)] for below in rows[at:]]
-        if not row.cells[0].text and cells.counts_up([line[0] for line in lines[1:]]):
+        lines = [joined(below.cells) for below in rows[at:]]
+        if not row.cells[0].text and cells.counts_up([line[0].text for line in lines[1:]]):
             lines[1:] = [line[1:] for line in lines[1:]]  # As pandas and R write them.
         if any(len(line) != len(is_payoff) for line in lines):
             break
         if payoffs == others:
             order = np.argsort(is_payoff, kind="stable")
-            numbered_lines = zip(rows[at:], lines, strict=True)
-            return rows[:at] + [
-                row_of(r.line, (line[i] for i in order)) for r, line in numbered_lines
-            ]
-        if not cells.payoffs(lines[-1][1]):
-            raise InputError(
-                f"Line {row.line}: {payoffs} headings name payoffs, and {others} do not. Give each "
-                "player one column of actions and one of payoffs, and remove any other."
+            moved = ([line[i]._replace(start=k) for k, i in enumerate(order)] for line in lines)
+            return rows[:at] + [Row(r.line, own) for r, own in zip(rows[at:], moved, strict=True)]
+        if not lines[-1][1].payoffs:
+            raise row.refusal(
+                f"{payoffs} headings name payoffs, and {others} do not. Give each player one "
+                "column of actions and one of payoffs, and remove any other."
             )
     return rows
 
@@ -120,9 +113,9 @@ def _owners(grid: Grid, header: Row, heads: list[str], names: list[str]) -> list
         named = [i for i, name in enumerate(names) if headings.words(name) <= headings.words(head)]
         is_doubtful |= bool(named) and owner not in named
     if is_doubtful:
-        raise InputError(
-            f"Line {header.line}: Cannot tell whose payoffs each column holds. Name its "
-            f"player in each heading, as in 'Payoff of {names[0]}'."
+        raise header.refusal(
+            "Cannot tell whose payoffs each column holds. Name its player in each heading, as in "
+            f"'Payoff of {names[0]}'."
         )
     return order
 
@@ -139,15 +132,15 @@ def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
     missing = math.prod(map(len, actions)) - count
     if not all(1 < len(labels) < len(body) for labels in actions):
         return False
-    inner = (cells.without_spaces(cell.text) for line in body for cell in line.payoffs[:-1])
-    if any(cells.payoffs(text)[1:] for text in inner):
+    inner = (cell for line in body for cell in line.payoffs[:-1])
+    if any(cell.payoffs[1:] for cell in inner):
         return False  # Pairs that a spreadsheet has damaged look the same as decimal commas.
     numeric = [all(map(cells.payoffs, labels)) for labels in actions]
     if all(numeric) and not heads and not any(line.looseness == 1 for line in body):
         if not missing and count == len(body):
-            raise InputError(
-                f"Line {body[0].row.line}: This could be one zero-sum matrix, or one profile to a "
-                "line. Put a line of headings above it, such as row,column,u1,u2."
+            raise body[0].row.refusal(
+                "This could be one zero-sum matrix, or one profile to a line. Put a line of "
+                "headings above it, such as row,column,u1,u2."
             )
         return False
     faint = all(numeric[1:]) or any(line.looseness for line in body)
@@ -155,9 +148,7 @@ def _looks_like_profiles(body: list[_Line], heads: list[str]) -> bool:
 
 
 def _actions(body: list[_Line]) -> list[list[str]]:
-    return [
-        list(dict.fromkeys(column)) for column in zip(*(line.actions for line in body), strict=True)
-    ]
+    return [list(dict.fromkeys(own)) for own in zip(*(line.actions for line in body), strict=True)]
 
 
 def _headings(row: Row, model: _Line) -> list[str]:
@@ -170,9 +161,7 @@ def _headings(row: Row, model: _Line) -> list[str]:
 
 
 def _names_payoffs(heads: list[str]) -> bool:
-    return bool(
-        heads and _PAYOFF_HEADING.search(heads[-1]) and not _PAYOFF_HEADING.search(heads[0])
-    )
+    return [bool(_PAYOFF_HEADING.search(head)) for head in heads[:1] + heads[-1:]] == [False, True]
 
 
 def _splits(row: Row) -> Iterator[_Line]:
@@ -203,9 +192,8 @@ def _listed(text: str) -> list[str]:
 
 
 def _is_one_number(cell: Cell) -> bool:
-    """In a column of single payoffs, a comma can only be decimal, and a space mark thousands."""
-    is_one = _DECIMAL.fullmatch(cell.text) or cells.THOUSANDS.fullmatch(cell.text)
-    return len(cell.payoffs) == 1 or bool(cell.payoffs and is_one)
+    """In a column of single payoffs, a comma can only be decimal."""
+    return len(cell.payoffs) == 1 or bool(cell.payoffs and "," in numerals.readings(cell.text))
 
 
 def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
@@ -214,13 +202,10 @@ def _payoffs(body: list[_Line], actions: list[list[str]]) -> np.ndarray:
     for row, profile, payoffs, _ in body:
         at = tuple(place[action] for place, action in zip(places, profile, strict=True))
         if table[at][0] is not None:
-            raise InputError(
-                f"Line {row.line}: The profile {', '.join(profile)} appears twice. Remove one."
-            )
+            raise row.refusal(f"The profile {', '.join(profile)} appears twice. Remove one.")
         if len(payoffs) > 1:
-            numbers = (cells.payoffs(cells.without_spaces(cell.text)) for cell in payoffs)
-            payoffs = [Cell("; ".join(map(",".join, numbers)), 0)]
-        table[at] = row.values(payoffs[0])
+            payoffs = [c._replace(numbers=c.numbers or (",".join(c.payoffs),)) for c in payoffs]
+        table[at] = [value for cell in payoffs for value in row.values(cell)]
     for at in np.ndindex(table.shape[:-1]):
         if table[at][0] is None:
             profile = tuple(labels[i] for labels, i in zip(actions, at, strict=True))

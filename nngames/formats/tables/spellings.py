@@ -1,15 +1,16 @@
-"""Other ways to write a cell: with a slash, with the players' names, or with spaced thousands.
+"""Other ways to write a cell: with a slash, with the players' names, or with thousands set off.
 
 Each function gives the grid with plain cells in their place, which the arrangements then read.
 """
 
 import dataclasses
-import math
+import itertools
 import re
 from collections.abc import Callable, Iterator
+from math import gcd
 
 from nngames.errors import InputError
-from nngames.formats import cells
+from nngames.formats import cells, numerals
 from nngames.formats.grid import Cell, Grid, Row, joined
 from nngames.games.single.numbers import plain
 
@@ -22,25 +23,45 @@ _Found = dict[int, tuple[list[Cell], list[re.Match[str]]]]  # By row: its margin
 
 
 def with_plain_cells(grid: Grid) -> Grid:
-    return _named_pairs(_slashed_pairs(_spaced_thousands(grid)))
+    plain_cells = _named_pairs(_slashed_pairs(grid))
+    return with_plain_numbers(plain_cells) if plain_cells.rows != grid.rows else plain_cells
 
 
-def _spaced_thousands(grid: Grid) -> Grid:
-    """`1 300` is one number among single numbers, and a pair among pairs."""
-    numeric = [(row, cell) for row in grid.rows for cell in row.cells if cell.payoffs]
-    spaced = [(row, cell) for row, cell in numeric if cells.THOUSANDS.fullmatch(cell.text)]
-    if not spaced:
-        return grid
-    sizes = [len(cell.payoffs) for _, cell in numeric if not cells.THOUSANDS.fullmatch(cell.text)]
-    if not sizes:
-        raise InputError(f"Line {spaced[0][0].line}: {cells.spaced_doubt(spaced[0][1].text)}")
-    if max(sizes) > 1:
-        return grid
-    rows = [
-        row._replace(cells=[c._replace(text=cells.without_spaces(c.text)) for c in row.cells])
-        for row in grid.rows
-    ]
-    return _changed(grid, rows, f"Read {spaced[0][1].text} as one number.")
+def with_plain_numbers(grid: Grid) -> Grid:
+    """With the payoffs in plain digits. Where a bare comma parts them, they already are."""
+    parts = {text: cells.split(text) for text in _numeric_texts(grid)}
+    parts = {t: own for t, own in parts.items() if not own[1:] or ",".join(own) not in plain(t)}
+    return _with_numbers(grid, parts)
+
+
+def as_single_numbers(grid: Grid) -> Grid | None:
+    """The grid with one number in each cell, if cells such as `1,200.50` allow that."""
+    texts = _numeric_texts(grid)
+    for mark, separators in ((".", "[,'’ ]"), (",", "[.'’ ]")):
+        is_grouped = any(re.search(rf"\d{separators}\d", text) for text in texts)
+        if is_grouped and all(mark in numerals.readings(text) for text in texts):
+            return _with_numbers(grid, {text: [text] for text in texts})
+    return None
+
+
+def _numeric_texts(grid: Grid) -> set[str]:
+    """Those in the rows that end in payoffs, if any of them may have thousands."""
+    rows = (row.cells for row in grid.rows if row.cells and row.cells[-1].payoffs)
+    texts = {cell.text for row in rows for cell in row if cell.payoffs}
+    return texts if any(map(numerals.GROUPED.search, texts)) else set()
+
+
+def _with_numbers(grid: Grid, parts: dict[str, list[str]]) -> Grid:
+    numbers, doubts = numerals.plain_numbers(itertools.chain(*parts.values()), grid.separator)
+
+    def read(cell: Cell) -> Cell:
+        own = parts.get(cell.text, [])
+        causes = [*filter(None, map(doubts.get, own)), cells.doubt(cell.text) if own[1:] else ""]
+        found = (numbers.get(p, given) for p, given in zip(own, cell.payoffs, strict=False))
+        return cell._replace(numbers=tuple(found), doubt=causes[0])
+
+    rows = [row._replace(cells=list(map(read, row.cells))) for row in grid.rows] if parts else []
+    return dataclasses.replace(grid, rows=rows or grid.rows)
 
 
 def _slashed_pairs(grid: Grid) -> Grid:
@@ -49,15 +70,11 @@ def _slashed_pairs(grid: Grid) -> Grid:
         return grid
     matches = [match for _, in_row in found.values() for match in in_row]
     are_whole = all(re.fullmatch(r"[-+]?\d{1,40} [1-9]\d{0,40}", f"{m[1]} {m[3]}") for m in matches)
-    are_reduced = are_whole and all(
-        math.gcd(int(m[1]), int(m[3])) == 1 != int(m[3]) for m in matches
-    )
+    are_reduced = are_whole and all(gcd(int(m[1]), int(m[3])) == 1 != int(m[3]) for m in matches)
     have_one_base = are_whole and len({m[3] for m in matches} - {"1"}) == 1 < len(matches)
     have_one_base &= all(m[3] != "1" for m in matches)
     are_spaced = all(" " in match[2] for match in matches)
-    is_said = any(
-        re.search(r"(?i)(payoff|utilit).*[^\W\d].{0,4}/", row.remark) for row in grid.rows
-    )
+    is_said = any(re.search(r"(?i)(payoff|utilit).*[^\W\d].{0,4}/", r.remark) for r in grid.rows)
     has_no_value = any(re.fullmatch(r"-.*|[0.]+", match[3]) for match in matches)
     example = matches[0][0]
 
@@ -83,15 +100,12 @@ def _named_pairs(grid: Grid) -> Grid:
     names = next(iter(orders))
     for other, row in orders.items():
         if sorted(other) != sorted(names) or len(set(other)) < 2:
-            raise InputError(
-                f"Line {row.line}: A cell names {' and '.join(other)}. Name the same two players "
-                "in every cell."
+            raise row.refusal(
+                f"A cell names {' and '.join(other)}. Name the same two players in every cell."
             )
 
     def in_order(match: re.Match[str]) -> str:
-        return "({}, {})".format(
-            *(match.group(2, 4) if match[1] == names[0] else match.group(4, 2))
-        )
+        return f"({match[2]}, {match[4]})" if match[1] == names[0] else f"({match[4]}, {match[2]})"
 
     rows = _rewritten(grid, found, in_order)
     return dataclasses.replace(grid, rows=rows, name_orders=tuple(orders))

@@ -5,17 +5,10 @@ import re
 
 import numpy as np
 
+from nngames.errors import InputError
 from nngames.formats import cells, headings
-from nngames.formats.grid import (
-    COLUMN_PLAYER,
-    OWN_CAPTION,
-    ROW_PLAYER,
-    TITLE,
-    Block,
-    Misfit,
-    Row,
-    joined,
-)
+from nngames.formats.grid import Block, Misfit, Row, joined
+from nngames.formats.headings import COLUMN_PLAYER, OWN_CAPTION, ROW_PLAYER, TITLE
 from nngames.formats.tables import faults
 from nngames.formats.tables.blocks import check_size
 from nngames.formats.tables.labels import column_labels, row_labels
@@ -36,6 +29,7 @@ class Table:
     below: list[Row]
     notes: list[str]
     block: Block
+    owners: list[str]  # As in `labels.Header`.
 
     @property
     def remarks(self) -> list[Row]:
@@ -51,6 +45,9 @@ class Table:
         """Less the size that `play` prints after it."""
         return re.sub(r" \(\d+(×\d+)+\)$|^A \d+(×\d+)+ game$", "", "".join(self.titles[:1]))
 
+    def refusal(self, message: str) -> InputError:
+        return self.block.body[0].refusal(message)
+
     def misfit(self, message: str) -> Misfit:
         return self.block.body[0].misfit(message)
 
@@ -65,7 +62,7 @@ def read_tables(blocks: list[Block], span: int = 1) -> list[Table]:
 def _table(block: Block, span: int) -> Table:
     check_size(block, span)
     rows, row_player = row_labels(block)
-    header, corner, columns, lines = column_labels(block, rows, span)
+    header, corner, columns, lines, owners = column_labels(block, rows, span)
     names = headings.corner_names(corner)
     # With a corner that is empty or names two players, a header cannot be a damaged row.
     certain = bool(header and rows and (not corner or len(names) == 2))
@@ -89,17 +86,17 @@ def _table(block: Block, span: int) -> Table:
         for row in block.above[::-1]
         if id(row) in titles or (row.remark and row.style not in _OWN)
     ]
-    values = [[row.values(cell) for cell in row.cells[-block.width :]] for row in block.body]
+    values = np.array([list(map(r.values, r.cells[-block.width :])) for r in block.body], object)
     notes = [
         f"Read {', '.join(labels[:4])}{', …' if labels[4:] else ''} as the {axis} labels."
         for axis, labels in (("row", rows), ("column", columns))
         if any(map(cells.payoffs, labels))
     ]
     if block.size == 1 and bool(rows) != bool(columns):  # The other labels may be numbers.
-        axis, firsts = ("row", values[0]) if rows else ("column", [own[0] for own in values])
+        axis, firsts = ("row", values[0]) if rows else ("column", values[:, 0])
         if cells.counts_up([str(value) for (value,) in firsts]):
             notes.append(f"Read the first {axis} as payoffs, though it counts up as labels do.")
-    return Table(np.array(values, object), rows, columns, players, own, above, [], notes, block)
+    return Table(values, rows, columns, players, own, above, [], notes, block, owners)
 
 
 def in_order_of(first: Table, other: Table) -> np.ndarray:

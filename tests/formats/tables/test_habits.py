@@ -11,7 +11,13 @@ from nngames import InputError
 FILES = Path(__file__).parents[2] / "data" / "table_habits"
 EXPECTED = json.loads((FILES / "expected.json").read_text(encoding="utf-8"))
 GAME = [[[6, 1], [8, 3]], [[5, 9], [2, 4]]]
-CAUSES = {"slash_pairs_like_fractions.txt": "pairs.*or the fractions", "drawn_tree.txt": "tree"}
+CAUSES = {
+    "slash_pairs_like_fractions.txt": "pairs.*or the fractions",
+    "drawn_tree.txt": "tree",
+    "german_thousands.md": "pairs, or numbers with decimal commas or thousands",
+    "matrices_side_by_side.txt": "two matrices side by side",
+    "prices_two_columns.csv": "labels, they look like payoffs",
+}
 HEADINGS = "Row,Column,Row payoff,Column payoff"
 
 
@@ -22,7 +28,8 @@ def test_each_sample_file_is_read_or_refused_for_its_cause(name):
         with pytest.raises(InputError, match=CAUSES[name]):
             nngames.read_game(FILES / name)
     else:
-        assert nngames.read_game(FILES / name).payoffs.tolist() == EXPECTED[name]["payoffs"]
+        expected = nngames.Game.from_payoffs(EXPECTED[name]["payoffs"])
+        assert nngames.read_game(FILES / name).payoffs.tolist() == expected.payoffs.tolist()
 
 
 @pytest.mark.parametrize(
@@ -80,7 +87,7 @@ def test_numbers_that_only_look_like_such_habits(read, text, first_row):
     ("text", "cause"),
     [
         ("3/3 1/5\n5/1 2/2", "pairs of payoffs, or the fractions"),
-        ("    L      R\nU   1 600  1 300\nD   2 800  3 000", "space for thousands"),
+        ("    L      R\nU   1 600  1 300\nD   2 800  3 100", "space for thousands"),
         ("x|L|R\nU|Al: 6, Bo: 5|Bo: 9, Al: 1\nD|Bo: 2, Al: 8|Al: 3, Bo: 4", "whether Al or Bo"),
         ("x|L|R\nU|Al: 6, Bo: 5|Al: 1, Cy: 9\nD|Al: 8, Bo: 2|Al: 3, Bo: 4", "names Al and Cy"),
         (
@@ -138,3 +145,48 @@ def test_no_printed_tree_is_read_as_a_table(read, name):
 def test_what_stands_in_for_payoffs_is_named(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text, "game.txt")
+
+
+SWAPPED = "\nUp\t5\t6\t9\t1\nDown\t2\t8\t4\t3"
+
+
+@pytest.mark.parametrize(
+    "heads",
+    [
+        "\tLeft\t\tRight\t\n\tP2\tP1\tP2\tP1",
+        "\tLeft\t\tRight\t\n\tColumn\tRow\tColumn\tRow",
+        "Ann \\ Bob\tLeft\tLeft\tRight\tRight\n\tBob\tAnn\tBob\tAnn",
+    ],
+)
+def test_a_line_that_says_whose_payoff_is_whose_counts(read, heads):
+    assert read(heads + SWAPPED).payoffs.tolist() == GAME
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("\tAnn\t\tBob\t\n\tL\tR\tL\tR" + SWAPPED, "side by side"),
+        ("\tPlayer 1\t\tPlayer 2\t" + SWAPPED, "side by side"),
+        ("   L R     L R\nU  5 1     2 0\nD  3 6     7 9", "side by side"),
+        ("   A =     B =\nU  5 1     2 0\nD  3 6     7 9", "side by side"),
+        ("Ann \\ Bob\tBob\tAnn\tBob\tAnn\n\tL\tL\tR\tR" + SWAPPED, "Two lines of labels"),
+        ("Ann \\ Bob\tL\tR\n\tBob / Ann\tBob / Ann\nU\t5,6\t9,1\nD\t2,8\t4,3", "Two lines"),
+        ("\t#hunt\tRest\n#hunt\t4,4\t0,3\nRest\t3,0\t3,3", "Line 2: #hunt could start a remark"),
+    ],
+)
+def test_headings_that_allow_two_games_are_refused(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_a_row_that_became_a_remark_is_named(read, caplog):
+    assert read("\tL\tR\n# U\t4,4\t0,3\nD\t3,0\t3,3").shape == (1, 2)
+    assert "Left out line 2" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "second", ["A';", "A.'; % Bob's", "[4 1; 6 2]'", "transpose(A)", "(A')''", "A’"]
+)
+def test_matlabs_transposes(read, second):
+    game = read(f"title = 'Up 5%'\nA = [4 1; 6 2]; % Ann's\nB = {second}")
+    assert game.payoffs[1].tolist() == [[4, 6], [1, 2]] and game.title == "Up 5%"
