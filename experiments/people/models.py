@@ -64,7 +64,8 @@ def nash(sample: Sample) -> Model:
 def _logit_play(payoffs: np.ndarray, precision: float) -> np.ndarray:
     """One role's choices cannot tell a symmetric game's roles apart, so the fit is symmetric."""
     play = np.array(solvers.logit(payoffs, precision)[0])
-    for index, orders in symmetric_orders(GameBatch(payoffs, 2)):
+    first_orders = dict(reversed(list(symmetric_orders(GameBatch(payoffs, 2)))))
+    for index, orders in first_orders.items():
         game = reordered(GameBatch(payoffs[index], 2), orders)
         play[index] = solvers.logit(game, precision, symmetric=True)[0]
     return play

@@ -10,6 +10,7 @@ from nngames.formats.numerals import CURRENCY, readings
 from nngames.games.single.numbers import is_number, plain
 
 EXAMPLE = "Write each cell as two payoffs, such as 3,0 or (3, 0)."
+AS_PAIRS = "Read cells such as {} as pairs of payoffs, not as single numbers."
 BRACKETED = r"[(\[][^()\[\]]{0,2000}[)\]]"
 NAME = re.compile(r"\S{3,} (\d|[A-Z]|II)|.*\bplayer", re.IGNORECASE)  # As in "Player 2".
 THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")  # As in 1 300.

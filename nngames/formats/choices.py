@@ -120,7 +120,7 @@ def _with_plain_numbers(records: list[Record], grid: Grid) -> list[Record]:
 def _number(line: int, heading: str, text: str) -> Fraction:
     try:
         if not is_number(text):
-            raise InputError(cells.damage(text) or f"{text[:40]!r} is no number. Write 3 or 0.5.")
+            raise InputError(cells.damage(text) or f"{text[:40]!r} is no number. Correct it.")
         return to_fraction(text)
     except InputError as error:
         raise InputError(f"Line {line}, {heading}: {error}") from None

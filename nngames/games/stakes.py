@@ -5,24 +5,20 @@ then hides all the other differences. So solvers work on *losses*, which are wha
 less than the best reply to the same actions of the others, and take their scales from here.
 """
 
-import functools
 import math
-import operator
 from typing import NamedTuple
 
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, largest, namespace, stack_players
+from nngames.games.arrays import Array, GameBatch, namespace, stack_players
 from nngames.games.trees.batch import TreeBatch
 
 _LARGEST = np.finfo(np.float64).max / 2
 _LAST_BITS = 4 * np.finfo(np.float64).eps
-_LEAST_TYPED = 1e-4
+_LEAST_TYPED = 1e-4  # A larger difference is meant, however large the payoffs are.
 _NOISE = 1e-13  # A share of the stake, below which a loss sets no scale.
-_FINE = 1e4  # The resolution is at most this many times a player's finest difference.
+FINE = 1e4  # The resolution is at most this many times a player's finest difference.
 _MOST_STAKES = 1e40  # A larger loss acts as this one does, and could overflow.
-_HUGE = 1e3  # A payoff is huge if it widens the range this many times.
-_FORBIDDING = 20  # A dominated action is forbidden if it can lose this many times the others.
 
 
 class Stakes(NamedTuple):
@@ -70,71 +66,11 @@ def stake_of(losses: GameBatch) -> Array:
     A forbidden action has no part in it. It is 1 for a player who is always indifferent.
     """
     xp = namespace(losses)
-    least = xp.stack([_least_positive(worst) for worst in _worst_losses(losses)], -1)
+    least = xp.stack([least_positive(worst) for worst in worst_losses(losses)], -1)
     return xp.where(least < np.inf, least, 1)[(..., *[None] * losses.rank)]
 
 
-def loss_limits(losses: GameBatch, one_scale: bool = False) -> Array:
-    """For each player, the loss `[..., N]` beyond which a dominated action counts as forbidden.
-
-    With `one_scale`, the players' payoffs are in the same units. The others' losses then show
-    what is ordinary for a player who has only one action that is not forbidden.
-    """
-    xp = namespace(losses)
-    pairs = list(zip(_worst_losses(losses), _dominated(losses), strict=True))
-    needed = xp.stack([xp.where(dominated, 0, worst).max(-1) for worst, dominated in pairs], -1)
-    least = xp.stack([_least_positive(worst) for worst, _ in pairs], -1)
-    ordinary = xp.maximum(needed, least)
-    if one_scale:
-        others = largest(xp.roll(ordinary, k, -1) for k in range(1, losses.n_players))
-        ordinary = xp.maximum(needed, xp.minimum(least, others))
-    return _FORBIDDING * ordinary
-
-
-def permitted_actions(losses: GameBatch, one_scale: bool = False) -> list[Array]:
-    """Booleans `[..., actions]` for each player, which are false for its forbidden actions."""
-    limits = loss_limits(losses, one_scale)
-    return [worst <= limits[..., i, None] for i, worst in enumerate(_worst_losses(losses))]
-
-
-def without_forbidden(games: GameBatch, permitted: list[Array]) -> GameBatch:
-    """The games with a player's least permitted payoff wherever somebody's action is forbidden."""
-    xp, n = namespace(games, permitted), games.n_players
-    masks = (
-        mask.reshape(*games.batch_shape, 1, *[1] * i, mask.shape[-1], *[1] * (n - 1 - i))
-        for i, mask in enumerate(permitted)
-    )
-    cells = functools.reduce(operator.and_, masks)
-    least = xp.where(cells, games.payoffs, np.inf).min(games.cell_axes, keepdims=True)
-    return games.with_payoffs(xp.where(cells, games.payoffs, least))
-
-
-def has_fine_losses(losses: Array, axes: tuple[int, ...]) -> Array:
-    """Whether some player has losses that are tiny beside its largest.
-
-    The players are on the first axis, and each one's losses on the `axes`.
-    """
-    sizes = namespace(losses).abs(losses)
-    return ((sizes > 0) & (sizes < sizes.max(axes, keepdims=True) / _FINE)).any((0, *axes))
-
-
-def has_huge_payoff(games: GameBatch, suspects: np.ndarray) -> np.ndarray:
-    """Which of the `suspects` have a huge payoff in a cell where no action is forbidden.
-
-    Rounding can then mislead a kernel, so its caller solves them again in fractions. Kernels find
-    the suspects with `has_fine_losses`, since this test is slower.
-    """
-    found = np.zeros(games.batch_shape, bool)
-    if suspects.any():
-        some = games.with_payoffs(np.asarray(games.payoffs)[suspects].astype(np.float64))
-        some = without_forbidden(some, permitted_actions(half_losses(some)))
-        halves = some.payoffs.reshape(len(some), some.n_players, -1) / 2
-        step = ordinary_payoff(halves)[1][..., 0]
-        found[suspects] = (np.ptp(halves, -1) / (_HUGE * halves.shape[-1]) > step).any(-1)
-    return found
-
-
-def _by_action(losses: GameBatch) -> list[Array]:
+def by_action(losses: GameBatch) -> list[Array]:
     """Each player's losses `[..., own actions, profiles of the others]`."""
     cells = math.prod(losses.actions)
     return [
@@ -143,22 +79,13 @@ def _by_action(losses: GameBatch) -> list[Array]:
     ]
 
 
-def _worst_losses(losses: GameBatch) -> list[Array]:
-    return [table.max(-1) for table in _by_action(losses)]
+def worst_losses(losses: GameBatch) -> list[Array]:
+    """For each player, the most that each action can lose, `[..., actions]`."""
+    return [table.max(-1) for table in by_action(losses)]
 
 
-def _dominated(losses: GameBatch) -> list[Array]:
-    """The actions that never do better than the safest ones, whose worst loss is least."""
-    xp, found = namespace(losses), []
-    for table in _by_action(losses):
-        worst = table.max(-1, keepdims=True)
-        is_safest = worst == worst.min(-2, keepdims=True)
-        safe = xp.where(is_safest, table, 0).max(-2, keepdims=True)
-        found.append(((table >= safe) & ~is_safest).all(-1))
-    return found
-
-
-def _least_positive(values: Array) -> Array:
+def least_positive(values: Array) -> Array:
+    """Over the last axis, or infinity if there is none."""
     return namespace(values).where(values > 0, values, np.inf).min(-1, initial=np.inf)
 
 
@@ -191,8 +118,14 @@ def capped(sizes: Array, stake: Array) -> Array:
     return xp.minimum(sizes, _MOST_STAKES * xp.minimum(stake, _LARGEST / _MOST_STAKES))
 
 
+def divided(values: Array, unit: Array) -> Array:
+    """`values / unit`. XLA multiplies by the reciprocal, which is zero for the largest floats."""
+    factor = namespace(unit).where(unit > 2.0**1000, 2.0**-64, 1)
+    return (values * factor) / (unit * factor)
+
+
 def _scaled(halves: GameBatch | TreeBatch, half_range: Array, finest: Array) -> Stakes:
     xp = namespace(halves)
     unit = xp.where(half_range > 0, half_range, 1)
-    games = halves.with_payoffs(halves.payoffs / unit[(..., *[None] * halves.rank)])
-    return Stakes(games, half_range, xp.minimum(finest / unit * _FINE, 1))
+    games = halves.with_payoffs(divided(halves.payoffs, unit[(..., *[None] * halves.rank)]))
+    return Stakes(games, half_range, xp.minimum(divided(finest, unit) * FINE, 1))

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, namespace, view
-from nngames.games.stakes import half_losses, stake_of
+from nngames.games.stakes import half_losses, stakes_of
 
-_ROUNDING = 1e-9  # Of a loss, or of the stake if that is larger.
+_ROUNDING = 1e-5  # As a share of a loss. Games that were normalised in float32 pass.
 _MOST_ORDERS = 5040
 
 
@@ -20,7 +20,7 @@ def is_symmetric(games: GameBatch) -> Array:
     xp, n, losses = namespace(games), games.n_players, half_losses(games)
     first, *others = view(losses)
     others += [first.swapaxes(1 - n, axis) for axis in range(2 - n, 0)]
-    tolerance = _ROUNDING * (first + stake_of(losses).min(-n - 1))
+    tolerance = _ROUNDING * (first + _ordinary_loss(games)[(..., *[None] * n)])
     return xp.stack([xp.abs(other - first) <= tolerance for other in others]).all(
         (0, *games.cell_axes)
     )
@@ -35,17 +35,11 @@ def symmetric_orders(games: GameBatch) -> Iterator[tuple[int, tuple[np.ndarray, 
     if len(set(games.actions)) > 1:
         return
     losses, count = half_losses(games), games.actions[0]
-    stakes = stake_of(losses).reshape(len(games), -1).min(-1)[:, None, None, None]
+    stakes = _ordinary_loss(games)[:, None, None, None]
     first, *others = (np.sort(table.reshape(len(games), count, -1)) for table in view(losses))
     # [players after the first, games, the first player's action, that player's action]
-    alike = np.array(
-        [
-            (
-                abs(other[:, None] - first[:, :, None]) <= _ROUNDING * (first[:, :, None] + stakes)
-            ).all(-1)
-            for other in others
-        ]
-    )
+    tolerance = _ROUNDING * (first[:, :, None] + stakes)
+    alike = np.array([(abs(x[:, None] - first[:, :, None]) <= tolerance).all(-1) for x in others])
     for index in np.flatnonzero(np.all(alike.any(-1), (0, 2))):
         ways = (itertools.islice(_matchings(pairs), _MOST_ORDERS) for pairs in alike[:, index])
         tried = itertools.islice(itertools.product([tuple(range(count))], *ways), _MOST_ORDERS)
@@ -57,6 +51,11 @@ def symmetric_orders(games: GameBatch) -> Iterator[tuple[int, tuple[np.ndarray, 
 def reordered(game: GameBatch, orders: tuple[np.ndarray, ...]) -> GameBatch:
     """One game, with each player's actions in these orders."""
     return game.with_payoffs(game.payoffs[np.ix_(np.arange(game.n_players), *orders)])
+
+
+def _ordinary_loss(games: GameBatch) -> Array:
+    _, half_range, resolution = stakes_of(games)
+    return (half_range * resolution).min(-1)
 
 
 def _matchings(alike: np.ndarray, taken: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:

@@ -10,9 +10,9 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, distance, is_jax_tracer
 from nngames.games.coercion import as_batch
+from nngames.games.forbidden import has_huge_payoff
 from nngames.games.regret import pure_equilibria
 from nngames.games.single.interop import GamesLike
-from nngames.games.stakes import has_huge_payoff
 from nngames.solvers.batching import in_fractions, over_chunks, over_games
 from nngames.solvers.bimatrix.enumeration import support_enumeration
 from nngames.solvers.listing import Listing, ManyEquilibria

@@ -10,9 +10,10 @@ import jax.numpy as jnp
 
 from nngames.games.arrays import GameBatch, Strategies, is_jax_tracer, make_profile, namespace, view
 from nngames.games.coercion import as_batch
+from nngames.games.forbidden import permitted_actions, without_forbidden
 from nngames.games.shapes import rotated, whole_number
 from nngames.games.single.interop import GamesLike
-from nngames.games.stakes import half_losses, permitted_actions, without_forbidden
+from nngames.games.stakes import half_losses
 from nngames.games.transforms import in_unit_range
 from nngames.solvers.batching import over_chunks
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nngames.errors import InputError
+from nngames.solvers.paths.linear import solve_linear
 
 _ROUNDING = 1e-9
 _LARGEST_LEAD = 1e-7  # Of an entrant over the mixture, in the units of `_leads`.
@@ -86,7 +87,7 @@ def _checked(advantages: ArrayLike) -> np.ndarray:
         raise InputError("Give a square table of finite numbers, with a row for each entrant.")
     if not 0 < len(table) <= _MOST_ENTRANTS:
         raise InputError(f"There are {len(table):,} entrants. Give from 1 to {_MOST_ENTRANTS}.")
-    sizes = np.clip(abs(table), min(100 * _ordinary(table), abs(table).max()), None)
+    sizes = np.clip(abs(table), 100 * min(_ordinary(table), abs(table).max() / 100), None)
     if (abs(table / 2 + table.T / 2) > 5e-7 * sizes).any():
         raise InputError(
             "One entrant's advantage must be the other's loss. For a table p of payoffs or of "
@@ -130,7 +131,8 @@ def _logit_equilibrium(game: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, 
         jacobian = np.block([[np.eye(n) - game * weights, -np.ones((n, 1))], [weights, 0]])
         sides = np.c_[np.r_[payoffs + level - logs, 1 - weights.sum()], np.r_[payoffs, 0]]
         rows = 1 / np.r_[sizes, 1][:, None]
-        step, slope = np.linalg.solve(jacobian * rows, sides * rows).T
+        solved = solve_linear((jacobian * rows)[..., None], (sides * rows)[..., None])
+        step, slope = solved.solutions[..., 0].T
         if not np.isfinite(step).all():
             break
         # No weight grows by much at once, unless it stays negligible.

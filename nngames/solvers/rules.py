@@ -10,10 +10,11 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Strategies, make_profile, uniform_play
 from nngames.games.coercion import as_batch
+from nngames.games.forbidden import permitted_actions, without_forbidden
 from nngames.games.regret import payoffs_against
 from nngames.games.shapes import whole_number
 from nngames.games.single.interop import GamesLike
-from nngames.games.stakes import half_losses, permitted_actions, stakes_of, without_forbidden
+from nngames.games.stakes import divided, half_losses, stakes_of
 from nngames.solvers.batching import in_float64, over_games
 
 _TIE = 1e-9  # As a share of a player's resolution.
@@ -85,7 +86,7 @@ def _replicator(payoffs: jax.Array) -> Strategies:
     permitted = permitted_actions(half_losses(GameBatch(payoffs, n)), one_scale=True)
     halves = without_forbidden(GameBatch(payoffs / 2, n), permitted).payoffs
     halves -= halves.min(tuple(range(1, n + 1)), keepdims=True)
-    game = GameBatch(halves / jnp.where(halves.max() > 0, halves.max(), 1), n)
+    game = GameBatch(divided(halves, jnp.where(halves.max() > 0, halves.max(), 1)), n)
 
     def moved(logs: list[Array], at: list[Array], time: float) -> list[Array]:
         growth = payoffs_against(game, tuple(map(jax.nn.softmax, at)))

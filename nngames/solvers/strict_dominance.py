@@ -14,9 +14,10 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, is_jax_tracer, view
 from nngames.games.coercion import as_batch
+from nngames.games.forbidden import has_fine_losses, has_huge_payoff
 from nngames.games.shapes import rotated
 from nngames.games.single.interop import GamesLike
-from nngames.games.stakes import has_fine_losses, has_huge_payoff, stakes_of
+from nngames.games.stakes import divided, stakes_of
 from nngames.solvers.batching import first, first_least, in_fractions, over_games
 from nngames.solvers.simplex import Dictionary
 from nngames.solvers.single.exact.dominance import exact_margin
@@ -179,7 +180,7 @@ def _margins(matrix: Array, scale: Array) -> jax.Array:
     # A margin lies between the best that one other action secures, and the best in the worst case.
     bounds = jnp.maximum(abs(gains.min(2).max(1)), abs(gains.max(1).min(1)))
     units = jnp.maximum(bounds, scale)
-    scaled = jnp.clip(gains / units[:, None, None], -_HUGE, _HUGE)
+    scaled = jnp.clip(divided(gains, units[:, None, None]), -_HUGE, _HUGE)
     margins = jax.vmap(_value)(scaled + 2) - 2
     return jnp.where(abs(margins) > _TIE, margins, 0) * units
 

@@ -15,7 +15,7 @@ import jax
 import jax.numpy as jnp
 
 from nngames.games.arrays import Array, GameBatch, view
-from nngames.games.stakes import has_fine_losses
+from nngames.games.forbidden import has_fine_losses
 from nngames.games.transforms import rescale_if_huge
 from nngames.solvers.listing import ManyEquilibria
 

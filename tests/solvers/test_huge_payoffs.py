@@ -117,3 +117,11 @@ def test_a_2x2x2_list_beside_one_huge_payoff_holds_equilibria_alone():
     worst = np.max(regrets(games[:, None], found.strategies), 0)
     assert found.valid[:, 0].all() and worst[found.valid].max() < 1e-4
     assert (found.valid.sum(-1) % 2 == 1)[~found.degenerate].all()
+
+
+def test_the_most_negative_float_is_a_penalty_like_any_other():
+    game = np.array([[[3, 0], [np.finfo(float).min] * 2], [[3, 5], [0, 1]]])
+    for solver in (nngames.logit, nngames.trace, solvers.replicator, solvers.regret_matching):
+        np.testing.assert_allclose(solver(game), [[1, 0], [0, 1]], atol=1e-6)
+    np.testing.assert_allclose(nngames.logit(game, np.log(2) / 2), [[1, 0], [1 / 3, 2 / 3]])
+    assert solvers.dominance(game).dominated.row.tolist() == [False, True]

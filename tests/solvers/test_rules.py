@@ -36,3 +36,11 @@ def test_a_potential_is_found_under_payoffs_that_only_the_other_controls():
     row, col = solvers.potential_maximum(game)
     assert solvers.has_potential(game) and row @ potential @ col == potential.max()
     assert not solvers.has_potential(random.normal(size=(2, 3, 4)))
+
+
+def test_three_players_who_interact_in_pairs_have_a_weighted_potential():
+    ab, bc, ac = np.random.default_rng(0).normal(size=(3, 3, 3))
+    potential = ab[:, :, None] + bc + ac[:, None]
+    game = nngames.GameBatch(np.stack([potential, 2 * potential, 5 * potential]), 3)
+    best = tuple(strategy.argmax() for strategy in solvers.potential_maximum(game))
+    assert solvers.has_potential(game) and potential[best] == potential.max()

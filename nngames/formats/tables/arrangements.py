@@ -8,13 +8,13 @@ import numpy as np
 from nngames.errors import InputError
 from nngames.formats import cells, headings
 from nngames.formats.grid import Ambiguous, Block, Grid, Misfit, Reading, Row, joined
+from nngames.formats.tables import spellings
 from nngames.formats.tables.blocks import find_blocks
 from nngames.formats.tables.drawn_trees import refuse_paths_through_a_tree
 from nngames.formats.tables.margins import without_margins
 from nngames.formats.tables.player_tables import tables_of_many
 from nngames.formats.tables.profiles import one_profile_to_a_line
 from nngames.formats.tables.side_by_side import one_below_the_other
-from nngames.formats.tables.spellings import as_single_numbers, with_plain_cells, with_plain_numbers
 from nngames.formats.tables.table import Table, in_order_of, read_tables
 from nngames.games.single.game import Game
 from nngames.games.single.names import seats
@@ -24,7 +24,6 @@ _SUMMARY = re.compile(
     r"(?i)total|sum|average|(row|col\w*)\.? ?(min|max)\w*|m(in|ax)i?m(in|ax)"
     r"|prob(\.?|abilit\w+)|remarks|comments"
 )
-_AS_PAIRS = "Read cells such as {} as pairs of payoffs, not as single numbers."
 ZERO_SUM = "Found one matrix, so read it as zero-sum: these are the row player's payoffs."
 
 
@@ -40,7 +39,7 @@ def arrange(grid: Grid) -> Reading:
 
 def _arrange(grid: Grid) -> Reading:
     """Cells such as `1,200.50` may be one number or a pair, so only one of the two may fit."""
-    singles, grid = as_single_numbers(grid), with_plain_numbers(grid)
+    singles, grid = spellings.as_single_numbers(grid), spellings.with_plain_numbers(grid)
     pairs = [(row, c.text) for row in grid.rows if singles for c in row.cells if c.payoffs[1:]]
     if not singles or not pairs:
         return _as_spelled(grid)
@@ -51,13 +50,13 @@ def _arrange(grid: Grid) -> Reading:
         return Reading(game, (f"Read cells such as {pairs[-1][1]} as single numbers.", *notes))
     if not all(re.fullmatch(r"[-−]?\d{3},\d{3}", text) for _, text in pairs):
         raise pairs[-1][0].refusal(cells.could_be_one(pairs[-1][1]))
-    return Reading(game, tuple(dict.fromkeys([*notes, _AS_PAIRS.format(pairs[-1][1])])))
+    return Reading(game, tuple(dict.fromkeys([*notes, cells.AS_PAIRS.format(pairs[-1][1])])))
 
 
 def _as_spelled(grid: Grid) -> Reading:
     reading = one_profile_to_a_line(grid)
     if reading is None:
-        plain = with_plain_cells(grid)
+        plain = spellings.with_plain_cells(grid)
         reading = one_profile_to_a_line(plain) if plain.rows != grid.rows else None
         reading, grid = reading or _in_tables(plain), plain
     remarks = (
@@ -96,7 +95,7 @@ class _OtherCount(Misfit):
 
 def pairs_in_cells(grid: Grid) -> Reading:
     (table,) = _tables(find_blocks(grid, 2), 1)
-    notes = _commas(grid, table.block)
+    notes = spellings.notes_on_commas(grid, table.block)
     if table.block.width == 1:
         refuse_paths_through_a_tree(table)
         notes.append(
@@ -288,16 +287,6 @@ def _in_twos(row: Row, width: int) -> bool:
     numbers = row.cells[-width:]
     spaced = all(cell.glued == (i % 2 == 1) for i, cell in enumerate(numbers) if i)
     return spaced and not all(cell.text.startswith("-") for cell in numbers[1::2])
-
-
-def _commas(grid: Grid, block: Block) -> list[str]:
-    """Raises, or gives a note, where every pair could as well be one number."""
-    texts = [cell.text for row in block.body for cell in row.cells[-block.width :]]
-    if grid.separator in (";", "\t") and all(re.fullmatch(r"[-−]?\d+,\d+", text) for text in texts):
-        if grid.separator == ";" and not any(text.endswith(",0") for text in texts):
-            raise block.body[0].refusal(cells.could_be_one(texts[0]))
-        return [_AS_PAIRS.format(texts[-1])]
-    return []
 
 
 def _reading(grid: Grid, table: Table, payoffs: np.ndarray, notes: list[str]) -> Reading:

@@ -11,7 +11,7 @@ from math import gcd
 
 from nngames.errors import InputError
 from nngames.formats import cells, numerals
-from nngames.formats.grid import Cell, Grid, Row, joined
+from nngames.formats.grid import Block, Cell, Grid, Row, joined
 from nngames.games.single.numbers import plain
 
 _NUMBER = r"[-+]?[$€£¥]?(?:\d++\.?\d*+|\.\d++)"
@@ -42,6 +42,16 @@ def as_single_numbers(grid: Grid) -> Grid | None:
         if is_grouped and all(mark in numerals.readings(text) for text in texts):
             return _with_numbers(grid, {text: [text] for text in texts})
     return None
+
+
+def notes_on_commas(grid: Grid, block: Block) -> list[str]:
+    """Raises, or gives a note, where every pair could as well be one number."""
+    texts = [cell.text for row in block.body for cell in row.cells[-block.width :]]
+    if grid.separator in (";", "\t") and all(re.fullmatch(r"[-−]?\d+,\d+", text) for text in texts):
+        if grid.separator == ";" and not any(text.endswith(",0") for text in texts):
+            raise block.body[0].refusal(cells.could_be_one(texts[0]))
+        return [cells.AS_PAIRS.format(texts[-1])]
+    return []
 
 
 def _numeric_texts(grid: Grid) -> set[str]:

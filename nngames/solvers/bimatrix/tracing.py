@@ -15,8 +15,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_jax_tracer
+from nngames.games.forbidden import has_fine_losses, has_huge_payoff
 from nngames.games.regret import payoffs_against, regret
-from nngames.games.stakes import capped, half_losses, has_fine_losses, has_huge_payoff, stake_of
+from nngames.games.stakes import capped, divided, half_losses, stake_of
 from nngames.solvers.batching import first, in_fractions, over_games
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
 from nngames.solvers.single.exact import tracing as exact_tracing
@@ -56,7 +57,7 @@ def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> tuple
     chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
     losses = half_losses(GameBatch(game, 2))
     stake = stake_of(losses)
-    game = jnp.asarray(-capped(losses.payoffs, stake) / stake)
+    game = jnp.asarray(-divided(capped(losses.payoffs, stake), stake))
     names = Variables(*game.shape[1:])
     prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
     tableau = jnp.asarray(initial_tableau(game, prior, jnp))

@@ -41,7 +41,7 @@ class End(NamedTuple):
 
 # From the curves' data, their points [n + 1, curves], and how often each has started again.
 System = Callable[[Any, Array, Array], Linearised]
-# Gets some curves' places in the batch, and their last points, tangents and retries.
+# In NumPy, after each pass: some curves' places in the batch, last points, tangents and retries.
 Observer = Callable[[Array, Array, Array, Array], None]
 
 _FIRST = 0.05
@@ -125,8 +125,6 @@ def follow(
     is not followed. With `cut_corners`, a lone sharp turn takes one step rather than dozens. With
     `retry`, a curve that is stuck starts again, and the system may then perturb it more. A curve
     that takes more passes than the `budget` in all ends at NaN.
-
-    In NumPy, `observe` sees every pass.
     """
     most = refinement * _MOST_PASSES * max(len(start) / 10, 1)
 

@@ -9,9 +9,10 @@ import jax
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Strategies, largest, namespace
+from nngames.games.forbidden import loss_limits
 from nngames.games.groups import softmax
 from nngames.games.regret import payoffs_against, regret
-from nngames.games.stakes import Stakes, half_losses, loss_limits, stakes_of
+from nngames.games.stakes import Stakes, half_losses, stakes_of
 from nngames.games.symmetry import is_symmetric
 from nngames.solvers.paths import equations
 from nngames.solvers.paths.continuation import Observer, System, follow
@@ -50,13 +51,13 @@ def logit_kernel(
     """
     xp, stakes = namespace(payoffs), stakes_of(GameBatch(payoffs, payoffs.shape[1]))
     paths = logit_paths(attempt, stakes, precision, *costs, symmetric=symmetric)
-    profile, arrived, settled = _profile_at_end(paths, attempt)
-    profile *= stakes.games.n_players // len(profile)
+    found, arrived, settled = _profile_at_end(paths, attempt)
+    profile = found * stakes.games.n_players if symmetric else found
 
     # Short of the limit, play must be the logit response to itself.
     unit = GameBatch(stakes.games.payoffs, len(profile))
-    scale, values = paths.data.scale, payoffs_against(unit, profile)
-    precisions = scale.odds * scale.relative_precision + xp.zeros((len(profile), 1))
+    scale, values = paths.data.scale, payoffs_against(unit, profile)[: len(found)]
+    precisions = scale.odds * scale.relative_precision
     off = largest(map(_reply_error, precisions, stakes.resolution.T, values, profile))
     sound = xp.where(scale.is_limit | settled, _is_nash(stakes, values, profile), off < 1)
     if symmetric:
@@ -89,7 +90,7 @@ def _reply_error(precision: Array, resolution: Array, values: Array, strategy: A
 
 
 def _is_nash(stakes: Stakes, values: Sequence[Array], profile: Strategies) -> Array:
-    by_player = zip(stakes.resolution.T, values, profile, strict=True)
+    by_player = zip(stakes.resolution.T, values, profile, strict=False)
     return largest(regret(v, s) / _size(r, v, s) for r, v, s in by_player) < LARGEST_REGRET
 
 
@@ -111,9 +112,8 @@ def tracing_kernel(attempt: Attempt, payoffs: Array, *prior: Array) -> Sequence[
     bonus = xp.concatenate(against, -1).T - 1e-6 * tiny * rising_costs(sum(shape))[:, None]
     smoothing = 1e-9 * tiny
     slack = xp.concatenate(list(map(_first_slack, split(bonus, shape), split(smoothing, shape))))
-    scale = Scale(
-        xp.ones_like(resolution), resolution, xp.where(xp.isnan(bonus[0]), np.nan, odds), odds
-    )
+    ones, target = xp.ones_like(resolution), xp.where(xp.isnan(bonus[0]), np.nan, odds)
+    scale = Scale(ones, resolution, target, odds, ones[0])
     homotopy = Homotopy(xp.moveaxis(unit.payoffs, 0, -1), bonus, scale, smoothing)
     paths = Paths(equations.system, equations.unpack, homotopy, smoothing / slack - slack)
     profile, arrived, _ = _profile_at_end(paths, attempt)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames.games.arrays import Array, Batch, GameBatch, Strategies, uniform_play, view
-from nngames.games.stakes import Stakes, stakes_of
+from nngames.games.stakes import stakes_of
 from nngames.games.symmetry import reordered, symmetric_orders
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
@@ -45,7 +45,10 @@ class _Branches(NamedTuple):
     recording: Recording
     games: np.ndarray  # [paths]
     counts: np.ndarray  # [actions, paths]
-    half_ranges: np.ndarray  # [paths]; the widest of the players'.
+
+    @property
+    def half_ranges(self) -> np.ndarray:
+        return self.recording.paths.data.scale.half_range
 
     def odds(self, precision: float) -> np.ndarray:
         return np.where(self.half_ranges > 0, precision * self.half_ranges * 2, 0)
@@ -115,9 +118,8 @@ def _branches(
     actions, every = counts.shape[1], np.arange(len(games))
 
     def follow(at: np.ndarray, costs: np.ndarray, attempt: Attempt = ATTEMPTS[0]) -> _Branches:
-        stakes = stakes_of(games[at])
-        paths = build(attempt, stakes, np.full(len(at), np.inf), costs)
-        return _Branches(record(paths, attempt), indices[at], counts[at].T, _widest(stakes))
+        paths = build(attempt, stakes_of(games[at]), np.full(len(at), np.inf), costs)
+        return _Branches(record(paths, attempt), indices[at], counts[at].T)
 
     usual, opposite = (follow(every, sign * rising_costs(actions)) for sign in (1, -1))
     yield usual
@@ -129,10 +131,6 @@ def _branches(
         ways = np.stack([-ways, ways]) + rising_costs(actions) / 1000
         at = np.broadcast_to(forked, ways.shape[:-1]).ravel()
         yield follow(at, ways.reshape(len(at), actions))
-
-
-def _widest(stakes: Stakes) -> np.ndarray:
-    return np.asarray(stakes.half_range).max(-1)
 
 
 def _differ(first: Recording, second: Recording) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nngames.games.arrays import Array, namespace
-from nngames.games.stakes import Stakes
+from nngames.games.stakes import Stakes, divided
 
 STRETCH = 5  # A path's parameter is −log(τ) over this.
 LIMIT = 1e10  # In an ordinary game, the value of (1 − τ)/τ that stands for the limit.
@@ -20,18 +20,25 @@ class Scale(NamedTuple):
     resolution: Array  # [N, games]; as in `Stakes`.
     odds: Array  # [games]; where the path ends.
     limit: Array  # [games]; the odds that stand for the limit.
+    half_range: Array  # [games]; half of the payoff, in the given units, that counts as 1.
 
     @classmethod
     def of(cls, stakes: Stakes, precision: Array) -> "Scale":
         """For games along one axis, and a `precision [games]` in their own units."""
         xp, half_ranges = namespace(stakes), stakes.half_range.T
-        widest = half_ranges.max(0)
-        relative = xp.where(half_ranges > 0, xp.maximum(half_ranges / widest, _LEAST_RELATIVE), 1)
+        # A player whose stakes are beyond all comparison replies best, however large they are.
+        least = xp.where(half_ranges > 0, half_ranges, np.inf).min(0)
+        widest = xp.minimum(
+            half_ranges.max(0), xp.maximum(least / _LEAST_RELATIVE, LIMIT**5 / precision)
+        )
+        relative = xp.where(
+            half_ranges > 0, xp.clip(divided(half_ranges, widest), _LEAST_RELATIVE, 1), 1
+        )
         limit = LIMIT / (relative * stakes.resolution.T).min(0)
         wanted = xp.where(widest == 0, 0, precision * widest * 2)
         # A precision of NaN marks a game that is to be skipped.
         odds = xp.where(xp.isnan(precision), np.nan, xp.minimum(wanted, limit))
-        return cls(relative, stakes.resolution.T, odds, limit)
+        return cls(relative, stakes.resolution.T, odds, limit, widest)
 
     @property
     def is_limit(self) -> Array:

@@ -11,9 +11,10 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Strategies, uniform_play
+from nngames.games.forbidden import permitted_actions
 from nngames.games.shapes import Shape
 from nngames.games.single.game import Game
-from nngames.games.stakes import half_losses, permitted_actions
+from nngames.games.stakes import half_losses
 from nngames.progress import Heartbeat
 from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel, tracing_kernel

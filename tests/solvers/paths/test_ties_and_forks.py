@@ -188,3 +188,10 @@ def test_only_a_symmetric_game_has_a_symmetric_branch():
         with pytest.raises(nngames.InputError, match="symmetric=True needs"):
             nngames.logit(game, symmetric=True)
     assert np.isnan(jax.jit(lambda game: nngames.logit(game, symmetric=True))(sexes)).all()
+
+
+def test_a_symmetric_game_stays_so_when_it_is_normalised_in_float32():
+    a = np.random.default_rng(0).normal(size=(200, 2, 2)).astype("f4")
+    games = nngames.normalise(np.stack([a, 3 * a.mT + 1], 1))
+    row, col = nngames.logit(games, symmetric=True)
+    assert (row == col).all() and nngames.max_regret(games, (row, col)).max() < 1e-5
