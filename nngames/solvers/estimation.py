@@ -191,22 +191,27 @@ _Likelihood = Callable[[Any], np.ndarray]
 def _highest(
     likelihood: _Likelihood, grid: np.ndarray, heights: np.ndarray, tie: float
 ) -> tuple[float, float]:
-    """The likelihood may have several peaks. Those near enough to the top are climbed."""
+    """The likelihood may have several peaks. Those near enough to the top are climbed.
+
+    Of peaks that are equally high, the first is taken, so that rounding does not choose.
+    """
     from scipy.optimize import minimize_scalar  # Slow to import.
 
     def depth(point: float) -> float:
         return float(np.nan_to_num(-likelihood([point])[0], nan=1e100, posinf=1e100))
 
-    found = [(float(heights.max()), float(grid[heights.argmax()]))]
+    on_grid, found = (float(heights.max()), float(grid[heights.argmax()])), []
     padded = np.array([-np.inf, *heights, np.inf])
     peaks = np.flatnonzero((heights >= padded[:-2]) & (heights >= padded[2:]) & (heights > -np.inf))
     for k in peaks[np.argsort(-heights[peaks], kind="stable")][:_PEAKS]:
         drop = heights[k] - heights[max(k - 1, 0) : k + 2].min()  # A peak hides less than this.
-        if drop > tie and heights[k] + drop >= max(found)[0]:
+        if drop > tie and heights[k] + drop >= on_grid[0]:
             ends, options = (grid[max(k - 1, 0)], grid[k + 1]), {"xatol": 1e-6 * grid[k + 1]}
             top = minimize_scalar(depth, bounds=ends, method="bounded", options=options)
             found.append((-float(top.fun), float(top.x)))
-    return max(found)[::-1]
+    highest = max([on_grid, *found])
+    tops = [(point, height) for height, point in found if height >= highest[0] - tie]
+    return min(tops, default=highest[::-1])
 
 
 def _standard_error(likelihood: _Likelihood, best: float) -> float:
@@ -216,8 +221,8 @@ def _standard_error(likelihood: _Likelihood, best: float) -> float:
     """
     for step in max(best, 0.1) * np.array([1e-3, 1e-4, 1e-5]):
         heights = likelihood(max(best, 2 * step) + step * np.arange(-2, 3))
-        near, far = (-np.diff(heights[2 - k : 3 + k : k], 2)[0] / (k * step) ** 2 for k in (1, 2))
+        near, far = (-np.diff(heights[2 - k : 3 + k : k], 2)[0] / k**2 for k in (1, 2))
         if near > 0 and abs(far - near) < near / 10:
-            return float(((4 * near - far) / 3) ** -0.5)
+            return float(step * ((4 * near - far) / 3) ** -0.5)
     _log.warning("The logit equilibria jump or fork at the best fit, so it has no standard error.")
     return math.nan

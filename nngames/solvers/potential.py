@@ -132,13 +132,12 @@ def _weights(games: GameBatch, given: np.dtype) -> np.ndarray:
 
     def fits(weights: np.ndarray) -> np.ndarray:
         w = weights.T[(..., *[None] * n)]
-        matches = [
-            abs(w[i] * own - w[k] * pairs[k, i][0])
-            <= w[i] * doubt
-            + w[k] * pairs[k, i][1]
-            + np.minimum(w[i] * tolerances[i], w[k] * tolerances[k])
-            for (i, k), (own, doubt) in pairs.items()
-        ]
+        matches = []
+        for (i, k), (own, doubt) in pairs.items():
+            other, others_doubt = pairs[k, i]
+            tolerance = np.minimum(w[i] * tolerances[i], w[k] * tolerances[k])
+            tolerance = tolerance + w[i] * doubt + w[k] * others_doubt
+            matches.append(abs(w[i] * own - w[k] * other) <= tolerance)
         return np.all(matches, (0, *cells))[:, None]
 
     return np.where(fits(np.ones_like(weights)), 1, np.where(fits(weights), weights, np.nan))

@@ -150,3 +150,15 @@ def test_the_interval_covers_the_true_precision(uniform_games):
     )
     errors = (fits[:, 0] - 1.2) / fits[:, 1]
     assert 0.9 < np.mean(abs(errors) < 1.96) < 0.99 and 0.85 < errors.std() < 1.15
+
+
+def test_of_two_exact_fits_the_lower_precision_is_taken_in_any_order():
+    """The row's share rises from 1/2 and falls back to it, so it passes 0.7 twice."""
+    fits = [
+        fit_logit(PENNIES, ([70, 30], [0, 0])),
+        fit_logit(PENNIES[:, ::-1], ([30, 70], [0, 0])),
+        fit_logit(PENNIES[::-1].mT, ([0, 0], [70, 30])),
+    ]
+    assert [fit.precision for fit in fits] == pytest.approx([fits[0].precision] * 3, rel=1e-5)
+    assert nngames.logit(PENNIES, fits[0].precision).row[0] == pytest.approx(0.7)
+    assert nngames.logit(PENNIES, fits[0].precision / 2).row[0] < 0.7

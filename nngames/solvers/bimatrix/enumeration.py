@@ -18,6 +18,7 @@ from nngames.solvers.listing import Equilibria
 _MOST_SUPPORT_PAIRS = math.comb(18, 9)
 # A determinant counts as zero below this share of the sum of its terms' magnitudes.
 _TOLERANCE = 1e-12
+_HARMLESS = 1e7  # No penalty below this is near the tolerance.
 _FAR_BELOW = 1e3
 _HUGE = 1e30  # A larger entry acts as this one does. A product of nine must not overflow.
 
@@ -90,13 +91,18 @@ def _at_ordinary_size(matrix: jax.Array) -> jax.Array:
     centre = _most(jnp.where(lower_half, matrix, -jnp.inf))
     for row in matrix if len(matrix) > 4 else ():
         centre = jnp.where((row > centre) & (row < -centre), row, centre)
-    matrix = jax.lax.optimization_barrier(matrix - centre)
+    matrix -= centre
+    sizes = _most(abs(matrix).swapaxes(0, 1))
     # The unit is the size of the smallest row, which dominates any that is always far below it.
-    sizes, tops = (_most(x.swapaxes(0, 1)) for x in (abs(matrix), matrix))
-    factor = -1 / _most(jnp.where(sizes > 0, -sizes, -jnp.inf))
-    floor = jnp.where(tops * factor < -_FAR_BELOW, -_FAR_BELOW, -_HUGE)[:, None]
-    scaled = matrix * factor
-    return jnp.where(scaled < floor, floor, jnp.where(scaled > _HUGE, _HUGE, scaled))
+    matrix *= -1 / _most(jnp.where(sizes > 0, -sizes, -jnp.inf))
+    return jax.lax.cond(
+        (abs(matrix) > _HARMLESS).any(), _with_milder_penalties, lambda m: m, matrix
+    )
+
+
+def _with_milder_penalties(matrix: jax.Array) -> jax.Array:
+    is_forbidden = matrix.max(1, keepdims=True) < -_FAR_BELOW
+    return jnp.clip(matrix, jnp.where(is_forbidden, -_FAR_BELOW, -_HUGE), _HUGE)
 
 
 def _most(rows: Any) -> jax.Array:

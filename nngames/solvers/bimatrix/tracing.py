@@ -16,13 +16,14 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_jax_tracer
 from nngames.games.forbidden import has_fine_losses, has_huge_payoff
-from nngames.games.regret import payoffs_against, regret
-from nngames.games.stakes import capped, divided, half_losses, stake_of
+from nngames.games.regret import player_regrets
+from nngames.games.stakes import divided, half_losses, stake_of
 from nngames.solvers.batching import first, in_fractions, over_games
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
 from nngames.solvers.single.exact import tracing as exact_tracing
 
 _TIE = 1e-11  # On losses in units of the player's stake.
+_MOST_STAKES = 1e40  # A larger loss acts as this one does, and could overflow.
 _MOST_PIVOTS = 100_000
 _LARGEST_REGRET = 1e-9
 
@@ -57,7 +58,7 @@ def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> tuple
     chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
     losses = half_losses(GameBatch(game, 2))
     stake = stake_of(losses)
-    game = jnp.asarray(-divided(capped(losses.payoffs, stake), stake))
+    game = -jnp.minimum(divided(losses.payoffs, stake), _MOST_STAKES)
     names = Variables(*game.shape[1:])
     prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
     tableau = jnp.asarray(initial_tableau(game, prior, jnp))
@@ -77,7 +78,7 @@ def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> tuple
     weights = jnp.where(basic, path.tableau[:, -1:], 0).sum(0)
     weights = jnp.where(weights > _TIE / 100, weights, 0)
     end = Profile(*(w / w.sum() for w in jnp.split(weights, [names.rows])))
-    solved = jnp.maximum(*map(regret, payoffs_against(game, end), end)) < _LARGEST_REGRET
+    solved = jnp.maximum(*player_regrets(game, end)) < _LARGEST_REGRET
     checked = Profile(*(jnp.where(solved, strategy, jnp.nan) for strategy in end))
     return checked, has_fine_losses(game, (1, 2))
 

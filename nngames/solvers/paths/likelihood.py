@@ -25,7 +25,7 @@ from nngames.solvers.trees.agents import agents_of
 from nngames.solvers.trees.assessment import assess
 
 _TINY = 1e-200
-_COMPARED = 4.0 ** np.arange(1, 9)  # Where two ways of breaking ties are, as odds in a plain game.
+_COMPARED = 4.0 ** np.arange(1, 9)  # The odds at which two ways of breaking ties are compared.
 _SAME = 1e-3
 _MOST_ACTIONS = 40  # In a larger game, only the counts open other ways at a fork.
 
@@ -33,9 +33,7 @@ _MOST_ACTIONS = 40  # In a larger game, only the counts open other ways at a for
 class Likelihood(NamedTuple):
     """The log likelihood of the choices in some games."""
 
-    at: Callable[
-        [float], float
-    ]  # From a precision. It is NaN if all of some game's paths are lost.
+    at: Callable[[float], float]  # From a precision. NaN if all of some game's paths are lost.
     steep: np.ndarray  # Precisions at which a narrow peak could lie.
 
 

@@ -9,8 +9,9 @@ from nngames.games.stakes import Stakes, divided
 
 STRETCH = 5  # A path's parameter is −log(τ) over this.
 LIMIT = 1e10  # In an ordinary game, the value of (1 − τ)/τ that stands for the limit.
+_RESOLVED = 100  # Its value once the payoffs' differences have begun to take effect.
+_BEST_REPLY = 1e50  # A value at which a player replies best, whatever its resolution.
 _LEAST_RELATIVE = 1e-100
-_RESOLVED = 100  # The same value, by which the payoffs' differences have begun to tell.
 
 
 class Scale(NamedTuple):
@@ -26,14 +27,12 @@ class Scale(NamedTuple):
     def of(cls, stakes: Stakes, precision: Array) -> "Scale":
         """For games along one axis, and a `precision [games]` in their own units."""
         xp, half_ranges = namespace(stakes), stakes.half_range.T
-        # A player whose stakes are beyond all comparison replies best, however large they are.
+        # A player whose stakes dwarf another's replies best, so their true size does not matter.
         least = xp.where(half_ranges > 0, half_ranges, np.inf).min(0)
-        widest = xp.minimum(
-            half_ranges.max(0), xp.maximum(least / _LEAST_RELATIVE, LIMIT**5 / precision)
-        )
-        relative = xp.where(
-            half_ranges > 0, xp.clip(divided(half_ranges, widest), _LEAST_RELATIVE, 1), 1
-        )
+        most = xp.maximum(least / _LEAST_RELATIVE, _BEST_REPLY / precision)
+        widest = xp.minimum(half_ranges.max(0), most)
+        relative = xp.clip(divided(half_ranges, widest), _LEAST_RELATIVE, 1)
+        relative = xp.where(half_ranges > 0, relative, 1)
         limit = LIMIT / (relative * stakes.resolution.T).min(0)
         wanted = xp.where(widest == 0, 0, precision * widest * 2)
         # A precision of NaN marks a game that is to be skipped.

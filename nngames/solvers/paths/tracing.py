@@ -59,7 +59,8 @@ def trace(games: GamesLike, prior: ProfileLike | None = None) -> Strategies:
         [0.0, 1.0]
     """
     batch = as_batch(games, shift=True)
-    start = uniform_play(batch) if prior is None else _as_prior(prior, batch)
+    any_game = batch.with_payoffs(np.zeros(batch.game_shape))  # One prior then serves them all.
+    start = uniform_play(any_game) if prior is None else _as_prior(prior, batch)
     batch = broadcast_games(batch, "prior", *(s.shape[:-1] for s in start))
     start = tuple(namespace(s).broadcast_to(s, batch.batch_shape + s.shape[-1:]) for s in start)
     if batch.n_players == 2:

@@ -54,12 +54,8 @@ def agent_logit_paths(
     relative, resolution = (xp.concatenate([x, xp.ones_like(x[:1])]) for x in scale[:2])
     scale = scale._replace(relative_precision=relative, resolution=resolution)
     a = 1 / (1 - agents.start[:, None]) + xp.zeros_like(scale.odds)
-    return Paths(
-        _system,
-        _unpack,
-        _Equations(_coefficients(agents, payoffs), scale, bonus, agents),
-        a - 1 / a,
-    )
+    equations = _Equations(_coefficients(agents, payoffs), scale, bonus, agents)
+    return Paths(_system, _unpack, equations, a - 1 / a)
 
 
 def _coefficients(agents: Agents, payoffs: Array) -> Array:
