@@ -19,7 +19,7 @@ from nngames.formats.containers.text import separated_grid
 from nngames.formats.containers.workbook import workbook_grid
 from nngames.formats.grid import Grid
 from nngames.formats.nested import load_json
-from nngames.formats.numerals import plain_numbers
+from nngames.formats.numerals import CURRENCY, plain_numbers
 from nngames.games.arrays import swap_players
 from nngames.games.single.game import Game, check_shape
 from nngames.games.single.numbers import is_number, to_fraction
@@ -119,9 +119,9 @@ def _with_plain_numbers(records: list[Record], grid: Grid) -> list[Record]:
 
 def _number(line: int, heading: str, text: str) -> Fraction:
     try:
-        if not is_number(text):
+        if not is_number(bare := CURRENCY.sub(r"\1", text)):
             raise InputError(cells.damage(text) or f"{text[:40]!r} is no number. Correct it.")
-        return to_fraction(text)
+        return to_fraction(bare)
     except InputError as error:
         raise InputError(f"Line {line}, {heading}: {error}") from None
 

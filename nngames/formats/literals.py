@@ -71,9 +71,8 @@ def _with_commas(text: str) -> str:
     text = _MATLAB.sub(lambda m: m["kept"] or (".T" if m["transpose"] else ""), text)
     text = re.sub(r"(?:\w+\.)?transpose\((\w+)\)", r"\1.T", text)
     text = re.sub(r"(?<![\[\]])(?<![\[\]]\n )\[([-+\d\s.,;/eE()]+)\]", matlab, text)
-    text = re.sub(
-        r"\[[-+\d\s./eE]+\]", lambda m: re.sub(r"(?<=[\d.])(\s+)(?=[-+]?[\d.])", r",\1", m[0]), text
-    )
+    gap = re.compile(r"(?<=[\d.])(\s+)(?=[-+]?[\d.])")
+    text = re.sub(r"\[[-+\d\s./eE]+\]", lambda match: gap.sub(r",\1", match[0]), text)
     text = re.sub(r"\]([ \t]*\n?[ \t]+|\n\n +)\[", r"],\1[", text)
     return re.sub(r"(?m)^([A-Za-z][\w ']{0,40}?) *[:=] *(\n*)(?=\[)", _assignment, text)
 

@@ -15,7 +15,7 @@ CURRENCY = re.compile(r"^([+-]?)[$€£¥₹] ?|(?<=\d) ?[$€£]$")
 GROUPED = re.compile(r"\d[.,'’ ]\d{3}(?!\d)")
 _STYLES = {  # By decimal mark. India groups the higher digits in twos.
     ".": re.compile(r"([-+]?(?:\d+|[1-9]\d{0,2}([,'’ ])(?:\d{2,3}\2)*\d{3}))(?:\.(\d+))?"),
-    ",": re.compile(r"([-+]?(?:\d+|[1-9]\d{0,2}([.'’ ])(?:\d{3}\2)*\d{3}))(?:,(\d+))?"),
+    ",": re.compile(r"([-+]?(?:\d+|[1-9]\d{0,2}([.'’ ])(?:\d{3}\2)*\d{3}))(?:,(\d+(E[-+]\d+)?))?"),
 }
 
 
@@ -39,7 +39,7 @@ def plain_numbers(texts: Iterable[str], separator: str) -> tuple[dict[str, str],
         if len(set(ways.values())) > 1:
             whole, decimal = sorted(ways.values(), key=len)
             shortest = decimal.rstrip("0").rstrip(".") if decimal.endswith("0") else f"{decimal}0"
-            is_odd = separator == ";" or longest == 3 or (0 < longest < 3 and whole.endswith("0"))
+            is_odd = separator == ";" or (longest == 3 and (separator != "," or whole[-1] == "0"))
             if len(marks) == 1:
                 (mark,) = marks
             elif not marks and CURRENCY.search(text) and ("," in text or "€" in text):

@@ -104,7 +104,8 @@ def _profiles(game: Game, separator: str) -> str:
     lines = [list(map(as_spreadsheet_text, heads))]
     for cell in np.ndindex(game.shape):
         actions = (as_spreadsheet_text(own[i]) for own, i in zip(game.actions, cell, strict=True))
-        lines.append([*actions, *map(decimal_if_exact, game.payoffs[:, *cell])])
+        numbers = map(decimal_if_exact, game.payoffs[:, *cell])  # 1.125 could be thousands.
+        lines.append([*actions, *(re.sub(r"[1-9]\d*\.\d{3}$", r"\g<0>0", x) for x in numbers)])
     return "".join(separator.join(line) + "\n" for line in lines)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+import nngames
 from nngames import InputError
 from nngames.formats.choices import PLAIN, read_choices
 
@@ -108,6 +109,9 @@ def test_amounts_are_read_right_or_refused_where_they_are_ambiguous(
         ("1,200", "4,5", 1.2),
         ("1.200", "4.5", 1.2),
         ("1.125", "3", 1.125),
+        ("4.000", "3", 4),
+        ("1,5E+03", "3", 1500),
+        ("$.75", "3", 0.75),
         ("1,20,000", "3", 120000),
         ("1.200", "900", None),
         ("1,200", "900", None),
@@ -143,3 +147,10 @@ def test_a_game_of_choices_may_be_named_like_a_remark(tmp_path, caplog):
     (tmp_path / "data").write_text("\n".join(["# Wave 2", ",".join(PLAIN), "#Notes, none", *lines]))
     assert [found.name for found in read_choices(tmp_path / "data")][::2] == ["#hunt", "%win"]
     assert "Line 8: Left out '# old'" in caplog.text
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".txt"])
+def test_a_decimal_that_looks_like_thousands_is_written_so_that_it_reads_back(tmp_path, suffix):
+    game = nngames.Game.from_matrices([[1.125, 900], [0, 3]])
+    nngames.write_game(game, tmp_path / f"game{suffix}")
+    assert nngames.read_game(tmp_path / f"game{suffix}").payoffs.tolist() == game.payoffs.tolist()
