@@ -103,7 +103,7 @@ def _most_even(game: np.ndarray) -> np.ndarray:
     while the precision rises. Their error falls as 1 / precision, and the last step removes it.
     """
     logs, factor = np.full(len(game), -np.log(len(game))), 4.0
-    precision, slope = 1e-3 / max(abs(game).max(), 1), np.zeros(len(game))
+    precision, slope = 1e-3 / np.abs(game).max(initial=1), np.zeros(len(game))
     for _ in range(_MOST_STEPS):
         weights = np.exp(logs)
         factor = min(factor, _LAST_PRECISION / precision / max(weights @ abs(game) @ weights, 1))
@@ -132,7 +132,7 @@ def _logit_equilibrium(game: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, 
         sides = np.c_[np.r_[payoffs + level - logs, 1 - weights.sum()], np.r_[payoffs, 0]]
         rows = 1 / np.r_[sizes, 1][:, None]
         solved = solve_linear((jacobian * rows)[..., None], (sides * rows)[..., None])
-        step, slope = solved.solutions[..., 0].T
+        step, slope = np.asarray(solved.solutions)[..., 0].T
         if not np.isfinite(step).all():
             break
         # No weight grows by much at once, unless it stays negligible.

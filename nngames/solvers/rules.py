@@ -55,7 +55,7 @@ def level_k(games: GamesLike, k: int = 1) -> Strategies:
 def _best_reply(payoffs: Array, resolution: Array) -> Array:
     """Equal weight on the best actions."""
     most = payoffs.max(-1, keepdims=True)
-    best = payoffs >= most - _TIE * resolution[..., None] - _ROUNDING * abs(most)
+    best = payoffs >= most - _TIE * resolution[..., None] - _ROUNDING * np.abs(most)
     return best / best.sum(-1, keepdims=True)
 
 
