@@ -161,7 +161,7 @@ def test_the_uses_of_derivatives_give_what_their_page_says(capsys):
     names = {}
     exec("\n".join(blocks("derivatives.md", "python")), names)
     printed = re.findall(r"\d\.\d+", capsys.readouterr().out)
-    assert len(printed) == 5 and all(number in text("derivatives.md") for number in printed)
+    assert len(printed) == 8 and all(number in text("derivatives.md") for number in printed)
     assert names["fit"].precision == pytest.approx(2.081887, rel=1e-3)  # pygambit 16.7's estimate.
     assert abs(names["chance_of_stag"](names["subsidies"]) - 0.7).max() < 1e-5
 
