@@ -18,7 +18,7 @@ _LAST_BITS = 4 * np.finfo(np.float64).eps
 _LEAST_TYPED = 1e-4  # A larger difference is meant, however large the payoffs are.
 _NOISE = 1e-13  # A share of the stake, below which a loss sets no scale.
 FINE = 1e4  # The resolution is at most this many times a player's finest difference.
-_MOST_STAKES = 1e40  # A larger loss acts as this one does, and could overflow.
+MOST_STAKES = 1e40  # A larger loss acts as this one does, and could overflow.
 
 
 class Stakes(NamedTuple):
@@ -39,7 +39,7 @@ def stakes_of(games: GameBatch | TreeBatch) -> Stakes:
     xp, cells = namespace(games), games.cell_axes
     losses = half_losses(games)
     stake = stake_of(losses)
-    halves = capped(losses.payoffs, stake)
+    halves = _capped(losses.payoffs, stake)
     finest = xp.where(halves > _NOISE * stake, halves, np.inf).min(cells)
     return _scaled(games.with_payoffs(-halves), halves.max(cells), finest)
 
@@ -108,14 +108,14 @@ def ordinary_payoff(payoffs: Array) -> tuple[Array, Array]:
 def _tree_stakes(trees: TreeBatch) -> Stakes:
     xp, halves = namespace(trees), trees.payoffs / 2
     centre, step = ordinary_payoff(halves)
-    centred = xp.sign(halves - centre) * capped(xp.abs(halves - centre), step)
+    centred = xp.sign(halves - centre) * _capped(xp.abs(halves - centre), step)
     return _scaled(trees.with_payoffs(centred), xp.ptp(centred, -1), step[..., 0])
 
 
-def capped(sizes: Array, stake: Array) -> Array:
+def _capped(sizes: Array, stake: Array) -> Array:
     """The sizes, with those cut back that are so far beyond the stake that they could overflow."""
     xp = namespace(sizes)
-    return xp.minimum(sizes, _MOST_STAKES * xp.minimum(stake, _LARGEST / _MOST_STAKES))
+    return xp.minimum(sizes, MOST_STAKES * xp.minimum(stake, _LARGEST / MOST_STAKES))
 
 
 def divided(values: Array, unit: Array) -> Array:

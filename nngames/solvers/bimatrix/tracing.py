@@ -17,13 +17,12 @@ import numpy as np
 from nngames.games.arrays import Array, GameBatch, Profile, Strategies, is_jax_tracer
 from nngames.games.forbidden import has_fine_losses, has_huge_payoff
 from nngames.games.regret import player_regrets
-from nngames.games.stakes import divided, half_losses, stake_of
+from nngames.games.stakes import MOST_STAKES, divided, half_losses, stake_of
 from nngames.solvers.batching import first, in_fractions, over_games
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
 from nngames.solvers.single.exact import tracing as exact_tracing
 
 _TIE = 1e-11  # On losses in units of the player's stake.
-_MOST_STAKES = 1e40  # A larger loss acts as this one does, and could overflow.
 _MOST_PIVOTS = 100_000
 _LARGEST_REGRET = 1e-9
 
@@ -58,7 +57,7 @@ def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> tuple
     chex.assert_shape(game, (2, len(row_prior), len(col_prior)))
     losses = half_losses(GameBatch(game, 2))
     stake = stake_of(losses)
-    game = -jnp.minimum(divided(losses.payoffs, stake), _MOST_STAKES)
+    game = -jnp.minimum(divided(losses.payoffs, stake), MOST_STAKES)
     names = Variables(*game.shape[1:])
     prior = Profile(row_prior / row_prior.sum(), col_prior / col_prior.sum())
     tableau = jnp.asarray(initial_tableau(game, prior, jnp))

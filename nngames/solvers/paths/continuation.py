@@ -53,6 +53,7 @@ _MOST_PASSES = 3000  # For each 10 equations.
 _NEAR = 0.25  # A corner is cut from within this share of a step.
 _CLEAR = 10  # How far past a corner a step across it ends, in radii of its rounding.
 _LONGEST_CUT = 0.1  # The corrections of such a step.
+EXACT = 2e-15  # Below this residual, the step is noise where the Jacobian is nearly singular.
 _ROUNDING = 1e-16  # Of H.
 _MOST_NOISE = 1e-7  # What that may do to a result. One step can multiply it by a thousand...
 _NOISE_SHARE = 0.01  # ...but a result that still moves may have this share of its speed...
@@ -202,8 +203,7 @@ def _advance(
     xp = namespace(path)
     residual, room, step, tangent, sign, log_det, is_settled, is_calm, is_final = newton
     starting = path.sign == 0
-    exact = residual < 2e-15  # Where the Jacobian is nearly singular, the step is then noise.
-    step = xp.where(exact | starting, 0, step)
+    step = xp.where((residual < EXACT) | starting, 0, step)
     size = _norm(step)
     moved = path.moved + size
     bend = xp.maximum(moved - 2 * path.error, 0) / path.length * (refinement / _BEND)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from nngames.solvers.paths.continuation import EXACT
 from nngames.solvers.paths.homotopy import Attempt, Paths, follow_to_end
 from nngames.solvers.paths.linear import solve_linear
 from nngames.solvers.paths.scale import STRETCH, parameter_at
@@ -16,7 +17,6 @@ _PIECES = 16  # Of a step in which the path turns back.
 _MOST_CORRECTIONS = 30
 _CONVERGED = 1e-8  # Newton's next step would be lost in rounding.
 _NOISY = 1e-4  # Ties can magnify rounding, so that the steps never get as short as that.
-_EXACT = 2e-15
 _UNUSED = -30  # A smaller log probability falls in proportion to the precision.
 
 
@@ -110,7 +110,7 @@ def _corrected(
         matrix = np.concatenate([near.jacobian, across[None, :, left]])
         side = np.vstack([-near.residual, np.zeros(len(left))])
         step = np.asarray(solve_linear(matrix, side[:, None]).solutions[:, 0])
-        step[:, np.linalg.norm(near.residual, axis=0) < _EXACT] = 0
+        step[:, np.linalg.norm(near.residual, axis=0) < EXACT] = 0
         errors[left] = (abs(step[:-1]) / near.room).max(0)
         points[:, left] += step / np.maximum(2 * errors[left], 1)  # So none jumps over a corner.
     return np.where(errors < _NOISY, points, np.nan)
