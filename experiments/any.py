@@ -17,7 +17,7 @@ from typing import Any
 from ml_collections import ConfigDict
 
 from experiments import quick_2x2
-from nngames.errors import check_name
+from nngames.messages.errors import check_name
 
 _SHORT = {"shapes": "3x3", "steps": 6000, "loss.entropy": 0.06, "loss.final_entropy": 0.06}
 _PLAIN = {"loss.fit_reply": False}

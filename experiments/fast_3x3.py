@@ -10,7 +10,7 @@ between actions. Seed 0 of each ships, as `nngames.load("3x3")` and `load("excha
 from ml_collections import ConfigDict
 
 from experiments import quick_3x3
-from nngames.errors import check_name
+from nngames.messages.errors import check_name
 
 VARIANTS = ("exchangeable",)
 

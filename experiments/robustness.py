@@ -8,7 +8,7 @@ from typing import Any
 from ml_collections import ConfigDict
 
 from experiments import baseline_2x2
-from nngames.errors import check_name
+from nngames.messages.errors import check_name
 
 _REALISED = {"loss.opponent": "realised", "optimizer.learning_rate": 0.005}
 

@@ -10,7 +10,7 @@ from ml_collections import ConfigDict
 
 from experiments import baseline_3x3, fast_3x3
 from experiments.replicate.scales import on_a_laptop
-from nngames.errors import check_name
+from nngames.messages.errors import check_name
 
 VARIANTS = ("fast_2x2x2", "fast_3x3x3", "paper_2x2x2")
 

@@ -13,7 +13,7 @@ from typing import Any
 from ml_collections import ConfigDict, FieldReference
 
 from experiments import quick_2x2
-from nngames.errors import check_name
+from nngames.messages.errors import check_name
 
 VARIANTS = {  # The steps, and the networks' depth and width.
     "centipede": (40_000, 4, 96),

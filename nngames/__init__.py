@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from nngames.analyses.page import write_report
     from nngames.analyses.suite import evaluate
-    from nngames.errors import InputError
     from nngames.formats.reading import read_game
     from nngames.formats.writing import write_game, write_nfg
     from nngames.games.arrays import GameBatch, Profile
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from nngames.games.transforms import normalise
     from nngames.games.trees.batch import TreeBatch
     from nngames.games.trees.tree import GameTree
+    from nngames.messages.errors import InputError
     from nngames.players.players import Players
     from nngames.players.weights import load, save
     from nngames.runs.loop import sweep, train
@@ -58,7 +58,6 @@ __all__ = [
 _MODULES = {
     "analyses.page": ["write_report"],
     "analyses.suite": ["evaluate"],
-    "errors": ["InputError"],
     "formats.reading": ["read_game"],
     "formats.writing": ["write_game", "write_nfg"],
     "games.arrays": ["GameBatch", "Profile"],
@@ -68,6 +67,7 @@ _MODULES = {
     "games.transforms": ["normalise"],
     "games.trees.batch": ["TreeBatch"],
     "games.trees.tree": ["GameTree"],
+    "messages.errors": ["InputError"],
     "players.players": ["Players"],
     "players.weights": ["load", "save"],
     "runs.loop": ["sweep", "train"],

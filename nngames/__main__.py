@@ -8,7 +8,7 @@ import runpy
 import sys
 from pathlib import Path
 
-from nngames.errors import InputError, check_name
+from nngames.messages.errors import InputError, check_name
 
 COMMANDS = {
     "play": "Solve one game, and see how trained networks play it",

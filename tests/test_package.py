@@ -17,23 +17,21 @@ from nngames.runs import records
 from nngames.runs.reporting import Request, report_folder
 
 ROOT = Path(__file__).parents[1]
-LAYERS = {"games": 0, "formats": 1, "solvers": 1, "players": 1, "training": 2, "evaluation": 2}
-LAYERS |= {"report": 3, "analyses": 4, "runs": 5, "explorer": 5}
+ORDER = "messages, system plugins, games, formats solvers players, evaluation, training report, "
+ORDER += "analyses, runs explorer"
+LAYERS = {name: i for i, layer in enumerate(ORDER.split(",")) for name in layer.split()}
 
 
 def test_imports_point_one_way():
     for path in (ROOT / "nngames").glob("*/**/*.py"):
         package = path.relative_to(ROOT).parts[1]
-        source = path.read_text(encoding="utf-8")
-        if path.name == "__init__.py":  # It may name the type of what it exports lazily.
-            source = re.sub(r"if TYPE_CHECKING:\n.*", "", source)
-        for node in ast.walk(ast.parse(source)):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 top, *inner = node.module.split(".")
                 assert top not in ("experiments", "absl"), path
                 for name in inner[:1] or [alias.name for alias in node.names]:
                     if top == "nngames" and name != package:
-                        assert LAYERS.get(name, -1) < LAYERS[package], path
+                        assert LAYERS[name] < LAYERS[package], path
 
 
 def test_no_files_import_each_other_in_a_circle():
@@ -56,6 +54,7 @@ def test_no_files_import_each_other_in_a_circle():
 
 
 def test_no_folder_is_a_heap():
+    assert not list((ROOT / "nngames").glob("[!_]*.py"))
     for package in (ROOT / "nngames").rglob("__init__.py"):
         assert len(list(package.parent.glob("[!_]*.py"))) <= 16, package.parent
 

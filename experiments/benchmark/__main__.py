@@ -9,7 +9,7 @@ from absl import flags
 
 from experiments.benchmark import any_shape, commands, page, parts, trees
 from experiments.cli import command
-from nngames.errors import check_name
+from nngames.messages.errors import check_name
 from nngames.report.table import to_text
 
 _EACH = (

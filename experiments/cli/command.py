@@ -16,8 +16,8 @@ import jax
 from absl import app, flags
 from tqdm import tqdm
 
-from nngames.errors import InputError, Interrupted, check_name
 from nngames.games.shapes import whole_number
+from nngames.messages.errors import InputError, Interrupted, check_name
 
 _NO_BACKEND = "Unable to initialize backend '"  # As `jax._src.xla_bridge` words it.
 

@@ -13,11 +13,11 @@ from flax import traverse_util
 from ml_collections import ConfigDict
 
 from experiments.cli.command import parse_number, refuse_argument
-from nngames import user_code
-from nngames.errors import InputError, check_name
 from nngames.evaluation import entrants
+from nngames.messages.errors import InputError, check_name
+from nngames.plugins import user_code
 from nngames.runs.configs import read_settings
-from nngames.storage import local_path
+from nngames.system.storage import local_path
 from nngames.training.checks import check_settings
 from nngames.training.own_parts import idle_extra
 from nngames.training.settings import Settings

@@ -12,8 +12,8 @@ import jax
 from absl import flags
 from jax._src.clusters import ClusterEnv
 
-from nngames.errors import InputError
-from nngames.machine import cores
+from nngames.messages.errors import InputError
+from nngames.system.machine import cores
 from nngames.training.cost import step_flops
 from nngames.training.placement import separable_players
 from nngames.training.settings import Settings

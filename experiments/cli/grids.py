@@ -8,9 +8,9 @@ import jax
 
 import nngames
 from experiments.cli import devices
-from nngames.errors import InputError
-from nngames.machine import cores
+from nngames.messages.errors import InputError
 from nngames.runs import origin
+from nngames.system.machine import cores
 from nngames.training.cost import step_flops
 from nngames.training.program import SWEPT_FIELDS
 from nngames.training.settings import Settings

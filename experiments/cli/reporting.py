@@ -8,14 +8,15 @@ from absl import flags
 
 from experiments.cli.command import count_flag
 from nngames.analyses import page, suite
-from nngames.analyses.analysis import ANALYSES, Context, Options
-from nngames.errors import InputError
+from nngames.analyses.analysis import ANALYSES, Context
+from nngames.evaluation.options import Options
 from nngames.evaluation.playing import TEST_GAMES, check_fits_memory
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import is_sampler
 from nngames.games.datasets import MOST_PAYOFFS
 from nngames.games.forms import moves
 from nngames.games.shapes import as_shape
+from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.report import output, ownership
 from nngames.runs.reporting import Request
@@ -63,6 +64,7 @@ def request(reuse: bool = False) -> Request:
     options = Options(
         count, _ANALYSES.value, _AXIOM_GAMES.value, _PRIORS.value, _SHAPES.value, source
     )
+    check_analyses(options)
     return Request(options, _BASELINE.value, _OTHER_SIZE.value, reuse)
 
 

@@ -7,15 +7,15 @@ from typing import Any
 from absl import flags
 
 from experiments.cli import configs, grids
-from nngames import pinned
 from nngames.analyses.page import collapsed
-from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
+from nngames.messages.errors import InputError
 from nngames.report import collapsed_seeds, output, ownership, questions
 from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.results import Results
 from nngames.runs.reporting import Request, context_of, report_seeds
-from nngames.storage import PathLike, local_path
+from nngames.system import pinned
+from nngames.system.storage import PathLike, local_path
 from nngames.training.settings import Settings
 
 

@@ -9,8 +9,8 @@ from absl import flags
 
 from experiments.cli import command, own_parts, reporting, studies
 from experiments.compare.page import write_comparison
-from nngames.errors import InputError
-from nngames.storage import local_path
+from nngames.messages.errors import InputError
+from nngames.system.storage import local_path
 
 _WORKDIR = flags.DEFINE_string("workdir", "runs/comparison", "The folder for the report.")
 _MEASURES = flags.DEFINE_list(

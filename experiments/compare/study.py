@@ -9,21 +9,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nngames import pinned
 from nngames.analyses import suite
 from nngames.analyses.analysis import ANALYSES, Context
-from nngames.errors import InputError, check_name
 from nngames.evaluation import tested_games
 from nngames.evaluation.statistics import Numbers, half_width
 from nngames.evaluation.tested_games import TestedGames
 from nngames.games.forms import Form, form_name
+from nngames.messages.errors import InputError, check_name
+from nngames.messages.progress import Progress
 from nngames.players.players import Players
-from nngames.progress import Progress
 from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.questions import digest
 from nngames.report.results import lookup
 from nngames.runs import identity, records
 from nngames.runs.reporting import Request, context_of
+from nngames.system import pinned
 from nngames.training.settings import Settings
 
 # By their paths in a run's report: the heading of their column in the CSV file, and their label.

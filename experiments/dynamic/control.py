@@ -5,11 +5,11 @@ import functools
 import jax
 import numpy as np
 
-from nngames.chunks import map_chunks
 from nngames.games import forms
 from nngames.games.arrays import Array, Batch, Strategies, make_profile
-from nngames.machine import cores
 from nngames.players.players import play
+from nngames.system.chunks import map_chunks
+from nngames.system.machine import cores
 from nngames.training.placement import Layout
 from nngames.training.settings import Settings
 from nngames.training.state import init_state, network_params

@@ -11,7 +11,6 @@ import numpy as np
 import nngames
 from experiments.cli import configs
 from experiments.dynamic.control import learn_fixed_games
-from nngames.errors import InputError
 from nngames.evaluation.extensions.sequential import summarise
 from nngames.evaluation.measures import Measures, measure_nash, measure_sequential
 from nngames.evaluation.playing import fresh_games, play
@@ -24,6 +23,7 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.classics import TREES
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.regret import max_set_regret
+from nngames.messages.errors import InputError
 from nngames.players.players import Players
 from nngames.report.results import lookup
 from nngames.training.feedback import FEEDBACK

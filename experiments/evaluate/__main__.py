@@ -11,15 +11,15 @@ from absl import flags
 
 from experiments.cli import command, own_parts, reporting, studies
 from experiments.compare.page import write_comparison
-from nngames import storage
-from nngames.errors import InputError
 from nngames.evaluation.per_game import per_game
+from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.report import questions
 from nngames.report.table import to_csv
 from nngames.runs import records
 from nngames.runs.reporting import context_of, report_folder, report_players
-from nngames.storage import local_path
+from nngames.system import storage
+from nngames.system.storage import local_path
 
 _WORKDIR = flags.DEFINE_string(
     "workdir", None, "The folder of a run or of a sweep. With --players, the report's folder."

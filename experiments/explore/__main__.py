@@ -13,12 +13,12 @@ from absl import flags
 
 import nngames
 from experiments.cli import command
-from nngames.errors import InputError
 from nngames.explorer import server
 from nngames.explorer.choices import ChoiceFile
 from nngames.explorer.roster import Roster
+from nngames.messages.errors import InputError
 from nngames.players.weights import load_shipped, shipped_names
-from nngames.storage import local_path
+from nngames.system.storage import local_path
 
 _PORT = flags.DEFINE_integer("port", 8765, "0 takes a free one.", lower_bound=0, upper_bound=65535)
 _BROWSER = flags.DEFINE_bool("browser", True, "Open the page in your browser.")

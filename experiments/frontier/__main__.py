@@ -10,10 +10,10 @@ from absl import flags
 from experiments.cli import command, studies
 from experiments.frontier import study
 from experiments.frontier.page import frontier
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 from nngames.report import questions
 from nngames.report.output import write_figure
-from nngames.storage import local_path
+from nngames.system.storage import local_path
 
 _WORKDIRS = flags.DEFINE_list("workdirs", [], "The runs' folders.")
 _PLAYERS = flags.DEFINE_list("players", [], "Shipped names or weights files, each as a point.")

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import nngames
-from nngames.errors import InputError
 from nngames.evaluation import fresh_games
 from nngames.evaluation.tested_games import UNIFORM, sampler_name
 from nngames.games.shapes import Shape, shape_name
+from nngames.messages.errors import InputError
 from nngames.runs.records import read_metrics, runs_in
 from nngames.runs.reporting import run_name, training_flops
-from nngames.storage import local_path
+from nngames.system.storage import local_path
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.cli import configs, studies
-from nngames.analyses.analysis import Options
-from nngames.errors import InputError
+from nngames.evaluation.options import Options
 from nngames.evaluation.statistics import Numbers
+from nngames.messages.errors import InputError
 from nngames.runs.reporting import Request
 from nngames.training.settings import Settings
 

@@ -16,8 +16,8 @@ import nngames
 from experiments.cli import command, devices, studies
 from experiments.people import study
 from experiments.people.page import people_page
-from nngames.errors import InputError
 from nngames.formats.choices import read_choices
+from nngames.messages.errors import InputError
 from nngames.report.collapsed_seeds import WITHOUT, Count, beside
 
 _DATA = flags.DEFINE_string("data", None, "Games and choices: see docs/findings/people.md.")

@@ -9,13 +9,13 @@ from scipy.special import entr, stdtrit
 from experiments.people import models
 from experiments.people.models import Model
 from experiments.people.sample import Sample
-from nngames.errors import InputError
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept, swap_players
 from nngames.games.regret import player_payoffs
 from nngames.games.transforms import to_unit_range
-from nngames.progress import Heartbeat
+from nngames.messages.errors import InputError
+from nngames.messages.progress import Heartbeat
 
 FOLDS = 10
 Snapshots = Mapping[int, SolutionConcept]  # The networks of one seed, by step.

@@ -11,10 +11,10 @@ import numpy as np
 import nngames
 from experiments.cli import configs
 from experiments.replicate.scales import SCALES
-from nngames.errors import InputError
 from nngames.formats.choices import Choices
 from nngames.games.arrays import Array, SolutionConcept, Strategies, swap_players
 from nngames.games.shapes import Shape, shape_name
+from nngames.messages.errors import InputError
 from nngames.runs.records import snapshot_paths
 from nngames.training.settings import Settings
 

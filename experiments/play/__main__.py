@@ -11,9 +11,9 @@ from absl import flags
 
 import nngames
 from experiments.cli import command, own_parts
-from nngames.errors import InputError
 from nngames.games import CLASSICS, TREES
 from nngames.games.forms import Form, form_name
+from nngames.messages.errors import InputError
 from nngames.players.weights import load_shipped, shipped_names
 from nngames.report.answer import players_answer, to_text
 from nngames.report.solution_json import to_json

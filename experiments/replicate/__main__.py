@@ -16,12 +16,12 @@ from experiments.cli import command, devices
 from experiments.replicate import estimate, study
 from experiments.replicate.page import write_replication
 from experiments.replicate.scales import SCALES
-from nngames.errors import InputError, check_name
-from nngames.markup import aligned
-from nngames.progress import duration, share_done
+from nngames.messages.errors import InputError, check_name
+from nngames.messages.markup import aligned
+from nngames.messages.progress import duration, share_done
 from nngames.report import output, ownership
 from nngames.report.table import to_text
-from nngames.storage import local_path
+from nngames.system.storage import local_path
 from nngames.training.settings import Settings
 
 _SCALE = flags.DEFINE_string("scale", None, f"One of {', '.join(SCALES)}.")

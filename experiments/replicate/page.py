@@ -9,7 +9,7 @@ from nngames.analyses.budget import budget_row, budget_table
 from nngames.analyses.paper import nash
 from nngames.evaluation.statistics import Numbers
 from nngames.games.sampling import HALF_SPACES
-from nngames.progress import share_done
+from nngames.messages.progress import share_done
 from nngames.report import output, paper
 from nngames.report.drawing import Plot
 from nngames.report.results import GROUPS, Results, grid, lookup

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from experiments.cli import configs, studies
 from experiments.replicate.scales import SCALES
-from nngames.analyses.analysis import RULE_GAMES, Options
+from nngames.analyses.analysis import RULE_GAMES
+from nngames.evaluation.options import Options
 from nngames.evaluation.statistics import Numbers
 from nngames.runs.reporting import Request
 from nngames.training.settings import Settings

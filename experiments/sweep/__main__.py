@@ -15,14 +15,14 @@ from absl import flags
 from experiments.cli import command, configs, devices, grids, reporting, studies
 from experiments.compare.page import write_comparison
 from experiments.sweep.axes import folder_name, parse_axes, points
-from nngames.errors import InputError
-from nngames.markup import aligned
+from nngames.messages.errors import InputError
+from nngames.messages.markup import aligned
 from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.results import lookup
 from nngames.report.table import number
 from nngames.runs import records
 from nngames.runs.reporting import report_seeds
-from nngames.storage import local_path
+from nngames.system.storage import local_path
 from nngames.training.settings import Settings
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")

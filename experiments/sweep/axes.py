@@ -6,8 +6,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from nngames.errors import InputError
-from nngames.pinned import split_list
+from nngames.messages.errors import InputError
+from nngames.system.pinned import split_list
 
 _MOST_SETTINGS = 1000
 _EXAMPLE = "--over=network.width=32,64"

@@ -15,11 +15,11 @@ from experiments.cli import command, devices, own_parts, studies
 from experiments.tournament import study
 from experiments.tournament.page import tournament_page
 from nngames.analyses.analysis import RULE_GAMES
-from nngames.errors import InputError
 from nngames.evaluation import entrants
 from nngames.evaluation.playing import check_fits_memory
 from nngames.games.arrays import SolutionConcept
 from nngames.games.shapes import Shape, parse_shapes, shape_name
+from nngames.messages.errors import InputError
 from nngames.players import shipped_names
 from nngames.players.players import Players
 

@@ -11,12 +11,12 @@ import numpy as np
 import nngames
 from experiments.cli import configs, studies
 from experiments.tournament.round_robin import round_robin
-from nngames.errors import InputError, cause
 from nngames.evaluation.playing import fresh_games, play
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept, Strategies
 from nngames.games.shapes import Shape, shape_name
-from nngames.progress import Progress
+from nngames.messages.errors import InputError, cause
+from nngames.messages.progress import Progress
 
 _log = logging.getLogger("nngames")
 

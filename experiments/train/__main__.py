@@ -11,10 +11,10 @@ from absl import flags
 
 import nngames
 from experiments.cli import command, configs, devices, reporting
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 from nngames.runs import origin
 from nngames.runs.reporting import report_run
-from nngames.storage import local_path
+from nngames.system.storage import local_path
 from nngames.training.settings import Config
 
 _CONFIG = flags.DEFINE_string("config", None, "FILE[:variant], or a shipped config's name.")

@@ -11,17 +11,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from nngames import pinned
-from nngames.errors import InputError, check_name
 from nngames.evaluation import collapse, entrants, inputs, tested_games
-from nngames.evaluation.playing import TEST_GAMES, lists_all_equilibria
+from nngames.evaluation.options import Options
+from nngames.evaluation.playing import lists_all_equilibria
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import TestedGames
 from nngames.games.arrays import Games, SolutionConcept
 from nngames.games.datasets import Dataset
 from nngames.games.forms import with_payoffs
-from nngames.games.shapes import Shape, ShapeLike, as_shape, is_square, shape_name, whole_number
+from nngames.games.shapes import Shape, is_square, shape_name
 from nngames.games.trees.form import TreeForm
+from nngames.messages.errors import InputError, check_name
 from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
 from nngames.players.players import Players
@@ -30,7 +30,7 @@ from nngames.report.drawing import Plot
 from nngames.report.results import Results
 from nngames.report.table import Table
 from nngames.solvers.bimatrix.enumeration import check_enumerable
-from nngames.storage import PathLike, local_path
+from nngames.system import pinned
 
 MOST_SOLVED_CELLS = 36  # By default, larger games get only the analyses that need no solver.
 RULE_GAMES = 2**15
@@ -39,42 +39,6 @@ PATH_GAMES = 2**11  # Where listing a game's equilibria means following two curv
 BOTH_KINDS = ("matrices", "trees")
 
 ANALYSES: dict[str, Analysis] = {}  # In the order of a report's page. The package fills it.
-
-
-@dataclasses.dataclass(frozen=True)
-class Options:
-    """What to evaluate, and on how many games.
-
-    Attributes:
-        games: The number of test games.
-        analyses: Names from `analyses.ANALYSES`. By default, all that suit the players.
-        axiom_games: Test games for the axioms. By default all, or fewer for large networks.
-        priors: With 0, the risk-dominant equilibrium is where tracing from the uniform prior ends.
-            Otherwise it is the most frequent end over so many random priors.
-        shapes: For the analysis `shapes`. By default, those of training and a dozen others.
-        test_games: A sampler, or a `.npy` file of which at most `games` are used. By default, games
-            like those of training, or uniform ones for the paper's variants and for a function.
-
-    Raises:
-        InputError: For an unknown analysis, a count that is no whole number, or a bad shape.
-    """
-
-    games: int = TEST_GAMES
-    analyses: Sequence[str] = ()
-    axiom_games: int = 0
-    priors: int = 0
-    shapes: Sequence[ShapeLike] = ()
-    test_games: PathLike = ""
-
-    def __post_init__(self) -> None:
-        for name in self.analyses:
-            check_name("analysis", name, ANALYSES)
-        for name, least in [("games", 1), ("axiom_games", 0), ("priors", 0)]:
-            object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
-        shapes = self.shapes.split(",") if isinstance(self.shapes, str) else self.shapes
-        object.__setattr__(self, "shapes", tuple(map(as_shape, shapes)))
-        local_path(self.test_games)
-        object.__setattr__(self, "test_games", os.fspath(self.test_games))
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -97,7 +61,8 @@ class Context:
         chosen_games: Test games that several contexts share, in place of those of `options`.
 
     Raises:
-        InputError: If the options or the other players do not suit the shape.
+        InputError: If the options name an unknown analysis, or if they or the other players do
+            not suit the shape.
     """
 
     shape: Shape
@@ -115,6 +80,7 @@ class Context:
     chosen_games: TestedGames | None = None
 
     def __post_init__(self) -> None:
+        check_analyses(self.options)
         partners = filter(None, (self.baseline, self.other_size))
         if any(self.form or getattr(partner, "form", None) for partner in partners):
             raise InputError("baseline and other_size are for matrix games. Leave them out.")
@@ -193,6 +159,12 @@ class Context:
     def solvable_games(self) -> Games:
         """As many of `games` as there is time to list the equilibria of."""
         return self.games if lists_all_equilibria(self.shape) else self.games[:PATH_GAMES]
+
+
+def check_analyses(options: Options) -> None:
+    """Raises if the options name an analysis that is not in `ANALYSES`."""
+    for name in options.analyses:
+        check_name("analysis", name, ANALYSES)
 
 
 def _by_default(context: Context) -> bool:

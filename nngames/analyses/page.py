@@ -7,18 +7,18 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from nngames import pinned, storage
 from nngames.analyses import budget
 from nngames.analyses.analysis import ANALYSES, Analysis
-from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import describe
+from nngames.messages.errors import InputError
 from nngames.report import collapsed_seeds, paper
 from nngames.report.collapsed_seeds import WITHOUT, Count
 from nngames.report.drawing import Plot
 from nngames.report.output import Page, write_page
 from nngames.report.results import Results
 from nngames.report.table import Row, Table, number, to_text
+from nngames.system import pinned, storage
 
 OTHER_TESTS = "other_tests"  # In a report's numbers: earlier ones, by their test games.
 

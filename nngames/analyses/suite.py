@@ -9,9 +9,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from nngames.analyses.analysis import ANALYSES, Context, Options
-from nngames.errors import InputError
+from nngames.analyses.analysis import ANALYSES, Context
 from nngames.evaluation.notebook import NumbersWithHtml, html_repr
+from nngames.evaluation.options import Options
 from nngames.evaluation.playing import row_strategy, without_normalising
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
@@ -19,8 +19,9 @@ from nngames.games.forms import Form, form_name, moves
 from nngames.games.sampling import as_form
 from nngames.games.shapes import ShapeLike, is_square, shape_name
 from nngames.games.trees.form import TreeForm
+from nngames.messages.errors import InputError
+from nngames.messages.progress import Progress
 from nngames.players.players import Players
-from nngames.progress import Progress
 
 
 @html_repr

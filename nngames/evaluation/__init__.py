@@ -1,8 +1,5 @@
 """Kernels that measure play in each game, and their summaries for any solution concept."""
 
-import importlib
-from typing import TYPE_CHECKING
-
 from nngames.evaluation.extensions.rules import rival_rules
 from nngames.evaluation.extensions.sequential import sequential_play
 from nngames.evaluation.extensions.signals import interim_regret
@@ -12,6 +9,7 @@ from nngames.evaluation.measures import (
     measure_selection,
     measure_sequential,
 )
+from nngames.evaluation.options import Options
 from nngames.evaluation.paper.axioms import (
     best_reply_invariance,
     equivariance,
@@ -26,9 +24,6 @@ from nngames.evaluation.paper.nash import nash_play
 from nngames.evaluation.paper.rationality import rational_play
 from nngames.evaluation.paper.selection import equilibrium_selection
 from nngames.evaluation.playing import fresh_games
-
-if TYPE_CHECKING:
-    from nngames.analyses.analysis import Options
 
 __all__ = [
     "Options",
@@ -55,10 +50,3 @@ __all__ = [
     "symmetry",
     "torus",
 ]
-
-
-def __getattr__(name: str) -> type:
-    """`Options` is public here, but belongs to `analyses`, which imports this package."""
-    if name != "Options":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return importlib.import_module("nngames.analyses.analysis").Options

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import nngames.solvers as solvers
-from nngames import pinned, user_code
-from nngames.errors import InputError, check_name
 from nngames.games.arrays import SolutionConcept, uniform_play
+from nngames.messages.errors import InputError, check_name
 from nngames.players import weights
-from nngames.storage import local_path
+from nngames.plugins import user_code
+from nngames.system import pinned
+from nngames.system.storage import local_path
 
 RULES: dict[str, Callable[..., Any]] = {
     "uniform": uniform_play,

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from nngames import pinned
-from nngames.errors import InputError, cause
 from nngames.evaluation.playing import any_on_host, play
 from nngames.games import datasets
 from nngames.games.arrays import Batch, SolutionConcept, Strategies, make_profile, uniform_play
 from nngames.games.datasets import Dataset
 from nngames.games.forms import Form, form_name, payoff_shape
-from nngames.parts import is_users
+from nngames.messages.errors import InputError, cause
+from nngames.plugins.parts import is_users
+from nngames.system import pinned
 
 _MOST_KEPT = 4
 _last_read: dict[tuple[str, Form, int], Dataset] = {}

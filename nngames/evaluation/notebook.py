@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, ParamSpec
 
 from nngames.evaluation.statistics import Numbers
-from nngames.markup import html_table
+from nngames.messages.markup import html_table
 
 _P = ParamSpec("_P")
 

@@ -8,9 +8,6 @@ from typing import Any, overload
 import jax
 import numpy as np
 
-from nngames import machine, storage
-from nngames.chunks import map_chunks
-from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
     Batch,
@@ -28,7 +25,10 @@ from nngames.games.sampling import Stream, as_form, sample_games
 from nngames.games.shapes import Shape, ShapeLike, whole_number
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
+from nngames.messages.errors import InputError
 from nngames.solvers.enumeration import equilibria
+from nngames.system import machine, storage
+from nngames.system.chunks import map_chunks
 
 CHUNK = 2**13
 TEST_GAMES = 2**17

@@ -10,8 +10,6 @@ from typing import Any
 import jax
 import numpy as np
 
-from nngames import pinned
-from nngames.errors import InputError, check_name
 from nngames.evaluation import inputs
 from nngames.evaluation.playing import check_fits_memory
 from nngames.games import datasets
@@ -26,8 +24,10 @@ from nngames.games.sampling import (
     find_sampler,
     sample,
 )
-from nngames.parts import Extra, as_extra, keywords
-from nngames.storage import local_path
+from nngames.messages.errors import InputError, check_name
+from nngames.plugins.parts import Extra, as_extra, keywords
+from nngames.system import pinned
+from nngames.system.storage import local_path
 
 UNIFORM = "uniform"
 HELD_OUT = "held out of "

@@ -7,13 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer.as_written import like
 from nngames.explorer.best_replies import best_replies
 from nngames.explorer.roster import Roster
 from nngames.games.single.classics import CLASSICS
 from nngames.games.single.game import Game
+from nngames.messages.errors import InputError
 from nngames.report.answer import players_answer
 from nngames.solvers.paths.tracing import trace
 from nngames.solvers.single.equilibrium import written

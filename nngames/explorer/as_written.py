@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.formats.writing import decimal_if_exact
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import plain, shown, to_fraction
+from nngames.messages.errors import InputError
 
 _DECIMAL = r"(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"(?<![\w.]){_DECIMAL}(?:/{_DECIMAL})?", re.ASCII)

@@ -17,12 +17,12 @@ from pathlib import Path
 import filelock
 import numpy as np
 
-from nngames import storage
-from nngames.errors import InputError
 from nngames.formats.choices import MOST_GAMES, MOST_MEGABYTES, PLAIN
 from nngames.formats.grid import label
 from nngames.formats.writing import as_spreadsheet_text
 from nngames.games.shapes import Shape
+from nngames.messages.errors import InputError
+from nngames.system import storage
 
 FORMAT_VERSION = 1
 WAITING_FORMAT_VERSION = 1

@@ -6,12 +6,12 @@ import threading
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer.choices import ChoiceFile, Round
 from nngames.explorer.roster import Roster
 from nngames.games.shapes import Shape, shape_name
+from nngames.messages.errors import InputError
 
 _LARGEST_PAYOFF = 9
 _SHOWN_ROUNDS = 10

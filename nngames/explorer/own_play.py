@@ -14,7 +14,7 @@ from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers, wilson_interval
 from nngames.explorer.choices import Round
 from nngames.games.arrays import GameBatch
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel
 from nngames.solvers.rules import level_k

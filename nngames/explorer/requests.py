@@ -3,7 +3,6 @@
 from fractions import Fraction
 from typing import Any
 
-from nngames.errors import InputError
 from nngames.explorer.roster import MOST_ACTIONS
 from nngames.formats.grid import ManyPlayers
 from nngames.formats.reading import read_text
@@ -11,6 +10,7 @@ from nngames.games.shapes import shape_name
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 
 _MOST_DIGITS = 15
 _LONGEST_LABEL = 100

@@ -4,8 +4,8 @@ import dataclasses
 import functools
 from collections.abc import Mapping
 
-from nngames.errors import InputError, check_name
 from nngames.games.shapes import Shape, shape_name
+from nngames.messages.errors import InputError, check_name
 from nngames.players.players import Players
 
 MOST_ACTIONS = 8

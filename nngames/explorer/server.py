@@ -13,7 +13,6 @@ from typing import Any
 import flask
 from werkzeug import exceptions, serving
 
-from nngames.errors import InputError
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer import answers, as_written, requests
 from nngames.explorer.choices import ChoiceFile
@@ -23,6 +22,7 @@ from nngames.explorer.roster import MOST_ACTIONS, Roster
 from nngames.formats.writing import to_json_fields
 from nngames.games.shapes import parse_shapes, shape_name
 from nngames.games.single.classics import CLASSICS
+from nngames.messages.errors import InputError
 
 HOST = "127.0.0.1"
 # A tunnel may use any port.

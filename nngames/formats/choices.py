@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.formats import cells
 from nngames.formats.containers.decoding import FULL_WIDTH, decode, read_bytes
 from nngames.formats.containers.text import separated_grid
@@ -23,7 +22,8 @@ from nngames.formats.numerals import CURRENCY, plain_numbers
 from nngames.games.arrays import swap_players
 from nngames.games.single.game import Game, check_shape
 from nngames.games.single.numbers import is_number, to_fraction
-from nngames.storage import PathLike
+from nngames.messages.errors import InputError
+from nngames.system.storage import PathLike
 
 PLAIN = ("game", "row", "col", "row_payoff", "col_payoff", "row_count", "col_count")
 _PUBLISHED = ("game_id", "row_form_matrix", "up_choice")

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from nngames.errors import InputError
 from nngames.formats import cells
 from nngames.games.shapes import MOST_PLAYERS
 from nngames.games.single.game import MOST_CELLS, Game
 from nngames.games.single.numbers import to_fraction
+from nngames.messages.errors import InputError
 
 MOST_ROWS = 2 * MOST_CELLS + 1000
 MOST_COLUMNS = 2000

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.single.numbers import in_full, to_fraction
 from nngames.games.trees.builder import parse_form
 from nngames.games.trees.form import CHANCE
 from nngames.games.trees.labels import Labels
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 
 
 def tree_fields(tree: GameTree) -> dict[str, Any]:

@@ -9,13 +9,13 @@ import textwrap
 import warnings
 from typing import Any
 
-from nngames.errors import InputError
 from nngames.formats.grid import Grid, Reading, row_of
 from nngames.formats.nested import from_named, unique
 from nngames.formats.tables.arrangements import arrange
 from nngames.games.shapes import MOST_PLAYERS
 from nngames.games.single.game import MOST_CELLS, default_players
 from nngames.games.single.numbers import plain, to_fraction
+from nngames.messages.errors import InputError
 
 _WRAPPERS = ("array", "asarray", "matrix", "Matrix", "tensor")
 _ENTRY = r"\([^()]*\)|[^\s,]+"

@@ -6,13 +6,13 @@ Numbers stay text, so that 0.1 is exactly 1/10.
 import json
 from typing import Any
 
-from nngames.errors import InputError
 from nngames.formats import headings
 from nngames.formats.grid import Reading
 from nngames.formats.json_trees import tree_from_fields
 from nngames.formats.tables.arrangements import ZERO_SUM
 from nngames.games.single.game import Game
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 
 _ALIASES = {
     "row_actions": "row_actions row_labels row_names row_strategies rows",

@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Callable, Iterable
 
-from nngames.errors import InputError
 from nngames.formats.containers import latex, markdown
 from nngames.formats.containers.decoding import FULL_WIDTH, decode, read_bytes
 from nngames.formats.containers.text import text_grids
@@ -24,7 +23,8 @@ from nngames.games.single.game import Game
 from nngames.games.single.interop import GambitTree, gambit_tree_text
 from nngames.games.trees.classics import TREES
 from nngames.games.trees.tree import GameTree
-from nngames.storage import PathLike, local_path
+from nngames.messages.errors import InputError
+from nngames.system.storage import PathLike, local_path
 
 MOST_MEGABYTES = 4
 _LATEX_ROW = re.compile(r"(?m)&[^&\n]*\\\\( *\\\w+)* *$")

@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from nngames import storage
-from nngames.errors import InputError, check_name
 from nngames.formats.gambit.efg import to_efg
 from nngames.formats.gambit.nfg import to_nfg
 from nngames.formats.json_trees import tree_fields
@@ -23,6 +21,8 @@ from nngames.games.single.game import Game
 from nngames.games.single.interop import GameLike, as_game
 from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError, check_name
+from nngames.system import storage
 
 _log = logging.getLogger("nngames")
 

@@ -17,8 +17,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.shapes import Shape, is_square, rotated
+from nngames.messages.errors import InputError
 
 Array: TypeAlias = np.ndarray | jax.Array
 Strategies: TypeAlias = tuple[Array, ...]  # One for each player; with two players, a `Profile`.

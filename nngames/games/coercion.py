@@ -5,7 +5,6 @@ from typing import Any
 import jax
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import (
     AnyBatch,
     Batch,
@@ -20,6 +19,7 @@ from nngames.games.single.interop import from_other_library, reject_table_of_pai
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 
 
 def as_any_batch(games: Any, shift: bool = False) -> GameBatch | TreeBatch:

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nngames.chunks import map_chunks
-from nngames.errors import InputError
 from nngames.games.arrays import Batch
 from nngames.games.forms import Form, form_name, n_payoffs, payoff_shape
 from nngames.games.shapes import shape_name
 from nngames.games.transforms import in_papers_space, to_sphere, to_unit_range
 from nngames.games.trees.form import TreeForm
+from nngames.messages.errors import InputError
+from nngames.system.chunks import map_chunks
 
 SUFFIX = ".npy"
 MOST_PAYOFFS = 2**28

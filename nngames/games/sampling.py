@@ -17,7 +17,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.errors import InputError, cause, check_name
 from nngames.games.arrays import (
     Array,
     Batch,
@@ -43,7 +42,8 @@ from nngames.games.transforms import strategic_part, to_sphere, to_unit_scale
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.tree import GameTree
-from nngames.parts import Extra, with_extra
+from nngames.messages.errors import InputError, cause, check_name
+from nngames.plugins.parts import Extra, with_extra
 
 Size = int | Form
 Sampler = Callable[[jax.Array, int, Any], Games]

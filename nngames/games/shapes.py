@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 
 Shape = tuple[int, ...]
 ShapeLike = int | str | Sequence[int]  # 3 means 3×3. "3x7" and (3, 7) are alike.

@@ -11,11 +11,11 @@ import flax.linen as nn
 import jax
 import jax.numpy as jnp
 
-from nngames.errors import InputError
 from nngames.games import forms
 from nngames.games.arrays import Array, Batch
 from nngames.games.forms import Form, form_name, most_players, moves
 from nngames.games.shapes import Shape
+from nngames.messages.errors import InputError
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import NETWORKS, FirstPlayerLogits, exchangeable, find_network
 from nngames.players.rounds import forward_flops

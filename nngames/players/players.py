@@ -11,8 +11,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames import storage
-from nngames.errors import InputError
 from nngames.games.arrays import Array, Batch, Strategies, from_own_first, make_profile, view
 from nngames.games.coercion import as_any_batch, without_offset
 from nngames.games.forms import Form, form_name, information_sets
@@ -20,10 +18,12 @@ from nngames.games.shapes import Shape, whole_number
 from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.transforms import in_papers_space, in_unit_range, stable_strategic_part
 from nngames.games.trees.form import TreeForm
+from nngames.messages.errors import InputError
 from nngames.players import networks
 from nngames.players.architectures import Params, architecture, count_params
 from nngames.players.layers import NetworkSettings
 from nngames.players.provenance import Provenance, has_normalised_games
+from nngames.system import storage
 
 MOST_ROUNDS = 100_000
 _CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass.

@@ -16,10 +16,10 @@ from nngames.games.arrays import Batch
 from nngames.games.forms import Form, most_players, n_payoffs, payoff_shape, with_payoffs
 from nngames.games.sampling import BUILT_IN_SAMPLERS, SAMPLERS, draw, find_sampler
 from nngames.games.transforms import is_normalised
-from nngames.parts import is_users
 from nngames.players.architectures import Params, architecture, param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import find_network
+from nngames.plugins.parts import is_users
 
 Fingerprints = Mapping[str, Sequence[float]]  # By a part's kind and name, as in "sampler mine".
 

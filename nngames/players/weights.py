@@ -13,16 +13,16 @@ import safetensors
 import safetensors.numpy
 from flax import traverse_util
 
-from nngames import storage
-from nngames.errors import InputError
 from nngames.games.shapes import parse_shapes, shape_name
 from nngames.games.trees.builder import parse_form
-from nngames.parts import as_extra
+from nngames.messages.errors import InputError
 from nngames.players.architectures import param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance, changed_parts, network_fingerprint
+from nngames.plugins.parts import as_extra
+from nngames.system import storage
 
 FORMAT_VERSION = 1
 FILE_NAME = "players.safetensors"

@@ -9,7 +9,7 @@ from nngames.games.single.game import Game
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.regret import max_set_regret
 from nngames.games.trees.tree import GameTree
-from nngames.markup import Section, aligned, printable, sections_text
+from nngames.messages.markup import Section, aligned, printable, sections_text
 from nngames.players.players import Players
 from nngames.solvers.single import tables
 from nngames.solvers.single.exact import profiles

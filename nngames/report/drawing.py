@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from nngames.markup import encodable
+from nngames.messages.markup import encodable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

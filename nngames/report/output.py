@@ -11,13 +11,13 @@ from pathlib import Path
 
 import jinja2
 
-from nngames import storage
 from nngames.evaluation.statistics import Numbers
-from nngames.markup import encodable
+from nngames.messages.markup import encodable
 from nngames.report import ownership, paper, publishing
 from nngames.report.drawing import Plot
 from nngames.report.ownership import NUMBERS, PAGE
 from nngames.report.table import Table, to_latex, to_text
+from nngames.system import storage
 
 FORMAT_VERSION = 1
 

@@ -13,8 +13,8 @@ import re
 from collections.abc import Container
 from pathlib import Path
 
-from nngames import storage
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
+from nngames.system import storage
 
 NUMBERS = "report.json"
 PAGE = "report.html"

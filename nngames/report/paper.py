@@ -6,9 +6,10 @@ Each experiment maps paths of `report.json` to text. Nothing here is a result of
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from flax import traverse_util
+
 from nngames.games.sampling import HALF_SPACES, PAPERS_SAMPLERS
 from nngames.games.shapes import Shape, shape_name
-from nngames.training.settings import Settings
 
 CITATION = (
     "Daniele Condorelli and Massimiliano Furlan, Deep Learning Across Games, arXiv:2409.15197"
@@ -171,7 +172,7 @@ def nearest_experiment(shape: Shape, config: dict[str, Any] | None) -> str | Non
     if config and not has_the_papers_setting(config):
         return None
     if shape == (2, 2) and config:
-        fields = Settings.from_config(config).fields()
+        fields = traverse_util.flatten_dict(config, sep=".")
         for name, signs in _SIGNS.items():
             if signs.items() <= fields.items():
                 return name

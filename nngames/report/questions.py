@@ -6,10 +6,10 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from nngames import storage
 from nngames.evaluation.statistics import Numbers
 from nngames.report import output, ownership
 from nngames.report.results import lookup
+from nngames.system import storage
 
 KEY = "question"  # In the numbers of a study.
 EARLIER = "earlier_reports"

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from nngames.markup import aligned, encodable, escape_latex
+from nngames.messages.markup import aligned, encodable, escape_latex
 
 DASH = "–"
 _FORMULA = re.compile(r"""^(?=\s*[-=+@])|(?<=[;\t\r\n])(?=[\s"]*[-=+@])""")

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from nngames import storage
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
+from nngames.system import storage
 from nngames.training.state import State
 
 FORMAT_VERSION = 1

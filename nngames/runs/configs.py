@@ -7,16 +7,16 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from nngames import pinned
-from nngames.errors import InputError
 from nngames.evaluation import entrants
 from nngames.games import datasets
 from nngames.games.single.classics import find_classic
 from nngames.games.trees.builder import is_form_text, parse_form
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.runs import records
-from nngames.storage import local_path
+from nngames.system import pinned
+from nngames.system.storage import local_path
 from nngames.training.program import SWEPT_FIELDS
 from nngames.training.settings import Config, Settings
 

@@ -7,9 +7,8 @@ import jax
 import numpy as np
 import optax
 
-from nngames.errors import InputError
 from nngames.evaluation import entrants, inputs
-from nngames.parts import is_users
+from nngames.messages.errors import InputError
 from nngames.players.architectures import param_shapes
 from nngames.players.provenance import (
     Fingerprints,
@@ -22,7 +21,8 @@ from nngames.players.provenance import (
     on_probe,
     probe_games,
 )
-from nngames.storage import PathLike
+from nngames.plugins.parts import is_users
+from nngames.system.storage import PathLike
 from nngames.training.losses import find_loss
 from nngames.training.optimizers import OPTIMIZERS, make_optimizer
 from nngames.training.own_parts import probe_actions

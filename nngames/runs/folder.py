@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from nngames import pinned
-from nngames.errors import InputError
 from nngames.games.forms import moves
+from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.players import Players
 from nngames.runs import checkpoints, fingerprints, records
@@ -16,6 +15,7 @@ from nngames.runs.configs import differences
 from nngames.runs.events import Events
 from nngames.runs.lock import locked
 from nngames.runs.origin import Origin
+from nngames.system import pinned
 from nngames.training.settings import Settings
 from nngames.training.state import network_params, state_shapes
 from nngames.training.validation import next_logged_step

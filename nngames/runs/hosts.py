@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from jax.experimental import multihost_utils
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 
 T = TypeVar("T")
 

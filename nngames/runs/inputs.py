@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames import pinned, storage
-from nngames.errors import InputError
 from nngames.evaluation import entrants, inputs
 from nngames.evaluation.playing import fresh_games
 from nngames.games import datasets
 from nngames.games.arrays import SolutionConcept
 from nngames.games.datasets import Dataset
 from nngames.games.forms import with_payoffs
+from nngames.messages.errors import InputError
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance
+from nngames.system import pinned, storage
 from nngames.training.settings import Settings
 
 

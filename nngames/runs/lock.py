@@ -18,7 +18,7 @@ from pathlib import Path
 
 import filelock
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 
 _SECONDS_BETWEEN_TOUCHES = 10
 _SECONDS_UNTIL_DEAD = 300

@@ -11,15 +11,15 @@ from typing import Any
 import jax
 import numpy as np
 
-from nngames.errors import InputError, Interrupted
+from nngames.messages.errors import InputError, Interrupted
+from nngames.messages.progress import Pace, Progress, duration
 from nngames.players.players import Players
-from nngames.progress import Pace, Progress, duration
 from nngames.runs import hosts, origin
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.interrupts import StopRequest
 from nngames.runs.origin import Origin
 from nngames.runs.run import Run
-from nngames.storage import PathLike, local_path
+from nngames.system.storage import PathLike, local_path
 from nngames.training.cost import check_memory
 from nngames.training.placement import Layout
 from nngames.training.program import SWEPT_FIELDS, Program

@@ -7,20 +7,20 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from nngames import storage
-from nngames.errors import InputError
 from nngames.games import datasets
 from nngames.games.forms import form_name
-from nngames.parts import as_extra
+from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import find_network
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance, changed_parts, has_normalised_games
+from nngames.plugins.parts import as_extra
 from nngames.runs import checkpoints, fingerprints, hosts, inputs, records
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.configs import differences, read_settings
 from nngames.runs.inputs import Inputs
+from nngames.system import storage
 from nngames.training.checks import check_settings
 from nngames.training.own_parts import check_scale, idle_extra
 from nngames.training.program import initial_state

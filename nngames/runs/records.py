@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from nngames import storage
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance
+from nngames.system import storage
 
 CONFIG_VERSION = 1
 METRICS_VERSION = 1

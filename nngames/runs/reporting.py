@@ -5,14 +5,14 @@ import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from nngames import storage
 from nngames.analyses import suite
-from nngames.analyses.analysis import ANALYSES, Context, Options
+from nngames.analyses.analysis import ANALYSES, Context
 from nngames.analyses.page import OTHER_TESTS, write_report
-from nngames.errors import InputError
+from nngames.evaluation.options import Options
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import UNIFORM, is_sampler
+from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.networks import ignores_order, ignores_scale
 from nngames.players.players import Players
@@ -20,6 +20,7 @@ from nngames.report import output, ownership, questions
 from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.results import Results, lookup
 from nngames.runs import identity, records
+from nngames.system import storage
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
 

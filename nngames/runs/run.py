@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 from nngames.players.players import Players
 from nngames.runs import hosts
 from nngames.runs.checkpoints import Checkpoint

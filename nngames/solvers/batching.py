@@ -12,12 +12,12 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames import machine
-from nngames.chunks import map_chunks
-from nngames.errors import InputError
 from nngames.games.arrays import AnyBatch, Array, Batch, is_jax_tracer, namespace
 from nngames.games.coercion import joint_batch_shape
 from nngames.games.single.numbers import with_exact_decimals
+from nngames.messages.errors import InputError
+from nngames.system import machine
+from nngames.system.chunks import map_chunks
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _GPU_CHUNK_FLOATS = 2**24

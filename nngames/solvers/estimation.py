@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Batch, GameBatch, ProfileLike, Strategies, is_jax_tracer
 from nngames.games.coercion import as_any_batch, as_profile
 from nngames.games.single.game import Game
@@ -19,6 +18,7 @@ from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.stakes import stakes_of
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 from nngames.solvers.batching import broadcast_games, in_float64
 from nngames.solvers.paths.likelihood import likelihood_of
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Array, namespace
 from nngames.games.shapes import Shape, shape_name
+from nngames.messages.errors import InputError
 
 MOST_CELLS = MOST_DEVIATIONS = 1024
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 from nngames.solvers.paths.linear import solve_linear
 
 _ROUNDING = 1e-9

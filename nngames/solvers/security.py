@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from nngames.errors import InputError
 from nngames.games.arrays import Profile, namespace
 from nngames.games.coercion import as_batch
 from nngames.games.single.interop import GamesLike
+from nngames.messages.errors import InputError
 from nngames.solvers.paths.tracing import trace
 
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 
-from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
     GameBatch,
@@ -21,6 +20,7 @@ from nngames.games.coercion import as_batch, as_profile
 from nngames.games.regret import player_payoffs
 from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import rescale_if_huge, to_unit_range
+from nngames.messages.errors import InputError
 from nngames.solvers.batching import first_least, over_games
 from nngames.solvers.listing import Listing
 

@@ -1,6 +1,6 @@
 """The pure training step: losses, optimisers, state and placement on devices."""
 
-from nngames.errors import Interrupted
+from nngames.messages.errors import Interrupted
 from nngames.training.losses import LOSSES
 from nngames.training.optimizers import OPTIMIZERS
 

@@ -2,10 +2,10 @@
 
 import math
 
-from nngames.errors import InputError, check_name
 from nngames.games.sampling import find_sampler
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.trees.form import TreeForm
+from nngames.messages.errors import InputError, check_name
 from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names, ignores_scale

@@ -6,10 +6,10 @@ from typing import Any
 
 import jax
 
-from nngames import machine
-from nngames.errors import InputError
 from nngames.games.forms import Form, moves, n_payoffs
+from nngames.messages.errors import InputError
 from nngames.players.architectures import architecture, count_params, param_shapes
+from nngames.system import machine
 from nngames.training.settings import Settings
 
 

@@ -11,7 +11,7 @@ import jax
 from nngames.games.arrays import Array
 from nngames.games.forms import information_sets
 from nngames.games.regret import regret
-from nngames.parts import with_extra
+from nngames.plugins.parts import with_extra
 from nngames.training.feedback import Situation
 from nngames.training.optimizers import decay_factor
 from nngames.training.settings import Settings

@@ -7,13 +7,13 @@ from typing import Any
 import jax
 import numpy as np
 
-from nngames.errors import InputError, cause
 from nngames.games.forms import Form, moves
 from nngames.games.sampling import Sampler, check_sampler, draw, find_sampler, gaussian, sample
-from nngames.parts import is_users
+from nngames.messages.errors import InputError, cause
 from nngames.players.architectures import architecture, param_shapes
 from nngames.players.networks import find_network, ignores_scale
 from nngames.players.provenance import probe_count
+from nngames.plugins.parts import is_users
 from nngames.training.losses import find_loss
 from nngames.training.settings import Settings
 

@@ -15,9 +15,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax.sharding import Mesh
 
-from nngames.errors import InputError
 from nngames.games.arrays import Array
 from nngames.games.forms import has_alike_players, moves
+from nngames.messages.errors import InputError
 from nngames.training.settings import Settings
 from nngames.training.state import stacks
 

@@ -14,14 +14,14 @@ from typing import Any, TypeAlias
 from flax import traverse_util
 from ml_collections import ConfigDict
 
-from nngames import pinned
-from nngames.errors import InputError, check_name
 from nngames.games.forms import Form
 from nngames.games.shapes import parse_shapes
 from nngames.games.trees.builder import parse_form
 from nngames.games.trees.form import TreeForm
-from nngames.parts import Extra, as_extra
+from nngames.messages.errors import InputError, check_name
 from nngames.players.layers import NetworkSettings
+from nngames.plugins.parts import Extra, as_extra
+from nngames.system import pinned
 
 BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight depends on these.
 _SAME_METHOD = (*BOOKKEEPING, "skip_saturated")  # Nor on these, beyond rounding.

@@ -10,11 +10,12 @@ from scipy import stats
 import nngames
 from experiments.compare.page import write_comparison
 from experiments.sweep.axes import folder_name, parse_axes, points
-from nngames import InputError, pinned
-from nngames.analyses.analysis import Options
+from nngames import InputError
 from nngames.analyses.page import summary
+from nngames.evaluation.options import Options
 from nngames.games.datasets import read_games
 from nngames.runs.reporting import Request, report_folder
+from nngames.system import pinned
 
 SHORT = Request(Options(64), progress=False)
 

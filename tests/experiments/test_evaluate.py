@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 import nngames
-from nngames.analyses.analysis import Options
 from nngames.analyses.page import findings
+from nngames.evaluation.options import Options
 from nngames.report.results import Results
 from nngames.runs.records import read_metrics
 from nngames.runs.reporting import Request, report_players

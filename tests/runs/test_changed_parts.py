@@ -10,8 +10,8 @@ import pytest
 import nngames
 from experiments.compare.page import write_comparison
 from nngames import InputError
-from nngames.analyses.analysis import Options
 from nngames.evaluation import entrants
+from nngames.evaluation.options import Options
 from nngames.games import SAMPLERS
 from nngames.players import NETWORKS, dense
 from nngames.runs import origin

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.analyses.analysis import Options
+from nngames.evaluation.options import Options
 from nngames.games.datasets import read_games
 from nngames.runs import records
 from nngames.runs.reporting import Request, context_of, report_run

@@ -10,8 +10,8 @@ import pytest
 
 import nngames
 from nngames import InputError, solvers
-from nngames.analyses.analysis import Options
 from nngames.evaluation import entrants, fresh_games
+from nngames.evaluation.options import Options
 from nngames.evaluation.per_game import per_game
 from nngames.games.datasets import read_games
 from nngames.runs import origin

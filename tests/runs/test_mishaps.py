@@ -10,10 +10,11 @@ import pytest
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import nngames
-from nngames import InputError, machine
+from nngames import InputError
 from nngames.runs import records
 from nngames.runs.folder import RunFolder
 from nngames.runs.lock import locked
+from nngames.system import machine
 from nngames.training import Interrupted
 
 

@@ -13,7 +13,7 @@ import nngames
 from experiments.cli import configs
 from nngames import InputError
 from nngames.analyses import ANALYSES, Analysis
-from nngames.analyses.analysis import Options
+from nngames.evaluation.options import Options
 from nngames.games import SAMPLERS
 from nngames.players import NETWORKS
 from nngames.runs import origin, records

@@ -6,7 +6,7 @@ import chex
 import pytest
 
 import nngames
-from nngames import pinned
+from nngames.system import pinned
 
 ODD = ["sweep[3]", "a**b", "gs:", "a\\b", "a.__lock", 'a, "b"\n$c$']
 ODD += ["a\udcffb"] * (sys.platform == "linux")  # A name that is no UTF-8.

@@ -3,15 +3,15 @@
 import logging
 from collections.abc import Iterator
 
-from nngames import pinned
 from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
-from nngames.errors import InputError
 from nngames.evaluation.measures import measure_against
 from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import SolutionConcept, uniform_play
+from nngames.messages.errors import InputError
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
+from nngames.system import pinned
 
 
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:

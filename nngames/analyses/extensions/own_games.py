@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
-from nngames.errors import InputError
 from nngames.evaluation.paper.generalisation import regret_by_group
 from nngames.evaluation.playing import TEST_GAMES
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.games.datasets import are_new
 from nngames.games.forms import with_payoffs
+from nngames.messages.errors import InputError
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from nngames.analyses.analysis import Analysis, Context, Options
+from nngames.analyses.analysis import Analysis, Context
 from nngames.evaluation.extensions.shapes import default_shapes, regret_by_shape
+from nngames.evaluation.options import Options
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.games.shapes import as_shape

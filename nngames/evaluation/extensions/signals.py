@@ -12,7 +12,6 @@ import chex
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.evaluation.measures import kernel
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, on_host, play
@@ -20,6 +19,7 @@ from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies
 from nngames.games.regret import payoffs_against, regret
 from nngames.games.shapes import ShapeLike, as_shape, whole_number
+from nngames.messages.errors import InputError
 
 _PURE = 0.95  # A strategy counts as pure with this much weight on one action.
 

@@ -18,8 +18,6 @@ import jax.numpy as jnp
 import numpy as np
 
 import nngames.solvers as solvers
-from nngames.chunks import map_chunks
-from nngames.errors import InputError
 from nngames.evaluation.measures import is_pure, measure_distance
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import (
@@ -44,6 +42,8 @@ from nngames.games.sampling import Stream
 from nngames.games.shapes import Shape
 from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import normalise, strategic_part, to_sphere
+from nngames.messages.errors import InputError
+from nngames.system.chunks import map_chunks
 
 COPIES = 64  # Transformations of each game.
 

@@ -7,7 +7,6 @@ import functools
 import numpy as np
 
 import nngames.solvers as solvers
-from nngames.chunks import map_chunks
 from nngames.evaluation.measures import Measures, measure_selection
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play
@@ -15,6 +14,7 @@ from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
 from nngames.games.sampling import Stream
 from nngames.games.single.interop import GamesLike
+from nngames.system.chunks import map_chunks
 
 
 @html_repr

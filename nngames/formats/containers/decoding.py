@@ -3,8 +3,8 @@
 import json
 import re
 
-from nngames.errors import InputError
-from nngames.storage import PathLike, local_path
+from nngames.messages.errors import InputError
+from nngames.system.storage import PathLike, local_path
 
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # For `str.translate`.
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u3000"), " ")

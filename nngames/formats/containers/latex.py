@@ -7,12 +7,12 @@ from typing import Any
 
 from pylatexenc import latexwalker
 
-from nngames.errors import InputError
 from nngames.formats.containers import tex_markup
 from nngames.formats.containers.tex_markup import BRACED, SEAM, finished, plain_text, shown
 from nngames.formats.containers.text import without_margin
 from nngames.formats.grid import Grid, Row, check_counts, row_of
 from nngames.formats.headings import COLUMN_PLAYER, OWN_CAPTION, ROW_PLAYER
+from nngames.messages.errors import InputError
 
 _DEEPEST = 20
 _NEAREST_LINES = 20  # Of the prose on each side of a table.

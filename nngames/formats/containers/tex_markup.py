@@ -11,7 +11,7 @@ from typing import Any
 from pylatexenc import latexwalker, macrospec
 from pylatexenc.latex2text import LatexNodes2Text
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 
 MOST_CHARACTERS = 10**6
 SEAM = "\0"  # Stands where markup was dropped. Digits on its two sides are not one number.

@@ -9,9 +9,9 @@ import textwrap
 import unicodedata
 from collections.abc import Callable, Iterator
 
-from nngames.errors import InputError
 from nngames.formats.cells import BRACKETED, ends_like_a_row
 from nngames.formats.grid import MOST_CHARACTERS, MOST_COLUMNS, Cell, Grid, Row, row_of
+from nngames.messages.errors import InputError
 
 _RULE = re.compile(r"[-=+|:_\s\u2500-\u257f]*")
 _REMARK = re.compile(r"\s*(?:#+(?:\s|$)|#(?=[A-Za-z][a-z])|//|%+\s)(.*)")

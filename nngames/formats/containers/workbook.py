@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from nngames.errors import InputError
 from nngames.formats.containers.text import without_margin
 from nngames.formats.grid import Grid, Row, row_of
 from nngames.formats.numerals import WORKBOOK
+from nngames.messages.errors import InputError
 
 _MOST_MEGABYTES = 8  # Unpacked.
 _MOST_CELLS = 2 * 10**6  # Empty ones included.

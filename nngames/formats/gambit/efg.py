@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from nngames.errors import InputError
 from nngames.formats.gambit import syntax
 from nngames.formats.gambit.syntax import ErrorAtLine, Tokens, quoted
 from nngames.games.single.numbers import in_full, to_fraction
@@ -14,6 +13,7 @@ from nngames.games.trees.builder import MOST_NODES, TOO_MANY_NODES, Payoffs, Tre
 from nngames.games.trees.form import CHANCE, LEAF
 from nngames.games.trees.labels import Labels
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 
 _STRING_OR_NODE = re.compile(r'"(?:[^"\\]|\\.)*+"?|\b([cpt])\b', re.DOTALL)
 

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.formats.gambit import syntax
 from nngames.formats.gambit.syntax import Tokens, mended, quoted
 from nngames.games.shapes import shape_name
 from nngames.games.single.game import Game, check_shape
 from nngames.games.single.numbers import to_fraction
+from nngames.messages.errors import InputError
 
 
 def parse_nfg(text: str) -> Game:

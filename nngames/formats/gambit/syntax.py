@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
-from nngames.errors import InputError
-from nngames.markup import printable
+from nngames.messages.errors import InputError
+from nngames.messages.markup import printable
 
 Parsed = TypeVar("Parsed")
 

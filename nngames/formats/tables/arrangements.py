@@ -5,7 +5,6 @@ import re
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.formats import cells, headings
 from nngames.formats.grid import Ambiguous, Block, Grid, Misfit, Reading, Row, joined
 from nngames.formats.tables import spellings
@@ -18,6 +17,7 @@ from nngames.formats.tables.side_by_side import one_below_the_other
 from nngames.formats.tables.table import Table, in_order_of, read_tables
 from nngames.games.single.game import Game
 from nngames.games.single.names import seats
+from nngames.messages.errors import InputError
 
 _PLAYER = re.compile(r"player|column|firm|^P?2$", re.IGNORECASE)
 _SUMMARY = re.compile(

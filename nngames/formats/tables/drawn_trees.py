@@ -3,9 +3,9 @@
 import itertools
 import re
 
-from nngames.errors import InputError
 from nngames.formats.containers.text import is_rule
 from nngames.formats.tables.table import Table
+from nngames.messages.errors import InputError
 
 _BRANCH = re.compile(r"[\s│┃║|]*([├└┣┗╠╚╰]|[|`+\\'](?=--|__|─))[-─━═_>]*\s*[^\s|│]")
 _FAN = re.compile(r"[\s|_]*/[\s|_/]*\\[\s|_/\\]*")  # Branches that spread downwards.

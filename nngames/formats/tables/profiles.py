@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.formats import cells, headings, numerals
 from nngames.formats.grid import Cell, Grid, Reading, Row, joined, label
 from nngames.games.single.game import Game, check_shape
+from nngames.messages.errors import InputError
 
 _PAYOFF_HEADING = re.compile(
     r"payoff|utilit|profit|^(?!up$)(u|pi)[_ ]?(\d|row|col\w*|[a-z])$", re.IGNORECASE

@@ -9,10 +9,10 @@ import re
 from collections.abc import Callable, Iterator
 from math import gcd
 
-from nngames.errors import InputError
 from nngames.formats import cells, numerals
 from nngames.formats.grid import Block, Cell, Grid, Row, joined
 from nngames.games.single.numbers import plain
+from nngames.messages.errors import InputError
 
 _NUMBER = r"[-+]?[$€£¥]?(?:\d++\.?\d*+|\.\d++)"
 _SLASHED = re.compile(rf"\(?({_NUMBER})\*?( ?/ ?)({_NUMBER})\*?\)?")

@@ -5,7 +5,6 @@ import re
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.formats import cells, headings
 from nngames.formats.grid import Block, Misfit, Row, joined
 from nngames.formats.headings import COLUMN_PLAYER, OWN_CAPTION, ROW_PLAYER, TITLE
@@ -14,6 +13,7 @@ from nngames.formats.tables.blocks import check_size
 from nngames.formats.tables.labels import column_labels, row_labels
 from nngames.formats.tables.numeric_labels import with_numeric_labels
 from nngames.games.single.names import seats
+from nngames.messages.errors import InputError
 
 _OWN = (OWN_CAPTION, ROW_PLAYER, COLUMN_PLAYER)
 

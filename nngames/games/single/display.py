@@ -9,7 +9,7 @@ import numpy as np
 
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.single.names import seats
-from nngames.markup import aligned, escape_latex, html_table, printable
+from nngames.messages.markup import aligned, escape_latex, html_table, printable
 
 _MOST_SHOWN_ACTIONS = 16
 

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import GameBatch
 from nngames.games.shapes import MOST_PLAYERS, Shape, shape_name
 from nngames.games.single import display
 from nngames.games.single.numbers import to_fraction
+from nngames.messages.errors import InputError
 
 MOST_ACTIONS = 200
 MOST_CELLS = MOST_ACTIONS**2

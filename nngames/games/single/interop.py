@@ -8,11 +8,11 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch, from_own_first
 from nngames.games.single.game import Game, check_shape
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 
 
 class _NashpyGame(Protocol):

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 
 _DECIMAL = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"([+-]?{_DECIMAL})(?:/([+-]?{_DECIMAL}))?", re.ASCII)

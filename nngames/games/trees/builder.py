@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.form import CHANCE, LEAF, Node, TreeForm
 from nngames.games.trees.labels import Labels
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 
 MOST_NODES = 50_000
 MOST_DEPTH = 5_000

@@ -8,7 +8,7 @@ import numpy as np
 from nngames.games.trees import outline
 from nngames.games.trees.form import CHANCE, LEAF, TreeForm
 from nngames.games.trees.labels import Labels
-from nngames.markup import html_text
+from nngames.messages.markup import html_text
 
 _ROW, _LETTER, _MARGIN, _FORK = 30, 7.4, 14, 22  # In pixels.
 _LONGEST_LABEL = 40

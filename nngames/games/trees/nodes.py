@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nngames.errors import InputError, check_name
 from nngames.games.single.numbers import to_fraction
 from nngames.games.trees.builder import TreeBuilder
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError, check_name
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.shapes import Shape
 from nngames.games.single.game import MOST_ACTIONS, check_shape
 from nngames.games.trees import values
 from nngames.games.trees.form import CHANCE, Role, TreeForm
+from nngames.messages.errors import InputError
 
 PureStrategies = list[list[tuple[int, ...]]]  # [player][strategy]
 

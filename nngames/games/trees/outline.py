@@ -5,7 +5,7 @@ import numpy as np
 from nngames.games.single import numbers
 from nngames.games.trees.form import CHANCE, LEAF, TreeForm
 from nngames.games.trees.labels import Labels
-from nngames.markup import printable
+from nngames.messages.markup import printable
 
 _MOST_NODES = 100
 _MOST_LEVELS = 12

@@ -8,9 +8,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Array, GameBatch
 from nngames.games.transforms import rescale_if_huge
+from nngames.messages.errors import InputError
 from nngames.solvers.batching import over_chunks
 from nngames.solvers.bimatrix.supports import Tables, most_vertices, tables
 from nngames.solvers.listing import Equilibria

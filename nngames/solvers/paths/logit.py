@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from jax.typing import ArrayLike
 
-from nngames.errors import InputError
 from nngames.games.arrays import AnyBatch, Array, GameBatch, Strategies, is_jax_tracer, namespace
 from nngames.games.coercion import as_any_batch, as_trees
 from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.symmetry import is_symmetric
 from nngames.games.trees.batch import TreeBatch
+from nngames.messages.errors import InputError
 from nngames.solvers.batching import broadcast_games, in_float64
 from nngames.solvers.paths.attempts import solve_paths, warn_if_lost
 from nngames.solvers.paths.derivatives import with_derivatives

@@ -12,8 +12,6 @@ from typing import Any
 import jax
 import numpy as np
 
-from nngames.chunks import map_chunks
-from nngames.errors import InputError
 from nngames.games.arrays import (
     Array,
     GameBatch,
@@ -28,10 +26,12 @@ from nngames.games.arrays import (
 from nngames.games.coercion import as_batch, as_key, as_profile
 from nngames.games.shapes import whole_number
 from nngames.games.single.interop import GamesLike
+from nngames.messages.errors import InputError
 from nngames.solvers.batching import broadcast_games, first_least, over_games
 from nngames.solvers.bimatrix.tracing import trace_by_pivoting
 from nngames.solvers.paths.attempts import solve_paths, warn_if_lost
 from nngames.solvers.paths.homotopy import tracing_kernel
+from nngames.system.chunks import map_chunks
 
 
 def trace(games: GamesLike, prior: ProfileLike | None = None) -> Strategies:

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.single.game import Game
+from nngames.messages.errors import InputError
 from nngames.solvers.incentives import check_size, deviation_gains
 from nngames.solvers.single.equilibrium import Equilibrium
 from nngames.solvers.single.exact.linear_programs import Program, maximise, typical

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Array
 from nngames.games.groups import Groups
 from nngames.games.trees import values
@@ -15,6 +14,7 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import along_paths
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 from nngames.solvers.paths.attempts import ATTEMPTS
 from nngames.solvers.paths.homotopy import Attempt
 from nngames.solvers.paths.tie_breaking import both_ways, has_forked

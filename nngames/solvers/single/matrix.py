@@ -6,7 +6,7 @@ import functools
 import numpy as np
 
 from nngames.games.single.game import Game
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.single.equilibrium import Equilibrium
 from nngames.solvers.single.exact import profiles
 from nngames.solvers.single.exact.dominance import dominated_actions

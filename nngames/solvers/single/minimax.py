@@ -9,10 +9,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.trees import values
 from nngames.games.trees.form import Role
 from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
 from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.linear_programs import Program, Sparse, maximise, typical
 from nngames.solvers.single.exact.pivoting import over_one_denominator, to_integers

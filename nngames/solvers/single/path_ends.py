@@ -15,7 +15,7 @@ from nngames.games.forbidden import permitted_actions
 from nngames.games.shapes import Shape
 from nngames.games.single.game import Game
 from nngames.games.stakes import half_losses
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel, tracing_kernel
 from nngames.solvers.paths.tie_breaking import both_ways, has_forked

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.shapes import shape_name
 from nngames.games.single.game import Game
-from nngames.progress import Heartbeat
+from nngames.messages.errors import InputError
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.bimatrix.supports import most_vertices
 from nngames.solvers.single.exact import tracing as exact_tracing
 from nngames.solvers.single.exact.enumeration import (

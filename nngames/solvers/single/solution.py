@@ -5,12 +5,12 @@ import functools
 import itertools
 from collections.abc import Callable, Iterator
 
-from nngames.errors import InputError
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import ABOUT
 from nngames.games.trees.tree import GameTree
-from nngames.markup import Section, sections_html, sections_text
-from nngames.progress import Heartbeat
+from nngames.messages.errors import InputError
+from nngames.messages.markup import Section, sections_html, sections_text
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.single import tables
 from nngames.solvers.single.correlation import CorrelatedEquilibrium, better_correlated
 from nngames.solvers.single.equilibrium import Equilibrium, TreeEquilibrium

@@ -15,7 +15,7 @@ from nngames.games.trees import normal_form
 from nngames.games.trees.builder import Payoffs
 from nngames.games.trees.form import CHANCE, LEAF, Node, TreeForm
 from nngames.games.trees.tree import GameTree
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.single.exact.profiles import is_best_reply
 
 MOST_LISTED = 32

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.games.single.game import Game
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import symmetric_logit_kernel
 from nngames.solvers.single.exact import profiles

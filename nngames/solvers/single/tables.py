@@ -9,7 +9,7 @@ from nngames.games.single.numbers import ABOUT, shown
 from nngames.games.trees.labels import joined
 from nngames.games.trees.outline import counted
 from nngames.games.trees.tree import GameTree
-from nngames.markup import WIDEST, Lines, Section, printable
+from nngames.messages.markup import WIDEST, Lines, Section, printable
 from nngames.solvers.single.correlation import CorrelatedEquilibrium
 from nngames.solvers.single.equilibrium import Equilibrium, written, written_strategy
 

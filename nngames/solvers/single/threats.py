@@ -19,7 +19,7 @@ from nngames.games.trees import normal_form, values
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import along_paths
 from nngames.games.trees.tree import GameTree
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.enumeration import can_enumerate, extreme_equilibria
 from nngames.solvers.single.exact.profiles import distributions

@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Strategies
 from nngames.games.groups import Groups
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import is_too_long, shortened
 from nngames.games.trees import values
 from nngames.games.trees.tree import GameTree, exact_normal_form, within_limits
-from nngames.progress import Heartbeat
+from nngames.messages.errors import InputError
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.single.equilibrium import TreeEquilibrium
 from nngames.solvers.single.exact.enumeration import can_enumerate
 from nngames.solvers.single.exact.pivoting import Exact

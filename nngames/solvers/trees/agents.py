@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.groups import Groups
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.values import branch_probabilities
+from nngames.messages.errors import InputError
 
 MOST_UNKNOWNS = 300
 _MOST_FACTORS = 500_000  # Over all terms.

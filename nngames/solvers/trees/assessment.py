@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, NoReturn
 import jax
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Array, Strategies, is_jax_tracer, make_profile
 from nngames.games.trees.batch import TreeBatch
+from nngames.messages.errors import InputError
 from nngames.solvers.paths.attempts import ATTEMPTS, solve_paths, warn_if_lost
 from nngames.solvers.paths.homotopy import Attempt
 from nngames.solvers.trees.agent_logit import agent_logit_kernel

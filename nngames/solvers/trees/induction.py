@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from nngames.errors import InputError
 from nngames.games.arrays import Array, Strategies, make_profile, namespace
 from nngames.games.coercion import as_trees
 from nngames.games.groups import softmax
@@ -16,6 +15,7 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import CHANCE, TreeForm
 from nngames.games.trees.passes import from_leaves
 from nngames.games.trees.values import branch_probabilities
+from nngames.messages.errors import InputError
 from nngames.solvers.batching import over_chunks
 
 _ROUNDING = 1e-15  # Values this close, as a share of the numbers rounded on their way, are tied...

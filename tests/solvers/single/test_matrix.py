@@ -87,7 +87,7 @@ def test_equilibria_that_span_a_continuum_are_named():
 
 
 def test_long_fractions_show_progress_and_very_long_ones_fall_back(monkeypatch, capsys, caplog):
-    monkeypatch.setattr("nngames.progress._SECONDS_OF_SILENCE", 0)
+    monkeypatch.setattr("nngames.messages.progress._SECONDS_OF_SILENCE", 0)
     assert nngames.solve(nngames.read_game("chicken")).enumerated
     assert "Enumerating in exact fractions" in capsys.readouterr().err
     payoffs = [f"{i * i % 17}/{10**380 + i}e-90" for i in range(288)]

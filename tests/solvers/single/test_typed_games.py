@@ -157,8 +157,8 @@ def test_a_game_that_is_not_symmetric_has_no_such_mark():
 
 
 def test_following_a_path_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr("nngames.progress._SECONDS_OF_SILENCE", 0)
-    monkeypatch.setattr("nngames.progress._SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr("nngames.messages.progress._SECONDS_OF_SILENCE", 0)
+    monkeypatch.setattr("nngames.messages.progress._SECONDS_BETWEEN_LINES", 0)
     nngames.solve(volunteers(4, 8))
     shown = capsys.readouterr().err
     assert "symmetric equilibria" in shown and "Tracing" in shown and "logit" in shown

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.single.exact.tracing import trace
 
 _MOST_EXACT_BITS = 144 * 64  # Of all payoffs together.

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.bimatrix.supports import most_vertices
 from nngames.solvers.single.exact.pivoting import Exact, Tableau, to_integers
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from nngames.games.arrays import Profile
-from nngames.progress import Heartbeat
+from nngames.messages.progress import Heartbeat
 from nngames.solvers.bimatrix.tableau import Variables, initial_tableau
 from nngames.solvers.single.exact.pivoting import Exact, Tableau, to_integers
 

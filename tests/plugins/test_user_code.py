@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from nngames import user_code
+from nngames.plugins import user_code
 
 FORMS = {
     "at the top": ("import strategy\nplay = lambda: strategy.NAME", "strategy.py"),

@@ -1,5 +1,5 @@
 import nngames
-from nngames.markup import escape_latex, fitted
+from nngames.messages.markup import escape_latex, fitted
 
 HEADER = ["#", "Row", "Column", ""]
 

@@ -12,8 +12,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from nngames import storage
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
+from nngames.system import storage
 
 FOLDER = "inputs"
 _PINNED = re.compile(r"(.*)#([0-9a-f]{16})", re.DOTALL)

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nngames.chunks import map_chunks
+from nngames.system.chunks import map_chunks
 
 
 @given(st.integers(0, 30), st.sampled_from([(), (8,), (2, 4, 8)]), st.sampled_from([1, 3]))

@@ -1,6 +1,6 @@
 import pytest
 
-from nngames.progress import Pace, duration, share_done
+from nngames.messages.progress import Pace, duration, share_done
 
 
 def test_the_pace_forgets_a_pause():

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 
 Extra = tuple[tuple[str, Any], ...]  # Sorted names and values, which can be hashed.
 

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from nngames.errors import InputError
+from nngames.messages.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
