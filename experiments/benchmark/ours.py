@@ -18,9 +18,8 @@ from nngames.games.arrays import GameBatch
 from nngames.players.weights import load_shipped
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
-from nngames.training.program import Program, initial_state
+from nngames.training.compiled.program import Program, initial_state
 from nngames.training.settings import Settings
-from nngames.training.state import state_with
 from nngames.training.validation import Validator
 
 Work = Callable[[int], Any]
@@ -34,7 +33,7 @@ def _program(
     devices.start()
     settings = [Settings.from_config({**config, "seed": seed}) for seed in range(runs)]
     trained = load_shipped(players) if players else None
-    states = [state_with(s, trained.params) if trained else initial_state(s) for s in settings]
+    states = [initial_state(s, trained and trained.params) for s in settings]
     step, own = trained.step if trained else 0, np.load(games) if games else None
     return Program(settings, states, step, devices.choose(settings[0], runs), own)
 
@@ -45,9 +44,11 @@ def steps(config: dict[str, Any], **options: Any) -> Work:
 
 
 def measurements(config: dict[str, Any]) -> Work:
-    """What a line of metrics costs: fetching the state and playing the held-out games."""
+    """What a line of metrics costs: observing a step, fetching the state, and validating it."""
     program, validator = _program(config), Validator(Settings.from_config(config))
-    return lambda count: [validator.measure(program.states()[0]) for _ in range(count)]
+    return lambda count: [
+        (program.observe(), validator.measure(program.states()[0])) for _ in range(count)
+    ]
 
 
 def checkpoints(config: dict[str, Any]) -> Work:
@@ -57,7 +58,7 @@ def checkpoints(config: dict[str, Any]) -> Work:
 
     def work(count: int) -> None:
         for _ in range(count):
-            folder.save(Checkpoint(next(step), 0.0, state))
+            folder.save(Checkpoint(state._replace(step=np.array(next(step)))))
 
     return work
 

@@ -163,7 +163,7 @@ def _why_idle(name: str, run: Settings) -> str:
     if name.startswith("extra.") and name in (idle := idle_extra(run)):
         known = [f for f in run.fields() if f.startswith("extra.") and f not in idle]
         return (
-            f"No sampler, loss or network takes {name}. Add a keyword argument of that name to "
+            f"No part of your own takes {name}. Add a keyword argument of that name to "
             f"yours{', or use one of ' + ', '.join(known) if known else ''}."
         )
     if name == "n_actions" and run.shapes and run.turns != ((run.n_actions,) * 2,):

@@ -14,8 +14,8 @@ from jax._src.clusters import ClusterEnv
 
 from nngames.messages.errors import InputError
 from nngames.system.machine import cores
+from nngames.training.compiled.placement import separable_players
 from nngames.training.cost import step_flops
-from nngames.training.placement import separable_players
 from nngames.training.settings import Settings
 
 _DEVICES = flags.DEFINE_integer(

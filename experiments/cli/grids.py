@@ -12,8 +12,7 @@ from nngames.messages.errors import InputError
 from nngames.runs import origin
 from nngames.system.machine import cores
 from nngames.training.cost import step_flops
-from nngames.training.program import SWEPT_FIELDS
-from nngames.training.settings import Settings
+from nngames.training.settings import SWEPT_FIELDS, Settings
 
 Runs = dict[Path, Settings]
 

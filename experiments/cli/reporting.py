@@ -8,7 +8,7 @@ from absl import flags
 
 from experiments.cli.command import count_flag
 from nngames.analyses import page, suite
-from nngames.analyses.analysis import ANALYSES, Context
+from nngames.analyses.analysis import ANALYSES, Context, check_analyses
 from nngames.evaluation.options import Options
 from nngames.evaluation.playing import TEST_GAMES, check_fits_memory
 from nngames.evaluation.statistics import Numbers

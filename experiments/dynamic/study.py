@@ -26,8 +26,8 @@ from nngames.games.trees.regret import max_set_regret
 from nngames.messages.errors import InputError
 from nngames.players.players import Players
 from nngames.report.results import lookup
-from nngames.training.feedback import FEEDBACK
 from nngames.training.settings import Settings
+from nngames.training.variants.feedback import FEEDBACK
 
 CENTIPEDE, OUTSIDE_OPTION = "centipede_6", "outside_option"
 # The classic game whose form is trained on, and those that its players are then asked to play.

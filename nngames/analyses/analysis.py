@@ -144,7 +144,8 @@ class Context:
     @functools.cached_property
     def opponents(self) -> Any:
         """Their mean play as a solution concept, or `None`."""
-        found = [(name, entrants.find(name, self.runs)) for name in self.against]
+        extra = self.network.extra if self.network else ()
+        found = [(name, entrants.find(name, self.runs, extra)) for name in self.against]
         return inputs.population(found) if found else None
 
     @property

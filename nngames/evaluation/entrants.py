@@ -11,6 +11,7 @@ from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.messages.errors import InputError, check_name
 from nngames.players import weights
 from nngames.plugins import user_code
+from nngames.plugins.extra import Extra, with_extra
 from nngames.system import pinned
 from nngames.system.storage import local_path
 
@@ -27,14 +28,14 @@ _FUNCTION = re.compile(r"(.+\.py)(?::(.*))?")
 _imported: dict[Path, dict[str, Any]] = {}
 
 
-def find(name: str, runs: Iterable[Path] = ()) -> SolutionConcept:
+def find(name: str, runs: Iterable[Path] = (), extra: Extra = ()) -> SolutionConcept:
     """`runs` may hold a copy of pinned players. A user's file must have been imported."""
     if rule := _rule(name):
         return rule
     if pinned.is_pinned(name):
         return weights.load(locate(name, runs))
     if function := _FUNCTION.fullmatch(name):
-        return _users_function(local_path(function[1]), function[2] or "")
+        return with_extra(_users_function(local_path(function[1]), function[2] or ""), 1, extra)
     if not local_path(name).exists():
         known = [*RULES, "level_1", "level_2", "logit:2", *weights.shipped_names()]
         check_name("entrant", name, [*known, "a run's folder", "file.py:name"])

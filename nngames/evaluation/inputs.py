@@ -13,7 +13,7 @@ from nngames.games.arrays import Batch, SolutionConcept, Strategies, make_profil
 from nngames.games.datasets import Dataset
 from nngames.games.forms import Form, form_name, payoff_shape
 from nngames.messages.errors import InputError, cause
-from nngames.plugins.parts import is_users
+from nngames.plugins.extra import is_users
 from nngames.system import pinned
 
 _MOST_KEPT = 4

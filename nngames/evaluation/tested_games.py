@@ -25,7 +25,7 @@ from nngames.games.sampling import (
     sample,
 )
 from nngames.messages.errors import InputError, check_name
-from nngames.plugins.parts import Extra, as_extra, keywords
+from nngames.plugins.extra import Extra, as_extra, keywords
 from nngames.system import pinned
 from nngames.system.storage import local_path
 

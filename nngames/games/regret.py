@@ -44,7 +44,7 @@ def action_payoffs(payoffs: Array, *others: Array) -> Array:
     return payoffs
 
 
-def payoffs_against(games: Games, profile: Strategies) -> tuple[Array, ...]:
+def payoffs_against(games: Array | Batch, profile: Strategies) -> tuple[Array, ...]:
     """For each player, the payoff of each of its actions against the others' strategies."""
     batch, strategies = batched(games), tuple(profile)
     return tuple(
@@ -129,7 +129,7 @@ def _if_profile(games: Batch, profile: Strategies, value: Array) -> Array:
     return namespace(value).where(is_profile(games, profile), value, np.nan)
 
 
-def player_regrets(games: Games | TreeBatch, profile: Strategies) -> tuple[Array, ...]:
+def player_regrets(games: Array | Batch, profile: Strategies) -> tuple[Array, ...]:
     """`regrets` without its checks, for kernels."""
     if isinstance(games, TreeBatch):
         trees, profile = broadcast_together(games, profile)

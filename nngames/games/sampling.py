@@ -43,7 +43,7 @@ from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.tree import GameTree
 from nngames.messages.errors import InputError, cause, check_name
-from nngames.plugins.parts import Extra, with_extra
+from nngames.plugins.extra import Extra, with_extra
 
 Size = int | Form
 Sampler = Callable[[jax.Array, int, Any], Games]
@@ -72,6 +72,7 @@ class Stream(enum.IntEnum):
     TEST = 3
     ANALYSIS = 4
     NOISE = 5
+    OPTIMIZER = 6
 
     def key(self, seed: int | Array = 0) -> jax.Array:
         return jax.random.fold_in(jax.random.key(seed), int(self))
@@ -169,11 +170,6 @@ def symmetric(key: jax.Array, count: int, size: Size) -> Array:
         mine, *others = np.indices(shape)
         payoffs = to_sphere(payoffs[:, mine, *np.sort(others, axis=0)], len(shape))
     return from_own_first([payoffs] * len(shape)).payoffs
-
-
-def with_replacement(games: Array, key: jax.Array, count: int, _: Size) -> Array:
-    """Given its first argument, a sampler that draws from those games."""
-    return jnp.asarray(games)[jax.random.randint(key, (count,), 0, len(games))]
 
 
 def _inner_products(name: str, games: Array) -> Array:

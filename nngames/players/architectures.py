@@ -5,11 +5,12 @@ import dataclasses
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import flax.linen as nn
 import jax
 import jax.numpy as jnp
+from jaxtyping import Float
 
 from nngames.games import forms
 from nngames.games.arrays import Array, Batch
@@ -20,7 +21,9 @@ from nngames.players.layers import NetworkSettings
 from nngames.players.networks import NETWORKS, FirstPlayerLogits, exchangeable, find_network
 from nngames.players.rounds import forward_flops
 
-Params = Any  # A nested dict of arrays.
+Params: TypeAlias = dict[str, Any]  # The weights of one network, as a nested dict of arrays.
+Networks: TypeAlias = tuple[Params, ...]  # One for each player, or one that all players share.
+Logits: TypeAlias = Float[Array, "games moves"]  # Their softmax is one player's strategy.
 
 # The size of one forward pass, which bounds memory and keeps activations in cache.
 _CHUNK_GAMES = 2048
@@ -42,7 +45,7 @@ class Architecture(abc.ABC):
 
     @abc.abstractmethod
     def check_shapes(self, shapes: Sequence[Form]) -> None:
-        """Raises unless one run can train it on these."""
+        """Raises if these shapes cannot share one network."""
 
     @abc.abstractmethod
     def input_form(self, form: Form, player: int) -> Form:
@@ -53,21 +56,16 @@ class Architecture(abc.ABC):
         """Fresh weights for one network."""
 
     @abc.abstractmethod
-    def logits(self, params: Params, games: Batch) -> Array:
+    def logits(self, params: Params, games: Batch) -> Logits:
         """The first player's logits `[count, actions]`, from its own network."""
 
     @abc.abstractmethod
-    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Array, ...]:
+    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Logits, ...]:
         """Every player's logits. Further players take the networks in turn again."""
 
     @abc.abstractmethod
-    def self_play_logits(
-        self, params: Params, views: Batch, groups: Sequence[Sequence[int]]
-    ) -> list[Array]:
-        """For each group of players, `[players, count, actions]` from one shared network.
-
-        `views` are the first group's games `[players, count]`, each with its player first.
-        """
+    def self_play_logits(self, params: Params, views: Sequence[Batch]) -> tuple[Logits, ...]:
+        """Every player's logits from one shared network, given each player's view of the games."""
 
     @abc.abstractmethod
     def profile_flops(self, form: Form) -> float:
@@ -111,11 +109,11 @@ class OneShape(Architecture):
     def init(self, form: Form, key: jax.Array) -> Params:
         return FirstPlayerLogits(self.settings).init(key, _zeros(form))["params"]
 
-    def logits(self, params: Params, games: Batch) -> Array:
+    def logits(self, params: Params, games: Batch) -> Logits:
         apply: Any = jax.vmap(FirstPlayerLogits(self.settings).apply, in_axes=(None, 0))
         return apply({"params": params}, games)
 
-    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Array, ...]:
+    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Logits, ...]:
         count = len(params)
         networks = list(map(OneShape, self.settings.for_each_network(count)))
         return tuple(
@@ -123,10 +121,9 @@ class OneShape(Architecture):
             for i in range(games.n_players)
         )
 
-    def self_play_logits(
-        self, params: Params, views: Batch, groups: Sequence[Sequence[int]]
-    ) -> list[Array]:
-        return [self.logits(params, views.flat()).reshape(*views.batch_shape, -1)]
+    def self_play_logits(self, params: Params, views: Sequence[Batch]) -> tuple[Logits, ...]:
+        together = views[0].with_payoffs(jnp.concatenate([view.payoffs for view in views]))
+        return tuple(jnp.split(self.logits(params, together), len(views)))
 
     def profile_flops(self, form: Form) -> float:
         return 2.0 * sum(params_per_player(self.settings, (form,)))
@@ -186,19 +183,16 @@ class _AnyShape(Architecture):
         module = find_network(self.settings)(self.settings)
         return module.init(key, _zeros(form)[None])["params"]
 
-    def logits(self, params: Params, games: Batch) -> Array:
+    def logits(self, params: Params, games: Batch) -> Logits:
         return _all_logits(self.settings, params, games)[0]
 
-    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Array, ...]:
+    def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Logits, ...]:
         networks = zip(self.settings.for_each_network(len(params)), params, strict=True)
         passes = [_all_logits(*network, games) for network in list(networks)[: games.n_players]]
         return tuple(passes[i % len(params)][i] for i in range(games.n_players))
 
-    def self_play_logits(
-        self, params: Params, views: Batch, groups: Sequence[Sequence[int]]
-    ) -> list[Array]:
-        everybody = _all_logits(self.settings, params, views[0])
-        return [jnp.stack([everybody[i] for i in players]) for players in groups]
+    def self_play_logits(self, params: Params, views: Sequence[Batch]) -> tuple[Logits, ...]:
+        return _all_logits(self.settings, params, views[0])
 
     def profile_flops(self, form: Form) -> float:
         shape = moves(form)
@@ -231,22 +225,20 @@ def networks_of_run(
     return [(network, architecture(network).input_form(shapes[0], i)) for i, network in networks]
 
 
-def param_shapes(settings: NetworkSettings, shapes: tuple[Form, ...]) -> tuple[Params, ...]:
+def param_shapes(settings: NetworkSettings, shapes: tuple[Form, ...]) -> Networks:
     """The shapes of each network's weights, found without allocating them."""
     return _param_shapes(settings, shapes, NETWORKS[settings.name])
 
 
 @functools.lru_cache(maxsize=32)  # By the entry too, since a notebook may give its name another.
-def _param_shapes(
-    settings: NetworkSettings, shapes: tuple[Form, ...], _: Any
-) -> tuple[Params, ...]:
+def _param_shapes(settings: NetworkSettings, shapes: tuple[Form, ...], _: Any) -> Networks:
     networks = networks_of_run(settings, shapes)
     return jax.eval_shape(
         lambda: tuple(architecture(n).init(shape, jax.random.key(0)) for n, shape in networks)
     )
 
 
-def count_params(params: Params) -> int:
+def count_params(params: Params | Networks) -> int:
     return sum(math.prod(leaf.shape) for leaf in jax.tree.leaves(params))
 
 
@@ -256,7 +248,7 @@ def params_per_player(settings: NetworkSettings, shapes: tuple[Form, ...]) -> tu
     return tuple(counts[i % len(counts)] for i in range(most_players(shapes)))
 
 
-def _all_logits(settings: NetworkSettings, params: Params, games: Batch) -> tuple[Array, ...]:
+def _all_logits(settings: NetworkSettings, params: Params, games: Batch) -> tuple[Logits, ...]:
     return find_network(settings)(settings).apply({"params": params}, games)
 
 

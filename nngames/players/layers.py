@@ -9,7 +9,7 @@ import flax.linen as nn
 import jax
 
 from nngames.games.arrays import Array
-from nngames.plugins.parts import Extra
+from nngames.plugins.extra import Extra
 
 ACTIVATIONS: dict[str, Callable[..., Any]] = {
     "relu": nn.relu,

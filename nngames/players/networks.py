@@ -13,7 +13,7 @@ from nngames.messages.errors import InputError, check_name
 from nngames.players.inputs import INPUTS
 from nngames.players.layers import ACTIVATIONS, DTYPES, NetworkSettings, dense
 from nngames.players.rounds import Rounds
-from nngames.plugins.parts import with_extra
+from nngames.plugins.extra import with_extra
 
 _OUTPUT_GAIN = 4  # Nearly pure play needs large logits, which small weights are slow to give.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import math
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import jax
@@ -20,15 +21,19 @@ from nngames.games.transforms import in_papers_space, in_unit_range, stable_stra
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError
 from nngames.players import networks
-from nngames.players.architectures import Params, architecture, count_params
+from nngames.players.activations import Activations, hidden_outputs
+from nngames.players.architectures import Networks, architecture, count_params
 from nngames.players.layers import NetworkSettings
 from nngames.players.provenance import Provenance, has_normalised_games
 from nngames.system import storage
+
+_HowToPlay = tuple[int, NetworkSettings, tuple[Shape, ...], TreeForm | None, bool | None]
 
 MOST_ROUNDS = 100_000
 _CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass.
 
 
+@jax.tree_util.register_pytree_with_keys_class
 @dataclasses.dataclass(frozen=True, eq=False)
 class Players:
     """Trained networks. Call them with games to get a profile, under `jit`, `vmap` and `grad` too.
@@ -36,37 +41,62 @@ class Players:
     Players that only ever met normalised games normalise every game before they play it, so its
     units do not matter. All others see the payoffs as they are given.
 
+    They are a pytree whose leaves are the weights, so `jax.tree.map`, `jit` and `grad` take them.
+    `config`, `step`, `curve` and `provenance` are their *history*, which `train` and `load` attach.
+    Players that are made from other weights, by JAX or by `dataclasses.replace`, have none.
+
     Attributes:
         n_actions: The first player's, in the first of `shapes`.
         network: The `network` section of their config.
         params: The weights of each player's network, or of the one that all share.
-        config: The config that trained them.
-        step: The updates made so far.
+        config: The config that trained them. It is empty if they have no history.
+        step: The updates made so far, or 0 if they have no history.
         shapes: The shapes of the games in training. For trees, the strategies' lengths.
         form: That of their trees, or `None` if they play matrix games.
         curve: Their learning curve: the lines of their run's metrics so far, without the times.
         normalises: Whether they normalise games. By default `config` tells, and if that is empty,
             they do not.
         provenance: What decided their weights besides `config`.
+
+    Example:
+        >>> halved = jax.tree.map(lambda weights: weights / 2, nngames.load("2x2"))
+        >>> halved.shapes, halved.config
+        (((2, 2),), {})
     """
 
     n_actions: int
     network: NetworkSettings
-    params: tuple[Params, ...] = dataclasses.field(repr=False)
-    config: dict[str, Any] = dataclasses.field(repr=False)
-    step: int
+    params: Networks = dataclasses.field(repr=False)
+    config: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)
+    step: int = 0
     shapes: tuple[Shape, ...] = ()
     form: TreeForm | None = None
     curve: tuple[dict[str, Any], ...] = dataclasses.field(default=(), repr=False)
     normalises: bool | None = None
     provenance: Provenance = dataclasses.field(default_factory=Provenance, repr=False)
+    # The weights and the config that came together. `dataclasses.replace` passes them on.
+    _made_with: tuple[Networks, dict[str, Any]] | None = dataclasses.field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "shapes", self.shapes or ((self.n_actions, self.n_actions),))
+        fields = vars(self)  # The way to finish a frozen dataclass.
+        fields["shapes"] = self.shapes or ((self.n_actions, self.n_actions),)
         if self.normalises is None:
-            sampler = self.config.get("sampler", "uniform")
-            normalises = self.config and has_normalised_games(sampler, self.network, self.forms)
-            object.__setattr__(self, "normalises", bool(normalises))
+            name = self.config.get("sampler", "uniform")
+            normalises = self.config and has_normalised_games(name, self.network, self.forms)
+            fields["normalises"] = bool(normalises)
+        params, config = self._made_with or (self.params, self.config)
+        if self.params is not params and self.config is config:
+            fields.update(config={}, step=0, curve=(), provenance=Provenance())
+        fields["_made_with"] = self.params, self.config
+
+    def tree_flatten_with_keys(self) -> tuple[list[tuple[Hashable, Networks]], _HowToPlay]:
+        how = self.n_actions, self.network, self.shapes, self.form, self.normalises
+        return [(jax.tree_util.GetAttrKey("params"), self.params)], how
+
+    @classmethod
+    def tree_unflatten(cls, how: _HowToPlay, children: Sequence[Networks]) -> Players:
+        n_actions, network, shapes, form, normalises = how
+        return cls(n_actions, network, children[0], shapes=shapes, form=form, normalises=normalises)
 
     def __call__(self, games: GamesLike | TreesLike, normalise: bool = True) -> Strategies:
         """Plays games.
@@ -101,7 +131,41 @@ class Players:
         """
         return _first_strategy(self.network, self.params, *self._prepared(games))
 
+    def activations(
+        self, games: GamesLike | TreesLike, normalise: bool = True
+    ) -> tuple[list[Activations], ...]:
+        """What the hidden layers compute while the networks play.
+
+        Args:
+            games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one
+                game.
+            normalise: As when the players are called.
+
+        Returns:
+            For each player, a list with the output of each hidden layer. In an MLP it is
+            `[..., units]`, after the activation function. `exchangeable` has units for each cell,
+            `[..., own actions, the next player's, …, units]`. `rounds` gives the state of each
+            own action after each round, `[..., actions, units]`. For a network of your own, it is
+            the input of each Flax layer after the first.
+
+        Raises:
+            InputError: If these players do not play games of that shape.
+
+        Example:
+            >>> games = nngames.sample_games(jax.random.key(0), 5, 2)
+            >>> row, col = nngames.load("paper_2x2").activations(games)
+            >>> len(row), row[0].shape
+            (8, (5, 256))
+        """
+        players = self if normalise else self.without_normalising()
+        return _activations(self.network, self.params, *players._prepared(games))
+
     def without_normalising(self) -> Players:
+        """The same weights, as players that always see the payoffs exactly as given.
+
+        Returns:
+            New players.
+        """
         return dataclasses.replace(self, normalises=False)
 
     def fits(self, shape: Form) -> bool:
@@ -181,7 +245,7 @@ class Players:
 
 @functools.partial(jax.jit, static_argnums=(0, 3))
 def play(
-    network: NetworkSettings, params: tuple[Params, ...], games: Batch, normalise: bool = False
+    network: NetworkSettings, params: Networks, games: Batch, normalise: bool = False
 ) -> Strategies:
     """The networks' strategies in `games`. Further players take the networks in turn again."""
     flat = games.flat().payoffs.astype(jnp.float32)
@@ -212,6 +276,15 @@ def _chunk_size(network: NetworkSettings, games: Batch) -> int:
 
 @functools.partial(jax.jit, static_argnums=(0, 3))
 def _first_strategy(
-    network: NetworkSettings, params: tuple[Params, ...], games: Batch, normalise: bool
+    network: NetworkSettings, params: Networks, games: Batch, normalise: bool
 ) -> Array:
     return play(network, params, games, normalise)[0]
+
+
+@functools.partial(jax.jit, static_argnums=(0, 3))
+def _activations(
+    network: NetworkSettings, params: Networks, games: Batch, normalise: bool
+) -> tuple[list[Activations], ...]:
+    flat = games.with_payoffs(games.flat().payoffs.astype(jnp.float32))
+    outputs = hidden_outputs(network, params, in_papers_space(flat) if normalise else flat)
+    return jax.tree.map(lambda x: x.reshape(*games.batch_shape, *x.shape[1:]), outputs)

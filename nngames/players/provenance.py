@@ -7,21 +7,23 @@ part computes from fixed inputs, by which a later change to it is noticed.
 import dataclasses
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
 import numpy as np
 
 from nngames.games.arrays import Batch
 from nngames.games.forms import Form, most_players, n_payoffs, payoff_shape, with_payoffs
-from nngames.games.sampling import BUILT_IN_SAMPLERS, SAMPLERS, draw, find_sampler
+from nngames.games.sampling import BUILT_IN_SAMPLERS, SAMPLERS, Sampler, draw, find_sampler
 from nngames.games.transforms import is_normalised
-from nngames.players.architectures import Params, architecture, param_shapes
+from nngames.players.architectures import Networks, Params, architecture, param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import find_network
-from nngames.plugins.parts import is_users
+from nngames.plugins.extra import is_users
 
 Fingerprints = Mapping[str, Sequence[float]]  # By a part's kind and name, as in "sampler mine".
+
+Weights = TypeVar("Weights", Params, Networks)
 
 _TOLERANCE = 1e-4  # A share of the outputs' norm. Rounding moves them by far less.
 _PROJECTIONS = 8
@@ -46,12 +48,18 @@ class Provenance:
         return list(dict.fromkeys([*self.init_games, *([(own, self.split)] if own else [])]))
 
 
-def has_normalised_games(sampler: str, network: NetworkSettings, forms: Sequence[Form]) -> bool:
-    """Whether training shows the networks only games with each player's payoffs normalised."""
+def has_normalised_games(
+    sampler: str, network: NetworkSettings, forms: Sequence[Form], function: Sampler | None = None
+) -> bool:
+    """Whether training shows the networks only games with each player's payoffs normalised.
+
+    `function` is the sampler itself, if it was passed to `build` and has no entry in `SAMPLERS`.
+    """
     if network.noise:
         return False
-    if is_own_sampler(sampler):
-        return all(is_normalised(probe_games(sampler, network, form)) for form in forms)
+    if function or is_own_sampler(sampler):
+        found = function or find_sampler(sampler, network.extra)
+        return all(is_normalised(probe_games(found, form)) for form in forms)
     if sampler == "zero_sum":  # More players' payoffs are scaled together.
         return most_players(forms) == 2
     return sampler != "gaussian" and sampler.partition(":")[0] in BUILT_IN_SAMPLERS
@@ -61,10 +69,9 @@ def is_own_sampler(name: str) -> bool:
     return SAMPLERS.get(name) is not BUILT_IN_SAMPLERS.get(name)
 
 
-def probe_games(sampler: str, network: NetworkSettings, form: Form) -> Batch:
+def probe_games(sampler: Sampler, form: Form) -> Batch:
     """The sampler's games for one fixed key."""
-    found = find_sampler(sampler, network.extra)
-    return on_probe(lambda: draw(found, jax.random.key(0), probe_count(form, _PROBE_GAMES), form))
+    return on_probe(lambda: draw(sampler, jax.random.key(0), probe_count(form, _PROBE_GAMES), form))
 
 
 def fixed_games(form: Form, most: int) -> Batch:
@@ -73,8 +80,8 @@ def fixed_games(form: Form, most: int) -> Batch:
     return with_payoffs(form, np.random.RandomState(0).standard_normal(shape).astype(np.float32))
 
 
-def fixed_weights(shapes: Params, seed: int = 0) -> Params:
-    """Likewise, at a scale that carries a signal through many layers."""
+def fixed_weights(shapes: Weights, seed: int = 0) -> Weights:
+    """Weights that no release changes, at a scale that carries a signal through many layers."""
     random = np.random.RandomState(seed)
 
     def fill(leaf: jax.ShapeDtypeStruct) -> np.ndarray:

@@ -131,7 +131,16 @@ class Rounds(nn.Module):
         if s.search_rounds:
             logits = _best_candidate(one_round, state, s.search_rounds)
         else:
-            state, _ = jax.lax.scan(lambda h, _: (one_round(h)[0], None), state, length=s.rounds)
+            records = self.is_mutable_collection("intermediates")
+
+            def step(state: jax.Array, _: None) -> tuple[jax.Array, jax.Array | None]:
+                state = one_round(state)[0]
+                return state, state if records else None
+
+            state, states = jax.lax.scan(step, state, length=s.rounds)
+            if states is not None:  # For each player, [rounds, games, actions, features].
+                own = [states[:, :, i, :n].swapaxes(1, 3) for i, n in enumerate(scorer.shape)]
+                self.sow("intermediates", "states", own)
             logits = propose(_normalised(state))[0]
         return tuple(logits[i, :count].T for i, count in enumerate(scorer.shape))
 

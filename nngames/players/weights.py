@@ -21,7 +21,7 @@ from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance, changed_parts, network_fingerprint
-from nngames.plugins.parts import as_extra
+from nngames.plugins.extra import as_extra
 from nngames.system import storage
 
 FORMAT_VERSION = 1
@@ -68,9 +68,24 @@ def save(players: Players, path: storage.PathLike) -> None:
     """Writes players to one safetensors file. Equal players give equal bytes.
 
     Args:
-        players: From `train` or `load`.
+        players: From `train`, `load` or a learner, with or without a history.
         path: The file, which is replaced if it exists.
+
+    Raises:
+        InputError: If the weights do not fit their network or are not finite, since `load` would
+            refuse them.
     """
+    try:
+        _check_weights(players)
+    except ValueError as error:
+        raise InputError(
+            f"Cannot save these players: {error}. Save the players of one seed, from before any "
+            "divergence."
+        ) from None
+    provenance, extra = players.provenance, players.network.extra
+    if not players.config:  # Without a history, `load` must still notice a changed network.
+        fingerprints = network_fingerprint(players.network, players.forms)
+        provenance = dataclasses.replace(provenance, fingerprints=fingerprints or None)
     named = dict(zip(_roles(players.network, len(players.params)), players.params, strict=True))
     tensors = {
         k: np.ascontiguousarray(v) for k, v in traverse_util.flatten_dict(named, sep="/").items()
@@ -81,11 +96,12 @@ def save(players: Players, path: storage.PathLike) -> None:
         "shapes": ",".join(map(shape_name, players.shapes)),
         **({"tree": str(players.form)} if players.form else {}),
         "network": json.dumps(players.network.to_dict()),
+        **({"extra": json.dumps(dict(extra))} if extra else {}),
         "config": json.dumps(players.config),
         "step": str(players.step),
         **({"curve": json.dumps(players.curve)} if players.curve else {}),
         "normalises": json.dumps(players.normalises),
-        "provenance": json.dumps(dataclasses.asdict(players.provenance)),
+        "provenance": json.dumps(dataclasses.asdict(provenance)),
     }
     metadata["checksum"] = _checksum(metadata, tensors)
     file = _sort_header(safetensors.numpy.save(tensors, metadata))
@@ -116,7 +132,7 @@ def load(source: storage.PathLike) -> Players:
     try:
         players = _read(path)
         _check_network(players, path)
-        _check_shapes(players)
+        _check_weights(players)
     except InputError:
         raise
     except (safetensors.SafetensorError, AttributeError, KeyError, TypeError, ValueError) as error:
@@ -139,7 +155,7 @@ def _read(path: Path) -> Players:
     with jax.ensure_compile_time_eval():  # Loading inside a jitted function leaks no tracer.
         tensors = jax.device_put(tensors)
     config = json.loads(metadata["config"])
-    extra = as_extra(dict(config).get("extra", {}))
+    extra = as_extra(json.loads(metadata.get("extra", "null")) or dict(config).get("extra", {}))
     network = NetworkSettings(**json.loads(metadata["network"]), extra=extra)
     check_names(network)
     form = parse_form(metadata["tree"]) if "tree" in metadata else None
@@ -178,17 +194,21 @@ def _check_network(players: Players, path: Path) -> None:
         )
 
 
-def _check_shapes(players: Players) -> None:
+def _check_weights(players: Players) -> None:
     expected = param_shapes(players.network, players.forms)
     if jax.tree.map(np.shape, players.params) != jax.tree.map(np.shape, expected):
-        raise ValueError("the weights do not fit the network that the file describes")
+        raise ValueError("the weights do not fit their network")
     if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(players.params)):
         raise ValueError("some weights are not finite")
 
 
+def role_names(n_players: int) -> tuple[str, ...]:
+    """The players' names in stored files."""
+    return ("row", "col", *(f"player_{i + 1}" for i in range(2, n_players)))[:n_players]
+
+
 def _roles(network: NetworkSettings, count: int) -> tuple[str, ...]:
-    further = (f"player_{i + 1}" for i in range(2, count))
-    return ("shared",) if network.shared else ("row", "col", *further)[:count]
+    return ("shared",) if network.shared else role_names(count)
 
 
 def _sort_header(file: bytes) -> bytes:

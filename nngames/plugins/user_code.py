@@ -73,9 +73,9 @@ def in_folder_of(path: Path, function: Callable[..., Any]) -> Callable[..., Any]
     """A function of that file, which finds the file's own modules if it imports any when called."""
 
     @functools.wraps(function, updated=())
-    def call(*arguments: Any) -> Any:
+    def call(*arguments: Any, **keywords: Any) -> Any:
         with _folder(path.resolve().parent).entered():
-            return function(*arguments)
+            return function(*arguments, **keywords)
 
     return call
 

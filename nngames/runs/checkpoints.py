@@ -4,6 +4,7 @@ A checkpoint holds whole arrays on the host, so any arrangement of devices can r
 """
 
 import contextlib
+import functools
 import logging
 import os
 import re
@@ -17,8 +18,12 @@ import jax
 import numpy as np
 
 from nngames.messages.errors import InputError
+from nngames.players.architectures import param_shapes
 from nngames.system import storage
-from nngames.training.state import State
+from nngames.training.parts import find_parts
+from nngames.training.settings import Settings
+from nngames.training.stacking import stack, unstack
+from nngames.training.state import State, learning_rates, network_groups, new_state
 
 FORMAT_VERSION = 1
 FOLDER = "checkpoints"
@@ -27,18 +32,21 @@ _log = logging.getLogger("nngames")
 
 
 class Checkpoint(NamedTuple):
-    step: int
-    seconds: float  # Of training so far.
     state: State
+    seconds: float = 0.0  # Of training so far.
+
+    @property
+    def step(self) -> int:
+        return int(self.state.step)
 
 
 class Checkpoints:
-    """The checkpoints in one folder. The caller holds the run's lock."""
+    """The checkpoints of one run. The caller holds the run's lock."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, settings: Settings) -> None:
         import orbax.checkpoint as ocp  # Takes a second, which only training should pay.
 
-        self._ocp = ocp
+        self._ocp, self._settings = ocp, settings
         self._folder = folder.resolve()
         self._folder.mkdir(exist_ok=True)
         self._options = ocp.CheckpointManagerOptions(
@@ -53,7 +61,7 @@ class Checkpoints:
         """Adds a checkpoint, atomically, and then drops the oldest."""
         if checkpoint.step in saved_steps(self._folder):
             return
-        arrays, args = _by_name(checkpoint.state), self._ocp.args
+        arrays, args = _by_name(_stored(self._settings, checkpoint.state)), self._ocp.args
         about = {
             "format_version": FORMAT_VERSION,
             "step": checkpoint.step,
@@ -76,12 +84,12 @@ class Checkpoints:
                 "Check the free space and the permissions. The same command then resumes."
             ) from None
 
-    def restore(self, template: State) -> Checkpoint | None:
+    def restore(self) -> Checkpoint | None:
         """The newest whole checkpoint. Damaged newer ones move to `damaged/`, with a warning."""
         damaged: list[int] = []
         for step in reversed(saved_steps(self._folder)):
             try:
-                checkpoint = _read(self._folder, step, template)
+                checkpoint = _read(self._folder, step, self._settings)
             except InputError:
                 raise
             except Exception:  # Orbax and TensorStore raise many types for a broken file.
@@ -112,10 +120,10 @@ def saved_steps(folder: Path) -> list[int]:
     return sorted(int(path.name) for path in folder.glob("*") if path.name.isdecimal())
 
 
-def read_if_whole(folder: Path, step: int, template: State) -> Checkpoint | None:
+def read_if_whole(folder: Path, step: int, settings: Settings) -> Checkpoint | None:
     """One checkpoint of another job's run, whose folder stays as it is."""
     try:
-        return _read(folder.resolve(), step, template) if step in saved_steps(folder) else None
+        return _read(folder.resolve(), step, settings) if step in saved_steps(folder) else None
     except InputError:
         raise
     except Exception:  # Orbax and TensorStore raise many types for a broken file.
@@ -123,9 +131,10 @@ def read_if_whole(folder: Path, step: int, template: State) -> Checkpoint | None
         return None
 
 
-def _read(folder: Path, step: int, template: State) -> Checkpoint:
+def _read(folder: Path, step: int, settings: Settings) -> Checkpoint:
     import orbax.checkpoint as ocp
 
+    template = jax.eval_shape(functools.partial(_stored, settings), _state_shapes(settings))
     on_host = {name: ocp.RestoreArgs(restore_type=np.ndarray) for name in _by_name(template)}
     handler = ocp.PyTreeCheckpointHandler(multiprocessing_options=_alone(ocp))
     with _plain_path(folder / str(step)) as path:
@@ -135,8 +144,17 @@ def _read(folder: Path, step: int, template: State) -> Checkpoint:
             arrays = handler.restore(place, args=ocp.args.PyTreeRestore(restore_args=on_host))
     if (about["step"], about["sha256"]) != (step, _digest(arrays)):
         raise ValueError("the checksum differs")
-    state = jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in on_host])
-    return Checkpoint(step, float(about["seconds"]), state)
+    groups = jax.tree.map_with_path(
+        lambda path, leaf: arrays[_name(path)] if leaf.size else np.empty(leaf.shape, leaf.dtype),
+        template,
+    )
+    fields = {
+        name: unstack([g[name] for g in groups], network_groups(settings)) for name in groups[0]
+    }
+    params, opt_state = fields.pop("params"), fields.pop("opt_state")
+    numbers = np.array(step, np.int32), np.array(settings.seed, np.uint32)
+    state = State(*numbers, params, opt_state, learning_rates(settings), fields, {})
+    return Checkpoint(state, float(about["seconds"]))
 
 
 @contextlib.contextmanager
@@ -188,11 +206,32 @@ def _check_readable(checkpoint: Path) -> None:
                 refuse(error)
 
 
-def _by_name(state: State) -> dict[str, Any]:
-    return {
-        jax.tree_util.keystr(path, simple=True, separator="-"): leaf
-        for path, leaf in jax.tree.leaves_with_path(state)
-    }
+def is_only_weights(settings: Settings) -> bool:
+    """Whether the players' weights are all that a checkpoint holds, as they are with plain SGD."""
+    state = _state_shapes(settings)
+    return not jax.tree.leaves((state.opt_state, state.averages))
+
+
+def _state_shapes(settings: Settings) -> State:
+    optimizer = find_parts(settings).make_optimizer(settings)
+    weights = param_shapes(settings.network, settings.game_forms)
+    return jax.eval_shape(functools.partial(new_state, settings, optimizer), np.uint32(0), weights)
+
+
+def _stored(settings: Settings, state: State) -> list[dict[str, Any]]:
+    """For each group of alike networks, their stacked arrays. The settings give all the rest."""
+    fields = {"params": state.params, "opt_state": state.opt_state, **state.averages}
+    networks = [dict(zip(fields, own, strict=True)) for own in zip(*fields.values(), strict=True)]
+    return list(stack(networks, network_groups(settings)))
+
+
+def _by_name(groups: list[dict[str, Any]]) -> dict[str, Any]:
+    """Orbax cannot store an empty array."""
+    return {_name(path): leaf for path, leaf in jax.tree.leaves_with_path(groups) if leaf.size}
+
+
+def _name(path: jax.tree_util.KeyPath) -> str:
+    return jax.tree_util.keystr(path, simple=True, separator="-")
 
 
 def _digest(arrays: dict[str, Any]) -> str:

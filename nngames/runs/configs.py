@@ -1,4 +1,4 @@
-"""From a user's config to the settings of a run, which depend on no file that may change."""
+"""Reads a config with the help of stored runs, which keep the files that it may have lost."""
 
 import dataclasses
 import logging
@@ -8,17 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from nngames.evaluation import entrants
-from nngames.games import datasets
 from nngames.games.single.classics import find_classic
-from nngames.games.trees.builder import is_form_text, parse_form
-from nngames.games.trees.tree import GameTree
+from nngames.games.trees.builder import is_form_text
 from nngames.messages.errors import InputError
-from nngames.players import weights
 from nngames.runs import records
 from nngames.system import pinned
 from nngames.system.storage import local_path
-from nngames.training.program import SWEPT_FIELDS
-from nngames.training.settings import Config, Settings
+from nngames.training import resolving
+from nngames.training.settings import SWEPT_FIELDS, Config, Settings
 
 
 def read_settings(
@@ -29,33 +26,16 @@ def read_settings(
     If a file has gone, it is the one that these settings' run stores, among `runs`.
     """
     runs = [run for run in runs if (run / records.CONFIG).is_file()]
-    settings = _with_form(Settings.from_config(config, base), runs)
-    if not settings.games and not settings.against:
-        return settings
+    settings = resolving.with_form(_with_stored_tree(Settings.from_config(config, base), runs))
     entrants.import_files(Settings.from_config(config).opponents)
-    if not all(settings.opponents):
-        raise InputError(f"against={settings.against} has an empty name. Remove the extra comma.")
-    games = _pinned_games(settings, runs) if settings.games else ""
-    opponents = (_pinned_opponent(name, runs) for name in settings.opponents)
-    return dataclasses.replace(settings, games=games, against=pinned.join_list(opponents))
 
+    def or_stored(name: str) -> str:
+        has_gone = name and not pinned.is_pinned(name) and not local_path(name).exists()
+        return (has_gone and _stored_name(name, runs)) or name
 
-def _pinned_games(settings: Settings, runs: list[Path]) -> str:
-    name, path = settings.games, local_path(settings.games)
-    if pinned.is_pinned(name):
-        return name
-    if not path.exists() and (stored := _stored_name(name, runs)):
-        return stored
-    datasets.open_games(path, settings.turns[0])  # Before all of a huge file is read.
-    return pinned.pin(name, path)
-
-
-def _pinned_opponent(name: str, runs: list[Path]) -> str:
-    if pinned.is_pinned(name) or not entrants.names_weights(name):
-        return name
-    if not local_path(name).exists():
-        return _stored_name(name, runs) or name
-    return pinned.pin(name, file) if (file := weights.locate(name)) else name
+    against = (or_stored(n) if entrants.names_weights(n) else n for n in settings.opponents)
+    files = {"games": or_stored(settings.games), "against": pinned.join_list(against)}
+    return resolving.with_pinned_files(settings.with_fields(files))
 
 
 def _stored_name(name: str, runs: list[Path]) -> str | None:
@@ -68,12 +48,11 @@ def _stored_name(name: str, runs: list[Path]) -> str | None:
     return _only_one(found, f"file {name}", "it")
 
 
-def _with_form(settings: Settings, runs: list[Path]) -> Settings:
-    if not (tree := settings.tree):
+def _with_stored_tree(settings: Settings, runs: list[Path]) -> Settings:
+    tree = settings.tree
+    if not tree or is_form_text(tree) or os.path.isfile(local_path(tree)) or find_classic(tree):
         return settings
-    has_gone = not (is_form_text(tree) or os.path.isfile(local_path(tree)) or find_classic(tree))
-    stored = _stored_form(settings, runs) if has_gone else None
-    return dataclasses.replace(settings, tree=stored or _form_text(tree))
+    return dataclasses.replace(settings, tree=_stored_form(settings, runs) or tree)
 
 
 def differences(old: Settings, changes: Mapping[str, Any]) -> str:
@@ -111,13 +90,3 @@ def _only_one(found: Mapping[str, Path], missing: str, what: str) -> str | None:
             f"There is no {missing}, so {what} is the one that {run} stores."
         )
     return next(iter(found), None)
-
-
-def _form_text(tree: str) -> str:
-    if is_form_text(tree):
-        return str(parse_form(tree))
-    from nngames.formats.reading import read_game  # No other run needs the readers.
-
-    if not isinstance(game := read_game(tree), GameTree):
-        raise InputError(f"tree must be a dynamic game, unlike {tree}. For its shape, set shapes.")
-    return str(game.form)

@@ -1,5 +1,7 @@
-"""Notices when a run's sampler, loss, network, optimiser or opponent is no longer the same code."""
+"""Notices when a part that a user wrote for a run is no longer the same code."""
 
+import dataclasses
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,8 +10,9 @@ import numpy as np
 import optax
 
 from nngames.evaluation import entrants, inputs
+from nngames.games.arrays import Array, Batch
 from nngames.messages.errors import InputError
-from nngames.players.architectures import param_shapes
+from nngames.players.architectures import Networks, Params, param_shapes
 from nngames.players.provenance import (
     Fingerprints,
     changed_parts,
@@ -21,14 +24,18 @@ from nngames.players.provenance import (
     on_probe,
     probe_games,
 )
-from nngames.plugins.parts import is_users
+from nngames.plugins.extra import is_users
 from nngames.system.storage import PathLike
-from nngames.training.losses import find_loss
-from nngames.training.optimizers import OPTIMIZERS, make_optimizer
+from nngames.training.compose import compose, needs_loss
+from nngames.training.losses import Loss
+from nngames.training.method import Rule
 from nngames.training.own_parts import probe_actions
-from nngames.training.settings import Settings
+from nngames.training.parts import Parts, find_parts
+from nngames.training.settings import LossSettings, OptimizerSettings, Settings
+from nngames.training.state import new_state
+from nngames.training.variants.loss_aware import loss_arguments
 
-_PROBES = 256
+_PROBES, _RULE_GAMES = 256, 16
 _UPDATES = 3  # Enough for an optimiser's momentum to show.
 _last_seen: dict[str, Sequence[float]] = {}
 
@@ -36,14 +43,17 @@ _last_seen: dict[str, Sequence[float]] = {}
 def of_own_parts(settings: Settings) -> Fingerprints:
     """The fingerprint of each part that a user wrote."""
     forms, outputs = settings.game_forms, dict[str, Any]()
+    parts = find_parts(settings)
     if is_own_sampler(name := settings.sampler):
-        outputs[f"sampler {name}"] = [probe_games(name, settings.network, form) for form in forms]
-    if is_users(find_loss(settings)):
-        outputs[f"loss {settings.loss.name}"] = _losses(settings)
-    if is_users(OPTIMIZERS[name := settings.optimizer.name]):
-        outputs[f"optimiser {name}"] = _updates(settings)
+        outputs[f"sampler {name}"] = [probe_games(parts.sampler, form) for form in forms]
+    if is_users(parts.loss):
+        outputs[f"loss {settings.loss.name}"] = _losses(settings, parts.loss)
+    if is_users(parts.rule):
+        outputs[f"rule {settings.optimizer.rule}"] = _gradients(settings, parts.rule)
+    if is_users(parts.optimizer):
+        outputs[f"optimiser {settings.optimizer.name}"] = _updates(settings, parts)
     for name in filter(entrants.names_code, settings.opponents):
-        opponent = inputs.population([(name, entrants.find(name))])
+        opponent = inputs.population([(name, entrants.find(name, extra=settings.extra))])
         first, again = ([opponent(fixed_games(f, _PROBES)) for f in forms] for _ in range(2))
         if fingerprint(first) == fingerprint(again):  # One that plays at random has none.
             outputs[f"opponent {name}"] = first
@@ -74,25 +84,51 @@ def check_unchanged(
         )
 
 
-def _losses(settings: Settings) -> Any:
+def _losses(settings: Settings, loss: Loss) -> Any:
     """The loss and its gradients, since a `stop_gradient` changes only those."""
     shape = 2, _PROBES, probe_actions(settings)
     payoffs, logits = np.random.RandomState(0).standard_normal(shape).astype(np.float32)
-    loss = jax.value_and_grad(lambda *game: find_loss(settings)(*game).sum(), argnums=(0, 1))
-    return on_probe(lambda: jax.vmap(loss)(payoffs, jax.nn.softmax(3 * logits)))
+    both = jax.value_and_grad(lambda *game: loss(*game).sum(), argnums=(0, 1))
+    return on_probe(lambda: jax.vmap(both)(payoffs, jax.nn.softmax(3 * logits)))
 
 
-def _updates(settings: Settings) -> Any:
-    optimizer = make_optimizer(settings.optimizer)
+def _gradients(settings: Settings, rule: Rule) -> Any:
+    """What the rule gives for the paper's loss and optimiser, whatever the run's own are."""
+    plain = dataclasses.replace(settings, loss=LossSettings(), optimizer=OptimizerSettings())
+    parts = find_parts(plain)._replace(rule=rule)
+    weights = fixed_weights(param_shapes(plain.network, plain.game_forms))
+
+    @jax.jit  # A new function, which reads the rule's globals anew.
+    def moves(weights: Networks, games: Batch) -> list[Array]:
+        state = new_state(plain, parts.make_optimizer(plain), np.zeros((), np.uint32), weights)
+        moved = compose(plain, parts)(state, games)[0].params
+        return _starts(optax.tree.sub(moved, weights))
+
+    return on_probe(lambda: moves(weights, fixed_games(plain.turns[0], _RULE_GAMES)))
+
+
+def _updates(settings: Settings, parts: Parts) -> Any:
+    optimizer, has_loss = parts.make_optimizer(settings), needs_loss(settings, parts)
     shapes = param_shapes(settings.network, settings.game_forms)[0]
 
-    def descend(weights: Any, *gradients: Any) -> Any:
-        state, steps = optimizer.init(weights), []
+    def descend(weights: Params, *gradients: Params) -> list[list[Array]]:
+        state, steps = optimizer.init(weights, jax.random.key(0)), []
         for gradient in gradients:
-            step, state = optimizer.update(gradient, state, weights)
-            weights = optax.apply_updates(weights, step)
-            steps.append([leaf.ravel()[:_PROBES] for leaf in jax.tree.leaves(step)])
+            loss = functools.partial(_bowl, optax.tree.sub(weights, gradient))
+            more = loss_arguments(loss, weights, gradient) if has_loss else {}
+            step, state = optimizer.update(gradient, state, weights, **more)
+            weights = optax.tree.add(weights, step)
+            steps.append(_starts(step))
         return steps
 
     arrays = [fixed_weights(shapes, seed) for seed in range(1 + _UPDATES)]
     return on_probe(lambda: descend(*jax.device_put(arrays)))
+
+
+def _bowl(centre: Params, weights: Params) -> Array:
+    """A loss whose gradient is `weights - centre`."""
+    return optax.tree.norm(optax.tree.sub(weights, centre), squared=True) / 2
+
+
+def _starts(arrays: Any) -> list[Array]:
+    return [leaf.ravel()[:_PROBES] for leaf in jax.tree.leaves(arrays)]

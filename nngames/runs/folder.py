@@ -1,11 +1,10 @@
 """A run's folder while a job owns it: locking, resuming and saving."""
 
 import contextlib
-from collections.abc import Sequence
+import shutil
 from pathlib import Path
 from typing import Any
 
-from nngames.games.forms import moves
 from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.players import Players
@@ -15,10 +14,9 @@ from nngames.runs.configs import differences
 from nngames.runs.events import Events
 from nngames.runs.lock import locked
 from nngames.runs.origin import Origin
-from nngames.system import pinned
+from nngames.system import pinned, storage
+from nngames.training.inputs import Inputs
 from nngames.training.settings import Settings
-from nngames.training.state import network_params, state_shapes
-from nngames.training.validation import next_logged_step
 
 _OWN_FILES = (
     records.CONFIG,
@@ -27,21 +25,6 @@ _OWN_FILES = (
     records.PROVENANCE,
     weights.FILE_NAME,
 )
-
-
-def players_of(
-    settings: Settings, checkpoint: Checkpoint, metrics: Sequence[dict[str, Any]] = ()
-) -> Players:
-    """Their curve leaves out times and earlier ends, so that no stop changes a byte of them."""
-    params, shapes = network_params(checkpoint.state), tuple(map(moves, settings.game_forms))
-    config, step = settings.to_dict(), checkpoint.step
-    curve = tuple(
-        records.untimed(line)
-        for line in metrics
-        if line["step"] == next_logged_step(line["step"] - 1, settings.steps) <= step
-    )
-    network, form = settings.network, settings.form
-    return Players(shapes[0][0], network, params, config, step, shapes, form, curve)
 
 
 class RunFolder:
@@ -59,7 +42,7 @@ class RunFolder:
         self._check_continues()
         if not (path / records.CONFIG).exists():
             records.write_config(path, settings.to_dict())
-        self._checkpoints = Checkpoints(path / checkpoints.FOLDER)
+        self._checkpoints = Checkpoints(path / checkpoints.FOLDER, settings)
         self._origin = Origin(settings)
         self.metrics: list[dict[str, Any]] = []
 
@@ -67,7 +50,7 @@ class RunFolder:
         """The newest saved state, or the origin's. The folder's files are made to match it."""
         self._origin = origin
         self._check_same_code(origin)
-        if checkpoint := self._checkpoints.restore(state_shapes(self._settings)):
+        if checkpoint := self._checkpoints.restore():
             self._check_not_behind(checkpoint, origin)
             lines = records.read_metrics(self._path)
         else:
@@ -78,7 +61,7 @@ class RunFolder:
         for pattern in (*(f".{name}" for name in _OWN_FILES), f"{pinned.FOLDER}/.*"):
             for partial in self._path.glob(f"{pattern}.*.partial"):
                 partial.unlink()
-        origin.inputs.copy_into(self._path)
+        self._copy_inputs(origin.inputs)
         records.write_config(self._path, self._settings.to_dict())
         records.write_provenance(self._path, origin.provenance)
         # What was recorded after the checkpoint will be recorded again.
@@ -104,7 +87,13 @@ class RunFolder:
         weights.save(self._players(checkpoint), records.snapshot_path(self._path, checkpoint.step))
 
     def _players(self, checkpoint: Checkpoint) -> Players:
-        return self._origin.stamp(players_of(self._settings, checkpoint, self.metrics))
+        return self._origin.players_at(checkpoint, self.metrics)
+
+    def _copy_inputs(self, inputs: Inputs) -> None:
+        for name, suffix, file in inputs.files:
+            if (copy := pinned.copy_in(self._path, name, suffix)).resolve() != file.resolve():
+                with storage.replacing(copy) as target, file.open("rb") as source:
+                    shutil.copyfileobj(source, target)
 
     def _check_same_code(self, origin: Origin) -> None:
         if steps := checkpoints.saved_steps(self._path / checkpoints.FOLDER):

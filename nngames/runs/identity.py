@@ -16,6 +16,7 @@ _FIELDS = {
     "sampler": "sampler",
     "loss": "loss.name",
     "network": "network.name",
+    "rule": "optimizer.rule",
     "optimiser": "optimizer.name",
     "opponent": "against",
 }

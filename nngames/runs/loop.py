@@ -20,10 +20,11 @@ from nngames.runs.interrupts import StopRequest
 from nngames.runs.origin import Origin
 from nngames.runs.run import Run
 from nngames.system.storage import PathLike, local_path
+from nngames.training.compiled.placement import Layout
+from nngames.training.compiled.program import Program
 from nngames.training.cost import check_memory
-from nngames.training.placement import Layout
-from nngames.training.program import SWEPT_FIELDS, Program
-from nngames.training.settings import Config, Settings
+from nngames.training.method import Metrics
+from nngames.training.settings import SWEPT_FIELDS, Config, Settings
 from nngames.training.validation import Validator
 
 _SECONDS_PER_CALL = 0.5  # How long a stop signal may wait for a compiled call to return.
@@ -139,7 +140,7 @@ def _check_one_program(settings: list[Settings], devices: list[Any]) -> None:
             fixed.add("skip_saturated")
         if fixed:
             raise InputError(
-                f"Runs of one sweep can differ only in {' and '.join(SWEPT_FIELDS)}. "
+                f"Runs of one sweep can differ only in {', '.join(SWEPT_FIELDS)}. "
                 f"Train those that differ in {', '.join(sorted(fixed))} separately."
             )
     check_memory(settings[0], len(settings), devices)
@@ -163,17 +164,23 @@ def _advance(
     with Progress("step", settings.steps, first, show) as bar:
         while program.step < until and (active := [run for run in earlier if run.active]):
             visit = min(until, *(run.next_visit() for run in active))
-            before, steps = time.perf_counter(), min(stride, visit - program.step)
+            logged = min(run.next_logged() for run in active)
+            observed: Sequence[Metrics] = [{}] * len(slots)
+            if program.step + 1 == logged:
+                observed = program.observe()
+            # The loop pauses just before a logged step, so that the step can be observed.
+            pause = min(visit, max(logged - 1, program.step + 1))
+            before, steps = time.perf_counter(), min(stride, pause - program.step)
             program.advance(program.step + steps)
             pace = recent.update(steps, time.perf_counter() - before)
             stride, signum = hosts.largest(int(pace * _SECONDS_PER_CALL) + 1, request.signum)
 
             if signum or program.step == visit:
                 elapsed = time.monotonic() - began
-                for run, state in zip(slots, program.states(), strict=True):
+                for run, state, metrics in zip(slots, program.states(), observed, strict=True):
                     if run in active:
-                        checkpoint = Checkpoint(program.step, earlier[run] + elapsed, state)
-                        run.visit(checkpoint, validator, stopping=bool(signum))
+                        checkpoint = Checkpoint(state, earlier[run] + elapsed)
+                        run.visit(checkpoint, metrics, validator, stopping=bool(signum))
             if signum:
                 raise Interrupted(signum, program.step)
             status = f"MaxReg {_regret(active)}"

@@ -4,28 +4,33 @@ import contextlib
 import dataclasses
 import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from nngames.games import datasets
-from nngames.games.forms import form_name
+from nngames.games.sampling import Stream, sample
 from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import find_network
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance, changed_parts, has_normalised_games
-from nngames.plugins.parts import as_extra
-from nngames.runs import checkpoints, fingerprints, hosts, inputs, records
+from nngames.runs import checkpoints, fingerprints, hosts, records
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.configs import differences, read_settings
-from nngames.runs.inputs import Inputs
 from nngames.system import storage
+from nngames.training import inputs
 from nngames.training.checks import check_settings
+from nngames.training.compiled.program import initial_state
+from nngames.training.inputs import Inputs
 from nngames.training.own_parts import check_scale, idle_extra
-from nngames.training.program import initial_state
+from nngames.training.parts import find_parts
+from nngames.training.resolving import load_init, with_network
 from nngames.training.settings import Config, Settings
-from nngames.training.state import is_only_weights, state_shapes, state_with
+from nngames.training.state import players_of
+from nngames.training.validation import named_metrics, next_logged_step
 
 _log = logging.getLogger("nngames")
 
@@ -42,27 +47,46 @@ class Origin(NamedTuple):
     provenance: Provenance = Provenance()
     normalises: bool = False
 
-    def stamp(self, players: Players) -> Players:
-        """The run's players, with what its settings alone do not tell of them."""
-        return dataclasses.replace(players, normalises=self.normalises, provenance=self.provenance)
+    def players_at(self, checkpoint: Checkpoint, metrics: Sequence[dict[str, Any]]) -> Players:
+        """The run's players, with their history.
+
+        Their curve leaves out times and earlier ends, so that no stop changes a byte of them.
+        """
+        step, last = checkpoint.step, self.settings.steps
+        curve = tuple(
+            records.untimed(line)
+            for line in metrics
+            if line["step"] == next_logged_step(line["step"] - 1, last) <= step
+        )
+        players, config = (
+            players_of(self.settings, checkpoint.state, self.normalises),
+            self.settings.to_dict(),
+        )
+        return dataclasses.replace(
+            players, config=config, step=step, curve=curve, provenance=self.provenance
+        )
 
     def first_checkpoint(self) -> tuple[Checkpoint, list[dict[str, Any]]]:
         """The state to begin with, and the lines of metrics that lead up to it."""
         self.inputs.describe(self.settings)
         if idle := idle_extra(self.settings):
-            _log.warning(f"No sampler, loss or network takes {', '.join(idle)}. Check the names.")
+            _log.warning(f"No part of your own takes {', '.join(idle)}. Check the names.")
         if self.players is None:
-            return Checkpoint(0, 0.0, initial_state(self.settings)), []
-        state = self.saved.state if self.saved else state_with(self.settings, self.players.params)
+            return Checkpoint(initial_state(self.settings)), []
+        state = (
+            self.saved.state if self.saved else initial_state(self.settings, self.players.params)
+        )
         if not self.continues:
             _log.info(
                 f"Starting at step 0 from the players {self.source}. The networks' settings come "
                 f"with them, in place of the config's: {_describe(self.settings.network)}."
             )
-            return Checkpoint(0, 0.0, state), []
+            return Checkpoint(state), []
         lines = records.metrics_of(self.source, self.players)
         seconds = self.saved.seconds if self.saved else lines[-1]["seconds"] if lines else 0.0
-        return Checkpoint(self.players.step, seconds, state), lines
+        return Checkpoint(
+            state._replace(step=np.array(self.players.step, np.int32)), seconds
+        ), lines
 
 
 def find(
@@ -81,8 +105,17 @@ def find(
     settings = origin.settings
     check_settings(settings)
     if not origin.continues and not hosts.from_leader(lambda: _has_checkpoint(folder)):
-        check_scale(settings)
+        check_scale(settings, find_parts(settings))
+    _try_metrics(settings)
     return hosts.from_leader(lambda: _completed(origin, folder))
+
+
+def _try_metrics(settings: Settings) -> None:
+    """Raises now if one of the config's `metrics` fails, and not after the folder is made."""
+    if settings.metrics:
+        key, sampler = Stream.VALIDATION.key(), find_parts(settings).sampler
+        games = [sample(key, settings.validation_games, f, sampler) for f in settings.game_forms]
+        named_metrics(settings, players_of(settings, initial_state(settings), False), games)
 
 
 def _completed(origin: Origin, folder: Path) -> Origin:
@@ -116,19 +149,11 @@ def _provenance(origin: Origin, folder: Path) -> Provenance:
 def _initialised(settings: Settings, folder: Path) -> Origin:
     source = settings.init
     if (stored := _begun_from(source, folder)) and stored.init:
-        resumed = _with_network(settings, stored.network)
+        resumed = with_network(settings, stored.network)
         return Origin(dataclasses.replace(resumed, init=stored.init))
 
-    players = weights.load(source)
-    for form in settings.game_forms:
-        if not players.fits(form):
-            theirs, ours = form_name(players.forms[0]), form_name(form)
-            raise InputError(
-                f"init={source} plays {theirs} games, and this run's are "
-                f"{'trees of another form' if theirs == ours else ours}. Give the run the same "
-                "n_actions, shapes or tree, or start from other players."
-            )
-    return Origin(_with_network(settings, players.network), source, players)
+    settings, players = load_init(settings)
+    return Origin(settings, source, players)
 
 
 def _continued(config: Config | None, folder: Path, source: str) -> Origin:
@@ -140,13 +165,20 @@ def _continued(config: Config | None, folder: Path, source: str) -> Origin:
 
     players = weights.load(source)
     theirs = Settings.from_config(players.config)
+    if not players.config:
+        raise InputError(
+            f"The players {source} come from no run, so there is none to continue. To start a new "
+            f"run from them, use --config.init={source}."
+        )
     if players.network != theirs.network or not all(map(players.fits, theirs.game_forms)):
         raise InputError(
             f"The players {source} are not those that their config trains. To start a new run "
             f"from them, use --config.init={source}."
         )
-    check_settings(theirs)
-    saved = None if is_only_weights(theirs) else _saved_state(theirs, source, players.step)
+    check_settings(theirs.with_fields({"metrics": ""}))  # The new run may name others.
+    saved = (
+        None if checkpoints.is_only_weights(theirs) else _saved_state(theirs, source, players.step)
+    )
     settings = _amended(theirs, config)
     changes = settings.changes_from(theirs)
     if theirs.optimizer.schedule != "linear":  # Whose rates depend on the run's length.
@@ -163,7 +195,7 @@ def _continued(config: Config | None, folder: Path, source: str) -> Origin:
 
 def _saved_state(settings: Settings, source: str, step: int) -> Checkpoint:
     run = storage.local_path(source)
-    if saved := checkpoints.read_if_whole(run / checkpoints.FOLDER, step, state_shapes(settings)):
+    if saved := checkpoints.read_if_whole(run / checkpoints.FOLDER, step, settings):
         return saved
     optimizer = settings.optimizer
     kept = {"momentum": optimizer.momentum, "average": optimizer.average}
@@ -201,16 +233,7 @@ def _has_checkpoint(folder: Path) -> bool:
 def _amended(base: Settings, config: Config | None) -> Settings:
     """`base`, with the fields that `config` gives."""
     settings = read_settings({} if config is None else config, base)
-    return _with_network(settings, base.network) if settings.init else settings
-
-
-def _with_network(settings: Settings, network: NetworkSettings) -> Settings:
-    """Noise and arithmetic are how a run trains a network, and only a joint solver searches."""
-    own = settings.network
-    extra = as_extra(dict(settings.extra) | getattr(find_network(network), "keywords", {}))
-    search = network.search_rounds if settings.loss.joint else 0
-    network = dataclasses.replace(network, noise=own.noise, dtype=own.dtype, search_rounds=search)
-    return dataclasses.replace(settings, network=network, extra=extra)
+    return with_network(settings, base.network) if settings.init else settings
 
 
 def _describe(network: NetworkSettings) -> str:

@@ -5,14 +5,18 @@ import logging
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from nngames.messages.errors import InputError
 from nngames.players.players import Players
 from nngames.runs import hosts
 from nngames.runs.checkpoints import Checkpoint
-from nngames.runs.folder import RunFolder, players_of
+from nngames.runs.folder import RunFolder
 from nngames.runs.origin import Origin
+from nngames.training.method import Metrics
 from nngames.training.own_parts import NORMALISE
-from nngames.training.validation import Validator, next_logged_step
+from nngames.training.state import State, players_of
+from nngames.training.validation import Validator, by_role, next_logged_step
 
 # The metrics to watch, and for how many steps: healthy runs spike as they leave the first plateau.
 _COLLAPSE = {
@@ -23,6 +27,7 @@ _SATURATION_MEND = "To keep it mixed, lower optimizer.learning_rate or raise los
 _COLLAPSE_RATIO = 1.1
 _LARGE_PAYOFFS = 2
 _FEWEST_HELD_OUT = 100
+_NOT_BEGUN = Checkpoint(State(np.zeros((), int), np.zeros((), int), (), (), (), {}, {}))
 _log = logging.getLogger("nngames")
 
 
@@ -37,7 +42,7 @@ class Run:
         self._warned = False
         self._bad_since: dict[str, int] = {}
         self.error: InputError | None = None
-        self.last = Checkpoint(0, 0.0, ())
+        self.last = _NOT_BEGUN
         try:
             self.last = hosts.from_leader(lambda: self._open(origin, cleanup))
         except InputError as error:
@@ -49,26 +54,37 @@ class Run:
 
     def result(self) -> Players | InputError:
         metrics = hosts.from_leader(lambda: self._folder.metrics if self._folder else [])
-        return self.error or self.origin.stamp(players_of(self.settings, self.last, metrics))
+        return self.error or self.origin.players_at(self.last, metrics)
 
     def next_visit(self) -> int:
         """The next step at which the run is measured."""
-        return min(self._next_logged(), self._next_checkpoint(), self._next_snapshot())
+        return min(self.next_logged(), self._next_checkpoint(), self._next_snapshot())
 
     def validate_start(self, validator: Validator) -> None:
         """Measures a resumed run, whose next visit may be many minutes away."""
         if self.last.step and (metrics := validator.measure(self.last.state)):
             self.max_regret = metrics["max_regret"]
 
-    def visit(self, checkpoint: Checkpoint, validator: Validator, stopping: bool) -> None:
-        """Takes in a newer state. Metrics go to disk before the checkpoint that covers them."""
+    def visit(
+        self, checkpoint: Checkpoint, observed: Metrics, validator: Validator, stopping: bool
+    ) -> None:
+        """Takes in a newer state, with the metrics of the step that made it if that is logged.
+
+        A line of the curve goes to disk before the checkpoint that covers it.
+        """
         metrics = validator.measure(checkpoint.state)
         if metrics is None:
             self._diverged(checkpoint.step, validator)
             return
-        if self._folder and checkpoint.step == self._next_logged():
-            seconds = round(checkpoint.seconds, 3)
-            self._folder.record({"step": checkpoint.step, "seconds": seconds, **metrics})
+        if self._folder and checkpoint.step == self.next_logged():
+            line = {"step": checkpoint.step, "seconds": round(checkpoint.seconds, 3), **metrics}
+            players = players_of(self.settings, checkpoint.state, self.origin.normalises)
+            try:
+                named = validator.named_metrics(self.settings, players)
+            except InputError:
+                self._folder.save(self.last)
+                raise
+            self._folder.record(line | by_role(observed) | named)
         if self._folder and self.settings.snapshots and checkpoint.step == self._next_snapshot():
             self._folder.save_snapshot(checkpoint)
         if self._folder and (stopping or checkpoint.step == self._next_checkpoint()):
@@ -87,7 +103,7 @@ class Run:
             _log.info(f"{self._path} resumes at step {checkpoint.step:,}.")
         return checkpoint
 
-    def _next_logged(self) -> int:
+    def next_logged(self) -> int:
         return next_logged_step(self.last.step, self.settings.steps)
 
     def _next_snapshot(self) -> int:

@@ -59,7 +59,7 @@ def checksum(arrays: Iterable[Any]) -> str:
     """The SHA-256 of the arrays' bytes."""
     digest = hashlib.sha256()
     for array in arrays:
-        digest.update(np.ascontiguousarray(array).data)
+        digest.update(np.ascontiguousarray(array).view(np.uint8).data)
     return digest.hexdigest()
 
 

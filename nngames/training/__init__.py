@@ -1,7 +1,22 @@
-"""The pure training step: losses, optimisers, state and placement on devices."""
+"""The learner, as a pure `init` and `step`, and the parts that it is built from."""
 
 from nngames.messages.errors import Interrupted
+from nngames.training.learner import Learner, build
 from nngames.training.losses import LOSSES
+from nngames.training.method import Losses
+from nngames.training.metrics import METRICS
 from nngames.training.optimizers import OPTIMIZERS
+from nngames.training.rules import RULES
+from nngames.training.state import State
 
-__all__ = ["LOSSES", "OPTIMIZERS", "Interrupted"]
+__all__ = [
+    "LOSSES",
+    "METRICS",
+    "OPTIMIZERS",
+    "RULES",
+    "Interrupted",
+    "Learner",
+    "Losses",
+    "State",
+    "build",
+]

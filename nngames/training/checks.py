@@ -1,8 +1,8 @@
 """Refuses impossible settings before anything is compiled or written."""
 
 import math
+import re
 
-from nngames.games.sampling import find_sampler
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError, check_name
@@ -11,10 +11,11 @@ from nngames.players.layers import NetworkSettings
 from nngames.players.networks import check_names, ignores_scale
 from nngames.players.players import MOST_ROUNDS
 from nngames.training import own_parts
-from nngames.training.feedback import FEEDBACK
-from nngames.training.losses import LOSSES, OPPONENTS
-from nngames.training.optimizers import OPTIMIZERS, SCHEDULES
+from nngames.training.metrics import risk_dominant
+from nngames.training.optimizers import SCHEDULES
+from nngames.training.parts import Parts, find_metrics, find_parts
 from nngames.training.settings import Settings
+from nngames.training.variants.feedback import FEEDBACK
 
 _INT32 = 2**31 - 1
 _MOST_TURNS = 64
@@ -42,16 +43,23 @@ _BOUNDS = {
     "loss.entropy": (0, math.inf),
     "loss.final_entropy": (0, math.inf),
     "optimizer.learning_rate": (0, math.inf),
+    "optimizer.col_learning_rate": (0, math.inf),
     "optimizer.decay": (0, 1),
     "optimizer.warmup_steps": (0, _INT32),
     "optimizer.momentum": (0, 0.9999),
     "optimizer.average": (0, 1),
 }
+_BUILT_IN_CURVE = re.compile(
+    r"step|seconds|format_version|max_regret(_.*)?|(loss|regret|grad_norm)_(row|col|player_\d+)"
+)
 _ABOVE_ZERO = ("optimizer.learning_rate", "optimizer.decay")
 
 
-def check_settings(settings: Settings) -> None:
-    """Raises an `InputError` that names the first unusable field."""
+def check_settings(settings: Settings, parts: Parts | None = None) -> None:
+    """Raises an `InputError` that names the first unusable field, or the part that fails.
+
+    By default, the parts are those that the settings name.
+    """
     fields, network, loss = settings.fields(), settings.network, settings.loss
     for name, (low, high) in _BOUNDS.items():
         value, strict = fields[name], name in _ABOVE_ZERO
@@ -61,16 +69,21 @@ def check_settings(settings: Settings) -> None:
             raise InputError(f"{name} must be {floor} {low}{limit}, not {value}.")
 
     check_names(network)
-    find_sampler(settings.sampler)
-    check_name("loss.name", loss.name, LOSSES)
+    parts = parts or find_parts(settings)
     check_name("loss.feedback", loss.feedback, FEEDBACK)
-    check_name("loss.opponent", loss.opponent, OPPONENTS)
-    check_name("optimizer.name", settings.optimizer.name, OPTIMIZERS)
+    check_name("loss.opponent", loss.opponent, ("mixed", "realised"))
     check_name("optimizer.schedule", settings.optimizer.schedule, SCHEDULES)
     if network.shared and (network.col_depth or network.col_width):
         raise InputError(
             "network.shared uses one network for all players. "
             "Set network.col_depth and network.col_width to 0, or network.shared to False."
+        )
+    optimizer = settings.optimizer
+    if network.shared and (optimizer.col_learning_rate or optimizer.rule == "alternating"):
+        raise InputError(
+            "network.shared uses one network for all players, so there is no second one to take "
+            "turns with or to have its own rate. Set network.shared to False, or leave "
+            "optimizer.rule and optimizer.col_learning_rate as they were."
         )
     if loss.joint and loss.opponent == "realised":
         raise InputError(
@@ -99,7 +112,16 @@ def check_settings(settings: Settings) -> None:
         if isinstance(form, tuple):
             _check_shape(network, form)
     _check_given(settings)
-    own_parts.check(settings)
+    _check_metrics(settings)
+    own_parts.check(settings, parts)
+
+
+def _check_metrics(settings: Settings) -> None:
+    for name, metric in find_metrics(settings).items():
+        if _BUILT_IN_CURVE.fullmatch(name):
+            raise InputError(f"The learning curve has its own {name}. Rename your metric.")
+        if metric is risk_dominant and settings.form:
+            raise InputError(f"The metric {name} is for matrix games. Leave it out of metrics.")
 
 
 def _check_given(settings: Settings) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import jax
 
-from nngames.games.forms import Form, moves, n_payoffs
+from nngames.games.forms import Form, most_players, moves, n_payoffs
 from nngames.messages.errors import InputError
 from nngames.players.architectures import architecture, count_params, param_shapes
 from nngames.system import machine
@@ -18,10 +18,15 @@ def step_flops(settings: Settings) -> float:
 
     A forward pass costs 2 FLOPs each time that a weight is used, and a backward pass twice that.
     For an MLP this is the usual 6 × parameters × games. The anchor adds a forward pass.
+    `extragradient` takes two gradients, and `alternating` one for each network. A user's own rule
+    counts as one, since its work is unknown.
     """
     forward = sum(map(architecture(settings.network).profile_flops, settings.turns))
     forward /= len(settings.turns)
-    return (3 + (settings.loss.anchor > 0)) * forward * settings.batch_size
+    networks = len(settings.network.for_each_network(most_players(settings.turns)))
+    # In `alternating`, each pass but the first goes back through fewer networks.
+    passes = {"extragradient": 6, "alternating": 2 * networks + 1}.get(settings.optimizer.rule, 3)
+    return (passes + (settings.loss.anchor > 0)) * forward * settings.batch_size
 
 
 def _activations(settings: Settings, form: Form) -> int:

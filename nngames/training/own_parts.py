@@ -1,47 +1,64 @@
-"""Tries a user's own sampler, loss and network, so that a fault in one gets a clear message."""
+"""Tries the parts that a user wrote, so that a fault in one gets a clear message."""
 
+import contextlib
 import functools
 import math
-from typing import Any
+from collections.abc import Iterator
 
 import jax
 import numpy as np
 
+from nngames.evaluation import entrants
 from nngames.games.forms import Form, moves
-from nngames.games.sampling import Sampler, check_sampler, draw, find_sampler, gaussian, sample
+from nngames.games.sampling import Sampler, check_sampler, draw, gaussian, sample
 from nngames.messages.errors import InputError, cause
-from nngames.players.architectures import architecture, param_shapes
+from nngames.players.architectures import Logits, Networks, architecture, param_shapes
 from nngames.players.networks import find_network, ignores_scale
 from nngames.players.provenance import probe_count
-from nngames.plugins.parts import is_users
-from nngames.training.losses import find_loss
+from nngames.plugins.extra import is_users
+from nngames.training.compose import compose
+from nngames.training.losses import Loss
+from nngames.training.method import simultaneous
+from nngames.training.parts import Parts, find_metrics, find_parts
 from nngames.training.settings import Settings
+from nngames.training.state import new_state
 
 NORMALISE = "End the sampler with nngames.normalise(games), which changes no equilibrium."
 _TRIED_GAMES = 64
 _LEAST, _LARGEST = 0.03, 500  # Adam learns from payoffs between these.
 
 
-def check(settings: Settings) -> None:
+def check(settings: Settings, parts: Parts) -> None:
+    """Raises if a part that the user wrote fails, or gives the wrong kind of result."""
     for form in settings.game_forms:
-        _check_sampler(settings.sampler, find_sampler(settings.sampler, settings.extra), form)
+        _check_sampler(settings.sampler, parts.sampler, form)
     if is_users(find_network(settings.network)):
         _check_own_network(settings)
-    if is_users(find_loss(settings)):
-        _check_own_loss(settings)
+    if is_users(parts.loss):
+        _check_own_loss(settings, parts.loss)
+    if is_users(parts.optimizer):
+        mend = "Enter a function of the optimizer's settings that gives an Optax optimiser."
+        with _blamed(f"The optimiser {settings.optimizer.name}", mend):
+            _trace_step(settings, parts._replace(rule=simultaneous))
+    if is_users(parts.rule):
+        mend = "Enter a function (losses, descend, params) that gives a tuple of gradients."
+        with _blamed(f"The rule {settings.optimizer.rule}", mend):
+            _trace_step(settings, parts)
 
 
 def idle_extra(settings: Settings) -> list[str]:
     """The fields of `extra` that no part takes."""
-    sampler = find_sampler(settings.sampler, settings.extra)
-    parts = filter(is_users, (sampler, find_loss(settings), find_network(settings.network)))
-    taken = {name for part in parts for name in getattr(part, "keywords", ())}
+    code = filter(entrants.names_code, settings.opponents)
+    opponents = (entrants.find(name, extra=settings.extra) for name in code)
+    parts = *find_parts(settings), find_network(settings.network), *find_metrics(settings).values()
+    own = filter(is_users, (*parts, *opponents))
+    taken = {name for part in own for name in getattr(part, "keywords", ())}
     return [f"extra.{name}" for name, _ in settings.extra if name not in taken]
 
 
-def check_scale(settings: Settings) -> None:
+def check_scale(settings: Settings, parts: Parts) -> None:
     """Refuses payoffs from which a new run would learn nothing."""
-    sampler, form = find_sampler(settings.sampler, settings.extra), settings.turns[0]
+    sampler, form = parts.sampler, settings.turns[0]
     if not is_users(sampler):
         return
     games = jax.device_get(
@@ -90,27 +107,39 @@ def _check_own_network(settings: Settings) -> None:
         "Flax layers inside it that have no state or randomness, unlike BatchNorm and Dropout."
     )
 
-    def logits(params: Any) -> Any:
+    def logits(params: Networks) -> tuple[Logits, ...]:
         games = draw(gaussian, jax.random.key(0), 1, form)
         return architecture(network).profile_logits(params, games)
 
-    try:
+    with _blamed(f"The network {network.name}", mend):
         found = jax.eval_shape(logits, param_shapes(network, settings.game_forms))
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"The network {network.name} fails ({cause(error)}). {mend}") from None
     if [np.shape(x) for x in found] != [(1, count) for count in moves(form)]:
         raise InputError(f"The network {network.name} gives no logit for each action. {mend}")
 
 
-def _check_own_loss(settings: Settings) -> None:
+def _check_own_loss(settings: Settings, loss: Loss) -> None:
     name, actions = settings.loss.name, probe_actions(settings)
     vector = jax.ShapeDtypeStruct((actions,), np.float32)
     mend = "Enter a function (payoffs, strategy) in jax.numpy that gives one number."
-    try:
-        shape = jax.eval_shape(find_loss(settings), vector, vector).shape
-    except Exception as error:
-        raise InputError(f"The loss {name} fails ({cause(error)}). {mend}") from None
+    with _blamed(f"The loss {name}", mend):
+        shape = jax.eval_shape(loss, vector, vector).shape
     if math.prod(shape) != 1:
         raise InputError(f"The loss {name} gives an array of shape {list(shape)}. {mend}")
+
+
+def _trace_step(settings: Settings, parts: Parts) -> None:
+    def step(weights: Networks) -> None:
+        state = new_state(settings, parts.make_optimizer(settings), np.zeros((), "uint32"), weights)
+        compose(settings, parts)(state, draw(gaussian, jax.random.key(0), 1, settings.turns[0]))
+
+    jax.eval_shape(step, param_shapes(settings.network, settings.game_forms))
+
+
+@contextlib.contextmanager
+def _blamed(part: str, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{part} fails ({cause(error)}). {remedy}") from None

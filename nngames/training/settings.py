@@ -20,11 +20,14 @@ from nngames.games.trees.builder import parse_form
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError, check_name
 from nngames.players.layers import NetworkSettings
-from nngames.plugins.parts import Extra, as_extra
+from nngames.plugins.extra import Extra, as_extra
 from nngames.system import pinned
 
-BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots")  # No weight depends on these.
-_SAME_METHOD = (*BOOKKEEPING, "skip_saturated")  # Nor on these, beyond rounding.
+# No weight depends on these fields.
+BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots", "metrics")
+# These are arrays of the state, so the runs of one compiled program may differ in them.
+SWEPT_FIELDS = ("seed", "optimizer.learning_rate", "optimizer.col_learning_rate")
+_SAME_METHOD = (*BOOKKEEPING, "skip_saturated")  # These change the weights at most by rounding.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -51,7 +54,9 @@ class LossSettings:
 @dataclasses.dataclass(frozen=True)
 class OptimizerSettings:
     name: str = "sgd"
+    rule: str = "simultaneous"  # Which gradient each network descends.
     learning_rate: float = 0.5
+    col_learning_rate: float = 0.0  # The second player's, where it differs; 0 means the same.
     schedule: str = "exponential"  # Or "linear": the rate also falls to zero at the last step.
     decay: float = 0.999999  # The factor by which the rate falls in each step.
     warmup_steps: int = 0
@@ -71,6 +76,7 @@ class Settings:
     checkpoint_every: int = 2**14
     validation_games: int = 2**12
     snapshots: int = 0  # Copies of the weights to keep for each tenfold rise in the step.
+    metrics: str = ""  # Names from `METRICS`, separated by commas, for the learning curve.
     sampler: str = "uniform"
     games: str = ""  # A .npy file to train on instead. `read_settings` pins it to its content...
     against: str = ""  # ...and likewise the weights files among these fixed opponents.
@@ -79,7 +85,7 @@ class Settings:
     network: NetworkSettings = dataclasses.field(default_factory=NetworkSettings)
     loss: LossSettings = dataclasses.field(default_factory=LossSettings)
     optimizer: OptimizerSettings = dataclasses.field(default_factory=OptimizerSettings)
-    extra: Extra = ()  # Free fields for a user's own sampler, loss or network.
+    extra: Extra = ()  # Free fields for a user's own parts.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "network", dataclasses.replace(self.network, extra=self.extra))
@@ -107,6 +113,10 @@ class Settings:
     @property
     def opponents(self) -> list[str]:
         return pinned.split_list(self.against)
+
+    @property
+    def metric_names(self) -> list[str]:
+        return pinned.split_list(self.metrics)
 
     def to_dict(self) -> dict[str, Any]:
         extra = json.loads(json.dumps(dict(self.extra)))  # With lists, as it is stored.

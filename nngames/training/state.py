@@ -1,99 +1,121 @@
-"""The state of one run: weights, optimiser state and averaged weights.
-
-Randomness comes from the seed and the step, so there is no key to store.
-"""
+"""The state of one run. Its seed and its step decide all that is random."""
 
 import functools
 import itertools
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 import optax
+from jaxtyping import Float, Int, PRNGKeyArray, UInt
 
 from nngames.games.arrays import Array
-from nngames.games.forms import Form, most_players
+from nngames.games.forms import most_players, moves
 from nngames.games.sampling import Stream
-from nngames.players.architectures import Params, architecture, networks_of_run
-from nngames.players.layers import NetworkSettings
-from nngames.training.optimizers import make_optimizer
+from nngames.players.architectures import Networks, architecture, networks_of_run
+from nngames.players.players import Players
+from nngames.training.optimizers import Optimizer
 from nngames.training.settings import Settings
+from nngames.training.stacking import stack, unstack
 
 
-class Stack(NamedTuple):
-    """Networks of one shape, stacked on a leading axis so that one `vmap` updates them all."""
-
-    params: Params
-    opt_state: optax.OptState
-    average: Params | None  # The weights that play, in a run that averages.
-    anchor: Params | None = None  # The slow average whose play the loss stays near.
+class Keys(NamedTuple):
+    games: PRNGKeyArray
+    actions: PRNGKeyArray
 
 
-State = tuple[Stack, ...]
+class State(NamedTuple):
+    """All that a learner needs to go on, as a pytree of arrays.
+
+    Attributes:
+        step: The number of updates so far.
+        seed: With `step`, it decides the next games, and all else that is random.
+        params: The newest weights of each player's network, or of the one that all share.
+        opt_state: The state of each network's optimiser.
+        learning_rates: Each network's rate, before the schedule scales it.
+        averages: Running averages of `params`. There is an "average" if the config sets
+            `optimizer.average`, and an "anchor" if it sets `loss.anchor`.
+        data: Large arrays that never change, such as the config's file of "games".
+    """
+
+    step: Int[Array, ""]
+    seed: UInt[Array, ""]
+    params: Networks
+    opt_state: tuple[optax.OptState, ...]
+    learning_rates: tuple[Float[Array, ""], ...]
+    averages: dict[str, Networks]
+    data: dict[str, Any]
+
+    def keys(self) -> Keys:
+        """The random keys of the next step."""
+        key = jax.random.fold_in(Stream.TRAINING.key(self.seed), self.step)
+        return Keys(*jax.random.split(key))
+
+    def map_networks(self, function: Callable[..., tuple[Any, ...]], *others: "State") -> "State":
+        """Applies a function to every tuple that has an item for each network."""
+        states = self, *others
+        fields = ("params", "opt_state", "learning_rates")
+        changes: Any = {name: function(*(getattr(s, name) for s in states)) for name in fields}
+        averages = {name: function(*(s.averages[name] for s in states)) for name in self.averages}
+        return self._replace(averages=averages, **changes)
 
 
-class StackSpec(NamedTuple):
-    """Whose networks a stack holds."""
-
-    network: NetworkSettings
-    form: Form
-    players: range
-
-
-def stacks(settings: Settings) -> list[StackSpec]:
-    """Equal networks make one stack, unequal ones a stack each, and self-play a stack of one."""
-    found: list[StackSpec] = []
-    networks = networks_of_run(settings.network, settings.game_forms)
-    for (network, form), run in itertools.groupby(networks):
-        first = found[-1].players.stop if found else 0
-        found.append(StackSpec(network, form, range(first, first + len(list(run)))))
-    return found
-
-
-def init_state(settings: Settings, seed: int | Array) -> State:
-    """The state before the first update."""
+def new_weights(settings: Settings, seed: Array) -> Networks:
+    """Each network's weights before any training."""
+    sizes, networks = network_groups(settings), networks_of_run(settings.network, settings.turns)
     keys = jax.random.split(Stream.WEIGHTS.key(seed), most_players(settings.turns))
-
-    def init(members: StackSpec) -> Stack:
-        new_weights = functools.partial(architecture(members.network).init, members.form)
-        own_keys = keys[members.players.start : members.players.stop]
-        return _untrained(settings, jax.vmap(new_weights)(own_keys))
-
-    return tuple(map(init, stacks(settings)))
-
-
-def state_with(settings: Settings, params: Sequence[Params]) -> State:
-    """A new state on the host, around given weights. Further players take them in turn again."""
-
-    def stack(members: StackSpec) -> Stack:
-        own = [params[i % len(params)] for i in members.players]
-        return _untrained(settings, jax.tree.map(lambda *leaves: np.stack(leaves), *own))
-
-    return jax.device_get(tuple(map(stack, stacks(settings))))
+    stacks = []
+    for size, end in zip(sizes, itertools.accumulate(sizes), strict=True):
+        network, form = networks[end - 1]
+        init = functools.partial(architecture(network).init, form)
+        stacks.append(jax.vmap(init)(keys[end - size : end]))
+    return unstack(stacks, sizes)
 
 
-def _untrained(settings: Settings, params: Params) -> Stack:
-    average = params if settings.optimizer.average else None
-    anchor = params if settings.loss.anchor else None
-    return Stack(params, jax.vmap(make_optimizer(settings.optimizer).init)(params), average, anchor)
+def new_state(settings: Settings, optimizer: Optimizer, seed: Array, weights: Networks) -> State:
+    """The state at step 0 around these weights. Further players take them in turn again."""
+    players = range(sum(network_groups(settings)))
+    params = tuple(weights[i % len(weights)] for i in players)
+    key = Stream.OPTIMIZER.key(seed)
+    opt_state = tuple(optimizer.init(params[i], jax.random.fold_in(key, i)) for i in players)
+    wanted = {"average": settings.optimizer.average, "anchor": settings.loss.anchor}
+    averages = {name: params for name, is_kept in wanted.items() if is_kept}
+    step = np.zeros((), np.int32)
+    return State(step, seed, params, opt_state, learning_rates(settings), averages, {})
 
 
-def state_shapes(settings: Settings) -> State:
-    """The shapes of a state's arrays, found without allocating them."""
-    return jax.eval_shape(lambda: init_state(settings, 0))
-
-
-def is_only_weights(settings: Settings) -> bool:
-    """Whether the players' weights are the whole state, as they are with plain SGD."""
-    return not jax.tree.leaves([stack._replace(params=None) for stack in state_shapes(settings)])
-
-
-def network_params(state: State, averaged: bool = True) -> tuple[Params, ...]:
-    """Each network's weights: the averaged ones, where the run keeps them."""
-    chosen = [s.average if averaged and s.average is not None else s.params for s in state]
-    return tuple(
-        jax.tree.map(lambda leaf, i=i: leaf[i], params)
-        for params in chosen
-        for i in range(len(jax.tree.leaves(params)[0]))
+def players_of(settings: Settings, state: State, normalises: bool) -> Players:
+    """The players of a state, with no history. They use its averaged weights, if it keeps them."""
+    shapes, params = tuple(map(moves, settings.game_forms)), state.averages.get("average")
+    return Players(
+        shapes[0][0],
+        settings.network,
+        params or state.params,
+        shapes=shapes,
+        form=settings.form,
+        normalises=normalises,
     )
+
+
+def learning_rates(settings: Settings) -> tuple[Array, ...]:
+    """Each network's learning rate at the start."""
+    rate, second = settings.optimizer.learning_rate, settings.optimizer.col_learning_rate
+    rates = ((second or rate) if i == 1 else rate for i in range(sum(network_groups(settings))))
+    return tuple(np.array(each, np.float32) for each in rates)
+
+
+def network_groups(settings: Settings) -> tuple[int, ...]:
+    """The lengths of the runs of neighbouring networks that are alike, and see games alike."""
+    networks = networks_of_run(settings.network, settings.game_forms)
+    return tuple(len(list(run)) for _, run in itertools.groupby(networks))
+
+
+def stacked(state: State, sizes: Sequence[int]) -> State:
+    """The state with each run of so many networks joined along a first axis."""
+    return state.map_networks(lambda items: stack(items, sizes))
+
+
+def unstacked(state: State, sizes: Sequence[int]) -> State:
+    """The inverse of `stacked`."""
+    return state.map_networks(lambda items: unstack(items, sizes))

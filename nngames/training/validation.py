@@ -1,21 +1,37 @@
-"""MaxReg on held-out games during training."""
+"""The lines of a learning curve: MaxReg and the config's metrics on held-out games."""
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import jax
 import numpy as np
 
-from nngames.games.arrays import Array, SolutionConcept, Strategies, largest, uniform_play
+from nngames.games.arrays import (
+    Array,
+    Batch,
+    GameBatch,
+    SolutionConcept,
+    Strategies,
+    largest,
+    uniform_play,
+    unwrap_bimatrix,
+)
 from nngames.games.forms import with_payoffs
 from nngames.games.regret import count_pure, max_regret, regrets_against
 from nngames.games.sampling import Stream, find_sampler, sample
 from nngames.games.shapes import shape_name
 from nngames.games.transforms import in_unit_range
-from nngames.players.players import play
+from nngames.games.trees.batch import TreeBatch
+from nngames.messages.errors import InputError, cause
+from nngames.players.architectures import Networks
+from nngames.players.players import Players, play
+from nngames.players.weights import role_names
+from nngames.training.method import Metrics
+from nngames.training.parts import find_metrics
 from nngames.training.settings import Settings
-from nngames.training.state import State, network_params
+from nngames.training.state import State
 
 
 def next_logged_step(step: int, last: int, per_decade: int = 20) -> int:
@@ -57,14 +73,19 @@ class Validator:
         self.benchmark = self._metrics(self._regret_of(uniform_play))
 
     def measure(self, state: State) -> dict[str, Any] | None:
-        """A line of metrics, or `None` if the state or its play is not finite."""
-        if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(state)):
+        """The values of MaxReg, or `None` if the weights or their play are not finite."""
+        weights = state.params, state.averages
+        if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(weights)):
             return None
-        metrics = self._metrics(self._regret(state, averaged=True))
-        if self._settings.optimizer.average:
-            metrics["max_regret_last_iterate"] = _mean(self._regret(state, averaged=False))
+        metrics = self._metrics(self._regret(state.averages.get("average", state.params)))
+        if "average" in state.averages:
+            metrics["max_regret_last_iterate"] = _mean(self._regret(state.params))
         finite = all(value is None or math.isfinite(value) for value in metrics.values())
         return metrics if finite else None
+
+    def named_metrics(self, settings: Settings, players: Players) -> dict[str, float | None]:
+        """The `metrics` that a run's settings name, each as its mean over the shapes."""
+        return named_metrics(settings, players, self._games)
 
     def _metrics(self, regret: Array) -> dict[str, Any]:
         metrics = {"max_regret": _mean(regret)}
@@ -74,12 +95,11 @@ class Validator:
                 metrics[f"max_regret_{shape_name(games.actions)}"] = _mean(values)
         return metrics
 
-    def _regret(self, state: State, averaged: bool) -> Array:
-        params = network_params(state, averaged)
+    def _regret(self, params: Networks) -> Array:
         return self._regret_of(functools.partial(play, self._settings.network, params))
 
     def _regret_of(self, concept: SolutionConcept) -> Array:
-        """`[shapes, games]`."""
+        """The MaxReg of its play, `[shapes, games]`."""
         return np.stack(
             [
                 _regret_against(games, concept(games), met)
@@ -90,8 +110,37 @@ class Validator:
         )
 
 
+def named_metrics(
+    settings: Settings, players: Players, by_shape: Sequence[Batch]
+) -> dict[str, float | None]:
+    """The `metrics` that the settings name. Each is a mean over the shapes where it is finite."""
+    found = {}
+    for name, metric in find_metrics(settings).items():
+        try:
+            copies = (unwrap_bimatrix(jax.tree.map(np.array, games)) for games in by_shape)
+            values = np.array([float(metric(players, games)) for games in copies])
+        except Exception as error:  # It may be the user's own code.
+            raise InputError(
+                f"The metric {name} fails ({cause(error)}). Enter a function (players, games) "
+                "that gives one number, or leave it out of metrics."
+            ) from None
+        found[name] = _mean(values[np.isfinite(values)])
+    return found
+
+
+def by_role(metrics: Metrics) -> dict[str, float | None]:
+    """A step's metrics as single numbers, with names such as `loss_row`."""
+    return {
+        f"{name}_{role}": float(value) if np.isfinite(value) else None
+        for name in ("loss", "regret", "grad_norm")
+        for role, value in zip(role_names(len(metrics[name])), metrics[name], strict=True)
+    }
+
+
 @jax.jit
-def _regret_against(games: Any, profile: Strategies, opponents: Strategies) -> Array:
+def _regret_against(
+    games: GameBatch | TreeBatch, profile: Strategies, opponents: Strategies
+) -> Array:
     return largest(regrets_against(in_unit_range(games), profile, opponents))
 
 

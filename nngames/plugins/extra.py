@@ -1,4 +1,4 @@
-"""Gives the fields of `config.extra` to a user's own sampler, loss or network, by keyword."""
+"""Gives the fields of `config.extra` to the parts that a user wrote, by keyword."""
 
 import functools
 import inspect

@@ -1,9 +1,8 @@
-"""The games and the fixed opponents of one run, of which its folder keeps copies."""
+"""Opens the file of games and the fixed opponents that a config names."""
 
 import contextlib
 import functools
 import logging
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from nngames.games.forms import with_payoffs
 from nngames.messages.errors import InputError
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance
-from nngames.system import pinned, storage
+from nngames.system import pinned
 from nngames.training.settings import Settings
 
 
@@ -31,10 +30,13 @@ class Inputs(NamedTuple):
     players: tuple[Players | None, ...] = ()  # For each opponent that is a weights file.
     trained_on: tuple[Dataset, ...] = ()  # `dataset`, and the files that its `init` met.
 
-    def opponents(self, settings: Settings) -> SolutionConcept | None:
+    def named_opponents(self, settings: Settings) -> list[tuple[str, SolutionConcept]]:
         named = zip(settings.opponents, self.players, strict=True)
-        found = [(name, players or entrants.find(name)) for name, players in named]
-        return inputs.population(found) if found else None
+        return [(name, own or entrants.find(name, extra=settings.extra)) for name, own in named]
+
+    def opponents(self, settings: Settings) -> SolutionConcept | None:
+        """The mean play of the fixed opponents, on the host."""
+        return inputs.population(self.named_opponents(settings)) if settings.against else None
 
     def training_games(self) -> np.ndarray | None:
         return self.dataset.payoffs[~self.dataset.is_held_out] if self.dataset else None
@@ -52,12 +54,6 @@ class Inputs(NamedTuple):
             )
         return games if len(games) else None
 
-    def copy_into(self, run: Path) -> None:
-        for name, suffix, file in self.files:
-            if (copy := pinned.copy_in(run, name, suffix)).resolve() != file.resolve():
-                with storage.replacing(copy) as target, file.open("rb") as source:
-                    shutil.copyfileobj(source, target)
-
     def describe(self, settings: Settings) -> None:
         if dataset := self.dataset:
             held_out = dataset.is_held_out.sum()
@@ -74,7 +70,7 @@ def _announce(text: str) -> None:
 
 
 def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> Inputs:
-    """Checks them too. `runs` are the folders that may hold copies."""
+    """Opens and checks the inputs. `runs` are the folders that may hold copies."""
     files, dataset, players = [], None, []
     if name := settings.games:
         files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
@@ -90,7 +86,7 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
     met = provenance.files_of_games(settings.games) if dataset else []
     trained_on = inputs.trained_on(met, settings.turns[0], runs)
     for name in settings.opponents:
-        concept = entrants.find(name, runs)
+        concept = entrants.find(name, runs, settings.extra)
         for form in settings.game_forms:
             inputs.population([(name, concept)])(fresh_games(8, form))
         players.append(concept if isinstance(concept, Players) else None)

@@ -1,4 +1,4 @@
-"""The saving: leave out of the backward pass the games whose gradient rounding would lose.
+"""Leaves out of the backward pass the games whose gradient rounding would lose.
 
 In a game with a strict pure equilibrium, a trained network's softmax saturates, and the gradient is
 far too small to change a float32 sum that also holds the batch's largest. Most games are like that.
@@ -7,19 +7,24 @@ Unlike Selective-Backprop (Jiang et al. 2019), this drops no game that counts.
 
 import functools
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import jax
 import jax.numpy as jnp
 from jax.custom_batching import custom_vmap
+from jaxtyping import Float
 
 from nngames.games.arrays import Array, Batch
 from nngames.players.architectures import OneShape, Params
 from nngames.players.inputs import INPUTS
 from nngames.players.layers import ACTIVATIONS
 from nngames.players.networks import NETWORKS, action_logits, mlp
+from nngames.plugins.extra import is_users
 from nngames.training.cost import step_flops
+from nngames.training.rules import RULES
 from nngames.training.settings import Settings
+
+Cotangents: TypeAlias = Float[Array, "games outputs"]
 
 _ROUNDING = 2.0**-24  # Of float32, as a share of a number.
 # A compiled program has fixed shapes, so the backward pass comes in these shares of the batch.
@@ -43,6 +48,7 @@ def first_skipping_step(settings: Settings, platform: str) -> float:
     saturates = not (loss.has_entropy or loss.anchor)
     # Adam and Muon rescale the gradient, and could make a tiny part of it count.
     is_exact = settings.optimizer.name == "sgd"
+    is_exact &= not is_users(RULES[settings.optimizer.rule])  # It may differentiate twice.
     # An accelerator's time goes into launching kernels, which fewer games would not shorten.
     pays = platform == "cpu" and is_large and saturates
     if not (settings.skip_saturated and is_mlp and is_exact and pays):
@@ -50,13 +56,13 @@ def first_skipping_step(settings: Settings, platform: str) -> float:
     return 0 if settings.init else math.ceil(_FLOPS_BEFORE_SKIPPING / step_flops(settings))
 
 
-def games_that_count(slopes: Array) -> tuple[Array, Array]:
+def games_that_count(cotangents: Cotangents) -> tuple[Array, Array]:
     """The games from the largest gradient down, and how many of them count.
 
-    `slopes [games, outputs]` is the gradient at a network's outputs. The games that do not count,
+    `cotangents` is the gradient at a network's outputs. The games that do not count,
     all added up, are within the rounding of the largest. A NaN counts.
     """
-    sizes = jnp.abs(slopes).max(-1)
+    sizes = jnp.abs(cotangents).max(-1)
     rising = jnp.argsort(sizes)
     lost = jnp.cumsum(sizes[rising]) <= _ROUNDING * sizes.max()
     return rising[::-1], len(sizes) - lost.sum()
@@ -87,14 +93,14 @@ def _forward(activation: str, params: Params, features: Array) -> tuple[Array, A
     return _dot(x, last["kernel"]) + last["bias"], (params, features, products)
 
 
-def _backward(activation: str, kept: Any, slopes: Array) -> tuple[Params, None]:
+def _backward(activation: str, kept: Any, cotangents: Cotangents) -> tuple[Params, None]:
     """Backpropagates as many of the games as the smallest capacity that holds all that count."""
     params, *by_game = kept
-    order, count = games_that_count(slopes)
+    order, count = games_that_count(cotangents)
 
     def for_first(capacity: int) -> Params:
         chosen = order[:capacity] if capacity < len(order) else slice(None)
-        arrays = jax.tree.map(lambda array: array[chosen], (*by_game, slopes))
+        arrays = jax.tree.map(lambda array: array[chosen], (*by_game, cotangents))
         return _backpropagate(activation, params, *arrays)
 
     capacities = sorted({math.ceil(share * len(order)) for share in _CAPACITIES})
@@ -106,14 +112,14 @@ _mlp.defvjp(_forward, _backward)
 
 
 def _backpropagate(
-    activation: str, params: Params, features: Array, products: list[Array], slopes: Array
+    activation: str, params: Params, features: Array, products: list[Array], cotangents: Cotangents
 ) -> Params:
     """The gradient of the weights.
 
     It is written out so that arrays can be `[units, games]`. The weights are then never transposed,
     which with so few games would take as long as multiplying by them.
     """
-    layers, grads, slopes = _layers(params), {}, slopes.T
+    layers, grads, cotangents = _layers(params), {}, cotangents.T
     for i in reversed(range(len(layers))):
         if i:
             before = (products[i - 1] + layers[i - 1]["bias"]).T
@@ -121,10 +127,10 @@ def _backpropagate(
         else:
             inputs = features.T
         inputs = jax.lax.optimization_barrier(inputs)  # Or XLA would undo the transposition.
-        kernel = jnp.einsum("ig,og->io", inputs, slopes, precision="highest")
-        grads[f"Dense_{i}"] = {"kernel": kernel, "bias": slopes.sum(1)}
+        kernel = jnp.einsum("ig,og->io", inputs, cotangents, precision="highest")
+        grads[f"Dense_{i}"] = {"kernel": kernel, "bias": cotangents.sum(1)}
         if i:
-            (slopes,) = through_activation(_dot(layers[i]["kernel"], slopes))
+            (cotangents,) = through_activation(_dot(layers[i]["kernel"], cotangents))
     return grads
 
 

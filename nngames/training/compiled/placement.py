@@ -1,0 +1,97 @@
+"""How the work of a step is divided among devices.
+
+The mesh has three axes. Runs of a sweep exchange nothing, the players exchange only their logits,
+and shares of a batch exchange gradients too. Devices go to the axes in that order.
+
+Only the networks' work is divided. Every device then scores all the games, which costs little.
+"""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Sequence
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.sharding import Mesh
+
+from nngames.games.forms import has_alike_players, moves
+from nngames.messages.errors import InputError
+from nngames.players.architectures import Networks
+from nngames.training.compose import needs_loss
+from nngames.training.method import Outputs, Play, Views, simultaneous
+from nngames.training.parts import find_parts
+from nngames.training.settings import Settings
+from nngames.training.state import network_groups
+
+
+@dataclasses.dataclass(frozen=True)
+class Layout:
+    """The number of devices on each axis."""
+
+    run: int = 1
+    player: int = 1
+    batch: int = 1
+
+    @classmethod
+    def choose(cls, settings: Settings, n_runs: int, n_devices: int) -> "Layout":
+        run = math.gcd(n_runs, n_devices)
+        seats = separable_players(settings) if n_devices > run else 1
+        player = seats if n_devices // run % seats == 0 else 1
+        batch = n_devices // run // player
+        if settings.batch_size % batch:
+            raise InputError(
+                f"batch_size={settings.batch_size} does not divide into the {batch} equal shares "
+                f"that {n_devices} devices need. Use a multiple of {batch}, or fewer --devices."
+            )
+        return cls(run, player, batch)
+
+    def mesh(self, devices: Sequence[jax.Device]) -> Mesh:
+        grid = np.array(devices).reshape(self.run, self.player, self.batch)
+        return Mesh(grid, ("run", "player", "batch"))
+
+    def divide(self, play: Play) -> Play:
+        """The same stage inside `shard_map`, where each device does its share."""
+        if self.batch > 1:
+            play = functools.partial(_play_own_games, play, self.batch)
+        return functools.partial(_play_own_network, play) if self.player > 1 else play
+
+
+def separable_players(settings: Settings) -> int:
+    """The number of players if each can have a device, and otherwise 1.
+
+    They must all do the same work, and none may need another's weights.
+    """
+    count, *unlike = network_groups(settings)
+    alike = all(has_alike_players(form) and len(moves(form)) == count for form in settings.turns)
+    parts = find_parts(settings)
+    if unlike or not alike or parts.rule is not simultaneous or needs_loss(settings, parts):
+        return 1
+    return count
+
+
+def _play_own_network(play: Play, params: Networks, views: Views) -> Outputs:
+    """`params` holds only this device's network. No gradient need reach the others."""
+    player = jax.lax.axis_index("player")
+    (own,) = play(params, (jax.tree.map(lambda *each: jnp.stack(each)[player], *views),))
+    everybody = jax.lax.all_gather(jax.lax.stop_gradient(own), "player")
+    return tuple(jnp.where(player == i, own, logits) for i, logits in enumerate(everybody))
+
+
+def _play_own_games(play: Play, shares: int, params: Networks, views: Views) -> Outputs:
+    size = len(views[0]) // shares
+    start = size * jax.lax.axis_index("batch")
+    own = jax.tree.map(lambda payoffs: jax.lax.dynamic_slice_in_dim(payoffs, start, size), views)
+    return jax.lax.all_gather(play(_replicated(params), own), "batch", tiled=True)
+
+
+@jax.custom_jvp
+def _replicated(params: Networks) -> Networks:
+    """The weights unchanged. Their gradient is averaged over the devices that share the batch."""
+    return params
+
+
+@_replicated.defjvp
+def _(primals: tuple[Networks], tangents: tuple[Networks]) -> tuple[Networks, Networks]:
+    return _replicated(*primals), jax.lax.pmean(tangents[0], "batch")

@@ -1,0 +1,238 @@
+"""Many updates of many runs as one compiled program."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+
+from nngames.games.arrays import Array, SolutionConcept
+from nngames.players.architectures import architecture, param_shapes
+from nngames.training.compiled import play_ahead
+from nngames.training.compiled.placement import Layout
+from nngames.training.compiled.saturation import SkippingMlp, first_skipping_step
+from nngames.training.compose import choose_play, compose
+from nngames.training.method import Metrics
+from nngames.training.parts import Parts, find_parts
+from nngames.training.settings import BOOKKEEPING, SWEPT_FIELDS, Settings
+from nngames.training.stacking import stack, stack_sizes, unstack
+from nngames.training.state import State, new_state, new_weights, stacked, unstacked
+
+_NETWORKS = PartitionSpec("run", "player")
+_RUNS = PartitionSpec("run")
+_ALL = PartitionSpec()
+# For a program that runs only a few times, optimising would take longer than it saves.
+_QUICK_TO_COMPILE = {"xla_backend_optimization_level": 1}
+
+
+class Runs(NamedTuple):
+    """The states of several runs, in parts that are placed on the devices in different ways."""
+
+    networks: Any  # [runs, networks, ...]: their stacked state, without its step, seed and data.
+    seeds: Any  # [runs]
+    data: Any  # [runs, ...]
+    shared_data: Any
+
+
+_SPECS = Runs(_NETWORKS, _RUNS, _RUNS, _ALL)
+
+
+class Compiled(NamedTuple):
+    advance: Any  # (*runs, start, stop) -> networks. It donates the old networks.
+    observe: Any  # (*runs, step) -> the metrics of that step. It changes nothing.
+
+
+def compiled_part(settings: Settings) -> Settings:
+    """`settings` without the values that the compiled program does not depend on."""
+    unused = [*SWEPT_FIELDS, *BOOKKEEPING, "init", "skip_saturated"]
+    if settings.optimizer.schedule != "linear":
+        unused.append("steps")
+    defaults = Settings().fields()
+    return settings.with_fields({name: defaults[name] for name in unused})
+
+
+def initial_state(settings: Settings, weights: Any = None) -> State:
+    """A run's state at step 0 on the host, with new weights unless some are given."""
+    seed = np.array(settings.seed, np.uint32)
+    weights = weights or _new_weights(compiled_part(settings), seed)
+    optimizer = find_parts(settings).make_optimizer(settings)
+    return jax.device_get(new_state(settings, optimizer, seed, weights))
+
+
+_new_weights = jax.jit(new_weights, static_argnums=0, compiler_options=_QUICK_TO_COMPILE)
+
+
+@functools.lru_cache(maxsize=8)
+def compile_runs(
+    settings: Settings, parts: Parts, layout: Layout, mesh: Mesh, skip_saturated: bool = False
+) -> Compiled:
+    """The learner's step, in a loop over steps and mapped over runs.
+
+    The loop's bounds are arguments. So one executable serves every stretch of a run, and the
+    weights do not depend on where a run was interrupted. The loop drops the metrics, so XLA drops
+    their work. The runs share one step number, or a switch on it would run every branch.
+    """
+    play = layout.divide(choose_play(settings, SkippingMlp if skip_saturated else architecture))
+    look_up = functools.partial(play_ahead.look_up, settings.game_forms)
+    learn = compose(settings, parts, look_up if settings.against else None, play)
+    sizes = tuple(size // layout.player for size in _stack_sizes(settings))
+
+    @jax.jit  # So that both programs share one tracing.
+    def step(number: Array, run: Runs) -> tuple[State, Metrics]:
+        state = unstacked(run.networks, sizes)
+        state = state._replace(step=number, seed=run.seeds, data=run.data | run.shared_data)
+        state, metrics = learn(state, None)
+        return _networks_of(state, sizes), metrics
+
+    def advance(run: Runs, start: Array, stop: Array) -> State:
+        def one_step(number: Array, networks: State) -> State:
+            return step(number, run._replace(networks=networks))[0]
+
+        return jax.lax.fori_loop(start, stop, one_step, run.networks)
+
+    def observe(run: Runs, number: Array) -> Metrics:
+        metrics = step(number, run)[1]
+        players = np.arange(len(metrics["grad_norm"]))  # A device knows only its own networks'.
+        norms = jax.lax.all_gather(metrics["grad_norm"], "player")
+        return metrics | {"grad_norm": norms[players % layout.player, players]}
+
+    def over_runs(function: Callable[..., Any], out_specs: PartitionSpec) -> Callable[..., Any]:
+        def on_device(runs: Runs, steps: tuple[Array, ...]) -> Any:
+            def of_run(own: Any) -> Any:
+                return function(Runs(*own, runs.shared_data), *steps)  # type: ignore[call-arg]
+
+            # Runs that skip go one after another, so that none has a say in what another skips.
+            return jax.lax.map(of_run, runs[:3]) if skip_saturated else jax.vmap(of_run)(runs[:3])
+
+        sharded = jax.shard_map(
+            on_device, mesh=mesh, in_specs=(_SPECS, _ALL), out_specs=out_specs, check_vma=False
+        )
+        return lambda *arguments: sharded(Runs(*arguments[:4]), arguments[4:])
+
+    is_thin = skip_saturated and settings.batch_size < settings.network.width
+    options = _cpu_options(is_thin) if _platform(mesh) == "cpu" else {}
+    return Compiled(
+        jax.jit(over_runs(advance, _NETWORKS), donate_argnums=0, compiler_options=options),
+        jax.jit(
+            over_runs(observe, _RUNS),
+            out_shardings=NamedSharding(mesh, _ALL),
+            compiler_options=options | _QUICK_TO_COMPILE,
+        ),
+    )
+
+
+def _stack_sizes(settings: Settings) -> tuple[int, ...]:
+    return stack_sizes(param_shapes(settings.network, settings.game_forms))
+
+
+def _networks_of(state: Any, sizes: Sequence[int]) -> State:
+    return stacked(state._replace(step=None, seed=None, data={}), sizes)
+
+
+def _platform(mesh: Mesh) -> str:
+    return mesh.devices.flat[0].platform
+
+
+@functools.cache
+def _cpu_options(is_thin: bool) -> dict[str, Any]:
+    """Wide vectors, and XLA's own code for what its kernel library runs slowly.
+
+    That is tiny sums, and the thin products of a backward pass over far fewer games than units.
+    """
+    in_library = "" if is_thin else "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT"
+    options = {
+        "xla_cpu_prefer_vector_width": 512,
+        "xla_cpu_experimental_ynn_fusion_type": in_library,
+        # XLA aborts when one device waits 40 s for another, as it does after Ctrl-Z or a sleep.
+        "xla_cpu_collective_call_warn_stuck_seconds": 10**7,
+        "xla_cpu_collective_call_terminate_timeout_seconds": 10**7,
+    }
+    try:
+        jax.jit(jnp.negative, compiler_options=options).lower(0.0).compile()
+    except jax.errors.JaxRuntimeError:  # Another version of XLA may not know them.
+        return {}
+    return options
+
+
+class Program:
+    """The states of some runs on their devices. They all go on from step number `step`."""
+
+    def __init__(
+        self,
+        runs: Sequence[Settings],
+        states: Sequence[State],
+        step: int,
+        devices: Sequence[jax.Device],
+        own_games: np.ndarray | None = None,
+        opponents: SolutionConcept | None = None,
+    ) -> None:
+        layout = Layout.choose(runs[0], len(runs), len(devices))
+        self.step, self._settings, self._mesh = step, compiled_part(runs[0]), layout.mesh(devices)
+        self._parts, self._sizes = find_parts(runs[0]), _stack_sizes(runs[0])
+        self._compiled = functools.partial(
+            compile_runs, self._settings, self._parts, layout, self._mesh
+        )
+        self._skips_from = first_skipping_step(runs[0], _platform(self._mesh))
+        self._opponents, self._played_until = opponents, -1
+        self._seeds = np.stack([state.seed for state in states])
+        (networks,) = stack([_networks_of(state, self._sizes) for state in states], [len(states)])
+        shared = {} if own_games is None else {"games": own_games}
+        self._runs = Runs(*map(self._place, (networks, self._seeds, {}, shared), _SPECS))
+        self._gather = jax.jit(_copy, out_shardings=NamedSharding(self._mesh, _ALL))
+        self._call(step)  # Compiles, so that no later call's time includes it.
+
+    def advance(self, stop: int) -> None:
+        """Trains up to step `stop`. Only fixed opponents need the host on the way."""
+        while self.step < stop:
+            self._call(int(min(stop, self._skips_from)) if self.step < self._skips_from else stop)
+
+    def observe(self) -> tuple[Metrics, ...]:
+        """For each run, the metrics of its next step. With several hosts, all must call this."""
+        self._play_ahead()
+        metrics = self._compiled(False).observe(*self._runs, np.int32(self.step))
+        return unstack([jax.device_get(metrics)], [len(self._seeds)])
+
+    def states(self) -> list[State]:
+        """A copy of each run's state on the host. With several hosts, all must call this."""
+        networks = self._runs.networks
+        whole = networks if jax.process_count() == 1 else self._gather(networks)
+        # A copy, since on a CPU the host's array is the very buffer that the next step reuses.
+        each = unstack([jax.tree.map(np.array, whole)], [len(self._seeds)])
+        return [
+            unstacked(state, self._sizes)._replace(step=np.array(self.step, np.int32), seed=seed)
+            for state, seed in zip(each, self._seeds, strict=True)
+        ]
+
+    def _call(self, stop: int) -> None:
+        stop = int(min(stop, self._play_ahead()))
+        advance = self._compiled(self.step >= self._skips_from).advance
+        networks = advance(*self._runs, np.int32(self.step), np.int32(stop))
+        self._runs, self.step = self._runs._replace(networks=jax.block_until_ready(networks)), stop
+
+    def _play_ahead(self) -> float:
+        """Lets any fixed opponents play this step, and gives the step up to which they have."""
+        if not self._opponents:
+            return np.inf
+        if self.step >= self._played_until:
+            length = play_ahead.block_steps(self._settings)
+            start = self.step - self.step % length
+            data = {name: x.addressable_data(0) for name, x in self._runs.shared_data.items()}
+            begun = (State(np.array(start, np.int32), s, (), (), (), {}, data) for s in self._seeds)
+            play = functools.partial(play_ahead.play_block, self._settings, self._parts)
+            (played,) = stack([play(self._opponents, state) for state in begun], [len(self._seeds)])
+            self._runs = self._runs._replace(data=self._place({"opponents": played}, _RUNS))
+            self._played_until = start + length
+        return self._played_until
+
+    def _place(self, tree: Any, spec: PartitionSpec) -> Any:
+        sharding = NamedSharding(self._mesh, spec)
+        return jax.tree.map(
+            lambda leaf: jax.make_array_from_callback(leaf.shape, sharding, leaf.__getitem__), tree
+        )
+
+
+def _copy(networks: State) -> State:
+    return jax.tree.map(jnp.asarray, networks)

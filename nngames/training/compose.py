@@ -1,0 +1,133 @@
+"""Chooses a function for each stage of the method. Only here does a config select a variant."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import TypeAlias
+
+from nngames.games.arrays import Batch
+from nngames.games.forms import most_players
+from nngames.players.architectures import Architecture, architecture, param_shapes
+from nngames.players.layers import NetworkSettings
+from nngames.training import method, optimizers
+from nngames.training.method import Descend, GameLoss, Metrics, Play, Stages
+from nngames.training.optimizers import Schedule
+from nngames.training.parts import Parts
+from nngames.training.settings import LossSettings, Settings
+from nngames.training.state import State
+from nngames.training.variants import anchor, averaging, joint, loss_aware, turns
+from nngames.training.variants.clipping import with_clipping
+from nngames.training.variants.entropy import entropy_weight, with_entropy
+from nngames.training.variants.feedback import FEEDBACK
+from nngames.training.variants.fit_reply import reply_cross_entropy
+from nngames.training.variants.noise import with_noise
+from nngames.training.variants.opponents import Opponents, meet_opponents
+from nngames.training.variants.own_games import draw_from_file
+from nngames.training.variants.realised import with_drawn_actions
+from nngames.training.variants.self_play import self_play
+
+Step: TypeAlias = Callable[[State, Batch | None], tuple[State, Metrics]]
+
+
+def compose(
+    settings: Settings, parts: Parts, opponents: Opponents | None = None, play: Play | None = None
+) -> Step:
+    """The step, on given games or, for `None`, on the next ones. `train` passes its own `play`."""
+    stages = choose_stages(settings, parts, opponents, play)
+    update = partial(turns.rest_absent, partial(method.step, stages), most_players(settings.turns))
+
+    def step(state: State, games: Batch | None) -> tuple[State, Metrics]:
+        if games is not None:
+            return update(state, games)
+        return turns.in_turn(
+            settings.turns, state.step, lambda form: update(state, stages.draw(state, form))
+        )
+
+    return step
+
+
+def choose_stages(
+    settings: Settings, parts: Parts, opponents: Opponents | None = None, play: Play | None = None
+) -> Stages:
+    """The paper's stages, replaced or wrapped by the variants that `settings` ask for."""
+    draw = choose_draw(settings, parts)
+
+    see: method.See = method.see
+    if settings.network.noise:
+        see = partial(with_noise, see, settings.network.noise)
+    play = play or choose_play(settings)
+
+    meet: method.Meet = method.meet
+    if opponents:
+        meet = partial(meet_opponents, meet, opponents)
+    if settings.loss.joint:
+        meet = partial(joint.meet_jointly, meet)
+
+    decay = partial(optimizers.decay, settings.optimizer, settings.steps)
+    score: method.Score = partial(method.score, choose_loss(settings.loss, parts, decay))
+    if settings.loss.draws_actions:
+        score = partial(with_drawn_actions, score)
+    if settings.loss.anchor:
+        score = partial(anchor.with_anchor_logits, score, see, play)
+
+    return Stages(draw, see, play, meet, score, parts.rule, _descend(settings, parts, decay))
+
+
+def choose_draw(settings: Settings, parts: Parts) -> method.Draw:
+    """Games from the sampler, or from a file."""
+    if settings.games:
+        return partial(draw_from_file, settings.batch_size)
+    return partial(method.draw_games, parts.sampler, settings.batch_size)
+
+
+def choose_play(
+    settings: Settings, make_network: Callable[[NetworkSettings], Architecture] = architecture
+) -> Play:
+    """Each player's own network, or one for all."""
+    each = settings.network.in_training().for_each_network(most_players(settings.turns))
+    networks = list(map(cache(make_network), each))  # Equal ones are one object, and so stack.
+    if settings.network.shared:
+        return partial(self_play, networks[0])
+    return partial(method.play, [network.logits for network in networks])
+
+
+def choose_loss(settings: LossSettings, parts: Parts, decay: Schedule) -> GameLoss:
+    """One player's loss in one game."""
+    entropy = partial(entropy_weight, settings.entropy, settings.final_entropy, decay)
+    if settings.fit_reply:
+        return partial(reply_cross_entropy, entropy, settings.anchor)
+
+    feedback, set_weights = FEEDBACK[settings.feedback]
+    loss: GameLoss = partial(feedback, parts.loss)
+    if settings.joint:
+        set_weights = partial(joint.constant_weights, set_weights)
+    if settings.has_entropy:
+        loss = partial(with_entropy, loss, entropy, set_weights)
+    if settings.anchor:
+        loss = partial(anchor.with_penalty, loss, settings.anchor, set_weights)
+    return loss
+
+
+def needs_loss(settings: Settings, parts: Parts) -> bool:
+    """Whether the optimiser needs more than a gradient and the weights."""
+    shapes = param_shapes(settings.network, settings.game_forms)[0]
+    return loss_aware.needs_loss(parts.make_optimizer(settings), shapes)
+
+
+def _descend(settings: Settings, parts: Parts, decay: Schedule) -> Descend:
+    update = parts.make_optimizer(settings).update
+    if settings.optimizer.clip:
+        update = partial(with_clipping, update, settings.optimizer.clip)
+    schedule = partial(optimizers.warm_up, settings.optimizer.warmup_steps, decay)
+    move = partial(optimizers.move, update, schedule)
+
+    descend: Descend = partial(method.descend, move)
+    if needs_loss(settings, parts):
+        is_total = settings.network.shared or settings.loss.joint
+        descend = partial(loss_aware.descend_with_loss, move, is_total)
+
+    shares: dict[str, averaging.Share] = {}
+    if settings.optimizer.average:
+        shares["average"] = partial(averaging.recent_share, settings.optimizer.average)
+    if settings.loss.anchor:
+        shares["anchor"] = lambda step: 1 / settings.loss.anchor_steps
+    return partial(averaging.with_averages, descend, shares) if shares else descend

@@ -1,0 +1,190 @@
+"""The paper's method: draw games, play them, score each player's regret, and descend.
+
+`step` calls one function for each stage, and the functions below it are the paper's. A variant
+replaces or wraps one of them, in `compose`. Every tuple has an item for each player.
+"""
+
+import dataclasses
+import functools
+import operator
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import chex
+import jax
+import jax.numpy as jnp
+import optax
+from jaxtyping import Float
+
+from nngames.games.arrays import Array, Batch, Strategies
+from nngames.games.forms import Form, information_sets
+from nngames.games.regret import action_payoffs, player_regrets
+from nngames.games.sampling import Sampler, draw
+from nngames.games.shapes import rotated
+from nngames.players.architectures import Logits, Networks, Params
+from nngames.training.losses import Loss
+from nngames.training.stacking import map_stacked
+from nngames.training.state import State
+
+Views: TypeAlias = tuple[Batch, ...]  # The games as each player sees them, with that player first.
+Outputs: TypeAlias = tuple[Logits, ...]
+Strategy: TypeAlias = Float[Array, "games moves"]
+OwnPayoffs: TypeAlias = Float[Array, "games *outcomes"]  # Indexed by the own action first.
+PerPlayer: TypeAlias = Float[Array, " players"]
+Scalar: TypeAlias = Float[Array, ""]
+Metrics: TypeAlias = dict[str, PerPlayer]
+
+
+@jax.tree_util.register_dataclass
+@dataclasses.dataclass(frozen=True)
+class Situation:
+    """The games as one player faces them, or under `vmap` one game. That player is the first."""
+
+    form: Form = dataclasses.field(metadata={"static": True})
+    payoffs: OwnPayoffs
+    logits: Logits  # The player's gradient flows through these...
+    strategy: Strategy  # ...and through their softmax.
+    held: Strategy  # The same strategy, held still.
+    others: Strategies
+    given: dict[str, Array] = dataclasses.field(default_factory=dict)  # What variants add.
+
+
+@dataclasses.dataclass(frozen=True)
+class Losses:
+    """Every player's loss in one batch of games, as a function of all the networks' weights.
+
+    An update rule gets this. `losses(params)` is an array with a value for each player, and
+    gradients flow through everybody's play.
+
+    Attributes:
+        play: Gives each player's logits, from the weights.
+        score: Gives the losses, from each player's own logits and the logits that it plays against.
+    """
+
+    play: Callable[[Networks], Outputs]
+    score: Callable[[Outputs, Outputs], PerPlayer]
+
+    def __call__(self, params: Networks) -> PerPlayer:
+        logits = self.play(params)
+        return self.score(logits, logits)
+
+    def gradients(self, params: Networks) -> Networks:
+        """Each network's gradient of its own loss, while the other players' play is held still.
+
+        Args:
+            params: The weights of each network.
+
+        Returns:
+            A gradient for each network. It is an exact partial derivative, so it can be
+            differentiated again.
+        """
+        logits, backpropagate = jax.vjp(self.play, params)
+        return backpropagate(jax.grad(lambda own: self.score(own, logits).sum())(logits))[0]
+
+
+Rule: TypeAlias = Callable[[Losses, Callable[[Networks], Networks], Networks], Networks]
+Draw: TypeAlias = Callable[[State, Form], Batch]
+See: TypeAlias = Callable[[State, Batch], Views]
+Play: TypeAlias = Callable[[Networks, Views], Outputs]
+Meet: TypeAlias = Callable[[State, Batch, Outputs, Outputs], list[Situation]]
+Score: TypeAlias = Callable[[State, Batch, list[Situation]], PerPlayer]
+GameLoss: TypeAlias = Callable[[Array, Situation], Scalar]  # From the step's number and one game.
+Descend: TypeAlias = Callable[[State, Losses, Networks], State]
+
+
+class Stages(NamedTuple):
+    draw: Draw
+    see: See
+    play: Play
+    meet: Meet
+    score: Score
+    rule: Rule
+    descend: Descend
+
+
+def step(stages: Stages, state: State, games: Batch) -> tuple[State, Metrics]:
+    """One update of all the networks, and what it observed before their weights moved."""
+    views, meet = stages.see(state, games), functools.partial(stages.meet, state, games)
+    losses = Losses(
+        play=lambda params: stages.play(params, views),
+        score=lambda own, held: stages.score(state, games, meet(own, held)),
+    )
+    descend = functools.partial(stages.descend, state, losses)
+    gradients = stages.rule(losses, lambda gradients: descend(gradients).params, state.params)
+    chex.assert_trees_all_equal_shapes(gradients, state.params)
+
+    situations = meet(*[losses.play(state.params)] * 2)
+    norms = map_stacked(optax.tree.norm, gradients)
+    metrics = {
+        "loss": stages.score(state, games, situations),
+        "regret": jnp.stack([_mean_regret(games, i, s) for i, s in enumerate(situations)]),
+        "grad_norm": jnp.stack([norms[i % len(norms)] for i in range(games.n_players)]),
+    }
+    return descend(gradients)._replace(step=state.step + 1), metrics
+
+
+def draw_games(sampler: Sampler, batch_size: int, state: State, form: Form) -> Batch:
+    """New games, which depend on the seed and the step alone."""
+    return draw(sampler, state.keys().games, batch_size, form)
+
+
+def see(state: State, games: Batch) -> Views:
+    """Each player sees all the payoffs, with its own first."""
+    return tuple(map(games.seen_by, range(games.n_players)))
+
+
+def play(
+    networks: Sequence[Callable[[Params, Batch], Logits]], params: Networks, views: Views
+) -> Outputs:
+    """Each player's own network chooses its strategy."""
+    return map_stacked(operator.call, map(jax.tree_util.Partial, networks), params, views)
+
+
+def meet(state: State, games: Batch, own: Outputs, held: Outputs) -> list[Situation]:
+    """Each player faces the mixed strategies of the other networks."""
+    views = see(state, games)
+    mine, theirs = map_stacked(softmax, views, own), map_stacked(softmax, views, held)
+    return [
+        Situation(view.form, games.own_first(i), own[i], mine[i], theirs[i], rotated(theirs, i)[1:])
+        for i, view in enumerate(views)
+    ]
+
+
+def softmax(games: Batch | Situation, logits: Logits) -> Strategy:
+    """The first player's mixed strategy."""
+    return information_sets(games.form).map(jax.nn.softmax, logits)
+
+
+def loss_in_game(loss: Loss, step: Array, game: Situation) -> Scalar:
+    """The paper's `loss` is the square of what the strategy gives up against the best action."""
+    return loss(action_payoffs(game.payoffs, *game.others), game.strategy)
+
+
+def score(in_game: GameLoss, state: State, games: Batch, situations: list[Situation]) -> PerPlayer:
+    """Each player's mean loss over the games."""
+    in_each_game = jax.vmap(functools.partial(in_game, state.step))
+    return jnp.stack(map_stacked(lambda situation: in_each_game(situation).mean(), situations))
+
+
+def simultaneous(
+    losses: Losses, descend: Callable[[Networks], Networks], params: Networks
+) -> Networks:
+    """All the players learn at once, and none takes account of how the others will react."""
+    return losses.gradients(params)
+
+
+def descend(
+    move: Callable[..., tuple[Params, optax.OptState]],
+    state: State,
+    losses: Losses,
+    gradients: Networks,
+) -> State:
+    """Each network takes a step of its own optimiser, which in the paper is plain SGD."""
+    arguments = state.learning_rates, state.params, state.opt_state, gradients
+    moved = map_stacked(functools.partial(move, state.step), *arguments)
+    params, opt_state = zip(*moved, strict=True)
+    return state._replace(params=params, opt_state=opt_state)
+
+
+def _mean_regret(games: Batch, player: int, situation: Situation) -> Scalar:
+    return player_regrets(games.seen_by(player), (situation.held, *situation.others))[0].mean()

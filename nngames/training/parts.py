@@ -1,0 +1,61 @@
+"""Finds the functions that a config names, and that a user can replace with their own."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from nngames.games.sampling import Sampler, find_sampler
+from nngames.messages.errors import check_name
+from nngames.plugins.extra import with_extra
+from nngames.training.losses import LOSSES, Loss
+from nngames.training.method import Rule
+from nngames.training.metrics import METRICS, Metric
+from nngames.training.optimizers import OPTIMIZERS, MakeOptimizer, Optimizer
+from nngames.training.rules import RULES
+from nngames.training.settings import Settings
+
+# The config field that names each part.
+FIELDS = {
+    "sampler": "sampler",
+    "loss": "loss.name",
+    "rule": "optimizer.rule",
+    "optimizer": "optimizer.name",
+}
+
+
+class Parts(NamedTuple):
+    """Each function already has the fields of `extra` that it takes."""
+
+    sampler: Sampler
+    loss: Loss
+    rule: Rule
+    optimizer: MakeOptimizer
+
+    def make_optimizer(self, settings: Settings) -> Optimizer:
+        return Optimizer(self.optimizer, settings.optimizer)
+
+
+def find_parts(settings: Settings, **given: Callable[..., Any]) -> Parts:
+    """The parts that `settings` name, except for those that are `given` as functions."""
+    fields = settings.fields()
+
+    def find(kind: str, known: dict[str, Any], positional: int) -> Any:
+        if kind not in given:
+            check_name(FIELDS[kind], fields[FIELDS[kind]], known)
+        part = given.get(kind) or known[fields[FIELDS[kind]]]
+        return with_extra(part, positional, settings.extra)
+
+    return Parts(
+        find("sampler", {}, 3)
+        if "sampler" in given
+        else find_sampler(settings.sampler, settings.extra),
+        find("loss", LOSSES, 2),
+        find("rule", RULES, 3),
+        find("optimizer", OPTIMIZERS, 1),
+    )
+
+
+def find_metrics(settings: Settings) -> dict[str, Metric]:
+    """The metrics that `settings` add to the learning curve, by name."""
+    for name in settings.metric_names:
+        check_name("metric", name, METRICS)
+    return {name: with_extra(METRICS[name], 2, settings.extra) for name in settings.metric_names}

@@ -1,0 +1,74 @@
+"""From a user's config to settings that depend on no file which may change."""
+
+import dataclasses
+
+from nngames.evaluation import entrants
+from nngames.games import datasets
+from nngames.games.forms import form_name
+from nngames.games.trees.builder import is_form_text, parse_form
+from nngames.games.trees.tree import GameTree
+from nngames.messages.errors import InputError
+from nngames.players import weights
+from nngames.players.layers import NetworkSettings
+from nngames.players.networks import find_network
+from nngames.players.players import Players
+from nngames.plugins.extra import as_extra
+from nngames.system import pinned
+from nngames.system.storage import local_path
+from nngames.training.settings import Settings
+
+
+def with_form(settings: Settings) -> Settings:
+    """Replaces the name or the file of a tree by the text of its form."""
+    if not (tree := settings.tree):
+        return settings
+    if is_form_text(tree):
+        return dataclasses.replace(settings, tree=str(parse_form(tree)))
+    from nngames.formats.reading import read_game  # No other run needs the readers.
+
+    if not isinstance(game := read_game(tree), GameTree):
+        raise InputError(f"tree must be a dynamic game, unlike {tree}. For its shape, set shapes.")
+    return dataclasses.replace(settings, tree=str(game.form))
+
+
+def with_pinned_files(settings: Settings) -> Settings:
+    """Adds a digest of its content to the name of the file of games, and of each opponent's."""
+    if not all(settings.opponents):
+        raise InputError(f"against={settings.against} has an empty name. Remove the extra comma.")
+    if (games := settings.games) and not pinned.is_pinned(games):
+        datasets.open_games(local_path(games), settings.turns[0])  # Before all of it is read.
+        games = pinned.pin(games, local_path(games))
+    against = pinned.join_list(map(_pinned_opponent, settings.opponents))
+    return dataclasses.replace(settings, games=games, against=against)
+
+
+def _pinned_opponent(name: str) -> str:
+    is_file = entrants.names_weights(name) and local_path(name).exists()
+    return pinned.pin(name, file) if is_file and (file := weights.locate(name)) else name
+
+
+def load_init(settings: Settings) -> tuple[Settings, Players]:
+    """The players that `init` names, and the settings with their network."""
+    players = weights.load(settings.init)
+    for form in settings.game_forms:
+        if not players.fits(form):
+            theirs, ours = form_name(players.forms[0]), form_name(form)
+            raise InputError(
+                f"init={settings.init} plays {theirs} games, and this run's are "
+                f"{'trees of another form' if theirs == ours else ours}. Give the run the same "
+                "n_actions, shapes or tree, or start from other players."
+            )
+    return with_network(settings, players.network), players
+
+
+def with_network(settings: Settings, network: NetworkSettings) -> Settings:
+    """The settings with another network.
+
+    They keep their own noise and arithmetic, which belong to training. Only a joint solver keeps
+    the network's search.
+    """
+    own = settings.network
+    extra = as_extra(dict(settings.extra) | getattr(find_network(network), "keywords", {}))
+    search = network.search_rounds if settings.loss.joint else 0
+    network = dataclasses.replace(network, noise=own.noise, dtype=own.dtype, search_rounds=search)
+    return dataclasses.replace(settings, network=network, extra=extra)
