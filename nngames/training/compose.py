@@ -9,7 +9,8 @@ from nngames.games.forms import most_players
 from nngames.players.architectures import Architecture, architecture, param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.training import method, optimizers
-from nngames.training.method import Descend, GameLoss, Metrics, Play, Stages
+from nngames.training.losses import Loss
+from nngames.training.method import Descend, GameLoss, Metrics, PerPlayer, Play, Stages
 from nngames.training.optimizers import Schedule
 from nngames.training.parts import Parts
 from nngames.training.settings import LossSettings, Settings
@@ -29,26 +30,18 @@ Step: TypeAlias = Callable[[State, Batch | None], tuple[State, Metrics]]
 
 
 def compose(
-    settings: Settings, parts: Parts, opponents: Opponents | None = None, play: Play | None = None
+    settings: Settings,
+    parts: Parts,
+    opponents: Opponents | None = None,
+    *,
+    play: Play | None = None,
+    meet: method.Meet = method.meet,
+    mean_score: Callable[..., PerPlayer] = method.score,
 ) -> Step:
-    """The step, on given games or, for `None`, on the next ones. `train` passes its own `play`."""
-    stages = choose_stages(settings, parts, opponents, play)
-    update = partial(turns.rest_absent, partial(method.step, stages), most_players(settings.turns))
+    """The step of a config, on given games or, for `None`, on its own next batch.
 
-    def step(state: State, games: Batch | None) -> tuple[State, Metrics]:
-        if games is not None:
-            return update(state, games)
-        return turns.in_turn(
-            settings.turns, state.step, lambda form: update(state, stages.draw(state, form))
-        )
-
-    return step
-
-
-def choose_stages(
-    settings: Settings, parts: Parts, opponents: Opponents | None = None, play: Play | None = None
-) -> Stages:
-    """The paper's stages, replaced or wrapped by the variants that `settings` ask for."""
+    For the last three arguments, `train` passes stages that do the same work faster.
+    """
     draw = choose_draw(settings, parts)
 
     see: method.See = method.see
@@ -56,20 +49,29 @@ def choose_stages(
         see = partial(with_noise, see, settings.network.noise)
     play = play or choose_play(settings)
 
-    meet: method.Meet = method.meet
     if opponents:
         meet = partial(meet_opponents, meet, opponents)
     if settings.loss.joint:
         meet = partial(joint.meet_jointly, meet)
 
     decay = partial(optimizers.decay, settings.optimizer, settings.steps)
-    score: method.Score = partial(method.score, choose_loss(settings.loss, parts, decay))
+    score: method.Score = partial(mean_score, choose_loss(settings.loss, parts.loss, decay))
     if settings.loss.draws_actions:
         score = partial(with_drawn_actions, score)
     if settings.loss.anchor:
         score = partial(anchor.with_anchor_logits, score, see, play)
 
-    return Stages(draw, see, play, meet, score, parts.rule, _descend(settings, parts, decay))
+    stages = Stages(see, play, meet, score, parts.rule, choose_descend(settings, parts, decay))
+    update = partial(turns.rest_absent, partial(method.step, stages), most_players(settings.turns))
+
+    def step(state: State, games: Batch | None) -> tuple[State, Metrics]:
+        if games is not None:
+            return update(state, games)
+        return turns.in_turn(
+            settings.turns, state.step, lambda form: update(state, draw(state, form))
+        )
+
+    return step
 
 
 def choose_draw(settings: Settings, parts: Parts) -> method.Draw:
@@ -90,14 +92,14 @@ def choose_play(
     return partial(method.play, [network.logits for network in networks])
 
 
-def choose_loss(settings: LossSettings, parts: Parts, decay: Schedule) -> GameLoss:
+def choose_loss(settings: LossSettings, base: Loss, decay: Schedule) -> GameLoss:
     """One player's loss in one game."""
     entropy = partial(entropy_weight, settings.entropy, settings.final_entropy, decay)
     if settings.fit_reply:
         return partial(reply_cross_entropy, entropy, settings.anchor)
 
     feedback, set_weights = FEEDBACK[settings.feedback]
-    loss: GameLoss = partial(feedback, parts.loss)
+    loss: GameLoss = partial(feedback, base)
     if settings.joint:
         set_weights = partial(joint.constant_weights, set_weights)
     if settings.has_entropy:
@@ -113,7 +115,8 @@ def needs_loss(settings: Settings, parts: Parts) -> bool:
     return loss_aware.needs_loss(parts.make_optimizer(settings), shapes)
 
 
-def _descend(settings: Settings, parts: Parts, decay: Schedule) -> Descend:
+def choose_descend(settings: Settings, parts: Parts, decay: Schedule) -> Descend:
+    """The optimiser's step, and then that of any running averages."""
     update = parts.make_optimizer(settings).update
     if settings.optimizer.clip:
         update = partial(with_clipping, update, settings.optimizer.clip)

@@ -1,7 +1,8 @@
 """The paper's method: draw games, play them, score each player's regret, and descend.
 
-`step` calls one function for each stage, and the functions below it are the paper's. A variant
-replaces or wraps one of them, in `compose`. Every tuple has an item for each player.
+`step` takes the games of `draw_games`, and calls one function for each further stage. The functions
+below it are the paper's. A variant replaces or wraps one of them, as `compose` decides. Every tuple
+here has an item for each player.
 """
 
 import dataclasses
@@ -17,7 +18,7 @@ import optax
 from jaxtyping import Float
 
 from nngames.games.arrays import Array, Batch, Strategies
-from nngames.games.forms import Form, information_sets
+from nngames.games.forms import Form, information_sets, seen_by
 from nngames.games.regret import action_payoffs, player_regrets
 from nngames.games.sampling import Sampler, draw
 from nngames.games.shapes import rotated
@@ -29,7 +30,7 @@ from nngames.training.state import State
 Views: TypeAlias = tuple[Batch, ...]  # The games as each player sees them, with that player first.
 Outputs: TypeAlias = tuple[Logits, ...]
 Strategy: TypeAlias = Float[Array, "games moves"]
-OwnPayoffs: TypeAlias = Float[Array, "games *outcomes"]  # Indexed by the own action first.
+OwnPayoffs: TypeAlias = Float[Array, "games ..."]  # Indexed by the own action first.
 PerPlayer: TypeAlias = Float[Array, " players"]
 Scalar: TypeAlias = Float[Array, ""]
 Metrics: TypeAlias = dict[str, PerPlayer]
@@ -93,7 +94,6 @@ Descend: TypeAlias = Callable[[State, Losses, Networks], State]
 
 
 class Stages(NamedTuple):
-    draw: Draw
     see: See
     play: Play
     meet: Meet
@@ -143,10 +143,21 @@ def play(
 def meet(state: State, games: Batch, own: Outputs, held: Outputs) -> list[Situation]:
     """Each player faces the mixed strategies of the other networks."""
     views = see(state, games)
-    mine, theirs = map_stacked(softmax, views, own), map_stacked(softmax, views, held)
+    return situate(games, own, map_stacked(softmax, views, own), map_stacked(softmax, views, held))
+
+
+def situate(games: Batch, logits: Outputs, own: Strategies, held: Strategies) -> list[Situation]:
+    """Arranges the games and the strategies from each player's point of view."""
     return [
-        Situation(view.form, games.own_first(i), own[i], mine[i], theirs[i], rotated(theirs, i)[1:])
-        for i, view in enumerate(views)
+        Situation(
+            seen_by(games.form, i),
+            games.own_first(i),
+            logits[i],
+            own[i],
+            held[i],
+            rotated(held, i)[1:],
+        )
+        for i in range(games.n_players)
     ]
 
 

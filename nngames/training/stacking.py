@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
-from nngames.games.arrays import namespace
+from nngames.games.arrays import Array, namespace
 
 T = TypeVar("T")
 
@@ -35,15 +36,31 @@ def stack_sizes(trees: Sequence[Any]) -> tuple[int, ...]:
 
 def stack(trees: Sequence[T], sizes: Sequence[int]) -> tuple[T, ...]:
     """Joins each run of so many pytrees into one, along a new first axis."""
-    remaining, join = iter(trees), namespace(trees).stack
-    runs = (itertools.islice(remaining, size) for size in sizes)
-    return tuple(jax.tree.map(lambda *leaves: join(leaves), *run) for run in runs)
+    remaining = iter(trees)
+    return tuple(jax.tree.map(_join, *itertools.islice(remaining, size)) for size in sizes)
 
 
 def unstack(stacks: Sequence[T], sizes: Sequence[int]) -> tuple[T, ...]:
     """The inverse of `stack`."""
-    return tuple(
-        jax.tree.map(lambda leaf, i=i: leaf[i], stacked)
-        for stacked, size in zip(stacks, sizes, strict=True)
-        for i in range(size)
-    )
+    trees = []
+    for stacked, size in zip(stacks, sizes, strict=True):
+        leaves, structure = jax.tree.flatten(stacked)
+        parts = list(map(_split, leaves))
+        trees += [jax.tree.unflatten(structure, [p[i] for p in parts]) for i in range(size)]
+    return tuple(trees)
+
+
+# Under `vmap`, `jnp.stack` adds a transposition, and under `grad`, indexing adds padding. XLA would
+# then copy the arrays, while it cancels these two.
+
+
+def _join(*arrays: Array) -> Array:
+    if namespace(arrays) is np:
+        return np.stack(arrays)
+    return jax.lax.concatenate([jax.lax.reshape(x, (1, *jnp.shape(x))) for x in arrays], 0)
+
+
+def _split(array: Array) -> list[Array]:
+    if namespace(array) is np:
+        return [array[i, ...] for i in range(len(array))]
+    return [jax.lax.squeeze(part, [0]) for part in jax.lax.split(array, [1] * len(array))]

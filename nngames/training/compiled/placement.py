@@ -1,29 +1,43 @@
 """How the work of a step is divided among devices.
 
-The mesh has three axes. Runs of a sweep exchange nothing, the players exchange only their logits,
-and shares of a batch exchange gradients too. Devices go to the axes in that order.
+The mesh has three axes. Runs of a sweep exchange nothing, the players exchange only their
+strategies, and shares of a batch exchange gradients. Devices go to the axes in that order.
 
-Only the networks' work is divided. Every device then scores all the games, which costs little.
+Devices that share a batch divide only the networks' work. Each then scores all the games.
 """
 
 import dataclasses
 import functools
 import math
 from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jax.sharding import Mesh
 
+from nngames.games.arrays import Batch
 from nngames.games.forms import has_alike_players, moves
 from nngames.messages.errors import InputError
 from nngames.players.architectures import Networks
 from nngames.training.compose import needs_loss
-from nngames.training.method import Outputs, Play, Views, simultaneous
+from nngames.training.method import (
+    GameLoss,
+    Outputs,
+    PerPlayer,
+    Play,
+    Situation,
+    Views,
+    score,
+    simultaneous,
+    situate,
+    softmax,
+)
 from nngames.training.parts import find_parts
 from nngames.training.settings import Settings
-from nngames.training.state import network_groups
+from nngames.training.state import State, network_groups
+
+T = TypeVar("T")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -51,11 +65,19 @@ class Layout:
         grid = np.array(devices).reshape(self.run, self.player, self.batch)
         return Mesh(grid, ("run", "player", "batch"))
 
-    def divide(self, play: Play) -> Play:
-        """The same stage inside `shard_map`, where each device does its share."""
+    def divide(self, play: Play) -> dict[str, Any]:
+        """Stages for `compose`, with which each device does its share inside `shard_map`."""
         if self.batch > 1:
             play = functools.partial(_play_own_games, play, self.batch)
-        return functools.partial(_play_own_network, play) if self.player > 1 else play
+        if self.player == 1:
+            return {"play": play}
+        play = functools.partial(_play_own_network, play)
+        return {"play": play, "meet": _meet_other_devices, "mean_score": _score_own_player}
+
+    def of_all_players(self, values: PerPlayer, n_players: int) -> PerPlayer:
+        """Joins a metric of which each device may know only its own player's value."""
+        players = np.arange(n_players)
+        return jax.lax.all_gather(values, "player")[players % self.player, players % len(values)]
 
 
 def separable_players(settings: Settings) -> int:
@@ -72,11 +94,25 @@ def separable_players(settings: Settings) -> int:
 
 
 def _play_own_network(play: Play, params: Networks, views: Views) -> Outputs:
-    """`params` holds only this device's network. No gradient need reach the others."""
+    """`params` holds only this device's network. Its logits stand in for the others' too."""
+    return play(params, (_own(views),)) * len(views)
+
+
+def _meet_other_devices(state: State, games: Batch, own: Outputs, held: Outputs) -> list[Situation]:
+    """Only this device's own situation is whole, and no other is scored."""
+    theirs = tuple(jax.lax.all_gather(softmax(games, held[0]), "player"))
+    return situate(games, own, (softmax(games, own[0]),) * len(own), theirs)
+
+
+def _score_own_player(
+    in_game: GameLoss, state: State, games: Batch, by_player: list[Situation]
+) -> PerPlayer:
+    return score(in_game, state, games, [_own(by_player)])
+
+
+def _own(by_player: Sequence[T]) -> T:
     player = jax.lax.axis_index("player")
-    (own,) = play(params, (jax.tree.map(lambda *each: jnp.stack(each)[player], *views),))
-    everybody = jax.lax.all_gather(jax.lax.stop_gradient(own), "player")
-    return tuple(jnp.where(player == i, own, logits) for i, logits in enumerate(everybody))
+    return jax.tree.map(lambda *each: jax.lax.select_n(player, *each), *by_player)
 
 
 def _play_own_games(play: Play, shares: int, params: Networks, views: Views) -> Outputs:

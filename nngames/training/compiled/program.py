@@ -10,6 +10,7 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from nngames.games.arrays import Array, SolutionConcept
+from nngames.games.forms import most_players
 from nngames.players.architectures import architecture, param_shapes
 from nngames.training.compiled import play_ahead
 from nngames.training.compiled.placement import Layout
@@ -75,9 +76,9 @@ def compile_runs(
     weights do not depend on where a run was interrupted. The loop drops the metrics, so XLA drops
     their work. The runs share one step number, or a switch on it would run every branch.
     """
-    play = layout.divide(choose_play(settings, SkippingMlp if skip_saturated else architecture))
+    play = choose_play(settings, SkippingMlp if skip_saturated else architecture)
     look_up = functools.partial(play_ahead.look_up, settings.game_forms)
-    learn = compose(settings, parts, look_up if settings.against else None, play)
+    learn = compose(settings, parts, look_up if settings.against else None, **layout.divide(play))
     sizes = tuple(size // layout.player for size in _stack_sizes(settings))
 
     @jax.jit  # So that both programs share one tracing.
@@ -94,10 +95,8 @@ def compile_runs(
         return jax.lax.fori_loop(start, stop, one_step, run.networks)
 
     def observe(run: Runs, number: Array) -> Metrics:
-        metrics = step(number, run)[1]
-        players = np.arange(len(metrics["grad_norm"]))  # A device knows only its own networks'.
-        norms = jax.lax.all_gather(metrics["grad_norm"], "player")
-        return metrics | {"grad_norm": norms[players % layout.player, players]}
+        metrics, count = step(number, run)[1], most_players(settings.turns)
+        return {name: layout.of_all_players(values, count) for name, values in metrics.items()}
 
     def over_runs(function: Callable[..., Any], out_specs: PartitionSpec) -> Callable[..., Any]:
         def on_device(runs: Runs, steps: tuple[Array, ...]) -> Any:
