@@ -161,10 +161,10 @@ def _why_replaced(name: str, value: Any, run: Settings) -> str:
 
 def _why_idle(name: str, run: Settings) -> str:
     if name.startswith("extra.") and name in (idle := idle_extra(run)):
-        known = [f for f in run.fields() if f.startswith("extra.") and f not in idle]
+        known = ", ".join(f for f in run.fields() if f.startswith("extra.") and f not in idle)
         return (
-            f"No part of your own takes {name}. Add a keyword argument of that name to "
-            f"yours{', or use one of ' + ', '.join(known) if known else ''}."
+            f"No sampler, loss or network takes {name}, and no other part does. Add a keyword "
+            f"argument of that name to yours{', or use one of ' + known if known else ''}."
         )
     if name == "n_actions" and run.shapes and run.turns != ((run.n_actions,) * 2,):
         return f"shapes={run.shapes} takes its place. Set shapes instead."

@@ -26,7 +26,8 @@ from nngames.players.provenance import (
 )
 from nngames.plugins.extra import is_users
 from nngames.system.storage import PathLike
-from nngames.training.compose import compose, needs_loss
+from nngames.training.compiled.program import compile_runs
+from nngames.training.compose import compose, loss_keywords
 from nngames.training.losses import Loss
 from nngames.training.method import Rule
 from nngames.training.own_parts import probe_actions
@@ -62,7 +63,8 @@ def of_own_parts(settings: Settings) -> Fingerprints:
     }
     found |= network_fingerprint(settings.network, forms)
     if any(part in _last_seen for part in changed_parts(_last_seen, _last_seen | found)):
-        jax.clear_caches()  # They know parts by name, so a notebook would train with the old code.
+        jax.clear_caches()  # Or a notebook would train with what the part computed before.
+        compile_runs.cache_clear()
     _last_seen.update(found)
     return found
 
@@ -108,14 +110,14 @@ def _gradients(settings: Settings, rule: Rule) -> Any:
 
 
 def _updates(settings: Settings, parts: Parts) -> Any:
-    optimizer, has_loss = parts.make_optimizer(settings), needs_loss(settings, parts)
+    optimizer, keywords = parts.make_optimizer(settings), loss_keywords(settings, parts)
     shapes = param_shapes(settings.network, settings.game_forms)[0]
 
     def descend(weights: Params, *gradients: Params) -> list[list[Array]]:
         state, steps = optimizer.init(weights, jax.random.key(0)), []
         for gradient in gradients:
             loss = functools.partial(_bowl, optax.tree.sub(weights, gradient))
-            more = loss_arguments(loss, weights, gradient) if has_loss else {}
+            more = loss_arguments(keywords, loss, weights, gradient)
             step, state = optimizer.update(gradient, state, weights, **more)
             weights = optax.tree.add(weights, step)
             steps.append(_starts(step))

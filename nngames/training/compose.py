@@ -8,6 +8,7 @@ from nngames.games.arrays import Batch
 from nngames.games.forms import most_players
 from nngames.players.architectures import Architecture, architecture, param_shapes
 from nngames.players.layers import NetworkSettings
+from nngames.plugins.extra import is_users
 from nngames.training import method, optimizers
 from nngames.training.losses import Loss
 from nngames.training.method import Descend, GameLoss, Metrics, PerPlayer, Play, Stages
@@ -109,10 +110,12 @@ def choose_loss(settings: LossSettings, base: Loss, decay: Schedule) -> GameLoss
     return loss
 
 
-def needs_loss(settings: Settings, parts: Parts) -> bool:
-    """Whether the optimiser needs more than a gradient and the weights."""
+def loss_keywords(settings: Settings, parts: Parts) -> tuple[str, ...]:
+    """The keywords by which the optimiser asks for the loss. The built-in ones ask for none."""
+    if not is_users(parts.optimizer):
+        return ()
     shapes = param_shapes(settings.network, settings.game_forms)[0]
-    return loss_aware.needs_loss(parts.make_optimizer(settings), shapes)
+    return loss_aware.loss_keywords(parts.make_optimizer(settings), shapes)
 
 
 def choose_descend(settings: Settings, parts: Parts, decay: Schedule) -> Descend:
@@ -124,9 +127,9 @@ def choose_descend(settings: Settings, parts: Parts, decay: Schedule) -> Descend
     move = partial(optimizers.move, update, schedule)
 
     descend: Descend = partial(method.descend, move)
-    if needs_loss(settings, parts):
+    if keywords := loss_keywords(settings, parts):
         is_total = settings.network.shared or settings.loss.joint
-        descend = partial(loss_aware.descend_with_loss, move, is_total)
+        descend = partial(loss_aware.descend_with_loss, move, keywords, is_total)
 
     shares: dict[str, averaging.Share] = {}
     if settings.optimizer.average:

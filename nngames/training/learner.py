@@ -1,5 +1,6 @@
 """`build`, which turns a config into the three pure functions of a learner."""
 
+import functools
 import numbers
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
@@ -126,7 +127,10 @@ def build(
 
 
 def _as_part(optimizer: Any) -> Any:
-    return (lambda settings: optimizer) if hasattr(optimizer, "update") else optimizer
+    """An Optax optimiser, as a function of the settings. It counts as the user's own part."""
+    if not hasattr(optimizer, "update"):
+        return optimizer
+    return functools.update_wrapper(lambda settings: optimizer, type(optimizer), updated=())
 
 
 def _resolve(config: Config, given: dict[str, Any]) -> tuple[Settings, Players | None]:

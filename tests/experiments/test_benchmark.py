@@ -6,13 +6,9 @@ import numpy as np
 import pytest
 
 from experiments.benchmark.timing import Contender, race
-from nngames import GameBatch
 from nngames.games import views
 from nngames.players.architectures import param_shapes
-from nngames.training.placement import Layout
-from nngames.training.seats import Seat, stack_alike
-from nngames.training.state import state_with
-from nngames.training.update import mean_losses, play
+from nngames.training import build
 
 GAMES = np.float32(1.5 * np.sin(np.arange(128) ** 2)).reshape(16, 2, 2, 2)
 STORED = Path(__file__).parents[1] / "data" / "pytorch_gradient.json"
@@ -34,17 +30,11 @@ def params(tiny):
 
 
 def test_our_gradient_is_pytorchs(tiny, params):
-    settings, games = tiny(), GameBatch(GAMES, 2)
-
-    @jax.jit
-    @jax.grad
-    def gradient(params):
-        batch = stack_alike(settings, [Seat(games.own_first(i), games.seen_by(i)) for i in (0, 1)])
-        return mean_losses(settings, Layout(), 0, batch, play(settings, params, batch)).sum()
-
-    (ours,) = gradient((state_with(settings, params)[0].params,))
+    learner = build(tiny())
+    moved, _ = learner.step(learner.init(0)._replace(params=params), GAMES)
+    before, after = ([w["Dense_0"]["kernel"] for w in each] for each in (params, moved.params))
     theirs = json.loads(STORED.read_text())["first_kernels"]
-    np.testing.assert_allclose(ours["Dense_0"]["kernel"], theirs, atol=1e-7)
+    np.testing.assert_allclose(np.subtract(before, after) / 0.5, theirs, atol=1e-7)
 
 
 def test_the_pytorch_peer_gives_the_stored_gradient(params):

@@ -16,7 +16,7 @@ from nngames.games import SAMPLERS
 from nngames.players import NETWORKS, dense
 from nngames.runs import origin
 from nngames.runs.reporting import Request
-from nngames.training import LOSSES, OPTIMIZERS
+from nngames.training import LOSSES, OPTIMIZERS, RULES
 
 
 def games(key, count, n):
@@ -45,6 +45,12 @@ PARTS = {
         network(jax.nn.relu),
         network(lambda x: (x + abs(x)) / 2),
         network(jax.nn.leaky_relu),
+    ),
+    "optimizer__rule": (
+        RULES,
+        lambda losses, descend, params: losses.gradients(params),
+        lambda *given: RULES["simultaneous"](*given),
+        lambda losses, descend, params: jax.grad(lambda p: losses(p).sum())(params),
     ),
     "optimizer__name": (
         OPTIMIZERS,

@@ -16,7 +16,7 @@ from nngames.evaluation.per_game import per_game
 from nngames.games.datasets import read_games
 from nngames.runs import origin
 from nngames.runs.reporting import Request, report_run
-from nngames.training import opponents
+from nngames.training.compiled import play_ahead
 
 
 def train(config, folder, **options):
@@ -97,7 +97,7 @@ def contrary(tmp_path, monkeypatch):
         "    return [np.eye(2)[mean.argmin(1)] for mean in means]\n"
     )
     monkeypatch.setattr(entrants, "_imported", {})
-    monkeypatch.setattr(opponents, "_BLOCK_GAMES", 16 * 70)
+    monkeypatch.setattr(play_ahead, "_BLOCK_GAMES", 16 * 70)
     return f"{tmp_path / 'mine.py'}:play"
 
 

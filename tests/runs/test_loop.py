@@ -139,15 +139,22 @@ def test_collapse_gets_one_warning_with_the_mend(tiny, tmp_path, caplog):
 def test_a_passing_spike_is_no_collapse(tiny, tmp_path, caplog):
     with contextlib.ExitStack() as cleanup:
         run = Run(Origin(tiny(steps=1000, checkpoint_every=1000)), tmp_path, cleanup)
-        for step, regret in [(112, 0.4), (126, 0.4), (141, 0.1), (224, 0.4)]:
+
+        def visit(step, regret):
             validator = SimpleNamespace(
                 benchmark={"max_regret": 0.26, "max_regret_no_pure": None},
-                measure=lambda _, r=regret: {"max_regret": r},
+                measure=lambda _: {"max_regret": regret},
+                named_metrics=lambda *_: {},
                 payoff_scale=1,
             )
-            run.visit(run.last._replace(step=step), validator, stopping=False)
+            checkpoint = run.last._replace(state=run.last.state._replace(step=step))
+            observed = dict.fromkeys(["loss", "regret", "grad_norm"], np.ones(2))
+            run.visit(checkpoint, observed, validator, stopping=False)
+
+        for step, regret in [(112, 0.4), (126, 0.4), (141, 0.1), (224, 0.4)]:
+            visit(step, regret)
         assert "collapsed" not in caplog.text
-        run.visit(run.last._replace(step=355), validator, stopping=False)
+        visit(355, 0.4)
         assert "collapsed" in caplog.text
 
 

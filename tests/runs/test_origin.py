@@ -10,10 +10,10 @@ import pytest
 
 import nngames
 from nngames import InputError
+from nngames.players.architectures import param_shapes
 from nngames.players.weights import shipped_path
 from nngames.runs import origin, records
 from nngames.runs.folder import RunFolder
-from nngames.training.state import network_params, state_shapes
 
 WEIGHTS = "players.safetensors"
 ADAM = {"optimizer__name": "adam", "optimizer__learning_rate": 0.01, "optimizer__average": 1.0}
@@ -219,6 +219,7 @@ def test_any_shipped_players_can_start_a_run(tiny, tmp_path, name):
         games["shapes"] = "2x2,2x2x2x2x2"
     found = origin.find(tiny(init=name, **games, optimizer__average=1.0), tmp_path)
     state = found.first_checkpoint()[0].state
-    chex.assert_trees_all_equal_shapes(state, state_shapes(found.settings))
-    begun = network_params(state)[: len(players.params)]
+    shapes = param_shapes(found.settings.network, found.settings.game_forms)
+    chex.assert_trees_all_equal_shapes(state.params, state.averages["average"], shapes)
+    begun = state.params[: len(players.params)]
     chex.assert_trees_all_equal(begun, players.params)

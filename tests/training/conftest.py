@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 
 from nngames.players.architectures import param_shapes
-from nngames.training.state import state_with
+from nngames.training.compiled.program import initial_state
 
 
 @pytest.fixture(scope="session")
 def new_state():
-    """Like `initial_state`, which would compile its random draws for each test's settings."""
+    """Like `learner.init`, which would compile its random draws for each test's settings."""
 
     def make(settings):
         random = np.random.default_rng(0)
@@ -18,6 +18,6 @@ def new_state():
             return random.uniform(-bound, bound, weights.shape).astype(weights.dtype)
 
         shapes = param_shapes(settings.network, settings.game_forms)
-        return state_with(settings, jax.tree.map(draw, shapes))
+        return initial_state(settings, jax.tree.map(draw, shapes))
 
     return make

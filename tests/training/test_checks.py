@@ -1,7 +1,7 @@
 import pytest
 
 import nngames
-from nngames.training.placement import Layout
+from nngames.training.compiled.placement import Layout
 
 
 @pytest.mark.parametrize(
@@ -30,6 +30,12 @@ from nngames.training.placement import Layout
         ({"network": {"rounds": 3}}, "network.rounds has no meaning"),
         ({"network": {"noise": 0.3, "input": "canonical"}}, "scale of a signal"),
         ({"loss": {"fit_reply": True}}, "loss.fit_reply"),
+        ({"optimizer": {"rule": "extra_gradient"}}, "Did you mean extragradient"),
+        ({"optimizer": {"col_learning_rate": -1}}, "col_learning_rate must be at least 0"),
+        ({"optimizer": {"col_learning_rate": 1}, "network": {"shared": True}}, "no second one"),
+        ({"optimizer": {"rule": "alternating"}, "network": {"shared": True}}, "no second one"),
+        ({"metrics": "risk_dominant,risky"}, "Unknown metric 'risky'"),
+        ({"metrics": "risk_dominant", "tree": "entry"}, "is for matrix games"),
     ],
     ids=str,
 )
@@ -37,6 +43,8 @@ def test_impossible_settings_are_refused_before_anything_is_written(tmp_path, fi
     with pytest.raises(nngames.InputError, match=message):
         nngames.train(fields, tmp_path / "run")
     assert not (tmp_path / "run").exists()
+    with pytest.raises(nngames.InputError, match=message):
+        nngames.training.build(fields)
 
 
 def test_devices_go_to_runs_then_players_then_the_batch(tiny):
@@ -44,6 +52,7 @@ def test_devices_go_to_runs_then_players_then_the_batch(tiny):
     assert Layout.choose(tiny(), 6, 4) == Layout(2, 2, 1)
     assert Layout.choose(tiny(network__shared=True), 1, 4) == Layout(1, 1, 4)
     assert Layout.choose(tiny(shapes="2x2x2"), 1, 6) == Layout(1, 3, 2)
+    assert Layout.choose(tiny(optimizer__rule="alternating"), 1, 2) == Layout(1, 1, 2)
     assert Layout.choose(tiny(shapes="3x7"), 1, 2) == Layout(1, 1, 2)
     with pytest.raises(nngames.InputError, match=r"batch_size=16 does not divide.*multiple of 3"):
         Layout.choose(tiny(), 1, 6)

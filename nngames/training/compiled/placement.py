@@ -20,7 +20,7 @@ from nngames.games.arrays import Batch
 from nngames.games.forms import has_alike_players, moves
 from nngames.messages.errors import InputError
 from nngames.players.architectures import Networks
-from nngames.training.compose import needs_loss
+from nngames.training.compose import loss_keywords
 from nngames.training.method import (
     GameLoss,
     Outputs,
@@ -88,7 +88,7 @@ def separable_players(settings: Settings) -> int:
     count, *unlike = network_groups(settings)
     alike = all(has_alike_players(form) and len(moves(form)) == count for form in settings.turns)
     parts = find_parts(settings)
-    if unlike or not alike or parts.rule is not simultaneous or needs_loss(settings, parts):
+    if unlike or not alike or parts.rule is not simultaneous or loss_keywords(settings, parts):
         return 1
     return count
 

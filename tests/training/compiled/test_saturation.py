@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 import nngames
-from nngames.training import program
-from nngames.training.placement import Layout
-from nngames.training.program import Program, initial_state
-from nngames.training.saturation import first_skipping_step, games_that_count
+from nngames.players.architectures import architecture
+from nngames.training.compiled import program
+from nngames.training.compiled.program import Program, initial_state
+from nngames.training.compiled.saturation import SkippingMlp, first_skipping_step, games_that_count
+from nngames.training.compose import choose_play, compose
+from nngames.training.parts import find_parts
 from nngames.training.settings import Settings
-from nngames.training.state import state_with
-from nngames.training.update import SweptSettings, draw_games, mean_losses, play
 
 SLOW = functools.partial(pytest.param, marks=pytest.mark.slow)
 
@@ -22,31 +22,30 @@ SLOW = functools.partial(pytest.param, marks=pytest.mark.slow)
 def saturated(state):
     """The state with networks that are sure of their action in most games, though not in all."""
 
-    def sharpen(stack):
-        *_, last = stack.params
-        layer = {
-            "kernel": 1000 * stack.params[last]["kernel"],
-            "bias": 0 * stack.params[last]["bias"],
-        }
-        return stack._replace(params=stack.params | {last: layer})
+    def sharpen(params):
+        *_, last = params
+        layer = {"kernel": 1000 * params[last]["kernel"], "bias": 0 * params[last]["bias"]}
+        return params | {last: layer}
 
-    return tuple(map(sharpen, state))
+    return state._replace(params=tuple(map(sharpen, state.params)))
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def both_gradients(settings, params, step):
-    """Over the whole batch and with skipping, and how many games count in each seat."""
-    batch = draw_games(settings, settings.turns[0], SweptSettings(0, 0.0), step)
+def both_gradients(settings, state):
+    """Over the whole batch and with skipping, and how many games count for each player."""
+    gradients, counts = [], []
 
-    def of_logits(logits):
-        return mean_losses(settings, Layout(), step, batch, logits).sum()
+    def recording(losses, descend, params):
+        logits = losses.play(params)
+        at_outputs = jax.grad(lambda own: losses.score(own, logits).sum())(logits)
+        counts[:] = [games_that_count(each)[1] for each in at_outputs]
+        gradients.append(losses.gradients(params))
+        return gradients[-1]
 
-    whole, skipping = (
-        jax.grad(lambda p, skip=skip: of_logits(play(settings, p, batch, skip)))(params)
-        for skip in (False, True)
-    )
-    slopes = jax.grad(of_logits)(play(settings, params, batch))
-    return whole, skipping, [jax.vmap(games_that_count)(seat)[1].max() for seat in slopes]
+    parts = find_parts(settings)._replace(rule=recording)
+    for network in (architecture, SkippingMlp):
+        compose(settings, parts, play=choose_play(settings, network))(state, None)
+    return *gradients, counts
 
 
 def assert_same_up_to_rounding(whole, skipping):
@@ -73,7 +72,7 @@ def assert_same_up_to_rounding(whole, skipping):
 def test_skipping_gives_the_gradient_of_the_whole_batch(tiny, new_state, fields):
     settings = tiny(batch_size=32, **fields)
     for state, skips in [(saturated(new_state(settings)), True), (new_state(settings), False)]:
-        *gradients, counts = both_gradients(settings, tuple(s.params for s in state), 3)
+        *gradients, counts = both_gradients(settings, state._replace(step=3))
         assert_same_up_to_rounding(*gradients)
         assert (max(counts) <= 22) == skips  # The largest capacity below the whole batch.
 
@@ -81,11 +80,11 @@ def test_skipping_gives_the_gradient_of_the_whole_batch(tiny, new_state, fields)
 def test_the_papers_players_skip_most_games_and_lose_nothing():
     players = nngames.load("paper_2x2")
     settings = Settings.from_config(players.config)
-    (stack,) = state_with(settings, players.params)
+    state = initial_state(settings, players.params)
     for step in range(players.step, players.step + 8):
-        *gradients, (count,) = both_gradients(settings, (stack.params,), step)
+        *gradients, counts = both_gradients(settings, state._replace(step=step))
         assert_same_up_to_rounding(*gradients)
-        assert 8 < count <= 40
+        assert 8 < max(counts) <= 40
 
 
 def test_games_are_dropped_only_while_their_sum_is_lost_in_rounding():
@@ -120,7 +119,7 @@ def test_no_stop_and_no_other_run_changes_a_bit_of_a_run_that_skips(tiny, monkey
             running = Program(runs, states, step, jax.devices()[:1])
             running.advance(stop)
             states, step = running.states(), stop
-        return np.concatenate([leaf.ravel() for leaf in jax.tree.leaves(states[0])])
+        return np.concatenate([leaf.ravel() for leaf in jax.tree.leaves(states[0].params)])
 
     runs = [tiny(seed=seed, optimizer__learning_rate=1e-4) for seed in range(3)]
     start, whole = after(runs[:2], 0), after(runs[:2], 9)

@@ -1,30 +1,38 @@
-"""The three kinds of feedback, and training on trees through the one update."""
+"""The three kinds of feedback, and training on trees through the one step."""
 
+import functools
 import itertools
 import re
 
 import jax
 import numpy as np
 import pytest
+from scipy.special import log_softmax, softmax
 
 import nngames
 from experiments.cli import configs
 from experiments.dynamic.control import learn_fixed_games
 from nngames import InputError
 from nngames.games import TREES, max_set_regret, outcome
-from nngames.training.feedback import Situation
-from nngames.training.settings import LossSettings, Settings
-from nngames.training.update import SweptSettings, draw_games, loss_in_game
+from nngames.games.forms import information_sets
+from nngames.training import LOSSES
+from nngames.training.compose import choose_loss
+from nngames.training.method import Situation, meet
+from nngames.training.settings import LossSettings
+from nngames.training.variants.realised import with_drawn_actions
 
 SMALL = ["--config.network.depth=2", "--config.network.width=32", "--config.validation_games=256"]
 # The incumbent, who comes second, against an entrant who enters one time in ten.
-INCUMBENT = Situation(
-    TREES["entry"].form.seen_by(1), np.float32([2, -1, 1]), (np.float32([0.9, 0.1]),)
-)
+INCUMBENT = TREES["entry"].form.seen_by(1), np.float32([2, -1, 1]), np.float32([0.9, 0.1])
 
 
-def loss(game, logits, **fields):
-    return loss_in_game(Settings(loss=LossSettings(**fields)), 0, game, logits)
+def loss(game, logits, given=None, **fields):
+    """`game` is a form, the first player's payoffs, and the other player's strategy."""
+    (form, payoffs, other), settings = game, LossSettings(**fields)
+    strategy = information_sets(form).map(jax.nn.softmax, logits)
+    held = jax.lax.stop_gradient(strategy)
+    situation = Situation(form, payoffs, logits, strategy, held, (other,), given or {})
+    return choose_loss(settings, LOSSES[settings.name], lambda step: 1.0)(0, situation)
 
 
 def test_each_set_counts_a_rare_set_in_full_and_whole_by_its_probability():
@@ -44,8 +52,8 @@ def test_one_play_gives_the_gradient_of_linear_regret_on_average(form):
 
     @jax.jit
     def slope(own, other):
-        game = Situation(form, payoffs, (other,), own)
-        return jax.grad(lambda x: loss(game, x, name="linear_regret", feedback="played"))(logits)
+        played = functools.partial(loss, name="linear_regret", feedback="played")
+        return jax.grad(played, 1)((form, payoffs, other), logits, {"drawn": own})
 
     def pure(mixed):
         for rows in itertools.product(np.eye(mixed.shape[1], dtype=np.float32), repeat=len(mixed)):
@@ -54,18 +62,43 @@ def test_one_play_gives_the_gradient_of_linear_regret_on_average(form):
     mean = sum(
         p * q * slope(a, b) for (a, p), (b, q) in itertools.product(pure(mine), pure(theirs))
     )
-    exact = Situation(form, payoffs, (theirs.ravel(),))
+    exact = form, payoffs, theirs.ravel()
     wanted = jax.jit(jax.grad(lambda x: loss(exact, x, name="linear_regret")))(logits)
     np.testing.assert_allclose(mean, wanted, atol=1e-6)
 
 
-def test_both_players_meet_the_same_tree_and_the_same_chance():
-    flags = ["--config.batch_size=4000", "--config.loss.feedback=played"]
-    settings, swept = configs.load("trees:signalling", flags), SweptSettings(0, 0.0)
-    sender, receiver = jax.jit(lambda: draw_games(settings, settings.form, swept, 0))()
-    np.testing.assert_array_equal(sender.seen.payoffs[..., 1, :], receiver.own)
-    np.testing.assert_array_equal(sender.chance, receiver.chance)
-    np.testing.assert_allclose(sender.chance.mean((0, 1)), [0.1, 0.9], atol=0.02)
+def test_both_players_observe_the_same_draws_which_follow_the_probabilities(tiny, new_state):
+    trees = nngames.TreeBatch(TREES["beer_quiche"].form, np.zeros((4000, 2, 8), np.float32))
+    logits = [np.log(np.tile(np.float32([p, 1 - p]), (4000, 2))) for p in (0.2, 0.7)]
+
+    @jax.jit
+    def drawn(state):
+        return with_drawn_actions(
+            lambda *given: given[2], state, trees, meet(state, trees, logits, logits)
+        )
+
+    sender, receiver = jax.device_get(drawn(new_state(tiny())))
+    np.testing.assert_array_equal(sender.given["chance"], receiver.given["chance"])
+    np.testing.assert_allclose(sender.given["chance"].mean(0), [0.1, 0.9], atol=0.02)
+    for own, other, p in [(sender, receiver, 0.2), (receiver, sender, 0.7)]:
+        np.testing.assert_array_equal(own.given["drawn"], other.others[0])
+        np.testing.assert_allclose(own.given["drawn"].mean(0), [p, 1 - p] * 2, atol=0.02)
+
+
+def test_the_fitted_reply_minimises_the_loss_with_entropy_and_anchor():
+    game, anchor = (
+        ((2, 2), np.array([[1.0, 0], [0, 2]]), np.array([0.5, 0.5])),
+        np.array([0.3, -0.4]),
+    )
+    reply = (np.array([0.5, 1]) + 0.5 * anchor) / (0.25 + 0.5)
+    regularised = functools.partial(
+        loss, game, given={"anchor": anchor}, name="linear_regret", entropy=0.25, anchor=0.5
+    )
+    for fit_reply in (False, True):
+        gradient = jax.jit(jax.grad(functools.partial(regularised, fit_reply=fit_reply)))
+        assert abs(gradient(reply)).max() < 1e-6 < 0.01 < abs(gradient(0 * reply)).max()
+    entropy = -(softmax(reply) * log_softmax(reply)).sum()
+    assert regularised(reply, fit_reply=True) == pytest.approx(entropy)
 
 
 @pytest.mark.slow

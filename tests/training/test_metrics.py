@@ -1,0 +1,56 @@
+"""The metrics that a config adds to its learning curve."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+import nngames
+from nngames import InputError
+from nngames.runs.records import read_metrics
+from nngames.training import METRICS
+
+
+def test_risk_dominant_counts_only_games_with_several_equilibria():
+    hunt, dilemma = (np.asarray(nngames.read_game(n)) for n in ("stag_hunt", "prisoners_dilemma"))
+    games = np.stack([hunt, hunt[:, ::-1, ::-1], dilemma, dilemma])
+
+    def second_action(games):
+        return (np.eye(2)[[1] * len(games)],) * 2
+
+    assert METRICS["risk_dominant"](second_action, games) == 0.5
+
+
+def test_they_join_a_resumed_runs_curve_and_change_no_weight(tiny, trained, tmp_path, monkeypatch):
+    def first_action(players, games, times=1):
+        return times * players(games).row[:, 0].mean()
+
+    monkeypatch.setitem(METRICS, "first_action", first_action)
+    monkeypatch.setitem(METRICS, "undefined", lambda players, games: np.nan)
+    run = shutil.copytree(trained, tmp_path / "run")
+    shutil.rmtree(run / "checkpoints" / "60")
+    players = nngames.train(tiny(metrics="first_action, undefined"), run, progress=False)
+    assert players.checksum == nngames.load(trained).checksum
+
+    *_, last = lines = read_metrics(run)
+    assert [line["step"] for line in lines if "first_action" in line] == [45, 50, 56, 60]
+    games = nngames.sample_games(nngames.games.sampling.Stream.VALIDATION.key(), 256, 2)
+    assert last["first_action"] == pytest.approx(first_action(players, games))
+    assert last["undefined"] is None and players.curve[-1]["first_action"] == last["first_action"]
+    with_extra = nngames.training.parts.find_metrics(tiny(metrics="first_action", extra__times=3))
+    assert with_extra["first_action"](players, games) == pytest.approx(3 * last["first_action"])
+
+
+@pytest.mark.parametrize(
+    ("name", "metric", "message"),
+    [
+        ("mine", lambda players, games: players(games).row, "The metric mine fails"),
+        ("step", lambda players, games: 1, "has its own step"),
+        ("loss_row", lambda players, games: 1, "has its own loss_row"),
+    ],
+)
+def test_a_faulty_one_is_refused_at_once(tiny, tmp_path, monkeypatch, name, metric, message):
+    monkeypatch.setitem(METRICS, name, metric)
+    with pytest.raises(InputError, match=message):
+        nngames.train(tiny(metrics=name), tmp_path / "run")
+    assert not (tmp_path / "run").exists()
