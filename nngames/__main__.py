@@ -15,7 +15,7 @@ COMMANDS = {
     "explore": "Edit games and play against the networks, in your browser",
     "train": "Train players from a config, and report on them",
     "sweep": "The same for several seeds, over a grid of any settings",
-    "compare": "Compare runs or sweeps, in a table and figures",
+    "compare": "Compare runs, sweeps or weights files, in a table and figures",
     "evaluate": "Report on a run or a sweep",
     "replicate": "Reproduce every table and figure of the paper",
     "rules": "Find which rule of selection the networks follow",

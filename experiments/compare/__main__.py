@@ -1,7 +1,9 @@
-"""Compares runs or sweeps on the same test games, by the fields in which they differ.
+"""Compares runs, sweeps or weights files on the same test games.
 
     nngames compare runs/wide runs/narrow --workdir=runs/widths
+    nngames compare mine.safetensors paper_2x2
 
+Runs are grouped by the fields in which they differ. Each weights file is a setting of its own.
 It writes a page, comparison.csv, a LaTeX table, and figures of the curves and of the results.
 """
 
@@ -20,15 +22,15 @@ _CONFIG = own_parts.config_flag()
 flags.adopt_module_key_flags(reporting)
 
 
-def main(folders: list[str]) -> None:
-    for given in folders:
+def main(sources: list[str]) -> None:
+    for given in sources:
         if given.startswith("-"):
             command.refuse_argument(given)
-    if not folders:
-        raise InputError("Give the folders of runs or sweeps, as in: nngames compare runs/a runs/b")
+    if not sources:
+        raise InputError("Give runs, sweeps or weights files, as in: nngames compare runs/a runs/b")
     own_parts.enter(_CONFIG.value)
     folder = studies.folder(_WORKDIR.value)
-    paths, is_default = list(map(local_path, folders)), not _WORKDIR.present
+    paths, is_default = list(map(local_path, sources)), not _WORKDIR.present
     write_comparison(paths, folder, reporting.request(), _MEASURES.value, is_default=is_default)
 
 

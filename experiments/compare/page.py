@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from experiments.cli import studies
-from experiments.compare.study import MEASURES, compare
+from experiments.compare.study import MEASURES, PLAYERS, compare
 from nngames.evaluation.statistics import Numbers
 from nngames.report import collapsed_seeds
 from nngames.report.by_setting import Point, by_setting
@@ -22,14 +22,14 @@ _WITHOUT = ", without collapsed seeds"
 
 
 def write_comparison(
-    folders: Sequence[Path],
+    sources: Sequence[Path],
     workdir: Path,
     request: Request,
     measures: Sequence[str] = (),
     unstarted: Sequence[Path] = (),
     is_default: bool = False,
 ) -> None:
-    numbers = compare(folders, request, measures)
+    numbers = compare(sources, request, measures)
     about, settings = numbers["about"], numbers["settings"]
     about["left_out"] |= {str(run): "It failed to start." for run in unstarted}
     runs = [*about["left_out"], *(run for setting in settings for run in setting["runs"])]
@@ -45,10 +45,13 @@ def write_comparison(
 def comparison_page(numbers: Numbers) -> Page:
     about, settings = numbers["about"], numbers["settings"]
     fields, paths = about["fields"], about["measures"]
-    answers = [f"The runs differ in {', '.join(fields) or 'nothing but their seed'}."]
+    differing = ", ".join(field for field in fields if field != PLAYERS)
+    answers = ["Each weights file is a setting of its own."] * (PLAYERS in fields)
+    if differing or not answers:
+        answers.append(f"The runs differ in {differing or 'nothing but their seed'}.")
     answers += [f"Tested on {games}." for games in about["tested_on"]]
     answers += [f"Warning: left out {run}. {why}" for run, why in about["left_out"].items()]
-    counts = {_name(s["fields"]) if fields else "": _collapsed(s) for s in settings}
+    counts = {_name(_shown(s)) if fields else "": _collapsed(s) for s in settings}
     answers = collapsed_seeds.answers(counts, answers, [])
     marks = bool(collapsed_seeds.listed(counts))
     table = Table(
@@ -59,17 +62,23 @@ def comparison_page(numbers: Numbers) -> Page:
         ["Seeds", *["Collapsed"] * marks, *map(_label, paths)],
         [
             Row(
-                (", ".join(map(_text, setting["fields"].values())) or "All runs") + ending,
+                (", ".join(map(_text, _shown(setting).values())) or "All runs") + ending,
                 [number(len(part["seeds"])), *[number(_collapsed(part).collapsed)] * marks]
                 + [number(m["mean"], m["half_width"]) for m in part["measures"].values()],
             )
             for setting, ending, part in _with_and_without(settings)
         ],
     )
-    blocks: list[Table | Plot] = [table, _curves(settings)]
+    with_curves = [setting for setting in settings if setting["curves"]["step"]]
+    blocks: list[Table | Plot] = [table, _curves(with_curves)] if with_curves else [table]
     blocks += (_by_field(field, settings, paths) for field in fields if paths)
     sheet = to_csv(_sheet(fields, paths, settings, marks))
     return Page("A comparison of runs", answers, [], blocks, sheets={"comparison.csv": sheet})
+
+
+def _shown(setting: Numbers) -> Numbers:
+    """The fields that name a setting. A weights file has only its own name."""
+    return {PLAYERS: setting["fields"][PLAYERS]} if setting["is_file"] else setting["fields"]
 
 
 def _collapsed(setting: Numbers) -> Count:
@@ -120,13 +129,12 @@ def _curves(settings: list[Numbers]) -> Plot:
     for index, (setting, ending, part) in enumerate(lines):
         steps, seeds = part["curves"]["step"], np.maximum(part["curves"]["seeds"], 1e-9)
         ending = f", {count} seeds collapsed" if (count := _collapsed(part)).collapsed else ending
-        name, style = literal(_name(setting["fields"]) + ending), line_style(index)
+        name, style = literal(_name(_shown(setting)) + ending), line_style(index)
         axes.plot(steps, seeds.mean(0), label=name, **style)
         if len(seeds) > 1:
             band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
             axes.fill_between(steps, seeds.min(0), seeds.max(0), label=f"_{name}, range", **band)
-    if any(setting["curves"]["step"] for setting in settings):
-        axes.set(xscale="log", yscale="log")
+    axes.set(xscale="log", yscale="log")
     finish(axes, "Step", "Mean MaxReg")
     share_legend(figure, [axes], columns=1)
     caption = (
@@ -140,8 +148,11 @@ def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
     """A panel for each measure, and a line for each value of the other fields."""
     lines: dict[str, list[Point]] = {}
     for setting in settings:
-        others, count = dict(setting["fields"]), _collapsed(setting)
+        others, count = dict(_shown(setting)), _collapsed(setting)
+        if field not in others:
+            continue
         value = others.pop(field)
+        others.pop(PLAYERS, None)
         value = value if type(value) in (int, float) else _text(value)
         note = f"{count}\ncollapsed" if count.collapsed else ""
         lines.setdefault(_name(others), []).append(Point(value, _measures(setting), note))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -35,34 +36,45 @@ MEASURES = {
     "selection.risk_dominant": ("risk_dominant", "Risk dominant"),
     "sequential.set_regret.mean": ("set_regret", "Regret at the worst set"),
 }
+PLAYERS = "players"  # The field that names a weights file, which is a setting of its own.
 
 
 class Run(NamedTuple):
-    folder: Path
+    source: Path  # A run's folder, or a weights file.
     context: Context
     players: Players
-    settings: Settings
+    settings: Settings | None = None  # `None` for a weights file.
+
+    @property
+    def seed(self) -> int | None:
+        return self.players.config.get("seed", self.settings and self.settings.seed)
 
 
-def compare(folders: Sequence[Path], request: Request, measures: Sequence[str]) -> Numbers:
+def compare(sources: Sequence[Path], request: Request, measures: Sequence[str]) -> Numbers:
     for path in measures:
         check_name("analysis", path.partition(".")[0], ANALYSES)
+    files = {path.resolve(): path for path in sources if not path.is_dir()}
+    folders = [path for path in sources if path.resolve() not in files]
     groups, left_out = _by_setting(folders, request)
+    groups += ([_opened(file, request)] for file in files.values())
+    if not groups:
+        raise InputError("No run is left to compare. Mend those above, or finish their training.")
     runs = [run for group in groups for run in group]
     tested = _same_games(runs, request)
     results: dict[Path, Numbers] = {}
     with Progress("run", len(runs), show=request.progress) as bar:
         for done, run in enumerate(runs):
-            bar.update(done, run.folder.name)
-            results[run.folder] = _measure(run, tested[run.players.forms[0]], measures)
+            bar.update(done, run.source.name)
+            results[run.source] = _measure(run, tested[run.players.forms[0]], measures)
 
     paths = [p for p in measures or MEASURES if any(p in each for each in results.values())]
     if missing := [path for path in measures if path not in paths]:
         raise InputError(f"No run has a number at {missing[0]}. See a run's report.json for paths.")
-    fields = _differing([group[0].settings for group in groups])
-    labels = [_labels(group[0].settings, fields, runs) for group in groups]
+    configured = [group[0].settings for group in groups if group[0].settings]
+    fields = [PLAYERS] * bool(files) + _differing(configured)
+    labels = [_labels(group, fields, configured) for group in groups]
     settings = [
-        {"fields": label, **_setting(group, paths, results)}
+        {"fields": label, "is_file": not group[0].settings, **_setting(group, paths, results)}
         for label, group in zip(labels, groups, strict=True)
     ]
     settings.sort(key=lambda setting: list(map(_order, setting["fields"].values())))
@@ -99,24 +111,26 @@ def _by_setting(
         run = finished[folder]._replace(settings=settings)
         first = groups.setdefault(settings.method_key(), {}).setdefault(settings.seed, run)
         if first is not run:
-            leave_out(folder, f"It has the same settings and seed as {first.folder}.")
-    if not groups:
-        raise InputError("No run is left to compare. Mend those above, or finish their training.")
+            leave_out(folder, f"It has the same settings and seed as {first.source}.")
     return [[seeds[seed] for seed in sorted(seeds)] for seeds in groups.values()], left_out
 
 
+def _opened(source: Path, request: Request) -> Run:
+    context = context_of(source, request)
+    assert context.players
+    return Run(source, context, context.players)
+
+
 def _finished(folder: Path, request: Request) -> Run:
-    context = context_of(folder, request)
-    players = context.players
-    assert players
+    players = (run := _opened(folder, request)).players
     if "steps" not in players.config:
-        raise InputError("Its config does not say how it was trained.")
+        raise InputError("Its config does not say how it was trained. Give its weights file.")
     settings = Settings.from_config(players.config)
     if players.step < settings.steps:
         raise InputError(
             f"It is unfinished or failed, at step {players.step:,} of {settings.steps:,}."
         )
-    return Run(folder, context, players, settings)
+    return run
 
 
 def _same_games(runs: list[Run], request: Request) -> dict[Form, TestedGames]:
@@ -131,9 +145,8 @@ def _same_games(runs: list[Run], request: Request) -> dict[Form, TestedGames]:
         if len(own) == 1:
             games = alike[0].context.tested
         else:
-            extra = tuple(
-                f for f in alike[0].settings.extra if all(f in r.settings.extra for r in alike)
-            )
+            first, *others = (run.players.network.extra for run in alike)
+            extra = tuple(field for field in first if all(field in other for other in others))
             name = str(options.test_games or tested_games.UNIFORM)
             games = tested_games.named(name, options.games, form, extra)
         for run in alike:
@@ -161,7 +174,7 @@ def _differing(settings: list[Settings]) -> list[str]:
 def _setting(group: list[Run], paths: list[str], results: dict[Path, Numbers]) -> Numbers:
     healthy = [run for run in group if not run.context.has_collapsed]
     numbers = _over_seeds(group, paths, results)
-    numbers["collapsed_seeds"] = [run.settings.seed for run in group if run.context.has_collapsed]
+    numbers["collapsed_seeds"] = [run.seed for run in group if run.context.has_collapsed]
     if 0 < len(healthy) < len(group):
         numbers[WITHOUT] = _over_seeds(healthy, paths, results)
     return numbers
@@ -169,30 +182,34 @@ def _setting(group: list[Run], paths: list[str], results: dict[Path, Numbers]) -
 
 def _over_seeds(group: list[Run], paths: list[str], results: dict[Path, Numbers]) -> Numbers:
     def over_seeds(path: str) -> Numbers:
-        values: list[Any] = [results[run.folder].get(path) for run in group]
+        values: list[Any] = [results[run.source].get(path) for run in group]
         if None in values:
             return {"mean": None, "half_width": None, "seeds": values}
         spread = half_width(np.array(values))
         return {"mean": float(np.mean(values)), "half_width": spread, "seeds": values}
 
     curves = [
-        {line["step"]: line["max_regret"] for line in records.metrics_of(run.folder, run.players)}
+        {line["step"]: line["max_regret"] for line in records.metrics_of(run.source, run.players)}
         for run in group
     ]
     steps = sorted(set(curves[0]).intersection(*curves))
     return {
-        "seeds": [run.settings.seed for run in group],
-        "runs": [str(run.folder) for run in group],
+        "seeds": [run.seed for run in group],
+        "runs": [str(run.source) for run in group],
         "measures": {path: over_seeds(path) for path in paths},
         "curves": {"step": steps, "seeds": [[curve[step] for step in steps] for curve in curves]},
     }
 
 
-def _labels(settings: Settings, fields: list[str], runs: list[Run]) -> Numbers:
+def _labels(group: list[Run], fields: list[str], everyone: list[Settings]) -> Numbers:
     """The values to show. Different files, or trees, of one name gain a digest."""
-    labels = {name: _shown(settings, name) for name in fields}
+    place = os.path.commonpath([os.path.abspath(run.source) for run in group])
+    players = os.path.relpath(place) if group[1:] else str(group[0].source)
+    if not (settings := group[0].settings):
+        return dict.fromkeys(fields) | {PLAYERS: players}
+    labels = {name: players if name == PLAYERS else _shown(settings, name) for name in fields}
     for name in {"games", "against", "init", "tree"}.intersection(fields):
-        namesakes = (run.settings for run in runs if _shown(run.settings, name) == labels[name])
+        namesakes = (each for each in everyone if _shown(each, name) == labels[name])
         if len({each.method()[name] for each in namesakes}) > 1:
             labels[name] += f"#{digest(settings.method()[name])[:6]}"
     return labels

@@ -72,6 +72,8 @@ def _measured_on(settings: Settings) -> str:
 
 def _of_players(name: str, players: nngames.Players) -> Iterator[Curve]:
     """One point for each of the paper's sizes that they play, at the cost of all their training."""
+    if not players.config:
+        raise InputError(f"{name} does not say what its training cost. Leave it out.")
     settings = Settings.from_config(players.config)
     name, flops = _label(name, settings), players.step * step_flops(settings)
     for shape in filter(players.fits, dict.fromkeys([players.shapes[0], *_SIZES])):

@@ -197,7 +197,8 @@ def _about(players: Players) -> Numbers:
         built_in.append("equivariance")
     if ignores_scale(players.network):
         built_in += ["best_reply_invariance", "affine_invariance"]
-    about: Numbers = {"step": players.step, "weights": sum(players.n_params)}
+    step = players.step if players.config else players.step or None  # Unknown without a history.
+    about: Numbers = {"step": step, "weights": sum(players.n_params)}
     if (flops := training_flops(players)) is not None:
         about |= {"trained_games": players.step * players.config["batch_size"], "flops": flops}
     return about | {"built_in": built_in, "sha256": players.checksum, "config": players.config}

@@ -2,7 +2,9 @@ import csv
 import dataclasses
 import json
 import shutil
+from pathlib import Path
 
+import jax
 import numpy as np
 import pytest
 from scipy import stats
@@ -229,3 +231,24 @@ def test_commands_load_a_users_network_from_its_config(command, tiny_flags, tmp_
         "compare run --games=64",
     ]:
         assert "Left out" not in command(*words.split(), "--config=mine.py")[1]
+
+
+def test_each_weights_file_is_a_setting_of_its_own(trained, unrendered, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    players, games = nngames.load(trained), nngames.evaluation.fresh_games(64, 2)
+    expected = {
+        f"runs/{size}": store(players, Path(f"runs/{size}"), batch_size=size) for size in (4, 8)
+    }
+    for factor in (2, 3):
+        scaled = jax.tree.map(lambda weights, factor=factor: factor * weights, players)
+        nngames.save(scaled, f"{factor}.safetensors")
+        expected[f"{factor}.safetensors"] = float(nngames.max_regret(games, scaled(games)).mean())
+    sources = list(map(Path, ["runs", "2.safetensors", "3.safetensors", "./2.safetensors", "2x2"]))
+    write_comparison(sources, tmp_path, SHORT, ["nash.all.mean"])
+
+    rows = {row["players"]: row for row in sheet(tmp_path / "comparison.csv")}
+    assert float(rows.pop("2x2")["max_regret"]) < 0.01
+    assert {name: float(row["max_regret"]) for name, row in rows.items()} == pytest.approx(expected)
+    assert [row["batch_size"] for row in rows.values()] == ["", "", "4", "8"]
+    curves = {s["fields"]["players"]: s["curves"]["step"] for s in numbers_in(tmp_path)["settings"]}
+    assert curves["runs/4"] and not curves["2.safetensors"]

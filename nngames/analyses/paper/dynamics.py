@@ -8,14 +8,20 @@ from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
 from nngames.evaluation.paper.dynamics import learning_dynamics
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
-from nngames.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, finish, panels
+from nngames.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, finish, literal, panels
 from nngames.report.results import Results
 from nngames.report.table import Table
+from nngames.system import pinned
 
 
 def _measure(_: SolutionConcept, context: Context) -> Numbers:
     assert context.read_metrics
-    return learning_dynamics(context.read_metrics())
+    lines = context.read_metrics()
+    numbers = learning_dynamics(lines)
+    config = context.players.config if context.players else {}
+    if names := pinned.split_list(config.get("metrics", "")):
+        numbers["metrics"] = {name: [line.get(name) for line in lines] for name in names}
+    return numbers
 
 
 def _tables(r: Results) -> Iterator[Table]:
@@ -74,6 +80,17 @@ def _figures(r: Results) -> Iterator[Plot]:
     met = " against the fixed opponents" if r["about.config.against"] else ""
     caption = f"MaxReg{met} in held-out games like those of training, with the fitted phases."
     yield Plot("learning_curve", "Learning curves", caption, figure, lead=2)
+    if metrics := r["dynamics.metrics"]:
+        yield _metrics_figure(curves["step"], metrics)
+
+
+def _metrics_figure(steps: list[int], metrics: Numbers) -> Plot:
+    figure, shown = panels(len(metrics), 1.6 + 4 * len(metrics))
+    for axes, (name, values) in zip(shown, metrics.items(), strict=True):
+        axes.semilogx(steps, np.array(values, float), ".-", color=BLUE)
+        finish(axes, "Step", literal(name))
+    caption = "The metrics that the config names, in held-out games like those of training."
+    return Plot("metrics", "Metrics during training", caption, figure)
 
 
 ANALYSIS = Analysis(
