@@ -41,13 +41,6 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
-@pytest.fixture(autouse=True)
-def one_program_for_each_shape(request, monkeypatch):
-    """A solver compiles a second program for a handful of games. Only some tests keep that one."""
-    if not request.keywords.keys() & {"slow", "small_chunks"}:
-        monkeypatch.setattr("nngames.solvers.batching._SMALL_CHUNK", 0)
-
-
 @pytest.fixture
 def unrendered(monkeypatch):
     """For tests of a report's numbers and text. Its figures are made, but go into no file."""

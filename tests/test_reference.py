@@ -16,7 +16,8 @@ METHODS = {
     nngames.Game: ["from_matrices", "from_cells", "from_payoffs", "batch", "to_latex"],
     nngames.GameBatch: ["seen_by"],
     nngames.GameTree: ["batch", "normal_form"],
-    nngames.Players: ["__call__", "row_strategy", "fits", "with_rounds"],
+    nngames.Players: ["__call__", "row_strategy", "fits", "with_rounds", "activations"],
+    nngames.training.Losses: ["gradients"],
     nngames.analyses.Results: ["cell"],
 }
 MODULES = [importlib.import_module("nngames" + package) for package in PACKAGES]
@@ -27,7 +28,9 @@ PUBLIC = {thing.__qualname__: thing for thing in NAMED if callable(thing)}
 
 @pytest.mark.parametrize("name", [name for name in PUBLIC if name != "InputError"])
 def test_it_documents_each_argument_and_its_result(name):
-    text, signature = inspect.getdoc(PUBLIC[name]), inspect.signature(PUBLIC[name])
+    owners = getattr(PUBLIC[name], "__mro__", [PUBLIC[name]])  # A class may inherit its fields.
+    text = "\n".join(inspect.getdoc(owner) or "" for owner in owners)
+    signature = inspect.signature(PUBLIC[name])
     arguments = [a for a in signature.parameters.values() if a.name != "self" and a.name[0] != "_"]
     assert [a.name for a in arguments if f"\n    {a.name}: " not in text] == []
     if not inspect.isclass(PUBLIC[name]):

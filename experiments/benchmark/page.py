@@ -23,7 +23,7 @@ def page(rounds: int) -> Iterator[Table]:
     seconds = []
     for payoffs in random.integers(0, 10, (rounds * _GAMES, 2, 3, 3)):
         game, start = Game.from_matrices(*payoffs), time.perf_counter()
-        answers.answer(game, roster, "")
+        answers.answer(game, roster, "", is_warm=True)
         answers.slide(game, (0, 0, 0), roster, "")
         seconds.append(time.perf_counter() - start)
     times = [f"{1e3 * value:.0f}" for value in np.percentile(seconds, [50, 99])]

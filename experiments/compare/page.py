@@ -78,7 +78,9 @@ def comparison_page(numbers: Numbers) -> Page:
 
 def _shown(setting: Numbers) -> Numbers:
     """The fields that name a setting. A weights file has only its own name."""
-    return {PLAYERS: setting["fields"][PLAYERS]} if setting["is_file"] else setting["fields"]
+    own = {field: value for field, value in setting["fields"].items() if field != PLAYERS}
+    source = {field: value for field, value in setting["fields"].items() if field == PLAYERS}
+    return source if setting["is_file"] else own or source
 
 
 def _collapsed(setting: Numbers) -> Count:
@@ -149,10 +151,11 @@ def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
     lines: dict[str, list[Point]] = {}
     for setting in settings:
         others, count = dict(_shown(setting)), _collapsed(setting)
+        if field == PLAYERS:  # This figure has every setting, on one line.
+            others = {PLAYERS: ", ".join(map(_text, others.values()))}
         if field not in others:
             continue
         value = others.pop(field)
-        others.pop(PLAYERS, None)
         value = value if type(value) in (int, float) else _text(value)
         note = f"{count}\ncollapsed" if count.collapsed else ""
         lines.setdefault(_name(others), []).append(Point(value, _measures(setting), note))

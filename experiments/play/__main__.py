@@ -52,7 +52,7 @@ def main(_: list[str]) -> None:
     if _OUTPUT.value:
         nngames.write_game(game, _OUTPUT.value)
     solution = (
-        solve_tree(game, in_haste=True)
+        solve_tree(game, give_up_early=True)
         if isinstance(game, nngames.GameTree)
         else nngames.solve(game)
     )

@@ -18,10 +18,11 @@ from nngames.report.answer import players_answer
 from nngames.solvers.paths.tracing import trace
 from nngames.solvers.single.equilibrium import written
 from nngames.solvers.single.exact.profiles import shifted_floats
+from nngames.solvers.single.matrix import solve_matrix
 from nngames.solvers.single.path_ends import compile_logit
 from nngames.solvers.single.solution import sections
-from nngames.solvers.single.solve import solve
 
+_WARM_GAMES = CLASSICS["stag_hunt"], CLASSICS["rock_paper_scissors"]
 _MOST_EQUILIBRIA = 50
 _SLIDE_POINTS = 129
 _SLIDER_STEPS = 40  # At least.
@@ -30,20 +31,23 @@ _FURTHEST_SWITCH = 8  # In spans of the player's other payoffs.
 
 def warm_up(roster: Roster) -> None:
     """Compiles what 2×2 and 3×3 games need, beginning with what no answer can do without."""
-    games = CLASSICS["stag_hunt"], CLASSICS["rock_paper_scissors"]
-    for game in games:
+    for game in _WARM_GAMES:
         answer(game, roster, "")
         slide(game, (0, 0, 0), roster, "")
-    for game in reversed(games):
+    for game in reversed(_WARM_GAMES):
         compile_logit(game)
 
 
-def answer(game: Game, roster: Roster, name: object, typed: Sequence[str] = ()) -> Numbers:
+def answer(
+    game: Game, roster: Roster, name: object, typed: Sequence[str] = (), is_warm: bool = False
+) -> Numbers:
     """The equilibria as `play` prints them and as numbers to draw, and the players' play.
 
-    The equilibria's payoffs are written in the style of the `typed` ones.
+    The equilibria's payoffs are written in the style of the `typed` ones. After `warm_up`,
+    `is_warm` gives the same answer sooner.
     """
-    solution = solve(game)
+    compiled = is_warm and any(game.shape == warm.shape for warm in _WARM_GAMES)
+    solution = solve_matrix(game, compiled=compiled)
     heading, (header, *rows), remarks = sections(solution, 1)[0]
     try:
         source, players = roster.choose(name, game.shape)

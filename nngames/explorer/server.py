@@ -54,8 +54,14 @@ def make_server(
     """While the browser opens, it compiles what small games need."""
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     port = listener.getsockname()[1]
-    in_background(answers.warm_up, roster)
-    app = make_app(port, roster, file)
+    warm = threading.Event()
+
+    def warm_up() -> None:
+        answers.warm_up(roster)
+        warm.set()
+
+    in_background(warm_up)
+    app = make_app(port, roster, file, warm.is_set)
     return serving.make_server(HOST, port, app, threaded=True, fd=listener.fileno())
 
 
@@ -63,8 +69,10 @@ def in_background(function: Callable[..., object], *arguments: object) -> None:
     threading.Thread(target=function, args=arguments, daemon=True).start()
 
 
-def make_app(port: int, roster: Roster, file: ChoiceFile) -> flask.Flask:
-    app, routes = flask.Flask(__name__), _Routes(roster, file)
+def make_app(
+    port: int, roster: Roster, file: ChoiceFile, is_warm: Callable[[], bool] = bool
+) -> flask.Flask:
+    app, routes = flask.Flask(__name__), _Routes(roster, file, is_warm)
     app.config["MAX_CONTENT_LENGTH"] = _MOST_KILOBYTES << 10
     workers = threading.Semaphore(_WORKERS)
 
@@ -121,9 +129,9 @@ def _refusal(error: exceptions.HTTPException) -> tuple[Numbers, int]:
 
 
 class _Routes:
-    def __init__(self, roster: Roster, file: ChoiceFile) -> None:
+    def __init__(self, roster: Roster, file: ChoiceFile, is_warm: Callable[[], bool]) -> None:
         self._roster, self._file, self._own_play = roster, file, OwnPlay()
-        self._match = Match(roster, file)
+        self._match, self._is_warm = Match(roster, file), is_warm
 
     def start(self, _: Numbers) -> Numbers:
         return {
@@ -140,7 +148,7 @@ class _Routes:
     def answer(self, request: Numbers) -> Numbers:
         game = requests.edited_game(fields := request.get("game", {}))
         typed = [str(text) for key in "AB" for row in fields[key] for text in row]
-        return answers.answer(game, self._roster, request.get("players"), typed)
+        return answers.answer(game, self._roster, request.get("players"), typed, self._is_warm())
 
     def slide(self, request: Numbers) -> Numbers:
         game = requests.edited_game(request.get("game"))

@@ -1,4 +1,3 @@
-import dataclasses
 import html
 import json
 import pickle
@@ -88,12 +87,3 @@ def test_a_terminal_and_a_notebook_show_the_same_solution(name):
     assert isinstance(solution, nngames.solvers.Solution) and "logit limit" in page
     assert page.split() == str(solution).split()
     assert pickle.loads(pickle.dumps(solution)) == solution
-
-
-def test_a_trees_solution_is_made_and_copied_by_its_own_fields():
-    tree = nngames.read_game("entry")
-    share = nngames.solvers.TreeEquilibrium(((0, 1), (0, 1)), (1, 1), (), True, False)
-    solution = nngames.solvers.TreeSolution((share,), 1, share, None, (), False, (), tree)
-    changed = dataclasses.replace(solution, nash=(dataclasses.replace(share, exact=False),))
-    assert changed.equilibria == changed.nash and not changed.exact and changed.logit == share
-    assert dataclasses.asdict(changed)["nash"][0]["strategies"] == (share.row, share.col)

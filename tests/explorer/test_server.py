@@ -1,5 +1,6 @@
 """The page's server, through Flask's test client."""
 
+import functools
 import socket
 
 import numpy as np
@@ -10,7 +11,6 @@ from nngames.explorer import answers
 from nngames.explorer.best_replies import best_replies
 from nngames.explorer.roster import Roster
 from nngames.solvers.paths import attempts
-from nngames.solvers.single import path_ends
 from tests.explorer.conftest import ADDRESS
 
 HUNT = {"A": [["4", "0"], ["3", "3"]], "B": [["4", "3"], ["0", "3"]], "row_actions": ["S", "H"]}
@@ -25,7 +25,6 @@ def test_an_answer_has_plays_marks_and_the_players_choice(serve):
 
 @pytest.mark.slow
 def test_warming_up_compiles_the_logit_path_and_changes_no_mark(monkeypatch):
-    monkeypatch.setattr(path_ends, "_compiled_shapes", set())
     roster, random = Roster({"3x3": nngames.load("3x3")}), np.random.default_rng(0)
     tables = (random.permutation(2 * n * n).reshape(2, n, n) for n in [2, 3] * 20)
     games = [nngames.Game.from_matrices(*payoffs) for payoffs in tables]
@@ -33,10 +32,11 @@ def test_warming_up_compiles_the_logit_path_and_changes_no_mark(monkeypatch):
     assert sum(len(lines) > 2 for lines in cold) > 5
 
     answers.warm_up(roster)
-    assert [answers.answer(game, roster, "")["lines"] for game in games] == cold
+    warm = functools.partial(answers.answer, roster=roster, name="", is_warm=True)
+    assert [warm(game)["lines"] for game in games] == cold
     finite = [game for game in games if not nngames.solve(game).continua]
     monkeypatch.delattr(attempts, "_in_numpy")  # Only a limit in a continuum needs it again.
-    assert len(finite) > 35 and all(answers.answer(game, roster, "")["lines"] for game in finite)
+    assert len(finite) > 35 and all(warm(game)["lines"] for game in finite)
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,6 @@ def test_one_huge_payoff_does_not_hide_the_others():
     assert (found.valid & (found.row[:, 3] == 0)).sum() == 7
 
 
-@pytest.mark.small_chunks
 def test_batches_chunks_and_jit_agree(uniform_games):
     games = uniform_games(6000, 3)
     whole = nngames.equilibria(games.reshape(2, 3000, 2, 3, 3))

@@ -110,7 +110,6 @@ def test_dominance_by_a_mixture_and_its_iteration():
     assert [a.tolist() for a in solvers.rationalizable(game)] == [[1, 0, 0], [1, 0], [1, 1]]
 
 
-@pytest.mark.small_chunks
 def test_a_logit_equilibrium_by_hand_in_the_payoffs_own_units():
     """In the stag hunt, p = σ(λ(4p − 3)) has one root below ½, which is on the principal branch."""
     game = np.asarray(nngames.read_game("stag_hunt"))

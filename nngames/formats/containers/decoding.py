@@ -1,6 +1,5 @@
 """From a file's bytes to clean text."""
 
-import json
 import re
 
 from nngames.messages.errors import InputError
@@ -24,18 +23,17 @@ def read_bytes(source: PathLike, most_megabytes: int) -> bytes:
 
 def decode(content: bytes) -> tuple[str, tuple[str, ...]]:
     """The text, with plain spaces and line ends, and a note if its encoding had to be assumed."""
-    encoding = json.detect_encoding(content)  # UTF-8, UTF-16 or UTF-32.
-    notes: tuple[str, ...] = ()
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        text = content.decode("cp1252", errors="replace")
-        if encoding != "utf-8" or not content.decode(errors="ignore").isascii() or "\ufffd" in text:
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(f"Line {line}: This is not UTF-8 text. Save it in UTF-8.") from None
-        notes = ("The file is not UTF-8, so read it as Windows-1252.",)
-    if "\0" in text:
-        raise InputError("This is not a text file. Save it as CSV or text in UTF-8.")
+    from bs4 import UnicodeDammit  # A game that is given by its name need not wait for the import.
+
+    decoded = UnicodeDammit(content, user_encodings=["utf-8", "windows-1252"])
+    text, encoding = decoded.unicode_markup or "", decoded.original_encoding or ""
+    is_known = encoding.startswith("utf-") or encoding == "windows-1252"
+    if "\0" in text or (text and (decoded.contains_replacement_characters or not is_known)):
+        raise InputError("This is not a text file in UTF-8. Save it as CSV or text in UTF-8.")
+    if encoding == "windows-1252" and not content.decode(errors="ignore").isascii():
+        # Its minus signs would turn into letters, and its negative payoffs into labels.
+        raise InputError("This is partly UTF-8 and partly not UTF-8. Save all of it in UTF-8.")
+    notes = ("The file is not UTF-8, so read it as Windows-1252.",) * (encoding == "windows-1252")
     if not text.translate(_SPACES).strip():
         raise InputError("The file is empty. Write a game in it.")
     return re.sub(r"\r{1,2}\n|\r", "\n", text).translate(_SPACES), notes

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from nngames.games.single.numbers import shown
 from nngames.solvers.single.exact.pivoting import Exact
@@ -46,48 +47,21 @@ class Equilibrium:
 
     @functools.cached_property
     def strategies(self) -> Exact:
-        return (self.row, self.col, *self.further)
+        return (self.row, self.col, *self.further)[: len(self.payoffs)]
 
 
-@dataclasses.dataclass(frozen=True, init=False, kw_only=True)
 class TreeEquilibrium(Equilibrium):
     """An `Equilibrium` of a dynamic game, which may have any number of players from one.
 
-    Attributes:
-        strategies: Each player's probabilities, in the order of a `TreeBatch`. For an equilibrium
-            of the normal form, they are those of its actions.
-        payoffs: Each player's expected payoff.
-        beliefs: As in an `Equilibrium`.
-        exact: False where the fractions stand for floating-point numbers.
-        empty_threat: As in an `Equilibrium`.
+    Its `strategies` are in the order of a `TreeBatch`. For an equilibrium of the normal form, they
+    are the probabilities of its actions.
     """
 
-    strategies: Exact
 
-    def __init__(
-        self,
-        strategies: Exact,
-        payoffs: tuple[Fraction, ...],
-        beliefs: Exact = (),
-        exact: bool = True,
-        empty_threat: bool | None = None,
-        **_derived: object,  # `dataclasses.replace` passes the other fields too.
-    ) -> None:
-        row, col = (*strategies, ())[:2]
-        super().__init__(
-            row,
-            col,
-            payoffs,
-            False,
-            None,
-            None,
-            strategies[2:],
-            exact,
-            False,
-            beliefs,
-            empty_threat,
-        )
-        vars(self).update(strategies=strategies)
+def in_tree(strategies: Exact, payoffs: tuple[Fraction, ...], **fields: Any) -> TreeEquilibrium:
+    """An equilibrium of a tree, which is not ranked against the others."""
+    row, col = (*strategies, ())[:2]
+    return TreeEquilibrium(row, col, payoffs, False, None, None, strategies[2:], **fields)
 
 
 def written(

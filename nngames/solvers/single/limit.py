@@ -26,7 +26,7 @@ from nngames.solvers.trees.assessment import Assessment, follow_path
 _NEGLIGIBLE = Fraction(1, 1000)  # A regret, as a share of the least that a player has at stake.
 _RESOLUTION = 1e-8  # The least such stake, as a share of the range, that the path responds to.
 _DOUBTFUL = 5 * _RESOLUTION  # Below this, a path can crawl for minutes and still be lost.
-_HASTY_WORK, _WORK_OF_ANY_PASS = 5e7, 6000  # A pass also costs its unknowns squared.
+_WORK_BEFORE_GIVING_UP, _WORK_OF_ANY_PASS = 5e7, 6000  # A pass also costs its unknowns squared.
 _UNSETTLED = "Floating point could not settle it with these payoffs."
 _TOO_HARD = "Its path is too hard to follow in a few seconds. nngames.solve tries for longer."
 
@@ -37,8 +37,11 @@ class Limit(NamedTuple):
     forked: bool = False
 
 
-def logit_limit(tree: GameTree, may_be_pure: bool = True, in_haste: bool = False) -> Limit:
-    """An `InputError` says why there is none. `in_haste`, a doubtful path gets a few seconds."""
+def logit_limit(tree: GameTree, may_be_pure: bool = True, give_up_early: bool = False) -> Limit:
+    """The limit of the agent logit equilibria. An `InputError` says why there is none.
+
+    With `give_up_early`, a path that is likely to get lost is followed for only a few seconds.
+    """
     if tree.form.has_perfect_information or tree.form.n_players == 1:
         return Limit(_by_induction(tree), True)
     unknowns = len(agents_of(tree.form).start)  # Refuses a large tree before any work.
@@ -51,8 +54,8 @@ def logit_limit(tree: GameTree, may_be_pure: bool = True, in_haste: bool = False
     twice, costs = TreeBatch(tree.form, np.stack([floats, floats])), both_ways(sum(tree.form.moves))
     attempts: Sequence[Attempt] = ATTEMPTS
     failure = _UNSETTLED
-    if in_haste and finest < _DOUBTFUL:
-        budget = _HASTY_WORK // (unknowns**2 + _WORK_OF_ANY_PASS)
+    if give_up_early and finest < _DOUBTFUL:
+        budget = _WORK_BEFORE_GIVING_UP // (unknowns**2 + _WORK_OF_ANY_PASS)
         attempts, failure = [ATTEMPTS[0]._replace(budget=budget)], _TOO_HARD
     ends = follow_path(twice, np.full(2, np.inf), costs, attempts=attempts, compiled=False)
     end = Assessment(*(tuple(part[0] for part in parts) for parts in ends))

@@ -17,9 +17,10 @@ from nngames.solvers.single.solution import Solution
 from nngames.solvers.single.symmetric import is_symmetric_profile, matching_actions
 
 
-def solve_matrix(game: Game, traces: bool = True) -> Solution:
+def solve_matrix(game: Game, traces: bool = True, compiled: bool = False) -> Solution:
+    """`traces` is as in `find_equilibria`, and `compiled` as in `PathEnds`."""
     beat, orders = Heartbeat(), matching_actions(game)
-    found = find_equilibria(game, orders, beat, traces)
+    found = find_equilibria(game, orders, beat, traces, compiled)
     with beat.during("Ranking the equilibria"):
         listed = [
             dataclasses.replace(_unranked(game, e, orders), risk_dominant=e.profile in found.traced)

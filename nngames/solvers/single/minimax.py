@@ -13,7 +13,7 @@ from nngames.games.trees import values
 from nngames.games.trees.form import Role
 from nngames.games.trees.tree import GameTree
 from nngames.messages.errors import InputError
-from nngames.solvers.single.equilibrium import TreeEquilibrium
+from nngames.solvers.single.equilibrium import TreeEquilibrium, in_tree
 from nngames.solvers.single.exact.linear_programs import Program, Sparse, maximise, typical
 from nngames.solvers.single.exact.pivoting import over_one_denominator, to_integers
 from nngames.solvers.single.exact.profiles import distributions, to_places
@@ -51,7 +51,7 @@ def minimax_play(tree: GameTree) -> TreeEquilibrium:
         found[i] = _sensible_where_ruled_out(role, found[i], plans[i], losses == 0)
     value = Fraction((chances * at_leaves[0] * at_leaves[1]) @ payoffs, total * scale)
     strategies = tuple(found[first]), tuple(found[1 - first])
-    return TreeEquilibrium(strategies, (value, tree.payoffs[:, 0].sum() - value), (), optimum.exact)
+    return in_tree(strategies, (value, tree.payoffs[:, 0].sum() - value), exact=optimum.exact)
 
 
 def _sequence_form(first: Role, second: Role, stakes: np.ndarray) -> Program:

@@ -12,7 +12,6 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, Strategies, uniform_play
 from nngames.games.forbidden import permitted_actions
-from nngames.games.shapes import Shape
 from nngames.games.single.game import Game
 from nngames.games.stakes import half_losses
 from nngames.messages.progress import Heartbeat
@@ -31,23 +30,30 @@ _ABOVE_THE_LIMIT = 1e-8  # Settled by the point at which a curved path stops.
 _ABOVE_ROUNDING = 1e-10  # No tie to pivoting in floats.
 _SAME = 1e-5
 
-_compiled_shapes: set[Shape] = set()
-
 
 def compile_logit(game: Game) -> None:
-    """From now on, games of this one's shape reach their logit limit in XLA, and not in NumPy.
-
-    That costs seconds once, so it pays only in a process that solves many games one by one.
-    """
+    """Compiles the logit path for games of this one's shape, which takes seconds."""
     _follow_logit(profiles.shifted_floats(game), compiled=True)
-    _compiled_shapes.add(game.shape)
 
 
 class PathEnds:
-    """`known` are equilibria found in other ways, and with `are_all` there is no other."""
+    """The ends of both paths in one game.
 
-    def __init__(self, game: Game, known: Iterable[Verified], are_all: bool, beat: Heartbeat):
+    `known` are equilibria found in other ways, and with `are_all` there is no other. With
+    `compiled`, the logit path runs in XLA and not in NumPy. That gives the same end, and pays only
+    in a process that solves many games one by one.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        known: Iterable[Verified],
+        are_all: bool,
+        beat: Heartbeat,
+        compiled: bool = False,
+    ) -> None:
         self._game, self._known, self._are_all, self._beat = game, list(known), are_all, beat
+        self._compiled = compiled
 
     @functools.cached_property
     def traced(self) -> Verified | None:
@@ -86,7 +92,7 @@ class PathEnds:
     def _logit_ends(self) -> Strategies:
         games, finest = self._floats
         with self._beat.during("Following the logit equilibria"):
-            if self._game.shape in _compiled_shapes:
+            if self._compiled:
                 ends = _follow_logit(games, compiled=True)
                 # Any other end shows its rounding, which must not depend on what was compiled.
                 if self._are_all or all(_is_simple(s[0], finest) for s in ends):

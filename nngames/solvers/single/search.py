@@ -39,21 +39,21 @@ class Found(NamedTuple):
 
 
 def find_equilibria(
-    game: Game, orders: list[np.ndarray] | None, beat: Heartbeat, traces: bool = True
+    game: Game, orders: list[np.ndarray] | None, beat: Heartbeat, traces: bool, compiled: bool
 ) -> Found:
     """`orders` match the players' actions, if the game is symmetric.
 
     Without `traces`, a two-player game whose equilibria can all be listed is not traced.
     """
     two = len(game.shape) == 2
-    if two and (found := _enumerated_bimatrix(game, beat, traces)):
+    if two and (found := _enumerated_bimatrix(game, beat, traces, compiled)):
         return found
     known, complete = ([], False) if two else _enumerated_or_pure(game)
     if orders and not complete:
         listed = {equilibrium.profile for equilibrium in known}
         known += (e for e in symmetric_equilibria(game, orders, beat) if e.profile not in listed)
 
-    paths = PathEnds(game, known, complete, beat)
+    paths = PathEnds(game, known, complete, beat, compiled)
     if not two and sum(game.shape) > MOST_PATH_ACTIONS:
         _log.warning(f"Will follow no path: there are over {MOST_PATH_ACTIONS} actions in all.")
     traced = _traced_bimatrix(game, paths, beat) if two else paths.traced
@@ -70,7 +70,7 @@ def find_equilibria(
     return Found(equilibria, [traced.profile] if traced else [], complete, (), paths)
 
 
-def _enumerated_bimatrix(game: Game, beat: Heartbeat, traces: bool) -> Found | None:
+def _enumerated_bimatrix(game: Game, beat: Heartbeat, traces: bool, compiled: bool) -> Found | None:
     if not can_enumerate(*game.shape):
         why = f"the limit is {LARGEST_SQUARE}x{LARGEST_SQUARE}, or a thinner game as hard"
     elif _pivot_work(game) * most_vertices(max(game.shape), sum(game.shape)) > _MOST_WORK:
@@ -81,7 +81,7 @@ def _enumerated_bimatrix(game: Game, beat: Heartbeat, traces: bool) -> Found | N
         if traces and not ends:
             ends = exact_tracing.end_points(game.payoffs, beat)
         known, sets = [Verified(profile, True) for profile in listed], continua(listed)
-        return Found(known, ends, True, sets, PathEnds(game, known, not sets, beat))
+        return Found(known, ends, True, sets, PathEnds(game, known, not sets, beat, compiled))
     _log.warning(
         f"Will not enumerate the equilibria of this {shape_name(game.shape)} game: {why}. "
         "Tracing one instead."

@@ -13,7 +13,7 @@ from nngames.messages.markup import Section, sections_html, sections_text
 from nngames.messages.progress import Heartbeat
 from nngames.solvers.single import tables
 from nngames.solvers.single.correlation import CorrelatedEquilibrium, better_correlated
-from nngames.solvers.single.equilibrium import Equilibrium, TreeEquilibrium
+from nngames.solvers.single.equilibrium import Equilibrium
 
 _FORKED = "The path of logit equilibria forks. The logit limit here is the end of one branch."
 _UNSETTLED = "floating point could not settle it in a game of this size, or with these payoffs."
@@ -102,61 +102,13 @@ class Solution:
         return sections_html(sections(self)) or None
 
 
-@dataclasses.dataclass(frozen=True, init=False, kw_only=True)
 class TreeSolution(Solution):
-    """The `Solution` of a `GameTree`, in which `nash` is another name for `equilibria`.
+    """The `Solution` of a `GameTree`. Its `logit` is the limit of the agent logit equilibria."""
 
-    Attributes:
-        subgame_perfect: As in a `Solution`.
-        subgame_perfect_count: As in a `Solution`.
-        logit: The limit of the agent logit equilibria, or `None` if it was left out.
-        normal_form: As in a `Solution`.
-        nash: The equilibria of the normal form.
-        enumerated: Whether that list is complete.
-        left_out: As in a `Solution`.
-        game: The game that was solved.
-        logit_forked: Whether the path of logit equilibria forks, so that `logit` ends one branch.
-        minimax: As in a `Solution`.
-        subgames: As in a `Solution`.
-    """
-
-    game: GameTree = dataclasses.field(repr=False, compare=False)
-    subgame_perfect: tuple[TreeEquilibrium, ...]
-    logit: TreeEquilibrium | None
-    minimax: TreeEquilibrium | None
-    nash: tuple[TreeEquilibrium, ...] = dataclasses.field(repr=False)
-    logit_forked: bool
-
-    def __init__(
-        self,
-        subgame_perfect: tuple[TreeEquilibrium, ...],
-        subgame_perfect_count: int | None,
-        logit: TreeEquilibrium | None,
-        normal_form: Game | None,
-        nash: tuple[TreeEquilibrium, ...],
-        enumerated: bool,
-        left_out: tuple[str, ...],
-        game: GameTree,
-        logit_forked: bool = False,
-        minimax: TreeEquilibrium | None = None,
-        subgames: tuple[int, ...] = (),
-        **_derived: object,  # `dataclasses.replace` passes the other fields too.
-    ) -> None:
-        super().__init__(
-            equilibria=nash,
-            traced=None,
-            dominated=(),
-            enumerated=enumerated,
-            exact=all(equilibrium.exact for equilibrium in nash),
-            game=game,
-            subgame_perfect=subgame_perfect,
-            subgame_perfect_count=subgame_perfect_count,
-            normal_form=normal_form,
-            left_out=left_out,
-            minimax=minimax,
-            subgames=subgames,
-        )
-        vars(self).update(logit=logit, nash=nash, logit_forked=logit_forked)
+    @property
+    def nash(self) -> tuple[Equilibrium, ...]:
+        """The Nash equilibria of the reduced normal form, which are its `equilibria`."""
+        return self.equilibria
 
 
 def sections(solution: Solution, most: int | None = None) -> list[Section]:

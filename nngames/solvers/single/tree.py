@@ -1,6 +1,8 @@
 """Solves one dynamic game, in exact fractions where it can."""
 
+import copy
 import dataclasses
+import functools
 import itertools
 from fractions import Fraction
 
@@ -14,7 +16,7 @@ from nngames.games.trees import values
 from nngames.games.trees.tree import GameTree, exact_normal_form, within_limits
 from nngames.messages.errors import InputError
 from nngames.messages.progress import Heartbeat
-from nngames.solvers.single.equilibrium import TreeEquilibrium
+from nngames.solvers.single.equilibrium import TreeEquilibrium, in_tree
 from nngames.solvers.single.exact.enumeration import can_enumerate
 from nngames.solvers.single.exact.pivoting import Exact
 from nngames.solvers.single.exact.profiles import is_best_reply, pure_profile
@@ -26,12 +28,12 @@ from nngames.solvers.single.subgames import pure_subgame_perfect
 from nngames.solvers.single.threats import empty_threats
 
 
-def solve_tree(tree: GameTree, in_haste: bool = False) -> TreeSolution:
-    """`in_haste`, minimax play does not wait long for a logit path that will likely be lost."""
+def solve_tree(tree: GameTree, give_up_early: bool = False) -> TreeSolution:
+    """With `give_up_early`, a constant-sum tree waits only briefly for a doubtful logit path."""
     beat, left_out = Heartbeat(), []
     perfect = pure_subgame_perfect(tree, beat)
     pure = [_pure_profile(tree, moves) for moves, _ in perfect.listed]
-    listed = [TreeEquilibrium(_tuples(p), e[1]) for p, e in zip(pure, perfect.listed, strict=True)]
+    listed = [in_tree(_tuples(p), e[1]) for p, e in zip(pure, perfect.listed, strict=True)]
     if not perfect.complete:
         left_out.append(
             "Some pure subgame-perfect equilibria may be missing: a subgame is too large."
@@ -42,9 +44,11 @@ def solve_tree(tree: GameTree, in_haste: bool = False) -> TreeSolution:
     try:
         with beat.during("Following the logit equilibria"):
             (profile, beliefs), exact, forked = logit_limit(
-                tree, may_be_pure, in_haste and has_value
+                tree, may_be_pure, give_up_early and has_value
             )
-        logit = TreeEquilibrium(_tuples(profile), _payoffs(tree, profile), _tuples(beliefs), exact)
+        logit = in_tree(
+            _tuples(profile), _payoffs(tree, profile), beliefs=_tuples(beliefs), exact=exact
+        )
     except InputError as error:
         left_out.append(f"Left out the logit limit. {error}")
 
@@ -69,33 +73,39 @@ def solve_tree(tree: GameTree, in_haste: bool = False) -> TreeSolution:
     elif logit and not listed:  # A lone player may take any of the best actions at each set.
         sets = tree.form.roles[0].sets
         firsts = sets.starts + [np.argmax(chances) for chances in sets.split(logit.strategies[0])]
-        listed = [TreeEquilibrium(_tuples(_pure_profile(tree, firsts.tolist())), logit.payoffs)]
+        listed = [in_tree(_tuples(_pure_profile(tree, firsts.tolist())), logit.payoffs)]
 
     count = perfect.total if perfect.complete else None
     if count and is_too_long(Fraction(count)):
         count = None
         left_out.append("The number of pure subgame-perfect equilibria has over 1,000 digits.")
-    return _rounded_where_long(
-        TreeSolution(
-            tuple(listed),
-            count,
-            logit,
-            game,
-            tuple(nash),
-            enumerated,
-            tuple(left_out),
-            tree,
-            forked,
-            minimax,
-            tree.form.subgame_roots[1:],
+    if any(map(_is_long, filter(None, [*listed, *nash, logit, minimax]))):
+        left_out.append(
+            "Fractions of over 1,000 digits were computed exactly, and are given rounded."
         )
+    equilibria = tuple(map(_rounded_if_long, nash))
+    return TreeSolution(
+        equilibria=equilibria,
+        traced=None,
+        dominated=(),
+        enumerated=enumerated,
+        exact=all(equilibrium.exact for equilibrium in equilibria),
+        game=tree,
+        _find_logit=functools.partial(copy.copy, logit and _rounded_if_long(logit)),
+        _find_fork=functools.partial(bool, forked),
+        subgame_perfect=tuple(map(_rounded_if_long, listed)),
+        subgame_perfect_count=count,
+        normal_form=game and within_limits(game),
+        left_out=tuple(left_out),
+        minimax=minimax and _rounded_if_long(minimax),
+        subgames=tree.form.subgame_roots[1:],
     )
 
 
 def _minimax(tree: GameTree, logit: TreeEquilibrium | None) -> TreeEquilibrium:
     """Every equilibrium's strategies are optimal, and a sequential one's exploit mistakes too."""
     if logit and logit.exact:
-        return TreeEquilibrium(logit.strategies, logit.payoffs)
+        return in_tree(logit.strategies, logit.payoffs)
     return minimax_play(tree)
 
 
@@ -106,30 +116,19 @@ def _payoffs(tree: GameTree, profile: Strategies) -> tuple[Fraction, ...]:
     )
 
 
-def _rounded_where_long(solution: TreeSolution) -> TreeSolution:
+def _is_long(e: TreeEquilibrium) -> bool:
+    return any(map(is_too_long, itertools.chain(e.payoffs, *e.strategies, *e.beliefs)))
+
+
+def _rounded_if_long(e: TreeEquilibrium) -> TreeEquilibrium:
     """Python cannot even print the fractions that a long chain of chance moves leads to."""
-
-    def rounded(e: TreeEquilibrium) -> TreeEquilibrium:
-        if not any(map(is_too_long, itertools.chain(e.payoffs, *e.strategies, *e.beliefs))):
-            return e
-        (payoffs,), strategies, beliefs = (
-            tuple(tuple(map(shortened, part)) for part in parts)
-            for parts in ([e.payoffs], e.strategies, e.beliefs)
-        )
-        return TreeEquilibrium(strategies, payoffs, beliefs, False, e.empty_threat)
-
-    short = dataclasses.replace(
-        solution,
-        subgame_perfect=tuple(map(rounded, solution.subgame_perfect)),
-        logit=solution.logit and rounded(solution.logit),
-        minimax=solution.minimax and rounded(solution.minimax),
-        normal_form=solution.normal_form and within_limits(solution.normal_form),
-        nash=tuple(map(rounded, solution.nash)),
+    if not _is_long(e):
+        return e
+    (payoffs,), strategies, beliefs = (
+        tuple(tuple(map(shortened, part)) for part in parts)
+        for parts in ([e.payoffs], e.strategies, e.beliefs)
     )
-    if short == solution:
-        return solution
-    said = "Fractions of over 1,000 digits were computed exactly, and are given rounded."
-    return dataclasses.replace(short, left_out=(*solution.left_out, said))
+    return in_tree(strategies, payoffs, beliefs=beliefs, exact=False, empty_threat=e.empty_threat)
 
 
 def _nash_equilibria(game: Game) -> tuple[list[TreeEquilibrium], bool]:
@@ -138,9 +137,9 @@ def _nash_equilibria(game: Game) -> tuple[list[TreeEquilibrium], bool]:
     stable = np.argwhere(is_best_reply(game.payoffs).all(0))
     cells = {tuple(game.payoffs[:, *cell]): cell for cell in stable[::-1]}
     if cells and not is_small:
-        return [TreeEquilibrium(pure_profile(game, cell), p) for p, cell in cells.items()], False
+        return [in_tree(pure_profile(game, cell), p) for p, cell in cells.items()], False
     solution = solve_matrix(game, traces=False)
-    listed = [TreeEquilibrium(e.strategies, e.payoffs, exact=e.exact) for e in solution.equilibria]
+    listed = [in_tree(e.strategies, e.payoffs, exact=e.exact) for e in solution.equilibria]
     return listed, solution.enumerated
 
 

@@ -21,6 +21,12 @@ REFUSED = {
     "md_prose_1.md": r"Line 3: .*dust everywhere.* is not made of numbers",
     "uncomputed_formulas.xlsx": "Line 2: A formula has no stored value",
 }
+LABELS = {  # Read from the files for which expected.json gives none.
+    "backslash_lost_row_1.md": [["Plough (θ)", "Graze (μ)", "Fallow (ν)"], ["Rain", "Sun"]],  # noqa: RUF001
+    "backslash_refused_1.tex": [["\N{SCRIPT SMALL L}", "m", "h"], ["Rain", "Sun"]],
+    "backslash_refused_3.tex": [["\U0001d4ab", "\U0001d4a2", "\u2131"], ["Rain", "Sun"]],
+    "chooser_5.md": [["Oak", "Elm"], ["1", "2"], ["1", "2"]],
+}
 ACTIONS = (("Oak", "Elm"), ("Red", "Tan"), ("Dry", "Wet"))
 THREE = np.random.default_rng(0).permutation(24).reshape(3, 2, 2, 2)
 TWO = [[[4, 0], [3, 2]], [[5, 1], [-1, 6]]]
@@ -34,7 +40,7 @@ def test_each_course_file_comes_out_as_expected(name):
         return
     game, expected = nngames.read_game(FILES / name), EXPECTED[name]
     assert game.payoffs.tolist() == Game.from_payoffs(expected["payoffs"]).payoffs.tolist()
-    assert list(map(list, game.actions)) == expected.get("actions", list(map(list, game.actions)))
+    assert list(map(list, game.actions)) == (expected.get("actions") or LABELS[name])
 
 
 def lines(chooser, action, corner=""):

@@ -17,7 +17,7 @@ from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel
 from nngames.solvers.paths.linear import solve_linear
 from nngames.solvers.paths.tie_breaking import both_ways, has_forked
-from nngames.solvers.single import path_ends
+from nngames.solvers.single.matrix import solve_matrix
 from nngames.solvers.trees.assessment import follow_path
 
 DATA = Path(__file__).parents[2] / "data"
@@ -66,13 +66,10 @@ def test_a_tied_games_limit_is_given_in_fractions(a, b, row, col):
     assert not solution.logit_forked
 
 
-def test_the_page_and_play_agree_in_tied_and_symmetric_games(monkeypatch):
+def test_the_page_and_play_agree_in_tied_and_symmetric_games():
     for k, (a, b) in enumerate(np.random.default_rng(0).integers(0, 3, (12, 2, 3, 3))):
-        game, texts = Game.from_matrices(a, a.T if k % 2 else b), set()
-        for compiled in (set(), {(3, 3)}):
-            monkeypatch.setattr(path_ends, "_compiled_shapes", compiled)
-            texts.add(str(nngames.solve(game)))
-        assert len(texts) == 1
+        game = Game.from_matrices(a, a.T if k % 2 else b)
+        assert str(solve_matrix(game, compiled=True)) == str(nngames.solve(game))
 
 
 def test_a_high_precision_is_as_good_as_the_limit_in_a_tied_game():
@@ -149,7 +146,6 @@ def test_each_platform_gets_linear_algebra_that_suits_it(platform, has_lu, has_l
     assert ("stablehlo.while" in text) == has_loop
 
 
-@pytest.mark.small_chunks
 def test_a_gpus_chunks_fit_the_number_of_games(monkeypatch):
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
     monkeypatch.setattr(batching, "_over_batch", lambda kernel, chunks, *_: chunks.length)

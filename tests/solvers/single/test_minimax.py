@@ -83,13 +83,13 @@ def test_a_logit_path_whose_end_could_not_be_trusted_is_not_begun(monkeypatch):
 
 def test_haste_gives_up_only_a_doubtful_path_in_a_tree_with_a_value(monkeypatch):
     kuhn, signalling = map(nngames.read_game, ["kuhn", "beer_quiche"])
-    monkeypatch.setattr(limit, "_HASTY_WORK", 20 * limit._WORK_OF_ANY_PASS)
-    assert solve_tree(kuhn, in_haste=True).logit
+    monkeypatch.setattr(limit, "_WORK_BEFORE_GIVING_UP", 20 * limit._WORK_OF_ANY_PASS)
+    assert solve_tree(kuhn, give_up_early=True).logit
     monkeypatch.setattr(limit, "_DOUBTFUL", 1)
-    assert nngames.solve(kuhn).logit and solve_tree(signalling, in_haste=True).logit
-    hasty = solve_tree(kuhn, in_haste=True)
-    assert hasty.logit is None and "nngames.solve tries for longer" in str(hasty)
-    assert hasty.minimax.payoffs[0] == Fraction(-1, 18)
+    assert nngames.solve(kuhn).logit and solve_tree(signalling, give_up_early=True).logit
+    impatient = solve_tree(kuhn, give_up_early=True)
+    assert impatient.logit is None and "nngames.solve tries for longer" in str(impatient)
+    assert impatient.minimax.payoffs[0] == Fraction(-1, 18)
 
 
 def test_only_a_constant_sum_has_a_value_and_subgames_cut_no_set():
