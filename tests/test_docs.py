@@ -21,6 +21,7 @@ from nngames.__main__ import COMMANDS
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [*ROOT.glob("*.md"), *sorted((ROOT / "docs").rglob("*.md"))]}
 PACKAGES = ["", ".games", ".solvers", ".players", ".training", ".evaluation", ".analyses"]
+TESTED_ALONE = ("derivatives.md", "own-loop.md")
 SHORT_REPORT = ["--games=1000", "--analyses=nash,coordination"]
 
 
@@ -152,7 +153,7 @@ def test_the_experiment_runs_and_finds_what_its_page_says(checkout):
 @pytest.mark.slow
 def test_the_python_examples_run(checkout):
     """Each page's, with names of its own."""
-    pages = ["\n".join(blocks(page, "python")) for page in PAGES if page != "derivatives.md"]
+    pages = ["\n".join(blocks(page, "python")) for page in PAGES if page not in TESTED_ALONE]
     run(["python", "-c", f"for code in {pages!a}: exec(code, {{}})"], checkout)
 
 
@@ -164,6 +165,18 @@ def test_the_uses_of_derivatives_give_what_their_page_says(capsys):
     assert len(printed) == 8 and all(number in text("derivatives.md") for number in printed)
     assert names["fit"].precision == pytest.approx(2.081887, rel=1e-3)  # pygambit 16.7's estimate.
     assert abs(names["chance_of_stag"](names["subsidies"]) - 0.7).max() < 1e-5
+
+
+@pytest.mark.slow
+def test_your_own_loop_runs_and_finds_what_its_page_says(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks("own-loop.md", "python")), names := {})
+    shape, ratios = capsys.readouterr().out.splitlines()[1:3]
+    assert shape == "(3, 1000, 2)" and all(2 < float(x) < 4 for x in ratios[1:-1].split())
+    hunted, control = ([names["results"][k, s]["mean"] for s in range(3)] for k in names["trained"])
+    assert 0.005 < sum(hunted) / 3 < sum(control) / 3 < 0.009
+    out, _ = command(*shlex.split(blocks("own-loop.md", "sh")[0])[1:], "--games=1000")
+    assert "hunted_0.safetensors" in out and "control_0.safetensors" in out
 
 
 @pytest.mark.parametrize("package", PACKAGES)

@@ -9,9 +9,9 @@ import numpy as np
 from experiments import robustness
 from experiments.cli import configs
 from experiments.replicate.scales import Scale
+from nngames.analyses.extensions.seed_distance import seed_distance
 from nngames.analyses.paper.independence import independence_of_sizes
 from nngames.evaluation import Options, distance_between, fresh_games
-from nngames.evaluation.seeds import seed_distance
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Profile
 from nngames.messages.errors import InputError

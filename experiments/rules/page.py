@@ -3,8 +3,8 @@
 import dataclasses
 from collections.abc import Mapping
 
-from nngames.analyses.extensions import rival_rules
-from nngames.analyses.extensions.rival_rules import RULE_NAMES, ranked_rules, share_cell
+from nngames.analyses.extensions import rules
+from nngames.analyses.extensions.rules import RULE_NAMES, ranked_rules, share_cell
 from nngames.analyses.extensions.rules_over_time import draw_rules_over_time
 from nngames.analyses.page import notes
 from nngames.evaluation.statistics import Numbers
@@ -28,8 +28,8 @@ def rules_page(runs: Mapping[str, Numbers]) -> Page:
         [
             Row(
                 label,
-                [share_cell(r, f"rival_rules.overall.{rule}") for r in reports.values()]
-                + [first.cell(f"rival_rules.overall.{rule}.control")],
+                [share_cell(r, f"rules.overall.{rule}") for r in reports.values()]
+                + [first.cell(f"rules.overall.{rule}.control")],
             )
             for rule, label in RULE_NAMES.items()
         ]
@@ -48,7 +48,7 @@ def rules_page(runs: Mapping[str, Numbers]) -> Page:
             table, name=f"{table.name}_{name}", title=f"{_METHODS[name]}: where two rules disagree"
         )
         for name, r in reports.items()
-        for table in list(rival_rules.tables(r))[1:]
+        for table in list(rules.tables(r))[1:]
     ]
     answers = [f"{_METHODS[name]}: {_best_rule(r)}" for name, r in reports.items()]
     figures = (

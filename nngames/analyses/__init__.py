@@ -1,53 +1,33 @@
-"""The analyses of a report, one to a file, and what it takes to add another."""
+"""The analyses of a report, one to a file, and what it takes to add another.
 
+Each file in `paper` and `extensions` defines an `ANALYSIS`, which is entered under the file's name.
+"""
+
+import importlib
+import pkgutil
+
+from nngames.analyses import extensions, paper
 from nngames.analyses.analysis import ANALYSES, Analysis, Context
-from nngames.analyses.extensions import (
-    against,
-    own_games,
-    rival_rules,
-    rules_over_time,
-    seed_distance,
-    sequential,
-    shapes,
-    signals,
-    stag_hunt,
-)
-from nngames.analyses.paper import (
-    axioms,
-    baseline,
-    classics,
-    dynamics,
-    independence,
-    nash,
-    out_of_distribution,
-    rationality,
-    selection,
-    torus,
-)
 from nngames.report.drawing import Plot
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
 
 __all__ = ["ANALYSES", "Analysis", "Context", "Plot", "Results", "Row", "Table"]
 
-ANALYSES.update(
-    signals=signals.ANALYSIS,
-    against=against.ANALYSIS,
-    nash=nash.ANALYSIS,
-    own_games=own_games.ANALYSIS,
-    sequential=sequential.ANALYSIS,
-    shapes=shapes.ANALYSIS,
-    rationality=rationality.ANALYSIS,
-    selection=selection.ANALYSIS,
-    rules=rival_rules.ANALYSIS,
-    rules_over_time=rules_over_time.ANALYSIS,
-    stag_hunt=stag_hunt.ANALYSIS,
-    axioms=axioms.ANALYSIS,
-    independence=independence.ANALYSIS,
-    out_of_distribution=out_of_distribution.ANALYSIS,
-    baseline=baseline.ANALYSIS,
-    seed_distance=seed_distance.ANALYSIS,
-    dynamics=dynamics.ANALYSIS,
-    classics=classics.ANALYSIS,
-    torus=torus.ANALYSIS,
-)
+# The order of a report's page. An analysis that is not listed comes last.
+_ORDER = """
+    signals against nash own_games sequential shapes rationality selection rules rules_over_time
+    stag_hunt axioms independence out_of_distribution baseline seed_distance dynamics classics torus
+"""
+
+
+def _built_in() -> dict[str, Analysis]:
+    found = {
+        file.name: importlib.import_module(f"{package.__name__}.{file.name}").ANALYSIS
+        for package in (paper, extensions)
+        for file in pkgutil.iter_modules(package.__path__)
+    }
+    return {name: found[name] for name in (*_ORDER.split(), *found)}
+
+
+ANALYSES.update(_built_in())

@@ -1,17 +1,11 @@
 """What several seeds say together."""
 
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from nngames.evaluation.measures import measure_distance
-from nngames.evaluation.playing import any_on_host, play
-from nngames.evaluation.statistics import Numbers, describe_groups, half_width, pure_groups
-from nngames.games.arrays import Games, SolutionConcept
-from nngames.games.trees.batch import TreeBatch
-from nngames.games.trees.regret import outcome
+from nngames.evaluation.statistics import half_width
 
 
 def combine(results: Sequence[Any]) -> tuple[Any, Any]:
@@ -40,16 +34,3 @@ def _mean(values: Sequence[Any]) -> Any:
     if all(value == values[0] for value in values):
         return values[0]
     return None if None in values else np.mean(values, axis=0).tolist()
-
-
-def seed_distance(concepts: Sequence[SolutionConcept], games: Games | TreeBatch) -> Numbers:
-    """The distance between two seeds' profiles, averaged in each game over all pairs of seeds.
-
-    In trees it is that between their outcomes.
-    """
-    batch = any_on_host(games)
-    profiles = [play(concept, batch) for concept in concepts]
-    if isinstance(games, TreeBatch):
-        profiles = [(np.asarray(outcome(games, profile)),) for profile in profiles]
-    distances = [measure_distance(batch, *pair) for pair in itertools.combinations(profiles, 2)]
-    return describe_groups(np.mean(distances, 0), pure_groups(batch))

@@ -17,11 +17,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from nngames.games.dimensions import Array, Bimatrices, GameValues, Strategy
 from nngames.games.shapes import Shape, is_square, rotated
 from nngames.messages.errors import InputError
 
-Array: TypeAlias = np.ndarray | jax.Array
-Strategies: TypeAlias = tuple[Array, ...]  # One for each player; with two players, a `Profile`.
+Strategies: TypeAlias = tuple[Strategy, ...]  # One for each player; with two, a `Profile`.
 ProfileLike: TypeAlias = Sequence[Array | Sequence[Any]]  # Strategies as arrays or nested lists.
 
 
@@ -33,8 +33,8 @@ class Profile(NamedTuple):
         col: The column player's, `[..., cols]`.
     """
 
-    row: Array
-    col: Array
+    row: Strategy
+    col: Strategy
 
 
 class Batch:
@@ -162,7 +162,7 @@ class GameBatch(Batch):
         return stack_players(_rotate_axes(payoffs, n, player) for payoffs in tables)
 
 
-Games: TypeAlias = Array | GameBatch
+Games: TypeAlias = Bimatrices | GameBatch
 SolutionConcept: TypeAlias = Callable[[Any], Strategies]  # From `Games`.
 
 
@@ -250,7 +250,7 @@ def views(games: Games) -> Array | tuple[tuple[Array, ...], ...]:
     return namespace(games).stack([stack_players(seen).payoffs for seen in by_player])
 
 
-def uniform_play(games: Array | Batch) -> Strategies:
+def uniform_play(games: Bimatrices | Batch) -> Strategies:
     """The solution concept that plays every action with equal probability.
 
     Args:
@@ -269,7 +269,7 @@ def total_variation(first: Array, second: Array) -> Array:
     return namespace(first, second).abs(first - second).sum(-1) / 2
 
 
-def distance(first: Strategies, second: Strategies) -> Array:
+def distance(first: Strategies, second: Strategies) -> GameValues:
     """The distance between two profiles: the largest of the players' total variations.
 
     The total variation between two strategies is the probability that must move to turn one into

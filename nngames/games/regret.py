@@ -27,6 +27,7 @@ from nngames.games.arrays import (
     namespace,
 )
 from nngames.games.coercion import as_any_batch, as_batch, as_profile, shifted, without_offset
+from nngames.games.dimensions import CellFlags, GameValues
 from nngames.games.groups import Groups
 from nngames.games.shapes import rotated
 from nngames.games.single.interop import GamesLike, TreesLike
@@ -58,7 +59,7 @@ def regret(payoffs: Array, strategy: Array) -> Array:
     return (strategy * (payoffs.max(-1, keepdims=True) - payoffs)).sum(-1)
 
 
-def regrets(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[Array, ...]:
+def regrets(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[GameValues, ...]:
     """What each player would gain by switching to its best strategy, in units of payoff.
 
     Args:
@@ -81,7 +82,7 @@ def regrets(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[Array, 
     return in_given_precision(_checked_regrets, batch, as_profile(profile, batch))
 
 
-def expected_payoffs(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[Array, ...]:
+def expected_payoffs(games: GamesLike | TreesLike, profile: ProfileLike) -> tuple[GameValues, ...]:
     """What each player earns on average.
 
     Args:
@@ -162,7 +163,7 @@ def player_payoffs(games: Games | TreeBatch, profile: Strategies) -> Array:
     return action_payoffs(batched(games).payoffs, *profile)
 
 
-def max_regret(games: GamesLike | TreesLike, profile: ProfileLike) -> Array:
+def max_regret(games: GamesLike | TreesLike, profile: ProfileLike) -> GameValues:
     """The paper's MaxReg: the largest of the players' regrets, each over its range of payoffs.
 
     A player's regret is what it would gain by switching to its best action or, in a tree, to its
@@ -229,7 +230,7 @@ def broadcast_together(trees: TreeBatch, profile: Strategies) -> tuple[TreeBatch
     )
 
 
-def pure_equilibria(games: GamesLike) -> Array:
+def pure_equilibria(games: GamesLike) -> CellFlags:
     """Which cells are Nash equilibria.
 
     Args:

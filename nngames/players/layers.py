@@ -7,6 +7,7 @@ from typing import Any
 
 import flax.linen as nn
 import jax
+from jaxtyping import Float
 
 from nngames.games.arrays import Array
 from nngames.plugins.extra import Extra
@@ -73,7 +74,9 @@ def precision(dtype: str) -> jax.lax.Precision | None:
     return jax.lax.Precision.HIGHEST if dtype == "float32" else None
 
 
-def dense(x: Array, features: int, dtype: str = "float32") -> Array:
+def dense(
+    x: Float[Array, "*batch inputs"], features: int, dtype: str = "float32"
+) -> Float[Array, "*batch features"]:
     """A Flax linear layer whose weights and biases start uniform in ±1/√fan-in.
 
     Call it inside a function that is entered in `NETWORKS`.

@@ -14,6 +14,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, Batch, Strategies, from_own_first, make_profile, view
 from nngames.games.coercion import as_any_batch, without_offset
+from nngames.games.dimensions import Strategy
 from nngames.games.forms import Form, form_name, information_sets
 from nngames.games.shapes import Shape, whole_number
 from nngames.games.single.interop import GamesLike, TreesLike
@@ -116,7 +117,7 @@ class Players:
         players = self if normalise else self.without_normalising()
         return play(self.network, self.params, *players._prepared(games))
 
-    def row_strategy(self, games: GamesLike | TreesLike) -> Array:
+    def row_strategy(self, games: GamesLike | TreesLike) -> Strategy:
         """The first player's strategy, without the cost of the others'.
 
         Args:

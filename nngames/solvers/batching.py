@@ -21,7 +21,7 @@ from nngames.system.chunks import map_chunks
 
 _CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
 _GPU_CHUNK_FLOATS = 2**24
-_SMALL_CHUNK = 8
+_FEW_GAMES = 8  # Up to so many get a program of their own, which answers several times sooner.
 _LONGEST_QUEUE = 32  # Games for each lane, in one chunk.
 _MOST_THREADS = 16
 
@@ -47,8 +47,8 @@ def over_chunks(kernel: Callable[..., Any], floats: int, games: Batch, *others: 
     Chunks overlap, so a kernel must make no batched LAPACK call: see `linear`.
     """
     size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
-    if math.prod(games.batch_shape) <= _SMALL_CHUNK:
-        size = min(size, _SMALL_CHUNK)
+    if math.prod(games.batch_shape) <= _FEW_GAMES:
+        size = min(size, _FEW_GAMES)
     return _over_batch(kernel, _Chunks(size, size), games, others)
 
 
@@ -62,9 +62,9 @@ def over_queues(kernel: Callable[..., Any], lanes: int, games: Batch, *others: A
     if jax.default_backend() == "gpu":
         floats = math.prod(games.game_shape) + 4 * sum(games.actions) ** 2
         largest = int(math.log2(max(_GPU_CHUNK_FLOATS / floats, 1)))
-        size = 2 ** min(max(count - 1, _SMALL_CHUNK - 1).bit_length(), largest)
+        size = 2 ** min(max(count - 1, _FEW_GAMES - 1).bit_length(), largest)
         return _over_batch(kernel, _Chunks(size, size, np.nan), games, others)
-    few = min(lanes, _SMALL_CHUNK)
+    few = min(lanes, _FEW_GAMES)
     fitting = _CHUNK_FLOATS // (2 * lanes * math.prod(games.game_shape))
     length = few if 0 < count <= few else lanes * min(max(fitting, 2), _LONGEST_QUEUE)
     chunks = cores * math.ceil(count / (cores * length))

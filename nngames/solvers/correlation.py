@@ -18,6 +18,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, is_jax_tracer
 from nngames.games.coercion import as_batch
+from nngames.games.dimensions import CellValues
 from nngames.games.single.interop import GamesLike
 from nngames.games.stakes import ordinary_payoff
 from nngames.games.transforms import rescale_if_huge
@@ -32,7 +33,7 @@ _TIE_BREAK = 1e-9  # The largest bonus on a cell, as a share of the least gain f
 _PIVOTS = 20  # At most, for each cell and each deviation.
 
 
-def correlated(games: GamesLike, coarse: bool = False) -> Array:
+def correlated(games: GamesLike, coarse: bool = False) -> CellValues:
     """Aumann's (1974) correlated equilibrium with the largest sum of payoffs.
 
     It is a lottery over the cells. Each player is told its own action in the cell that is drawn,

@@ -3,6 +3,7 @@
 from typing import NamedTuple, TypeAlias
 
 from nngames.games.arrays import Array, Profile, Strategies
+from nngames.games.dimensions import GameFlags, ListedStrategies, SlotFlags
 
 
 class Equilibria(NamedTuple):
@@ -15,10 +16,10 @@ class Equilibria(NamedTuple):
         degenerate: `[...]`; where true, the listed profiles are equilibria but there may be others.
     """
 
-    row: Array
-    col: Array
-    valid: Array
-    degenerate: Array
+    row: ListedStrategies
+    col: ListedStrategies
+    valid: SlotFlags
+    degenerate: GameFlags
 
     @property
     def strategies(self) -> Strategies:

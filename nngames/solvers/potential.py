@@ -8,8 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, Strategies, make_profile
+from nngames.games.arrays import GameBatch, Strategies, make_profile
 from nngames.games.coercion import as_batch, without_offset
+from nngames.games.dimensions import GameFlags
 from nngames.games.single.interop import GamesLike
 from nngames.games.stakes import half_losses, stakes_of
 from nngames.solvers.batching import in_float64
@@ -52,7 +53,7 @@ def potential_maximum(games: GamesLike) -> Strategies:
     return make_profile(np.eye(n)[a] for n, a in zip(batch.actions, actions, strict=True))
 
 
-def has_potential(games: GamesLike) -> Array:
+def has_potential(games: GamesLike) -> GameFlags:
     """Which games have an exact or a weighted potential.
 
     A potential is one function of the profile whose changes match each player's gain from

@@ -17,6 +17,7 @@ from nngames.games.arrays import (
     namespace,
 )
 from nngames.games.coercion import as_batch, as_profile
+from nngames.games.dimensions import GameIndices, GameValues, SlotFlags
 from nngames.games.regret import player_payoffs
 from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import rescale_if_huge, to_unit_range
@@ -37,12 +38,12 @@ class Closest(NamedTuple):
         distance: `[...]`; its total variation from the given profile.
     """
 
-    slot: Array
+    slot: GameIndices
     profile: Strategies
-    distance: Array
+    distance: GameValues
 
 
-def utilitarian(games: GamesLike, found: Listing) -> Array:
+def utilitarian(games: GamesLike, found: Listing) -> SlotFlags:
     """Which equilibria have the largest sum of the players' normalised payoffs.
 
     Args:
@@ -58,7 +59,7 @@ def utilitarian(games: GamesLike, found: Listing) -> Array:
     return _over(_utilitarian, as_batch(games, shift=True), found)
 
 
-def payoff_dominant(games: GamesLike, found: Listing) -> Array:
+def payoff_dominant(games: GamesLike, found: Listing) -> SlotFlags:
     """Which equilibria are best for every player, among all equilibria. There may be none.
 
     Args:

@@ -14,6 +14,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, GameBatch, is_jax_tracer, view
 from nngames.games.coercion import as_batch
+from nngames.games.dimensions import ActionFlags, ActionValues
 from nngames.games.forbidden import has_fine_losses, has_huge_payoff
 from nngames.games.shapes import rotated
 from nngames.games.single.interop import GamesLike
@@ -35,8 +36,8 @@ class PerAction(NamedTuple):
         col: `[..., cols]`.
     """
 
-    row: Array
-    col: Array
+    row: ActionValues | ActionFlags
+    col: ActionValues | ActionFlags
 
 
 class Dominance(NamedTuple):
@@ -49,8 +50,8 @@ class Dominance(NamedTuple):
             action.
     """
 
-    dominated: tuple[Array, ...]
-    margin: tuple[Array, ...]
+    dominated: tuple[ActionFlags, ...]
+    margin: tuple[ActionValues, ...]
 
 
 def dominance(games: GamesLike) -> Dominance:
@@ -79,7 +80,7 @@ def dominance(games: GamesLike) -> Dominance:
     return found
 
 
-def rationalizable(games: GamesLike) -> tuple[Array, ...]:
+def rationalizable(games: GamesLike) -> tuple[ActionFlags, ...]:
     """Which actions survive the iterated removal of strictly dominated ones.
 
     Args:

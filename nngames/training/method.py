@@ -18,6 +18,7 @@ import optax
 from jaxtyping import Float
 
 from nngames.games.arrays import Array, Batch, Strategies
+from nngames.games.dimensions import Strategy
 from nngames.games.forms import Form, information_sets, seen_by
 from nngames.games.regret import action_payoffs, player_regrets
 from nngames.games.sampling import Sampler, draw
@@ -29,7 +30,6 @@ from nngames.training.state import State
 
 Views: TypeAlias = tuple[Batch, ...]  # The games as each player sees them, with that player first.
 Outputs: TypeAlias = tuple[Logits, ...]
-Strategy: TypeAlias = Float[Array, "games moves"]
 OwnPayoffs: TypeAlias = Float[Array, "games ..."]  # Indexed by the own action first.
 PerPlayer: TypeAlias = Float[Array, " players"]
 Scalar: TypeAlias = Float[Array, ""]

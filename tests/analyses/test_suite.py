@@ -66,3 +66,12 @@ def test_an_entry_must_give_a_dict(monkeypatch):
     monkeypatch.setitem(ANALYSES, "mine", Analysis(lambda concept, context: 0.5))
     with pytest.raises(InputError, match="mine must give a dict"):
         nngames.evaluate(uniform_play, 2, Options(50, ["mine"]))
+
+
+def test_a_built_in_analysis_is_one_file(tmp_path, monkeypatch):
+    code = "from nngames.analyses import Analysis\nANALYSIS = Analysis(lambda *_: {'one': 1})\n"
+    (tmp_path / "added.py").write_text(code)
+    package = nngames.analyses.extensions
+    monkeypatch.setattr(package, "__path__", [*package.__path__, str(tmp_path)])
+    found = nngames.analyses._built_in()
+    assert list(found)[-2:] == ["torus", "added"] and found["added"].measure() == {"one": 1}

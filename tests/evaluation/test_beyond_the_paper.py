@@ -8,8 +8,8 @@ from scipy.stats import norm
 
 import nngames
 from nngames import Profile, evaluation, solvers
-from nngames.evaluation.extensions.rules import rules_over_time
-from nngames.evaluation.extensions.untrained_baselines import without_learning
+from nngames.analyses.extensions.rules_over_time import rules_over_time
+from nngames.analyses.extensions.shapes import without_learning
 from nngames.evaluation.playing import on_host
 from nngames.games import uniform_play
 

@@ -1,6 +1,7 @@
 import pytest
 
-from nngames.evaluation.seeds import combine, seed_distance
+from nngames.analyses.extensions.seed_distance import seed_distance
+from nngames.evaluation.seeds import combine
 from nngames.games import uniform_play
 
 

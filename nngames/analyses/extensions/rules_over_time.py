@@ -1,23 +1,58 @@
 """Which rule of selection fits as training goes on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+import nngames.solvers as solvers
 from nngames.analyses.analysis import PATH_GAMES, RULE_GAMES, Analysis, Context, needs_equilibria
-from nngames.analyses.extensions import rival_rules
-from nngames.analyses.extensions.rival_rules import RULE_NAMES
-from nngames.evaluation.extensions.rules import rules_over_time
-from nngames.evaluation.playing import lists_all_equilibria
-from nngames.evaluation.statistics import Numbers
-from nngames.games.arrays import SolutionConcept
+from nngames.analyses.extensions import rules
+from nngames.analyses.extensions.rules import RULE_NAMES
+from nngames.evaluation.extensions.rules import RULES, Selections
+from nngames.evaluation.playing import lists_all_equilibria, on_host, play
+from nngames.evaluation.statistics import Numbers, mean
+from nngames.games.arrays import (
+    Games,
+    SolutionConcept,
+    distance,
+)
 from nngames.players import weights
 from nngames.report.drawing import BLUE, COLOURS, Plot, finish, panels
 from nngames.report.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+_PRECISIONS = 2 ** np.arange(-3, 8.25, 0.5)
+_PRECISION_GAMES = 512
+
+
+def rules_over_time(snapshots: Mapping[int, SolutionConcept], games: Games) -> Numbers:
+    """For players at several steps: each rule's share and distance, and the nearest logit play."""
+    games = on_host(games)
+    picks, few = Selections(games, {}), games[:_PRECISION_GAMES]
+    branch = solvers.logit(few[:, None], _PRECISIONS)
+    shares: dict[str, list] = {name: [] for name in RULES}
+    distances: dict[str, list] = {name: [] for name in RULES}
+    precisions, misfits = [], []
+    for concept in snapshots.values():
+        profile = play(concept, picks.games)
+        chosen = picks.nearest(profile)
+        for name in RULES:
+            shares[name].append(mean(picks.slots[name] == chosen))
+            distances[name].append(picks.mean_distance(profile, name))
+        off = np.nanmean(distance(tuple(s[:, None] for s in play(concept, few)), branch), 0)
+        precisions.append(float(np.log2(_PRECISIONS[off.argmin()])))
+        misfits.append(float(off.min()))
+    return {
+        "step": list(snapshots),
+        "share": shares,
+        "distance": distances,
+        "log2_precision": precisions,
+        "logit_distance": misfits,
+    }
 
 
 def _measure(_: SolutionConcept, context: Context) -> Numbers:
@@ -62,9 +97,7 @@ def _figures(r: Results) -> Iterator[Plot]:
 ANALYSIS = Analysis(
     measure=_measure,
     obstacle=_obstacle,
-    unasked=lambda context: (
-        "rules" in context.options.analyses or rival_rules.ANALYSIS.unasked(context)
-    ),
+    unasked=lambda context: "rules" in context.options.analyses or rules.ANALYSIS.unasked(context),
     is_outdated=lambda stored, _: "uniform" not in stored["share"],
     tables=lambda _: (),
     figures=_figures,

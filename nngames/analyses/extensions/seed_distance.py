@@ -1,11 +1,32 @@
 """How far apart the players of different seeds are."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from nngames.analyses.analysis import BOTH_KINDS, Analysis
-from nngames.evaluation.seeds import seed_distance
+from nngames.evaluation.measures import measure_distance
+from nngames.evaluation.playing import any_on_host, play
+from nngames.evaluation.statistics import Numbers, describe_groups, pure_groups
+from nngames.games.arrays import Games, SolutionConcept
+from nngames.games.trees.batch import TreeBatch
+from nngames.games.trees.regret import outcome
 from nngames.report.results import Results, mean_and_deviation, path_table
 from nngames.report.table import Table
+
+
+def seed_distance(concepts: Sequence[SolutionConcept], games: Games | TreeBatch) -> Numbers:
+    """The distance between two seeds' profiles, averaged in each game over all pairs of seeds.
+
+    In trees it is that between their outcomes.
+    """
+    batch = any_on_host(games)
+    profiles = [play(concept, batch) for concept in concepts]
+    if isinstance(games, TreeBatch):
+        profiles = [(np.asarray(outcome(games, profile)),) for profile in profiles]
+    distances = [measure_distance(batch, *pair) for pair in itertools.combinations(profiles, 2)]
+    return describe_groups(np.mean(distances, 0), pure_groups(batch))
 
 
 def _tables(r: Results) -> Iterator[Table]:

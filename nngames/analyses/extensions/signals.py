@@ -3,14 +3,25 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from nngames.analyses.analysis import MOST_SOLVED_CELLS, RULE_GAMES, Analysis, Context
-from nngames.evaluation.extensions.signals import interim_regret, purity
+from nngames.evaluation.extensions.signals import interim_regret
 from nngames.evaluation.paper.selection import equilibrium_selection
-from nngames.evaluation.playing import fresh_games
-from nngames.evaluation.statistics import Numbers
-from nngames.games.arrays import SolutionConcept
+from nngames.evaluation.playing import fresh_games, on_host, play
+from nngames.evaluation.statistics import Numbers, mean, pure_groups
+from nngames.games.arrays import Games, SolutionConcept
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
+
+_PURE = 0.95  # A strategy counts as pure with this much weight on one action.
+
+
+def purity(concept: SolutionConcept, games: Games) -> Numbers:
+    """How often play is pure, at a signal equal to a game that has no pure equilibrium."""
+    games = on_host(games)
+    tops = np.concatenate([s.max(-1) for s in play(concept, games[pure_groups(games)["no_pure"]])])
+    return {"pure": mean(tops >= _PURE), "largest_probability": mean(tops)}
 
 
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:

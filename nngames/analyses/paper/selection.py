@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, Context, if_small, needs_equilibria
-from nngames.analyses.extensions.rival_rules import RULE_NAMES, ranked_rules
+from nngames.analyses.extensions.rules import RULE_NAMES, ranked_rules
 from nngames.evaluation.paper.selection import equilibrium_selection
 from nngames.evaluation.playing import lists_all_equilibria
 from nngames.evaluation.statistics import Numbers

@@ -16,10 +16,8 @@ from nngames.evaluation.statistics import Numbers, mean, share
 from nngames.games.arrays import (
     Array,
     GameBatch,
-    Games,
     SolutionConcept,
     Strategies,
-    distance,
     uniform_play,
 )
 from nngames.games.single.interop import GamesLike
@@ -33,11 +31,9 @@ RULES: dict[str, SolutionConcept] = {
     "potential": solvers.potential_maximum,
     "uniform": uniform_play,  # A control: it is nearest to some equilibrium, with no reasoning.
 }
-_PRECISIONS = 2 ** np.arange(-3, 8.25, 0.5)
-_PRECISION_GAMES = 512
 
 
-class _Selections:
+class Selections:
     """The equilibrium that each rule picks: the one nearest to its play."""
 
     def __init__(self, games: GameBatch, own_rules: Mapping[str, SolutionConcept]) -> None:
@@ -82,7 +78,7 @@ def rival_rules(
     Raises:
         InputError: If the concept gives no valid strategy in some game.
     """
-    picks = _Selections(on_host(games), rules or {})
+    picks = Selections(on_host(games), rules or {})
     profile = play(concept, picks.games)
     chosen = picks.nearest(profile)
     hits = {name: slot == chosen for name, slot in picks.slots.items()}
@@ -101,29 +97,3 @@ def rival_rules(
         for differ in [picks.slots[a] != picks.slots[b]]
     }
     return {"count": len(chosen), "overall": overall, "disagreements": duels}
-
-
-def rules_over_time(snapshots: Mapping[int, SolutionConcept], games: Games) -> Numbers:
-    """For players at several steps: each rule's share and distance, and the nearest logit play."""
-    games = on_host(games)
-    picks, few = _Selections(games, {}), games[:_PRECISION_GAMES]
-    branch = solvers.logit(few[:, None], _PRECISIONS)
-    shares: dict[str, list] = {name: [] for name in RULES}
-    distances: dict[str, list] = {name: [] for name in RULES}
-    precisions, misfits = [], []
-    for concept in snapshots.values():
-        profile = play(concept, picks.games)
-        chosen = picks.nearest(profile)
-        for name in RULES:
-            shares[name].append(mean(picks.slots[name] == chosen))
-            distances[name].append(picks.mean_distance(profile, name))
-        off = np.nanmean(distance(tuple(s[:, None] for s in play(concept, few)), branch), 0)
-        precisions.append(float(np.log2(_PRECISIONS[off.argmin()])))
-        misfits.append(float(off.min()))
-    return {
-        "step": list(snapshots),
-        "share": shares,
-        "distance": distances,
-        "log2_precision": precisions,
-        "logit_distance": misfits,
-    }

@@ -14,14 +14,12 @@ import numpy as np
 
 from nngames.evaluation.measures import kernel
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import CHUNK, on_host, play
-from nngames.evaluation.statistics import Numbers, mean, pure_groups
-from nngames.games.arrays import Array, GameBatch, Games, SolutionConcept, Strategies
+from nngames.evaluation.playing import CHUNK, play
+from nngames.evaluation.statistics import Numbers, mean
+from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
 from nngames.games.regret import payoffs_against, regret
 from nngames.games.shapes import ShapeLike, as_shape, whole_number
 from nngames.messages.errors import InputError
-
-_PURE = 0.95  # A strategy counts as pure with this much weight on one action.
 
 
 @html_repr
@@ -72,13 +70,6 @@ def interim_regret(
         "lower": mean(lower),
         "uniform": mean(uniform),
     }
-
-
-def purity(concept: SolutionConcept, games: Games) -> Numbers:
-    """How often play is pure, at a signal equal to a game that has no pure equilibrium."""
-    games = on_host(games)
-    tops = np.concatenate([s.max(-1) for s in play(concept, games[pure_groups(games)["no_pure"]])])
-    return {"pure": mean(tops >= _PURE), "largest_probability": mean(tops)}
 
 
 def _regrets(

@@ -8,7 +8,8 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from nngames.games.arrays import Array, GameBatch, from_own_first
+from nngames.games.arrays import GameBatch, from_own_first
+from nngames.games.dimensions import Bimatrices
 from nngames.games.single.game import Game, check_shape
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.tree import GameTree
@@ -33,7 +34,7 @@ class GambitTree(Protocol):
 
 # One game, or a batch. The sequence is nested lists, or a pair of matrices or DataFrames.
 GamesLike: TypeAlias = (
-    Array | GameBatch | Game | Sequence[Any] | _NashpyGame | _QuantEconGame | _GambitGame
+    Bimatrices | GameBatch | Game | Sequence[Any] | _NashpyGame | _QuantEconGame | _GambitGame
 )
 GameLike: TypeAlias = GamesLike  # Where it must be one game.
 TreesLike: TypeAlias = GameTree | TreeBatch

@@ -8,6 +8,7 @@ import functools
 import jax
 
 from nngames.games.arrays import Array, Batch, namespace
+from nngames.games.dimensions import TreePayoffs
 from nngames.games.shapes import Shape
 from nngames.games.trees.form import TreeForm
 
@@ -31,7 +32,7 @@ class TreeBatch(Batch):
     """
 
     form: TreeForm
-    payoffs: Array
+    payoffs: TreePayoffs
 
     @property
     def n_players(self) -> int:

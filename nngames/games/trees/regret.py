@@ -6,6 +6,7 @@ import numpy as np
 
 from nngames.games.arrays import Array, ProfileLike, Strategies, largest, namespace
 from nngames.games.coercion import as_profile, as_trees, without_offset
+from nngames.games.dimensions import GameValues, LeafValues
 from nngames.games.regret import broadcast_together, in_given_precision, is_profile, summing_to_one
 from nngames.games.single.interop import TreesLike
 from nngames.games.transforms import in_unit_range
@@ -13,7 +14,7 @@ from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
 
 
-def outcome(games: TreesLike, profile: ProfileLike) -> Array:
+def outcome(games: TreesLike, profile: ProfileLike) -> LeafValues:
     """The probability that play ends at each leaf.
 
     Args:
@@ -40,7 +41,7 @@ def _outcome(trees: TreeBatch, profile: Strategies) -> Array:
 
 def max_set_regret(
     games: TreesLike, profile: ProfileLike, beliefs: ProfileLike | None = None
-) -> Array:
+) -> GameValues:
     """The largest regret at any information set, given that it is reached.
 
     That is what the set's player would gain by changing its action there, over its range of
