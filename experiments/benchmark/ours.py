@@ -18,9 +18,9 @@ from nngames.games.arrays import GameBatch
 from nngames.players.weights import load_shipped
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
+from nngames.runs.validation import Validator
 from nngames.training.compiled.program import Program, initial_state
 from nngames.training.settings import Settings
-from nngames.training.validation import Validator
 
 Work = Callable[[int], Any]
 

@@ -14,9 +14,9 @@ from nngames.evaluation.playing import TEST_GAMES, fresh_games
 from nngames.games.arrays import batched
 from nngames.players.weights import load_shipped
 from nngames.report.table import Row, Table
+from nngames.runs.validation import next_logged_step
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
-from nngames.training.validation import next_logged_step
 
 _MATRIX_SIZES = (1024, 2048)
 _SWEPT_RUNS = 4

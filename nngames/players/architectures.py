@@ -10,7 +10,7 @@ from typing import Any, ClassVar, TypeAlias
 import flax.linen as nn
 import jax
 import jax.numpy as jnp
-from jaxtyping import Float
+from jaxtyping import Float, PyTree
 
 from nngames.games import forms
 from nngames.games.arrays import Array, Batch
@@ -21,7 +21,7 @@ from nngames.players.layers import NetworkSettings
 from nngames.players.networks import NETWORKS, FirstPlayerLogits, exchangeable, find_network
 from nngames.players.rounds import forward_flops
 
-Params: TypeAlias = dict[str, Any]  # The weights of one network, as a nested dict of arrays.
+Params: TypeAlias = dict[str, PyTree[jax.Array]]  # The weights of one network, by layer.
 Networks: TypeAlias = tuple[Params, ...]  # One for each player, or one that all players share.
 Logits: TypeAlias = Float[Array, "games moves"]  # Their softmax is one player's strategy.
 

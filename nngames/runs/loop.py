@@ -19,13 +19,13 @@ from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.interrupts import StopRequest
 from nngames.runs.origin import Origin
 from nngames.runs.run import Run
+from nngames.runs.validation import Validator
 from nngames.system.storage import PathLike, local_path
 from nngames.training.compiled.placement import Layout
 from nngames.training.compiled.program import Program
 from nngames.training.cost import check_memory
 from nngames.training.method import Metrics
 from nngames.training.settings import SWEPT_FIELDS, Config, Settings
-from nngames.training.validation import Validator
 
 _SECONDS_PER_CALL = 0.5  # How long a stop signal may wait for a compiled call to return.
 

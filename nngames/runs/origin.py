@@ -20,6 +20,7 @@ from nngames.players.provenance import Provenance, changed_parts, has_normalised
 from nngames.runs import checkpoints, fingerprints, hosts, records
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.configs import differences, read_settings
+from nngames.runs.validation import named_metrics, next_logged_step
 from nngames.system import storage
 from nngames.training import inputs
 from nngames.training.checks import check_settings
@@ -30,7 +31,6 @@ from nngames.training.parts import find_parts
 from nngames.training.resolving import load_init, with_network
 from nngames.training.settings import Config, Settings
 from nngames.training.state import players_of
-from nngames.training.validation import named_metrics, next_logged_step
 
 _log = logging.getLogger("nngames")
 

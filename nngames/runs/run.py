@@ -13,10 +13,10 @@ from nngames.runs import hosts
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
 from nngames.runs.origin import Origin
+from nngames.runs.validation import Validator, by_role, next_logged_step
 from nngames.training.method import Metrics
 from nngames.training.own_parts import NORMALISE
 from nngames.training.state import State, players_of
-from nngames.training.validation import Validator, by_role, next_logged_step
 
 # The metrics to watch, and for how many steps: healthy runs spike as they leave the first plateau.
 _COLLAPSE = {

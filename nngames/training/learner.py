@@ -1,9 +1,11 @@
 """`build`, which turns a config into the three pure functions of a learner."""
 
+from __future__ import annotations
+
 import functools
 import numbers
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import jax
 import jax.numpy as jnp
@@ -33,6 +35,8 @@ from nngames.training.settings import Config, Settings
 from nngames.training.state import State, new_state, new_weights, players_of
 from nngames.training.variants import opponents
 
+Seed: TypeAlias = int | Integer[Array, ""]
+
 
 class StepFunction(Protocol):
     def __call__(
@@ -52,7 +56,7 @@ class Learner(NamedTuple):
         players: `players(state)` gives the `Players` of that state, with no history.
     """
 
-    init: Callable[[int | Integer[Array, ""]], State]
+    init: Callable[[Seed], State]
     step: StepFunction
     players: Callable[[State], Players]
 
@@ -107,12 +111,12 @@ def build(
 
     @jax.jit
     def untrained(seed: Array, weights: Any, data: dict[str, Any]) -> State:
-        weights = weights or new_weights(settings, seed)
+        weights = weights or new_weights(settings.network, settings.game_forms, seed)
         return new_state(settings, parts.make_optimizer(settings), seed, weights)._replace(
             data=data
         )
 
-    def init(seed: int | Array) -> State:
+    def init(seed: Seed) -> State:
         return untrained(_as_seed(seed), start.params if start else None, data)
 
     def step(state: State, games: GamesLike | TreesLike | None = None) -> tuple[State, Metrics]:

@@ -11,9 +11,10 @@ import optax
 from jaxtyping import Float, Int, PRNGKeyArray, UInt
 
 from nngames.games.arrays import Array
-from nngames.games.forms import most_players, moves
+from nngames.games.forms import Form, most_players, moves
 from nngames.games.sampling import Stream
 from nngames.players.architectures import Networks, architecture, networks_of_run
+from nngames.players.layers import NetworkSettings
 from nngames.players.players import Players
 from nngames.training.optimizers import Optimizer
 from nngames.training.settings import Settings
@@ -61,15 +62,15 @@ class State(NamedTuple):
         return self._replace(averages=averages, **changes)
 
 
-def new_weights(settings: Settings, seed: Array) -> Networks:
-    """Each network's weights before any training."""
-    sizes, networks = network_groups(settings), networks_of_run(settings.network, settings.turns)
-    keys = jax.random.split(Stream.WEIGHTS.key(seed), most_players(settings.turns))
-    stacks = []
-    for size, end in zip(sizes, itertools.accumulate(sizes), strict=True):
-        network, form = networks[end - 1]
-        init = functools.partial(architecture(network).init, form)
-        stacks.append(jax.vmap(init)(keys[end - size : end]))
+def new_weights(network: NetworkSettings, forms: tuple[Form, ...], seed: Array) -> Networks:
+    """Each network's weights before any training. Alike ones are drawn in one `vmap`."""
+    keys = jax.random.split(Stream.WEIGHTS.key(seed), most_players(forms))
+    stacks, sizes = [], list[int]()
+    for (own, form), run in itertools.groupby(networks_of_run(network, forms)):
+        start, size = sum(sizes), len(list(run))
+        init = functools.partial(architecture(own).init, form)
+        stacks.append(jax.vmap(init)(keys[start : start + size]))
+        sizes.append(size)
     return unstack(stacks, sizes)
 
 

@@ -124,6 +124,6 @@ def test_saturation_only_where_no_equilibrium_is_pure_is_warned_of(
     tiny, tmp_path, monkeypatch, caplog
 ):
     metrics = {"max_regret": 0.05, "max_regret_pure": 0.0, "max_regret_no_pure": 0.4}
-    monkeypatch.setattr("nngames.training.validation.Validator.measure", lambda *_: metrics)
+    monkeypatch.setattr("nngames.runs.validation.Validator.measure", lambda *_: metrics)
     nngames.train(tiny(steps=200, checkpoint_every=200), tmp_path, progress=False)
     assert "collapsed in games with no pure equilibrium" in caplog.text

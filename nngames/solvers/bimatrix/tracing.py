@@ -67,8 +67,10 @@ def _trace(game: jax.Array, row_prior: jax.Array, col_prior: jax.Array) -> tuple
     path = _Path(tableau, jnp.arange(len(tableau)), jnp.array(0), jnp.array(0))
     for equation, variable in names.first_pivots(best_row, best_col):
         path = _pivot(path, equation, variable)
+    # There are fewer bases than this, and a path meets none twice unless rounding makes it cycle.
+    most_pivots = min(names.actions * 2**names.actions, _MOST_PIVOTS)
     path = jax.lax.while_loop(
-        lambda path: (path.left != names.prior_weight) & (path.pivots < _MOST_PIVOTS),
+        lambda path: (path.left != names.prior_weight) & (path.pivots < most_pivots),
         functools.partial(_follow, names),
         path,
     )

@@ -58,12 +58,12 @@ def compiled_part(settings: Settings) -> Settings:
 def initial_state(settings: Settings, weights: Any = None) -> State:
     """A run's state at step 0 on the host, with new weights unless some are given."""
     seed = np.array(settings.seed, np.uint32)
-    weights = weights or _new_weights(compiled_part(settings), seed)
+    weights = weights or _new_weights(settings.network, settings.game_forms, seed)
     optimizer = find_parts(settings).make_optimizer(settings)
     return jax.device_get(new_state(settings, optimizer, seed, weights))
 
 
-_new_weights = jax.jit(new_weights, static_argnums=0, compiler_options=_QUICK_TO_COMPILE)
+_new_weights = jax.jit(new_weights, static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)
 
 
 @functools.lru_cache(maxsize=8)
