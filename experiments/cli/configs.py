@@ -166,7 +166,7 @@ def _why_idle(name: str, run: Settings) -> str:
             f"No sampler, loss or network takes {name}, and no other part does. Add a keyword "
             f"argument of that name to yours{', or use one of ' + known if known else ''}."
         )
-    if name == "n_actions" and run.shapes and run.turns != ((run.n_actions,) * 2,):
+    if name == "n_actions" and run.shapes and run.form_cycle != ((run.n_actions,) * 2,):
         return f"shapes={run.shapes} takes its place. Set shapes instead."
     if name == "loss.anchor_steps" and not run.loss.anchor:
         return "It needs a loss.anchor above 0. Set that too."

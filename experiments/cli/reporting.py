@@ -72,7 +72,7 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
     """Refuses now what would make the report fail days later."""
     asked = request()
     baseline, other = (weights.load(s) if s else None for s in (asked.baseline, asked.other_size))
-    shape = settings.turns[0]
+    shape = settings.form_cycle[0]
     context = Context(
         moves(shape),
         asked.options,

@@ -29,7 +29,7 @@ def main(overrides: list[str]) -> None:
     folder, seeds = studies.folder(_WORKDIR.value), studies.numbers(_SEEDS, int)
     groups = study.groups(overrides)
     for settings in groups.values():
-        check_fits_memory(max(_GAMES.value, _FIXED.value * len(seeds)), settings.turns[0])
+        check_fits_memory(max(_GAMES.value, _FIXED.value * len(seeds)), settings.form_cycle[0])
     runs = studies.train(folder, groups, seeds, overrides)
     if devices.finish():
         sizes = study.Sizes(_GAMES.value, _FIXED.value, _STARTS.value)

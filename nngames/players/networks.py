@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import flax.linen as nn
 import jax
@@ -14,6 +14,8 @@ from nngames.players.inputs import INPUTS
 from nngames.players.layers import ACTIVATIONS, DTYPES, NetworkSettings, dense
 from nngames.players.rounds import Rounds
 from nngames.plugins.extra import with_extra
+
+T = TypeVar("T")
 
 _OUTPUT_GAIN = 4  # Nearly pure play needs large logits, which small weights are slow to give.
 
@@ -54,6 +56,25 @@ def find_network(settings: NetworkSettings) -> Callable[..., Any]:
     """The entry of `NETWORKS`, with the fields of `extra` that it takes."""
     entry = NETWORKS[settings.name]
     return with_extra(entry, 1 if isinstance(entry, type) else 3, settings.extra)
+
+
+def jit_for_each_network(**options: Any) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """`jax.jit`, for a function whose first argument is a network's settings.
+
+    The settings hold only the network's name, and a notebook may give that name to a new function.
+    So each entry of `NETWORKS` gets its own compiled programs.
+    """
+
+    def decorate(function: Callable[..., T]) -> Callable[..., T]:
+        jitted = functools.cache(lambda entry: jax.jit(functools.partial(function), **options))
+
+        @functools.wraps(function)
+        def call(network: NetworkSettings, *arguments: Any) -> T:
+            return jitted(NETWORKS[network.name])(network, *arguments)
+
+        return call
+
+    return decorate
 
 
 class FirstPlayerLogits(nn.Module):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import math
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -25,6 +24,7 @@ from nngames.players import networks
 from nngames.players.activations import Activations, hidden_outputs
 from nngames.players.architectures import Networks, architecture, count_params
 from nngames.players.layers import NetworkSettings
+from nngames.players.networks import jit_for_each_network
 from nngames.players.provenance import Provenance, has_normalised_games
 from nngames.system import storage
 
@@ -244,7 +244,7 @@ class Players:
         return batch, normalises
 
 
-@functools.partial(jax.jit, static_argnums=(0, 3))
+@jit_for_each_network(static_argnums=(0, 3))
 def play(
     network: NetworkSettings, params: Networks, games: Batch, normalise: bool = False
 ) -> Strategies:
@@ -275,14 +275,14 @@ def _chunk_size(network: NetworkSettings, games: Batch) -> int:
     return max(min(size, _CHUNK_PAYOFFS // math.prod(games.game_shape)), 1)
 
 
-@functools.partial(jax.jit, static_argnums=(0, 3))
+@jit_for_each_network(static_argnums=(0, 3))
 def _first_strategy(
     network: NetworkSettings, params: Networks, games: Batch, normalise: bool
 ) -> Array:
     return play(network, params, games, normalise)[0]
 
 
-@functools.partial(jax.jit, static_argnums=(0, 3))
+@jit_for_each_network(static_argnums=(0, 3))
 def _activations(
     network: NetworkSettings, params: Networks, games: Batch, normalise: bool
 ) -> tuple[list[Activations], ...]:

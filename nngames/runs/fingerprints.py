@@ -106,7 +106,7 @@ def _gradients(settings: Settings, rule: Rule) -> Any:
         moved = compose(plain, parts)(state, games)[0].params
         return _starts(optax.tree.sub(moved, weights))
 
-    return on_probe(lambda: moves(weights, fixed_games(plain.turns[0], _RULE_GAMES)))
+    return on_probe(lambda: moves(weights, fixed_games(plain.form_cycle[0], _RULE_GAMES)))
 
 
 def _updates(settings: Settings, parts: Parts) -> Any:

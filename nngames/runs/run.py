@@ -13,7 +13,7 @@ from nngames.runs import hosts
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
 from nngames.runs.origin import Origin
-from nngames.runs.validation import Validator, by_role, next_logged_step
+from nngames.runs.validation import Validator, by_role, named_metrics, next_logged_step
 from nngames.training.method import Metrics
 from nngames.training.own_parts import NORMALISE
 from nngames.training.state import State, players_of
@@ -76,15 +76,16 @@ class Run:
         if metrics is None:
             self._diverged(checkpoint.step, validator)
             return
-        if self._folder and checkpoint.step == self.next_logged():
-            line = {"step": checkpoint.step, "seconds": round(checkpoint.seconds, 3), **metrics}
+        if checkpoint.step == self.next_logged():
             players = players_of(self.settings, checkpoint.state, self.origin.normalises)
             try:
-                named = validator.named_metrics(self.settings, players)
-            except InputError:
-                self._folder.save(self.last)
-                raise
-            self._folder.record(line | by_role(observed) | named)
+                named = named_metrics(self.settings, players, validator.games)
+            except InputError as error:
+                self._stop(str(error))
+                return
+            line = {"step": checkpoint.step, "seconds": round(checkpoint.seconds, 3), **metrics}
+            if self._folder:
+                self._folder.record(line | by_role(observed) | named)
         if self._folder and self.settings.snapshots and checkpoint.step == self._next_snapshot():
             self._folder.save_snapshot(checkpoint)
         if self._folder and (stopping or checkpoint.step == self._next_checkpoint()):
@@ -115,12 +116,16 @@ class Run:
         return min((self.last.step // every + 1) * every, self.settings.steps)
 
     def _diverged(self, step: int, validator: Validator) -> None:
-        if self._folder:
-            self._folder.save(self.last)
-        self.error = InputError(
+        self._stop(
             f"The weights or their play became non-finite by step {step:,}. {self._path} keeps the "
             f"last good state, from step {self.last.step:,}. {self._mend(validator)}"
         )
+
+    def _stop(self, reason: str) -> None:
+        """Saves the last good state, and ends this run. The others of its sweep go on."""
+        if self._folder:
+            self._folder.save(self.last)
+        self.error = InputError(reason)
 
     def _warn_of_collapse(self, metrics: dict[str, Any], validator: Validator) -> None:
         uniform = validator.benchmark

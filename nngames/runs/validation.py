@@ -57,17 +57,17 @@ class Validator:
         self._settings = settings
         key, count = Stream.VALIDATION.key(), settings.validation_games
         sampler = find_sampler(settings.sampler, settings.extra)
-        self._games: list[Any] = [
+        self.games: list[Any] = [
             jax.device_get(sample(key, count, form, sampler))
             if held_out is None
             else with_payoffs(form, held_out)
             for form in settings.game_forms
         ]
-        self._met = [tuple(opponents(games)) if opponents else () for games in self._games]
-        self.payoff_scale = max(float(np.sqrt(np.mean(g.payoffs**2))) for g in self._games)
+        self._met = [tuple(opponents(games)) if opponents else () for games in self.games]
+        self.payoff_scale = max(float(np.sqrt(np.mean(g.payoffs**2))) for g in self.games)
         self._groups = {}  # Trees are not told apart by their pure equilibria.
         if not settings.tree:
-            has_pure = np.stack([count_pure(games) > 0 for games in self._games])
+            has_pure = np.stack([count_pure(games) > 0 for games in self.games])
             self._groups = {"max_regret_pure": has_pure, "max_regret_no_pure": ~has_pure}
         # The metrics of uniform play.
         self.benchmark = self._metrics(self._regret_of(uniform_play))
@@ -83,15 +83,11 @@ class Validator:
         finite = all(value is None or math.isfinite(value) for value in metrics.values())
         return metrics if finite else None
 
-    def named_metrics(self, settings: Settings, players: Players) -> dict[str, float | None]:
-        """The `metrics` that a run's settings name, each as its mean over the shapes."""
-        return named_metrics(settings, players, self._games)
-
     def _metrics(self, regret: Array) -> dict[str, Any]:
         metrics = {"max_regret": _mean(regret)}
         metrics |= {name: _mean(regret[mask]) for name, mask in self._groups.items()}
-        if len(self._games) > 1:
-            for games, values in zip(self._games, regret, strict=True):
+        if len(self.games) > 1:
+            for games, values in zip(self.games, regret, strict=True):
                 metrics[f"max_regret_{shape_name(games.actions)}"] = _mean(values)
         return metrics
 
@@ -105,7 +101,7 @@ class Validator:
                 _regret_against(games, concept(games), met)
                 if met
                 else max_regret(games, concept(games))
-                for games, met in zip(self._games, self._met, strict=True)
+                for games, met in zip(self.games, self._met, strict=True)
             ]
         )
 

@@ -8,7 +8,7 @@ from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError, check_name
 from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import check_names, ignores_scale
+from nngames.players.networks import ignores_scale
 from nngames.players.players import MOST_ROUNDS
 from nngames.training import own_parts
 from nngames.training.metrics import risk_dominant
@@ -18,7 +18,7 @@ from nngames.training.settings import Settings
 from nngames.training.variants.feedback import FEEDBACK
 
 _INT32 = 2**31 - 1
-_MOST_TURNS = 64
+_MOST_SHAPES = 64
 _MOST_CELLS = 10**6
 _MOST_OPPONENTS = 16
 _BOUNDS = {
@@ -68,7 +68,6 @@ def check_settings(settings: Settings, parts: Parts | None = None) -> None:
             floor = "above" if strict else "at least"
             raise InputError(f"{name} must be {floor} {low}{limit}, not {value}.")
 
-    check_names(network)
     parts = parts or find_parts(settings)
     check_name("loss.feedback", loss.feedback, FEEDBACK)
     check_name("loss.opponent", loss.opponent, ("mixed", "realised"))
@@ -106,8 +105,8 @@ def check_settings(settings: Settings, parts: Parts | None = None) -> None:
     if settings.form:
         _check_tree(settings, settings.form)
     _check_network(settings)
-    if len(settings.turns) > _MOST_TURNS:
-        raise InputError(f"shapes lists {len(settings.turns)}. List at most {_MOST_TURNS}.")
+    if len(settings.form_cycle) > _MOST_SHAPES:
+        raise InputError(f"shapes lists {len(settings.form_cycle)}. List at most {_MOST_SHAPES}.")
     for form in settings.game_forms:
         if isinstance(form, tuple):
             _check_shape(network, form)

@@ -16,7 +16,7 @@ from nngames.training.optimizers import Schedule
 from nngames.training.parts import Parts
 from nngames.training.settings import LossSettings, Settings
 from nngames.training.state import State
-from nngames.training.variants import anchor, averaging, joint, loss_aware, turns
+from nngames.training.variants import anchor, averaging, joint, loss_aware, several_shapes
 from nngames.training.variants.clipping import with_clipping
 from nngames.training.variants.entropy import entropy_weight, with_entropy
 from nngames.training.variants.feedback import FEEDBACK
@@ -63,13 +63,15 @@ def compose(
         score = partial(anchor.with_anchor_logits, score, see, play)
 
     stages = Stages(see, play, meet, score, parts.rule, choose_descend(settings, parts, decay))
-    update = partial(turns.rest_absent, partial(method.step, stages), most_players(settings.turns))
+    update = partial(
+        several_shapes.rest_absent, partial(method.step, stages), most_players(settings.form_cycle)
+    )
 
     def step(state: State, games: Batch | None) -> tuple[State, Metrics]:
         if games is not None:
             return update(state, games)
-        return turns.in_turn(
-            settings.turns, state.step, lambda form: update(state, draw(state, form))
+        return several_shapes.in_turn(
+            settings.form_cycle, state.step, lambda form: update(state, draw(state, form))
         )
 
     return step
@@ -86,7 +88,7 @@ def choose_play(
     settings: Settings, make_network: Callable[[NetworkSettings], Architecture] = architecture
 ) -> Play:
     """Each player's own network, or one for all."""
-    each = settings.network.in_training().for_each_network(most_players(settings.turns))
+    each = settings.network.in_training().for_each_network(most_players(settings.form_cycle))
     networks = list(map(cache(make_network), each))  # Equal ones are one object, and so stack.
     if settings.network.shared:
         return partial(self_play, networks[0])

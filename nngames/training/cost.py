@@ -21,11 +21,10 @@ def step_flops(settings: Settings) -> float:
     `extragradient` takes two gradients, and `alternating` one for each network. A user's own rule
     counts as one, since its work is unknown.
     """
-    forward = sum(map(architecture(settings.network).profile_flops, settings.turns))
-    forward /= len(settings.turns)
-    networks = len(settings.network.for_each_network(most_players(settings.turns)))
-    # In `alternating`, each pass but the first goes back through fewer networks.
-    passes = {"extragradient": 6, "alternating": 2 * networks + 1}.get(settings.optimizer.rule, 3)
+    forward = sum(map(architecture(settings.network).profile_flops, settings.form_cycle))
+    forward /= len(settings.form_cycle)
+    networks = len(settings.network.for_each_network(most_players(settings.form_cycle)))
+    passes = {"extragradient": 6, "alternating": 3 * networks}.get(settings.optimizer.rule, 3)
     return (passes + (settings.loss.anchor > 0)) * forward * settings.batch_size
 
 
@@ -42,8 +41,8 @@ def check_memory(settings: Settings, n_runs: int, devices: Sequence[Any]) -> Non
     copies = 2 + 2 * (settings.optimizer.name != "sgd")
     copies += (settings.optimizer.average > 0) + (settings.loss.anchor > 0)
     weights = 4 * n_runs * count_params(param_shapes(settings.network, settings.game_forms))
-    game = 4 * max(2 * len(moves(form)) * n_payoffs(form) for form in settings.turns)
-    hidden = 4 * max(_activations(settings, form) for form in settings.turns)
+    game = 4 * max(2 * len(moves(form)) * n_payoffs(form) for form in settings.form_cycle)
+    hidden = 4 * max(_activations(settings, form) for form in settings.form_cycle)
     batch = n_runs * settings.batch_size * (game + hidden)
 
     on_host = 2 * (copies - 1) * weights + settings.validation_games * game

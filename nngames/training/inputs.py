@@ -46,7 +46,9 @@ class Inputs(NamedTuple):
         if not self.dataset:
             return None
         games = self.dataset.payoffs[self.dataset.positions(True, settings.validation_games)]
-        games = games[datasets.are_new(with_payoffs(settings.turns[0], games), self.trained_on)]
+        games = games[
+            datasets.are_new(with_payoffs(settings.form_cycle[0], games), self.trained_on)
+        ]
         if not len(games):
             logging.getLogger("nngames").warning(
                 "The players were trained on every held-out game, so the learning curve is "
@@ -74,7 +76,7 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
     files, dataset, players = [], None, []
     if name := settings.games:
         files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
-        dataset = inputs.dataset(name, settings.turns[0], runs, provenance.split)
+        dataset = inputs.dataset(name, settings.form_cycle[0], runs, provenance.split)
         if dataset.is_held_out.all():
             raise InputError(
                 f"{pinned.name_of(name)} holds only one game, so none can be held out for testing. "
@@ -84,7 +86,7 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
         with contextlib.suppress(InputError):  # A report then warns of it.
             files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
     met = provenance.files_of_games(settings.games) if dataset else []
-    trained_on = inputs.trained_on(met, settings.turns[0], runs)
+    trained_on = inputs.trained_on(met, settings.form_cycle[0], runs)
     for name in settings.opponents:
         concept = entrants.find(name, runs, settings.extra)
         for form in settings.game_forms:

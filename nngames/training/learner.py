@@ -176,7 +176,7 @@ def _check_one_run(state: State) -> None:
 def _as_batch(settings: Settings, games: GamesLike | TreesLike) -> Batch:
     """The games along one axis, in float32."""
     batch = as_any_batch(games).flat()
-    most = batch.n_players if settings.network.shared else most_players(settings.turns)
+    most = batch.n_players if settings.network.shared else most_players(settings.form_cycle)
     fits_any = architecture(settings.network).plays_any_shape and isinstance(batch.form, tuple)
     if batch.form not in settings.game_forms and not (fits_any and batch.n_players <= most):
         raise InputError(

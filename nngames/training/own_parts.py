@@ -13,7 +13,7 @@ from nngames.games.forms import Form, moves
 from nngames.games.sampling import Sampler, check_sampler, draw, gaussian, sample
 from nngames.messages.errors import InputError, cause
 from nngames.players.architectures import Logits, Networks, architecture, param_shapes
-from nngames.players.networks import find_network, ignores_scale
+from nngames.players.networks import ignores_scale
 from nngames.players.provenance import probe_count
 from nngames.plugins.extra import is_users
 from nngames.training.compose import compose
@@ -32,7 +32,7 @@ def check(settings: Settings, parts: Parts) -> None:
     """Raises if a part that the user wrote fails, or gives the wrong kind of result."""
     for form in settings.game_forms:
         _check_sampler(settings.sampler, parts.sampler, form)
-    if is_users(find_network(settings.network)):
+    if is_users(parts.network):
         _check_own_network(settings)
     if is_users(parts.loss):
         _check_own_loss(settings, parts.loss)
@@ -50,7 +50,7 @@ def idle_extra(settings: Settings) -> list[str]:
     """The fields of `extra` that no part takes."""
     code = filter(entrants.names_code, settings.opponents)
     opponents = (entrants.find(name, extra=settings.extra) for name in code)
-    parts = *find_parts(settings), find_network(settings.network), *find_metrics(settings).values()
+    parts = *find_parts(settings), *find_metrics(settings).values()
     own = filter(is_users, (*parts, *opponents))
     taken = {name for part in own for name in getattr(part, "keywords", ())}
     return [f"extra.{name}" for name, _ in settings.extra if name not in taken]
@@ -58,7 +58,7 @@ def idle_extra(settings: Settings) -> list[str]:
 
 def check_scale(settings: Settings, parts: Parts) -> None:
     """Refuses payoffs from which a new run would learn nothing."""
-    sampler, form = parts.sampler, settings.turns[0]
+    sampler, form = parts.sampler, settings.form_cycle[0]
     if not is_users(sampler):
         return
     games = jax.device_get(
@@ -78,7 +78,7 @@ def check_scale(settings: Settings, parts: Parts) -> None:
 
 def probe_actions(settings: Settings) -> int:
     """The length of the vectors to try a user's loss on."""
-    return 2 if settings.form else moves(settings.turns[0])[0]
+    return 2 if settings.form else moves(settings.form_cycle[0])[0]
 
 
 def _check_sampler(name: str, sampler: Sampler, form: Form) -> None:
@@ -101,7 +101,7 @@ def _follows_its_key(sampler: Sampler, form: Form) -> bool:
 
 
 def _check_own_network(settings: Settings) -> None:
-    network, form = settings.network, settings.turns[0]
+    network, form = settings.network, settings.form_cycle[0]
     mend = (
         "Enter a function (x, n_actions, settings) that gives the logits for one game, and call "
         "Flax layers inside it that have no state or randomness, unlike BatchNorm and Dropout."
@@ -130,7 +130,9 @@ def _check_own_loss(settings: Settings, loss: Loss) -> None:
 def _trace_step(settings: Settings, parts: Parts) -> None:
     def step(weights: Networks) -> None:
         state = new_state(settings, parts.make_optimizer(settings), np.zeros((), "uint32"), weights)
-        compose(settings, parts)(state, draw(gaussian, jax.random.key(0), 1, settings.turns[0]))
+        compose(settings, parts)(
+            state, draw(gaussian, jax.random.key(0), 1, settings.form_cycle[0])
+        )
 
     jax.eval_shape(step, param_shapes(settings.network, settings.game_forms))
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from nngames.games.sampling import Sampler, find_sampler
 from nngames.messages.errors import check_name
+from nngames.players.networks import check_names, find_network
 from nngames.plugins.extra import with_extra
 from nngames.training.losses import LOSSES, Loss
 from nngames.training.method import Rule
@@ -29,6 +30,7 @@ class Parts(NamedTuple):
     loss: Loss
     rule: Rule
     optimizer: MakeOptimizer
+    network: Callable[..., Any]
 
     def make_optimizer(self, settings: Settings) -> Optimizer:
         return Optimizer(self.optimizer, settings.optimizer)
@@ -36,6 +38,7 @@ class Parts(NamedTuple):
 
 def find_parts(settings: Settings, **given: Callable[..., Any]) -> Parts:
     """The parts that `settings` name, except for those that are `given` as functions."""
+    check_names(settings.network)
     fields = settings.fields()
 
     def find(kind: str, known: dict[str, Any], positional: int) -> Any:
@@ -51,6 +54,7 @@ def find_parts(settings: Settings, **given: Callable[..., Any]) -> Parts:
         find("loss", LOSSES, 2),
         find("rule", RULES, 3),
         find("optimizer", OPTIMIZERS, 1),
+        find_network(settings.network),
     )
 
 

@@ -36,7 +36,7 @@ def with_pinned_files(settings: Settings) -> Settings:
     if not all(settings.opponents):
         raise InputError(f"against={settings.against} has an empty name. Remove the extra comma.")
     if (games := settings.games) and not pinned.is_pinned(games):
-        datasets.open_games(local_path(games), settings.turns[0])  # Before all of it is read.
+        datasets.open_games(local_path(games), settings.form_cycle[0])  # Before all of it is read.
         games = pinned.pin(games, local_path(games))
     against = pinned.join_list(map(_pinned_opponent, settings.opponents))
     return dataclasses.replace(settings, games=games, against=against)

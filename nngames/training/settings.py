@@ -100,15 +100,15 @@ class Settings:
         return parse_form(self.tree) if self.tree else None
 
     @property
-    def turns(self) -> tuple[Form, ...]:
-        """The forms of successive steps. One that is listed twice has two turns."""
+    def form_cycle(self) -> tuple[Form, ...]:
+        """The forms of successive steps, which then repeat. A form may be listed twice."""
         if self.form:
             return (self.form,)
         return parse_shapes(self.shapes) if self.shapes else ((self.n_actions, self.n_actions),)
 
     @property
     def game_forms(self) -> tuple[Form, ...]:
-        return tuple(dict.fromkeys(self.turns))
+        return tuple(dict.fromkeys(self.form_cycle))
 
     @property
     def opponents(self) -> list[str]:

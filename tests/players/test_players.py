@@ -95,3 +95,12 @@ def test_the_activations_of_other_networks_lead_to_their_play(uniform_games):
     row, _ = nngames.load("exchangeable_3x3").activations(uniform_games(4, 3))
     assert [layer.shape for layer in row] == [(4, 3, 3, 24)] * 8
     assert min(layer.min() for layer in row) > -0.28  # The least value of SiLU.
+
+
+def test_a_name_that_is_given_to_another_network_plays_that_one(tiny, monkeypatch):
+    for chance in (0.1, 0.2):
+        logits = np.log([chance, 1 - chance])
+        monkeypatch.setitem(NETWORKS, "redefined", lambda x, n, _, z=logits: 0 * dense(x, n) + z)
+        learner = build(tiny(network__name="redefined"))
+        players = learner.players(learner.init(0))
+        assert float(players(np.zeros((2, 2, 2))).row[0]) == pytest.approx(chance)

@@ -144,7 +144,7 @@ def test_a_passing_spike_is_no_collapse(tiny, tmp_path, caplog):
             validator = SimpleNamespace(
                 benchmark={"max_regret": 0.26, "max_regret_no_pure": None},
                 measure=lambda _: {"max_regret": regret},
-                named_metrics=lambda *_: {},
+                games=[],
                 payoff_scale=1,
             )
             checkpoint = run.last._replace(state=run.last.state._replace(step=step))

@@ -12,8 +12,9 @@ import nngames
 from nngames import InputError
 from nngames.players.architectures import param_shapes
 from nngames.players.weights import shipped_path
-from nngames.runs import origin, records
+from nngames.runs import checkpoints, origin, records
 from nngames.runs.folder import RunFolder
+from nngames.training.compiled.program import initial_state
 
 WEIGHTS = "players.safetensors"
 ADAM = {"optimizer__name": "adam", "optimizer__learning_rate": 0.01, "optimizer__average": 1.0}
@@ -223,3 +224,15 @@ def test_any_shipped_players_can_start_a_run(tiny, tmp_path, name):
     chex.assert_trees_all_equal_shapes(state.params, state.averages["average"], shapes)
     begun = state.params[: len(players.params)]
     chex.assert_trees_all_equal(begun, players.params)
+
+
+def test_checkpoints_keep_the_names_and_the_stacks_of_format_1(tiny):
+    fields = {"optimizer__name": "adam", "optimizer__average": 0.1, "loss__anchor": 0.1}
+    settings = tiny(shapes="2x2x3", network__depth=1, **fields)
+    stored = checkpoints._by_name(checkpoints._stored(settings, initial_state(settings)))
+    parts = ["params", "average", "anchor", "opt_state-0-mu", "opt_state-0-nu"]
+    arrays = [f"{p}-Dense_{i}-{kind}" for p in parts for i in (0, 1) for kind in ("bias", "kernel")]
+    assert set(stored) == {
+        f"{k}-{name}" for k in range(3) for name in [*arrays, "opt_state-0-count"]
+    }
+    assert stored["2-params-Dense_1-kernel"].shape == (1, 16, 3)

@@ -76,7 +76,7 @@ def test_that_holds_for_configs_that_name_files(tiny, tmp_path, monkeypatch, fie
 def test_every_kind_of_shipped_config_takes_scan_vmap_and_grad(name):
     settings = configs.load(name)
     settings = settings.with_fields({"network.width": 8, "network.col_width": 0})
-    learner, form = build(settings), settings.turns[0]
+    learner, form = build(settings), settings.form_cycle[0]
 
     def run(seed, payoffs):
         def regret(payoffs):
@@ -87,7 +87,7 @@ def test_every_kind_of_shipped_config_takes_scan_vmap_and_grad(name):
 
     payoffs = jnp.zeros((3, 4, *forms.payoff_shape(form)))
     metrics, gradient, players = jax.eval_shape(jax.vmap(run), jnp.arange(3), payoffs)
-    assert {x.shape for x in metrics.values()} == {(3, 2, forms.most_players(settings.turns))}
+    assert {x.shape for x in metrics.values()} == {(3, 2, forms.most_players(settings.form_cycle))}
     assert gradient.shape == payoffs.shape and players.fits(form)
 
 
@@ -103,7 +103,7 @@ def test_the_derivative_of_a_step_in_its_games_is_exact(tiny_flags, new_state, c
     """A `stop_gradient` on the other player's strategy would leave a part of it out."""
     flags = [*flags, "optimizer.learning_rate=0.05"]
     settings = configs.load(config, [*tiny_flags[1:], *(f"--config.{flag}" for flag in flags)])
-    learner, form, random = build(settings), settings.turns[0], np.random.default_rng(0)
+    learner, form, random = build(settings), settings.form_cycle[0], np.random.default_rng(0)
     state = new_state(settings)
     for _ in range(2 * (settings.optimizer.name == "adam")):  # Its first step is a mere sign.
         state, _ = learner.step(state)

@@ -54,3 +54,11 @@ def test_a_faulty_one_is_refused_at_once(tiny, tmp_path, monkeypatch, name, metr
     with pytest.raises(InputError, match=message):
         nngames.train(tiny(metrics=name), tmp_path / "run")
     assert not (tmp_path / "run").exists()
+
+
+def test_one_that_fails_later_stops_the_run_where_it_can_resume(tiny, tmp_path, monkeypatch):
+    values = iter(range(4))  # One for the first try, and three steps.
+    monkeypatch.setitem(METRICS, "brief", lambda players, games: next(values))
+    with pytest.raises(InputError, match=r"The metric brief fails \(StopIteration"):
+        nngames.train(tiny(metrics="brief"), tmp_path, progress=False)
+    assert [line["brief"] for line in nngames.load(tmp_path).curve] == [1, 2, 3]

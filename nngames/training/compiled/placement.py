@@ -86,7 +86,9 @@ def separable_players(settings: Settings) -> int:
     They must all do the same work, and none may need another's weights.
     """
     count, *unlike = network_groups(settings)
-    alike = all(has_alike_players(form) and len(moves(form)) == count for form in settings.turns)
+    alike = all(
+        has_alike_players(form) and len(moves(form)) == count for form in settings.form_cycle
+    )
     parts = find_parts(settings)
     if unlike or not alike or parts.rule is not simultaneous or loss_keywords(settings, parts):
         return 1

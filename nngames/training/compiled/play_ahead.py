@@ -23,7 +23,7 @@ _BLOCK_GAMES, _BLOCK_PAYOFFS = 2**14, 2**22
 
 def block_steps(settings: Settings) -> int:
     """Blocks start at multiples of this, so that no stop changes how the opponents round."""
-    games = min(_BLOCK_GAMES, _BLOCK_PAYOFFS // max(map(n_payoffs, settings.turns)))
+    games = min(_BLOCK_GAMES, _BLOCK_PAYOFFS // max(map(n_payoffs, settings.form_cycle)))
     return max(games // settings.batch_size, 1)
 
 

@@ -12,6 +12,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from nngames.games.arrays import Array, SolutionConcept
 from nngames.games.forms import most_players
 from nngames.players.architectures import architecture, param_shapes
+from nngames.players.networks import jit_for_each_network
 from nngames.training.compiled import play_ahead
 from nngames.training.compiled.placement import Layout
 from nngames.training.compiled.saturation import SkippingMlp, first_skipping_step
@@ -63,7 +64,9 @@ def initial_state(settings: Settings, weights: Any = None) -> State:
     return jax.device_get(new_state(settings, optimizer, seed, weights))
 
 
-_new_weights = jax.jit(new_weights, static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)
+_new_weights = jit_for_each_network(static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)(
+    new_weights
+)
 
 
 @functools.lru_cache(maxsize=8)
@@ -95,7 +98,7 @@ def compile_runs(
         return jax.lax.fori_loop(start, stop, one_step, run.networks)
 
     def observe(run: Runs, number: Array) -> Metrics:
-        metrics, count = step(number, run)[1], most_players(settings.turns)
+        metrics, count = step(number, run)[1], most_players(settings.form_cycle)
         return {name: layout.of_all_players(values, count) for name, values in metrics.items()}
 
     def over_runs(function: Callable[..., Any], out_specs: PartitionSpec) -> Callable[..., Any]:

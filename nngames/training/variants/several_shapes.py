@@ -15,12 +15,12 @@ from nngames.training.state import State
 T = TypeVar("T")
 
 
-def in_turn(turns: Sequence[Form], step: Array, function: Callable[[Form], T]) -> T:
+def in_turn(cycle: Sequence[Form], step: Array, function: Callable[[Form], T]) -> T:
     """`function` of the form whose turn it is. Each form is compiled once, and none is padded."""
-    forms = list(dict.fromkeys(turns))
+    forms = list(dict.fromkeys(cycle))
     if len(forms) == 1:
         return function(forms[0])
-    which = jnp.asarray(list(map(forms.index, turns)))[step % len(turns)]
+    which = jnp.asarray(list(map(forms.index, cycle)))[step % len(cycle)]
     return jax.lax.switch(which, [functools.partial(function, form) for form in forms])
 
 
