@@ -14,7 +14,7 @@ from nngames.report import collapsed_seeds, output, ownership, questions
 from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.results import Results
 from nngames.runs.reporting import Request, context_of, report_seeds
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.system.storage import PathLike, local_path
 from nngames.training.settings import Settings
 
@@ -75,7 +75,7 @@ def has_collapsed(source: PathLike) -> bool:
 def identity(name: str) -> str:
     """What a name stands for in a question: a file by its content, and a folder by its place."""
     if (path := local_path(name)).is_file():
-        return pinned.content_of(pinned.pin(name, path))
+        return digests.content_of(digests.with_digest(name, path))
     return str(path.resolve()) if path.is_dir() else name
 
 

@@ -24,7 +24,7 @@ from nngames.report.questions import digest
 from nngames.report.results import lookup
 from nngames.runs import identity, records
 from nngames.runs.reporting import Request, context_of
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.training.settings import Settings
 
 # By their paths in a run's report: the heading of their column in the CSV file, and their label.
@@ -220,9 +220,9 @@ def _shown(settings: Settings, name: str) -> Any:
     if name == "tree" and settings.form:
         return form_name(settings.form)
     if name in ("games", "init"):
-        return pinned.name_of(str(value))
+        return digests.name_of(str(value))
     if name == "against":
-        return ",".join(map(pinned.name_of, settings.opponents))
+        return ",".join(map(digests.name_of, settings.opponents))
     return str(value) if isinstance(value, list) else value
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from nngames.messages.errors import InputError
-from nngames.system.pinned import split_list
+from nngames.system.digests import split_list
 
 _MOST_SETTINGS = 1000
 _EXAMPLE = "--over=network.width=32,64"

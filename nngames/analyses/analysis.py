@@ -30,7 +30,7 @@ from nngames.report.drawing import Plot
 from nngames.report.results import Results
 from nngames.report.table import Table
 from nngames.solvers.bimatrix.enumeration import check_enumerable
-from nngames.system import pinned
+from nngames.system import digests
 
 MOST_SOLVED_CELLS = 36  # By default, larger games get only the analyses that need no solver.
 RULE_GAMES = 2**15
@@ -107,9 +107,9 @@ class Context:
 
     def trained_on(self, tested: TestedGames | None = None) -> list[Dataset]:
         """The files of games that the players met. That of `tested` may be a copy of one."""
-        copy = {pinned.content_of(tested.name): tested.file} if tested and tested.file else {}
+        copy = {digests.content_of(tested.name): tested.file} if tested and tested.file else {}
         files = self._provenance.files_of_games(self._config.get("games", ""))
-        files = [(copy.get(pinned.content_of(name), name), split) for name, split in files]
+        files = [(copy.get(digests.content_of(name), name), split) for name, split in files]
         return inputs.trained_on(files, self.form or self.shape, self.runs)
 
     @property
@@ -139,7 +139,7 @@ class Context:
     @property
     def against(self) -> list[str]:
         """The names of the fixed opponents that the players trained against."""
-        return pinned.split_list(self._config.get("against", ""))
+        return digests.split_list(self._config.get("against", ""))
 
     @functools.cached_property
     def opponents(self) -> Any:

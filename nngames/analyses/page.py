@@ -18,7 +18,7 @@ from nngames.report.drawing import Plot
 from nngames.report.output import Page, write_page
 from nngames.report.results import Results
 from nngames.report.table import Row, Table, number, to_text
-from nngames.system import pinned, storage
+from nngames.system import digests, storage
 
 OTHER_TESTS = "other_tests"  # In a report's numbers: earlier ones, by their test games.
 
@@ -125,7 +125,7 @@ def notes(r: Results) -> list[str]:
     tested = describe(r.test_games, r["about.games"], r.size, r["about.trained_on"] or 0)
     lines = [f"Tested on {tested}."]
     if others := r[OTHER_TESTS]:
-        names = ", ".join(map(pinned.name_of, others))
+        names = ", ".join(map(digests.name_of, others))
         lines.append(f"report.json keeps the results on other games: {names}.")
     if seeds := r["about.seeds"]:
         listed = ", ".join(map(str, seeds))

@@ -12,7 +12,7 @@ from nngames.messages.errors import InputError, check_name
 from nngames.players import weights
 from nngames.plugins import user_code
 from nngames.plugins.extra import Extra, with_extra
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.system.storage import local_path
 
 RULES: dict[str, Callable[..., Any]] = {
@@ -29,10 +29,13 @@ _imported: dict[Path, dict[str, Any]] = {}
 
 
 def find(name: str, runs: Iterable[Path] = (), extra: Extra = ()) -> SolutionConcept:
-    """`runs` may hold a copy of pinned players. A user's file must have been imported."""
+    """The entrant of this name. `runs` may hold a copy of its weights.
+
+    A user's Python file must have been imported first.
+    """
     if rule := _rule(name):
         return rule
-    if pinned.is_pinned(name):
+    if digests.has_digest(name):
         return weights.load(locate(name, runs))
     if function := _FUNCTION.fullmatch(name):
         return with_extra(_users_function(local_path(function[1]), function[2] or ""), 1, extra)
@@ -43,8 +46,8 @@ def find(name: str, runs: Iterable[Path] = (), extra: Extra = ()) -> SolutionCon
 
 
 def locate(name: str, runs: Iterable[Path]) -> Path:
-    """The weights file of pinned players."""
-    return pinned.locate(name, ".safetensors", runs, weights.FILE_NAME)
+    """The weights file whose digest ends this name."""
+    return digests.locate(name, ".safetensors", runs, weights.FILE_NAME)
 
 
 def names_weights(name: str) -> bool:

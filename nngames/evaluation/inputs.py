@@ -14,7 +14,7 @@ from nngames.games.datasets import Dataset
 from nngames.games.forms import Form, form_name, payoff_shape
 from nngames.messages.errors import InputError, cause
 from nngames.plugins.extra import is_users
-from nngames.system import pinned
+from nngames.system import digests
 
 _MOST_KEPT = 4
 _last_read: dict[tuple[str, Form, int], Dataset] = {}
@@ -23,8 +23,8 @@ _last_read: dict[tuple[str, Form, int], Dataset] = {}
 def dataset(
     name: str, form: Form, runs: Sequence[Path] = (), split: int = datasets.SPLIT
 ) -> Dataset:
-    """The games of a pinned file. The seeds of a sweep read them only once."""
-    path, key = pinned.locate(name, datasets.SUFFIX, runs), (pinned.content_of(name), form, split)
+    """The games of a file whose name has a digest. The seeds of a sweep read them only once."""
+    path, key = digests.locate(name, datasets.SUFFIX, runs), (digests.content_of(name), form, split)
     if key not in _last_read:
         if len(_last_read) == _MOST_KEPT:
             del _last_read[next(iter(_last_read))]
@@ -33,11 +33,11 @@ def dataset(
 
 
 def trained_on(files: Iterable[tuple[str, int]], form: Form, runs: Sequence[Path]) -> list[Dataset]:
-    """Those of the pinned files, each with its split, that hold games of this form."""
+    """Opens the files that hold games of this form. Each is given as its name and its split."""
     found = []
     for name, split in files:
         try:
-            path = pinned.locate(name, datasets.SUFFIX, runs)
+            path = digests.locate(name, datasets.SUFFIX, runs)
         except InputError as error:
             logging.getLogger("nngames").warning(
                 f"Cannot check that the test games are new to the players. {error}"
@@ -69,5 +69,5 @@ def _checked_play(name: str, concept: SolutionConcept, games: Batch) -> Strategi
         copy = games.with_payoffs(games.payoffs.copy())
         return play(concept if is_users(concept) else or_uniform, copy)
     except (Exception, SystemExit) as error:  # It may be the user's own code.
-        what = f"The opponent {pinned.name_of(name)} cannot play {form_name(games.form)} games"
+        what = f"The opponent {digests.name_of(name)} cannot play {form_name(games.form)} games"
         raise InputError(f"{what}. {cause(error)}") from None

@@ -76,7 +76,7 @@ def on_host(games: Any) -> GameBatch:
 
 
 def any_on_host(games: Any) -> Any:
-    """Likewise for trees too."""
+    """Matrix games or trees along one axis, in NumPy."""
     return jax.device_get(as_any_batch(games)).flat()
 
 

@@ -17,12 +17,12 @@ def mean(values: Array) -> float | None:
 
 
 def known(values: Array) -> Array:
-    """Those that are not NaN, which a measure gives where it does not apply."""
+    """The values that are not NaN. A measure gives NaN where it does not apply."""
     return values[~np.isnan(values)]
 
 
 def half_width(values: Array) -> float | None:
-    """That of the 95% Student interval for the mean."""
+    """The half-width of the 95% Student interval for the mean."""
     if len(values) < 2:
         return None
     from scipy.special import stdtrit  # Slow to import, and few commands need it.

@@ -26,7 +26,7 @@ from nngames.games.sampling import (
 )
 from nngames.messages.errors import InputError, check_name
 from nngames.plugins.extra import Extra, as_extra, keywords
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.system.storage import local_path
 
 UNIFORM = "uniform"
@@ -47,14 +47,14 @@ class TestedGames:
 
     @property
     def identity(self) -> tuple[str, bytes]:
-        """The same for the same games, wherever their file lies."""
-        return pinned.content_of(self.name), self.positions.tobytes()
+        """A key that is equal for equal games, wherever their file lies."""
+        return digests.content_of(self.name), self.positions.tobytes()
 
     @property
     def file(self) -> str:
-        """The pinned name of the games' file, or "" if they come from a sampler."""
+        """The name and digest of the games' file, or "" if they come from a sampler."""
         name = self.name.removeprefix(NEW).removeprefix(HELD_OUT)
-        return name if pinned.is_pinned(name) else ""
+        return name if digests.has_digest(name) else ""
 
     def without(self, trained_on: Sequence[Dataset]) -> "TestedGames":
         """Only the games that are in the training part of none of these files, in any units."""
@@ -65,7 +65,7 @@ class TestedGames:
             return self
         if not is_new.any():
             raise InputError(
-                f"The players were trained on all the test games ({pinned.name_of(self.name)}). "
+                f"The players were trained on all the test games ({digests.name_of(self.name)}). "
                 "Give --test_games others. The analysis own_games measures those of training."
             )
         name, left_out = NEW + self.name.removeprefix(NEW), self.left_out + int((~is_new).sum())
@@ -79,7 +79,7 @@ def named(name: str, count: int, form: Form, extra: Extra = ()) -> TestedGames:
     if not (path := local_path(name)).exists() and path.suffix != datasets.SUFFIX:
         check_name("sampler", name, [*SAMPLERS, "FILE.npy"])
     datasets.open_games(path, form)
-    payoffs = inputs.dataset(name := pinned.pin(name, path), form).payoffs
+    payoffs = inputs.dataset(name := digests.with_digest(name, path), form).payoffs
     return _of_file(name, payoffs, np.arange(len(payoffs))[:count], form)
 
 
@@ -141,8 +141,8 @@ def describe(name: str, count: int, size: str, left_out: int = 0) -> str:
         return f"{others}, after leaving out {left_out:,} that the players were trained on"
     if name == UNIFORM:
         return f"{count:,} fresh {size} games, uniform on the paper's space"
-    if not pinned.is_pinned(name):
+    if not digests.has_digest(name):
         return f"{count:,} fresh {size} games from the sampler {name}"
-    file = pinned.name_of(name)
+    file = digests.name_of(name)
     source = f"that training {file}" if name.startswith(HELD_OUT) else f"from the start of {file}"
     return f"{count:,} {size} games {source}, normalised"

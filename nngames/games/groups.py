@@ -43,7 +43,7 @@ class Groups:
         return _in_order(flat, self._entry_order)
 
     def reduce(self, function: Callable[..., Array], *arrays: Array) -> Array:
-        """Likewise for a function that removes the last axis. The result is `[..., groups]`."""
+        """Applies a function that removes the last axis to each group. It gives `[..., groups]`."""
         return _in_order(self._apply(function, arrays), self._group_order) if self else arrays[0]
 
     def sum(self, values: Array) -> Array:

@@ -37,7 +37,7 @@ class Provenance:
     split: int = 1  # The version of the rule that held some of its file of games out.
     init: str = ""  # The checksum of the players that it began from.
     init_normalises: bool = True
-    init_games: Sequence[tuple[str, int]] = ()  # The pinned files that they met, with their splits.
+    init_games: Sequence[tuple[str, int]] = ()  # The files that they met, with their splits.
     fingerprints: Fingerprints | None = None
 
     def __post_init__(self) -> None:
@@ -106,7 +106,7 @@ def on_probe(compute: Callable[[], Any]) -> Any:
 
 
 def network_fingerprint(network: NetworkSettings, forms: tuple[Form, ...]) -> Fingerprints:
-    """That of a user's own network. How it starts its weights has no part in it."""
+    """The fingerprint of a user's own network. Its initial weights have no part in it."""
     if not is_users(find_network(network)):
         return {}
     plain = dataclasses.replace(network.in_training(), dtype="float32", rounds=2)

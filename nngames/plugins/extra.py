@@ -16,7 +16,7 @@ def is_users(part: Any) -> bool:
 
 
 def keywords(part: Callable[..., Any], positional: int, extra: Extra) -> Extra:
-    """Those of `extra` that `part` takes, after its first `positional` arguments."""
+    """The fields of `extra` that `part` takes, after its first `positional` arguments."""
     if not extra or not is_users(part):
         return ()
     parameters = inspect.signature(part).parameters

@@ -63,7 +63,7 @@ def write_page(page: Page, numbers: Numbers, folder: Path) -> Path:
 
 
 def read_numbers(folder: Path) -> Numbers:
-    """Those of the folder's report. They are empty if it has none, or only a part of one."""
+    """The numbers of the folder's report. They are empty if it has no whole report."""
     try:
         return storage.read_json(folder / NUMBERS, FORMAT_VERSION)
     except (FileNotFoundError, storage.Damaged):

@@ -12,7 +12,7 @@ from nngames.games.single.classics import find_classic
 from nngames.games.trees.builder import is_form_text
 from nngames.messages.errors import InputError
 from nngames.runs import records
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.system.storage import local_path
 from nngames.training import resolving
 from nngames.training.settings import SWEPT_FIELDS, Config, Settings
@@ -21,7 +21,7 @@ from nngames.training.settings import SWEPT_FIELDS, Config, Settings
 def read_settings(
     config: Config, base: Settings | None = None, runs: Iterable[Path] = ()
 ) -> Settings:
-    """`Settings.from_config`, with a tree replaced by its form, and other files pinned.
+    """`Settings.from_config`, with a tree replaced by its form, and a digest for other files.
 
     If a file has gone, it is the one that these settings' run stores, among `runs`.
     """
@@ -30,20 +30,20 @@ def read_settings(
     entrants.import_files(Settings.from_config(config).opponents)
 
     def or_stored(name: str) -> str:
-        has_gone = name and not pinned.is_pinned(name) and not local_path(name).exists()
+        has_gone = name and not digests.has_digest(name) and not local_path(name).exists()
         return (has_gone and _stored_name(name, runs)) or name
 
     against = (or_stored(n) if entrants.names_weights(n) else n for n in settings.opponents)
-    files = {"games": or_stored(settings.games), "against": pinned.join_list(against)}
-    return resolving.with_pinned_files(settings.with_fields(files))
+    files = {"games": or_stored(settings.games), "against": digests.join_list(against)}
+    return resolving.with_file_digests(settings.with_fields(files))
 
 
 def _stored_name(name: str, runs: list[Path]) -> str | None:
     found = {}
     for run in runs:
         stored = Settings.from_config(records.read_config(run))
-        for other in filter(pinned.is_pinned, (stored.games, *stored.opponents)):
-            if pinned.name_of(other) == name:
+        for other in filter(digests.has_digest, (stored.games, *stored.opponents)):
+            if digests.name_of(other) == name:
                 found[other] = run
     return _only_one(found, f"file {name}", "it")
 

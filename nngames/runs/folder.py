@@ -14,7 +14,7 @@ from nngames.runs.configs import differences
 from nngames.runs.events import Events
 from nngames.runs.lock import locked
 from nngames.runs.origin import Origin
-from nngames.system import pinned, storage
+from nngames.system import digests, storage
 from nngames.training.inputs import Inputs
 from nngames.training.settings import Settings
 
@@ -58,7 +58,7 @@ class RunFolder:
             checkpoint, lines = origin.first_checkpoint()
             if origin.players:
                 records.write_origin(self._path, origin.source, origin.players)
-        for pattern in (*(f".{name}" for name in _OWN_FILES), f"{pinned.FOLDER}/.*"):
+        for pattern in (*(f".{name}" for name in _OWN_FILES), f"{digests.FOLDER}/.*"):
             for partial in self._path.glob(f"{pattern}.*.partial"):
                 partial.unlink()
         self._copy_inputs(origin.inputs)
@@ -91,7 +91,7 @@ class RunFolder:
 
     def _copy_inputs(self, inputs: Inputs) -> None:
         for name, suffix, file in inputs.files:
-            if (copy := pinned.copy_in(self._path, name, suffix)).resolve() != file.resolve():
+            if (copy := digests.copy_in(self._path, name, suffix)).resolve() != file.resolve():
                 with storage.replacing(copy) as target, file.open("rb") as source:
                     shutil.copyfileobj(source, target)
 

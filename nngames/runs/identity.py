@@ -25,7 +25,7 @@ _FIELDS = {
 def of_runs(runs: Mapping[Path, Players]) -> dict[Path, Settings]:
     """Settings to compare and to show, and not to train with.
 
-    `init` is pinned to its weights. If runs are otherwise alike, but a part of theirs computed
+    `init` gains its weights' digest. If runs are otherwise alike, but a part of theirs computed
     something else, its name gains a version, as in "mine (version 2)".
     """
     versions: dict[str, list[Fingerprints]] = {}

@@ -134,7 +134,7 @@ def _completed(origin: Origin, folder: Path) -> Origin:
 
 
 def _provenance(origin: Origin, folder: Path) -> Provenance:
-    """That of the run which goes on, or else that of a new one."""
+    """The provenance of the run that goes on, or else of a new one."""
     if _has_checkpoint(folder):
         return records.read_provenance(folder)
     new = Provenance(datasets.SPLIT if origin.settings.games else Provenance.split)

@@ -66,7 +66,7 @@ def write_provenance(folder: Path, provenance: Provenance) -> None:
 
 
 def read_provenance(folder: Path) -> Provenance:
-    """That of the run in `folder`. Without its own file, the weights still hold it."""
+    """The provenance of the run in `folder`. If its file is missing, the weights still hold it."""
     if (path := folder / PROVENANCE).exists():
         return Provenance(**storage.read_json(path, PROVENANCE_VERSION))
     try:

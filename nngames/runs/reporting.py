@@ -68,7 +68,7 @@ def report_players(source: storage.PathLike, folder: Path, request: Request) -> 
 
 
 def context_of(source: storage.PathLike, request: Request) -> Context:
-    """That of the players which `load` finds, with all that their run's folder adds."""
+    """The context of the players that `load` finds, with all that their run's folder adds."""
     players, run = weights.load(source), storage.local_path(source)
     metrics = records.metrics_of(source, players)
     snapshots = records.snapshot_paths(run) if weights.locate(source) else {}

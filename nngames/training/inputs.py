@@ -18,14 +18,14 @@ from nngames.games.forms import with_payoffs
 from nngames.messages.errors import InputError
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.training.settings import Settings
 
 
 class Inputs(NamedTuple):
     """What the first host reads, and sends to the others."""
 
-    files: tuple[tuple[str, str, Path], ...] = ()  # Each one's pinned name, suffix and place.
+    files: tuple[tuple[str, str, Path], ...] = ()  # Each name with its digest, suffix and path.
     dataset: Dataset | None = None
     players: tuple[Players | None, ...] = ()  # For each opponent that is a weights file.
     trained_on: tuple[Dataset, ...] = ()  # `dataset`, and the files that its `init` met.
@@ -61,7 +61,7 @@ class Inputs(NamedTuple):
             held_out = dataset.is_held_out.sum()
             _announce(
                 f"Training on {len(dataset.payoffs) - held_out:,} games of "
-                f"{pinned.name_of(settings.games)}, with {held_out:,} held out for testing."
+                f"{digests.name_of(settings.games)}, with {held_out:,} held out for testing."
                 + (" Their payoffs are normalised first." if dataset.was_rescaled else "")
             )
 
@@ -75,16 +75,16 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
     """Opens and checks the inputs. `runs` are the folders that may hold copies."""
     files, dataset, players = [], None, []
     if name := settings.games:
-        files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
+        files.append((name, datasets.SUFFIX, digests.locate(name, datasets.SUFFIX, runs)))
         dataset = inputs.dataset(name, settings.form_cycle[0], runs, provenance.split)
         if dataset.is_held_out.all():
             raise InputError(
-                f"{pinned.name_of(name)} holds only one game, so none can be held out for testing. "
+                f"{digests.name_of(name)} holds only one game, so none can be held out. "
                 "Give at least two different games, and not one game in other units."
             )
     for name, _ in provenance.init_games:
         with contextlib.suppress(InputError):  # A report then warns of it.
-            files.append((name, datasets.SUFFIX, pinned.locate(name, datasets.SUFFIX, runs)))
+            files.append((name, datasets.SUFFIX, digests.locate(name, datasets.SUFFIX, runs)))
     met = provenance.files_of_games(settings.games) if dataset else []
     trained_on = inputs.trained_on(met, settings.form_cycle[0], runs)
     for name in settings.opponents:
@@ -92,6 +92,6 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
         for form in settings.game_forms:
             inputs.population([(name, concept)])(fresh_games(8, form))
         players.append(concept if isinstance(concept, Players) else None)
-        if pinned.is_pinned(name):
+        if digests.has_digest(name):
             files.append((name, ".safetensors", entrants.locate(name, runs)))
     return Inputs(tuple(files), dataset, tuple(players), tuple(trained_on))

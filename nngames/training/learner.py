@@ -148,7 +148,7 @@ def _resolve(config: Config, given: dict[str, Any]) -> tuple[Settings, Players |
     names = {FIELDS[kind]: f"{getattr(part, '__name__', kind)}()" for kind, part in given.items()}
     settings = resolving.with_form(Settings.from_config(config).with_fields(names))
     entrants.import_files(settings.opponents)
-    settings = resolving.with_pinned_files(settings)
+    settings = resolving.with_file_digests(settings)
     return resolving.load_init(settings) if settings.init else (settings, None)
 
 

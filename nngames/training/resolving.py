@@ -13,7 +13,7 @@ from nngames.players.layers import NetworkSettings
 from nngames.players.networks import find_network
 from nngames.players.players import Players
 from nngames.plugins.extra import as_extra
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.system.storage import local_path
 from nngames.training.settings import Settings
 
@@ -31,20 +31,20 @@ def with_form(settings: Settings) -> Settings:
     return dataclasses.replace(settings, tree=str(game.form))
 
 
-def with_pinned_files(settings: Settings) -> Settings:
+def with_file_digests(settings: Settings) -> Settings:
     """Adds a digest of its content to the name of the file of games, and of each opponent's."""
     if not all(settings.opponents):
         raise InputError(f"against={settings.against} has an empty name. Remove the extra comma.")
-    if (games := settings.games) and not pinned.is_pinned(games):
+    if (games := settings.games) and not digests.has_digest(games):
         datasets.open_games(local_path(games), settings.form_cycle[0])  # Before all of it is read.
-        games = pinned.pin(games, local_path(games))
-    against = pinned.join_list(map(_pinned_opponent, settings.opponents))
+        games = digests.with_digest(games, local_path(games))
+    against = digests.join_list(map(_opponent_with_digest, settings.opponents))
     return dataclasses.replace(settings, games=games, against=against)
 
 
-def _pinned_opponent(name: str) -> str:
+def _opponent_with_digest(name: str) -> str:
     is_file = entrants.names_weights(name) and local_path(name).exists()
-    return pinned.pin(name, file) if is_file and (file := weights.locate(name)) else name
+    return digests.with_digest(name, file) if is_file and (file := weights.locate(name)) else name
 
 
 def load_init(settings: Settings) -> tuple[Settings, Players]:

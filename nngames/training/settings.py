@@ -21,7 +21,7 @@ from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError, check_name
 from nngames.players.layers import NetworkSettings
 from nngames.plugins.extra import Extra, as_extra
-from nngames.system import pinned
+from nngames.system import digests
 
 # No weight depends on these fields.
 BOOKKEEPING = ("checkpoint_every", "validation_games", "snapshots", "metrics")
@@ -78,8 +78,8 @@ class Settings:
     snapshots: int = 0  # Copies of the weights to keep for each tenfold rise in the step.
     metrics: str = ""  # Names from `METRICS`, separated by commas, for the learning curve.
     sampler: str = "uniform"
-    games: str = ""  # A .npy file to train on instead. `read_settings` pins it to its content...
-    against: str = ""  # ...and likewise the weights files among these fixed opponents.
+    games: str = ""  # A .npy file to train on instead. A run adds its digest to the name...
+    against: str = ""  # ...as it does for the weights files among these fixed opponents.
     init: str = ""  # Trained players to start from, whose networks' settings come with them.
     skip_saturated: bool = True  # Do not backpropagate games whose gradient rounding would lose.
     network: NetworkSettings = dataclasses.field(default_factory=NetworkSettings)
@@ -112,11 +112,11 @@ class Settings:
 
     @property
     def opponents(self) -> list[str]:
-        return pinned.split_list(self.against)
+        return digests.split_list(self.against)
 
     @property
     def metric_names(self) -> list[str]:
-        return pinned.split_list(self.metrics)
+        return digests.split_list(self.metrics)
 
     def to_dict(self) -> dict[str, Any]:
         extra = json.loads(json.dumps(dict(self.extra)))  # With lists, as it is stored.
@@ -138,12 +138,12 @@ class Settings:
     def method(self) -> dict[str, Any]:
         """All that decides the trained weights, with files by their content and not their name."""
         fields = {name: value for name, value in self.fields().items() if name not in _SAME_METHOD}
-        opponents = ",".join(map(pinned.content_of, self.opponents))
-        files = {name: pinned.content_of(fields[name]) for name in ("games", "init")}
+        opponents = ",".join(map(digests.content_of, self.opponents))
+        files = {name: digests.content_of(fields[name]) for name in ("games", "init")}
         return fields | files | {"against": opponents}
 
     def method_key(self) -> str:
-        """The same for runs that differ only in their seed."""
+        """A key that is equal for runs that differ only in their seed."""
         return json.dumps(self.method() | {"seed": 0}, sort_keys=True)
 
 

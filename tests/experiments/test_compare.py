@@ -17,7 +17,7 @@ from nngames.analyses.page import summary
 from nngames.evaluation.options import Options
 from nngames.games.datasets import read_games
 from nngames.runs.reporting import Request, report_folder
-from nngames.system import pinned
+from nngames.system import digests
 
 SHORT = Request(Options(64), progress=False)
 
@@ -77,7 +77,7 @@ def test_games_that_any_run_trained_on_are_left_out_for_all(
     np.save(tmp_path / "test.npy", 100 * games + 5)
     for name, start in [("a", 0), ("b", 10)]:
         np.save(file := tmp_path / f"{name}.npy", games[start : start + 20])
-        store(players, tmp_path / "runs" / name, games=pinned.pin(str(file), file))
+        store(players, tmp_path / "runs" / name, games=digests.with_digest(str(file), file))
         seen += list(start + np.flatnonzero(~read_games(file, (2, 2), split=1).is_held_out))
     request = Request(Options(64, test_games=tmp_path / "test.npy"), progress=False)
     write_comparison([tmp_path / "runs"], tmp_path, request, ["nash.all.mean"])

@@ -6,7 +6,7 @@ import chex
 import pytest
 
 import nngames
-from nngames.system import pinned
+from nngames.system import digests
 
 ODD = ["sweep[3]", "a**b", "gs:", "a\\b", "a.__lock", 'a, "b"\n$c$']
 ODD += ["a\udcffb"] * (sys.platform == "linux")  # A name that is no UTF-8.
@@ -27,7 +27,7 @@ def test_a_run_resumes_and_continues_from_any_folder(tiny, trained, tmp_path, na
 @pytest.mark.slow
 def test_every_command_takes_such_a_folder(command, tiny_flags, tmp_path):
     run = " ".join(ODD).replace("\n", " ")
-    quoted, short = pinned.join_list([run]), ["--games=64", "--analyses=nash"]
+    quoted, short = digests.join_list([run]), ["--games=64", "--analyses=nash"]
     command("train", *tiny_flags, "--config.optimizer.name=adam", f"--workdir={run}", *short)
     command("train", f"--continue_from={run}", "--config.steps=61", f"--workdir={run}2", *short)
     own = [f"--config.init={run}", f"--config.against={quoted}", f"--workdir={run}3"]

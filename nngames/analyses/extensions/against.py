@@ -11,7 +11,7 @@ from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.messages.errors import InputError
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
-from nngames.system import pinned
+from nngames.system import digests
 
 
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:
@@ -23,7 +23,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     )
     seats = ours | {"benchmark": uniform["regret"], "opponents_payoff": theirs["payoff"]}
     return {
-        "opponents": ", ".join(map(pinned.name_of, context.against)),
+        "opponents": ", ".join(map(digests.name_of, context.against)),
         "max_regret": mean(ours["regret"].max(1)),
         "benchmark": mean(uniform["regret"].max(1)),
         "players": {

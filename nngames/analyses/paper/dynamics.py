@@ -11,7 +11,7 @@ from nngames.games.arrays import SolutionConcept
 from nngames.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, finish, literal, panels
 from nngames.report.results import Results
 from nngames.report.table import Table
-from nngames.system import pinned
+from nngames.system import digests
 
 
 def _measure(_: SolutionConcept, context: Context) -> Numbers:
@@ -19,7 +19,7 @@ def _measure(_: SolutionConcept, context: Context) -> Numbers:
     lines = context.read_metrics()
     numbers = learning_dynamics(lines)
     config = context.players.config if context.players else {}
-    if names := pinned.split_list(config.get("metrics", "")):
+    if names := digests.split_list(config.get("metrics", "")):
         numbers["metrics"] = {name: [line.get(name) for line in lines] for name in names}
     return numbers
 

@@ -59,7 +59,7 @@ class Tokens:
         return int(token)
 
     def line(self) -> int:
-        """That of the last token taken."""
+        """The line of the last token taken."""
         start, line = self._counted
         self._counted = self._position, line + self._text.count("\n", start, self._position)
         return self._counted[1]

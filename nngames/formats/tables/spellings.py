@@ -55,7 +55,7 @@ def notes_on_commas(grid: Grid, block: Block) -> list[str]:
 
 
 def _numeric_texts(grid: Grid) -> set[str]:
-    """Those in the rows that end in payoffs, if any of them may have thousands."""
+    """The numbers in the rows that end in payoffs, if any of them may have thousands."""
     rows = (row.cells for row in grid.rows if row.cells and row.cells[-1].payoffs)
     texts = {cell.text for row in rows for cell in row if cell.payoffs}
     return texts if any(map(numerals.GROUPED.search, texts)) else set()

@@ -20,7 +20,7 @@ from nngames.solvers.trees.assessment import Assessment
 
 
 class _Odds(NamedTuple):
-    """Those of one node against another in its set, beyond what the proper moves explain."""
+    """The odds of one node against another in its set, beyond what the proper moves explain."""
 
     mistakes: np.ndarray  # How much more often each is made on the way to the one node.
     ratio: Fraction

@@ -86,7 +86,7 @@ class Solution:
 
     @functools.cached_property
     def _correlation(self) -> tuple[CorrelatedEquilibrium | None, str]:
-        """That, or why it was left out."""
+        """The best correlated equilibrium, or the reason why it was left out."""
         if not isinstance(self.game, Game):
             return None, ""
         try:

@@ -56,7 +56,7 @@ def part_below(form: TreeForm, root: int, stops: Container[int] = ()) -> Part:
 
 @dataclasses.dataclass
 class _Equilibria:
-    """Those of one subgame that have the same payoffs. An example is a nested tuple of moves."""
+    """One subgame's equilibria with equal payoffs. Each example is a nested tuple of moves."""
 
     count: int = 0
     examples: list[Any] = dataclasses.field(default_factory=list)

@@ -39,7 +39,7 @@ def is_symmetric_profile(profile: Exact, orders: list[np.ndarray]) -> bool:
 
 
 def symmetric_equilibria(game: Game, orders: list[np.ndarray], beat: Heartbeat) -> list[Verified]:
-    """Those that a search finds, for `orders` from `matching_actions`.
+    """The symmetric equilibria that a search finds, for `orders` from `matching_actions`.
 
     Newton's method runs from several starts on every support or, with many actions, on the small
     ones. If that leaves supports out or finds nothing, the symmetric logit limit adds one.

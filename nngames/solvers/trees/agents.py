@@ -37,7 +37,7 @@ class Gather(NamedTuple):
 
 
 class Belief(NamedTuple):
-    """That of one node: a share of an unknown, or a constant."""
+    """The belief in one node: a share of an unknown, or a constant."""
 
     unknowns: list[int]
     share: float

@@ -15,7 +15,7 @@ from nngames.games.forms import Form
 from nngames.games.shapes import rotated
 from nngames.messages.errors import InputError
 from nngames.players.provenance import fixed_games
-from nngames.system import pinned
+from nngames.system import digests
 from nngames.training.method import Meet, Outputs, Situation
 from nngames.training.state import State
 
@@ -41,7 +41,7 @@ def inside_the_step(
     for name, concept in named:
         if not all(_is_jax_function(name, concept, form) for form in forms):
             raise InputError(
-                f"The opponent {pinned.name_of(name)} is no pure JAX function, so it needs the "
+                f"The opponent {digests.name_of(name)} is no pure JAX function, so it needs the "
                 "host between steps, and `build` cannot put it into `step`. Use nngames.train, or "
                 "an opponent that works under jax.jit."
             )

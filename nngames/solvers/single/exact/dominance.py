@@ -55,7 +55,7 @@ def exact_margin(matrix: np.ndarray, action: int) -> Fraction:
 
 
 def _float_strategies(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """That game's optimal strategies. The batch kernel's dense simplex would take minutes."""
+    """Optimal strategies in the zero-sum game `gains`. The batch kernel would take minutes."""
     from scipy.optimize import linprog  # Slow to import, and only large games need it.
 
     result = linprog(-np.ones(gains.shape[1]), gains + 2, np.ones(len(gains)))

@@ -16,25 +16,25 @@ from nngames.messages.errors import InputError
 from nngames.system import storage
 
 FOLDER = "inputs"
-_PINNED = re.compile(r"(.*)#([0-9a-f]{16})", re.DOTALL)
+_WITH_DIGEST = re.compile(r"(.*)#([0-9a-f]{16})", re.DOTALL)
 
 
-def pin(name: str, file: Path) -> str:
+def with_digest(name: str, file: Path) -> str:
     return f"{name}#{_digest(file)}"
 
 
-def is_pinned(name: str) -> bool:
-    return bool(_PINNED.fullmatch(name))
+def has_digest(name: str) -> bool:
+    return bool(_WITH_DIGEST.fullmatch(name))
 
 
-def name_of(pinned: str) -> str:
-    """As the user gave it."""
-    return match[1] if (match := _PINNED.fullmatch(pinned)) else pinned
+def name_of(name: str) -> str:
+    """The name as the user gave it, without a digest."""
+    return match[1] if (match := _WITH_DIGEST.fullmatch(name)) else name
 
 
-def content_of(pinned: str) -> str:
-    """What stays the same when the file is moved."""
-    return match[2] if (match := _PINNED.fullmatch(pinned)) else pinned
+def content_of(name: str) -> str:
+    """The digest, which stays the same when the file is moved. A name with none is returned."""
+    return match[2] if (match := _WITH_DIGEST.fullmatch(name)) else name
 
 
 def split_list(text: str) -> list[str]:
@@ -49,19 +49,19 @@ def join_list(names: Iterable[str]) -> str:
     return ",".join('"' + n.replace('"', '""') + '"' if special.search(n) else n for n in names)
 
 
-def copy_in(run: Path, pinned: str, suffix: str) -> Path:
-    return run / FOLDER / f"{content_of(pinned)}{suffix}"
+def copy_in(run: Path, name: str, suffix: str) -> Path:
+    return run / FOLDER / f"{content_of(name)}{suffix}"
 
 
-def locate(pinned: str, suffix: str, runs: Iterable[Path], inside: str = "") -> Path:
+def locate(name: str, suffix: str, runs: Iterable[Path], inside: str = "") -> Path:
     """A run's copy, or else the original, which may be the file `inside` of a folder."""
-    original = storage.local_path(name_of(pinned))
-    copies = (copy_in(run, pinned, suffix) for run in runs)
+    original = storage.local_path(name_of(name))
+    copies = (copy_in(run, name, suffix) for run in runs)
     for file in (*copies, original / inside if original.is_dir() else original):
-        if file.is_file() and _digest(file) == content_of(pinned):
+        if file.is_file() and _digest(file) == content_of(name):
             return file
     raise InputError(
-        f"{name_of(pinned)} is missing or has changed since training began, and there is no whole "
+        f"{name_of(name)} is missing or has changed since training began, and there is no whole "
         f"copy in the run's folder `{FOLDER}`. Restore either."
     )
 
