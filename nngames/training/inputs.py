@@ -79,8 +79,8 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
         dataset = inputs.dataset(name, settings.form_cycle[0], runs, provenance.split)
         if dataset.is_held_out.all():
             raise InputError(
-                f"{digests.name_of(name)} holds only one game, so none can be held out. "
-                "Give at least two different games, and not one game in other units."
+                f"{digests.name_of(name)} holds only one game, so none can be held out for "
+                "testing. Give at least two different games, and not one game in other units."
             )
     for name, _ in provenance.init_games:
         with contextlib.suppress(InputError):  # A report then warns of it.

@@ -112,9 +112,8 @@ def build(
     @jax.jit
     def untrained(seed: Array, weights: Any, data: dict[str, Any]) -> State:
         weights = weights or new_weights(settings.network, settings.game_forms, seed)
-        return new_state(settings, parts.make_optimizer(settings), seed, weights)._replace(
-            data=data
-        )
+        state = new_state(settings, parts.make_optimizer(settings), seed, weights)
+        return state._replace(data=data)
 
     def init(seed: Seed) -> State:
         return untrained(_as_seed(seed), start.params if start else None, data)

@@ -198,4 +198,4 @@ def descend(
 
 
 def _mean_regret(games: Batch, player: int, situation: Situation) -> Scalar:
-    return player_regrets(games.seen_by(player), (situation.held, *situation.others))[0].mean()
+    return jnp.mean(player_regrets(games.seen_by(player), (situation.held, *situation.others))[0])
