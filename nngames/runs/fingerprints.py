@@ -28,11 +28,10 @@ from nngames.plugins.extra import is_users
 from nngames.system.storage import PathLike
 from nngames.training.compiled.program import compile_runs
 from nngames.training.compose import compose, loss_keywords
-from nngames.training.losses import Loss
-from nngames.training.method import Rule
 from nngames.training.own_parts import probe_actions
 from nngames.training.parts import Parts, find_parts
 from nngames.training.settings import LossSettings, OptimizerSettings, Settings
+from nngames.training.stages import Loss, Rule
 from nngames.training.state import new_state
 from nngames.training.variants.loss_aware import loss_arguments
 

@@ -24,8 +24,8 @@ from nngames.system.storage import PathLike, local_path
 from nngames.training.compiled.placement import Layout
 from nngames.training.compiled.program import Program
 from nngames.training.cost import check_memory
-from nngames.training.method import Metrics
 from nngames.training.settings import SWEPT_FIELDS, Config, Settings
+from nngames.training.stages import Metrics
 
 _SECONDS_PER_CALL = 0.5  # How long a stop signal may wait for a compiled call to return.
 

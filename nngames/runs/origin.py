@@ -58,12 +58,13 @@ class Origin(NamedTuple):
             for line in metrics
             if line["step"] == next_logged_step(line["step"] - 1, last) <= step
         )
-        players, config = (
-            players_of(self.settings, checkpoint.state, self.normalises),
-            self.settings.to_dict(),
-        )
+        players = players_of(self.settings, checkpoint.state, self.normalises)
         return dataclasses.replace(
-            players, config=config, step=step, curve=curve, provenance=self.provenance
+            players,
+            config=self.settings.to_dict(),
+            step=step,
+            curve=curve,
+            provenance=self.provenance,
         )
 
     def first_checkpoint(self) -> tuple[Checkpoint, list[dict[str, Any]]]:
@@ -73,9 +74,8 @@ class Origin(NamedTuple):
             _log.warning(f"No part of your own takes {', '.join(idle)}. Check the names.")
         if self.players is None:
             return Checkpoint(initial_state(self.settings)), []
-        state = (
-            self.saved.state if self.saved else initial_state(self.settings, self.players.params)
-        )
+        params = self.players.params
+        state = self.saved.state if self.saved else initial_state(self.settings, params)
         if not self.continues:
             _log.info(
                 f"Starting at step 0 from the players {self.source}. The networks' settings come "
@@ -84,9 +84,8 @@ class Origin(NamedTuple):
             return Checkpoint(state), []
         lines = records.metrics_of(self.source, self.players)
         seconds = self.saved.seconds if self.saved else lines[-1]["seconds"] if lines else 0.0
-        return Checkpoint(
-            state._replace(step=np.array(self.players.step, np.int32)), seconds
-        ), lines
+        state = state._replace(step=np.array(self.players.step, np.int32))
+        return Checkpoint(state, seconds), lines
 
 
 def find(
@@ -176,9 +175,8 @@ def _continued(config: Config | None, folder: Path, source: str) -> Origin:
             f"from them, use --config.init={source}."
         )
     check_settings(theirs.with_fields({"metrics": ""}))  # The new run may name others.
-    saved = (
-        None if checkpoints.is_only_weights(theirs) else _saved_state(theirs, source, players.step)
-    )
+    needs_state = not checkpoints.is_only_weights(theirs)
+    saved = _saved_state(theirs, source, players.step) if needs_state else None
     settings = _amended(theirs, config)
     changes = settings.changes_from(theirs)
     if theirs.optimizer.schedule != "linear":  # Whose rates depend on the run's length.

@@ -14,8 +14,8 @@ from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
 from nngames.runs.origin import Origin
 from nngames.runs.validation import Validator, by_role, named_metrics, next_logged_step
-from nngames.training.method import Metrics
 from nngames.training.own_parts import NORMALISE
+from nngames.training.stages import Metrics
 from nngames.training.state import State, players_of
 
 # The metrics to watch, and for how many steps: healthy runs spike as they leave the first plateau.

@@ -28,9 +28,9 @@ from nngames.messages.errors import InputError, cause
 from nngames.players.architectures import Networks
 from nngames.players.players import Players, play
 from nngames.players.weights import role_names
-from nngames.training.method import Metrics
 from nngames.training.parts import find_metrics
 from nngames.training.settings import Settings
+from nngames.training.stages import Metrics
 from nngames.training.state import State
 
 

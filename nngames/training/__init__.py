@@ -2,11 +2,11 @@
 
 from nngames.messages.errors import Interrupted
 from nngames.training.learner import Learner, build
-from nngames.training.losses import LOSSES
-from nngames.training.method import Losses
 from nngames.training.metrics import METRICS
 from nngames.training.optimizers import OPTIMIZERS
+from nngames.training.parts import LOSSES
 from nngames.training.rules import RULES
+from nngames.training.stages import Losses
 from nngames.training.state import State
 
 __all__ = [

@@ -10,11 +10,22 @@ from nngames.players.architectures import Architecture, architecture, param_shap
 from nngames.players.layers import NetworkSettings
 from nngames.plugins.extra import is_users
 from nngames.training import method, optimizers
-from nngames.training.losses import Loss
-from nngames.training.method import Descend, GameLoss, Metrics, PerPlayer, Play, Stages
 from nngames.training.optimizers import Schedule
 from nngames.training.parts import Parts
 from nngames.training.settings import LossSettings, Settings
+from nngames.training.stages import (
+    Descend,
+    Draw,
+    GameLoss,
+    Loss,
+    Meet,
+    Metrics,
+    PerPlayer,
+    Play,
+    Score,
+    See,
+    Stages,
+)
 from nngames.training.state import State
 from nngames.training.variants import anchor, averaging, joint, loss_aware, several_shapes
 from nngames.training.variants.clipping import with_clipping
@@ -36,7 +47,7 @@ def compose(
     opponents: Opponents | None = None,
     *,
     play: Play | None = None,
-    meet: method.Meet = method.meet,
+    meet: Meet = method.meet,
     mean_score: Callable[..., PerPlayer] = method.score,
 ) -> Step:
     """The step of a config, on given games or, for `None`, on its own next batch.
@@ -45,7 +56,7 @@ def compose(
     """
     draw = choose_draw(settings, parts)
 
-    see: method.See = method.see
+    see: See = method.see
     if settings.network.noise:
         see = partial(with_noise, see, settings.network.noise)
     play = play or choose_play(settings)
@@ -56,7 +67,7 @@ def compose(
         meet = partial(joint.meet_jointly, meet)
 
     decay = partial(optimizers.decay, settings.optimizer, settings.steps)
-    score: method.Score = partial(mean_score, choose_loss(settings.loss, parts.loss, decay))
+    score: Score = partial(mean_score, choose_loss(settings.loss, parts.loss, decay))
     if settings.loss.draws_actions:
         score = partial(with_drawn_actions, score)
     if settings.loss.anchor:
@@ -77,7 +88,7 @@ def compose(
     return step
 
 
-def choose_draw(settings: Settings, parts: Parts) -> method.Draw:
+def choose_draw(settings: Settings, parts: Parts) -> Draw:
     """Games from the sampler, or from a file."""
     if settings.games:
         return partial(draw_from_file, settings.batch_size)

@@ -27,11 +27,10 @@ from nngames.training import inputs, own_parts, resolving
 from nngames.training.checks import check_settings
 from nngames.training.compose import compose
 from nngames.training.cost import check_memory
-from nngames.training.losses import Loss
-from nngames.training.method import Metrics, Rule
 from nngames.training.optimizers import MakeOptimizer
 from nngames.training.parts import FIELDS, find_parts
 from nngames.training.settings import Config, Settings
+from nngames.training.stages import Loss, Metrics, Rule
 from nngames.training.state import State, new_state, new_weights, players_of
 from nngames.training.variants import opponents
 

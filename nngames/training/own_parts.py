@@ -17,10 +17,10 @@ from nngames.players.networks import ignores_scale
 from nngames.players.provenance import probe_count
 from nngames.plugins.extra import is_users
 from nngames.training.compose import compose
-from nngames.training.losses import Loss
 from nngames.training.method import simultaneous
 from nngames.training.parts import Parts, find_metrics, find_parts
 from nngames.training.settings import Settings
+from nngames.training.stages import Loss
 from nngames.training.state import new_state
 
 NORMALISE = "End the sampler with nngames.normalise(games), which changes no equilibrium."

@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from nngames.games.regret import regret
 from nngames.games.sampling import Sampler, find_sampler
 from nngames.messages.errors import check_name
 from nngames.players.networks import check_names, find_network
 from nngames.plugins.extra import with_extra
-from nngames.training.losses import LOSSES, Loss
-from nngames.training.method import Rule
+from nngames.training.method import squared_regret
 from nngames.training.metrics import METRICS, Metric
 from nngames.training.optimizers import OPTIMIZERS, MakeOptimizer, Optimizer
 from nngames.training.rules import RULES
 from nngames.training.settings import Settings
+from nngames.training.stages import Loss, Rule
+
+LOSSES: dict[str, Loss] = {"squared_regret": squared_regret, "linear_regret": regret}
 
 # The config field that names each part.
 FIELDS = {

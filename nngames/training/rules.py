@@ -8,7 +8,8 @@ nothing, so a rule may call it to look ahead. The optimiser then steps once, alo
 from collections.abc import Callable
 
 from nngames.players.architectures import Networks
-from nngames.training.method import Losses, Rule, simultaneous
+from nngames.training.method import simultaneous
+from nngames.training.stages import Losses, Rule
 
 
 def alternating(

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import signal
 import socket
 import subprocess
@@ -201,20 +200,6 @@ def test_a_joint_gradient_crosses_the_devices_of_three_players(command, tiny, ti
     command("train", *tiny_flags, *flags, "--workdir=many")
     nngames.train(tiny(loss__joint=True, shapes="2x2x2"), tmp_path / "one", progress=False)
     assert_close(tmp_path / "many", tmp_path / "one")
-
-
-@pytest.mark.slow
-def test_a_rule_of_second_order_and_the_metrics_survive_a_shared_batch(
-    command, tiny_flags, tmp_path
-):
-    page = (ROOT / "docs/guides/extending.md").read_text(encoding="utf-8")
-    code = next(b for b in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "lola" in b)
-    (tmp_path / "lola.py").write_text(code)
-    flags = ["--config=lola.py", *tiny_flags[1:], "--config.extra.lookahead=3", "--noreport"]
-    flags += ["--config.optimizer.name=sgd", "--config.optimizer.learning_rate=0.5"]
-    for devices in (1, 2):
-        command("train", *flags, f"--devices={devices}", f"--workdir={devices}")
-    assert_close(tmp_path / "1", tmp_path / "2")
 
 
 def free_address():

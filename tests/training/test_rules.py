@@ -6,10 +6,13 @@ from pathlib import Path
 import jax
 import pytest
 
+import nngames
 from nngames import InputError
 from nngames.training import RULES, build
 from tests.training.by_hand import flat, gradients, layers, moved, regrets
 
+PAGE = (Path(__file__).parents[2] / "docs/guides/extending.md").read_text(encoding="utf-8")
+LOLA = next(code for code in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL) if "lola" in code)
 RATES = 0.5, 2.0
 
 
@@ -43,9 +46,8 @@ def test_each_rule_with_a_rate_for_each_player(tiny, new_state, uniform_games, r
 def test_the_manuals_lola_differentiates_through_the_opponents_step(
     tiny, new_state, uniform_games, monkeypatch
 ):
-    page = (Path(__file__).parents[2] / "docs/guides/extending.md").read_text(encoding="utf-8")
     monkeypatch.setitem(RULES, "lola", None)  # So that the example's entry is removed again.
-    exec(next(b for b in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "lola" in b), {})
+    exec(LOLA, {})
     settings, games = tiny(optimizer__rule="lola", extra__lookahead=3.0), uniform_games(16, 2)
     before = layers((state := new_state(settings)).params)
     after = layers(build(settings).step(state, games)[0].params)
@@ -72,3 +74,17 @@ def test_the_manuals_lola_differentiates_through_the_opponents_step(
 def test_a_faulty_rule_is_named(tiny, rule):
     with pytest.raises(InputError, match=r"The rule .* fails .*\(losses, descend, params\)"):
         build(tiny(), rule=rule)
+
+
+@pytest.mark.slow
+def test_lola_and_its_metrics_are_the_same_if_devices_share_the_batch(
+    command, tiny_flags, tmp_path
+):
+    (tmp_path / "lola.py").write_text(LOLA)
+    flags = ["--config=lola.py", *tiny_flags[1:], "--config.extra.lookahead=3", "--noreport"]
+    flags += ["--config.optimizer.name=sgd", "--config.optimizer.learning_rate=0.5"]
+    for devices in (1, 2):
+        command("train", *flags, f"--devices={devices}", f"--workdir={devices}")
+    one, two = (nngames.load(tmp_path / name) for name in "12")
+    np.testing.assert_allclose(flat(two), flat(one), atol=2e-5)
+    assert two.curve[-1] == pytest.approx(one.curve[-1], rel=1e-3)

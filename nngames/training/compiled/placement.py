@@ -21,20 +21,10 @@ from nngames.games.forms import has_alike_players, moves
 from nngames.messages.errors import InputError
 from nngames.players.architectures import Networks
 from nngames.training.compose import loss_keywords
-from nngames.training.method import (
-    GameLoss,
-    Outputs,
-    PerPlayer,
-    Play,
-    Situation,
-    Views,
-    score,
-    simultaneous,
-    situate,
-    softmax,
-)
+from nngames.training.method import score, simultaneous, situate, softmax
 from nngames.training.parts import find_parts
 from nngames.training.settings import Settings
+from nngames.training.stages import GameLoss, Outputs, PerPlayer, Play, Situation, Views
 from nngames.training.state import State, network_groups
 
 T = TypeVar("T")

@@ -17,10 +17,10 @@ from nngames.training.compiled import play_ahead
 from nngames.training.compiled.placement import Layout
 from nngames.training.compiled.saturation import SkippingMlp, first_skipping_step
 from nngames.training.compose import choose_play, compose
-from nngames.training.method import Metrics
 from nngames.training.parts import Parts, find_parts
 from nngames.training.settings import BOOKKEEPING, SWEPT_FIELDS, Settings
 from nngames.training.stacking import stack, stack_sizes, unstack
+from nngames.training.stages import Metrics
 from nngames.training.state import State, new_state, new_weights, stacked, unstacked
 
 _NETWORKS = PartitionSpec("run", "player")

@@ -3,15 +3,7 @@
 import dataclasses
 
 from nngames.games.arrays import Array, Batch
-from nngames.training.method import (
-    GameLoss,
-    PerPlayer,
-    Play,
-    Scalar,
-    Score,
-    See,
-    Situation,
-)
+from nngames.training.stages import GameLoss, PerPlayer, Play, Scalar, Score, See, Situation
 from nngames.training.state import State
 from nngames.training.variants.feedback import SetWeights, log_softmax
 

@@ -7,8 +7,8 @@ import jax
 
 from nngames.games.arrays import Array
 from nngames.players.architectures import Networks, Params
-from nngames.training.method import Descend, Losses
 from nngames.training.stacking import map_stacked
+from nngames.training.stages import Descend, Losses
 from nngames.training.state import State
 
 # From the step's number, the share that the newest weights have in an average.

@@ -1,8 +1,8 @@
 """An entropy bonus, which rewards a player for keeping its strategy mixed."""
 
 from nngames.games.arrays import Array
-from nngames.training.method import GameLoss, Scalar, Situation
 from nngames.training.optimizers import Schedule
+from nngames.training.stages import GameLoss, Scalar, Situation
 from nngames.training.variants.feedback import SetWeights, log_softmax
 
 

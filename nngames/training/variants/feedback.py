@@ -13,8 +13,8 @@ from nngames.games import forms
 from nngames.games.arrays import Array
 from nngames.games.trees.form import TreeForm
 from nngames.games.trees.values import whole_regret
-from nngames.training.losses import Loss
-from nngames.training.method import Scalar, Situation, loss_in_game
+from nngames.training.method import loss_in_game
+from nngames.training.stages import Loss, Scalar, Situation
 
 # For each move, how much its information set counts in an entropy bonus or an anchor.
 SetWeights: TypeAlias = Callable[[Situation], Array | int]

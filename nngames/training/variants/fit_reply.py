@@ -5,8 +5,9 @@ action pays. The gradient of the cross-entropy to its minimiser does not.
 """
 
 from nngames.games.arrays import Array
-from nngames.training.method import Scalar, Situation, softmax
+from nngames.training.method import softmax
 from nngames.training.optimizers import Schedule
+from nngames.training.stages import Scalar, Situation
 from nngames.training.variants.feedback import log_softmax, move_values
 
 

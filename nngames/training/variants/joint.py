@@ -5,7 +5,7 @@ import dataclasses
 import jax
 
 from nngames.games.arrays import Array, Batch
-from nngames.training.method import Meet, Outputs, Situation
+from nngames.training.stages import Meet, Outputs, Situation
 from nngames.training.state import State
 from nngames.training.variants.feedback import SetWeights
 

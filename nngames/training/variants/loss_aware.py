@@ -9,8 +9,8 @@ import jax
 import optax
 
 from nngames.players.architectures import Networks, Params
-from nngames.training.method import Losses, Scalar
 from nngames.training.optimizers import Optimizer
+from nngames.training.stages import Losses, Scalar
 from nngames.training.state import State
 
 # The keywords by which Optax's optimisers ask for the loss. A line search refuses any others.

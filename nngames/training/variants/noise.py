@@ -4,7 +4,7 @@ import jax
 
 from nngames.games.arrays import Batch
 from nngames.games.sampling import Stream, gaussian
-from nngames.training.method import See, Views
+from nngames.training.stages import See, Views
 from nngames.training.state import State
 
 

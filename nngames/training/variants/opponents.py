@@ -16,7 +16,7 @@ from nngames.games.shapes import rotated
 from nngames.messages.errors import InputError
 from nngames.players.provenance import fixed_games
 from nngames.system import digests
-from nngames.training.method import Meet, Outputs, Situation
+from nngames.training.stages import Meet, Outputs, Situation
 from nngames.training.state import State
 
 Opponents: TypeAlias = Callable[[State, Batch], Strategies]  # Their strategy in every seat.

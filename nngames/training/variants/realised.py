@@ -10,7 +10,7 @@ from nngames.games.forms import information_sets
 from nngames.games.groups import Groups
 from nngames.games.shapes import rotated
 from nngames.games.trees.form import TreeForm
-from nngames.training.method import PerPlayer, Score, Situation
+from nngames.training.stages import PerPlayer, Score, Situation
 from nngames.training.state import State
 
 

@@ -1,7 +1,7 @@
 """One network that plays every role, and so descends the sum of the players' losses."""
 
 from nngames.players.architectures import Architecture, Networks
-from nngames.training.method import Outputs, Views
+from nngames.training.stages import Outputs, Views
 
 
 def self_play(network: Architecture, params: Networks, views: Views) -> Outputs:

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 
 from nngames.games.arrays import Array, Batch
 from nngames.games.forms import Form
-from nngames.training.method import Metrics
+from nngames.training.stages import Metrics
 from nngames.training.state import State
 
 T = TypeVar("T")

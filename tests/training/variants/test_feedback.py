@@ -17,8 +17,9 @@ from nngames.games import TREES, max_set_regret, outcome
 from nngames.games.forms import information_sets
 from nngames.training import LOSSES
 from nngames.training.compose import choose_loss
-from nngames.training.method import Situation, meet
+from nngames.training.method import meet
 from nngames.training.settings import LossSettings
+from nngames.training.stages import Situation
 from nngames.training.variants.realised import with_drawn_actions
 
 SMALL = ["--config.network.depth=2", "--config.network.width=32", "--config.validation_games=256"]
