@@ -6,6 +6,7 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -17,10 +18,9 @@ ROOT = Path(__file__).parents[1]
 # The tests and their subprocesses share compiled programs, and leave the user's own cache alone.
 os.environ["JAX_COMPILATION_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "jax")
 os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
-os.environ["JAX_PLATFORMS"] = "cpu"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Its idle threads spin, and each core has a worker.
 os.environ["TF_CPP_MIN_LOG_LEVEL"] = "3"
-os.environ["XLA_FLAGS"] = "--xla_backend_optimization_level=1"  # Most of the time is compiling.
+os.environ["XLA_PYTHON_CLIENT_PREALLOCATE"] = "false"  # Workers may share a GPU.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -35,6 +35,31 @@ TINY = {
 }
 
 
+def checks_accelerator(config):
+    return config.option.markexpr.startswith("accelerator")
+
+
+def pytest_configure(config):
+    """It runs before anything imports JAX. All but the accelerator's tests stay on the CPU."""
+    if checks_accelerator(config):
+        os.environ["JAX_NUM_CPU_DEVICES"] = "2"
+    else:
+        os.environ["JAX_PLATFORMS"] = "cpu"
+        # Most of the time is compiling, and no core is free to share in that.
+        os.environ["XLA_FLAGS"] = (
+            "--xla_backend_optimization_level=1 --xla_cpu_parallel_codegen_split_count=1"
+        )
+
+
+def pytest_report_header(config):
+    if checks_accelerator(config):
+        import jax
+
+        device = jax.devices()[0]
+        name = "none, so a CPU stands in" if device.platform == "cpu" else device.device_kind
+        return f"accelerator: {name}, with jax {jax.__version__}"
+
+
 def pytest_collection_finish():
     """Tracing makes many objects, and Python would search all the modules for garbage each time."""
     gc.freeze()
@@ -45,6 +70,19 @@ def pytest_collection_finish():
 def unrendered(monkeypatch):
     """For tests of a report's numbers and text. Its figures are made, but go into no file."""
     monkeypatch.setattr("nngames.report.output.write_figure", lambda plot, folder: b"")
+
+
+@pytest.fixture(scope="session")
+def gpus():
+    """Makes descriptions of 80 GB GPUs, for code that only plans their work."""
+
+    def make(count=1, hosts=1, platform="gpu"):
+        about = {"platform": platform, "memory_stats": lambda: {"bytes_limit": 6e10}}
+        return [
+            SimpleNamespace(id=i, process_index=i // count, **about) for i in range(count * hosts)
+        ]
+
+    return make
 
 
 @pytest.fixture(scope="session")

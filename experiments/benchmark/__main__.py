@@ -2,15 +2,18 @@
 
     nngames benchmark [--parts=step,solvers]
 
-Run nothing else meanwhile. Peers that are not installed are left out.
+Run nothing else meanwhile. nngames and PyTorch run on the device that JAX finds, and the other
+peers on the CPU. Peers that are not installed are left out.
 """
 
+import jax
 from absl import flags
 
 from experiments.benchmark import any_shape, commands, page, parts, trees
 from experiments.cli import command
 from nngames.messages.errors import check_name
 from nngames.report.table import to_text
+from nngames.system import backend, machine
 
 _EACH = (
     parts.step,
@@ -18,6 +21,7 @@ _EACH = (
     parts.sweep,
     parts.overhead,
     parts.solvers,
+    parts.against_cpu,
     any_shape.many,
     any_shape.networks,
     trees.trees,
@@ -35,6 +39,10 @@ _ROUNDS = flags.DEFINE_integer("rounds", 7, "Interleaved rounds; the median coun
 def main(_: list[str]) -> None:
     for name in _PARTS.value:
         check_name("part", name, PARTS)
+    device = backend.name_of(backend.default_device())
+    print(
+        f"Device: {device}, with {machine.cores()} CPU cores and jax {jax.__version__}", flush=True
+    )
     for name in _PARTS.value:
         for table in PARTS[name](_ROUNDS.value):
             print(f"\n{to_text(table)}\n", flush=True)

@@ -1,6 +1,7 @@
 """What the benchmark compares. Each part gives tables."""
 
 import contextlib
+import logging
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,11 +16,9 @@ from nngames.games.arrays import batched
 from nngames.players.weights import load_shipped
 from nngames.report.table import Row, Table
 from nngames.runs.validation import next_logged_step
+from nngames.system import backend
 from nngames.training.cost import step_flops
 from nngames.training.settings import Settings
-
-_MATRIX_SIZES = (1024, 2048)
-_SWEPT_RUNS = 4
 
 
 def _cases(*names: str) -> dict[str, Settings]:
@@ -37,13 +36,23 @@ def _megabytes(timing: Timing) -> str:
     return f"{timing.peak_bytes / 1e6:,.0f}"
 
 
+def has_accelerator() -> bool:
+    return backend.is_accelerator(backend.default_device())
+
+
+def _pytorch(arguments: dict[str, Any], **options: bool) -> Contender:
+    """PyTorch on the device that JAX uses."""
+    device = {"device": "cuda" if has_accelerator() else "cpu"}
+    return Contender("pytorch.steps", arguments | device | options, "torch")
+
+
 def step(rounds: int) -> Iterator[Table]:
     products = {
         f"{library} product {size}": Contender(
             "ours.matrix_product", {"library": library, "size": size}
         )
-        for library in ("numpy", "jax")
-        for size in _MATRIX_SIZES
+        for library in (["jax"] if has_accelerator() else ["numpy", "jax"])
+        for size in ([8192] if has_accelerator() else [1024, 2048])
     }
     peak = max(
         2 * products[name].arguments["size"] ** 3 / timing.seconds
@@ -56,8 +65,8 @@ def step(rounds: int) -> Iterator[Table]:
             "nngames": Contender("ours.steps", config),
             "nngames, one device": Contender("ours.steps", {**config, "n_devices": 1}),
             "nngames, bfloat16": Contender("ours.steps", halved),
-            "PyTorch, eager": Contender("pytorch.steps", config, "torch"),
-            "PyTorch, compiled": Contender("pytorch.steps", {**config, "compiled": True}, "torch"),
+            "PyTorch, eager": _pytorch(config),
+            "PyTorch, compiled": _pytorch(config, compiled=True),
         }
         timings, flops = race(contenders, rounds), step_flops(settings)
         yield table(
@@ -104,10 +113,8 @@ def _trained_step(rounds: int) -> Iterator[Table]:
     contenders = {
         "nngames": Contender("ours.steps", start),
         "nngames, skip_saturated=False": Contender("ours.steps", whole),
-        "PyTorch, eager": Contender("pytorch.steps", start, "torch"),
-        "PyTorch, eager, no denormals": Contender(
-            "pytorch.steps", start | {"flush": True}, "torch"
-        ),
+        "PyTorch, eager": _pytorch(start),
+        "PyTorch, eager, no denormals": _pytorch(start, flush=True),
     }
     timings = race(contenders, rounds)
     yield table(
@@ -125,18 +132,18 @@ def _trained_step(rounds: int) -> Iterator[Table]:
 
 
 def sweep(rounds: int) -> Iterator[Table]:
-    rows = {}
+    rows, seeds = {}, 32 if has_accelerator() else 4
     for case, settings in _cases("online", "quick_2x2", "baseline_2x2").items():
         contenders = {
             f"{case}, {runs} together": Contender(
                 "ours.steps", {"config": settings.to_dict(), "runs": runs}
             )
-            for runs in (1, 2, _SWEPT_RUNS)
+            for runs in (1, 2, seeds)
         }
         alone, pair, many = (t.seconds for t in race(contenders, rounds).values())
-        gains = (2 * alone / pair, _SWEPT_RUNS * alone / many)
+        gains = (2 * alone / pair, seeds * alone / many)
         rows[case] = [f"{alone * 1e3:.3f}", *(f"{gain:.2f}" for gain in gains)]
-    header = ["ms a step, alone", "Gain, 2 seeds", f"Gain, {_SWEPT_RUNS} seeds"]
+    header = ["ms a step, alone", "Gain, 2 seeds", f"Gain, {seeds} seeds"]
     yield table("Seeds in one program against one after another", header, rows)
 
 
@@ -183,6 +190,21 @@ def solvers(rounds: int) -> Iterator[Table]:
                 for name, t in timings.items()
             },
         )
+
+
+def against_cpu(rounds: int) -> Iterator[Table]:
+    """Games and results lie on the host, so the accelerator's times include moving them."""
+    if not has_accelerator():
+        logging.getLogger("nngames").info("Left out against_cpu, which needs an accelerator.")
+        return
+    rows = {}
+    with stored_games(2**20, 3) as path:
+        for name in ("equilibria", "logit"):
+            ours = solver(name, path)
+            pair = {name: ours, f"{name}, on the CPU": ours._replace(on_cpu=True)}
+            fast, slow = (timing.seconds for timing in race(pair, rounds).values())
+            rows[name] = [f"{fast:.3f}", f"{slow:.3f}", f"{slow / fast:.1f}"]
+    yield table("2^20 games of size 3×3", ["Accelerator, s", "CPU, s", "Times as fast"], rows)
 
 
 def correlated(rounds: int) -> Iterator[Table]:

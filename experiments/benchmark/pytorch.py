@@ -1,6 +1,7 @@
-"""The paper's training step in plain PyTorch, on the CPU, as a contender."""
+"""The paper's training step in plain PyTorch, as a contender."""
 
 import itertools
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -33,9 +34,19 @@ def total_loss(row: Any, col: Any, matrices: Any) -> Any:
 
 
 def steps(
-    config: dict[str, Any], compiled: bool = False, players: str = "", flush: bool = False
+    config: dict[str, Any],
+    device: str = "cpu",
+    compiled: bool = False,
+    players: str = "",
+    flush: bool = False,
 ) -> Callable[[int], None]:
-    """`flush` rounds denormal numbers to zero, as XLA does. Saturated games give many of them."""
+    """On the `device` "cuda", the `compiled` forward and backward passes run as CUDA graphs.
+
+    `flush` rounds denormal numbers to zero, as XLA does. Saturated games give many of them.
+    """
+    if device == "cuda" and not torch.cuda.is_available():
+        sys.exit("PyTorch cannot use the GPU. Install a build of it for CUDA.")
+    torch.set_float32_matmul_precision("highest")  # As in nngames, so no TF32.
     torch.set_flush_denormal(flush)  # Before any thread starts, so that all inherit it.
     n, network, settings = config["n_actions"], config["network"], config["optimizer"]
     row, col = (mlp(n, network["depth"], network["width"]) for _ in range(2))
@@ -47,6 +58,7 @@ def steps(
         rate *= settings["decay"] ** trained.step
         for model, params in zip((row, col), trained.params, strict=True):
             set_weights(model, params)
+    row, col = row.to(device), col.to(device)
     optimizer = torch.optim.SGD([*row.parameters(), *col.parameters()], rate)
     schedule = torch.optim.lr_scheduler.ExponentialLR(optimizer, settings["decay"])
 
@@ -54,13 +66,16 @@ def steps(
         centred = draws - draws.mean((2, 3), keepdim=True)
         return total_loss(row, col, centred / centred.square().mean((2, 3), keepdim=True).sqrt())
 
-    loss = torch.compile(loss_of_draws) if compiled else loss_of_draws
+    mode = "reduce-overhead" if device == "cuda" else None
+    loss = torch.compile(loss_of_draws, mode=mode) if compiled else loss_of_draws
 
     def work(count: int) -> None:
         for _ in range(count):
             optimizer.zero_grad()
-            loss(torch.randn(config["batch_size"], 2, n, n)).backward()
+            loss(torch.randn(config["batch_size"], 2, n, n, device=device)).backward()
             optimizer.step()
             schedule.step()
+        if device == "cuda":
+            torch.cuda.synchronize()
 
     return work

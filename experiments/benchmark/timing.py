@@ -23,6 +23,7 @@ class Contender(NamedTuple):
     arguments: Mapping[str, Any]
     needs: str = "jax"  # A package without which it is left out.
     units: int = 0  # Of work in a round; by default, what takes a fraction of a second.
+    on_cpu: bool = False  # Whether JAX must leave any accelerator alone.
 
 
 class Timing(NamedTuple):
@@ -36,6 +37,7 @@ class _Worker:
         scratch = cleanup.enter_context(tempfile.TemporaryDirectory())
         imports = os.pathsep.join(filter(None, [_ROOT, os.environ.get("PYTHONPATH")]))
         no_caches = {"JAX_ENABLE_COMPILATION_CACHE": "false", "TORCHINDUCTOR_CACHE_DIR": scratch}
+        platform = {"JAX_PLATFORMS": "cpu"} if contender.on_cpu else {}
         call = [contender.function, json.dumps(contender.arguments)]
         self._process = cleanup.enter_context(
             subprocess.Popen(
@@ -43,7 +45,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 text=True,
-                env=os.environ | no_caches | {"TMPDIR": scratch, "PYTHONPATH": imports},
+                env=os.environ | no_caches | platform | {"TMPDIR": scratch, "PYTHONPATH": imports},
             )
         )
         self.peak_bytes = 0

@@ -162,6 +162,8 @@ def _unless_left_by_a_failed_write(unraisable: Any) -> None:
 
 
 def _set_up() -> None:
+    # JAX would take three quarters of a GPU's memory at once, and leave no room for a second job.
+    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
     if not flags.FLAGS["verbosity"].present:
         flags.FLAGS["verbosity"].parse("-3")  # Orbax would write pages of notes.
         # On some CPUs, XLA logs a harmless mismatch for every program that it finds in the cache.

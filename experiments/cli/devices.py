@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import math
 import os
 import re
 import socket
@@ -13,15 +12,16 @@ from absl import flags
 from jax._src.clusters import ClusterEnv
 
 from nngames.messages.errors import InputError
+from nngames.system import backend
 from nngames.system.machine import cores
-from nngames.training.compiled.placement import separable_players
-from nngames.training.cost import step_flops
+from nngames.training.compiled.choosing import useful_devices
+from nngames.training.compiled.placement import Layout
 from nngames.training.settings import Settings
 
 _DEVICES = flags.DEFINE_integer(
     "devices",
     None,
-    "Devices to use on each host. Default: every GPU or TPU core; on a CPU, what is fastest.",
+    "Devices to use on each host. Default: as many as make training faster.",
     lower_bound=1,
     upper_bound=1024,
 )
@@ -38,8 +38,6 @@ _CLUSTER = flags.DEFINE_bool(
     "cluster", False, "Join the hosts that the environment names: a Slurm job or a TPU pod."
 )
 
-# Below this, a step is too short to repay the exchange of strategies between two CPU devices.
-_SPLIT_FLOPS = 1e7
 _SECONDS_TO_JOIN = 300  # As in `jax.distributed.initialize`.
 
 
@@ -58,16 +56,13 @@ def choose(settings: Settings, n_runs: int = 1) -> list[Any]:
     count = _DEVICES.value or jax.local_device_count()
     if count > jax.local_device_count():
         raise InputError(f"--devices={count}, but there are {jax.local_device_count()}. Lower it.")
-    alone_on_cpu = jax.default_backend() == "cpu" and jax.process_count() == 1
-    if alone_on_cpu and not _DEVICES.value and not _cpu_devices_given():
-        # A device for each run or player pays. Sharing a batch does not, since XLA's threads do it.
-        split = separable_players(settings) if step_flops(settings) * n_runs >= _SPLIT_FLOPS else 1
-        count = max(d for d in range(1, count + 1) if d // math.gcd(d, n_runs) in (1, split))
     hosts = range(jax.process_count())
     chosen = [device for host in hosts for device in jax.local_devices(host)[:count]]
-    kind = "CPU" if chosen[0].platform == "cpu" else chosen[0].device_kind
+    if not _DEVICES.value:
+        chosen = useful_devices(settings, n_runs, chosen)
+    Layout.choose(settings, n_runs, chosen)  # It raises if they cannot share the batch.
     where = f", on {len(hosts)} hosts" if len(hosts) > 1 else ""
-    _announce(f"Devices: {len(chosen)} x {kind}{where}")
+    _announce(f"Devices: {len(chosen)} x {backend.name_of(chosen[0])}{where}")
     return chosen
 
 

@@ -20,7 +20,7 @@ from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.report import output, ownership
 from nngames.runs.reporting import Request
-from nngames.solvers.batching import float64_device
+from nngames.system.backend import float64_device
 from nngames.training.settings import Settings
 
 _GAMES = count_flag("games", None, "The number of test games. Default: 2^17, or a whole file.")

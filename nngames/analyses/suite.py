@@ -142,6 +142,10 @@ class _ConceptWithProgress:
     analysis: str
     played: int = 0
 
+    @property
+    def __wrapped__(self) -> SolutionConcept:
+        return self.concept
+
     def __call__(self, games: Games) -> Strategies:
         return self.concept(self._count(games))
 
@@ -153,5 +157,5 @@ class _ConceptWithProgress:
 
     def _count(self, games: Games) -> Games:
         self.show(f"{self.analysis}: {self.played:,} games played")
-        self.played += len(batched(games))
+        self.played += math.prod(batched(games).batch_shape)
         return games

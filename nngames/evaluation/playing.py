@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import inspect
+import math
 from collections.abc import Callable
 from typing import Any, overload
 
 import jax
 import numpy as np
 
+from nngames.evaluation.measures import with_equilibria
 from nngames.games.arrays import (
     Array,
     Batch,
@@ -26,12 +29,16 @@ from nngames.games.shapes import Shape, ShapeLike, whole_number
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError
-from nngames.solvers.enumeration import equilibria
+from nngames.players.players import Players
 from nngames.system import machine, storage
-from nngames.system.chunks import map_chunks
+from nngames.system.chunks import chunk_size, map_chunks
 
-CHUNK = 2**13
+CHUNK = 2**13  # The games that a concept gets at once on a CPU.
 TEST_GAMES = 2**17
+NO_STRATEGY = (
+    "A solution concept must give each player a strategy for every game: "
+    "shaped [games, actions], finite, not negative, and summing to 1."
+)
 _REMEMBERED = 4
 _several: dict[tuple[Shape, str], np.ndarray] = {}
 
@@ -98,6 +105,11 @@ def row_strategy(concept: SolutionConcept, games: Games) -> Array:
     return cheaper(games) if cheaper else concept(games)[0]
 
 
+def plays_on_device(concept: SolutionConcept) -> bool:
+    """Whether the concept is trained players, whose games need not visit the host."""
+    return isinstance(inspect.unwrap(concept), Players)
+
+
 def without_normalising(concept: SolutionConcept) -> SolutionConcept:
     """The concept, or if it is players who normalise games, their play of payoffs as given."""
     return getattr(concept, "without_normalising", lambda: concept)()
@@ -111,13 +123,18 @@ def _strategies(function: Callable[[Any], Any], games: Batch, sizes: Shape) -> l
         strategies = [np.asarray(strategy) for strategy in function(unwrap_bimatrix(chunk))]
         shaped = [s.shape for s in strategies] == [(len(chunk), n) for n in sizes]
         if not shaped or not all(map(_are_strategies, strategies, games.set_sizes)):
-            raise InputError(
-                "A solution concept must give each player a strategy for every game: "
-                "shaped [games, actions], finite, not negative, and summing to 1."
-            )
+            raise InputError(NO_STRATEGY)
         return strategies
 
-    return map_chunks(play_chunk, games, size=CHUNK, padded_sizes=(CHUNK // 16, CHUNK // 4, CHUNK))
+    # Few lengths, so that little is compiled. None is so long as to be mostly padding.
+    longest = max(min(games_per_call(games), len(games)), CHUNK)
+    lengths = [n for power in range(16) if (n := CHUNK // 16 * 4**power) <= longest]
+    return map_chunks(play_chunk, games, size=lengths[-1], padded_sizes=lengths)
+
+
+def games_per_call(games: Batch) -> int:
+    """How many of these games a concept or a solver gets at once."""
+    return chunk_size(64 * math.prod(games.game_shape), on_cpu=CHUNK)
 
 
 def _are_strategies(rows: Array, set_sizes: Shape) -> bool:
@@ -132,8 +149,11 @@ def has_several_equilibria(games: GameBatch) -> np.ndarray:
     if key not in _several:
         if len(_several) == _REMEMBERED:
             del _several[next(iter(_several))]
-        _several[key] = map_chunks(lambda g: equilibria(g).valid.sum(-1) > 1, games, size=CHUNK)
+        _several[key] = map_chunks(_has_several, games, size=games_per_call(games))
     return _several[key]
+
+
+_has_several = with_equilibria(lambda _, found: found.valid.sum(-1) > 1)
 
 
 def lists_all_equilibria(shape: Shape) -> bool:

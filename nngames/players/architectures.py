@@ -25,7 +25,7 @@ Params: TypeAlias = dict[str, PyTree[jax.Array]]  # The weights of one network, 
 Networks: TypeAlias = tuple[Params, ...]  # One for each player, or one that all players share.
 Logits: TypeAlias = Float[Array, "games moves"]  # Their softmax is one player's strategy.
 
-# The size of one forward pass, which bounds memory and keeps activations in cache.
+# The size of one forward pass on a CPU, which bounds memory and keeps activations in cache.
 _CHUNK_GAMES = 2048
 _CHUNK_CELLS = 4096
 _CHUNK_ACTIONS = 1024  # Over all games and players, for a network with a state for each action.
@@ -80,8 +80,8 @@ class Architecture(abc.ABC):
         """How many copies of each layer's output the backward pass keeps for one game."""
 
     @abc.abstractmethod
-    def chunk_size(self, shape: Shape) -> int:
-        """The games of one forward pass."""
+    def games_in_cache(self, shape: Shape) -> int:
+        """The games of one forward pass on a CPU."""
 
 
 class OneShape(Architecture):
@@ -134,7 +134,7 @@ class OneShape(Architecture):
     def states_per_layer(self, shape: Shape) -> int:
         return 1
 
-    def chunk_size(self, shape: Shape) -> int:
+    def games_in_cache(self, shape: Shape) -> int:
         return _CHUNK_GAMES
 
 
@@ -153,7 +153,7 @@ class _PerCell(OneShape):
     def states_per_layer(self, shape: Shape) -> int:
         return 2 * math.prod(shape)
 
-    def chunk_size(self, shape: Shape) -> int:
+    def games_in_cache(self, shape: Shape) -> int:
         return max(_CHUNK_CELLS // math.prod(shape), 1)
 
 
@@ -205,7 +205,7 @@ class _AnyShape(Architecture):
     def states_per_layer(self, shape: Shape) -> int:
         return self.settings.rounds * sum(shape)
 
-    def chunk_size(self, shape: Shape) -> int:
+    def games_in_cache(self, shape: Shape) -> int:
         return 16 * max(_CHUNK_ACTIONS // (16 * len(shape) * max(shape)), 1)
 
 

@@ -27,11 +27,12 @@ from nngames.players.layers import NetworkSettings
 from nngames.players.networks import jit_for_each_network
 from nngames.players.provenance import Provenance, has_normalised_games
 from nngames.system import storage
+from nngames.system.chunks import chunk_size
 
 _HowToPlay = tuple[int, NetworkSettings, tuple[Shape, ...], TreeForm | None, bool | None]
 
 MOST_ROUNDS = 100_000
-_CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass.
+_CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass on a CPU.
 
 
 @jax.tree_util.register_pytree_with_keys_class
@@ -271,8 +272,11 @@ def play(
 
 
 def _chunk_size(network: NetworkSettings, games: Batch) -> int:
-    size = architecture(network).chunk_size(games.actions)
-    return max(min(size, _CHUNK_PAYOFFS // math.prod(games.game_shape)), 1)
+    kind, payoffs = architecture(network), math.prod(games.game_shape)
+    width = max(each.width for each in network.for_each_network(games.n_players))
+    floats = 2 * games.n_players * (kind.states_per_layer(games.actions) * width + payoffs)
+    on_cpu = min(kind.games_in_cache(games.actions), _CHUNK_PAYOFFS // payoffs)
+    return chunk_size(floats, max(on_cpu, 1))
 
 
 @jit_for_each_network(static_argnums=(0, 3))

@@ -21,6 +21,7 @@ from nngames.runs.origin import Origin
 from nngames.runs.run import Run
 from nngames.runs.validation import Validator
 from nngames.system.storage import PathLike, local_path
+from nngames.training.compiled.choosing import useful_devices
 from nngames.training.compiled.placement import Layout
 from nngames.training.compiled.program import Program
 from nngames.training.cost import check_memory
@@ -46,7 +47,7 @@ def train(
         workdir: The run's folder, for its checkpoints, metrics and weights.
         continue_from: A weights file, shipped players or a run's folder. Their run goes on in
             `workdir`, with its config, step and learning curve.
-        devices: JAX devices to use. By default all.
+        devices: JAX devices, all of which are used. By default, as many as make training faster.
         progress: Whether to show progress on standard error.
 
     Returns:
@@ -78,7 +79,7 @@ def sweep(
     Args:
         configs: One for each run, as for `train`.
         workdirs: A different folder for each. Each is an ordinary run's folder.
-        devices: JAX devices to use. By default all.
+        devices: JAX devices, all of which are used. By default, as many as make training faster.
         progress: Whether to show progress on standard error.
 
     Returns:
@@ -100,7 +101,8 @@ def sweep(
 def _train(
     origins: list[Origin], paths: list[Path], given_devices: Any, progress: bool
 ) -> list[Players | InputError]:
-    settings, devices = [each.settings for each in origins], _as_devices(given_devices)
+    settings = [each.settings for each in origins]
+    devices = _as_devices(given_devices) or useful_devices(settings[0], len(paths), jax.devices())
     _check_one_program(settings, devices)
 
     with contextlib.ExitStack() as cleanup:
@@ -108,29 +110,35 @@ def _train(
         runs = [Run(*run, cleanup) for run in zip(origins, paths, strict=True)]
         for split in sorted({run.origin.provenance.split for run in runs}):
             same_games = [run for run in runs if run.origin.provenance.split == split]
-            _finish(same_games, devices, request, progress and hosts.is_leader())
+            _finish(same_games, len(runs), devices, request, progress and hosts.is_leader())
     # A signal during the last save, or with nothing left to train, must still stop the caller.
     if signum := hosts.largest(request.signum)[0]:
         raise Interrupted(signum, min(run.last.step for run in runs))
     return [run.result() for run in runs]
 
 
-def _finish(runs: list[Run], devices: list[Any], request: StopRequest, show: bool) -> None:
-    """Runs that are behind catch up with the next one, and then all go on together."""
+def _finish(
+    runs: list[Run], planned: int, devices: list[Any], request: StopRequest, show: bool
+) -> None:
+    """Runs that are behind catch up with the next one, and then all go on together.
+
+    `devices` suit the `planned` number of runs. Fewer runs take those of them that help.
+    """
     settings = runs[0].settings
     while steps := sorted({run.last.step for run in runs if run.active}):
         # A kill between two saves leaves some a checkpoint ahead. They keep their slots, whose
         # results are ignored, since a program of another width would round differently.
         reach = steps[0] + settings.checkpoint_every
         slots = [run for run in runs if run.error is None and run.last.step <= reach]
-        _advance(slots, steps[1] if len(steps) > 1 else settings.steps, devices, request, show)
+        used = devices if len(slots) == planned else useful_devices(settings, len(slots), devices)
+        _advance(slots, steps[1] if len(steps) > 1 else settings.steps, used, request, show)
 
 
 def _as_devices(devices: Any) -> list[Any]:
     listed = list(devices) if isinstance(devices, Iterable) else [devices]
     if devices is not None and not all(isinstance(device, jax.Device) for device in listed):
         raise InputError(f"devices is a list of devices, as in jax.devices()[:2], not {devices!r}.")
-    return jax.devices() if devices is None or not listed else listed
+    return [] if devices is None else listed
 
 
 def _check_one_program(settings: list[Settings], devices: list[Any]) -> None:
@@ -144,7 +152,7 @@ def _check_one_program(settings: list[Settings], devices: list[Any]) -> None:
                 f"Train those that differ in {', '.join(sorted(fixed))} separately."
             )
     check_memory(settings[0], len(settings), devices)
-    Layout.choose(settings[0], len(settings), len(devices))
+    Layout.choose(settings[0], len(settings), devices)
 
 
 def _advance(
@@ -159,7 +167,7 @@ def _advance(
     earlier = {run: run.last.seconds for run in slots if run.last.step == first}
     for run in earlier:
         run.validate_start(validator)
-    began, recent, stride = time.monotonic(), Pace(), 1
+    began, recent, stride, block = time.monotonic(), Pace(), 1, program.block_steps or 1
 
     with Progress("step", settings.steps, first, show) as bar:
         while program.step < until and (active := [run for run in earlier if run.active]):
@@ -173,7 +181,8 @@ def _advance(
             before, steps = time.perf_counter(), min(stride, pause - program.step)
             program.advance(program.step + steps)
             pace = recent.update(steps, time.perf_counter() - before)
-            stride, signum = hosts.largest(int(pace * _SECONDS_PER_CALL) + 1, request.signum)
+            stride = block * (int(pace * _SECONDS_PER_CALL) // block + 1)
+            stride, signum = hosts.largest(stride, request.signum)
 
             if signum or program.step == visit:
                 elapsed = time.monotonic() - began

@@ -16,11 +16,9 @@ from nngames.games.arrays import AnyBatch, Array, Batch, is_jax_tracer, namespac
 from nngames.games.coercion import joint_batch_shape
 from nngames.games.single.numbers import with_exact_decimals
 from nngames.messages.errors import InputError
-from nngames.system import machine
-from nngames.system.chunks import map_chunks
+from nngames.system import backend, machine
+from nngames.system.chunks import CACHE_FLOATS, chunk_size, map_chunks
 
-_CHUNK_FLOATS = 2**19  # Working set of one call: small enough to stay near the cache.
-_GPU_CHUNK_FLOATS = 2**24
 _FEW_GAMES = 8  # Up to so many get a program of their own, which answers several times sooner.
 _LONGEST_QUEUE = 32  # Games for each lane, in one chunk.
 _MOST_THREADS = 16
@@ -46,26 +44,30 @@ def over_chunks(kernel: Callable[..., Any], floats: int, games: Batch, *others: 
 
     Chunks overlap, so a kernel must make no batched LAPACK call: see `linear`.
     """
-    size = 2 ** max(int(math.log2(_CHUNK_FLOATS / floats)), 0)
-    if math.prod(games.batch_shape) <= _FEW_GAMES:
-        size = min(size, _FEW_GAMES)
+    size = _fitting_size(floats, math.prod(games.batch_shape))
     return _over_batch(kernel, _Chunks(size, size), games, others)
+
+
+def _fitting_size(floats: int, count: int) -> int:
+    """An accelerator's largest chunk would be mostly padding, so its chunks fit the count."""
+    size = chunk_size(floats, device=(device := backend.float64_device()))
+    if count <= _FEW_GAMES or backend.is_accelerator(device):
+        return min(size, 2 ** (max(count, _FEW_GAMES) - 1).bit_length())
+    return size
 
 
 def over_queues(kernel: Callable[..., Any], lanes: int, games: Batch, *others: Array) -> Any:
     """`over_chunks` for a kernel that takes games in turn, `lanes` at a time, and skips NaN.
 
     Padding then costs little, so one long chunk serves all counts, and each core gets equal work.
-    A GPU works on a whole chunk at once, padding too, so its chunks are large and fit the count.
+    An accelerator has a lane for every game of a chunk.
     """
     count, cores = math.prod(games.batch_shape), _threads() - 1
-    if jax.default_backend() == "gpu":
-        floats = math.prod(games.game_shape) + 4 * sum(games.actions) ** 2
-        largest = int(math.log2(max(_GPU_CHUNK_FLOATS / floats, 1)))
-        size = 2 ** min(max(count - 1, _FEW_GAMES - 1).bit_length(), largest)
+    if backend.is_accelerator(backend.float64_device()):
+        size = _fitting_size(4 * math.prod(games.game_shape) + 16 * sum(games.actions) ** 2, count)
         return _over_batch(kernel, _Chunks(size, size, np.nan), games, others)
     few = min(lanes, _FEW_GAMES)
-    fitting = _CHUNK_FLOATS // (2 * lanes * math.prod(games.game_shape))
+    fitting = CACHE_FLOATS // (2 * lanes * math.prod(games.game_shape))
     length = few if 0 < count <= few else lanes * min(max(fitting, 2), _LONGEST_QUEUE)
     chunks = cores * math.ceil(count / (cores * length))
     size = max(math.ceil(count / max(chunks, 1)), min(lanes, length))
@@ -154,7 +156,7 @@ def _on_host(kernel: Callable[..., Any], chunks: _Chunks, inputs: list[Array]) -
             chunk = [jax.ShapeDtypeStruct((1, *a.shape[1:]), a.dtype) for a in inputs]
             shapes = _jitted(kernel).eval_shape(*chunk)
         return jax.tree.map(lambda result: np.empty((0, *result.shape[1:]), result.dtype), shapes)
-    device = float64_device()
+    device = backend.float64_device()
 
     def solve(payoffs: np.ndarray, *others: np.ndarray) -> Any:
         # Widened here, so that one program serves float32 and float64 games.
@@ -166,23 +168,13 @@ def _on_host(kernel: Callable[..., Any], chunks: _Chunks, inputs: list[Array]) -
             return program(*chunk)
 
     size, length, fill = chunks
-    return map_chunks(
-        solve, *inputs, size=size, padded_sizes=[length], threads=_threads(), fill=fill
-    )
+    # On an accelerator, the host prepares one chunk while the other runs.
+    threads = 2 if backend.is_accelerator(device) else _threads()
+    return map_chunks(solve, *inputs, size=size, padded_sizes=[length], threads=threads, fill=fill)
 
 
 def _threads() -> int:
     return min(machine.cores() + 1, _MOST_THREADS)  # One chunk cannot keep all cores busy.
-
-
-def float64_device() -> Any:
-    backend = "cpu" if jax.default_backend() == "tpu" else None
-    try:
-        return jax.local_devices(backend=backend)[0]
-    except RuntimeError:
-        raise InputError(
-            "The solvers need float64, which TPUs lack. Set JAX_PLATFORMS=tpu,cpu, or unset it."
-        ) from None
 
 
 def _under_jit(kernel: Callable[..., Any], inputs: list[Array]) -> Any:

@@ -1,11 +1,43 @@
-"""The one loop that takes a large batch through a function, a chunk at a time."""
+"""How many games a device takes at once, and the loop that takes a batch a chunk at a time."""
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jax
 import numpy as np
+
+from nngames.system import backend
+
+CACHE_FLOATS = 2**19  # A working set that stays near a CPU's cache.
+_SHARE_OF_MEMORY = 1 / 16  # Working sets are rough estimates, and another job may be training.
+_MOST_FLOATS = 2**28
+
+
+def chunk_size(floats: float, on_cpu: int = 0, device: jax.Device | None = None) -> int:
+    """The number of games in one chunk.
+
+    A CPU is fastest on chunks that fit in its cache. An accelerator pays for each call, so its
+    chunks are as large as its memory safely allows.
+
+    Args:
+        floats: An estimate of how many numbers the work on one game holds at a time.
+        on_cpu: The size for a CPU, where measurement has found a better one than that estimate's.
+        device: By default, JAX's default device.
+
+    Returns:
+        A power of two, unless it is `on_cpu`.
+    """
+    device = device or backend.default_device()
+    if not backend.is_accelerator(device):
+        return on_cpu or _power_of_two(CACHE_FLOATS / floats)
+    room = min(_SHARE_OF_MEMORY * backend.memory_of(device) / 8, _MOST_FLOATS)
+    return _power_of_two(room / floats)
+
+
+def _power_of_two(most: float) -> int:
+    return 2 ** int(math.log2(max(most, 1)))
 
 
 def map_chunks(

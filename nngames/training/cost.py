@@ -1,6 +1,5 @@
 """What training costs, in weights, FLOPs and memory, known from its settings alone."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ import jax
 from nngames.games.forms import Form, most_players, moves, n_payoffs
 from nngames.messages.errors import InputError
 from nngames.players.architectures import architecture, count_params, param_shapes
-from nngames.system import machine
+from nngames.system import backend, machine
 from nngames.training.settings import Settings
 
 
@@ -48,8 +47,8 @@ def check_memory(settings: Settings, n_runs: int, devices: Sequence[Any]) -> Non
     on_host = 2 * (copies - 1) * weights + settings.validation_games * game
     on_devices = copies * weights + batch
     demands: list[tuple[float, float]] = [(on_host + on_devices, machine.memory())]
-    if devices[0].platform != "cpu":
-        limit = (jax.local_devices()[0].memory_stats() or {}).get("bytes_limit", math.inf)
+    if backend.is_accelerator(devices[0]):
+        limit = backend.memory_of(jax.local_devices()[0])
         demands = [(on_host, machine.memory()), (on_devices / len(devices), limit)]
     for needed, available in demands:
         if needed > available:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -188,10 +189,16 @@ def test_four_devices_match_one_and_resume_its_checkpoints(
     command("train", *tiny_flags, "--config.steps=40", "--workdir=run", "--devices=4", "--noreport")
     nngames.train(tiny(), tmp_path / "run", progress=False)
     assert_close(tmp_path / "run", trained)
-    _, err = command(
-        "train", *tiny_flags, "--config.batch_size=7", status=1, JAX_NUM_CPU_DEVICES="4"
-    )
-    assert "batch_size=7 does not divide" in err
+
+
+@pytest.mark.slow
+def test_a_sweep_fits_its_devices_even_if_some_runs_are_done(
+    command, tiny_flags, trained, tmp_path
+):
+    shutil.copytree(trained, tmp_path / "runs/seed_0")
+    flags = [*tiny_flags, "--seeds=0,1,2", "--workdir=runs", "--noreport"]
+    _, err = command("sweep", *flags, JAX_NUM_CPU_DEVICES="4")
+    assert "Devices: 3 x CPU" in err and nngames.load(tmp_path / "runs/seed_2").step == 60
 
 
 @pytest.mark.slow
@@ -291,6 +298,7 @@ def test_two_hosts_survive_the_death_of_one(start, tiny_flags, trained, tmp_path
     [
         ("train --config=quick_2x2 --wrkdir=a", {}, "Did you mean --workdir"),
         ("train --config=quick_2x2 --hosts=2", {}, "need --coordinator"),
+        ("train --config=quick_2x2 --devices=3", {}, "batch_size=256 does not divide"),
         ("train --config=quick_2x2 --games=1e12", {}, "Cannot test on"),
         ("train --config=quick_2x2 --cluster", {"SLURM_JOB_ID": "1"}, "Found no cluster"),
         ("train --config=quick_2x2", {"JAX_PLATFORMS": "cuda"}, "cannot start JAX_PLATFORMS"),

@@ -14,7 +14,8 @@ from nngames.evaluation import entrants
 from nngames.evaluation.options import Options
 from nngames.games import SAMPLERS
 from nngames.players import NETWORKS, dense
-from nngames.runs import origin
+from nngames.players.provenance import changed_parts
+from nngames.runs import fingerprints, origin
 from nngames.runs.reporting import Request
 from nngames.training import LOSSES, OPTIMIZERS, RULES
 
@@ -66,6 +67,18 @@ def train(config, folder, **options):
 
 
 @pytest.mark.parametrize("field", PARTS)
+def test_a_fingerprint_changes_with_the_code_and_not_with_its_words(tiny, monkeypatch, field):
+    (table, *versions), found = PARTS[field], []
+    for number, part in enumerate(versions):
+        monkeypatch.setitem(table, name := f"{field}_{number}", part)
+        (values,) = fingerprints.of_own_parts(tiny(**{field: name})).values()
+        found.append({"part": values})
+    assert not changed_parts(found[0], found[1]) and changed_parts(found[0], found[2])
+
+
+@pytest.mark.parametrize(
+    "field", [f if f == "network__name" else pytest.param(f, marks=pytest.mark.slow) for f in PARTS]
+)
 def test_other_code_is_refused_and_other_words_are_not(tiny, tmp_path, monkeypatch, field):
     (table, first, reworded, other), run = PARTS[field], tmp_path / "run"
     config = tiny(steps=1, **{field: f"mine_{field}"})

@@ -63,8 +63,9 @@ def test_that_holds_under_jit_and_for_derivatives():
     assert (
         nngames.max_regret(games, [s[:, 1:] for s in jax.jit(nngames.trace)(larger)]).max() < 1e-6
     )
-    slope = jax.grad(lambda payoffs: nngames.logit(payoffs, 1.0).row[:, -1].sum())
-    np.testing.assert_allclose(slope(larger)[..., 1:, 1:], slope(games.payoffs), atol=1e-5)
+    slope = jax.grad(lambda payoffs: nngames.logit(payoffs, 1.0).row[-1])
+    for large, small in zip(larger, games.payoffs, strict=True):  # Other tests compile these.
+        np.testing.assert_allclose(slope(large)[:, 1:, 1:], slope(small), atol=1e-5)
 
 
 def test_at_a_tiny_precision_a_forbidden_action_is_still_played():

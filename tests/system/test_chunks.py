@@ -1,7 +1,12 @@
+import jax
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import nngames
+from nngames.solvers import batching
+from nngames.system import backend
 from nngames.system.chunks import map_chunks
 
 
@@ -26,3 +31,39 @@ def test_padding_may_be_a_number_and_longer_than_any_chunk():
 
     counts = map_chunks(count_nan, np.zeros(5), size=3, padded_sizes=[8], fill=np.nan)
     assert counts.tolist() == [5, 5, 5, 6, 6]
+
+
+@pytest.mark.parametrize(
+    ("solver", "n", "count", "on_cpu", "on_gpu"),
+    [
+        (nngames.equilibria, 7, 2**17, 16_384, 32),
+        (nngames.equilibria, 3, 2**20, 512, 1),
+        (nngames.trace, 3, 2**20, 1024, 2),
+        (nngames.logit, 3, 2**20, None, 4),
+    ],
+)
+def test_an_accelerator_gets_few_calls(monkeypatch, gpus, solver, n, count, on_cpu, on_gpu):
+    def stop(kernel, chunks, *_):
+        raise StopIteration(chunks)
+
+    def calls(count):
+        with pytest.raises(StopIteration) as stopped:
+            solver(np.broadcast_to(0.0, (count, 2, n, n)))
+        return count / stopped.value.value.length
+
+    monkeypatch.setattr(batching, "_over_batch", stop)
+    assert on_cpu in (None, calls(count))
+    monkeypatch.setattr(backend, "default_device", lambda: gpus()[0])
+    assert calls(count) == on_gpu and calls(1) == 1 / 8 and calls(9) == 9 / 16
+
+
+def test_networks_take_as_many_games_as_a_gpu_holds(monkeypatch, gpus):
+    def loops(name):
+        games = jax.ShapeDtypeStruct((2**17, 2, 2, 2), "float32")
+        traced = jax.jit(lambda games: nngames.load(name)(games)).trace(games)
+        return "stablehlo.while" in traced.lower(lowering_platforms=("cuda",)).as_text()
+
+    assert loops("2x2")
+    monkeypatch.setattr(backend, "default_device", lambda: gpus()[0])
+    with jax.default_device(jax.devices()[0]):  # So that no other test meets these tracings.
+        assert not loops("paper_2x2")

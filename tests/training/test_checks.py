@@ -1,7 +1,6 @@
 import pytest
 
 import nngames
-from nngames.training.compiled.placement import Layout
 
 
 @pytest.mark.parametrize(
@@ -45,14 +44,3 @@ def test_impossible_settings_are_refused_before_anything_is_written(tmp_path, fi
     assert not (tmp_path / "run").exists()
     with pytest.raises(nngames.InputError, match=message):
         nngames.training.build(fields)
-
-
-def test_devices_go_to_runs_then_players_then_the_batch(tiny):
-    assert Layout.choose(tiny(), 1, 8) == Layout(1, 2, 4)
-    assert Layout.choose(tiny(), 6, 4) == Layout(2, 2, 1)
-    assert Layout.choose(tiny(network__shared=True), 1, 4) == Layout(1, 1, 4)
-    assert Layout.choose(tiny(shapes="2x2x2"), 1, 6) == Layout(1, 3, 2)
-    assert Layout.choose(tiny(optimizer__rule="alternating"), 1, 2) == Layout(1, 1, 2)
-    assert Layout.choose(tiny(shapes="3x7"), 1, 2) == Layout(1, 1, 2)
-    with pytest.raises(nngames.InputError, match=r"batch_size=16 does not divide.*multiple of 3"):
-        Layout.choose(tiny(), 1, 6)

@@ -48,13 +48,14 @@ def test_a_users_loop_gives_the_players_and_the_metrics_of_train(learner, traine
             np.testing.assert_allclose(logged, values[0, line["step"] - 1], 1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fields",
     [
         {"games": "games.npy", "against": "uniform,joint_2x2", "init": "realised_2x2"},
-        SLOW({"against": "trace,logit:2", "loss__opponent": "realised", "network__noise": 0.2}),
-        SLOW({"tree": "entry", "loss__feedback": "each_set", "optimizer__rule": "alternating"}),
-        SLOW({"shapes": "2x2,2x3", "network__name": "rounds", "network__rounds": 1}),
+        {"against": "trace,logit:2", "loss__opponent": "realised", "network__noise": 0.2},
+        {"tree": "entry", "loss__feedback": "each_set", "optimizer__rule": "alternating"},
+        {"shapes": "2x2,2x3", "network__name": "rounds", "network__rounds": 1},
     ],
     ids=str,
 )

@@ -10,10 +10,9 @@ import pytest
 
 import nngames
 from nngames import InputError
+from nngames.runs.checkpoints import Checkpoint, Checkpoints
 from nngames.training import OPTIMIZERS, build
 from tests.training.by_hand import flat, gradients, layers, moved, regrets
-
-SLOW = functools.partial(pytest.param, marks=pytest.mark.slow)
 
 
 def test_a_polyak_step_divides_each_players_own_loss_by_its_squared_gradient(
@@ -51,7 +50,15 @@ def awkward(settings, eta=0.0):
     )
 
 
-@pytest.mark.parametrize("make", [awkward, SLOW(lambda _, eta: optax.lbfgs(memory_size=2))])
+def test_a_checkpoint_holds_any_state(tiny, new_state, tmp_path, monkeypatch):
+    monkeypatch.setitem(OPTIMIZERS, "mine", awkward)
+    state = new_state(settings := tiny(optimizer__name="mine"))
+    Checkpoints(tmp_path, settings).save(Checkpoint(state))
+    chex.assert_trees_all_equal(Checkpoints(tmp_path, settings).restore().state, state, strict=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("make", [awkward, lambda _, eta: optax.lbfgs(memory_size=2)])
 def test_a_run_stores_any_state_and_resumes_bit_for_bit(tiny, tmp_path, monkeypatch, caplog, make):
     monkeypatch.setitem(OPTIMIZERS, "mine", make)
     config = functools.partial(tiny, optimizer__name="mine", extra__eta=0.01)

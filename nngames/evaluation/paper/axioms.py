@@ -18,14 +18,18 @@ import jax.numpy as jnp
 import numpy as np
 
 import nngames.solvers as solvers
-from nngames.evaluation.measures import is_pure, measure_distance
+from nngames.evaluation.measures import is_pure, measure_distance, with_equilibria
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import (
     CHUNK,
+    NO_STRATEGY,
+    games_per_call,
     has_several_equilibria,
     on_host,
     play,
     play_row,
+    plays_on_device,
+    row_strategy,
     without_normalising,
 )
 from nngames.evaluation.statistics import Numbers, describe, mean
@@ -36,6 +40,7 @@ from nngames.games.arrays import (
     Strategies,
     from_own_first,
     total_variation,
+    unwrap_bimatrix,
     view,
 )
 from nngames.games.sampling import Stream
@@ -96,8 +101,7 @@ def equivariance(concept: SolutionConcept, games: GamesLike) -> Numbers:
     undo = np.argsort(orders[0])
 
     def spread(chunk: GameBatch) -> Array:
-        rows = _rows(concept, _permute(chunk, orders))
-        return _spread(rows[:, np.arange(len(undo))[:, None], undo])
+        return _spread_in_first_order(_rows(concept, _permute(chunk, orders)), undo)
 
     return _summary(_over_copies(spread, len(undo), games), games, len(undo))
 
@@ -152,12 +156,7 @@ def monotonicity(concept: SolutionConcept, games: GamesLike) -> Numbers:
     """
     concept, games, seeds = without_normalising(concept), on_host(games), itertools.count()
     profile = play(concept, games)
-    chosen = map_chunks(
-        lambda g, p: solvers.closest(g, solvers.equilibria(g), p).profile,
-        games,
-        profile,
-        size=CHUNK,
-    )
+    chosen = map_chunks(_closest, games, profile, size=games_per_call(games))
     games, chosen, before = jax.tree.map(lambda a: a[is_pure(chosen)], (games, chosen, profile[0]))
 
     def distances(chunk: GameBatch, cell: Strategies, row: Array) -> tuple[Array, Array]:
@@ -207,6 +206,9 @@ def independence(
     return _compared(games, restricted, play_row(small, reduced))
 
 
+_closest = with_equilibria(lambda *arguments: solvers.closest(*arguments).profile)
+
+
 def _compared(games: GameBatch, first: Array, second: Array) -> Numbers:
     return _summary(measure_distance(games, (first,), (second,)), games, copies=1)
 
@@ -217,13 +219,18 @@ def _summary(distances: Array, games: GameBatch, copies: int) -> Numbers:
 
 
 def _over_copies(function: Callable[..., Any], copies: int, *arrays: Any) -> Any:
-    """`function` over chunks of one size, whose copies together make a few chunks of play."""
+    """`function` over chunks. Each draws its own copies, so no device may change their size."""
     size = max(min(4 * CHUNK, 2**22 // math.prod(arrays[0].actions)) // copies, 1)
-    return map_chunks(function, *arrays, size=size, padded_sizes=[size])
+    distances = map_chunks(function, *arrays, size=size, padded_sizes=[size])
+    if not np.isfinite(distances).all():
+        raise InputError(NO_STRATEGY)
+    return distances
 
 
 def _rows(concept: SolutionConcept, copies: GameBatch) -> Array:
     """The first player's strategies `[games, copies, actions]`."""
+    if plays_on_device(concept):
+        return row_strategy(concept, unwrap_bimatrix(copies))
     return play_row(concept, copies).reshape(*copies.batch_shape, copies.actions[0])
 
 
@@ -238,6 +245,11 @@ def _spread(strategies: Array) -> Array:
     chex.assert_rank(strategies, 3)
     offsets = strategies - strategies[:, :1]  # Equal strategies then give exactly zero.
     return _mean_distance(offsets, offsets.mean(1, keepdims=True))
+
+
+@jax.jit
+def _spread_in_first_order(strategies: Array, undo: Array) -> Array:
+    return _spread(jnp.take_along_axis(strategies, undo[None], -1))
 
 
 def _orders(shape: Shape) -> list[np.ndarray]:

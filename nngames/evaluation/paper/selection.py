@@ -9,7 +9,7 @@ import numpy as np
 import nngames.solvers as solvers
 from nngames.evaluation.measures import Measures, measure_selection
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import CHUNK, has_several_equilibria, on_host, play
+from nngames.evaluation.playing import games_per_call, has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
 from nngames.games.sampling import Stream
@@ -38,7 +38,8 @@ def equilibrium_selection(concept: SolutionConcept, games: GamesLike, priors: in
     """
     several = has_several_equilibria(on_host(games))
     games = on_host(games)[several]
-    labels = map_chunks(functools.partial(_label, priors), games, play(concept, games), size=CHUNK)
+    label = functools.partial(_label, priors)
+    labels = map_chunks(label, games, play(concept, games), size=games_per_call(games))
     return {
         "count": len(games),
         "frequency": mean(several),

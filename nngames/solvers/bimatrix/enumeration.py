@@ -32,10 +32,13 @@ def check_enumerable(rows: int, cols: int) -> None:
 
 
 def support_enumeration(games: GameBatch) -> Equilibria:
-    rows, cols = games.actions
+    return over_chunks(_equilibria, working_set(*games.actions), games)
+
+
+def working_set(rows: int, cols: int) -> int:
+    """How many numbers one game's enumeration holds. It raises if the game is too large."""
     check_enumerable(rows, cols)
-    floats = 8 * math.comb(rows + cols, rows) + _slots(rows, cols) ** 2 // 8
-    return over_chunks(_equilibria, floats, games)
+    return 8 * math.comb(rows + cols, rows) + _slots(rows, cols) ** 2 // 8
 
 
 def _slots(rows: int, cols: int) -> int:

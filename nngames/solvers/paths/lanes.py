@@ -13,6 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.games.arrays import Array, namespace
+from nngames.system import backend
 
 State = TypeVar("State")
 
@@ -33,7 +34,7 @@ def iterate(
     if namespace(data, state) is np:
         return _in_numpy(step, is_done, data, state)
     count = len(is_done(state))
-    if count <= lanes or jax.default_backend() == "gpu":
+    if count <= lanes or backend.is_accelerator(backend.default_device()):
         return jax.lax.while_loop(lambda s: ~is_done(s).all(), functools.partial(step, data), state)
 
     # Problems at the end that are done from the start, such as padding, never enter a lane.

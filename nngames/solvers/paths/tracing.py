@@ -31,7 +31,8 @@ from nngames.solvers.batching import broadcast_games, first_least, over_games
 from nngames.solvers.bimatrix.tracing import trace_by_pivoting
 from nngames.solvers.paths.attempts import solve_paths, warn_if_lost
 from nngames.solvers.paths.homotopy import tracing_kernel
-from nngames.system.chunks import map_chunks
+from nngames.system.backend import float64_device
+from nngames.system.chunks import chunk_size, map_chunks
 
 
 def trace(games: GamesLike, prior: ProfileLike | None = None) -> Strategies:
@@ -92,7 +93,9 @@ def trace_random_priors(games: GamesLike, key: jax.Array, n_priors: int = 200) -
     def most_frequent_ends(chunk: GameBatch) -> Strategies:
         return over_games(_most_frequent, n_priors**2, chunk, *trace(chunk[:, None], priors))
 
-    best = map_chunks(most_frequent_ends, jax.device_get(batch.flat()), size=2**16 // n_priors + 1)
+    floats = n_priors * 64 * sum(batch.actions)
+    size = chunk_size(floats, on_cpu=2**16 // n_priors + 1, device=float64_device())
+    best = map_chunks(most_frequent_ends, jax.device_get(batch.flat()), size=size)
     return jax.tree.map(lambda s: s.reshape(*batch.batch_shape, s.shape[-1]), best)
 
 

@@ -20,6 +20,7 @@ from nngames.games.arrays import Batch
 from nngames.games.forms import has_alike_players, moves
 from nngames.messages.errors import InputError
 from nngames.players.architectures import Networks
+from nngames.system import backend
 from nngames.training.compose import loss_keywords
 from nngames.training.method import score, simultaneous, situate, softmax
 from nngames.training.parts import find_parts
@@ -39,17 +40,28 @@ class Layout:
     batch: int = 1
 
     @classmethod
-    def choose(cls, settings: Settings, n_runs: int, n_devices: int) -> "Layout":
-        run = math.gcd(n_runs, n_devices)
-        seats = separable_players(settings) if n_devices > run else 1
-        player = seats if n_devices // run % seats == 0 else 1
-        batch = n_devices // run // player
-        if settings.batch_size % batch:
+    def choose(cls, settings: Settings, n_runs: int, devices: Sequence[jax.Device]) -> "Layout":
+        """The layout that uses all of `devices`. It raises if they cannot share the batch."""
+        layout = cls.over(settings, n_runs, devices)
+        if settings.batch_size % (batch := layout.batch):
             raise InputError(
                 f"batch_size={settings.batch_size} does not divide into the {batch} equal shares "
-                f"that {n_devices} devices need. Use a multiple of {batch}, or fewer --devices."
+                f"that {len(devices)} devices need. Use a multiple of {batch}, or fewer --devices."
             )
-        return cls(run, player, batch)
+        return layout
+
+    @classmethod
+    def over(cls, settings: Settings, n_runs: int, devices: Sequence[jax.Device]) -> "Layout":
+        """An accelerator would rather fill a spare slot with a copy than share a run."""
+        count = len(devices)
+        are_whole = n_runs >= count and backend.is_accelerator(devices[0])
+        run = count if are_whole else math.gcd(n_runs, count)
+        seats = separable_players(settings) if count > run else 1
+        player = seats if count // run % seats == 0 else 1
+        return cls(run, player, count // run // player)
+
+    def runs_per_device(self, n_runs: int) -> int:
+        return math.ceil(n_runs / self.run)
 
     def mesh(self, devices: Sequence[jax.Device]) -> Mesh:
         grid = np.array(devices).reshape(self.run, self.player, self.batch)

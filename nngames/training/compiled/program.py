@@ -13,10 +13,12 @@ from nngames.games.arrays import Array, SolutionConcept
 from nngames.games.forms import most_players
 from nngames.players.architectures import architecture, param_shapes
 from nngames.players.networks import jit_for_each_network
+from nngames.system import backend
 from nngames.training.compiled import play_ahead
 from nngames.training.compiled.placement import Layout
 from nngames.training.compiled.saturation import SkippingMlp, first_skipping_step
 from nngames.training.compose import choose_play, compose
+from nngames.training.cost import step_flops
 from nngames.training.parts import Parts, find_parts
 from nngames.training.settings import BOOKKEEPING, SWEPT_FIELDS, Settings
 from nngames.training.stacking import stack, stack_sizes, unstack
@@ -28,6 +30,7 @@ _RUNS = PartitionSpec("run")
 _ALL = PartitionSpec()
 # For a program that runs only a few times, optimising would take longer than it saves.
 _QUICK_TO_COMPILE = {"xla_backend_optimization_level": 1}
+_BLOCK_FLOPS, _LONGEST_BLOCK = 1e11, 32
 
 
 class Runs(NamedTuple):
@@ -71,13 +74,21 @@ _new_weights = jit_for_each_network(static_argnums=(0, 1), compiler_options=_QUI
 
 @functools.lru_cache(maxsize=8)
 def compile_runs(
-    settings: Settings, parts: Parts, layout: Layout, mesh: Mesh, skip_saturated: bool = False
+    settings: Settings,
+    parts: Parts,
+    layout: Layout,
+    mesh: Mesh,
+    block_steps: int = 0,
+    skip_saturated: bool = False,
 ) -> Compiled:
     """The learner's step, in a loop over steps and mapped over runs.
 
     The loop's bounds are arguments. So one executable serves every stretch of a run, and the
     weights do not depend on where a run was interrupted. The loop drops the metrics, so XLA drops
     their work. The runs share one step number, or a switch on it would run every branch.
+
+    A GPU's host would have to read such a loop's condition at every step. With `block_steps`, the
+    loop always has that length, and discards the steps from `stop` on.
     """
     play = choose_play(settings, SkippingMlp if skip_saturated else architecture)
     look_up = functools.partial(play_ahead.look_up, settings.game_forms)
@@ -95,6 +106,12 @@ def compile_runs(
         def one_step(number: Array, networks: State) -> State:
             return step(number, run._replace(networks=networks))[0]
 
+        def unless_past_stop(offset: Array, networks: State) -> State:
+            choose = functools.partial(jax.lax.select, offset < stop - start)
+            return jax.tree.map(choose, one_step(start + offset, networks), networks)
+
+        if block_steps:
+            return jax.lax.fori_loop(0, block_steps, unless_past_stop, run.networks)
         return jax.lax.fori_loop(start, stop, one_step, run.networks)
 
     def observe(run: Runs, number: Array) -> Metrics:
@@ -115,7 +132,7 @@ def compile_runs(
         return lambda *arguments: sharded(Runs(*arguments[:4]), arguments[4:])
 
     is_thin = skip_saturated and settings.batch_size < settings.network.width
-    options = _cpu_options(is_thin) if _platform(mesh) == "cpu" else {}
+    options = _cpu_options(is_thin) if mesh.devices.flat[0].platform == "cpu" else {}
     return Compiled(
         jax.jit(over_runs(advance, _NETWORKS), donate_argnums=0, compiler_options=options),
         jax.jit(
@@ -126,16 +143,22 @@ def compile_runs(
     )
 
 
+def steps_in_block(settings: Settings, n_runs: int, device: jax.Device) -> int:
+    """For a device with so many runs, the fixed length of a call, or 0 if it needs none.
+
+    A block is long enough to hide the cost of a call, and short enough to waste little at a stop.
+    """
+    if not backend.is_accelerator(device):
+        return 0
+    return int(np.clip(_BLOCK_FLOPS / (n_runs * step_flops(settings)), 1, _LONGEST_BLOCK))
+
+
 def _stack_sizes(settings: Settings) -> tuple[int, ...]:
     return stack_sizes(param_shapes(settings.network, settings.game_forms))
 
 
 def _networks_of(state: Any, sizes: Sequence[int]) -> State:
     return stacked(state._replace(step=None, seed=None, data={}), sizes)
-
-
-def _platform(mesh: Mesh) -> str:
-    return mesh.devices.flat[0].platform
 
 
 @functools.cache
@@ -171,13 +194,16 @@ class Program:
         own_games: np.ndarray | None = None,
         opponents: SolutionConcept | None = None,
     ) -> None:
-        layout = Layout.choose(runs[0], len(runs), len(devices))
+        layout = Layout.choose(runs[0], len(runs), devices)
         self.step, self._settings, self._mesh = step, compiled_part(runs[0]), layout.mesh(devices)
         self._parts, self._sizes = find_parts(runs[0]), _stack_sizes(runs[0])
+        self._n_runs, per_device = len(runs), layout.runs_per_device(len(runs))
+        states = [*states, *[states[-1]] * (per_device * layout.run - len(runs))]
+        self.block_steps = steps_in_block(runs[0], per_device, devices[0])
         self._compiled = functools.partial(
-            compile_runs, self._settings, self._parts, layout, self._mesh
+            compile_runs, self._settings, self._parts, layout, self._mesh, self.block_steps
         )
-        self._skips_from = first_skipping_step(runs[0], _platform(self._mesh))
+        self._skips_from = first_skipping_step(runs[0], devices[0])
         self._opponents, self._played_until = opponents, -1
         self._seeds = np.stack([state.seed for state in states])
         (networks,) = stack([_networks_of(state, self._sizes) for state in states], [len(states)])
@@ -185,17 +211,19 @@ class Program:
         self._runs = Runs(*map(self._place, (networks, self._seeds, {}, shared), _SPECS))
         self._gather = jax.jit(_copy, out_shardings=NamedSharding(self._mesh, _ALL))
         self._call(step)  # Compiles, so that no later call's time includes it.
+        jax.block_until_ready(self._runs.networks)
 
     def advance(self, stop: int) -> None:
         """Trains up to step `stop`. Only fixed opponents need the host on the way."""
         while self.step < stop:
             self._call(int(min(stop, self._skips_from)) if self.step < self._skips_from else stop)
+        jax.block_until_ready(self._runs.networks)
 
     def observe(self) -> tuple[Metrics, ...]:
         """For each run, the metrics of its next step. With several hosts, all must call this."""
         self._play_ahead()
         metrics = self._compiled(False).observe(*self._runs, np.int32(self.step))
-        return unstack([jax.device_get(metrics)], [len(self._seeds)])
+        return unstack([jax.device_get(metrics)], [len(self._seeds)])[: self._n_runs]
 
     def states(self) -> list[State]:
         """A copy of each run's state on the host. With several hosts, all must call this."""
@@ -205,14 +233,15 @@ class Program:
         each = unstack([jax.tree.map(np.array, whole)], [len(self._seeds)])
         return [
             unstacked(state, self._sizes)._replace(step=np.array(self.step, np.int32), seed=seed)
-            for state, seed in zip(each, self._seeds, strict=True)
+            for state, seed in zip(each[: self._n_runs], self._seeds, strict=False)
         ]
 
     def _call(self, stop: int) -> None:
-        stop = int(min(stop, self._play_ahead()))
+        """Starts the work and does not wait for it, so that an accelerator's calls queue up."""
+        stop = int(min(stop, self._play_ahead(), self.step + (self.block_steps or np.inf)))
         advance = self._compiled(self.step >= self._skips_from).advance
         networks = advance(*self._runs, np.int32(self.step), np.int32(stop))
-        self._runs, self.step = self._runs._replace(networks=jax.block_until_ready(networks)), stop
+        self._runs, self.step = self._runs._replace(networks=networks), stop
 
     def _play_ahead(self) -> float:
         """Lets any fixed opponents play this step, and gives the step up to which they have."""

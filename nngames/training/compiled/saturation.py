@@ -20,6 +20,7 @@ from nngames.players.inputs import INPUTS
 from nngames.players.layers import ACTIVATIONS
 from nngames.players.networks import NETWORKS, action_logits, mlp
 from nngames.plugins.extra import is_users
+from nngames.system import backend
 from nngames.training.cost import step_flops
 from nngames.training.rules import RULES
 from nngames.training.settings import Settings
@@ -37,7 +38,7 @@ _FLOPS_BEFORE_SKIPPING = 2e13
 _dot = functools.partial(jnp.dot, precision="highest")
 
 
-def first_skipping_step(settings: Settings, platform: str) -> float:
+def first_skipping_step(settings: Settings, device: jax.Device) -> float:
     """The step from which a run skips, or infinity. No stop or restart can change it."""
     network, loss = settings.network, settings.loss
     is_mlp = NETWORKS[network.name] is mlp and network.dtype == "float32"
@@ -50,7 +51,7 @@ def first_skipping_step(settings: Settings, platform: str) -> float:
     is_exact = settings.optimizer.name == "sgd"
     is_exact &= not is_users(RULES[settings.optimizer.rule])  # It may differentiate twice.
     # An accelerator's time goes into launching kernels, which fewer games would not shorten.
-    pays = platform == "cpu" and is_large and saturates
+    pays = not backend.is_accelerator(device) and is_large and saturates
     if not (settings.skip_saturated and is_mlp and is_exact and pays):
         return math.inf
     return 0 if settings.init else math.ceil(_FLOPS_BEFORE_SKIPPING / step_flops(settings))

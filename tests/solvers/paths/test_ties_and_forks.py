@@ -12,7 +12,6 @@ import nngames
 from nngames import Game, GameBatch, TreeBatch
 from nngames.games import game_tree, max_set_regret, move
 from nngames.games.trees.builder import parse_form
-from nngames.solvers import batching
 from nngames.solvers.paths.attempts import solve_paths
 from nngames.solvers.paths.homotopy import logit_kernel
 from nngames.solvers.paths.linear import solve_linear
@@ -144,13 +143,6 @@ def test_each_platform_gets_linear_algebra_that_suits_it(platform, has_lu, has_l
         text = traced.lower(lowering_platforms=(platform,)).as_text()
     assert ("getrf" in text or "LuDecomposition" in text) == has_lu
     assert ("stablehlo.while" in text) == has_loop
-
-
-def test_a_gpus_chunks_fit_the_number_of_games(monkeypatch):
-    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    monkeypatch.setattr(batching, "_over_batch", lambda kernel, chunks, *_: chunks.length)
-    games = (GameBatch(np.empty((count, 2, 3, 3)), 2) for count in (1, 9, 5000, 10**6))
-    assert [batching.over_queues(None, 64, batch) for batch in games] == [8, 16, 8192, 65536]
 
 
 def test_a_fork_that_evenly_rising_costs_would_miss_is_noticed():

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from nngames.training.compiled.placement import Layout
-from nngames.training.compiled.program import compile_runs, compiled_part
+from nngames.training.compiled.program import compile_runs, compiled_part, steps_in_block
 from nngames.training.parts import find_parts
+from nngames.training.settings import Settings
 from nngames.training.state import stacked
 
 
@@ -16,9 +17,10 @@ from nngames.training.state import stacked
 def traced(new_state):
     """One of the two programs, for one run."""
 
-    def trace(settings, name="advance"):
+    def trace(settings, name="advance", block=0):
         mesh = Layout().mesh(jax.devices()[:1])
-        compiled = compile_runs(compiled_part(settings), find_parts(settings), Layout(), mesh)
+        parts = find_parts(settings)
+        compiled = compile_runs(compiled_part(settings), parts, Layout(), mesh, block)
         state = stacked(new_state(settings)._replace(step=None, seed=None), [2])
         runs = jax.tree.map(lambda x: x[None], state), np.uint32([0]), {}, {}
         return getattr(compiled, name).trace(*runs, *[np.int32(0)] * (1 + (name == "advance")))
@@ -31,11 +33,23 @@ def test_the_step_lowers_for_accelerators_at_full_precision(tiny, traced, platfo
     fields = {"network__input": "canonical", "loss__opponent": "realised"}
     if platform == "tpu":
         fields = {"network__name": "rounds", "shapes": "2x3", "optimizer__name": "muon"}
-    module = traced(tiny(**fields)).lower(lowering_platforms=(platform,)).as_text()
+    module = traced(tiny(**fields), block=29).lower(lowering_platforms=(platform,)).as_text()
     products = re.findall(r"stablehlo\.dot_general.*", module)
     assert products and all("[HIGHEST, HIGHEST]" in product for product in products)
     assert "stablehlo.while" in module and re.search("buffer_donor|aliasing_output", module)
     assert "f64" not in module and "bf16" not in module and "callback" not in module
+
+
+def test_an_accelerators_loop_has_a_fixed_length(tiny, traced, gpus):
+    def bound(block):
+        """What the condition of the outermost loop compares its counter with."""
+        module = traced(tiny(), block=block).lower(lowering_platforms=("cuda",)).as_text()
+        return re.search(r"stablehlo\.while.*\s+cond \{\s+(.*)", module)[1]
+
+    assert "constant dense<29>" in bound(29) and re.search(r"LT, +%iterArg\S*, %iterArg", bound(0))
+    assert steps_in_block(Settings(), 1, jax.devices()[0]) == 0
+    lengths = [steps_in_block(Settings(), runs, *gpus()) for runs in (1, 32, 1000)]
+    assert lengths == [32, 4, 1]
 
 
 def test_bfloat16_touches_the_hidden_layers_alone(tiny, traced):

@@ -99,10 +99,10 @@ def test_games_are_dropped_only_while_their_sum_is_lost_in_rounding():
     assert games_that_count(np.float32([[0.1], [-3], [2], [0]]))[0].tolist() == [1, 2, 0, 3]
 
 
-def test_which_runs_skip_and_from_when():
+def test_which_runs_skip_and_from_when(gpus):
     def first(platform="cpu", **fields):
         changes = {name.replace("__", "."): value for name, value in fields.items()}
-        return first_skipping_step(Settings().with_fields(changes), platform)
+        return first_skipping_step(Settings().with_fields(changes), *gpus(platform=platform))
 
     assert 20_000 < first() < 40_000 and first(init="paper_2x2") == 0
     assert math.inf == first("gpu") == first(skip_saturated=False) == first(network__width=64)

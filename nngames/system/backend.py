@@ -1,0 +1,36 @@
+"""The device that JAX computes on, which `jax.default_device` may change."""
+
+import jax
+from jax.extend.backend import get_default_device
+
+from nngames.messages.errors import InputError
+from nngames.system import machine
+
+
+def default_device() -> jax.Device:
+    return get_default_device()
+
+
+def float64_device() -> jax.Device:
+    """Where the solvers work: on the default device, or on the host if that is a TPU."""
+    if (device := default_device()).platform != "tpu":
+        return device
+    try:
+        return jax.local_devices(backend="cpu")[0]
+    except RuntimeError:
+        raise InputError(
+            "The solvers need float64, which TPUs lack. Set JAX_PLATFORMS=tpu,cpu, or unset it."
+        ) from None
+
+
+def is_accelerator(device: jax.Device) -> bool:
+    return device.platform != "cpu"
+
+
+def memory_of(device: jax.Device) -> int:
+    """The bytes that JAX may use there. The device must be one of this host's."""
+    return (device.memory_stats() or {}).get("bytes_limit") or machine.memory()
+
+
+def name_of(device: jax.Device) -> str:
+    return device.device_kind if is_accelerator(device) else "CPU"
