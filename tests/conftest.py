@@ -69,7 +69,13 @@ def pytest_collection_finish():
 @pytest.fixture
 def unrendered(monkeypatch):
     """For tests of a report's numbers and text. Its figures are made, but go into no file."""
-    monkeypatch.setattr("nngames.report.output.write_figure", lambda plot, folder: b"")
+    from nngames.report import output, publishing
+
+    def blank(plot, *_):
+        return publishing.Rendered(**vars(plot) | {"csv": "", "png": b"", "pdf": b"", "width": 1})
+
+    monkeypatch.setattr(publishing, "render", blank)
+    monkeypatch.setattr(output, "write_figure", blank)
 
 
 @pytest.fixture(scope="session")

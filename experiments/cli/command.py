@@ -1,6 +1,7 @@
 """Runs a command: parses its flags, and turns failures into short messages."""
 
 import ast
+import atexit
 import gc
 import logging
 import os
@@ -66,7 +67,9 @@ def run(main: Callable[[list[str]], Any], takes_overrides: bool = False) -> None
 
     _ensure_unicode_paths()
     gc.freeze()  # Searching the imported modules for garbage takes a fifth of a short command.
+    gc.set_threshold(50_000)  # Tracing makes many objects, and few of them are garbage.
     gc.enable()
+    atexit.register(gc.freeze)  # Or Python would search them all once more as it exits.
     try:
         app.run(checked, flags_parser=parse)
     except (InputError, flags.Error) as error:

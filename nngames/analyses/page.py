@@ -12,7 +12,7 @@ from nngames.analyses.analysis import ANALYSES, Analysis
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import describe
 from nngames.messages.errors import InputError
-from nngames.report import collapsed_seeds, paper
+from nngames.report import collapsed_seeds, paper, publishing
 from nngames.report.collapsed_seeds import WITHOUT, Count
 from nngames.report.drawing import Plot
 from nngames.report.output import Page, write_page
@@ -21,6 +21,7 @@ from nngames.report.table import Row, Table, number, to_text
 from nngames.system import digests, storage
 
 OTHER_TESTS = "other_tests"  # In a report's numbers: earlier ones, by their test games.
+Figures = dict[str, list[Plot]]  # By analysis.
 
 
 def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") -> Path:
@@ -40,9 +41,22 @@ def write_report(numbers: Numbers, folder: storage.PathLike, title: str = "") ->
     """
     if not isinstance(numbers, dict) or "n_actions" not in numbers.get("about", {}):
         raise InputError("write_report takes what nngames.evaluate returns.")
+    return write_with_figures(numbers, folder, title, {})
+
+
+def draw(name: str, numbers: Numbers, about: Numbers) -> list[Plot]:
+    """The finished figures of one of our analyses, which need no other analysis's numbers."""
+    plots = ANALYSES[name].figures(Results({"about": about, name: numbers}))
+    return [publishing.render(plot) for plot in plots]
+
+
+def write_with_figures(
+    numbers: Numbers, folder: storage.PathLike, title: str, drawn: Figures
+) -> Path:
+    """`write_report`, for which some analyses' figures are `drawn` already."""
     r = Results(numbers)
-    without = _page(Results(r[WITHOUT]), title) if r[WITHOUT] else None
-    page = collapsed_seeds.beside(_page(r, title), without, {"": collapsed(r)})
+    without = _page(Results(r[WITHOUT]), title, {}) if r[WITHOUT] else None
+    page = collapsed_seeds.beside(_page(r, title, drawn), without, {"": collapsed(r)})
     return write_page(page, numbers, storage.local_path(folder))
 
 
@@ -51,8 +65,8 @@ def collapsed(r: Results) -> Count:
     return Count(len(r["about.collapsed_seeds"] or ()), len(r["about.seeds"] or ()))
 
 
-def _page(r: Results, title: str) -> Page:
-    parts = blocks(r)
+def _page(r: Results, title: str, drawn: Figures) -> Page:
+    parts = blocks(r, drawn)
     leading = [part for part in parts if isinstance(part, Plot) and part.lead]
     first = sorted(leading, key=lambda plot: plot.lead)[-1:]
     return Page(
@@ -66,12 +80,12 @@ def _page(r: Results, title: str) -> Page:
     )
 
 
-def blocks(r: Results) -> list[Table | Plot]:
+def blocks(r: Results, drawn: Figures | None = None) -> list[Table | Plot]:
     """A report's tables and figures, in the page's order."""
     ordered: list[Table | Plot] = list(budget.tables(r))
     for name, analysis in _present(r).items():
         ordered += _tables(r, name, analysis)
-        for plot in analysis.figures(r):
+        for plot in (drawn or {}).get(name) or analysis.figures(r):
             names = [block.name for block in ordered]
             ordered.insert(names.index(plot.after) + 1 if plot.after in names else len(names), plot)
     return ordered

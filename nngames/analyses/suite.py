@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-import functools
 import logging
 import math
+import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from typing import Any
 
-from nngames.analyses.analysis import ANALYSES, Context
+from nngames.analyses.analysis import ANALYSES, Analysis, Context
 from nngames.evaluation.notebook import NumbersWithHtml, html_repr
 from nngames.evaluation.options import Options
-from nngames.evaluation.playing import row_strategy, without_normalising
+from nngames.evaluation.playing import plays_on_device, row_strategy, without_normalising
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
 from nngames.games.forms import Form, form_name, moves
@@ -22,6 +24,10 @@ from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError
 from nngames.messages.progress import Progress
 from nngames.players.players import Players
+from nngames.plugins.extra import is_users
+from nngames.system.backend import like_this_thread
+
+_FEW_PAYOFFS = 2**22  # Those of a report on 4×4 games.
 
 
 @html_repr
@@ -97,19 +103,54 @@ def chosen(context: Context, warn: bool = True) -> list[str]:
 
 
 def measure(
-    concept: SolutionConcept, context: Context, names: Sequence[str], progress: bool
+    concept: SolutionConcept,
+    context: Context,
+    names: Sequence[str],
+    progress: bool,
+    meanwhile: Callable[[str, Numbers], None] = lambda *_: None,
 ) -> Numbers:
-    """The numbers of these analyses, each under its name."""
-    results = {}
-    with Progress("analysis", len(names), show=progress and bool(names)) as bar:
-        for done, name in enumerate(names):
-            counting = _ConceptWithProgress(concept, functools.partial(bar.update, done), name)
-            numbers = ANALYSES[name].measure(counting, context)
-            if not isinstance(numbers, dict):
-                raise InputError(f"The analysis {name} must give a dict, as in {{'share': 0.5}}.")
-            results[name] = NumbersWithHtml(_for_json(numbers))
+    """The numbers of these analyses, each under its name.
+
+    Where analyses overlap, this thread gives each one's numbers to `meanwhile` as it ends.
+    """
+    results: Numbers = {}
+    has_ended = threading.Event()
+
+    def show(status: str) -> None:
+        if has_ended.is_set():  # After Ctrl-C or an error, the other analyses must stop too.
+            raise CancelledError
+        bar.update(len(results), status)
+
+    def run(name: str) -> str:
+        numbers = ANALYSES[name].measure(_ConceptWithProgress(concept, show, name), context)
+        if not isinstance(numbers, dict):
+            raise InputError(f"The analysis {name} must give a dict, as in {{'share': 0.5}}.")
+        results[name] = NumbersWithHtml(_for_json(numbers))
+        return name
+
+    together = [name for name in names if _may_overlap(ANALYSES[name], concept, context)]
+    with contextlib.ExitStack() as cleanup:
+        bar = cleanup.enter_context(Progress("analysis", len(names), show=progress and bool(names)))
+        pool = cleanup.enter_context(ThreadPoolExecutor(len(together) or 1))
+        cleanup.callback(has_ended.set)
+        for done in as_completed([pool.submit(like_this_thread(run), name) for name in together]):
+            meanwhile(name := done.result(), results[name])
+        for name in names:
+            if name not in together:
+                run(name)
         bar.update(len(names), "done")
-    return results
+    return {name: results[name] for name in names}
+
+
+def _may_overlap(analysis: Analysis, concept: SolutionConcept, context: Context) -> bool:
+    """In small games, an analysis mostly waits for the compiler, and needs little memory.
+
+    A user's own code is never called from two threads.
+    """
+    concepts = [each for each in (concept, context.baseline, context.other_size) if each]
+    if is_users(analysis.measure) or context.against or not all(map(plays_on_device, concepts)):
+        return False
+    return batched(context.games).payoffs.size <= _FEW_PAYOFFS
 
 
 def about_games(context: Context) -> Numbers:
@@ -157,5 +198,5 @@ class _ConceptWithProgress:
 
     def _count(self, games: Games) -> Games:
         self.show(f"{self.analysis}: {self.played:,} games played")
-        self.played += math.prod(batched(games).batch_shape)
+        self.played += len(batched(games))
         return games

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import math
+import threading
 from collections.abc import Callable
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 import jax
 import numpy as np
@@ -29,7 +31,9 @@ from nngames.games.shapes import Shape, ShapeLike, whole_number
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError
+from nngames.players.networks import NETWORKS
 from nngames.players.players import Players
+from nngames.plugins.extra import is_users
 from nngames.system import machine, storage
 from nngames.system.chunks import chunk_size, map_chunks
 
@@ -40,7 +44,7 @@ NO_STRATEGY = (
     "shaped [games, actions], finite, not negative, and summing to 1."
 )
 _REMEMBERED = 4
-_several: dict[tuple[Shape, str], np.ndarray] = {}
+T = TypeVar("T")
 
 
 def check_fits_memory(count: int, form: Form) -> None:
@@ -106,8 +110,12 @@ def row_strategy(concept: SolutionConcept, games: Games) -> Array:
 
 
 def plays_on_device(concept: SolutionConcept) -> bool:
-    """Whether the concept is trained players, whose games need not visit the host."""
-    return isinstance(inspect.unwrap(concept), Players)
+    """Whether the concept is trained players with one of our networks.
+
+    Their games need not visit the host, and several threads may call them at once.
+    """
+    players = inspect.unwrap(concept)
+    return isinstance(players, Players) and not is_users(NETWORKS[players.network.name])
 
 
 def without_normalising(concept: SolutionConcept) -> SolutionConcept:
@@ -126,10 +134,11 @@ def _strategies(function: Callable[[Any], Any], games: Batch, sizes: Shape) -> l
             raise InputError(NO_STRATEGY)
         return strategies
 
-    # Few lengths, so that little is compiled. None is so long as to be mostly padding.
+    # Each length is compiled, so a batch gets one, out of a few. None is mostly padding.
     longest = max(min(games_per_call(games), len(games)), CHUNK)
     lengths = [n for power in range(16) if (n := CHUNK // 16 * 4**power) <= longest]
-    return map_chunks(play_chunk, games, size=lengths[-1], padded_sizes=lengths)
+    size = next((n for n in lengths if n >= len(games)), lengths[-1])
+    return map_chunks(play_chunk, games, size=size, padded_sizes=[size])
 
 
 def games_per_call(games: Batch) -> int:
@@ -143,14 +152,27 @@ def _are_strategies(rows: Array, set_sizes: Shape) -> bool:
     return bool(rows.min(initial=0) > -1e-6 and np.abs(totals - 1).max(initial=0) < 1e-3)
 
 
+def remembered(solve: Callable[[GameBatch], T]) -> Callable[[GameBatch], T]:
+    """Keeps the answers for the last few batches, since analyses and seeds share their games."""
+    answers, solving = dict[tuple[Shape, str], T](), threading.Lock()
+
+    @functools.wraps(solve)
+    def recall(games: GameBatch) -> T:
+        key = games.actions, storage.checksum([games.payoffs])
+        with solving:
+            if key not in answers:
+                if len(answers) == _REMEMBERED:
+                    del answers[next(iter(answers))]
+                answers[key] = solve(games)
+            return answers[key]
+
+    return recall
+
+
+@remembered
 def has_several_equilibria(games: GameBatch) -> np.ndarray:
-    """Which games have more than one listed equilibrium. Many analyses ask of the same games."""
-    key = games.actions, storage.checksum([games.payoffs])
-    if key not in _several:
-        if len(_several) == _REMEMBERED:
-            del _several[next(iter(_several))]
-        _several[key] = map_chunks(_has_several, games, size=games_per_call(games))
-    return _several[key]
+    """Which games have more than one listed equilibrium."""
+    return map_chunks(_has_several, games, size=games_per_call(games))
 
 
 _has_several = with_equilibria(lambda _, found: found.valid.sum(-1) > 1)

@@ -90,8 +90,8 @@ class Progress:
         elif self._show:
             now = time.monotonic()
             if done == self._total or now - self._last_line >= _SECONDS_BETWEEN_LINES:
-                print(text, file=sys.stderr, flush=True)
                 self._last_line = now
+                print(text, file=sys.stderr, flush=True)
 
     def __enter__(self) -> "Progress":
         return self

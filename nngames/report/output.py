@@ -3,9 +3,7 @@
 import base64
 import dataclasses
 import hashlib
-import io
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -50,8 +48,9 @@ def write_page(page: Page, numbers: Numbers, folder: Path) -> Path:
             latex = ownership.stamped(to_latex(block, _scope(page, folder)), ".tex")
             ownership.write_part(folder / "tables" / f"{block.name}.tex", latex)
         else:
-            widths[block.name] = block.figure.get_figwidth()
-            images[block.name] = base64.b64encode(write_figure(block, folder / "figures")).decode()
+            rendered = write_figure(block, folder / "figures")
+            widths[block.name] = rendered.width
+            images[block.name] = base64.b64encode(rendered.png).decode()
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     vouchers = list(map(ownership.voucher, page.sheets.values()))
@@ -77,18 +76,9 @@ def _scope(page: Page, folder: Path) -> str:
     return f"{re.sub('[^A-Za-z0-9]+', '-', place[-1]).strip('-')}-{digest}:"
 
 
-def write_figure(plot: Plot, folder: Path, subject: str = "") -> bytes:
-    """Writes a figure as PNG, as PDF and as its numbers, and returns the PNG.
-
-    `subject` goes into the PNG's metadata.
-    """
-    numbers = publishing.numbers_as_csv(plot.figure)
-    ownership.write_part(folder / f"{plot.name}.csv", numbers)
-    metadata = {"Author": ownership.MAKER}
-    vouching = metadata | {"Comment": f"{ownership.voucher(numbers)} {subject}".rstrip()}
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # A user's text may have any.
-        plot.figure.savefig(image := io.BytesIO(), format="png", dpi=150, metadata=vouching)
-        ownership.write_part(folder / f"{plot.name}.png", image.getvalue())
-        ownership.write_part(folder / f"{plot.name}.pdf", publishing.to_pdf(plot, metadata))
-    return image.getvalue()
+def write_figure(plot: Plot, folder: Path, subject: str = "") -> publishing.Rendered:
+    """Writes a figure as PNG, as PDF and as its numbers. `subject` goes into the PNG's metadata."""
+    files = plot if isinstance(plot, publishing.Rendered) else publishing.render(plot, subject)
+    for suffix in ownership.SUFFIXES["figures"]:
+        ownership.write_part(folder / f"{plot.name}.{suffix}", getattr(files, suffix))
+    return files

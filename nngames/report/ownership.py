@@ -19,7 +19,7 @@ from nngames.system import storage
 NUMBERS = "report.json"
 PAGE = "report.html"
 MAKER = "nngames report"  # In a figure's metadata.
-SUFFIXES = {"tables": ("tex",), "figures": ("csv", "pdf", "png")}
+SUFFIXES = {"tables": ("tex",), "figures": ("csv", "png", "pdf")}
 _STAMPS = {".html": "<!-- nngames {} -->\n", ".tex": "% nngames {}\n"}
 _SECTION = re.compile(r'<section id="(tables|figures)-(\w+)">')  # As `page.html` writes it.
 _NUMBERS = re.compile(rb'\{\s*"format_version": \d+,.*"(about|runs)": \{', re.DOTALL)

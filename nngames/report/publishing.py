@@ -1,12 +1,15 @@
 """A figure as a journal wants it: at a column's width, with TrueType fonts and with its numbers."""
 
+import dataclasses
 import io
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nngames.report import ownership
 from nngames.report.drawing import Plot
 from nngames.report.table import to_csv
 
@@ -16,6 +19,28 @@ if TYPE_CHECKING:
 
 _WIDTHS = {1: 3.3, 2: 6.9}  # In inches, of one column and of two.
 _FONT_SCALE, _SMALLEST_FONT = 0.75, 5.5
+
+
+@dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
+class Rendered(Plot):
+    """A plot with the contents of its files. `width` is the PNG's, in inches."""
+
+    csv: str
+    png: bytes
+    pdf: bytes
+    width: float
+
+
+def render(plot: Plot, subject: str = "") -> Rendered:
+    """Draws a plot, which can be done only once. `subject` goes into the PNG's metadata."""
+    numbers, width = numbers_as_csv(plot.figure), plot.figure.get_figwidth()
+    metadata = {"Author": ownership.MAKER}
+    vouching = metadata | {"Comment": f"{ownership.voucher(numbers)} {subject}".rstrip()}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # A user's text may have any.
+        plot.figure.savefig(image := io.BytesIO(), format="png", dpi=150, metadata=vouching)
+        pdf = to_pdf(plot, metadata)
+    return Rendered(**vars(plot), csv=numbers, png=image.getvalue(), pdf=pdf, width=width)
 
 
 def to_pdf(plot: Plot, metadata: dict[str, str]) -> bytes:

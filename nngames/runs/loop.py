@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import time
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -163,10 +164,14 @@ def _advance(
     inputs, states = slots[0].inputs, [run.last.state for run in slots]
     own, opponents = inputs.training_games(), inputs.opponents(settings)
     program = Program([run.settings for run in slots], states, first, devices, own, opponents)
-    validator = Validator(settings, inputs.held_out(settings), opponents)
     earlier = {run: run.last.seconds for run in slots if run.last.step == first}
-    for run in earlier:
-        run.validate_start(validator)
+    with ThreadPoolExecutor() as pool:
+        compiling = program.compile(pool)
+        validator = Validator(settings, inputs.held_out(settings), opponents)
+        for run in earlier:
+            run.validate_start(validator)
+        for future in compiling:
+            future.result()
     began, recent, stride, block = time.monotonic(), Pace(), 1, program.block_steps or 1
 
     with Progress("step", settings.steps, first, show) as bar:

@@ -5,9 +5,9 @@ import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from nngames.analyses import suite
+from nngames.analyses import page, suite
 from nngames.analyses.analysis import ANALYSES, Context
-from nngames.analyses.page import OTHER_TESTS, write_report
+from nngames.analyses.page import OTHER_TESTS
 from nngames.evaluation.options import Options
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
@@ -59,11 +59,11 @@ def report_players(source: storage.PathLike, folder: Path, request: Request) -> 
     """Reports on what `load` finds. Earlier results on these weights stay, unless redone."""
     ownership.check_folder(folder)
     earlier = output.read_numbers(folder)
-    numbers = _measure(context_of(source, request), request, earlier)
+    numbers, drawn = _measure(context_of(source, request), request, earlier)
     if numbers != earlier or not request.reuse or not (folder / output.PAGE).exists():
         if not records.is_run(folder):  # A run's own report follows its training.
             questions.keep_earlier(folder, numbers)
-        write_report(numbers, folder, run_name(Path(source)))
+        page.write_with_figures(numbers, folder, run_name(Path(source)), drawn)
     return numbers
 
 
@@ -84,7 +84,8 @@ def context_of(source: storage.PathLike, request: Request) -> Context:
     )
 
 
-def _measure(context: Context, request: Request, earlier: Numbers) -> Numbers:
+def _measure(context: Context, request: Request, earlier: Numbers) -> tuple[Numbers, page.Figures]:
+    """The report's numbers, and the figures that were drawn while other analyses ran."""
     assert context.players
     about = suite.about_games(context) | _about(context.players)
     about["collapsed"] = context.has_collapsed
@@ -100,7 +101,12 @@ def _measure(context: Context, request: Request, earlier: Numbers) -> Numbers:
         or ANALYSES[name].is_outdated(earlier[name], request.options)
         or any(path.split(".")[0] == name for path in kept)
     ]
-    new = suite.measure(context.players, context, wanted, request.progress)
+    drawn: page.Figures = {}
+
+    def draw(name: str, numbers: Numbers) -> None:
+        drawn[name] = page.draw(name, numbers, about)
+
+    new = suite.measure(context.players, context, wanted, request.progress, draw)
     for name, partner in [("baseline", request.baseline), ("independence", request.other_size)]:
         if partner:
             new[name]["name"] = run_name(Path(partner))
@@ -110,7 +116,7 @@ def _measure(context: Context, request: Request, earlier: Numbers) -> Numbers:
         new.get(name, {}).setdefault(part, own)
     about |= {"kept": kept} if kept else {}
     numbers = {"about": about} | earlier | new | {"about": about}
-    return numbers | ({OTHER_TESTS: other_tests} if other_tests else {})
+    return numbers | ({OTHER_TESTS: other_tests} if other_tests else {}), drawn
 
 
 def _by_test_games(earlier: Numbers, about: Numbers) -> tuple[Numbers, dict[str, Numbers]]:
@@ -166,7 +172,7 @@ def report_seeds(
     if 0 < len(healthy) < len(everyone):
         numbers[WITHOUT] = _over_seeds(healthy, reports, request)
     questions.keep_earlier(folder, numbers)
-    write_report(numbers, folder, run_name(folder))
+    page.write_report(numbers, folder, run_name(folder))
     return reports, numbers
 
 

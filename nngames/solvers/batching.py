@@ -1,5 +1,6 @@
 """Runs a function of one game over any batch: jitted, vmapped, in float64 and in chunks."""
 
+import collections
 import functools
 import math
 import threading
@@ -129,7 +130,7 @@ def first_least(values: Array) -> jax.Array:
 
 
 _vmapped = functools.cache(jax.vmap)
-_compiling = threading.Lock()
+_compiling = collections.defaultdict[Any, threading.Lock](threading.Lock)  # By kernel.
 
 
 def _widened(array: Array) -> Array:
@@ -156,13 +157,13 @@ def _on_host(kernel: Callable[..., Any], chunks: _Chunks, inputs: list[Array]) -
             chunk = [jax.ShapeDtypeStruct((1, *a.shape[1:]), a.dtype) for a in inputs]
             shapes = _jitted(kernel).eval_shape(*chunk)
         return jax.tree.map(lambda result: np.empty((0, *result.shape[1:]), result.dtype), shapes)
-    device = backend.float64_device()
+    device, compiling = backend.float64_device(), _compiling[kernel]
 
     def solve(payoffs: np.ndarray, *others: np.ndarray) -> Any:
         # Widened here, so that one program serves float32 and float64 games.
         chunk = list(map(_widened, (with_exact_decimals(payoffs), *others)))
         with jax.enable_x64(), jax.default_device(device), jax.core.eval_context():
-            with _compiling:  # Other threads wait, rather than compile the same program.
+            with compiling:  # Other threads wait, rather than compile the same program.
                 shapes = (jax.ShapeDtypeStruct(a.shape, a.dtype) for a in chunk)
                 program = _compiled(kernel, device, *shapes)
             return program(*chunk)

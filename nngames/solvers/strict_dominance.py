@@ -182,7 +182,8 @@ def _margins(matrix: Array, scale: Array) -> jax.Array:
     bounds = jnp.maximum(abs(gains.min(2).max(1)), abs(gains.max(1).min(1)))
     units = jnp.maximum(bounds, scale)
     scaled = jnp.clip(divided(gains, units[:, None, None]), -_HUGE, _HUGE)
-    margins = jax.vmap(_value)(scaled + 2) - 2
+    # One other action is the only mixture, and without the simplex method far less is compiled.
+    margins = scaled.min((1, 2)) if n == 2 else jax.vmap(_value)(scaled + 2) - 2
     return jnp.where(abs(margins) > _TIE, margins, 0) * units
 
 

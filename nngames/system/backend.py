@@ -1,10 +1,16 @@
 """The device that JAX computes on, which `jax.default_device` may change."""
 
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
 import jax
 from jax.extend.backend import get_default_device
 
 from nngames.messages.errors import InputError
 from nngames.system import machine
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def default_device() -> jax.Device:
@@ -34,3 +40,14 @@ def memory_of(device: jax.Device) -> int:
 
 def name_of(device: jax.Device) -> str:
     return device.device_kind if is_accelerator(device) else "CPU"
+
+
+def like_this_thread(function: Callable[P, T]) -> Callable[P, T]:
+    """`function` for another thread, with the default device and precision that JAX has here."""
+    device, has_x64 = (jax.config.values[name] for name in ("jax_default_device", "jax_enable_x64"))
+
+    def call(*arguments: P.args, **keywords: P.kwargs) -> T:
+        with jax.default_device(device), jax.enable_x64(has_x64):
+            return function(*arguments, **keywords)
+
+    return call

@@ -67,9 +67,10 @@ def map_chunks(
         chunk = jax.tree.map(lambda x: _padded(x[start : start + rows], length, fill), arrays)
         return jax.tree.map(lambda result: np.asarray(result)[:rows], function(*chunk))
 
+    run_here = backend.like_this_thread(run)
     starts, results = range(0, max(count, 1), size), None
     with ThreadPoolExecutor(threads) as pool:
-        chunks = (pool.map if threads > 1 and count > size else map)(run, starts)
+        chunks = (pool.map if threads > 1 and count > size else map)(run_here, starts)
         for start, parts in zip(starts, chunks, strict=True):
             if not start:
                 results = jax.tree.map(lambda x: np.empty((count, *x.shape[1:]), x.dtype), parts)

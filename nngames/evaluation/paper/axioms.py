@@ -12,7 +12,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import chex
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -48,9 +47,11 @@ from nngames.games.shapes import Shape
 from nngames.games.single.interop import GamesLike
 from nngames.games.transforms import normalise, strategic_part, to_sphere
 from nngames.messages.errors import InputError
+from nngames.system import machine
 from nngames.system.chunks import map_chunks
 
 COPIES = 64  # Transformations of each game.
+_MOST_THREADS = 8
 
 
 @html_repr
@@ -75,7 +76,7 @@ def symmetry(concept: SolutionConcept, games: GamesLike) -> Numbers:
     """
     games = on_host(games)
     moved_on = games.seen_by(games.n_players - 1)
-    return _compared(games, play_row(concept, games), play(concept, moved_on)[1])
+    return _compared(games, play(concept, games)[0], play(concept, moved_on)[1])
 
 
 @html_repr
@@ -100,10 +101,10 @@ def equivariance(concept: SolutionConcept, games: GamesLike) -> Numbers:
     orders = _orders(games.actions)
     undo = np.argsort(orders[0])
 
-    def spread(chunk: GameBatch) -> Array:
-        return _spread_in_first_order(_rows(concept, _permute(chunk, orders)), undo)
+    def spread(_: int, chunk: GameBatch) -> Array:
+        return _spread(_rows(concept, _permute(chunk, orders)), undo)
 
-    return _summary(_over_copies(spread, len(undo), games), games, len(undo))
+    return _summary(_over_copies(concept, spread, len(undo), games), games, len(undo))
 
 
 @html_repr
@@ -124,12 +125,12 @@ def best_reply_invariance(concept: SolutionConcept, games: GamesLike) -> Numbers
     Raises:
         InputError: If the concept gives no valid strategy in some game.
     """
-    games, seeds = on_host(games), itertools.count()
+    games = on_host(games)
 
-    def spread(chunk: GameBatch) -> Array:
-        return _spread(_rows(concept, _same_best_replies(chunk, next(seeds))))
+    def spread(seed: int, chunk: GameBatch) -> Array:
+        return _spread(_rows(concept, _same_best_replies(chunk, seed)))
 
-    return _summary(_over_copies(spread, COPIES, games), games, COPIES)
+    return _summary(_over_copies(concept, spread, COPIES, games), games, COPIES)
 
 
 @html_repr
@@ -154,16 +155,15 @@ def monotonicity(concept: SolutionConcept, games: GamesLike) -> Numbers:
     Raises:
         InputError: If the concept gives no valid strategy in some game.
     """
-    concept, games, seeds = without_normalising(concept), on_host(games), itertools.count()
+    concept, games = without_normalising(concept), on_host(games)
     profile = play(concept, games)
     chosen = map_chunks(_closest, games, profile, size=games_per_call(games))
     games, chosen, before = jax.tree.map(lambda a: a[is_pure(chosen)], (games, chosen, profile[0]))
 
-    def distances(chunk: GameBatch, cell: Strategies, row: Array) -> tuple[Array, Array]:
-        rows = _rows(concept, _raise_payoffs(chunk, cell, next(seeds)))
-        return _spread(rows), _mean_distance(rows, row[:, None])
+    def distances(seed: int, chunk: GameBatch, cell: Strategies, row: Array) -> tuple[Array, Array]:
+        return _spread_and_move(_rows(concept, _raise_payoffs(chunk, cell, seed)), row)
 
-    spread, moved = _over_copies(distances, COPIES, games, chosen, before)
+    spread, moved = _over_copies(concept, distances, COPIES, games, chosen, before)
     return {**_summary(spread, games, COPIES), "from_original": mean(moved)}
 
 
@@ -218,38 +218,51 @@ def _summary(distances: Array, games: GameBatch, copies: int) -> Numbers:
     return {"copies": copies, "all": describe(distances), "several": describe(several)}
 
 
-def _over_copies(function: Callable[..., Any], copies: int, *arrays: Any) -> Any:
-    """`function` over chunks. Each draws its own copies, so no device may change their size."""
+def _over_copies(
+    concept: SolutionConcept, function: Callable[..., Any], copies: int, *arrays: Any
+) -> Any:
+    """`function(seed, *chunk)` over chunks. Their size decides the copies, so it is fixed."""
     size = max(min(4 * CHUNK, 2**22 // math.prod(arrays[0].actions)) // copies, 1)
-    distances = map_chunks(function, *arrays, size=size, padded_sizes=[size])
+    distances = map_chunks(
+        lambda seeds, *chunk: function(int(seeds.max(initial=0)), *chunk),
+        np.arange(len(arrays[0])) // size,
+        *arrays,
+        size=size,
+        padded_sizes=[size],
+        threads=min(machine.cores(), _MOST_THREADS) if plays_on_device(concept) else 1,
+    )
     if not np.isfinite(distances).all():
         raise InputError(NO_STRATEGY)
     return distances
 
 
 def _rows(concept: SolutionConcept, copies: GameBatch) -> Array:
-    """The first player's strategies `[games, copies, actions]`."""
+    """The first player's strategies. Each game's copies lie side by side, along one axis."""
     if plays_on_device(concept):
         return row_strategy(concept, unwrap_bimatrix(copies))
-    return play_row(concept, copies).reshape(*copies.batch_shape, copies.actions[0])
+    return play_row(concept, copies)
 
 
-@jax.jit
 def _mean_distance(strategies: Array, target: Array) -> Array:
     return total_variation(strategies, target).mean(1)
 
 
 @jax.jit
-def _spread(strategies: Array) -> Array:
-    """The mean distance of each game's strategies from their centroid."""
-    chex.assert_rank(strategies, 3)
+def _spread(rows: Array, undo: Array | None = None) -> Array:
+    """The mean distance of each game's strategies from their centroid.
+
+    `undo [copies, actions]` puts each copy's actions back into their first order.
+    """
+    strategies = rows.reshape(-1, COPIES if undo is None else len(undo), rows.shape[-1])
+    if undo is not None:
+        strategies = jnp.take_along_axis(strategies, undo[None], -1)
     offsets = strategies - strategies[:, :1]  # Equal strategies then give exactly zero.
     return _mean_distance(offsets, offsets.mean(1, keepdims=True))
 
 
 @jax.jit
-def _spread_in_first_order(strategies: Array, undo: Array) -> Array:
-    return _spread(jnp.take_along_axis(strategies, undo[None], -1))
+def _spread_and_move(rows: Array, before: Array) -> tuple[Array, Array]:
+    return _spread(rows), _mean_distance(rows.reshape(len(before), COPIES, -1), before[:, None])
 
 
 def _orders(shape: Shape) -> list[np.ndarray]:
@@ -264,7 +277,7 @@ def _orders(shape: Shape) -> list[np.ndarray]:
 @jax.jit
 def _permute(games: GameBatch, orders: list[Array]) -> GameBatch:
     cells = _on_own_axes(orders)
-    return games.with_payoffs(games.payoffs[:, :, *cells].swapaxes(1, 2))
+    return games.with_payoffs(games.payoffs[:, :, *cells].swapaxes(1, 2)).flat()
 
 
 def _on_own_axes(vectors: Sequence[Array]) -> list[Array]:
@@ -291,7 +304,7 @@ def _same_best_replies(games: GameBatch, seed: Array) -> GameBatch:
         copied = to_sphere(jnp.abs(scale) * strategic + others**0.5 * shifts)
         return copied.reshape(count, COPIES, *payoffs.shape[1:])
 
-    return from_own_first(itertools.starmap(copies, enumerate(view(games))))
+    return from_own_first(itertools.starmap(copies, enumerate(view(games)))).flat()
 
 
 @jax.jit
@@ -299,6 +312,5 @@ def _raise_payoffs(games: GameBatch, cell: Strategies, seed: Array) -> GameBatch
     n = games.n_players
     where = functools.reduce(jnp.multiply, _on_own_axes(cell))
     rises = _draws(jax.random.uniform, seed, len(games), COPIES, n, *[1] * n)
-    return games.with_payoffs(
-        games.payoffs[:, None] + jnp.where(where[:, None, None] > 0, rises, 0)
-    )
+    raised = games.payoffs[:, None] + jnp.where(where[:, None, None] > 0, rises, 0)
+    return games.with_payoffs(raised).flat()

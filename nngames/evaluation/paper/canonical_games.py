@@ -34,7 +34,9 @@ def torus(concept: SolutionConcept, size: int = 96) -> Numbers:
     maps = {
         "row": profile[0][:, 0],
         "col": profile[1][:, 0],
-        "max_regret": max_regret(games, profile),
+        "max_regret": max_regret(
+            np.asarray(games, float), profile
+        ),  # In NumPy, which compiles nothing.
     }
     return {k: np.asarray(v, float).reshape(size, size).round(5).tolist() for k, v in maps.items()}
 
@@ -62,7 +64,7 @@ def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
             numbers[name] = {
                 "row": profile[0][0].tolist(),
                 "col": profile[1][0].tolist(),
-                "max_regret": float(max_regret(games, profile)[0]),
+                "max_regret": float(max_regret(np.asarray(games, float), profile)[0]),
                 "traced_row": list(map(float, traced[0])),
                 "traced_col": list(map(float, traced[1])),
             }

@@ -75,6 +75,13 @@ def logit(
     return profile
 
 
+def limit_without_compiling(games: GameBatch) -> Strategies:
+    """`logit(games)` in NumPy. It takes ten times as long, and saves the seconds of compiling."""
+    games = in_float64(games)
+    limit = np.full(games.batch_shape, np.inf)
+    return warn_if_lost(solve_paths(logit_kernel, games, limit, compiled=False))
+
+
 def _check_symmetric(games: GameBatch | TreeBatch) -> None:
     if isinstance(games, TreeBatch) or len(set(games.actions)) > 1:
         raise InputError(

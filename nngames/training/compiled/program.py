@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
 from typing import Any, NamedTuple
 
 import jax
@@ -210,8 +211,14 @@ class Program:
         shared = {} if own_games is None else {"games": own_games}
         self._runs = Runs(*map(self._place, (networks, self._seeds, {}, shared), _SPECS))
         self._gather = jax.jit(_copy, out_shardings=NamedSharding(self._mesh, _ALL))
-        self._call(step)  # Compiles, so that no later call's time includes it.
-        jax.block_until_ready(self._runs.networks)
+
+    def compile(self, pool: Executor) -> list[Future[Any]]:
+        """Starts to compile both programs in `pool`, so that no later call's time includes that."""
+        self._play_ahead()
+        start = *self._runs, np.int32(self.step)
+        advance = self._compiled(self.step >= self._skips_from).advance.lower(*start, start[-1])
+        compiling = pool.submit(advance.compile)
+        return [compiling, pool.submit(self._compiled(False).observe.lower(*start).compile)]
 
     def advance(self, stop: int) -> None:
         """Trains up to step `stop`. Only fixed opponents need the host on the way."""
