@@ -55,7 +55,8 @@ set_up() {
     fail "The installation failed. The whole log is $venv/pip.log."
   }
   # pip would compile on one core, and the libraries' own tests too. Bytecode only saves time.
-  "$python" -m compileall -qq -j 0 -x 'site-packages/.*/tests/' "$venv/lib" >>"$venv/pip.log" 2>&1 || true
+  "$python" -m compileall -qq -j 0 -x 'site-packages/.*/tests/' "$venv/lib" \
+    "$root/nngames" "$root/experiments" >>"$venv/pip.log" 2>&1 || true
   echo "$wanted" >"$stamp"
 }
 

@@ -79,7 +79,10 @@ def test_many_threads_may_be_the_first_to_use_a_name():
 
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
-    [(["--help"], {"jax", "numpy"}), (["play", "--game=stag_hunt"], {"optax", "orbax", "scipy"})],
+    [
+        (["--help"], {"jax", "numpy"}),
+        (["play", "--game=stag_hunt"], {"optax", "orbax", "scipy", "pylatexenc"}),
+    ],
 )
 def test_a_command_imports_only_what_it_needs(arguments, unwanted):
     command = [sys.executable, "-X", "importtime", "-m", "nngames", *arguments]

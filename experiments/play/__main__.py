@@ -16,7 +16,6 @@ from nngames.games.forms import Form, form_name
 from nngames.messages.errors import InputError
 from nngames.players.weights import load_shipped, shipped_names
 from nngames.report.answer import players_answer, to_text
-from nngames.report.solution_json import to_json
 from nngames.solvers.single.tree import solve_tree
 
 _NAMES = ", ".join([*CLASSICS, *TREES])
@@ -57,7 +56,12 @@ def main(_: list[str]) -> None:
         else nngames.solve(game)
     )
     answer = players_answer(players, source, solution) if players else None
-    print(json.dumps(to_json(solution, answer)) if _JSON.value else to_text(solution, answer))
+    if _JSON.value:
+        from nngames.report.solution_json import to_json  # It imports every reader and writer.
+
+        print(json.dumps(to_json(solution, answer)))
+    else:
+        print(to_text(solution, answer))
 
 
 def _players(form: Form) -> tuple[nngames.Players | None, str]:

@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import Any
 
 from nngames.explorer.roster import MOST_ACTIONS
+from nngames.formats.contents import read_text
 from nngames.formats.grid import ManyPlayers
-from nngames.formats.reading import read_text
 from nngames.games.shapes import shape_name
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import to_fraction

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from nngames.formats.contents import MOST_MEGABYTES, read_content
 from nngames.formats.gambit.efg import to_efg
 from nngames.formats.gambit.nfg import to_nfg
 from nngames.formats.json_trees import tree_fields
-from nngames.formats.reading import MOST_MEGABYTES, read_content
 from nngames.games.single.game import Game
 from nngames.games.single.interop import GameLike, as_game
 from nngames.games.single.numbers import to_fraction

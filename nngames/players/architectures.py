@@ -116,8 +116,10 @@ class OneShape(Architecture):
     def profile_logits(self, params: Sequence[Params], games: Batch) -> tuple[Logits, ...]:
         count = len(params)
         networks = list(map(OneShape, self.settings.for_each_network(count)))
+        # Alike players share one tracing. It is new in each call, since a network may be redefined.
+        logits = jax.jit(functools.partial(OneShape.logits), static_argnums=0, inline=True)
         return tuple(
-            networks[i % count].logits(params[i % count], games.seen_by(i))
+            logits(networks[i % count], params[i % count], games.seen_by(i))
             for i in range(games.n_players)
         )
 

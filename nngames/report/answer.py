@@ -1,8 +1,9 @@
 """How trained players play one game, and the text that `play` prints."""
 
+from typing import Any
+
 import numpy as np
 
-from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import GameBatch, distance
 from nngames.games.regret import max_regret, player_regrets
 from nngames.games.single.game import Game
@@ -16,7 +17,7 @@ from nngames.solvers.single.exact import profiles
 from nngames.solvers.single.solution import Solution
 
 
-def players_answer(players: Players, source: str, solution: Solution) -> Numbers:
+def players_answer(players: Players, source: str, solution: Solution) -> dict[str, Any]:
     """How trained players play the solution's game."""
     game = solution.game
     assert game is not None
@@ -39,12 +40,12 @@ def players_answer(players: Players, source: str, solution: Solution) -> Numbers
     return answer | {"closest": int(np.argmin(distances)), "distance": min(distances)}
 
 
-def by_player(values: list, key: str = "strategies") -> Numbers:
+def by_player(values: list, key: str = "strategies") -> dict[str, Any]:
     """A value for each player under `key`, and the first two also as `row` and `col`."""
     return dict(zip(("row", "col"), values, strict=False)) | ({key: values} if key else {})
 
 
-def to_text(solution: Solution, answer: Numbers | None) -> str:
+def to_text(solution: Solution, answer: dict[str, Any] | None) -> str:
     """The game, its solution and the players' answer."""
     parts = [str(solution.game), str(solution)]
     if answer and solution.game is not None:
@@ -60,7 +61,7 @@ def _on_unit_range(game: Game | GameTree) -> GameBatch | TreeBatch:
     return TreeBatch(game.form, (shifted / np.where(ranges > 0, ranges, 1)).astype(float))
 
 
-def _section(game: Game | GameTree, answer: Numbers) -> Section:
+def _section(game: Game | GameTree, answer: dict[str, Any]) -> Section:
     kind = "a jointly trained solver, not independent learners; " if answer["joint"] else ""
     seen = "normalised" if answer["normalised"] else "as they are"
     heading = f"The players {answer['source']} ({kind}they see the payoffs {seen})"

@@ -1,6 +1,7 @@
 """What `play --json` prints: one game, its solution, and how trained players play it."""
 
-from nngames.evaluation.statistics import Numbers
+from typing import Any
+
 from nngames.formats.writing import to_json_fields
 from nngames.games.single.numbers import in_full
 from nngames.games.trees.tree import GameTree
@@ -12,18 +13,18 @@ from nngames.solvers.single.solution import Solution
 _MARKS = ["risk_dominant", "payoff_dominant", "utilitarian", "symmetric"]
 
 
-def to_json(solution: Solution, answer: Numbers | None) -> Numbers:
+def to_json(solution: Solution, answer: dict[str, Any] | None) -> dict[str, Any]:
     """The game, its solution and the players' answer, with exact numbers as strings."""
     assert solution.game is not None
     is_tree = isinstance(solution.game, GameTree)
 
-    def fields(equilibrium: Equilibrium | None) -> Numbers | None:
+    def fields(equilibrium: Equilibrium | None) -> dict[str, Any] | None:
         return _equilibrium(equilibrium, is_tree) if equilibrium else None
 
     nash = {"enumerated": solution.enumerated, "equilibria": list(map(fields, solution.equilibria))}
     if isinstance(tree := solution.game, GameTree):
         matrix = solution.normal_form
-        parts: Numbers = {
+        parts: dict[str, Any] = {
             "minimax": fields(solution.minimax),
             "subgames": [
                 {"node": node, "after": tree.labels.history(tree.form, node)}
@@ -49,7 +50,7 @@ def to_json(solution: Solution, answer: Numbers | None) -> Numbers:
     return to_json_fields(solution.game) | parts | logit | {"players": answer}
 
 
-def _equilibrium(equilibrium: Equilibrium, is_tree: bool) -> Numbers:
+def _equilibrium(equilibrium: Equilibrium, is_tree: bool) -> dict[str, Any]:
     exact, write = equilibrium.exact, written if is_tree else written_strategy
     beliefs = [write(part, exact, in_full) for part in equilibrium.beliefs]
     return {
@@ -61,7 +62,7 @@ def _equilibrium(equilibrium: Equilibrium, is_tree: bool) -> Numbers:
     }
 
 
-def _correlated(found: CorrelatedEquilibrium) -> Numbers:
+def _correlated(found: CorrelatedEquilibrium) -> dict[str, Any]:
     return {
         "cells": list(map(list, found.probabilities)),
         "probabilities": written(list(found.probabilities.values()), found.exact, in_full),
