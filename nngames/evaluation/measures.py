@@ -297,12 +297,7 @@ def _against(game: GameBatch | TreeBatch, profile: Strategies, opponents: Strate
     return measures
 
 
-def measure_distance(games: Batch, first: Strategies, second: Strategies) -> Array:
-    """`games.distance` between two profiles, or between the same parts of two."""
-    return _distance(games, tuple(first), tuple(second))
-
-
-@kernel
-def _distance(_: Batch, first: Strategies, second: Strategies) -> Array:
-    chex.assert_trees_all_equal_shapes(first, second)
-    return distance(first, second)
+def measure_distance(first: Strategies, second: Strategies) -> Array:
+    """`games.distance` in float64. It is too little work to be worth a compiled kernel."""
+    chex.assert_trees_all_equal_shapes(tuple(first), tuple(second))
+    return distance(*(tuple(np.asarray(s, float) for s in each) for each in (first, second)))

@@ -25,7 +25,7 @@ def seed_distance(concepts: Sequence[SolutionConcept], games: Games | TreeBatch)
     profiles = [play(concept, batch) for concept in concepts]
     if isinstance(games, TreeBatch):
         profiles = [(np.asarray(outcome(games, profile)),) for profile in profiles]
-    distances = [measure_distance(batch, *pair) for pair in itertools.combinations(profiles, 2)]
+    distances = [measure_distance(*pair) for pair in itertools.combinations(profiles, 2)]
     return describe_groups(np.mean(distances, 0), pure_groups(batch))
 
 

@@ -57,7 +57,7 @@ class Selections:
         return solvers.closest(self.games, self._found, profile).slot
 
     def mean_distance(self, profile: Strategies, rule: str) -> float | None:
-        return mean(measure_distance(self.games, profile, self.profiles[rule]))
+        return mean(measure_distance(profile, self.profiles[rule]))
 
 
 def _or_uniform(profile: Strategies) -> Strategies:

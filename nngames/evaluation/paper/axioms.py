@@ -210,7 +210,7 @@ _closest = with_equilibria(lambda *arguments: solvers.closest(*arguments).profil
 
 
 def _compared(games: GameBatch, first: Array, second: Array) -> Numbers:
-    return _summary(measure_distance(games, (first,), (second,)), games, copies=1)
+    return _summary(measure_distance((first,), (second,)), games, copies=1)
 
 
 def _summary(distances: Array, games: GameBatch, copies: int) -> Numbers:

@@ -41,7 +41,7 @@ def distance_between(
         InputError: If the concept gives no valid strategy in some game.
     """
     games = on_host(games)
-    distances = measure_distance(games, play(concept, games), play(baseline, games))
+    distances = measure_distance(play(concept, games), play(baseline, games))
     return describe_groups(distances, pure_groups(games))
 
 
@@ -70,7 +70,7 @@ def affine(concept: SolutionConcept, games: GamesLike) -> Numbers:
     moved = (1 + (n - 1) * scale) * games.payoffs + n * (2 * shift - 1)
     profile = play(concept, games.with_payoffs(moved))
     nash = measure_nash(games, profile)
-    distances = measure_distance(games, profile, play(concept, games))
+    distances = measure_distance(profile, play(concept, games))
     return {
         "max_regret": describe_groups(nash["max_regret"], groups_of(nash)),
         "distance": describe_groups(distances, groups_of(nash)),
