@@ -17,13 +17,14 @@ from nngames.evaluation.options import Options
 from nngames.evaluation.playing import plays_on_device, row_strategy, without_normalising
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
-from nngames.games.forms import Form, form_name, moves
+from nngames.games.forms import Form, form_name, moves, n_payoffs
 from nngames.games.sampling import as_form
 from nngames.games.shapes import ShapeLike, is_square, shape_name
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError
 from nngames.messages.progress import Progress
 from nngames.players.players import Players
+from nngames.players.provenance import is_own_sampler
 from nngames.plugins.extra import is_users
 from nngames.system.backend import like_this_thread
 
@@ -128,7 +129,11 @@ def measure(
         results[name] = NumbersWithHtml(_for_json(numbers))
         return name
 
-    together = [name for name in names if _may_overlap(ANALYSES[name], concept, context)]
+    together = [name for name in names if _is_ours(ANALYSES[name])]
+    if len(together) > 1 and _may_overlap(concept, context):
+        _ = context.games  # Or each thread would draw them.
+    else:
+        together = []
     with contextlib.ExitStack() as cleanup:
         bar = cleanup.enter_context(Progress("analysis", len(names), show=progress and bool(names)))
         pool = cleanup.enter_context(ThreadPoolExecutor(len(together) or 1))
@@ -142,15 +147,19 @@ def measure(
     return {name: results[name] for name in names}
 
 
-def _may_overlap(analysis: Analysis, concept: SolutionConcept, context: Context) -> bool:
+def _is_ours(analysis: Analysis) -> bool:
+    return not (is_users(analysis.measure) or is_users(analysis.figures))
+
+
+def _may_overlap(concept: SolutionConcept, context: Context) -> bool:
     """In small games, an analysis mostly waits for the compiler, and needs little memory.
 
     A user's own code is never called from two threads.
     """
     concepts = [each for each in (concept, context.baseline, context.other_size) if each]
-    if is_users(analysis.measure) or context.against or not all(map(plays_on_device, concepts)):
-        return False
-    return batched(context.games).payoffs.size <= _FEW_PAYOFFS
+    has_own_code = context.against or is_own_sampler(context.sampler)
+    is_small = context.count * n_payoffs(context.form or context.shape) <= _FEW_PAYOFFS
+    return is_small and not has_own_code and all(map(plays_on_device, concepts))
 
 
 def about_games(context: Context) -> Numbers:

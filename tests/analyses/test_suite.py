@@ -1,6 +1,7 @@
 """The registry: which analyses run, and what an entry of a user's own gets."""
 
 import json
+import threading
 
 import numpy as np
 import pytest
@@ -75,3 +76,29 @@ def test_a_built_in_analysis_is_one_file(tmp_path, monkeypatch):
     monkeypatch.setattr(package, "__path__", [*package.__path__, str(tmp_path)])
     found = nngames.analyses._built_in()
     assert list(found)[-2:] == ["torus", "added"] and found["added"].measure() == {"one": 1}
+
+
+def test_an_error_in_one_of_overlapping_analyses_stops_the_others(monkeypatch):
+    def forever(concept, context):
+        while True:
+            concept(context.games[0])
+
+    monkeypatch.setattr("nngames.analyses.suite._is_ours", lambda _: True)
+    monkeypatch.setitem(ANALYSES, "forever", Analysis(forever))
+    monkeypatch.setitem(ANALYSES, "faulty", Analysis(lambda concept, context: 0.5))
+    with pytest.raises(InputError, match="faulty must give a dict"):
+        nngames.evaluate(nngames.load("2x2"), 2, Options(50, ["forever", "faulty"]))
+
+
+def test_a_users_code_stays_in_the_callers_thread(monkeypatch, trained):
+    threads = set()
+
+    def noting(result):
+        threads.add(threading.current_thread())
+        return result
+
+    monkeypatch.setitem(ANALYSES, "mine", Analysis(lambda concept, context: noting({})))
+    options = Options(50, ["nash", "classics", "mine"])
+    for concept in (nngames.load(trained), lambda games: noting(uniform_play(games))):
+        assert list(nngames.evaluate(concept, 2, options)) == ["about", *options.analyses]
+    assert threads == {threading.current_thread()}

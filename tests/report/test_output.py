@@ -9,8 +9,11 @@ import subprocess
 import pytest
 
 import nngames
+from nngames.analyses import Plot, Results
+from nngames.analyses.page import blocks
 from nngames.evaluation import Options
 from nngames.report import paper
+from nngames.report.publishing import numbers_as_csv
 from nngames.report.results import lookup
 from nngames.report.table import Row, Table, to_csv, to_latex
 from nngames.runs.reporting import Request, report_folder
@@ -38,6 +41,13 @@ def test_the_folder_holds_every_output(reported):
         for name in ("learning_curve", "regret_distribution", "torus", "subspaces")
         for kind in ("csv", "pdf", "png")
     }
+
+
+def test_figures_drawn_while_analyses_ran_are_those_of_the_whole_report(reported):
+    for plot in blocks(Results(numbers(reported))):
+        if isinstance(plot, Plot):
+            written = (reported / "figures" / f"{plot.name}.csv").read_text()
+            assert written == numbers_as_csv(plot.figure)
 
 
 def test_every_published_value_has_a_place_in_the_report(reported):

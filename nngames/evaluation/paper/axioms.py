@@ -262,7 +262,8 @@ def _spread(rows: Array, undo: Array | None = None) -> Array:
 
 @jax.jit
 def _spread_and_move(rows: Array, before: Array) -> tuple[Array, Array]:
-    return _spread(rows), _mean_distance(rows.reshape(len(before), COPIES, -1), before[:, None])
+    by_game = rows.reshape(-1, COPIES, rows.shape[-1])
+    return _spread(rows), _mean_distance(by_game, before[:, None])
 
 
 def _orders(shape: Shape) -> list[np.ndarray]:
