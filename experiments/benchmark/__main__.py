@@ -39,10 +39,8 @@ _ROUNDS = flags.DEFINE_integer("rounds", 7, "Interleaved rounds; the median coun
 def main(_: list[str]) -> None:
     for name in _PARTS.value:
         check_name("part", name, PARTS)
-    device = backend.name_of(backend.default_device())
-    print(
-        f"Device: {device}, with {machine.cores()} CPU cores and jax {jax.__version__}", flush=True
-    )
+    device, cores = backend.name_of(backend.default_device()), machine.cores()
+    print(f"Device: {device}, with {cores} CPU cores and jax {jax.__version__}", flush=True)
     for name in _PARTS.value:
         for table in PARTS[name](_ROUNDS.value):
             print(f"\n{to_text(table)}\n", flush=True)

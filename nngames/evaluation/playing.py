@@ -134,11 +134,10 @@ def _strategies(function: Callable[[Any], Any], games: Batch, sizes: Shape) -> l
             raise InputError(NO_STRATEGY)
         return strategies
 
-    # Each length is compiled, so a batch gets one, out of a few. None is mostly padding.
+    # Each length is compiled, so there are few. None is so long as to be mostly padding.
     longest = max(min(games_per_call(games), len(games)), CHUNK)
     lengths = [n for power in range(16) if (n := CHUNK // 16 * 4**power) <= longest]
-    size = next((n for n in lengths if n >= len(games)), lengths[-1])
-    return map_chunks(play_chunk, games, size=size, padded_sizes=[size])
+    return map_chunks(play_chunk, games, size=lengths[-1], padded_sizes=lengths)
 
 
 def games_per_call(games: Batch) -> int:

@@ -31,13 +31,8 @@ def torus(concept: SolutionConcept, size: int = 96) -> Numbers:
     """
     games = torus_games(size).reshape(-1, 2, 2, 2)
     profile = play(concept, games)
-    maps = {
-        "row": profile[0][:, 0],
-        "col": profile[1][:, 0],
-        "max_regret": max_regret(
-            np.asarray(games, float), profile
-        ),  # In NumPy, which compiles nothing.
-    }
+    regret = max_regret(np.asarray(games, float), profile)  # In NumPy, which compiles nothing.
+    maps = {"row": profile[0][:, 0], "col": profile[1][:, 0], "max_regret": regret}
     return {k: np.asarray(v, float).reshape(size, size).round(5).tolist() for k, v in maps.items()}
 
 
