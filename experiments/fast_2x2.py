@@ -23,7 +23,7 @@ def get_config(variant: str = "") -> ConfigDict:
     if variant:
         check_name("variant", variant, VARIANTS)
         config.steps = 200_000
-        # The anchor damps the cycles, so the entropy bonus, which costs regret, can fade away.
-        config.loss.update(name="linear_regret", fit_reply=True, entropy=0.02, final_entropy=0.001)
+        # The anchor damps the cycles, so the entropy bonus, which costs regret, can be small.
+        config.loss.update(name="linear_regret", fit_reply=True, entropy=0.02, final_entropy=0.004)
         config.loss.update(anchor=0.1, anchor_steps=200)
     return config

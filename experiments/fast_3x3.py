@@ -2,9 +2,11 @@
 
     nngames train --config=fast_3x3
     nngames train --config=fast_3x3:exchangeable
+    nngames train --config=fast_3x3:best
 
-Expect a mean MaxReg below 0.012, and below 0.005 from the variant, whose networks share weights
+Expect a mean MaxReg below 0.012, and below 0.005 from `exchangeable`, whose networks share weights
 between actions. Seed 0 of each ships, as `nngames.load("3x3")` and `load("exchangeable_3x3")`.
+`best` trains wider such networks for longer, and gets below 0.003 within ten minutes.
 """
 
 from ml_collections import ConfigDict
@@ -12,7 +14,7 @@ from ml_collections import ConfigDict
 from experiments import quick_3x3
 from nngames.messages.errors import check_name
 
-VARIANTS = ("exchangeable",)
+VARIANTS = ("exchangeable", "best")
 
 
 def get_config(variant: str = "") -> ConfigDict:
@@ -27,4 +29,9 @@ def get_config(variant: str = "") -> ConfigDict:
         config.update(steps=40_000, batch_size=64)
         config.network.update(name="exchangeable", input="cells", depth=8, width=24)
         config.loss.update(fit_reply=True, entropy=0.1, final_entropy=0.04)
+    if variant == "best":
+        config.steps, config.network.width = 130_000, 32
+        config.loss.update(entropy=0.06, final_entropy=0.022)
+        # In a run this long, one huge gradient at the full rate can undo all that was learned.
+        config.optimizer.update(learning_rate=0.0015, clip=1.0)
     return config
