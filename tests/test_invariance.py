@@ -70,7 +70,17 @@ def changes(subject, case, answer):
             yield f"a penalty of {penalty}", forbidding(case, penalty), milder
 
 
-@pytest.mark.parametrize("name", [*SUBJECTS, *nngames.players.shipped_names()])
+# Each change of shape compiles these anew. Their smaller relatives run by default.
+SLOW = {"trace 2x2x2", "equilibria 2x2x2", "4x4", "5x5", "joint_4x4", "joint_5x5"}
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] if name in SLOW else [])
+        for name in (*SUBJECTS, *nngames.players.shipped_names())
+    ],
+)
 def test_an_answer_changes_only_as_theory_says(name):
     subject = SUBJECTS.get(name) or shipped(name)
     case = ordinary_case(subject.form)

@@ -5,7 +5,9 @@ nngames play --game=beer_quiche
 nngames play --game=my_game.nfg --players=runs/quick_2x2/seed_0 --json
 """
 
+import atexit
 import json
+import os
 
 from absl import flags
 
@@ -59,9 +61,10 @@ def main(_: list[str]) -> None:
     if _JSON.value:
         from nngames.report.solution_json import to_json  # It imports every reader and writer.
 
-        print(json.dumps(to_json(solution, answer)))
+        print(json.dumps(to_json(solution, answer)), flush=True)
     else:
-        print(to_text(solution, answer))
+        print(to_text(solution, answer), flush=True)
+    atexit.register(os._exit, 0)  # Unloading JAX would take a tenth of the command's time.
 
 
 def _players(form: Form) -> tuple[nngames.Players | None, str]:

@@ -207,5 +207,5 @@ class _ConceptWithProgress:
 
     def _count(self, games: Games) -> Games:
         self.show(f"{self.analysis}: {self.played:,} games played")
-        self.played += len(batched(games))
+        self.played += math.prod(batched(games).batch_shape)
         return games

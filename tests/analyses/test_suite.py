@@ -90,7 +90,7 @@ def test_an_error_in_one_of_overlapping_analyses_stops_the_others(monkeypatch):
         nngames.evaluate(nngames.load("2x2"), 2, Options(50, ["forever", "faulty"]))
 
 
-def test_a_users_code_stays_in_the_callers_thread(monkeypatch, trained):
+def test_a_users_code_stays_in_the_callers_thread(monkeypatch):
     threads = set()
 
     def noting(result):
@@ -99,6 +99,6 @@ def test_a_users_code_stays_in_the_callers_thread(monkeypatch, trained):
 
     monkeypatch.setitem(ANALYSES, "mine", Analysis(lambda concept, context: noting({})))
     options = Options(50, ["nash", "classics", "mine"])
-    for concept in (nngames.load(trained), lambda games: noting(uniform_play(games))):
+    for concept in (nngames.load("2x2"), lambda games: noting(uniform_play(games))):
         assert list(nngames.evaluate(concept, 2, options)) == ["about", *options.analyses]
     assert threads == {threading.current_thread()}

@@ -18,7 +18,9 @@ def random_games(shape, count=128):
     return GameBatch(np.random.default_rng(1).normal(size=(count, len(shape), *shape)), len(shape))
 
 
-@pytest.mark.parametrize("shape", [(4, 4), (2, 9), (2, 3, 2, 2)], ids=str)
+@pytest.mark.parametrize(
+    "shape", [(4, 4), (2, 9), pytest.param((2, 3, 2, 2), marks=pytest.mark.slow)], ids=str
+)
 def test_unseen_shapes_are_played_near_equilibrium(players, shape):
     games = random_games(shape)
     bound = 0.003 if players.network.shared else 0.02

@@ -60,7 +60,10 @@ def test_the_rule_for_built_in_samplers_is_what_their_games_show(shape):
     assert not has_normalised_games("uniform", NetworkSettings(noise=0.1), [shape])
 
 
-@pytest.mark.parametrize(("sampler", "normalises"), [(normal, True), (in_unit_square, False)])
+@pytest.mark.parametrize(
+    ("sampler", "normalises"),
+    [pytest.param(normal, True, marks=pytest.mark.slow), (in_unit_square, False)],
+)
 def test_players_remember_whether_their_games_were_normalised(
     tiny, tmp_path, monkeypatch, sampler, normalises
 ):

@@ -101,6 +101,7 @@ def test_other_code_is_refused_and_other_words_are_not(tiny, tmp_path, monkeypat
         assert origin.find(config.with_fields({"init": str(run)}), tmp_path / "new").players
 
 
+@pytest.mark.slow
 def test_so_is_another_opponent_unless_it_plays_at_random(tiny, tmp_path, monkeypatch):
     def with_opponent(choice, folder):
         monkeypatch.setattr(entrants, "_imported", {})
@@ -115,6 +116,7 @@ def test_so_is_another_opponent_unless_it_plays_at_random(tiny, tmp_path, monkey
         with_opponent("[1] * len(g)", "fixed")
 
 
+@pytest.mark.slow
 def test_a_loss_that_failed_at_once_may_be_mended(tiny, tmp_path, monkeypatch):
     monkeypatch.setitem(LOSSES, "broken", lambda u, p: jnp.sqrt(-p.sum()))
     with pytest.raises(InputError, match="non-finite"):
@@ -123,6 +125,7 @@ def test_a_loss_that_failed_at_once_may_be_mended(tiny, tmp_path, monkeypatch):
     assert train(tiny(loss__name="broken", steps=1), tmp_path).step == 1
 
 
+@pytest.mark.slow
 def test_compare_tells_two_versions_of_a_part_apart(tiny, tmp_path, monkeypatch, unrendered):
     for seed, sampler in enumerate(PARTS["sampler"][1:]):
         monkeypatch.setitem(SAMPLERS, "versions", sampler)

@@ -23,7 +23,10 @@ def listed(game):
     return found.row[found.valid], found.col[found.valid]
 
 
-@pytest.mark.parametrize("shape", [(2, 2), (3, 3), (4, 4), (5, 5), (6, 6), (2, 5), (4, 3)])
+@pytest.mark.parametrize(
+    "shape",
+    [(2, 2), (3, 3), (4, 4), (5, 5), pytest.param((6, 6), marks=pytest.mark.slow), (2, 5), (4, 3)],
+)
 def test_agrees_with_quantecon(shape):
     from quantecon import game_theory
 

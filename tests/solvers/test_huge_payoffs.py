@@ -57,6 +57,7 @@ def test_paths_end_as_if_the_action_were_not_there(penalty, style):
     assert nngames.max_regret(games, [s[:, 1:] for s in nngames.trace(larger)]).max() < 1e-9
 
 
+@pytest.mark.slow
 def test_that_holds_under_jit_and_for_derivatives():
     games = GameBatch(np.random.default_rng(0).normal(size=(8, 2, 2, 2)).astype("f4"), 2)
     larger = with_forbidden_actions(games, 1e12).payoffs.astype("f4")

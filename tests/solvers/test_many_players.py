@@ -138,7 +138,7 @@ def test_a_fork_favours_earlier_actions():
     assert nngames.logit(np.stack([np.eye(3)] * 2)).row.tolist() == [1, 0, 0]
 
 
-@pytest.mark.parametrize("shape", ["3x3", "2x2x2", "3x3x3"])
+@pytest.mark.parametrize("shape", ["3x3", "2x2x2", pytest.param("3x3x3", marks=pytest.mark.slow)])
 def test_logit_equilibria_are_gambits(shape):
     """Stored from `logit_solve` and `qre.logit_solve_lambda`, for games of whole payoffs."""
     stored = json.loads((Path(__file__).parents[1] / "data" / "gambit_logit.json").read_text())

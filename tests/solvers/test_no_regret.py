@@ -31,6 +31,7 @@ def test_random_games_get_the_regret_of_an_independent_implementation(shape, aft
         assert found == pytest.approx(known, rel=0.3, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_it_runs_under_jit_and_vmap_and_keeps_games_apart():
     games = GameBatch(np.random.default_rng(0).normal(size=(5, 3, 2, 3, 2)).astype("f4"), 3)
     alone = regret_matching(games[3], 9)

@@ -138,12 +138,14 @@ def test_one_games_nan_reaches_no_other_entry_of_a_jacobian(jacobian):
     assert np.isnan(entries).any(-1).tolist() == [[True, False], [False, False]]
 
 
+@pytest.mark.slow
 def test_a_large_constant_in_fixed_float64_payoffs_changes_nothing():
     games = np.stack([DOMINANT, PENNIES]).astype(float) + 1e9
     slope = jax.grad(lambda precision: first_chance(games, precision)[1])(2.0)
     assert slope == pytest.approx(float(by_precision(PENNIES, 2.0)), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_game_that_is_masked_out_leaves_a_shared_gradient_finite():
     games = np.stack([COORDINATION, PENNIES]).astype(float)
     slope = jax.grad(lambda precision: first_chance(games, precision)[1])(2.0)

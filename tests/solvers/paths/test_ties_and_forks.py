@@ -145,6 +145,7 @@ def test_each_platform_gets_linear_algebra_that_suits_it(platform, has_lu, has_l
     assert ("stablehlo.while" in text) == has_loop
 
 
+@pytest.mark.slow
 def test_a_fork_that_evenly_rising_costs_would_miss_is_noticed():
     a = np.array([[2.0, 2, 1], [2, 0, 1], [2, 2, 1]])
     assert nngames.solve((a, a.T)).logit_forked
@@ -160,6 +161,7 @@ def test_in_symmetric_games_every_asymmetric_limit_is_marked_as_forked():
     assert len(asymmetric) > 50 and all(has_forked((row[k], col[k])) for k in asymmetric)
 
 
+@pytest.mark.slow
 def test_the_symmetric_branch_by_hand():
     """Hawk's share is p = expit(λ(2 − 7p)), which tends to 2/7. Its slope follows from that."""
     a = np.array([[0.0, 12], [5, 10]])

@@ -58,7 +58,7 @@ def assert_same_up_to_rounding(whole, skipping):
     "fields",
     [
         {"loss__name": "linear_regret", "loss__opponent": "realised", "network__shared": True},
-        {"tree": "entry", "loss__name": "linear_regret", "loss__feedback": "played"},
+        SLOW({"tree": "entry", "loss__name": "linear_regret", "loss__feedback": "played"}),
         SLOW({"loss__joint": True, "network__activation": "silu", "network__noise": 0.1}),
         SLOW({"shapes": "2x3", "network__col_width": 24, "network__input": "blind"}),
         SLOW({"n_actions": 3, "network__input": "canonical", "network__activation": "gelu"}),
