@@ -48,7 +48,6 @@ def pytest_configure(config):
         # Most of the time is compiling, and no core is free to share in that.
         os.environ["XLA_FLAGS"] = (
             "--xla_backend_optimization_level=1 --xla_cpu_parallel_codegen_split_count=1"
-            " --xla_cpu_prefer_vector_width=512"  # As in the commands, so that they share a cache.
         )
 
 

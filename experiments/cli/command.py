@@ -21,7 +21,6 @@ from nngames.games.shapes import whole_number
 from nngames.messages.errors import InputError, Interrupted, check_name
 
 _NO_BACKEND = "Unable to initialize backend '"  # As `jax._src.xla_bridge` words it.
-_VECTORS = "--xla_cpu_prefer_vector_width"  # XLA uses half of AVX-512's width unless it is told.
 
 
 class _Notices(logging.Handler):
@@ -168,8 +167,6 @@ def _unless_left_by_a_failed_write(unraisable: Any) -> None:
 def _set_up() -> None:
     # JAX would take three quarters of a GPU's memory at once, and leave no room for a second job.
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
-    if _VECTORS not in (given := os.environ.get("XLA_FLAGS", "")):
-        os.environ["XLA_FLAGS"] = f"{given} {_VECTORS}=512".strip()
     if not flags.FLAGS["verbosity"].present:
         flags.FLAGS["verbosity"].parse("-3")  # Orbax would write pages of notes.
         # On some CPUs, XLA logs a harmless mismatch for every program that it finds in the cache.
