@@ -15,21 +15,19 @@ from nngames.games.forms import Form, form_name, payoff_shape
 from nngames.messages.errors import InputError, cause
 from nngames.plugins.extra import is_users
 from nngames.system import digests
-
-_MOST_KEPT = 4
-_last_read: dict[tuple[str, Form, int], Dataset] = {}
+from nngames.system.caching import remembered
 
 
 def dataset(
     name: str, form: Form, runs: Sequence[Path] = (), split: int = datasets.SPLIT
 ) -> Dataset:
     """The games of a file whose name has a digest. The seeds of a sweep read them only once."""
-    path, key = digests.locate(name, datasets.SUFFIX, runs), (digests.content_of(name), form, split)
-    if key not in _last_read:
-        if len(_last_read) == _MOST_KEPT:
-            del _last_read[next(iter(_last_read))]
-        _last_read[key] = datasets.read_games(path, form, split)
-    return _last_read[key]
+    return _read(name, digests.locate(name, datasets.SUFFIX, runs), form, split)
+
+
+@remembered(lambda name, path, *how: (digests.content_of(name), *how))
+def _read(name: str, path: Path, form: Form, split: int) -> Dataset:
+    return datasets.read_games(path, form, split)
 
 
 def trained_on(files: Iterable[tuple[str, int]], form: Form, runs: Sequence[Path]) -> list[Dataset]:

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import functools
 import inspect
 import math
-import threading
-from collections.abc import Callable
-from typing import Any, TypeVar, overload
+from collections.abc import Callable, Hashable
+from typing import Any, overload
 
 import jax
 import numpy as np
 
-from nngames.evaluation.measures import with_equilibria
+from nngames.evaluation.kernels import with_equilibria
 from nngames.games.arrays import (
     Array,
     Batch,
@@ -35,6 +33,7 @@ from nngames.players.networks import NETWORKS
 from nngames.players.players import Players
 from nngames.plugins.extra import is_users
 from nngames.system import machine, storage
+from nngames.system.caching import remembered
 from nngames.system.chunks import chunk_size, map_chunks
 
 CHUNK = 2**13  # The games that a concept gets at once on a CPU.
@@ -43,8 +42,6 @@ NO_STRATEGY = (
     "A solution concept must give each player a strategy for every game: "
     "shaped [games, actions], finite, not negative, and summing to 1."
 )
-_REMEMBERED = 4
-T = TypeVar("T")
 
 
 def check_fits_memory(count: int, form: Form) -> None:
@@ -151,24 +148,12 @@ def _are_strategies(rows: Array, set_sizes: Shape) -> bool:
     return bool(rows.min(initial=0) > -1e-6 and np.abs(totals - 1).max(initial=0) < 1e-3)
 
 
-def remembered(solve: Callable[[GameBatch], T]) -> Callable[[GameBatch], T]:
-    """Keeps the answers for the last few batches, since analyses and seeds share their games."""
-    answers, solving = dict[tuple[Shape, str], T](), threading.Lock()
-
-    @functools.wraps(solve)
-    def recall(games: GameBatch) -> T:
-        key = games.actions, storage.checksum([games.payoffs])
-        with solving:
-            if key not in answers:
-                if len(answers) == _REMEMBERED:
-                    del answers[next(iter(answers))]
-                answers[key] = solve(games)
-            return answers[key]
-
-    return recall
+def content_of(games: GameBatch) -> Hashable:
+    """A key for `remembered`, since analyses and seeds share their games."""
+    return games.actions, storage.checksum([games.payoffs])
 
 
-@remembered
+@remembered(content_of)
 def has_several_equilibria(games: GameBatch) -> np.ndarray:
     """Which games have more than one listed equilibrium."""
     return map_chunks(_has_several, games, size=games_per_call(games))

@@ -4,17 +4,13 @@ from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
 import jax
-from jax.extend.backend import get_default_device
+from jax.extend.backend import get_default_device as default_device
 
 from nngames.messages.errors import InputError
 from nngames.system import machine
 
 P = ParamSpec("P")
 T = TypeVar("T")
-
-
-def default_device() -> jax.Device:
-    return get_default_device()
 
 
 def float64_device() -> jax.Device:

@@ -10,7 +10,7 @@ from nngames.evaluation import (
     monotonicity,
     symmetry,
 )
-from nngames.evaluation.paper.axioms import _same_best_replies
+from nngames.evaluation.paper.copies import with_same_best_replies
 from nngames.games import uniform_play
 
 
@@ -46,7 +46,7 @@ def test_a_player_that_follows_column_means_fails_best_reply_invariance(games):
 
 def test_best_reply_equivalent_games_are_uniform_on_the_space(games):
     # Uniform on the half-circle, half of a 2×2 matrix's squared norm lies in its column means.
-    copies = np.asarray(_same_best_replies(nngames.GameBatch(games[2][:512], 2), 0).payoffs)
+    copies = np.asarray(with_same_best_replies(nngames.GameBatch(games[2][:512], 2), 0).payoffs)
     np.testing.assert_allclose(copies.std((-2, -1)), 1, atol=1e-4)
     assert (copies[:, :, 0].mean(-2) ** 2).mean() == pytest.approx(0.5, abs=0.01)
 

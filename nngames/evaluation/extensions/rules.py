@@ -11,7 +11,7 @@ import numpy as np
 import nngames.solvers as solvers
 from nngames.evaluation.measures import measure_distance
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import has_several_equilibria, on_host, play, remembered
+from nngames.evaluation.playing import content_of, has_several_equilibria, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, share
 from nngames.games.arrays import (
     Array,
@@ -22,11 +22,12 @@ from nngames.games.arrays import (
 )
 from nngames.games.single.interop import GamesLike
 from nngames.solvers.paths.logit import limit_without_compiling
+from nngames.system.caching import remembered
 
 _FEW_PAYOFFS = 2**18  # NumPy follows the paths of so many sooner than XLA compiles.
 
 
-@remembered
+@remembered(content_of)
 def _logit_limit(games: GameBatch) -> Strategies:
     is_few = 0 < games.payoffs.size <= _FEW_PAYOFFS and games.n_players == 2
     return (limit_without_compiling if is_few else solvers.logit)(games)

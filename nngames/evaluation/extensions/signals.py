@@ -12,7 +12,7 @@ import chex
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.evaluation.measures import kernel
+from nngames.evaluation.kernels import kernel
 from nngames.evaluation.notebook import html_repr
 from nngames.evaluation.playing import CHUNK, play
 from nngames.evaluation.statistics import Numbers, mean

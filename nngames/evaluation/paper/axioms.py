@@ -6,10 +6,8 @@ all games and over those with several equilibria. Zero means that the axiom hold
 
 from __future__ import annotations
 
-import functools
-import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -17,8 +15,16 @@ import jax.numpy as jnp
 import numpy as np
 
 import nngames.solvers as solvers
-from nngames.evaluation.measures import is_pure, measure_distance, with_equilibria
+from nngames.evaluation.kernels import with_equilibria
+from nngames.evaluation.measures import is_pure, measure_distance
 from nngames.evaluation.notebook import html_repr
+from nngames.evaluation.paper.copies import (
+    COPIES,
+    action_orders,
+    reordered,
+    with_raised_payoffs,
+    with_same_best_replies,
+)
 from nngames.evaluation.playing import (
     CHUNK,
     NO_STRATEGY,
@@ -37,20 +43,15 @@ from nngames.games.arrays import (
     GameBatch,
     SolutionConcept,
     Strategies,
-    from_own_first,
     total_variation,
     unwrap_bimatrix,
-    view,
 )
-from nngames.games.sampling import Stream
-from nngames.games.shapes import Shape
 from nngames.games.single.interop import GamesLike
-from nngames.games.transforms import normalise, strategic_part, to_sphere
+from nngames.games.transforms import normalise
 from nngames.messages.errors import InputError
 from nngames.system import machine
 from nngames.system.chunks import map_chunks
 
-COPIES = 64  # Transformations of each game.
 _MOST_THREADS = 8
 
 
@@ -98,11 +99,11 @@ def equivariance(concept: SolutionConcept, games: GamesLike) -> Numbers:
         InputError: If the concept gives no valid strategy in some game.
     """
     games = on_host(games)
-    orders = _orders(games.actions)
+    orders = action_orders(games.actions)
     undo = np.argsort(orders[0])
 
     def spread(_: int, chunk: GameBatch) -> Array:
-        return _spread(_rows(concept, _permute(chunk, orders)), undo)
+        return _spread(_rows(concept, reordered(chunk, orders)), undo)
 
     return _summary(_over_copies(concept, spread, len(undo), games), games, len(undo))
 
@@ -128,7 +129,7 @@ def best_reply_invariance(concept: SolutionConcept, games: GamesLike) -> Numbers
     games = on_host(games)
 
     def spread(seed: int, chunk: GameBatch) -> Array:
-        return _spread(_rows(concept, _same_best_replies(chunk, seed)))
+        return _spread(_rows(concept, with_same_best_replies(chunk, seed)))
 
     return _summary(_over_copies(concept, spread, COPIES, games), games, COPIES)
 
@@ -161,7 +162,7 @@ def monotonicity(concept: SolutionConcept, games: GamesLike) -> Numbers:
     games, chosen, before = jax.tree.map(lambda a: a[is_pure(chosen)], (games, chosen, profile[0]))
 
     def distances(seed: int, chunk: GameBatch, cell: Strategies, row: Array) -> tuple[Array, Array]:
-        return _spread_and_move(_rows(concept, _raise_payoffs(chunk, cell, seed)), row)
+        return _spread_and_move(_rows(concept, with_raised_payoffs(chunk, cell, seed)), row)
 
     spread, moved = _over_copies(concept, distances, COPIES, games, chosen, before)
     return {**_summary(spread, games, COPIES), "from_original": mean(moved)}
@@ -264,54 +265,3 @@ def _spread(rows: Array, undo: Array | None = None) -> Array:
 def _spread_and_move(rows: Array, before: Array) -> tuple[Array, Array]:
     by_game = rows.reshape(-1, COPIES, rows.shape[-1])
     return _spread(rows), _mean_distance(by_game, before[:, None])
-
-
-def _orders(shape: Shape) -> list[np.ndarray]:
-    """For each player, an order of its actions in each copy."""
-    if math.prod(map(math.factorial, shape)) <= COPIES:
-        copies = itertools.product(*(itertools.permutations(range(n)) for n in shape))
-        return list(map(np.array, zip(*copies, strict=True)))
-    shuffle = np.random.default_rng(0).permuted
-    return [shuffle(np.tile(np.arange(n), (COPIES, 1)), axis=1) for n in shape]
-
-
-@jax.jit
-def _permute(games: GameBatch, orders: list[Array]) -> GameBatch:
-    cells = _on_own_axes(orders)
-    return games.with_payoffs(games.payoffs[:, :, *cells].swapaxes(1, 2)).flat()
-
-
-def _on_own_axes(vectors: Sequence[Array]) -> list[Array]:
-    """Each player's `[count, actions]` as `[count, 1, …, actions, …, 1]`."""
-    others = [[1 + j for j in range(len(vectors)) if j != i] for i in range(len(vectors))]
-    return list(map(jnp.expand_dims, vectors, others))
-
-
-def _draws(sampler: Callable[..., Array], seed: Array, *shape: int) -> Array:
-    flat = sampler(Stream.ANALYSIS.key(seed), (math.prod(shape),))
-    return jax.lax.optimization_barrier(flat).reshape(shape)
-
-
-@jax.jit
-def _same_best_replies(games: GameBatch, seed: Array) -> GameBatch:
-    """Uniform on each player's half-sphere {α·strategic part + shifts by the others, α > 0}."""
-    n, count, cells = games.n_players, len(games), math.prod(games.actions)
-    draws = _draws(jax.random.normal, seed, count, COPIES, n, 1, cells // min(games.actions) + 1)
-
-    def copies(player: int, payoffs: Array) -> Array:
-        others = cells // payoffs.shape[1]
-        strategic = strategic_part(payoffs.reshape(count, 1, payoffs.shape[1], others))
-        scale, shifts = draws[:, :, player, :, :1], draws[:, :, player, :, 1 : others + 1]
-        copied = to_sphere(jnp.abs(scale) * strategic + others**0.5 * shifts)
-        return copied.reshape(count, COPIES, *payoffs.shape[1:])
-
-    return from_own_first(itertools.starmap(copies, enumerate(view(games)))).flat()
-
-
-@jax.jit
-def _raise_payoffs(games: GameBatch, cell: Strategies, seed: Array) -> GameBatch:
-    n = games.n_players
-    where = functools.reduce(jnp.multiply, _on_own_axes(cell))
-    rises = _draws(jax.random.uniform, seed, len(games), COPIES, n, *[1] * n)
-    raised = games.payoffs[:, None] + jnp.where(where[:, None, None] > 0, rises, 0)
-    return games.with_payoffs(raised).flat()
