@@ -16,7 +16,7 @@ METHODS = {
     nngames.Game: ["from_matrices", "from_cells", "from_payoffs", "batch", "to_latex"],
     nngames.GameBatch: ["seen_by"],
     nngames.GameTree: ["batch", "normal_form"],
-    nngames.Players: ["__call__", "row_strategy", "fits", "with_rounds", "activations"],
+    nngames.Players: ["__call__", "row_strategy", "fits", "with_rounds", "activations", "members"],
     nngames.training.Losses: ["gradients"],
     nngames.analyses.Results: ["cell"],
 }

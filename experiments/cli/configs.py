@@ -151,7 +151,7 @@ def check_used(
 def _why_replaced(name: str, value: Any, run: Settings) -> str:
     if name in _NAME_FILES or (actual := run.fields().get(name)) == value:
         return ""
-    if run.init and name.startswith(("network.", "extra.")):
+    if run.init and name.startswith(("network.", "extra.", "population")):
         return (
             f"The networks come from init={run.init}, with {name}={actual}. Leave out either "
             f"{name} or init."
@@ -168,6 +168,8 @@ def _why_idle(name: str, run: Settings) -> str:
         )
     if name == "n_actions" and run.shapes and run.form_cycle != ((run.n_actions,) * 2,):
         return f"shapes={run.shapes} takes its place. Set shapes instead."
+    if name == "matching" and run.population == 1:
+        return "It needs a population above 1. Set that too."
     if name == "loss.anchor_steps" and not run.loss.anchor:
         return "It needs a loss.anchor above 0. Set that too."
     return ""

@@ -77,7 +77,7 @@ def check_before_training(settings: Settings, folders: Iterable[Path], reports: 
         moves(shape),
         asked.options,
         settings.network,
-        settings.sampler,
+        settings.final_sampler or settings.sampler,
         baseline=baseline,
         other_size=other,
         form=settings.form,

@@ -18,6 +18,11 @@ _WORKDIR = flags.DEFINE_string("workdir", "runs/comparison", "The folder for the
 _MEASURES = flags.DEFINE_list(
     "measures", [], "Paths in a run's report.json, as nash.all.p99. Default: the main ones."
 )
+_RENAME = flags.DEFINE_multi_string(
+    "rename",
+    [],
+    "OLD=NEW: your own name for a measure, a metric, a field or a field's value. Repeat it.",
+)
 _CONFIG = own_parts.config_flag()
 flags.adopt_module_key_flags(reporting)
 
@@ -31,7 +36,8 @@ def main(sources: list[str]) -> None:
     own_parts.enter(_CONFIG.value)
     folder = studies.folder(_WORKDIR.value)
     paths, is_default = list(map(local_path, sources)), not _WORKDIR.present
-    write_comparison(paths, folder, reporting.request(), _MEASURES.value, is_default=is_default)
+    request, measures = reporting.request(), _MEASURES.value
+    write_comparison(paths, folder, request, measures, is_default=is_default, renames=_RENAME.value)
 
 
 if __name__ == "__main__":

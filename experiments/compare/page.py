@@ -1,24 +1,23 @@
-"""The page, the table and the figures of a comparison."""
+"""The page and the tables of a comparison."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from experiments.cli import studies
-from experiments.compare.study import MEASURES, PLAYERS, compare
+from experiments.compare import figures
+from experiments.compare.figures import collapsed, seeds_of, with_and_without
+from experiments.compare.measures import MEASURES, OF_THE_GAMES
+from experiments.compare.names import PLAYERS, Names, shown_fields
+from experiments.compare.study import compare
 from nngames.evaluation.statistics import Numbers
 from nngames.report import collapsed_seeds
-from nngames.report.by_setting import Point, by_setting
-from nngames.report.collapsed_seeds import WITHOUT, Count
-from nngames.report.drawing import Plot, finish, line_style, literal, panels, share_legend
+from nngames.report.collapsed_seeds import WITHOUT
+from nngames.report.drawing import Plot
 from nngames.report.output import Page
+from nngames.report.quantities import COUNT, Quantity, interval
 from nngames.report.table import Row, Table, number, to_csv
 from nngames.runs.reporting import Request
-
-_WITHOUT = ", without collapsed seeds"
 
 
 def write_comparison(
@@ -28,8 +27,9 @@ def write_comparison(
     measures: Sequence[str] = (),
     unstarted: Sequence[Path] = (),
     is_default: bool = False,
+    renames: Sequence[str] = (),
 ) -> None:
-    numbers = compare(sources, request, measures)
+    numbers = compare(sources, request, measures, renames)
     about, settings = numbers["about"], numbers["settings"]
     about["left_out"] |= {str(run): "It failed to start." for run in unstarted}
     runs = [*about["left_out"], *(run for setting in settings for run in setting["runs"])]
@@ -44,133 +44,82 @@ def write_comparison(
 
 def comparison_page(numbers: Numbers) -> Page:
     about, settings = numbers["about"], numbers["settings"]
-    fields, paths = about["fields"], about["measures"]
+    fields, paths, names = about["fields"], about["measures"], Names(about["renamed"])
     differing = ", ".join(field for field in fields if field != PLAYERS)
     answers = ["Each weights file is a setting of its own."] * (PLAYERS in fields)
     if differing or not answers:
         answers.append(f"The runs differ in {differing or 'nothing but their seed'}.")
     answers += [f"Tested on {games}." for games in about["tested_on"]]
     answers += [f"Warning: left out {run}. {why}" for run, why in about["left_out"].items()]
-    counts = {_name(_shown(s)) if fields else "": _collapsed(s) for s in settings}
+    counts = {names.setting(shown_fields(s)) if fields else "": collapsed(s) for s in settings}
     answers = collapsed_seeds.answers(counts, answers, [])
     marks = bool(collapsed_seeds.listed(counts))
-    table = Table(
-        "comparison",
-        f"Results by {', '.join(fields)}" if fields else "Results",
-        "Means over seeds, with 95% Student intervals where there are several. Regrets are shares "
-        "of the range of payoffs." + " A seed has collapsed if a network ignores the game." * marks,
-        ["Seeds", *["Collapsed"] * marks, *map(_label, paths)],
-        [
-            Row(
-                (", ".join(map(_text, _shown(setting).values())) or "All runs") + ending,
-                [number(len(part["seeds"])), *[number(_collapsed(part).collapsed)] * marks]
-                + [number(m["mean"], m["half_width"]) for m in part["measures"].values()],
-            )
-            for setting, ending, part in _with_and_without(settings)
-        ],
-    )
-    with_curves = [setting for setting in settings if setting["curves"]["step"]]
-    blocks: list[Table | Plot] = [table, _curves(with_curves)] if with_curves else [table]
-    blocks += (_by_field(field, settings, paths) for field in fields if paths)
-    sheet = to_csv(_sheet(fields, paths, settings, marks))
+    drawn = [path for path in paths if path != OF_THE_GAMES] or paths
+    blocks: list[Table | Plot] = [_table(numbers, names, marks)]
+    blocks += (figures.by_field(field, numbers, drawn, names) for field in fields if paths)
+    blocks += figures.curves(settings, names)
+    sheet = to_csv(_sheet(numbers, names, marks))
     return Page("A comparison of runs", answers, [], blocks, sheets={"comparison.csv": sheet})
 
 
-def _shown(setting: Numbers) -> Numbers:
-    """The fields that name a setting. A weights file has only its own name."""
-    own = {field: value for field, value in setting["fields"].items() if field != PLAYERS}
-    source = {field: value for field, value in setting["fields"].items() if field == PLAYERS}
-    return source if setting["is_file"] else own or source
+def _table(numbers: Numbers, names: Names, marks: bool) -> Table:
+    about, settings = numbers["about"], numbers["settings"]
+    quantities = list(map(names.measure, about["measures"]))
+    by_unit: dict[str, list[str]] = {}
+    for name, unit in quantities:
+        if unit not in ("", COUNT):
+            by_unit.setdefault(unit, []).append(name)
+    sentences = [
+        f"Tested on {' and on '.join(about['tested_on'])}.",
+        f"Means over {seeds_of(settings)}, with 95% Student intervals where there are several.",
+        *(f"{'; '.join(listed)}: {unit}." for unit, listed in by_unit.items()),
+        *["A seed has collapsed if a network ignores the game."] * marks,
+    ]
+    fields = ", ".join(map(names.in_sentence, about["fields"]))
+    header = ["Seeds", *["Collapsed"] * marks, *(quantity.name for quantity in quantities)]
+    rows = []
+    for setting, ending, part in with_and_without(settings):
+        label = ", ".join(map(names.value, shown_fields(setting).values())) or "All runs"
+        counts = [len(part["seeds"]), *[collapsed(part).collapsed] * marks]
+        cells = [*map(number, counts), *map(_cell, part["measures"].values(), quantities)]
+        rows.append(Row(label + ending, cells))
+    title = f"Results by {fields}" if fields else "Results"
+    return Table("comparison", title, " ".join(sentences), header, rows)
 
 
-def _collapsed(setting: Numbers) -> Count:
-    return Count(len(setting.get("collapsed_seeds", ())), len(setting["seeds"]))
+def _ends(measure: Numbers, quantity: Quantity) -> tuple[float | None, float | None]:
+    if measure["half_width"] is None:
+        return None, None
+    return interval(measure["mean"], measure["half_width"], quantity.is_share)
 
 
-def _with_and_without(settings: list[Numbers]) -> Iterator[tuple[Numbers, str, Numbers]]:
-    """Each setting, an ending for its name, and its results: all, and without collapsed seeds."""
-    for setting in settings:
-        yield setting, "", setting
-        if WITHOUT in setting:
-            yield setting, _WITHOUT, setting[WITHOUT]
+def _cell(measure: Numbers, quantity: Quantity) -> str:
+    """An interval that is cut off at 0 or 1 is shown by its ends."""
+    mean, half_width = measure["mean"], measure["half_width"]
+    if not half_width or (ends := _ends(measure, quantity)) == interval(mean, half_width, False):
+        return number(mean, half_width)
+    return f"{number(mean)} ({' to '.join(map(number, ends))})"
 
 
-def _sheet(
-    fields: list[str], paths: list[str], settings: list[Numbers], marks: bool
-) -> Iterator[list[Any]]:
-    def results(part: Numbers | None) -> list[Any]:
-        keys = itertools.product(paths, ("mean", "half_width"))
-        return [part["measures"][path][key] if part else None for path, key in keys]
+def _sheet(numbers: Numbers, names: Names, marks: bool) -> Iterator[list[Any]]:
+    """Its headings are for programs, and so are never renamed."""
+    fields, paths = numbers["about"]["fields"], numbers["about"]["measures"]
+
+    def results(part: Numbers | None) -> Iterator[Any]:
+        for path in paths:
+            measure = part["measures"][path] if part else {"mean": None, "half_width": None}
+            yield from (
+                measure["mean"],
+                measure["half_width"],
+                *_ends(measure, names.measure(path)),
+            )
 
     def headings(ending: str) -> list[str]:
-        names = [MEASURES[path][0] if path in MEASURES else path for path in paths]
-        return [name + ending + end for name in names for end in ("", "_half_width")]
+        parts = "", "_half_width", "_low", "_high"
+        return [MEASURES.get(path, path) + ending + part for path in paths for part in parts]
 
     yield [*fields, "seeds", *headings(""), *["collapsed", *headings(f"_{WITHOUT}")] * marks]
-    for setting in settings:
-        collapsed, seeds = _collapsed(setting)
-        others = [collapsed, *results(setting.get(WITHOUT) if collapsed else setting)]
-        yield [*setting["fields"].values(), seeds, *results(setting), *others * marks]
-
-
-def _label(path: str) -> str:
-    return MEASURES[path][1] if path in MEASURES else path
-
-
-def _text(value: Any) -> str:
-    return "none" if value in (None, "") else str(value)
-
-
-def _name(fields: Numbers) -> str:
-    return ", ".join(f"{name}={_text(value)}" for name, value in fields.items()) or "All runs"
-
-
-def _curves(settings: list[Numbers]) -> Plot:
-    lines = list(_with_and_without(settings))
-    figure, (axes,) = panels(1, 6.4, 3.6 + 0.2 * len(lines))
-    for index, (setting, ending, part) in enumerate(lines):
-        steps, seeds = part["curves"]["step"], np.maximum(part["curves"]["seeds"], 1e-9)
-        ending = f", {count} seeds collapsed" if (count := _collapsed(part)).collapsed else ending
-        name, style = literal(_name(_shown(setting)) + ending), line_style(index)
-        axes.plot(steps, seeds.mean(0), label=name, **style)
-        if len(seeds) > 1:
-            band = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
-            axes.fill_between(steps, seeds.min(0), seeds.max(0), label=f"_{name}, range", **band)
-    axes.set(xscale="log", yscale="log")
-    finish(axes, "Step", "Mean MaxReg")
-    share_legend(figure, [axes], columns=1)
-    caption = (
-        "Means over seeds, in a band from the lowest seed to the highest. Unlike the final "
-        "results, each curve is measured in its run's own held-out games, against its opponents."
-    )
-    return Plot("learning_curves", "Learning curves", caption, figure)
-
-
-def _by_field(field: str, settings: list[Numbers], paths: list[str]) -> Plot:
-    """A panel for each measure, and a line for each value of the other fields."""
-    lines: dict[str, list[Point]] = {}
-    for setting in settings:
-        others, count = dict(_shown(setting)), _collapsed(setting)
-        if field == PLAYERS:  # This figure has every setting, on one line.
-            others = {PLAYERS: ", ".join(map(_text, others.values()))}
-        if field not in others:
-            continue
-        value = others.pop(field)
-        value = value if type(value) in (int, float) else _text(value)
-        note = f"{count}\ncollapsed" if count.collapsed else ""
-        lines.setdefault(_name(others), []).append(Point(value, _measures(setting), note))
-        if WITHOUT in setting:
-            point = Point(value, _measures(setting[WITHOUT]))
-            lines.setdefault(_name(others) + _WITHOUT, []).append(point)
-    figure = by_setting(field, list(map(_axis_label, paths)), lines)
-    caption = "After training, with 95% Student intervals over seeds."
-    return Plot(f"by_{field.replace('.', '_')}", f"Results by {field}", caption, figure)
-
-
-def _measures(part: Numbers) -> list[tuple[float | None, float | None]]:
-    return [(measure["mean"], measure["half_width"]) for measure in part["measures"].values()]
-
-
-def _axis_label(path: str) -> str:
-    is_regret = path in MEASURES and MEASURES[path][0].startswith("max_regret_")
-    return f"MaxReg, {_label(path).lower()}" if is_regret else _label(path)
+    for setting in numbers["settings"]:
+        count = collapsed(setting)
+        others = [count.collapsed, *results(setting.get(WITHOUT) if count.collapsed else setting)]
+        yield [*setting["fields"].values(), count.seeds, *results(setting), *others * marks]

@@ -1,42 +1,33 @@
 """Groups runs by their settings, tests all on the same games, and takes means over seeds."""
 
+import contextlib
 import dataclasses
 import logging
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from experiments.compare import measures as measuring
+from experiments.compare.names import PLAYERS, as_text, parse_renames
+from experiments.compare.ordering import Scale, scale_of, sort_key
 from nngames.analyses import suite
-from nngames.analyses.analysis import ANALYSES, Context
+from nngames.analyses.analysis import Context
 from nngames.evaluation import tested_games
 from nngames.evaluation.statistics import Numbers, half_width
 from nngames.evaluation.tested_games import TestedGames
 from nngames.games.forms import Form, form_name
-from nngames.messages.errors import InputError, check_name
+from nngames.messages.errors import InputError
 from nngames.messages.progress import Progress
 from nngames.players.players import Players
 from nngames.report.collapsed_seeds import WITHOUT
 from nngames.report.questions import digest
-from nngames.report.results import lookup
 from nngames.runs import identity, records
 from nngames.runs.reporting import Request, context_of
 from nngames.system import digests
 from nngames.training.settings import Settings
-
-# By their paths in a run's report: the heading of their column in the CSV file, and their label.
-MEASURES = {
-    "against.max_regret": ("max_regret_against", "Against the opponents"),
-    "nash.all.mean": ("max_regret", "Mean MaxReg"),
-    "own_games.training.all.mean": ("max_regret_training", "In training games"),
-    "nash.no_pure.mean": ("max_regret_no_pure", "No pure equilibrium"),
-    "selection.risk_dominant": ("risk_dominant", "Risk dominant"),
-    "sequential.set_regret.mean": ("set_regret", "Regret at the worst set"),
-}
-PLAYERS = "players"  # The field that names a weights file, which is a setting of its own.
 
 
 class Run(NamedTuple):
@@ -49,10 +40,15 @@ class Run(NamedTuple):
     def seed(self) -> int | None:
         return self.players.config.get("seed", self.settings and self.settings.seed)
 
+    @property
+    def metric_names(self) -> list[str]:
+        return digests.split_list(self.players.config.get("metrics", ""))
 
-def compare(sources: Sequence[Path], request: Request, measures: Sequence[str]) -> Numbers:
-    for path in measures:
-        check_name("analysis", path.partition(".")[0], ANALYSES)
+
+def compare(
+    sources: Sequence[Path], request: Request, measures: Sequence[str], renames: Sequence[str] = ()
+) -> Numbers:
+    measuring.check_analyses(measures)
     files = {path.resolve(): path for path in sources if not path.is_dir()}
     folders = [path for path in sources if path.resolve() not in files]
     groups, left_out = _by_setting(folders, request)
@@ -60,27 +56,33 @@ def compare(sources: Sequence[Path], request: Request, measures: Sequence[str]) 
     if not groups:
         raise InputError("No run is left to compare. Mend those above, or finish their training.")
     runs = [run for group in groups for run in group]
-    tested = _same_games(runs, request)
-    results: dict[Path, Numbers] = {}
-    with Progress("run", len(runs), show=request.progress) as bar:
-        for done, run in enumerate(runs):
-            bar.update(done, run.source.name)
-            results[run.source] = _measure(run, tested[run.players.forms[0]], measures)
-
-    paths = [p for p in measures or MEASURES if any(p in each for each in results.values())]
-    if missing := [path for path in measures if path not in paths]:
-        raise InputError(f"No run has a number at {missing[0]}. See a run's report.json for paths.")
     configured = [group[0].settings for group in groups if group[0].settings]
     fields = [PLAYERS] * bool(files) + _differing(configured)
     labels = [_labels(group, fields, configured) for group in groups]
+    metrics = list(dict.fromkeys(name for run in runs for name in run.metric_names))
+    values = (as_text(value) for label in labels for value in label.values())
+    renamed = parse_renames(
+        renames, [*(measures or measuring.MEASURES), *metrics, *fields, *values]
+    )
+
+    tested = _same_games(runs, request)
+    results = _measure(runs, tested, measures, request.progress)
+    found = [path for each in results.values() for path in each]
+    for path in measures:
+        if path not in found:
+            raise measuring.unknown(path, found or measuring.MEASURES)
+    paths = [path for path in dict.fromkeys(measures or measuring.MEASURES) if path in found]
     settings = [
         {"fields": label, "is_file": not group[0].settings, **_setting(group, paths, results)}
         for label, group in zip(labels, groups, strict=True)
     ]
-    settings.sort(key=lambda setting: list(map(_order, setting["fields"].values())))
+    scales = {field: _scale(field, labels, groups) for field in fields}
+    settings.sort(key=lambda setting: [sort_key(setting["fields"][f], scales[f]) for f in fields])
     about = {
         "fields": fields,
         "measures": paths,
+        "renamed": renamed,
+        "scales": {field: scale._asdict() for field, scale in scales.items() if scale},
         "tested_on": [
             tested_games.describe(games.name, len(games.positions), form_name(form), games.left_out)
             for form, games in tested.items()
@@ -142,28 +144,37 @@ def _same_games(runs: list[Run], request: Request) -> dict[Form, TestedGames]:
     for form in dict.fromkeys(run.players.forms[0] for run in runs):
         alike = [run for run in runs if run.players.forms[0] == form]
         own = {} if options.test_games else {r.context.tested.identity: r for r in alike}
+        # Social preferences need a file's payoffs on one scale, which the others can play too.
+        first = max(alike, key=lambda run: bool(run.players.utilities)).context
         if len(own) == 1:
-            games = alike[0].context.tested
+            games = first.tested
         else:
-            first, *others = (run.players.network.extra for run in alike)
-            extra = tuple(field for field in first if all(field in other for other in others))
+            extra = tuple(f for f in first.extra if all(f in run.context.extra for run in alike))
             name = str(options.test_games or tested_games.UNIFORM)
-            games = tested_games.named(name, options.games, form, extra)
+            step, together = (
+                max(run.context.distribution.step for run in alike),
+                bool(first.utilities),
+            )
+            games = tested_games.named(name, options.games, form, extra, step, together)
         for run in alike:
             games = games.without(run.context.trained_on(games))
         chosen[form] = games
     return chosen
 
 
-def _measure(run: Run, tested: TestedGames, measures: Sequence[str]) -> Numbers:
-    """Those of the measures that apply to the run."""
-    paths = measures or list(MEASURES)
-    wanted = [path.partition(".")[0] for path in paths]
-    options = dataclasses.replace(run.context.options, analyses=wanted if measures else ())
-    context = dataclasses.replace(run.context, options=options, chosen_games=tested)
-    names = [name for name in suite.chosen(context, warn=False) if name in wanted]
-    numbers = suite.measure(run.players, context, names, progress=False)
-    return {p: value for p in paths if isinstance(value := lookup(numbers, p), int | float)}
+def _measure(
+    runs: list[Run], tested: dict[Form, TestedGames], paths: Sequence[str], progress: bool
+) -> dict[Path, dict[str, float]]:
+    """For each run, all the numbers of the analyses that the paths need."""
+    results = {}
+    analyses = measuring.analyses_of_each([run.context for run in runs], paths)
+    with Progress("run", len(runs), show=progress) as bar:
+        for done, (run, names) in enumerate(zip(runs, analyses, strict=True)):
+            bar.update(done, run.source.name)
+            context = dataclasses.replace(run.context, chosen_games=tested[run.players.forms[0]])
+            numbers = suite.measure(run.players, context, names, progress=False)
+            results[run.source] = dict(measuring.by_path(numbers))
+    return results
 
 
 def _differing(settings: list[Settings]) -> list[str]:
@@ -189,15 +200,20 @@ def _over_seeds(group: list[Run], paths: list[str], results: dict[Path, Numbers]
         return {"mean": float(np.mean(values)), "half_width": spread, "seeds": values}
 
     curves = [
-        {line["step"]: line["max_regret"] for line in records.metrics_of(run.source, run.players)}
+        {line["step"]: line for line in records.metrics_of(run.source, run.players)}
         for run in group
     ]
     steps = sorted(set(curves[0]).intersection(*curves))
+
+    def of_seeds(name: str) -> list[list[float | None]]:
+        return [[curve[step].get(name) for step in steps] for curve in curves]
+
+    metrics = {name: of_seeds(name) for run in group for name in run.metric_names}
     return {
         "seeds": [run.seed for run in group],
         "runs": [str(run.source) for run in group],
         "measures": {path: over_seeds(path) for path in paths},
-        "curves": {"step": steps, "seeds": [[curve[step] for step in steps] for curve in curves]},
+        "curves": {"step": steps, "seeds": of_seeds("max_regret"), "metrics": metrics},
     }
 
 
@@ -226,8 +242,13 @@ def _shown(settings: Settings, name: str) -> Any:
     return str(value) if isinstance(value, list) else value
 
 
-def _order(value: Any) -> tuple[bool, Any]:
-    """Numbers come first, and digits in a text count as a number."""
-    if isinstance(value, int | float):
-        return False, value
-    return True, re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(value))
+def _scale(field: str, labels: list[Numbers], groups: list[list[Run]]) -> Scale | None:
+    """The numbers that a field's values stand for. A file's is its number of games."""
+    if field != "games":
+        return scale_of([label[field] for label in labels if label[field] is not None])
+    sizes: dict[str, float] = {}
+    for label, (run, *_) in zip(labels, groups, strict=True):
+        with contextlib.suppress(InputError):  # The file may be missing.
+            if label[field] and (dataset := run.context.dataset):
+                sizes[label[field]] = len(dataset.payoffs)
+    return Scale("Games in the file", sizes)

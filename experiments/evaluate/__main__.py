@@ -11,7 +11,7 @@ from absl import flags
 
 from experiments.cli import command, own_parts, reporting, studies
 from experiments.compare.page import write_comparison
-from nngames.evaluation.per_game import per_game
+from nngames.evaluation.per_game import per_game, selection_per_game
 from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.report import questions
@@ -68,7 +68,11 @@ def _write_per_game(source: storage.PathLike) -> None:
     assert context.players
     measured = per_game(context.players, context.games, context.opponents)
     columns = {"game": context.tested.positions, **measured}
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    if not context.form and (context.is_small or "selection" in context.options.analyses):
+        priors = context.options.priors
+        columns |= selection_per_game(context.players, context.solvable_games, priors)
+    # Where listing the equilibria is slow, only the first games have those columns.
+    rows = itertools.zip_longest(*(column.tolist() for column in columns.values()))
     sheet = to_csv(itertools.chain([columns], rows))
     if path.exists() and not (path.is_file() and path.read_bytes() == sheet.encode()):
         raise InputError(f"{path} exists. Move it away, or give --per_game another file.")

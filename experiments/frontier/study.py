@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import nngames
 from nngames.evaluation import fresh_games
-from nngames.evaluation.tested_games import UNIFORM, sampler_name
+from nngames.evaluation.tested_games import UNIFORM, is_known
+from nngames.games.curricula import Distribution
 from nngames.games.shapes import Shape, shape_name
 from nngames.messages.errors import InputError
 from nngames.runs.records import read_metrics, runs_in
@@ -66,7 +67,10 @@ def _of_run(name: str, folder: Path) -> Iterator[Curve]:
 
 
 def _measured_on(settings: Settings) -> str:
-    games = settings.games or sampler_name(settings.sampler, settings.extra)
+    source = Distribution.of_config(settings.to_dict())
+    unknown = " ".join([*source.names, *(f"{name}={value}" for name, value in source.extra)])
+    games = settings.games or (str(source) if is_known(source) else unknown)
+    games += f" in the utility {' and '.join(settings.utilities)}" if settings.utilities else ""
     return f"{games} against {settings.against}" if settings.against else games
 
 

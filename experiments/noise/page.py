@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from nngames.analyses import ANALYSES, Quantity
 from nngames.evaluation.statistics import Numbers
 from nngames.report.by_setting import Point, by_setting
 from nngames.report.drawing import Plot
@@ -57,7 +58,9 @@ def _by_noise(by_loss: Mapping[str, list[Results]]) -> Plot:
         return Point(r["signals.noise"], measures)
 
     lines = {loss: list(map(point, reports)) for loss, reports in by_loss.items()}
-    figure = by_setting("Deviation of the noise", list(_SIGNALS.values()), lines)
+    units = {key: ANALYSES["signals"].quantity(f"signals.{key}").unit for key in _SIGNALS}
+    quantities = [Quantity(name, units[key]) for key, name in _SIGNALS.items()]
+    figure = by_setting("Deviation of the noise", quantities, lines)
     for panel, key in zip(figure.axes, _SIGNALS, strict=True):
         panel.set(**({"yscale": "log"} if key == "mean" else {"ylim": (-0.03, 1.03)}))
     caption = (

@@ -26,6 +26,7 @@ def usable(
     cases: list[Choices], given: list[nngames.Players]
 ) -> tuple[list[Choices], list[Shape], list[str]]:
     """The cases in the commonest shapes that the networks can play, those shapes, and notes."""
+    _check_selfish(given)
     case_shapes = [tuple(sorted(case.game.shape[1:])) for case in cases]
     common = [shape for shape, _ in collections.Counter(case_shapes).most_common()]
     playable = [s for s in common if all(p.fits(s) or p.fits(s[::-1]) for p in given)]
@@ -53,12 +54,22 @@ def usable(
     )
 
 
+def _check_selfish(players: Iterable[nngames.Players | Settings]) -> None:
+    if any(each.utilities for each in players):
+        raise InputError(
+            "This comparison normalises each player's payoffs apart, which hides what a social "
+            "preference depends on. Use players whose utility is own."
+        )
+
+
 def _names(shapes: Iterable[Shape]) -> str:
     return ", ".join(shape_name(shape, "×") for shape in sorted(shapes))
 
 
 def groups(shapes: list[Shape], overrides: list[str]) -> dict[str, Settings]:
-    return {shape_name(shape): _settings(shape, overrides) for shape in shapes}
+    settings = {shape_name(shape): _settings(shape, overrides) for shape in shapes}
+    _check_selfish(settings.values())
+    return settings
 
 
 def _settings(shape: Shape, overrides: list[str]) -> Settings:

@@ -9,15 +9,17 @@ import pkgutil
 from nngames.analyses import extensions, paper
 from nngames.analyses.analysis import ANALYSES, Analysis, Context
 from nngames.report.drawing import Plot
+from nngames.report.quantities import Quantity
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
 
-__all__ = ["ANALYSES", "Analysis", "Context", "Plot", "Results", "Row", "Table"]
+__all__ = ["ANALYSES", "Analysis", "Context", "Plot", "Quantity", "Results", "Row", "Table"]
 
 # The order of a report's page. An analysis that is not listed comes last.
 _ORDER = """
-    signals against nash own_games sequential shapes rationality selection rules rules_over_time
-    stag_hunt axioms independence out_of_distribution baseline seed_distance dynamics classics torus
+    signals against utility nash cross_play own_games sequential shapes rationality selection rules
+    rules_over_time stag_hunt axioms independence out_of_distribution baseline seed_distance
+    dynamics classics torus
 """
 
 

@@ -16,7 +16,8 @@ from nngames.evaluation.options import Options
 from nngames.evaluation.playing import lists_all_equilibria
 from nngames.evaluation.statistics import Numbers
 from nngames.evaluation.tested_games import TestedGames
-from nngames.games.arrays import Games, SolutionConcept
+from nngames.games.arrays import AnyBatch, Games, SolutionConcept
+from nngames.games.curricula import Distribution
 from nngames.games.datasets import Dataset
 from nngames.games.forms import with_payoffs
 from nngames.games.shapes import Shape, is_square, shape_name
@@ -26,7 +27,10 @@ from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
 from nngames.players.players import Players
 from nngames.players.provenance import Provenance
+from nngames.players.utilities import in_named_utility
+from nngames.plugins.extra import Extra
 from nngames.report.drawing import Plot
+from nngames.report.quantities import Quantity, quantity_at
 from nngames.report.results import Results
 from nngames.report.table import Table
 from nngames.solvers.bimatrix.enumeration import check_enumerable
@@ -49,7 +53,7 @@ class Context:
         shape: The shape of the test games. For trees, the length of each player's strategy.
         options: What was asked for.
         network: The players' network settings, or `None` for a plain function.
-        sampler: The name of the sampler that the players trained on.
+        sampler: The name of the sampler that the players trained on. Of a curriculum, the last.
         players: The trained players, if that is what the concept is.
         baseline: Other players of the same shape.
         other_size: Other players of another size.
@@ -99,11 +103,30 @@ class Context:
         if self.chosen_games:
             return self.chosen_games
         if name := os.fspath(self.options.test_games):
-            extra = self.network.extra if self.network else ()
-            named = tested_games.named(name, count, form, extra)
+            step = self.distribution.step
+            named = tested_games.named(name, count, form, self.extra, step, bool(self.utilities))
             return named.without(self.trained_on(named))
-        split = self._provenance.split
-        return tested_games.own(self._config, split, count, form, self.runs, self.trained_on())
+        return tested_games.own(
+            self._config, self.distribution, lambda: self.dataset, count, form, self.trained_on()
+        )
+
+    @property
+    def distribution(self) -> Distribution:
+        """The samplers at the end of training. It stays the same when a run is lengthened."""
+        return Distribution.of_config(self._config, self._provenance.last_step)
+
+    @property
+    def extra(self) -> Extra:
+        return self.network.extra if self.network else ()
+
+    @property
+    def utilities(self) -> tuple[str, ...]:
+        """The names of the players' utilities. It is empty if they want only their own payoffs."""
+        return self.players.utilities if self.players else ()
+
+    def in_utility(self, games: AnyBatch) -> AnyBatch:
+        """The games with each player's utility in place of its material payoff."""
+        return in_named_utility(self.utilities, self.extra, games)
 
     def trained_on(self, tested: TestedGames | None = None) -> list[Dataset]:
         """The files of games that the players met. That of `tested` may be a copy of one."""
@@ -121,19 +144,20 @@ class Context:
     def dataset(self) -> Any:
         """The file of games that the players trained on, or `None`."""
         name, split = self._config.get("games"), self._provenance.split
-        return inputs.dataset(name, self.form or self.shape, self.runs, split) if name else None
+        form, together = self.form or self.shape, bool(self.utilities)
+        return inputs.dataset(name, form, self.runs, split, together) if name else None
 
     @functools.cached_property
     def has_collapsed(self) -> bool:
         """Whether some network ignores games like those of its training, whatever the test."""
         assert self.players
-        form, sampler = self.form or self.shape, self.sampler
+        form, source = self.form or self.shape, self.distribution
         with contextlib.suppress(InputError):  # The file may be missing.
             if dataset := self.dataset:
                 games = dataset.payoffs[dataset.positions(False, collapse.GAMES)]
                 return collapse.has_collapsed(self.players, with_payoffs(form, games))
-        sampler = sampler if tested_games.is_sampler(sampler) else tested_games.UNIFORM
-        drawn = tested_games.named(sampler, collapse.GAMES, form, self.players.network.extra)
+        source = source if tested_games.is_known(source) else Distribution((tested_games.UNIFORM,))
+        drawn = tested_games.drawn_from(source, collapse.GAMES, form)
         return collapse.has_collapsed(self.players, drawn.games)
 
     @property
@@ -144,9 +168,8 @@ class Context:
     @functools.cached_property
     def opponents(self) -> Any:
         """Their mean play as a solution concept, or `None`."""
-        extra = self.network.extra if self.network else ()
-        found = [(name, entrants.find(name, self.runs, extra)) for name in self.against]
-        return inputs.population(found) if found else None
+        found = [(name, entrants.find(name, self.runs, self.extra)) for name in self.against]
+        return inputs.mean_play_of(found) if found else None
 
     @property
     def _config(self) -> dict[str, Any]:
@@ -155,6 +178,11 @@ class Context:
     @property
     def _provenance(self) -> Provenance:
         return self.players.provenance if self.players else Provenance()
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the games are small enough to be solved by default."""
+        return math.prod(self.shape) <= MOST_SOLVED_CELLS
 
     @property
     def solvable_games(self) -> Games:
@@ -192,6 +220,8 @@ class Analysis:
         notes: Sentences on the method, which follow the findings.
         headlines: Labels of the numbers that the terminal shows, by their path in `report.json`.
         kinds: The kinds of game that it applies to: "matrices", "trees" or both.
+        quantities: The names and units of its numbers in `compare`, by the start of their paths
+            within the analysis. In a path, `*` stands for any one key.
     """
 
     measure: Callable[[SolutionConcept, Context], Numbers]
@@ -204,11 +234,16 @@ class Analysis:
     notes: Callable[[Results], Iterable[str]] = _nothing
     headlines: Mapping[str, str] = dataclasses.field(default_factory=dict)
     kinds: Sequence[str] = ("matrices",)
+    quantities: Mapping[str, Quantity] = dataclasses.field(default_factory=dict)
+
+    def quantity(self, path: str) -> Quantity:
+        """The name and the unit of one of its numbers, by its whole path in a report."""
+        return quantity_at(path, self.quantities)
 
 
 def if_small(context: Context) -> bool:
     """The `unasked` of an analysis that solves every game."""
-    return _by_default(context) and math.prod(context.shape) <= MOST_SOLVED_CELLS
+    return _by_default(context) and context.is_small
 
 
 def needs_equilibria(context: Context) -> str:

@@ -153,6 +153,17 @@ def notes(r: Results) -> list[str]:
             f"Training began from the players {source}. The steps, games and FLOPs here leave out "
             "their earlier training."
         )
+    if size := r["about.population"]:
+        lines.append(
+            f"Each role has a population of {size}. Except in cross-play and in the learning "
+            "curve's MaxReg, the results are those of the first member of each role."
+        )
+    if names := r["about.utilities"]:
+        second = f", and the second player's is {names[1]}" if names[1] != names[0] else ""
+        lines.append(
+            f"The players' utility is {names[0]}{second}. Unless a result says that it is in "
+            "utility, its regrets and equilibria are those of the material payoffs."
+        )
     if r["about.config.loss.joint"]:
         lines.append(
             "These players were trained on a joint objective, with gradients through all "

@@ -17,6 +17,7 @@ from nngames.evaluation.options import Options
 from nngames.evaluation.playing import plays_on_device, row_strategy, without_normalising
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import Array, Games, SolutionConcept, Strategies, batched
+from nngames.games.curricula import Distribution
 from nngames.games.forms import Form, form_name, moves, n_payoffs
 from nngames.games.sampling import as_form
 from nngames.games.shapes import ShapeLike, is_square, shape_name
@@ -25,6 +26,7 @@ from nngames.messages.errors import InputError
 from nngames.messages.progress import Progress
 from nngames.players.players import Players
 from nngames.players.provenance import is_own_sampler
+from nngames.players.utilities import is_built_in
 from nngames.plugins.extra import is_users
 from nngames.system.backend import like_this_thread
 
@@ -81,7 +83,7 @@ def context_of(
     """The context of trained players, by default in their first form, or of a plain function."""
     if players:
         form = form or players.forms[0]
-        sampler = players.config.get("sampler", "uniform")
+        sampler = Distribution.of_config(players.config).names[-1]
         more |= {"network": players.network, "sampler": sampler, "players": players}
     assert form
     return Context(moves(form), options, form=form if isinstance(form, TreeForm) else None, **more)
@@ -157,7 +159,8 @@ def _may_overlap(concept: SolutionConcept, context: Context) -> bool:
     A user's own code is never called from two threads.
     """
     concepts = [each for each in (concept, context.baseline, context.other_size) if each]
-    has_own_code = context.against or is_own_sampler(context.sampler)
+    has_own_code = context.against or any(map(is_own_sampler, context.distribution.names))
+    has_own_code = has_own_code or not all(map(is_built_in, context.utilities))
     is_small = context.count * n_payoffs(context.form or context.shape) <= _FEW_PAYOFFS
     return is_small and not has_own_code and all(map(plays_on_device, concepts))
 
@@ -168,6 +171,10 @@ def about_games(context: Context) -> Numbers:
         about["tree"] = form_name(context.form)
     elif not is_square(context.shape):
         about["shape"] = shape_name(context.shape)
+    if context.players and context.players.population > 1:
+        about["population"] = context.players.population
+    if context.utilities:
+        about["utilities"] = list(context.utilities)
     if context.tested.left_out:
         about["trained_on"] = context.tested.left_out
     return about | {"games": context.count, "test_games": context.tested.name}

@@ -19,15 +19,19 @@ from nngames.system.caching import remembered
 
 
 def dataset(
-    name: str, form: Form, runs: Sequence[Path] = (), split: int = datasets.SPLIT
+    name: str,
+    form: Form,
+    runs: Sequence[Path] = (),
+    split: int = datasets.SPLIT,
+    together: bool = False,
 ) -> Dataset:
     """The games of a file whose name has a digest. The seeds of a sweep read them only once."""
-    return _read(name, digests.locate(name, datasets.SUFFIX, runs), form, split)
+    return _read(name, digests.locate(name, datasets.SUFFIX, runs), form, split, together)
 
 
 @remembered(lambda name, path, *how: (digests.content_of(name), *how))
-def _read(name: str, path: Path, form: Form, split: int) -> Dataset:
-    return datasets.read_games(path, form, split)
+def _read(name: str, path: Path, form: Form, split: int, together: bool) -> Dataset:
+    return datasets.read_games(path, form, split, together)
 
 
 def trained_on(files: Iterable[tuple[str, int]], form: Form, runs: Sequence[Path]) -> list[Dataset]:
@@ -46,7 +50,7 @@ def trained_on(files: Iterable[tuple[str, int]], form: Form, runs: Sequence[Path
     return found
 
 
-def population(opponents: Sequence[tuple[str, SolutionConcept]]) -> SolutionConcept:
+def mean_play_of(opponents: Sequence[tuple[str, SolutionConcept]]) -> SolutionConcept:
     """The mean play of some named opponents."""
 
     def mean_play(games: Any) -> Strategies:

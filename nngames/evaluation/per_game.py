@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from nngames.evaluation.measures import measure_nash
-from nngames.evaluation.playing import any_on_host, play
-from nngames.games.arrays import Array, SolutionConcept
+from nngames.evaluation.paper.selection import selection_in_each
+from nngames.evaluation.playing import any_on_host, count_equilibria, on_host, play
+from nngames.games.arrays import Array, Games, SolutionConcept
 from nngames.games.regret import expected_payoffs, in_each_seat, regrets
 
 
@@ -31,3 +32,13 @@ def per_game(
     for i, strategy in enumerate(profile, 1):
         columns |= {f"player_{i}_action_{k}": chance for k, chance in enumerate(strategy.T, 1)}
     return columns
+
+
+def selection_per_game(concept: SolutionConcept, games: Games, priors: int) -> dict[str, Array]:
+    """Each game's number of `equilibria`, and 1 or 0 for each kind that the closest may be of."""
+    batch = on_host(games)
+    labels = selection_in_each(batch, play(concept, batch), priors)
+    kinds = {
+        name: labels[name].astype(int) for name in ("risk_dominant", "payoff_dominant", "mixed")
+    }
+    return {"equilibria": count_equilibria(batch), **kinds}

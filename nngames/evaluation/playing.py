@@ -26,6 +26,7 @@ from nngames.games.forms import Form, n_payoffs
 from nngames.games.groups import Groups
 from nngames.games.sampling import Stream, as_form, sample_games
 from nngames.games.shapes import Shape, ShapeLike, whole_number
+from nngames.games.transforms import normalise
 from nngames.games.trees.batch import TreeBatch
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError
@@ -115,6 +116,11 @@ def plays_on_device(concept: SolutionConcept) -> bool:
     return isinstance(players, Players) and not is_users(NETWORKS[players.network.name])
 
 
+def normalised_for(concept: SolutionConcept, games: Games) -> Games:
+    """Normalised games. Players with social preferences get one scale for all the payoffs."""
+    return normalise(games, together=bool(getattr(inspect.unwrap(concept), "utilities", ())))
+
+
 def without_normalising(concept: SolutionConcept) -> SolutionConcept:
     """The concept, or if it is players who normalise games, their play of payoffs as given."""
     return getattr(concept, "without_normalising", lambda: concept)()
@@ -154,12 +160,16 @@ def content_of(games: GameBatch) -> Hashable:
 
 
 @remembered(content_of)
+def count_equilibria(games: GameBatch) -> np.ndarray:
+    """The number of listed equilibria of each game."""
+    return map_chunks(_count, games, size=games_per_call(games))
+
+
 def has_several_equilibria(games: GameBatch) -> np.ndarray:
-    """Which games have more than one listed equilibrium."""
-    return map_chunks(_has_several, games, size=games_per_call(games))
+    return count_equilibria(games) > 1
 
 
-_has_several = with_equilibria(lambda _, found: found.valid.sum(-1) > 1)
+_count = with_equilibria(lambda _, found: found.valid.sum(-1))
 
 
 def lists_all_equilibria(shape: Shape) -> bool:

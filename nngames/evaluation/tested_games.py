@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import jax
@@ -14,6 +13,7 @@ from nngames.evaluation import inputs
 from nngames.evaluation.playing import check_fits_memory
 from nngames.games import datasets
 from nngames.games.arrays import Batch, batched, unwrap_bimatrix
+from nngames.games.curricula import Distribution
 from nngames.games.datasets import Dataset
 from nngames.games.forms import Form, with_payoffs
 from nngames.games.sampling import (
@@ -21,11 +21,10 @@ from nngames.games.sampling import (
     SAMPLERS,
     Stream,
     check_sampler,
-    find_sampler,
     sample,
 )
 from nngames.messages.errors import InputError, check_name
-from nngames.plugins.extra import Extra, as_extra, keywords
+from nngames.plugins.extra import Extra
 from nngames.system import digests
 from nngames.system.storage import local_path
 
@@ -72,14 +71,20 @@ class TestedGames:
         return TestedGames(name, self.positions[is_new], lambda: games[is_new], left_out)
 
 
-def named(name: str, count: int, form: Form, extra: Extra = ()) -> TestedGames:
-    """Fresh games from a sampler, or at most `count` from the start of a file."""
+def named(
+    name: str, count: int, form: Form, extra: Extra = (), step: int = 0, together: bool = False
+) -> TestedGames:
+    """Fresh games from a sampler at this step, or at most `count` from the start of a file.
+
+    With `together`, a file's payoffs are normalised with one scale for all the players.
+    """
     if is_sampler(name):
-        return _of_sampler(name, count, form, extra)
+        return drawn_from(Distribution((name,), extra, step), count, form)
     if not (path := local_path(name)).exists() and path.suffix != datasets.SUFFIX:
         check_name("sampler", name, [*SAMPLERS, "FILE.npy"])
     datasets.open_games(path, form)
-    payoffs = inputs.dataset(name := digests.with_digest(name, path), form).payoffs
+    name = digests.with_digest(name, path)
+    payoffs = inputs.dataset(name, form, together=together).payoffs
     return _of_file(name, payoffs, np.arange(len(payoffs))[:count], form)
 
 
@@ -87,46 +92,43 @@ def is_sampler(name: str) -> bool:
     return name.partition(":")[0] in SAMPLERS or name in SAMPLERS
 
 
+def is_known(source: Distribution) -> bool:
+    """Whether its samplers are in `SAMPLERS`. A user's own are there only with their file."""
+    return all(map(is_sampler, source.names))
+
+
 def own(
     config: Mapping[str, Any],
-    split: int,
+    source: Distribution,
+    dataset: Callable[[], Dataset],
     count: int,
     form: Form,
-    runs: Sequence[Path],
     trained_on: Sequence[Dataset],
 ) -> TestedGames:
-    """Games like those of training. The paper's own variants are tested as it does."""
-    sampler, noise = config.get("sampler", UNIFORM), config.get("network", {}).get("noise")
+    """Games like those at the end of training. The paper's own variants are tested as it does."""
+    is_papers = source.names[0] in PAPERS_SAMPLERS and not config.get("final_sampler")
     try:
         if name := config.get("games"):
-            dataset = inputs.dataset(name, form, runs, split)
-            positions = dataset.positions(True, count)
-            return _of_file(HELD_OUT + name, dataset.payoffs, positions, form).without(trained_on)
-        if not is_sampler(sampler):
-            raise InputError(f"The sampler {sampler} is unknown. Give its file as --config.")
-        if sampler not in PAPERS_SAMPLERS and not noise:
-            return _of_sampler(sampler, count, form, as_extra(config.get("extra", {}))).without(
-                trained_on
-            )
+            payoffs, positions = dataset().payoffs, dataset().positions(True, count)
+            return _of_file(HELD_OUT + name, payoffs, positions, form).without(trained_on)
+        for name in source.names:
+            if not is_sampler(name):
+                raise InputError(f"The sampler {name} is unknown. Give its file as --config.")
+        if not is_papers and not config.get("network", {}).get("noise"):
+            return drawn_from(source, count, form).without(trained_on)
     except InputError as error:
         logging.getLogger("nngames").warning(f"Testing on uniform games instead. {error}")
-    return _of_sampler(UNIFORM, count, form, ()).without(trained_on)
+    return named(UNIFORM, count, form).without(trained_on)
 
 
-def _of_sampler(name: str, count: int, form: Form, extra: Extra) -> TestedGames:
-    sampler = find_sampler(name, extra)
+def drawn_from(source: Distribution, count: int, form: Form) -> TestedGames:
+    """Fresh games from a sampler, or from one step of a curriculum."""
+    sampler = source.sampler()
     check_fits_memory(count, form)
-    if name != UNIFORM:
+    if (name := str(source)) != UNIFORM:
         check_sampler(name, sampler, form)
-    draw = functools.partial(sample, Stream.TEST.key(), count, form, sampler)
-    return TestedGames(sampler_name(name, extra), np.arange(count), lambda: jax.device_get(draw()))
-
-
-def sampler_name(name: str, extra: Extra) -> str:
-    """With the fields of `extra` that it takes, or with all if it is unknown."""
-    if is_sampler(name):
-        extra = keywords(find_sampler(name), 3, extra)
-    return f"{name}({', '.join(f'{key}={value}' for key, value in extra)})" if extra else name
+    draw = functools.partial(sample, Stream.TEST.key(), count, form, sampler, source.step)
+    return TestedGames(name, np.arange(count), lambda: jax.device_get(draw()))
 
 
 def _of_file(name: str, payoffs: np.ndarray, positions: np.ndarray, form: Form) -> TestedGames:

@@ -86,7 +86,8 @@ def slide(game: Game, cell: tuple[int, int, int], roster: Roster, name: object) 
     with contextlib.suppress(InputError):  # The answer for the game itself says why.
         players = roster.choose(name, game.shape)[1]
         least = np.array(game.payoffs.min((1, 2), keepdims=True), float)  # `_slid` took it off.
-        curves["players"] = players(games if players.normalises else games + least)
+        ignores_level = players.normalises and not players.utilities
+        curves["players"] = players(games if ignores_level else games + least)
     return {
         **dict(
             zip(["low", "high", "step", "value"], map(float, [low, high, step, value]), strict=True)

@@ -98,8 +98,8 @@ def _check_shape(path: Path, shape: tuple[int, ...], form: Form) -> None:
     )
 
 
-def read_games(path: Path, form: Form, split: int = SPLIT) -> Dataset:
-    """All the games of a file, normalised."""
+def read_games(path: Path, form: Form, split: int = SPLIT, together: bool = False) -> Dataset:
+    """All the games of a file, normalised. With `together`, a game's players share one scale."""
     array = np.asarray(open_games(path, form))
     rank, size = array.ndim - 2, max(_CHUNK_PAYOFFS // n_payoffs(form), 1)
 
@@ -107,9 +107,11 @@ def read_games(path: Path, form: Form, split: int = SPLIT) -> Dataset:
         given = np.array(chunk, np.float64, order="C")
         payoffs = np.asarray(to_sphere(to_unit_range(given, rank), rank))
         flat = given.reshape(len(given), -1)
-        change = np.abs(payoffs.reshape(flat.shape) - flat).max(1)
         # Version 1 told a game from itself in other units.
         keys = flat if split == 1 else np.rint(payoffs.reshape(flat.shape) * _GRID)
+        if together:
+            payoffs = np.asarray(to_sphere(to_unit_range(given, rank + 1), rank + 1))
+        change = np.abs(payoffs.reshape(flat.shape) - flat).max(1)
         return payoffs.astype(np.float32), _hashes(keys), np.isfinite(flat).all(1), change
 
     with np.errstate(all="ignore"):

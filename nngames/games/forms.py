@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from nngames.games.arrays import Array, GameBatch, Strategies
 from nngames.games.groups import Groups
-from nngames.games.regret import action_payoffs
+from nngames.games.regret import action_payoffs, regret
 from nngames.games.shapes import Shape, rotated, shape_name
 from nngames.games.trees import values
 from nngames.games.trees.batch import TreeBatch
@@ -63,6 +63,13 @@ def action_values(form: Form, payoffs: Array, profile: Strategies) -> Array:
         return action_payoffs(payoffs, *profile[1:])
     branches = values.branch_probabilities(form, profile)
     return values.move_values(form, 0, payoffs, branches, values.bayes_beliefs(form, 0, branches))
+
+
+def first_players_regret(form: Form, payoffs: Array, profile: Strategies) -> Array:
+    """What its whole strategy gives up against the best one."""
+    if isinstance(form, TreeForm):
+        return values.whole_regret(form, 0, payoffs, profile)
+    return regret(action_payoffs(payoffs, *profile[1:]), profile[0])
 
 
 def play_out(

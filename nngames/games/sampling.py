@@ -2,13 +2,15 @@
 
 A sampler is a pure function `(key, count, size)` that gives payoffs `[count, N, a1, …, aN]`. The
 size is the number of actions for square two-player games, and the shape for all others. For trees
-it is their form, and the payoffs are `[count, N, leaves]`.
+it is their form, and the payoffs are `[count, N, leaves]`. A sampler with a keyword argument `step`
+also gets the number of updates so far.
 """
 
 from __future__ import annotations
 
 import enum
 import functools
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any, overload
@@ -46,6 +48,7 @@ from nngames.messages.errors import InputError, cause, check_name
 from nngames.plugins.extra import Extra, with_extra
 
 Size = int | Form
+Step = int | Array
 Sampler = Callable[[jax.Array, int, Any], Games]
 
 _M = ((-1, 1), (-1, 1))
@@ -73,6 +76,7 @@ class Stream(enum.IntEnum):
     ANALYSIS = 4
     NOISE = 5
     OPTIMIZER = 6
+    MATCHING = 7
 
     def key(self, seed: int | Array = 0) -> jax.Array:
         return jax.random.fold_in(jax.random.key(seed), int(self))
@@ -269,31 +273,41 @@ def sample_games(
     return unwrap_bimatrix(sample(as_key(key), count, form, find_sampler(sampler)))
 
 
-def draw(sampler: Sampler, key: jax.Array, count: int, form: Form) -> Batch:
+def takes_step(sampler: Sampler) -> bool:
+    """Whether it has a keyword argument `step` that no field of `extra` has filled."""
+    parameters = inspect.signature(sampler).parameters.values()
+    further = (p.name for i, p in enumerate(parameters) if i > 2 or p.kind is p.KEYWORD_ONLY)
+    return "step" in further and "step" not in getattr(sampler, "keywords", ())
+
+
+def draw(sampler: Sampler, key: jax.Array, count: int, form: Form, step: Step = 0) -> Batch:
     """Calls a sampler, which may be a user's."""
     size = form[0] if isinstance(form, tuple) and is_square(form) else form
-    games = sampler(key, count, size)
+    keywords = {"step": jnp.asarray(step, jnp.int32)} if takes_step(sampler) else {}
+    games = sampler(key, count, size, **keywords)
     return games if isinstance(games, Batch) else with_payoffs(form, games)
 
 
 @functools.partial(jax.jit, static_argnums=(1, 2, 3))
-def sample(keys: jax.Array, count: int, form: Form, sampler: Sampler) -> Batch:
+def sample(keys: jax.Array, count: int, form: Form, sampler: Sampler, step: Step = 0) -> Batch:
     """`draw`, compiled, for one key or an array of them."""
     if keys.ndim:
-        return jax.vmap(lambda key: sample(key, count, form, sampler))(keys)
-    return draw(sampler, keys, count, form)
+        return jax.vmap(lambda key: sample(key, count, form, sampler, step))(keys)
+    return draw(sampler, keys, count, form, step)
 
 
 def check_sampler(name: str, sampler: Sampler, form: Form) -> None:
     """Raises unless it gives games of this form."""
     wanted, kind = [1, *payoff_shape(form)], form_name(form, "x")
     try:
-        games = jax.eval_shape(lambda: draw(sampler, jax.random.key(0), 1, form))
+        games = jax.eval_shape(lambda step: draw(sampler, jax.random.key(0), 1, form, step), 0)
     except InputError:
         raise
     except Exception as error:  # A sampler may be the user's own code.
+        is_traced = takes_step(sampler) and isinstance(error, jax.errors.JAXTypeError)
+        remedy = "`step` is an array, so branch with jnp.where." if is_traced else "Use another."
         raise InputError(
-            f"The sampler {name} cannot make {kind} games ({cause(error)}). Use another."
+            f"The sampler {name} cannot make {kind} games ({cause(error)}). {remedy}"
         ) from None
     if list(games.payoffs.shape) != wanted:
         raise InputError(

@@ -45,26 +45,29 @@ def to_sphere(payoffs: Array, rank: int = 2) -> Array:
     return to_unit_scale(payoffs - payoffs.mean(_cells(rank), keepdims=True), rank)
 
 
-def in_unit_range(games: AnyBatch) -> AnyBatch:
-    return games.with_payoffs(to_unit_range(games.payoffs, games.rank))
+def in_unit_range(games: AnyBatch, together: bool = False) -> AnyBatch:
+    return games.with_payoffs(to_unit_range(games.payoffs, games.rank + together))
 
 
-def in_papers_space(games: AnyBatch) -> AnyBatch:
+def in_papers_space(games: AnyBatch, together: bool = False) -> AnyBatch:
     """`normalise` without its checks, for kernels."""
-    return games.with_payoffs(to_sphere(in_unit_range(games).payoffs, games.rank))
+    unit = in_unit_range(games, together)
+    return games.with_payoffs(to_sphere(unit.payoffs, games.rank + together))
 
 
 @overload
-def normalise(games: TreesLike) -> TreeBatch: ...
+def normalise(games: TreesLike, together: bool = ...) -> TreeBatch: ...
 @overload
-def normalise(games: GamesLike) -> Games: ...
-def normalise(games: GamesLike | TreesLike) -> Games | TreeBatch:
+def normalise(games: GamesLike, together: bool = ...) -> Games: ...
+def normalise(games: GamesLike | TreesLike, together: bool = False) -> Games | TreeBatch:
     """The equivalent games in the paper's space: each player's payoffs have mean 0, variance 1.
 
     Shifting and rescaling a player's payoffs changes no equilibrium. Constant payoffs become 0.
 
     Args:
         games: Two-player games `[..., 2, rows, cols]`, a `GameBatch`, a `TreeBatch`, or one game.
+        together: Whether all the payoffs of a game get one shift and one scale. That keeps what the
+            players earn relative to each other, which matters to social preferences.
 
     Returns:
         Games of the same shape: a `TreeBatch` for trees, a `GameBatch` if one was given or there
@@ -77,7 +80,7 @@ def normalise(games: GamesLike | TreesLike) -> Games | TreeBatch:
         >>> nngames.normalise(([[4, 0], [0, 4]], [[1, 2], [2, 1]]))[0].tolist()
         [[1.0, -1.0], [-1.0, 1.0]]
     """
-    batch = in_papers_space(as_any_batch(games, shift=True))
+    batch = in_papers_space(as_any_batch(games, shift=not together), together)
     return batch if isinstance(games, GameBatch) else unwrap_bimatrix(batch)
 
 

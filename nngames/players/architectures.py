@@ -227,9 +227,16 @@ def networks_of_run(
     return [(network, architecture(network).input_form(shapes[0], i)) for i, network in networks]
 
 
-def param_shapes(settings: NetworkSettings, shapes: tuple[Form, ...]) -> Networks:
-    """The shapes of each network's weights, found without allocating them."""
-    return _param_shapes(settings, shapes, NETWORKS[settings.name])
+def param_shapes(
+    settings: NetworkSettings, shapes: tuple[Form, ...], population: int = 1
+) -> Networks:
+    """The shapes of each role's weights, found without allocating them.
+
+    In a population of more than one, each array has the members along its first axis.
+    """
+    alone = _param_shapes(settings, shapes, NETWORKS[settings.name])
+    members = (population,) if population > 1 else ()
+    return jax.tree.map(lambda x: jax.ShapeDtypeStruct(members + x.shape, x.dtype), alone)
 
 
 @functools.lru_cache(maxsize=32)  # By the entry too, since a notebook may give its name another.

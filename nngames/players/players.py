@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-import math
+import functools
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -11,28 +11,25 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.games.arrays import Array, Batch, Strategies, from_own_first, make_profile, view
+from nngames.games.arrays import Batch, Strategies, from_own_first, is_jax_tracer, view
 from nngames.games.coercion import as_any_batch, without_offset
 from nngames.games.dimensions import Strategy
-from nngames.games.forms import Form, form_name, information_sets
+from nngames.games.forms import Form, form_name
 from nngames.games.shapes import Shape, whole_number
 from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.games.transforms import in_papers_space, in_unit_range, stable_strategic_part
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError
-from nngames.players import networks
-from nngames.players.activations import Activations, hidden_outputs
-from nngames.players.architectures import Networks, architecture, count_params
+from nngames.players import forward, networks
+from nngames.players.activations import Activations
+from nngames.players.architectures import Networks, Params, architecture, count_params
 from nngames.players.layers import NetworkSettings
-from nngames.players.networks import jit_for_each_network
 from nngames.players.provenance import Provenance, has_normalised_games
 from nngames.system import storage
-from nngames.system.chunks import chunk_size
-
-_HowToPlay = tuple[int, NetworkSettings, tuple[Shape, ...], TreeForm | None, bool | None]
 
 MOST_ROUNDS = 100_000
-_CHUNK_PAYOFFS = 2**22  # Bounds the memory of one forward pass on a CPU.
+_TOGETHER = functools.partial(in_papers_space, together=True)
+_HOW_TO_PLAY = ("n_actions", "network", "shapes", "form", "normalises", "population", "utilities")
 
 
 @jax.tree_util.register_pytree_with_keys_class
@@ -41,7 +38,10 @@ class Players:
     """Trained networks. Call them with games to get a profile, under `jit`, `vmap` and `grad` too.
 
     Players that only ever met normalised games normalise every game before they play it, so its
-    units do not matter. All others see the payoffs as they are given.
+    units do not matter. All others see the payoffs as they are given. Players with social
+    preferences normalise all the payoffs of a game together.
+
+    A population plays as the first member of each role does. `members` picks others.
 
     They are a pytree whose leaves are the weights, so `jax.tree.map`, `jit` and `grad` take them.
     `config`, `step`, `curve` and `provenance` are their *history*, which `train` and `load` attach.
@@ -50,7 +50,8 @@ class Players:
     Attributes:
         n_actions: The first player's, in the first of `shapes`.
         network: The `network` section of their config.
-        params: The weights of each player's network, or of the one that all share.
+        params: The weights of each player's network, or of the one that all share. In a population
+            of more than one, each array has the members along its first axis.
         config: The config that trained them. It is empty if they have no history.
         step: The updates made so far, or 0 if they have no history.
         shapes: The shapes of the games in training. For trees, the strategies' lengths.
@@ -59,6 +60,9 @@ class Players:
         normalises: Whether they normalise games. By default `config` tells, and if that is empty,
             they do not.
         provenance: What decided their weights besides `config`.
+        population: The number of networks in each role.
+        utilities: The names of their `utility` and of the second player's. It is empty if all want
+            only their own payoffs.
 
     Example:
         >>> halved = jax.tree.map(lambda weights: weights / 2, nngames.load("2x2"))
@@ -76,6 +80,8 @@ class Players:
     curve: tuple[dict[str, Any], ...] = dataclasses.field(default=(), repr=False)
     normalises: bool | None = None
     provenance: Provenance = dataclasses.field(default_factory=Provenance, repr=False)
+    population: int = 1
+    utilities: tuple[str, ...] = ()
     # The weights and the config that came together. `dataclasses.replace` passes them on.
     _made_with: tuple[Networks, dict[str, Any]] | None = dataclasses.field(default=None, repr=False)
 
@@ -91,14 +97,13 @@ class Players:
             fields.update(config={}, step=0, curve=(), provenance=Provenance())
         fields["_made_with"] = self.params, self.config
 
-    def tree_flatten_with_keys(self) -> tuple[list[tuple[Hashable, Networks]], _HowToPlay]:
-        how = self.n_actions, self.network, self.shapes, self.form, self.normalises
+    def tree_flatten_with_keys(self) -> tuple[list[tuple[Hashable, Networks]], tuple[Any, ...]]:
+        how = tuple(getattr(self, name) for name in _HOW_TO_PLAY)
         return [(jax.tree_util.GetAttrKey("params"), self.params)], how
 
     @classmethod
-    def tree_unflatten(cls, how: _HowToPlay, children: Sequence[Networks]) -> Players:
-        n_actions, network, shapes, form, normalises = how
-        return cls(n_actions, network, children[0], shapes=shapes, form=form, normalises=normalises)
+    def tree_unflatten(cls, how: tuple[Any, ...], children: Sequence[Networks]) -> Players:
+        return cls(params=children[0], **dict(zip(_HOW_TO_PLAY, how, strict=True)))
 
     def __call__(self, games: GamesLike | TreesLike, normalise: bool = True) -> Strategies:
         """Plays games.
@@ -116,7 +121,7 @@ class Players:
             InputError: If these players do not play games of that shape.
         """
         players = self if normalise else self.without_normalising()
-        return play(self.network, self.params, *players._prepared(games))
+        return forward.play(*players._arguments(games))
 
     def row_strategy(self, games: GamesLike | TreesLike) -> Strategy:
         """The first player's strategy, without the cost of the others'.
@@ -131,7 +136,7 @@ class Players:
         Raises:
             InputError: If these players do not play games of that shape.
         """
-        return _first_strategy(self.network, self.params, *self._prepared(games))
+        return forward.first_strategy(*self._arguments(games))
 
     def activations(
         self, games: GamesLike | TreesLike, normalise: bool = True
@@ -160,7 +165,45 @@ class Players:
             (8, (5, 256))
         """
         players = self if normalise else self.without_normalising()
-        return _activations(self.network, self.params, *players._prepared(games))
+        return forward.activations(*players._arguments(games))
+
+    def members(self, *members: int) -> Players:
+        """One member of each role's population, as players of their own.
+
+        Args:
+            members: The number of each role's member, counted from 0. Where all roles share one
+                population, a single number stands for all of them.
+
+        Returns:
+            Players with a population of 1, and with no history.
+
+        Raises:
+            InputError: If there is not one number for each role, or there is no such member.
+
+        Example:
+            >>> learner = nngames.training.build({"population": 3, "network": {"depth": 1}})
+            >>> learner.players(learner.init(0)).members(0, 2).population
+            1
+        """
+        roles = max(map(len, self.shapes))
+        if len(members) not in (roles, len(self.params)):
+            raise InputError(f"Give a member for each of the {roles} roles, not {len(members)}.")
+        for member in members:
+            if not is_jax_tracer(member) and whole_number("A member", member, 0) >= self.population:
+                raise InputError(
+                    f"There is no member {member}. Choose from 0 to {self.population - 1}."
+                )
+        params = (self._member(role, member) for role, member in enumerate(members))
+        network = dataclasses.replace(self.network, shared=self.network.shared and not members[1:])
+        return dataclasses.replace(self, network=network, params=tuple(params), population=1)
+
+    def _member(self, role: int, member: int) -> Params:
+        params = self.params[role % len(self.params)]
+        if self.population == 1:
+            return params
+        if is_jax_tracer(member):
+            return jax.tree.map(lambda weights: jnp.asarray(weights)[member], params)
+        return jax.tree.map(lambda weights: weights[int(member)], params)
 
     def without_normalising(self) -> Players:
         """The same weights, as players that always see the payoffs exactly as given.
@@ -217,79 +260,32 @@ class Players:
 
     @property
     def n_params(self) -> tuple[int, ...]:
-        """The number of weights that each player uses."""
-        players = range(max(map(len, self.shapes)))
-        return tuple(count_params(self.params[i % len(self.params)]) for i in players)
+        """The number of weights that each player uses, which in a population are one member's."""
+        counts = [count_params(params) // self.population for params in self.params]
+        return tuple(counts[i % len(counts)] for i in range(max(map(len, self.shapes))))
 
     @property
     def checksum(self) -> str:
         """The SHA-256 of the weights, which a report gives as `about.sha256`."""
         return storage.checksum(jax.tree.leaves(self.params))
 
-    def _prepared(self, games: Any) -> tuple[Batch, bool]:
-        """The checked games, and whether they are still to be normalised.
+    def _arguments(self, games: Any) -> tuple[NetworkSettings, Networks, Batch, forward.Normalise]:
+        """The arguments of a forward pass, with the games checked.
 
         What would not change play is dropped from float64 payoffs here, before float32 rounds them.
         """
         ignores_scale = networks.ignores_scale(self.network)
         normalises = bool(self.normalises) and not ignores_scale
-        shift = normalises or ignores_scale or self.network.input == "unscaled"
+        together = normalises and bool(self.utilities)
+        shift = (normalises and not together) or ignores_scale or self.network.input == "unscaled"
         batch: Batch = as_any_batch(games, shift)
         self.check_fits(batch.form)
         if batch.payoffs.dtype == np.float64 and ignores_scale:
             batch = from_own_first(stable_strategic_part(p, batch.rank) for p in view(batch))
         elif batch.payoffs.dtype == np.float64 and normalises:
-            batch = in_unit_range(batch)
+            batch = in_unit_range(batch, together)
         elif shift:
             batch = without_offset(batch)
-        return batch, normalises
-
-
-@jit_for_each_network(static_argnums=(0, 3))
-def play(
-    network: NetworkSettings, params: Networks, games: Batch, normalise: bool = False
-) -> Strategies:
-    """The networks' strategies in `games`. Further players take the networks in turn again."""
-    flat = games.flat().payoffs.astype(jnp.float32)
-
-    def play_chunk(payoffs: Array) -> list[Array]:
-        chunk = games.with_payoffs(payoffs)
-        chunk = in_papers_space(chunk) if normalise else chunk
-        logits = architecture(network).profile_logits(params, chunk)
-        return [
-            information_sets(games.form, i).map(jax.nn.softmax, x) for i, x in enumerate(logits)
-        ]
-
-    size = _chunk_size(network, games)
-    if len(flat) <= size:
-        strategies = play_chunk(flat)
-    else:
-        padded = jnp.pad(flat, [(0, -len(flat) % size)] + [(0, 0)] * (flat.ndim - 1))
-        # Under `grad`, a chunk's activations are computed again rather than kept.
-        chunks = jax.lax.map(jax.checkpoint(play_chunk), padded.reshape(-1, size, *flat.shape[1:]))
-        strategies = [x.reshape(len(padded), x.shape[-1])[: len(flat)] for x in chunks]
-    return make_profile(x.reshape(*games.batch_shape, x.shape[-1]) for x in strategies)
-
-
-def _chunk_size(network: NetworkSettings, games: Batch) -> int:
-    kind, payoffs = architecture(network), math.prod(games.game_shape)
-    width = max(each.width for each in network.for_each_network(games.n_players))
-    floats = 2 * games.n_players * (kind.states_per_layer(games.actions) * width + payoffs)
-    on_cpu = min(kind.games_in_cache(games.actions), _CHUNK_PAYOFFS // payoffs)
-    return chunk_size(floats, max(on_cpu, 1))
-
-
-@jit_for_each_network(static_argnums=(0, 3))
-def _first_strategy(
-    network: NetworkSettings, params: Networks, games: Batch, normalise: bool
-) -> Array:
-    return play(network, params, games, normalise)[0]
-
-
-@jit_for_each_network(static_argnums=(0, 3))
-def _activations(
-    network: NetworkSettings, params: Networks, games: Batch, normalise: bool
-) -> tuple[list[Activations], ...]:
-    flat = games.with_payoffs(games.flat().payoffs.astype(jnp.float32))
-    outputs = hidden_outputs(network, params, in_papers_space(flat) if normalise else flat)
-    return jax.tree.map(lambda x: x.reshape(*games.batch_shape, *x.shape[1:]), outputs)
+        params = tuple(self._member(role, 0) for role in range(len(self.params)))
+        normalise = _TOGETHER if together else in_papers_space
+        return self.network, params, batch, normalise if normalises else None

@@ -14,7 +14,14 @@ import numpy as np
 
 from nngames.games.arrays import Batch
 from nngames.games.forms import Form, most_players, n_payoffs, payoff_shape, with_payoffs
-from nngames.games.sampling import BUILT_IN_SAMPLERS, SAMPLERS, Sampler, draw, find_sampler
+from nngames.games.sampling import (
+    BUILT_IN_SAMPLERS,
+    SAMPLERS,
+    Sampler,
+    draw,
+    find_sampler,
+    takes_step,
+)
 from nngames.games.transforms import is_normalised
 from nngames.players.architectures import Networks, Params, architecture, param_shapes
 from nngames.players.layers import NetworkSettings
@@ -39,6 +46,8 @@ class Provenance:
     init_normalises: bool = True
     init_games: Sequence[tuple[str, int]] = ()  # The files that they met, with their splits.
     fingerprints: Fingerprints | None = None
+    init_sweep: str = ""  # If `init` was a sweep, a digest of how its seeds were trained.
+    last_step: int = 0  # If its games change with the step, the run's length when it began.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "init_games", tuple(map(tuple, self.init_games)))
@@ -49,17 +58,22 @@ class Provenance:
 
 
 def has_normalised_games(
-    sampler: str, network: NetworkSettings, forms: Sequence[Form], function: Sampler | None = None
+    sampler: str,
+    network: NetworkSettings,
+    forms: Sequence[Form],
+    function: Sampler | None = None,
+    steps: int = 0,
 ) -> bool:
     """Whether training shows the networks only games with each player's payoffs normalised.
 
     `function` is the sampler itself, if it was passed to `build` and has no entry in `SAMPLERS`.
+    `steps` is the length of the run.
     """
     if network.noise:
         return False
     if function or is_own_sampler(sampler):
         found = function or find_sampler(sampler, network.extra)
-        return all(is_normalised(probe_games(found, form)) for form in forms)
+        return all(is_normalised(probe_games(found, form, steps)) for form in forms)
     if sampler == "zero_sum":  # More players' payoffs are scaled together.
         return most_players(forms) == 2
     return sampler != "gaussian" and sampler.partition(":")[0] in BUILT_IN_SAMPLERS
@@ -69,9 +83,18 @@ def is_own_sampler(name: str) -> bool:
     return SAMPLERS.get(name) is not BUILT_IN_SAMPLERS.get(name)
 
 
-def probe_games(sampler: Sampler, form: Form) -> Batch:
-    """The sampler's games for one fixed key."""
-    return on_probe(lambda: draw(sampler, jax.random.key(0), probe_count(form, _PROBE_GAMES), form))
+def probe_games(sampler: Sampler, form: Form, last_step: int) -> Batch:
+    """The sampler's games for one fixed key. If it takes a step, they are those of several."""
+    steps = probe_steps(sampler, last_step)
+    count = max(probe_count(form, _PROBE_GAMES) // len(steps), 1)
+    parts = on_probe(lambda: [draw(sampler, jax.random.key(0), count, form, s) for s in steps])
+    return jax.tree.map(lambda *payoffs: np.concatenate(payoffs), *parts)
+
+
+def probe_steps(sampler: Sampler, last: int) -> list[int]:
+    """The steps to try a sampler at: the first, the last, and the powers of 4 between them."""
+    between = (4**power for power in range(16) if 4**power < last)
+    return [0, *between, last] if takes_step(sampler) else [0]
 
 
 def fixed_games(form: Form, most: int) -> Batch:

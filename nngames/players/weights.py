@@ -97,6 +97,8 @@ def save(players: Players, path: storage.PathLike) -> None:
         **({"tree": str(players.form)} if players.form else {}),
         "network": json.dumps(players.network.to_dict()),
         **({"extra": json.dumps(dict(extra))} if extra else {}),
+        **({"population": str(players.population)} if players.population > 1 else {}),
+        **({"utilities": json.dumps(players.utilities)} if players.utilities else {}),
         "config": json.dumps(players.config),
         "step": str(players.step),
         **({"curve": json.dumps(players.curve)} if players.curve else {}),
@@ -172,6 +174,8 @@ def _read(path: Path) -> Players:
         curve=tuple(json.loads(metadata.get("curve", "[]"))),
         normalises=json.loads(metadata.get("normalises", "null")),
         provenance=Provenance(**json.loads(metadata.get("provenance", "{}"))),
+        population=int(metadata.get("population", 1)),
+        utilities=tuple(json.loads(metadata.get("utilities", "[]"))),
     )
 
 
@@ -195,7 +199,7 @@ def _check_network(players: Players, path: Path) -> None:
 
 
 def _check_weights(players: Players) -> None:
-    expected = param_shapes(players.network, players.forms)
+    expected = param_shapes(players.network, players.forms, players.population)
     if jax.tree.map(np.shape, players.params) != jax.tree.map(np.shape, expected):
         raise ValueError("the weights do not fit their network")
     if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(players.params)):

@@ -27,11 +27,11 @@ def keywords(part: Callable[..., Any], positional: int, extra: Extra) -> Extra:
 
 def with_extra(part: Callable[..., Any], positional: int, extra: Extra) -> Callable[..., Any]:
     taken = keywords(part, positional, extra)
-    return _bound(part, taken) if taken else part
+    return bound(part, taken) if taken else part
 
 
 @functools.lru_cache(maxsize=256)  # The same object again, so that nothing compiles twice.
-def _bound(part: Callable[..., Any], taken: Extra) -> Callable[..., Any]:
+def bound(part: Callable[..., Any], taken: Extra) -> Callable[..., Any]:
     return functools.partial(part, **dict(taken))
 
 

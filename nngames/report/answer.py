@@ -27,6 +27,8 @@ def players_answer(players: Players, source: str, solution: Solution) -> dict[st
         "source": source,
         "joint": players.config.get("loss", {}).get("joint", False),
         "normalised": bool(players.normalises),
+        **({"utilities": list(players.utilities)} if players.utilities else {}),
+        **({"population": players.population} if players.population > 1 else {}),
         **by_player([strategy.tolist() for strategy in profile]),
         "regrets": np.multiply(player_regrets(unit, profile), ranges).tolist(),
         "max_regret": float(max_regret(unit, profile)),
@@ -64,6 +66,12 @@ def _on_unit_range(game: Game | GameTree) -> GameBatch | TreeBatch:
 def _section(game: Game | GameTree, answer: dict[str, Any]) -> Section:
     kind = "a jointly trained solver, not independent learners; " if answer["joint"] else ""
     seen = "normalised" if answer["normalised"] else "as they are"
+    if "population" in answer:
+        kind += f"the first members of a population of {answer['population']}; "
+    if "utilities" in answer:
+        names = printable(" and ".join(dict.fromkeys(answer["utilities"])))
+        kind += f"their utility is {names}, and regrets here are in material payoffs; "
+        seen += " together" * answer["normalised"]
     heading = f"The players {answer['source']} ({kind}they see the payoffs {seen})"
     regret = f"MaxReg {answer['max_regret']:.4f}."
     if isinstance(game, GameTree):

@@ -1,7 +1,9 @@
 """What all figures share. Matplotlib is slow to import, so that waits until one is drawn."""
 
 import dataclasses
+import math
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -48,6 +50,11 @@ def tick_label(text: str) -> str:
     return encodable(text if len(text) <= 20 else f"…{text[-19:]}")
 
 
+def wrapped(text: str, width: int) -> str:
+    """`literal`, in lines of at most `width` characters. Joining them gives the whole text."""
+    return literal("\n".join(textwrap.wrap(text, width, drop_whitespace=False)))
+
+
 def line_style(index: int) -> dict[str, Any]:
     """The colours in turn, with other dashes in each lap."""
     lap, colour = divmod(index, len(COLOURS))
@@ -63,6 +70,15 @@ def new_figure(width: float, height: float) -> "Figure":
 def panels(count: int, width: float, height: float = 3.6, **options: Any) -> tuple["Figure", Any]:
     figure = new_figure(width, height)
     return figure, figure.subplots(1, count, squeeze=False, **options)[0]
+
+
+def panel_grid(count: int, legend: Sequence[str]) -> tuple["Figure", list["Axes"]]:
+    """Panels in rows of up to three, with room above them for a legend of these labels."""
+    rows = math.ceil(count / 3)
+    columns = math.ceil(count / rows)
+    lines = sum(label.count("\n") + 1 for label in legend)
+    figure = new_figure(1.4 + 2.9 * columns, 3.2 * rows + 0.2 * lines)
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
 def finish(axes: "Axes", xlabel: str, ylabel: str) -> None:

@@ -181,8 +181,10 @@ def nearest_experiment(shape: Shape, config: dict[str, Any] | None) -> str | Non
 
 
 def has_the_papers_setting(config: dict[str, Any]) -> bool:
-    """Whether the networks met its games, with no noise, and each other."""
-    others = config.get("network", {}).get("noise"), config.get("games"), config.get("against")
+    """Whether one selfish pair of networks met its games, with no noise, and each other."""
+    others = [config.get(name) for name in ("games", "against", "final_sampler")]
+    others += [config.get("network", {}).get("noise"), config.get("population", 1) > 1]
+    others += [config.get(name) not in (None, "", "own") for name in ("utility", "col_utility")]
     return config.get("sampler", "uniform") in PAPERS_SAMPLERS and not any(others)
 
 

@@ -86,7 +86,7 @@ def _stack_panels(figure: "Figure", width: float) -> float:
             labelspacing=0.2,
         )
         legend.remove()
-        lines += len(labels)
+        lines += sum(label.count("\n") + 1 for label in labels)
     aspect = 0.9 if any(axes.images for axes in panels) else 0.72 if rows == 1 else 0.68
     return max(rows, 1) * aspect * width / columns + 0.14 * lines
 
@@ -105,15 +105,19 @@ def numbers_as_csv(figure: "Figure") -> str:
     """A line for each point, bar or pixel that the figure draws."""
     rows: list[list[Any]] = [["panel", "series", "x", "y", "value"]]
     for number, axes in enumerate(_panels(figure), 1):
-        panel = f"{number}. {axes.get_title() or axes.get_ylabel()}".rstrip(". ")
+        panel = f"{number}. {_as_typed(axes.get_title() or axes.get_ylabel())}".rstrip(". ")
         across, up = _tick_names(axes.xaxis), _tick_names(axes.yaxis)
         for k, (artist, points) in enumerate(_series(axes), 1):
             label = str(artist.get_label()).lstrip("_")
             label = f"series {k}" if label.startswith(("child", "nolegend")) else label
-            label = label.replace(r"\$", "$").strip()
+            label = _as_typed(label)
             for x, y, *value in points:
                 rows.append([panel, label, across(x), up(y), *(value or [None])])
     return to_csv(rows)
+
+
+def _as_typed(label: str) -> str:
+    return label.replace(r"\$", "$").replace("\n", "").strip()
 
 
 def _tick_names(axis: Any) -> Callable[[float], float | str]:
@@ -126,9 +130,7 @@ def _tick_names(axis: Any) -> Callable[[float], float | str]:
     has_words = names != [f"{tick:g}" for tick in ticks]
     if not (is_fixed and has_words and np.array_equal(ticks, np.arange(len(ticks)))):
         return float
-    named = {
-        tick: name.replace(r"\$", "$").strip() for tick, name in zip(ticks, names, strict=True)
-    }
+    named = dict(zip(ticks, map(_as_typed, names), strict=True))
     return lambda position: named.get(np.round(position), position)
 
 

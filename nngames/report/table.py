@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from nngames.messages.markup import aligned, encodable, escape_latex
 
 DASH = "–"
+_HEADING = 18  # In LaTeX, one of more characters takes several lines.
 _FORMULA = re.compile(r"""^(?=\s*[-=+@])|(?<=[;\t\r\n])(?=[\s"]*[-=+@])""")
 
 
@@ -88,6 +89,11 @@ def to_latex(table: Table, scope: str = "") -> str:
             " & ".join(style.format(escape_latex(cell)) if cell else "" for cell in cells) + r" \\"
         )
 
+    def heading(text: str) -> str:
+        escaped = escape_latex(text)
+        return rf"\parbox[b]{{8em}}{{\raggedleft {escaped}}}" if text[_HEADING:] else escaped
+
+    header = " & ".join(["", *map(heading, table.header)]) + r" \\"
     rows = [
         r"\quad" + line([row.label, *row.cells], r"\textit{{{}}}")
         if row.from_paper
@@ -101,7 +107,7 @@ def to_latex(table: Table, scope: str = "") -> str:
             rf"\caption{{{escape_latex(table.title)}. {escape_latex(table.caption)}}}",
             rf"\label{{tab:{scope}{table.name}}}",
             rf"\begin{{tabular}}{{l{'r' * len(table.header)}}}",
-            *[r"\toprule", line(["", *table.header]), r"\midrule", *rows, r"\bottomrule"],
+            *[r"\toprule", header, r"\midrule", *rows, r"\bottomrule"],
             r"\end{tabular}",
             "\\end{table}\n",
         ]

@@ -18,12 +18,11 @@ import jax
 import numpy as np
 
 from nngames.messages.errors import InputError
-from nngames.players.architectures import param_shapes
 from nngames.system import storage
 from nngames.training.parts import find_parts
 from nngames.training.settings import Settings
 from nngames.training.stacking import stack, unstack
-from nngames.training.state import State, learning_rates, network_groups, new_state
+from nngames.training.state import State, learning_rates, network_groups, new_state, weight_shapes
 
 FORMAT_VERSION = 1
 FOLDER = "checkpoints"
@@ -214,7 +213,7 @@ def is_only_weights(settings: Settings) -> bool:
 
 def _state_shapes(settings: Settings) -> State:
     optimizer = find_parts(settings).make_optimizer(settings)
-    weights = param_shapes(settings.network, settings.game_forms)
+    weights = weight_shapes(settings)
     return jax.eval_shape(functools.partial(new_state, settings, optimizer), np.uint32(0), weights)
 
 

@@ -72,7 +72,8 @@ def _stored_form(settings: Settings, runs: list[Path]) -> str | None:
     found, free = {}, {"tree", "steps", "games", "against", *SWEPT_FIELDS}
     for run in runs:
         stored = Settings.from_config(records.read_config(run))
-        own = dataclasses.replace(settings, network=stored.network) if settings.init else settings
+        networks: Any = {"network": stored.network, "population": stored.population}
+        own = dataclasses.replace(settings, **networks) if settings.init else settings
         if stored.tree and own.changes_from(stored).keys() <= free:
             found[stored.tree] = run
     return _only_one(found, f"game file {settings.tree}", "the tree")

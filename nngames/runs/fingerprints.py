@@ -11,6 +11,7 @@ import optax
 
 from nngames.evaluation import entrants, inputs
 from nngames.games.arrays import Array, Batch
+from nngames.games.forms import most_players
 from nngames.messages.errors import InputError
 from nngames.players.architectures import Networks, Params, param_shapes
 from nngames.players.provenance import (
@@ -24,6 +25,7 @@ from nngames.players.provenance import (
     on_probe,
     probe_games,
 )
+from nngames.players.utilities import OWN, Utility
 from nngames.plugins.extra import is_users
 from nngames.system.storage import PathLike
 from nngames.training.compiled.program import compile_runs
@@ -35,7 +37,8 @@ from nngames.training.stages import Loss, Rule
 from nngames.training.state import new_state
 from nngames.training.variants.loss_aware import loss_arguments
 
-_PROBES, _RULE_GAMES = 256, 16
+_PROBES, _RULE_GAMES, _MATCHINGS = 256, 16, 32
+_LAST_STEP = 2**24  # Of those at which a sampler is tried. A run may be lengthened.
 _UPDATES = 3  # Enough for an optimiser's momentum to show.
 _last_seen: dict[str, Sequence[float]] = {}
 
@@ -44,8 +47,17 @@ def of_own_parts(settings: Settings) -> Fingerprints:
     """The fingerprint of each part that a user wrote."""
     forms, outputs = settings.game_forms, dict[str, Any]()
     parts = find_parts(settings)
-    if is_own_sampler(name := settings.sampler):
-        outputs[f"sampler {name}"] = [probe_games(parts.sampler, form) for form in forms]
+    for field, name in settings.samplers.items():
+        if is_own_sampler(name):
+            sampler = getattr(parts, field)
+            outputs[f"{field} {name}"] = [probe_games(sampler, form, _LAST_STEP) for form in forms]
+    if is_users(parts.matching) and (size := settings.population) > 1:
+        keys, roles = jax.random.split(jax.random.key(0), _MATCHINGS), most_players(forms)
+        groups = on_probe(lambda: [parts.matching(key, size, roles) for key in keys])
+        outputs[f"matching {settings.matching}"] = groups
+    for field in ("utility", "col_utility"):
+        if (name := getattr(settings, field)) and is_users(utility := getattr(parts, field)):
+            outputs[f"{field} {name}"] = _utilities(utility, most_players(forms))
     if is_users(parts.loss):
         outputs[f"loss {settings.loss.name}"] = _losses(settings, parts.loss)
     if is_users(parts.rule):
@@ -53,7 +65,7 @@ def of_own_parts(settings: Settings) -> Fingerprints:
     if is_users(parts.optimizer):
         outputs[f"optimiser {settings.optimizer.name}"] = _updates(settings, parts)
     for name in filter(entrants.names_code, settings.opponents):
-        opponent = inputs.population([(name, entrants.find(name, extra=settings.extra))])
+        opponent = inputs.mean_play_of([(name, entrants.find(name, extra=settings.extra))])
         first, again = ([opponent(fixed_games(f, _PROBES)) for f in forms] for _ in range(2))
         if fingerprint(first) == fingerprint(again):  # One that plays at random has none.
             outputs[f"opponent {name}"] = first
@@ -85,6 +97,11 @@ def check_unchanged(
         )
 
 
+def _utilities(utility: Utility, n_players: int) -> Any:
+    payoffs = np.random.RandomState(0).standard_normal((_PROBES, n_players)).astype(np.float32)
+    return on_probe(lambda: jax.vmap(utility)(payoffs[:, 0], payoffs[:, 1:]))
+
+
 def _losses(settings: Settings, loss: Loss) -> Any:
     """The loss and its gradients, since a `stop_gradient` changes only those."""
     shape = 2, _PROBES, probe_actions(settings)
@@ -96,6 +113,7 @@ def _losses(settings: Settings, loss: Loss) -> Any:
 def _gradients(settings: Settings, rule: Rule) -> Any:
     """What the rule gives for the paper's loss and optimiser, whatever the run's own are."""
     plain = dataclasses.replace(settings, loss=LossSettings(), optimizer=OptimizerSettings())
+    plain = dataclasses.replace(plain, population=1, utility=OWN, col_utility="")
     parts = find_parts(plain)._replace(rule=rule)
     weights = fixed_weights(param_shapes(plain.network, plain.game_forms))
 

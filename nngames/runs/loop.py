@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import time
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -109,13 +110,17 @@ def _train(
     with contextlib.ExitStack() as cleanup:
         request = cleanup.enter_context(StopRequest())
         runs = [Run(*run, cleanup) for run in zip(origins, paths, strict=True)]
-        for split in sorted({run.origin.provenance.split for run in runs}):
-            same_games = [run for run in runs if run.origin.provenance.split == split]
+        for _, alike in itertools.groupby(sorted(runs, key=_which_games), _which_games):
+            same_games = list(alike)
             _finish(same_games, len(runs), devices, request, progress and hosts.is_leader())
     # A signal during the last save, or with nothing left to train, must still stop the caller.
     if signum := hosts.largest(request.signum)[0]:
         raise Interrupted(signum, min(run.last.step for run in runs))
     return [run.result() for run in runs]
+
+
+def _which_games(run: Run) -> tuple[int, int]:
+    return run.origin.provenance.split, run.origin.provenance.last_step
 
 
 def _finish(
@@ -167,7 +172,8 @@ def _advance(
     earlier = {run: run.last.seconds for run in slots if run.last.step == first}
     with ThreadPoolExecutor() as pool:
         compiling = program.compile(pool)
-        validator = Validator(settings, inputs.held_out(settings), opponents)
+        last_step = slots[0].origin.provenance.last_step
+        validator = Validator(settings, inputs.held_out(settings), opponents, last_step)
         for run in earlier:
             run.validate_start(validator)
         for future in compiling:

@@ -11,24 +11,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nngames.games import datasets
-from nngames.games.sampling import Stream, sample
+from nngames.games.sampling import takes_step
 from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.layers import NetworkSettings
 from nngames.players.players import Players
-from nngames.players.provenance import Provenance, changed_parts, has_normalised_games
-from nngames.runs import checkpoints, fingerprints, hosts, records
+from nngames.players.provenance import Provenance, changed_parts
+from nngames.runs import checkpoints, fingerprints, hosts, identity, records
 from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.configs import differences, read_settings
-from nngames.runs.validation import named_metrics, next_logged_step
+from nngames.runs.validation import named_metrics, next_logged_step, validation_games
 from nngames.system import storage
 from nngames.training import inputs
 from nngames.training.checks import check_settings
 from nngames.training.compiled.program import initial_state
 from nngames.training.inputs import Inputs
-from nngames.training.own_parts import check_scale, idle_extra
+from nngames.training.own_parts import check_scale, has_normalised_games, idle_extra
 from nngames.training.parts import find_parts
-from nngames.training.resolving import load_init, with_network
+from nngames.training.resolving import load_init, predecessor, with_networks_of
 from nngames.training.settings import Config, Settings
 from nngames.training.state import players_of
 
@@ -46,6 +46,11 @@ class Origin(NamedTuple):
     inputs: Inputs = Inputs()
     provenance: Provenance = Provenance()
     normalises: bool = False
+
+    @property
+    def players_source(self) -> str:
+        """`source`, or this seed's run if that is a sweep."""
+        return predecessor(self.source, self.settings.seed)
 
     def players_at(self, checkpoint: Checkpoint, metrics: Sequence[dict[str, Any]]) -> Players:
         """The run's players, with their history.
@@ -78,8 +83,8 @@ class Origin(NamedTuple):
         state = self.saved.state if self.saved else initial_state(self.settings, params)
         if not self.continues:
             _log.info(
-                f"Starting at step 0 from the players {self.source}. The networks' settings come "
-                f"with them, in place of the config's: {_describe(self.settings.network)}."
+                f"Starting at step 0 from the players {self.players_source}. The networks' "
+                f"settings come with them, in place of the config's: {_describe(self.settings)}."
             )
             return Checkpoint(state), []
         lines = records.metrics_of(self.source, self.players)
@@ -112,23 +117,21 @@ def find(
 def _try_metrics(settings: Settings) -> None:
     """Raises now if one of the config's `metrics` fails, and not after the folder is made."""
     if settings.metrics:
-        key, sampler = Stream.VALIDATION.key(), find_parts(settings).sampler
-        games = [sample(key, settings.validation_games, f, sampler) for f in settings.game_forms]
+        games = [validation_games(settings, form) for form in settings.game_forms]
         named_metrics(settings, players_of(settings, initial_state(settings), False), games)
 
 
 def _completed(origin: Origin, folder: Path) -> Origin:
     """`origin` with its provenance, and with the files that it trains on."""
     settings, provenance = origin.settings, _provenance(origin, folder)
-    runs = [folder, *records.folders_of(origin.source)] if origin.players else [folder]
+    runs = [folder, *records.folders_of(origin.players_source)] if origin.players else [folder]
     read = inputs.read(settings, provenance, runs)
     now = fingerprints.of_own_parts(settings)
     if origin.continues and origin.players:
         fingerprints.check_unchanged(origin.players.provenance.fingerprints, now, origin.source)
     if provenance.fingerprints is None or changed_parts(provenance.fingerprints, now):
         provenance = dataclasses.replace(provenance, fingerprints=now)
-    normalises = has_normalised_games(settings.sampler, settings.network, settings.game_forms)
-    normalises &= provenance.init_normalises
+    normalises = has_normalised_games(settings) and provenance.init_normalises
     return origin._replace(inputs=read, provenance=provenance, normalises=normalises)
 
 
@@ -136,19 +139,29 @@ def _provenance(origin: Origin, folder: Path) -> Provenance:
     """The provenance of the run that goes on, or else of a new one."""
     if _has_checkpoint(folder):
         return records.read_provenance(folder)
-    new = Provenance(datasets.SPLIT if origin.settings.games else Provenance.split)
+    settings = origin.settings
+    has_curriculum = takes_step(find_parts(settings).make_sampler(settings))
+    new = Provenance(
+        datasets.SPLIT if settings.games else Provenance.split,
+        last_step=settings.steps if has_curriculum else 0,
+    )
     if not (players := origin.players):
         return new
     if origin.continues:
         return players.provenance
-    met = players.provenance.files_of_games(players.config.get("games", ""))
-    return Provenance(new.split, players.checksum, bool(players.normalises), met)
+    return dataclasses.replace(
+        new,
+        init=players.checksum,
+        init_normalises=bool(players.normalises),
+        init_games=players.provenance.files_of_games(players.config.get("games", "")),
+        init_sweep=identity.of_training(players) if origin.players_source != origin.source else "",
+    )
 
 
 def _initialised(settings: Settings, folder: Path) -> Origin:
     source = settings.init
     if (stored := _begun_from(source, folder)) and stored.init:
-        resumed = with_network(settings, stored.network)
+        resumed = with_networks_of(settings, stored)
         return Origin(dataclasses.replace(resumed, init=stored.init))
 
     settings, players = load_init(settings)
@@ -169,7 +182,8 @@ def _continued(config: Config | None, folder: Path, source: str) -> Origin:
             f"The players {source} come from no run, so there is none to continue. To start a new "
             f"run from them, use --config.init={source}."
         )
-    if players.network != theirs.network or not all(map(players.fits, theirs.game_forms)):
+    is_alike = (players.network, players.population) == (theirs.network, theirs.population)
+    if not is_alike or not all(map(players.fits, theirs.game_forms)):
         raise InputError(
             f"The players {source} are not those that their config trains. To start a new run "
             f"from them, use --config.init={source}."
@@ -212,8 +226,9 @@ def _begun_from(source: str, folder: Path) -> Settings | None:
     if not _has_checkpoint(folder):
         return None
     begun, now = records.read_origin(folder), None
+    stored = Settings.from_config(records.read_config(folder))
     with contextlib.suppress(InputError):  # It may have moved.
-        now = weights.load(source).checksum
+        now = weights.load(predecessor(source, stored.seed)).checksum
     if not begun or (source != begun["source"] and now != begun["sha256"]):
         return None
     if now not in (None, begun["sha256"]):
@@ -221,7 +236,7 @@ def _begun_from(source: str, folder: Path) -> Settings | None:
             f"{source} has changed since the run in {folder} began from it. That run goes on "
             "from its own checkpoint. To begin from the new weights, use another --workdir."
         )
-    return Settings.from_config(records.read_config(folder))
+    return stored
 
 
 def _has_checkpoint(folder: Path) -> bool:
@@ -231,14 +246,15 @@ def _has_checkpoint(folder: Path) -> bool:
 def _amended(base: Settings, config: Config | None) -> Settings:
     """`base`, with the fields that `config` gives."""
     settings = read_settings({} if config is None else config, base)
-    return with_network(settings, base.network) if settings.init else settings
+    return with_networks_of(settings, base) if settings.init else settings
 
 
-def _describe(network: NetworkSettings) -> str:
+def _describe(settings: Settings) -> str:
     default = NetworkSettings()
-    return ", ".join(
+    fields = [
         f"network.{name}={value}"
-        for name, value in network.to_dict().items()
+        for name, value in settings.network.to_dict().items()
         if name in ("name", "depth", "width")
         or (name not in ("noise", "dtype") and value != getattr(default, name))
-    )
+    ]
+    return ", ".join(fields + [f"population={settings.population}"] * (settings.population > 1))

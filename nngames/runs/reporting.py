@@ -2,7 +2,7 @@
 
 import dataclasses
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from nngames.analyses import page, suite
@@ -11,7 +11,8 @@ from nngames.analyses.page import OTHER_TESTS
 from nngames.evaluation.options import Options
 from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.tested_games import UNIFORM, is_sampler
+from nngames.evaluation.tested_games import is_known
+from nngames.games.curricula import Distribution
 from nngames.messages.errors import InputError
 from nngames.players import weights
 from nngames.players.networks import ignores_order, ignores_scale
@@ -125,7 +126,7 @@ def _by_test_games(earlier: Numbers, about: Numbers) -> tuple[Numbers, dict[str,
         return {}, {}
     last = {name: part for name, part in earlier.items() if name != OTHER_TESTS}
     others = earlier.get(OTHER_TESTS, {}) | {Results(last).test_games: last}
-    if about["test_games"] in others or is_sampler(about["config"].get("sampler", UNIFORM)):
+    if about["test_games"] in others or is_known(Distribution.of_config(about["config"])):
         return others.pop(about["test_games"], {}), others
     # What only the user's code can measure stays in view without it.
     own = {name: part for name, part in last.items() if name not in ANALYSES}
@@ -165,6 +166,8 @@ def report_seeds(
             del everyone[member]
 
     reports = {member: report_run(member, request) for member in everyone}
+    if len({players.provenance.last_step for players in everyone.values()}) > 1:
+        _check_same_games(folder, reports.values())
     numbers = _over_seeds(everyone, reports, request)
     healthy = {run: everyone[run] for run in reports if not reports[run]["about"]["collapsed"]}
     collapsed = (_seed(players) for run, players in everyone.items() if run not in healthy)
@@ -174,6 +177,14 @@ def report_seeds(
     questions.keep_earlier(folder, numbers)
     page.write_report(numbers, folder, run_name(folder))
     return reports, numbers
+
+
+def _check_same_games(folder: Path, reports: Iterable[Numbers]) -> None:
+    if len({report["about"]["test_games"] for report in reports}) > 1:
+        raise InputError(
+            f"Only some runs in {folder} were lengthened, so their test games are those of "
+            "different steps. Give --test_games the same games for all."
+        )
 
 
 def _over_seeds(
@@ -204,7 +215,7 @@ def _about(players: Players) -> Numbers:
     if ignores_scale(players.network):
         built_in += ["best_reply_invariance", "affine_invariance"]
     step = players.step if players.config else players.step or None  # Unknown without a history.
-    about: Numbers = {"step": step, "weights": sum(players.n_params)}
+    about: Numbers = {"step": step, "weights": sum(players.n_params) * players.population}
     if (flops := training_flops(players)) is not None:
         about |= {"trained_games": players.step * players.config["batch_size"], "flops": flops}
     return about | {"built_in": built_in, "sha256": players.checksum, "config": players.config}

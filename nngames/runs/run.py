@@ -14,7 +14,7 @@ from nngames.runs.checkpoints import Checkpoint
 from nngames.runs.folder import RunFolder
 from nngames.runs.origin import Origin
 from nngames.runs.validation import Validator, by_role, named_metrics, next_logged_step
-from nngames.training.own_parts import NORMALISE
+from nngames.training.own_parts import how_to_normalise
 from nngames.training.stages import Metrics
 from nngames.training.state import State, players_of
 
@@ -134,6 +134,9 @@ class Run:
             bad = [key for key in bad if key == "max_regret"]
         if (dataset := self.inputs.dataset) and dataset.is_held_out.sum() < _FEWEST_HELD_OUT:
             bad = []  # Poor play in new games then comes from too few games, and is no collapse.
+        curriculum = self.settings.curriculum_steps or self.origin.provenance.last_step
+        if self.last.step < min(curriculum, self.settings.steps):
+            bad = []  # The validation games are those of a later step.
         self._bad_since = {key: self._bad_since.get(key, self.last.step) for key in bad}
         for key, since in self._bad_since.items():
             where, patience = _COLLAPSE[key]
@@ -151,6 +154,7 @@ class Run:
 
     def _mend(self, validator: Validator) -> str:
         if (scale := validator.payoff_scale) > _LARGE_PAYOFFS:
-            return f"Its payoffs are {scale:.2g} times as large as the paper's. {NORMALISE}"
+            mend = how_to_normalise(self.settings)
+            return f"Its payoffs are {scale:.2g} times as large as the paper's. {mend}"
         rate = self.settings.optimizer.learning_rate
         return f"Start a new run with optimizer.learning_rate well below {rate:g}."

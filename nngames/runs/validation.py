@@ -18,18 +18,21 @@ from nngames.games.arrays import (
     uniform_play,
     unwrap_bimatrix,
 )
-from nngames.games.forms import with_payoffs
+from nngames.games.forms import Form, with_payoffs
 from nngames.games.regret import count_pure, max_regret, regrets_against
-from nngames.games.sampling import Stream, find_sampler, sample
+from nngames.games.sampling import Stream, sample
 from nngames.games.shapes import shape_name
 from nngames.games.transforms import in_unit_range
 from nngames.games.trees.batch import TreeBatch
 from nngames.messages.errors import InputError, cause
 from nngames.players.architectures import Networks
-from nngames.players.players import Players, play
+from nngames.players.forward import play
+from nngames.players.players import Players
+from nngames.players.utilities import in_named_utility
 from nngames.players.weights import role_names
-from nngames.training.parts import find_metrics
+from nngames.training.parts import find_metrics, find_parts
 from nngames.training.settings import Settings
+from nngames.training.stacking import unstack
 from nngames.training.stages import Metrics
 from nngames.training.state import State
 
@@ -42,10 +45,19 @@ def next_logged_step(step: int, last: int, per_decade: int = 20) -> int:
     return min(logged, last)
 
 
+def validation_games(settings: Settings, form: Form, last_step: int = 0) -> Batch:
+    """The sampler's held-out games at this step, or by default at the settings' last one."""
+    key, sampler = Stream.VALIDATION.key(), find_parts(settings).make_sampler(settings)
+    step = last_step or settings.steps
+    return jax.device_get(sample(key, settings.validation_games, form, sampler, step))
+
+
 class Validator:
     """Held-out games of each shape, from a run's own sampler or file, and the same for every seed.
 
-    With fixed opponents, each player's regret is that against them.
+    They are the games of `last_step`, or by default of the settings' last step. Regret is in each
+    player's utility, and against any fixed opponents. In a population, it is the mean over the
+    groups of members that have the same number.
     """
 
     def __init__(
@@ -53,21 +65,21 @@ class Validator:
         settings: Settings,
         held_out: Array | None = None,
         opponents: SolutionConcept | None = None,
+        last_step: int = 0,
     ) -> None:
         self._settings = settings
-        key, count = Stream.VALIDATION.key(), settings.validation_games
-        sampler = find_sampler(settings.sampler, settings.extra)
         self.games: list[Any] = [
-            jax.device_get(sample(key, count, form, sampler))
+            validation_games(settings, form, last_step)
             if held_out is None
             else with_payoffs(form, held_out)
             for form in settings.game_forms
         ]
+        self._scored = [in_named_utility(settings.utilities, settings.extra, g) for g in self.games]
         self._met = [tuple(opponents(games)) if opponents else () for games in self.games]
         self.payoff_scale = max(float(np.sqrt(np.mean(g.payoffs**2))) for g in self.games)
         self._groups = {}  # Trees are not told apart by their pure equilibria.
         if not settings.tree:
-            has_pure = np.stack([count_pure(games) > 0 for games in self.games])
+            has_pure = np.stack([count_pure(games) > 0 for games in self._scored])
             self._groups = {"max_regret_pure": has_pure, "max_regret_no_pure": ~has_pure}
         # The metrics of uniform play.
         self.benchmark = self._metrics(self._regret_of(uniform_play))
@@ -92,16 +104,18 @@ class Validator:
         return metrics
 
     def _regret(self, params: Networks) -> Array:
-        return self._regret_of(functools.partial(play, self._settings.network, params))
+        network, size = self._settings.network, self._settings.population
+        members = unstack([params], [size]) if size > 1 else [params]
+        return np.mean([self._regret_of(functools.partial(play, network, m)) for m in members], 0)
 
     def _regret_of(self, concept: SolutionConcept) -> Array:
         """The MaxReg of its play, `[shapes, games]`."""
         return np.stack(
             [
-                _regret_against(games, concept(games), met)
+                _regret_against(scored, concept(games), met)
                 if met
-                else max_regret(games, concept(games))
-                for games, met in zip(self.games, self._met, strict=True)
+                else max_regret(scored, concept(games))
+                for games, scored, met in zip(self.games, self._scored, self._met, strict=True)
             ]
         )
 

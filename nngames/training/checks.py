@@ -3,6 +3,7 @@
 import math
 import re
 
+from nngames.games.forms import moves
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError, check_name
@@ -10,8 +11,9 @@ from nngames.players.architectures import architecture
 from nngames.players.layers import NetworkSettings
 from nngames.players.networks import ignores_scale
 from nngames.players.players import MOST_ROUNDS
+from nngames.players.sight import check_shows_utilities
+from nngames.plugins.extra import is_users
 from nngames.training import own_parts
-from nngames.training.metrics import risk_dominant
 from nngames.training.optimizers import SCHEDULES
 from nngames.training.parts import Parts, find_metrics, find_parts
 from nngames.training.settings import Settings
@@ -29,6 +31,8 @@ _BOUNDS = {
     "checkpoint_every": (1, math.inf),
     "validation_games": (1, _INT32),
     "snapshots": (0, 100),
+    "curriculum_steps": (0, _INT32),
+    "population": (1, 256),
     "network.noise": (0, 1000),
     "network.rounds": (1, 1000),
     "network.candidates": (1, 64),
@@ -112,20 +116,50 @@ def check_settings(settings: Settings, parts: Parts | None = None) -> None:
             _check_shape(network, form)
     _check_given(settings)
     _check_metrics(settings)
+    _check_curriculum(settings)
     own_parts.check(settings, parts)
+    if settings.utilities:
+        _check_utilities(settings, parts)
 
 
 def _check_metrics(settings: Settings) -> None:
     for name, metric in find_metrics(settings).items():
         if _BUILT_IN_CURVE.fullmatch(name):
             raise InputError(f"The learning curve has its own {name}. Rename your metric.")
-        if metric is risk_dominant and settings.form:
+        if not is_users(metric) and settings.form:
             raise InputError(f"The metric {name} is for matrix games. Leave it out of metrics.")
+
+
+def _check_curriculum(settings: Settings) -> None:
+    if settings.final_sampler and settings.games:
+        raise InputError("games takes the place of the samplers. Leave final_sampler empty.")
+    if bool(settings.final_sampler) != bool(settings.curriculum_steps):
+        raise InputError(
+            "A curriculum needs both a final_sampler and curriculum_steps above 0, over which the "
+            "games move to it. Set both, or neither."
+        )
+
+
+def _check_utilities(settings: Settings, parts: Parts) -> None:
+    if settings.network.shared and parts.utility is not parts.col_utility:
+        raise InputError(
+            "With network.shared, one network plays all roles, and cannot tell which it has. Leave "
+            "col_utility empty, or set network.shared to False."
+        )
+    for form in settings.game_forms:
+        if len(moves(form)) < 2:
+            raise InputError("In a game of one player there are no others. Leave utility at own.")
+        check_shows_utilities(settings.network, form, parts.utility, parts.col_utility)
 
 
 def _check_given(settings: Settings) -> None:
     if settings.games and settings.sampler != Settings.sampler:
         raise InputError("games takes the place of the sampler. Leave sampler at uniform.")
+    if settings.against and settings.population > 1:
+        raise InputError(
+            "With fixed opponents, the members of a population would never meet. Set population to "
+            "1 and train several seeds, or leave against empty."
+        )
     if settings.games and len(settings.game_forms) > 1:
         raise InputError("A file of games has one shape. Set shapes to that one.")
     if settings.against and settings.loss.joint:

@@ -8,6 +8,7 @@ from nngames.games.arrays import Batch
 from nngames.games.forms import most_players
 from nngames.players.architectures import Architecture, architecture, param_shapes
 from nngames.players.layers import NetworkSettings
+from nngames.players.utilities import in_utility
 from nngames.plugins.extra import is_users
 from nngames.training import method, optimizers
 from nngames.training.optimizers import Schedule
@@ -20,14 +21,23 @@ from nngames.training.stages import (
     Loss,
     Meet,
     Metrics,
+    Outputs,
     PerPlayer,
     Play,
     Score,
     See,
+    Situation,
     Stages,
 )
 from nngames.training.state import State
-from nngames.training.variants import anchor, averaging, joint, loss_aware, several_shapes
+from nngames.training.variants import (
+    anchor,
+    averaging,
+    joint,
+    loss_aware,
+    population,
+    several_shapes,
+)
 from nngames.training.variants.clipping import with_clipping
 from nngames.training.variants.entropy import entropy_weight, with_entropy
 from nngames.training.variants.feedback import FEEDBACK
@@ -61,6 +71,10 @@ def compose(
         see = partial(with_noise, see, settings.network.noise)
     play = play or choose_play(settings)
 
+    if settings.utilities:
+        meet = partial(_meet_in_utility, meet, parts)
+    if settings.population > 1:
+        meet = partial(population.meet_partners, meet, parts.matching)
     if opponents:
         meet = partial(meet_opponents, meet, opponents)
     if settings.loss.joint:
@@ -77,6 +91,8 @@ def compose(
     update = partial(
         several_shapes.rest_absent, partial(method.step, stages), most_players(settings.form_cycle)
     )
+    if settings.population > 1:
+        update = partial(population.step_members, update)
 
     def step(state: State, games: Batch | None) -> tuple[State, Metrics]:
         if games is not None:
@@ -88,11 +104,18 @@ def compose(
     return step
 
 
+def _meet_in_utility(
+    meet: Meet, parts: Parts, state: State, games: Batch, own: Outputs, held: Outputs
+) -> list[Situation]:
+    """The networks have seen the material payoffs, and are scored by their utilities."""
+    return meet(state, in_utility(parts.utility, parts.col_utility, games), own, held)
+
+
 def choose_draw(settings: Settings, parts: Parts) -> Draw:
     """Games from the sampler, or from a file."""
     if settings.games:
         return partial(draw_from_file, settings.batch_size)
-    return partial(method.draw_games, parts.sampler, settings.batch_size)
+    return partial(method.draw_games, parts.make_sampler(settings), settings.batch_size)
 
 
 def choose_play(

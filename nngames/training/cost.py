@@ -24,7 +24,9 @@ def step_flops(settings: Settings) -> float:
     forward /= len(settings.form_cycle)
     networks = len(settings.network.for_each_network(most_players(settings.form_cycle)))
     passes = {"extragradient": 6, "alternating": 3 * networks}.get(settings.optimizer.rule, 3)
-    return (passes + (settings.loss.anchor > 0)) * forward * settings.batch_size
+    return (
+        (passes + (settings.loss.anchor > 0)) * forward * settings.batch_size * settings.population
+    )
 
 
 def _activations(settings: Settings, form: Form) -> int:
@@ -37,6 +39,7 @@ def _activations(settings: Settings, form: Form) -> int:
 
 def check_memory(settings: Settings, n_runs: int, devices: Sequence[Any]) -> None:
     """Raises if a low estimate of the memory that training needs is more than there is."""
+    n_runs *= settings.population
     copies = 2 + 2 * (settings.optimizer.name != "sgd")
     copies += (settings.optimizer.average > 0) + (settings.loss.anchor > 0)
     weights = 4 * n_runs * count_params(param_shapes(settings.network, settings.game_forms))
@@ -55,5 +58,5 @@ def check_memory(settings: Settings, n_runs: int, devices: Sequence[Any]) -> Non
             raise InputError(
                 f"Training needs at least {needed / 1e9:,.1f} GB of memory, and there are "
                 f"{available / 1e9:,.1f} GB. Lower network.width, network.depth, batch_size, "
-                "validation_games or the games' size, or train fewer runs at once."
+                "population, validation_games or the games' size, or train fewer runs at once."
             )

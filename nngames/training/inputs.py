@@ -36,7 +36,7 @@ class Inputs(NamedTuple):
 
     def opponents(self, settings: Settings) -> SolutionConcept | None:
         """The mean play of the fixed opponents, on the host."""
-        return inputs.population(self.named_opponents(settings)) if settings.against else None
+        return inputs.mean_play_of(self.named_opponents(settings)) if settings.against else None
 
     def training_games(self) -> np.ndarray | None:
         return self.dataset.payoffs[~self.dataset.is_held_out] if self.dataset else None
@@ -76,7 +76,8 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
     files, dataset, players = [], None, []
     if name := settings.games:
         files.append((name, datasets.SUFFIX, digests.locate(name, datasets.SUFFIX, runs)))
-        dataset = inputs.dataset(name, settings.form_cycle[0], runs, provenance.split)
+        together = bool(settings.utilities)
+        dataset = inputs.dataset(name, settings.form_cycle[0], runs, provenance.split, together)
         if dataset.is_held_out.all():
             raise InputError(
                 f"{digests.name_of(name)} holds only one game, so none can be held out for "
@@ -90,7 +91,7 @@ def read(settings: Settings, provenance: Provenance, runs: Sequence[Path]) -> In
     for name in settings.opponents:
         concept = entrants.find(name, runs, settings.extra)
         for form in settings.game_forms:
-            inputs.population([(name, concept)])(fresh_games(8, form))
+            inputs.mean_play_of([(name, concept)])(fresh_games(8, form))
         players.append(concept if isinstance(concept, Players) else None)
         if digests.has_digest(name):
             files.append((name, ".safetensors", entrants.locate(name, runs)))

@@ -9,20 +9,22 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 import optax
 from jaxtyping import Integer
 
 from nngames.evaluation import entrants
 from nngames.games import datasets
-from nngames.games.arrays import Array, Batch
+from nngames.games.arrays import Array, Batch, is_jax_tracer
 from nngames.games.coercion import as_any_batch
 from nngames.games.forms import form_name, most_players
 from nngames.games.sampling import Sampler
 from nngames.games.single.interop import GamesLike, TreesLike
 from nngames.messages.errors import InputError
-from nngames.players.architectures import architecture
+from nngames.players.architectures import Networks, architecture
 from nngames.players.players import Players
-from nngames.players.provenance import Provenance, has_normalised_games
+from nngames.players.provenance import Provenance
+from nngames.players.utilities import Utility
 from nngames.training import inputs, own_parts, resolving
 from nngames.training.checks import check_settings
 from nngames.training.compose import compose
@@ -33,8 +35,10 @@ from nngames.training.settings import Config, Settings
 from nngames.training.stages import Loss, Metrics, Rule
 from nngames.training.state import State, new_state, new_weights, players_of
 from nngames.training.variants import opponents
+from nngames.training.variants.population import Matching
 
 Seed: TypeAlias = int | Integer[Array, ""]
+Starts: TypeAlias = dict[int | None, Players]  # Those of `init`, by their seed if it is a sweep.
 
 
 class StepFunction(Protocol):
@@ -64,6 +68,8 @@ def build(
     config: Config,
     *,
     sampler: Sampler | None = None,
+    matching: Matching | None = None,
+    utility: Utility | None = None,
     loss: Loss | None = None,
     rule: Rule | None = None,
     optimizer: MakeOptimizer | optax.GradientTransformation | None = None,
@@ -73,6 +79,8 @@ def build(
     Args:
         config: From `default_config`, or a nested dict of the fields that differ from it.
         sampler: A function like those of `games.SAMPLERS`, in place of the one that it names.
+        matching: Likewise, a function like those of `MATCHINGS`.
+        utility: Likewise, a function like those of `UTILITIES`, with no further arguments.
         loss: Likewise, a function like those of `LOSSES`.
         rule: Likewise, a function like those of `RULES`.
         optimizer: Likewise, a function like those of `OPTIMIZERS`, or an Optax optimiser. Give it
@@ -91,9 +99,10 @@ def build(
         >>> int(state.step), metrics["regret"].shape
         (1, (2,))
     """
-    passed = {"sampler": sampler, "loss": loss, "rule": rule, "optimizer": _as_part(optimizer)}
+    passed: dict[str, Any] = {"sampler": sampler, "matching": matching, "utility": utility}
+    passed |= {"loss": loss, "rule": rule, "optimizer": _as_part(optimizer)}
     given = {kind: part for kind, part in passed.items() if part is not None}
-    settings, start = _resolve(config, given)
+    settings, starts = _resolve(config, given)
     parts = find_parts(settings, **given)
     check_settings(settings, parts)
     own_parts.check_scale(settings, parts)
@@ -104,18 +113,19 @@ def build(
     named = read.named_opponents(settings)
     fixed = opponents.inside_the_step(named, settings.game_forms) if named else None
     update = jax.jit(compose(settings, parts, fixed))
-    normalises = has_normalised_games(
-        settings.sampler, settings.network, settings.game_forms, sampler and parts.sampler
-    ) and (start is None or bool(start.normalises))
+    normalises = own_parts.has_normalised_games(settings, sampler and parts.sampler)
+    normalises &= all(players.normalises for players in starts.values())
 
     @jax.jit
     def untrained(seed: Array, weights: Any, data: dict[str, Any]) -> State:
-        weights = weights or new_weights(settings.network, settings.game_forms, seed)
+        network, forms = settings.network, settings.game_forms
+        weights = weights or new_weights(network, forms, settings.population, seed)
         state = new_state(settings, parts.make_optimizer(settings), seed, weights)
         return state._replace(data=data)
 
     def init(seed: Seed) -> State:
-        return untrained(_as_seed(seed), start.params if start else None, data)
+        seed = _as_seed(seed)
+        return untrained(seed, _first_weights(settings.init, starts, seed), data)
 
     def step(state: State, games: GamesLike | TreesLike | None = None) -> tuple[State, Metrics]:
         _check_one_run(state)
@@ -135,7 +145,7 @@ def _as_part(optimizer: Any) -> Any:
     return functools.update_wrapper(lambda settings: optimizer, type(optimizer), updated=())
 
 
-def _resolve(config: Config, given: dict[str, Any]) -> tuple[Settings, Players | None]:
+def _resolve(config: Config, given: dict[str, Any]) -> tuple[Settings, Starts]:
     """The settings, which name the `given` parts in their messages, and the players of `init`."""
     for kind, part in given.items():
         if not callable(part):
@@ -147,7 +157,28 @@ def _resolve(config: Config, given: dict[str, Any]) -> tuple[Settings, Players |
     settings = resolving.with_form(Settings.from_config(config).with_fields(names))
     entrants.import_files(settings.opponents)
     settings = resolving.with_file_digests(settings)
-    return resolving.load_init(settings) if settings.init else (settings, None)
+    if not settings.init:
+        return settings, {}
+    if not (seeds := resolving.seeds_of_sweep(settings.init)):
+        settings, players = resolving.load_init(settings)
+        return settings, {None: players}
+    loaded = {seed: resolving.load_init(settings.with_fields({"seed": seed})) for seed in seeds}
+    if len({each.method_key() for each, _ in loaded.values()}) > 1:
+        raise InputError(
+            f"The seeds in {settings.init} have different networks. Give one's folder."
+        )
+    return loaded[seeds[0]][0], {seed: players for seed, (_, players) in loaded.items()}
+
+
+def _first_weights(init: str, starts: Starts, seed: Array) -> Networks | None:
+    """The weights of `init` for this seed. They are NaN for a traced one that its sweep lacks."""
+    if not starts or None in starts:
+        return starts[None].params if starts else None
+    if not is_jax_tracer(seed):
+        resolving.predecessor(init, int(seed))  # It raises if there is none.
+    is_own = [seed == np.uint32(each or 0) for each in starts]
+    weights = (players.params for players in starts.values())
+    return jax.tree.map(lambda *each: jnp.select(is_own, each, jnp.nan), *weights)
 
 
 def _as_seed(seed: Any) -> Array:

@@ -16,8 +16,8 @@ import optax
 
 from nngames.games.arrays import Array, Batch, Strategies
 from nngames.games.dimensions import Strategy
-from nngames.games.forms import Form, information_sets, seen_by
-from nngames.games.regret import action_payoffs, player_regrets, regret
+from nngames.games.forms import Form, first_players_regret, information_sets, seen_by
+from nngames.games.regret import action_payoffs, regret
 from nngames.games.sampling import Sampler, draw
 from nngames.games.shapes import rotated
 from nngames.players.architectures import Logits, Networks, Params
@@ -53,7 +53,7 @@ def step(stages: Stages, state: State, games: Batch) -> tuple[State, Metrics]:
     norms = map_stacked(optax.tree.norm, gradients)
     metrics = {
         "loss": stages.score(state, games, situations),
-        "regret": jnp.stack([_mean_regret(games, i, s) for i, s in enumerate(situations)]),
+        "regret": jnp.stack(list(map(_mean_regret, situations))),
         "grad_norm": jnp.stack([norms[i % len(norms)] for i in range(games.n_players)]),
     }
     return descend(gradients)._replace(step=state.step + 1), metrics
@@ -61,7 +61,7 @@ def step(stages: Stages, state: State, games: Batch) -> tuple[State, Metrics]:
 
 def draw_games(sampler: Sampler, batch_size: int, state: State, form: Form) -> Batch:
     """New games, which depend on the seed and the step alone."""
-    return draw(sampler, state.keys().games, batch_size, form)
+    return draw(sampler, state.keys().games, batch_size, form, state.step)
 
 
 def see(state: State, games: Batch) -> Views:
@@ -138,5 +138,6 @@ def descend(
     return state._replace(params=params, opt_state=opt_state)
 
 
-def _mean_regret(games: Batch, player: int, situation: Situation) -> Scalar:
-    return jnp.mean(player_regrets(games.seen_by(player), (situation.held, *situation.others))[0])
+def _mean_regret(game: Situation) -> Scalar:
+    regret = jax.vmap(functools.partial(first_players_regret, game.form))
+    return regret(game.payoffs, (game.held, *game.others)).mean()

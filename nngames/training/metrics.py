@@ -22,4 +22,22 @@ def risk_dominant(players: Players, games: Games) -> Float[Array, ""]:
     return jnp.mean(measures["risk_dominant"], where=measures["has_several"])
 
 
-METRICS: dict[str, Metric] = {"risk_dominant": risk_dominant}
+def payoff_dominant(players: Players, games: Games) -> Float[Array, ""]:
+    """Among games with several equilibria and a payoff-dominant one, the share closest to that."""
+    measures = measure_selection(games, players(games))
+    applies = measures["has_several"] & measures["has_payoff_dominant"]
+    return jnp.mean(measures["payoff_dominant"], where=applies)
+
+
+def payoff_over_risk(players: Players, games: Games) -> Float[Array, ""]:
+    """`payoff_dominant` in the games where another equilibrium is risk dominant."""
+    measures = measure_selection(games, players(games))
+    applies = measures["has_payoff_dominant"] & ~measures["traced_payoff_dominant"]
+    return jnp.mean(measures["payoff_dominant"], where=applies & measures["has_several"])
+
+
+METRICS: dict[str, Metric] = {
+    "risk_dominant": risk_dominant,
+    "payoff_dominant": payoff_dominant,
+    "payoff_over_risk": payoff_over_risk,
+}

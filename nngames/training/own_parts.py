@@ -10,20 +10,22 @@ import numpy as np
 
 from nngames.evaluation import entrants
 from nngames.games.forms import Form, moves
-from nngames.games.sampling import Sampler, check_sampler, draw, gaussian, sample
+from nngames.games.sampling import Sampler, check_sampler, draw, gaussian, sample, takes_step
 from nngames.messages.errors import InputError, cause
+from nngames.players import provenance
 from nngames.players.architectures import Logits, Networks, architecture, param_shapes
 from nngames.players.networks import ignores_scale
 from nngames.players.provenance import probe_count
+from nngames.players.utilities import Utility, in_utility
 from nngames.plugins.extra import is_users
 from nngames.training.compose import compose
 from nngames.training.method import simultaneous
 from nngames.training.parts import Parts, find_metrics, find_parts
 from nngames.training.settings import Settings
 from nngames.training.stages import Loss
-from nngames.training.state import new_state
+from nngames.training.state import new_state, weight_shapes
+from nngames.training.variants.population import Matching, first_groups
 
-NORMALISE = "End the sampler with nngames.normalise(games), which changes no equilibrium."
 _TRIED_GAMES = 64
 _LEAST, _LARGEST = 0.03, 500  # Adam learns from payoffs between these.
 
@@ -31,7 +33,12 @@ _LEAST, _LARGEST = 0.03, 500  # Adam learns from payoffs between these.
 def check(settings: Settings, parts: Parts) -> None:
     """Raises if a part that the user wrote fails, or gives the wrong kind of result."""
     for form in settings.game_forms:
-        _check_sampler(settings.sampler, parts.sampler, form)
+        for name, sampler in _samplers(settings, parts):
+            _check_sampler(name, sampler, form, settings.steps)
+    if is_users(parts.matching) and settings.population > 1:
+        _check_own_matching(settings, parts.matching)
+    for name, utility in zip(settings.utilities, (parts.utility, parts.col_utility), strict=False):
+        _check_utility(name, utility, parts.sampler, settings.form_cycle[0])
     if is_users(parts.network):
         _check_own_network(settings)
     if is_users(parts.loss):
@@ -57,23 +64,52 @@ def idle_extra(settings: Settings) -> list[str]:
 
 
 def check_scale(settings: Settings, parts: Parts) -> None:
-    """Refuses payoffs from which a new run would learn nothing."""
-    sampler, form = parts.sampler, settings.form_cycle[0]
-    if not is_users(sampler):
-        return
-    games = jax.device_get(
-        sample(jax.random.key(0), probe_count(form, _TRIED_GAMES), form, sampler)
-    )
-    payoffs = np.asarray(games.payoffs, np.float64).reshape(len(games), -1)
+    """Refuses payoffs from which a new run would learn nothing.
+
+    A sampler that takes the step need only have a usable scale at some step.
+    """
+    form = settings.form_cycle[0]
+    for name, sampler in _samplers(settings, parts):
+        if not is_users(sampler):
+            continue
+        games = functools.partial(sample, jax.random.key(0), probe_count(form, _TRIED_GAMES), form)
+        steps = provenance.probe_steps(sampler, settings.steps)
+        tried = [np.asarray(games(sampler, step).payoffs, np.float64) for step in steps]
+        if all(_is_out_of_scale(settings, payoffs) for payoffs in tried):
+            raise InputError(
+                f"The sampler {name} gives payoffs from {tried[-1].min():.4g} to "
+                f"{tried[-1].max():.4g}, and training needs a scale near 1. "
+                + how_to_normalise(settings)
+            )
+
+
+def _is_out_of_scale(settings: Settings, payoffs: np.ndarray) -> bool:
+    payoffs = payoffs.reshape(len(payoffs), -1)
     size, spread = np.median(abs(payoffs).max(1)), np.median(payoffs.std(1))
     is_seen = not ignores_scale(settings.network)
     is_sgd = settings.optimizer.name == "sgd"  # Its steps grow with the square of the payoffs.
     overshoots = is_sgd and spread > 3 and settings.optimizer.learning_rate * spread**2 > 10
-    if overshoots or (is_seen and size > _LARGEST) or ((is_seen or is_sgd) and 0 < spread < _LEAST):
-        raise InputError(
-            f"The sampler {settings.sampler} gives payoffs from {games.payoffs.min():.4g} to "
-            f"{games.payoffs.max():.4g}, and training needs a scale near 1. {NORMALISE}"
-        )
+    is_faint = (is_seen or is_sgd) and 0 < spread < _LEAST
+    return bool(overshoots or (is_seen and size > _LARGEST) or is_faint)
+
+
+def how_to_normalise(settings: Settings) -> str:
+    call = "nngames.normalise(games, together=True)"
+    call = call if settings.utilities else "nngames.normalise(games)"
+    return f"End the sampler with {call}, which changes no equilibrium."
+
+
+def has_normalised_games(settings: Settings, given: Sampler | None = None) -> bool:
+    """Whether all the run's games are normalised. `given` is a sampler passed to `build`."""
+    network, forms = settings.network, settings.game_forms
+    return all(
+        provenance.has_normalised_games(name, network, forms, function, settings.steps)
+        for name, function in zip(settings.samplers.values(), (given, None), strict=False)
+    )
+
+
+def _samplers(settings: Settings, parts: Parts) -> Iterator[tuple[str, Sampler]]:
+    return zip(settings.samplers.values(), (parts.sampler, parts.final_sampler), strict=False)
 
 
 def probe_actions(settings: Settings) -> int:
@@ -81,9 +117,11 @@ def probe_actions(settings: Settings) -> int:
     return 2 if settings.form else moves(settings.form_cycle[0])[0]
 
 
-def _check_sampler(name: str, sampler: Sampler, form: Form) -> None:
+def _check_sampler(name: str, sampler: Sampler, form: Form, steps: int) -> None:
     check_sampler(name, sampler, form)
-    if is_users(sampler) and not _follows_its_key(sampler, form):
+    if is_users(sampler) and not _follows_its_key(
+        sampler, form, steps if takes_step(sampler) else 0
+    ):
         raise InputError(
             f"The games of the sampler {name} do not come from its key alone, so training could "
             "see one batch for ever. Draw them with jax.random, and not with NumPy or random."
@@ -91,13 +129,42 @@ def _check_sampler(name: str, sampler: Sampler, form: Form) -> None:
 
 
 @functools.lru_cache(maxsize=64)
-def _follows_its_key(sampler: Sampler, form: Form) -> bool:
+def _follows_its_key(sampler: Sampler, form: Form, steps: int) -> bool:
     """Other randomness is drawn once, when the sampler is traced, and again in another tracing."""
     count = probe_count(form, _TRIED_GAMES)
-    first, again = (jax.jit(lambda key: draw(sampler, key, count, form).payoffs) for _ in range(2))
-    games, *others = (np.asarray(first(jax.random.key(seed))) for seed in range(8))
-    is_repeatable = np.array_equal(games, again(jax.random.key(0)), equal_nan=True)
-    return is_repeatable and not all(np.array_equal(games, x, equal_nan=True) for x in others)
+
+    def traced_anew() -> np.ndarray:
+        games = jax.jit(lambda key, step: draw(sampler, key, count, form, step).payoffs)
+        return np.stack([games(jax.random.key(k), k * steps // 7) for k in range(8)])
+
+    games, again = np.nan_to_num([traced_anew(), traced_anew()])
+    return bool((games == again).all() and (games != games[0]).any())
+
+
+def _check_own_matching(settings: Settings, matching: Matching) -> None:
+    name, size = settings.matching, settings.population
+    mend = (
+        "Enter a function (key, size, n_players) in jax.numpy that gives whole numbers "
+        "[n_players, size], with each member once in each row."
+    )
+    for n_players in {len(moves(form)) for form in settings.game_forms}:
+        with _blamed(f"The matching {name}", mend):
+            groups = np.asarray(first_groups(matching, size, n_players, 0, _TRIED_GAMES))
+        fits = groups.shape[1:] == (n_players, size) and groups.dtype.kind in "iu"
+        if not fits or (np.sort(groups) != np.arange(size)).any():
+            raise InputError(f"The matching {name} does not put each member in one group. {mend}")
+
+
+def _check_utility(name: str, utility: Utility, sampler: Sampler, form: Form) -> None:
+    games = sample(jax.random.key(0), probe_count(form, _TRIED_GAMES), form, sampler)
+    mend = "Enter a function (own, others) in jax.numpy that gives one number for one outcome."
+    with _blamed(f"The utility {name}", mend):
+        utilities = np.asarray(in_utility(utility, utility, games).payoffs)
+    if not np.isfinite(utilities).all():
+        raise InputError(
+            f"The utility {name} is not finite for all payoffs from {games.payoffs.min():.3g} to "
+            f"{games.payoffs.max():.3g}, which the games have. Change it, or the sampler."
+        )
 
 
 def _check_own_network(settings: Settings) -> None:
@@ -134,7 +201,7 @@ def _trace_step(settings: Settings, parts: Parts) -> None:
             state, draw(gaussian, jax.random.key(0), 1, settings.form_cycle[0])
         )
 
-    jax.eval_shape(step, param_shapes(settings.network, settings.game_forms))
+    jax.eval_shape(step, weight_shapes(settings))
 
 
 @contextlib.contextmanager

@@ -3,23 +3,28 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from nngames.games import curricula
 from nngames.games.regret import regret
 from nngames.games.sampling import Sampler, find_sampler
 from nngames.messages.errors import check_name
 from nngames.players.networks import check_names, find_network
-from nngames.plugins.extra import with_extra
+from nngames.players.utilities import Utility, find_utility
+from nngames.plugins.extra import Extra, with_extra
 from nngames.training.method import squared_regret
 from nngames.training.metrics import METRICS, Metric
 from nngames.training.optimizers import OPTIMIZERS, MakeOptimizer, Optimizer
 from nngames.training.rules import RULES
 from nngames.training.settings import Settings
 from nngames.training.stages import Loss, Rule
+from nngames.training.variants.population import MATCHINGS, Matching
 
 LOSSES: dict[str, Loss] = {"squared_regret": squared_regret, "linear_regret": regret}
 
 # The config field that names each part.
 FIELDS = {
     "sampler": "sampler",
+    "matching": "matching",
+    "utility": "utility",
     "loss": "loss.name",
     "rule": "optimizer.rule",
     "optimizer": "optimizer.name",
@@ -30,10 +35,17 @@ class Parts(NamedTuple):
     """Each function already has the fields of `extra` that it takes."""
 
     sampler: Sampler
+    final_sampler: Sampler  # The same as `sampler`, unless there is a curriculum.
+    matching: Matching
+    utility: Utility
+    col_utility: Utility
     loss: Loss
     rule: Rule
     optimizer: MakeOptimizer
     network: Callable[..., Any]
+
+    def make_sampler(self, settings: Settings) -> Sampler:
+        return curricula.moving(self.sampler, self.final_sampler, settings.curriculum_steps)
 
     def make_optimizer(self, settings: Settings) -> Optimizer:
         return Optimizer(self.optimizer, settings.optimizer)
@@ -50,15 +62,29 @@ def find_parts(settings: Settings, **given: Callable[..., Any]) -> Parts:
         part = given.get(kind) or known[fields[FIELDS[kind]]]
         return with_extra(part, positional, settings.extra)
 
+    extra, final, second = settings.extra, settings.final_sampler, settings.col_utility
+    sampler = (
+        find("sampler", {}, 3) if "sampler" in given else find_sampler(settings.sampler, extra)
+    )
+    utility = (
+        find("utility", {}, 2) if "utility" in given else find_utility(settings.utility, extra)
+    )
     return Parts(
-        find("sampler", {}, 3)
-        if "sampler" in given
-        else find_sampler(settings.sampler, settings.extra),
+        sampler,
+        find_sampler(final, extra) if final else sampler,
+        find("matching", MATCHINGS, 3),
+        utility,
+        find_utility(second, extra) if second else utility,
         find("loss", LOSSES, 2),
         find("rule", RULES, 3),
         find("optimizer", OPTIMIZERS, 1),
         find_network(settings.network),
     )
+
+
+def find_matching(name: str, extra: Extra) -> Matching | None:
+    """The entry of `MATCHINGS`, if there is one, with the fields of `extra` that it takes."""
+    return with_extra(MATCHINGS[name], 3, extra) if name in MATCHINGS else None
 
 
 def find_metrics(settings: Settings) -> dict[str, Metric]:

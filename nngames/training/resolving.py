@@ -1,6 +1,7 @@
 """From a user's config to settings that depend on no file which may change."""
 
 import dataclasses
+import os
 
 from nngames.evaluation import entrants
 from nngames.games import datasets
@@ -9,7 +10,6 @@ from nngames.games.trees.builder import is_form_text, parse_form
 from nngames.games.trees.tree import GameTree
 from nngames.messages.errors import InputError
 from nngames.players import weights
-from nngames.players.layers import NetworkSettings
 from nngames.players.networks import find_network
 from nngames.players.players import Players
 from nngames.plugins.extra import as_extra
@@ -47,9 +47,35 @@ def _opponent_with_digest(name: str) -> str:
     return digests.with_digest(name, file) if is_file and (file := weights.locate(name)) else name
 
 
+def seeds_of_sweep(source: str) -> list[int]:
+    """The seeds in a sweep's folder. Any other source of players has none."""
+    if ((folder := local_path(source)) / weights.FILE_NAME).exists():
+        return []
+    names = (run.name.removeprefix("seed_") for run in folder.glob("seed_*"))
+    return sorted(map(int, filter(str.isdecimal, names)))
+
+
+def predecessor(source: str, seed: int) -> str:
+    """The players that a seed starts from: the same seed of a sweep, or else `source` itself."""
+    if not (seeds := seeds_of_sweep(source)):
+        return source
+    if seed not in seeds:
+        raise InputError(
+            f"Seed {seed} has no predecessor in the sweep {source}, whose seeds are "
+            f"{', '.join(map(str, seeds))}. Use one of those, or train that seed there first."
+        )
+    return os.path.join(source, f"seed_{seed}")
+
+
 def load_init(settings: Settings) -> tuple[Settings, Players]:
-    """The players that `init` names, and the settings with their network."""
-    players = weights.load(settings.init)
+    """The players that `init` names for this seed, and the settings with their networks."""
+    players = weights.load(predecessor(settings.init, settings.seed))
+    if settings.population not in (1, players.population):
+        raise InputError(
+            f"init={settings.init} has a population of {players.population}, and not "
+            f"{settings.population}. Copies of one member would stay alike for ever. Leave "
+            "population out, or start from a population of that size."
+        )
     for form in settings.game_forms:
         if not players.fits(form):
             theirs, ours = form_name(players.forms[0]), form_name(form)
@@ -58,17 +84,17 @@ def load_init(settings: Settings) -> tuple[Settings, Players]:
                 f"{'trees of another form' if theirs == ours else ours}. Give the run the same "
                 "n_actions, shapes or tree, or start from other players."
             )
-    return with_network(settings, players.network), players
+    return with_networks_of(settings, players), players
 
 
-def with_network(settings: Settings, network: NetworkSettings) -> Settings:
-    """The settings with another network.
+def with_networks_of(settings: Settings, source: Settings | Players) -> Settings:
+    """The settings with the network and the population of `source`.
 
     They keep their own noise and arithmetic, which belong to training. Only a joint solver keeps
     the network's search.
     """
-    own = settings.network
+    own, network = settings.network, source.network
     extra = as_extra(dict(settings.extra) | getattr(find_network(network), "keywords", {}))
     search = network.search_rounds if settings.loss.joint else 0
     network = dataclasses.replace(network, noise=own.noise, dtype=own.dtype, search_rounds=search)
-    return dataclasses.replace(settings, network=network, extra=extra)
+    return dataclasses.replace(settings, network=network, extra=extra, population=source.population)

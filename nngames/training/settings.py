@@ -20,6 +20,7 @@ from nngames.games.trees.builder import parse_form
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError, check_name
 from nngames.players.layers import NetworkSettings
+from nngames.players.utilities import OWN
 from nngames.plugins.extra import Extra, as_extra
 from nngames.system import digests
 
@@ -78,6 +79,12 @@ class Settings:
     snapshots: int = 0  # Copies of the weights to keep for each tenfold rise in the step.
     metrics: str = ""  # Names from `METRICS`, separated by commas, for the learning curve.
     sampler: str = "uniform"
+    final_sampler: str = ""  # Its share of the games rises from none to all...
+    curriculum_steps: int = 0  # ...over this many steps.
+    population: int = 1  # The networks in each role...
+    matching: str = "random"  # ...and who meets whom.
+    utility: str = OWN  # What a player wants, as in "altruism:0.5".
+    col_utility: str = ""  # The second player's, where it differs.
     games: str = ""  # A .npy file to train on instead. A run adds its digest to the name...
     against: str = ""  # ...as it does for the weights files among these fixed opponents.
     init: str = ""  # Trained players to start from, whose networks' settings come with them.
@@ -113,6 +120,18 @@ class Settings:
     @property
     def opponents(self) -> list[str]:
         return digests.split_list(self.against)
+
+    @property
+    def samplers(self) -> dict[str, str]:
+        """The names of the run's samplers, by their field."""
+        final = {"final_sampler": self.final_sampler} if self.final_sampler else {}
+        return {"sampler": self.sampler, **final}
+
+    @property
+    def utilities(self) -> tuple[str, ...]:
+        """The utility's name and the second player's, or none if all want only their own payoff."""
+        names = self.utility, self.col_utility or self.utility
+        return () if names == (OWN, OWN) else names
 
     @property
     def metric_names(self) -> list[str]:

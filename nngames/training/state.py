@@ -13,7 +13,7 @@ from jaxtyping import Float, Int, PRNGKeyArray, UInt
 from nngames.games.arrays import Array
 from nngames.games.forms import Form, most_players, moves
 from nngames.games.sampling import Stream
-from nngames.players.architectures import Networks, architecture, networks_of_run
+from nngames.players.architectures import Networks, architecture, networks_of_run, param_shapes
 from nngames.players.layers import NetworkSettings
 from nngames.players.players import Players
 from nngames.training.optimizers import Optimizer
@@ -32,7 +32,8 @@ class State(NamedTuple):
     Attributes:
         step: The number of updates so far.
         seed: With `step`, it decides the next games, and all else that is random.
-        params: The newest weights of each player's network, or of the one that all share.
+        params: The newest weights of each player's network, or of the one that all share. In a
+            population of more than one, these arrays have the members along their first axis.
         opt_state: The state of each network's optimiser.
         learning_rates: Each network's rate, before the schedule scales it.
         averages: Running averages of `params`. There is an "average" if the config sets
@@ -62,24 +63,36 @@ class State(NamedTuple):
         return self._replace(averages=averages, **changes)
 
 
-def new_weights(network: NetworkSettings, forms: tuple[Form, ...], seed: Array) -> Networks:
+def new_weights(
+    network: NetworkSettings, forms: tuple[Form, ...], population: int, seed: Array
+) -> Networks:
     """Each network's weights before any training. Alike ones are drawn in one `vmap`."""
-    keys = jax.random.split(Stream.WEIGHTS.key(seed), most_players(forms))
-    stacks, sizes = [], list[int]()
-    for (own, form), run in itertools.groupby(networks_of_run(network, forms)):
-        start, size = sum(sizes), len(list(run))
-        init = functools.partial(architecture(own).init, form)
-        stacks.append(jax.vmap(init)(keys[start : start + size]))
-        sizes.append(size)
-    return unstack(stacks, sizes)
+
+    def of_one_member(keys: PRNGKeyArray) -> Networks:
+        stacks, sizes = [], list[int]()
+        for (own, form), run in itertools.groupby(networks_of_run(network, forms)):
+            start, size = sum(sizes), len(list(run))
+            init = functools.partial(architecture(own).init, form)
+            stacks.append(jax.vmap(init)(keys[start : start + size]))
+            sizes.append(size)
+        return unstack(stacks, sizes)
+
+    keys = jax.random.split(Stream.WEIGHTS.key(seed), (population, most_players(forms)))
+    return jax.vmap(of_one_member)(keys) if population > 1 else of_one_member(keys[0])
 
 
 def new_state(settings: Settings, optimizer: Optimizer, seed: Array, weights: Networks) -> State:
     """The state at step 0 around these weights. Further players take them in turn again."""
     players = range(sum(network_groups(settings)))
     params = tuple(weights[i % len(weights)] for i in players)
-    key = Stream.OPTIMIZER.key(seed)
-    opt_state = tuple(optimizer.init(params[i], jax.random.fold_in(key, i)) for i in players)
+
+    def new_opt_state(player: int) -> optax.OptState:
+        key = jax.random.fold_in(Stream.OPTIMIZER.key(seed), player)
+        if settings.population == 1:
+            return optimizer.init(params[player], key)
+        return jax.vmap(optimizer.init)(params[player], jax.random.split(key, settings.population))
+
+    opt_state = tuple(map(new_opt_state, players))
     wanted = {"average": settings.optimizer.average, "anchor": settings.loss.anchor}
     averages = {name: params for name, is_kept in wanted.items() if is_kept}
     step = np.zeros((), np.int32)
@@ -96,7 +109,14 @@ def players_of(settings: Settings, state: State, normalises: bool) -> Players:
         shapes=shapes,
         form=settings.form,
         normalises=normalises,
+        population=settings.population,
+        utilities=settings.utilities,
     )
+
+
+def weight_shapes(settings: Settings) -> Networks:
+    """The shapes of a state's `params`."""
+    return param_shapes(settings.network, settings.game_forms, settings.population)
 
 
 def learning_rates(settings: Settings) -> tuple[Array, ...]:

@@ -1,5 +1,6 @@
 import csv
 import dataclasses
+import itertools
 import json
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 from scipy import stats
 
 import nngames
+from experiments.compare.ordering import scale_of, sort_key
 from experiments.compare.page import write_comparison
 from experiments.sweep.axes import folder_name, parse_axes, points
 from nngames import InputError
@@ -49,7 +51,8 @@ def test_finished_seeds_are_averaged_on_the_same_games_and_others_are_listed(tra
 
     first, second = sheet(tmp_path / "comparison.csv")
     low, high = stats.t.interval(0.95, 2, np.mean(plain), stats.sem(plain))
-    assert list(first) == ["sampler", "extra.note", "seeds", "max_regret", "max_regret_half_width"]
+    results = [f"max_regret{ending}" for ending in ("", "_half_width", "_low", "_high")]
+    assert list(first) == ["sampler", "extra.note", "seeds", *results]
     assert (first["sampler"], first["seeds"], second["seeds"]) == ("uniform", "3", "1")
     assert float(first["max_regret"]) == pytest.approx(np.mean(plain))
     assert float(first["max_regret_half_width"]) == pytest.approx((high - low) / 2, 1e-4)
@@ -163,9 +166,73 @@ def test_only_the_same_question_replaces_a_comparison(trained, unrendered, tmp_p
     assert ask("bc", False) == [["8", "16"], ["4", "16"], ["4", "8"]]
 
 
-def test_a_path_that_no_run_has_is_refused(trained, tmp_path):
-    with pytest.raises(InputError, match=r"No run has a number at nash\.all\.maen"):
-        write_comparison([trained], tmp_path, SHORT, ["nash.all.maen"])
+@pytest.mark.parametrize(
+    ("path", "nearest"),
+    [
+        ("nash.all.maen", "nash.all.mean"),
+        ("nsah.all.mean", "nash.all.mean"),
+        ("nash.no_pure", "nash.no_pure.p90"),
+        ("risk_dominant", "selection.risk_dominant"),
+    ],
+)
+def test_a_path_that_no_run_has_is_refused_with_the_nearest(trained, tmp_path, path, nearest):
+    with pytest.raises(InputError, match=f"No run has a number at {path}. The nearest .*{nearest}"):
+        write_comparison([trained], tmp_path, SHORT, [path])
+
+
+def test_a_figure_has_names_units_seeds_and_intervals_within_bounds(trained, tmp_path):
+    players, path = nngames.load(trained), "classics.stag_hunt.row.0"
+    for sampler in ("covariant:0.5", "uniform", "covariant:-0.5", "covariant:0.25"):
+        for seed, shift in enumerate([-3, 3]):
+            store(
+                players, tmp_path / f"runs/{sampler[-4:]}{seed}", shift, sampler=sampler, seed=seed
+            )
+    name = "A name for the stag that is much too long for one line"
+    renames = [f"{path}={name}", "sampler=Kind = of game"]
+    write_comparison([tmp_path / "runs"], tmp_path, SHORT, [path], renames=renames)
+
+    rows = sheet(tmp_path / "comparison.csv")
+    assert [row["sampler"][-4:] for row in rows] == ["-0.5", "form", "0.25", ":0.5"]
+    assert float(rows[0][f"{path}_half_width"]) > 1
+    assert (rows[0][f"{path}_low"], rows[0][f"{path}_high"]) == ("0", "1")
+    drawn = sheet(tmp_path / "figures/by_sampler.csv")
+    assert {row["panel"] for row in drawn} == {f"1. {name} (probability)"}
+    assert all(0 <= float(row["y"]) <= 1 for row in drawn)
+    dots = [(float(row["x"]), float(row["y"])) for row in drawn if row["series"].endswith("seeds")]
+    seeds = numbers_in(tmp_path)["settings"][0]["measures"][path]["seeds"]
+    np.testing.assert_allclose(dots, [(x, y) for x in (-0.5, 0, 0.25, 0.5) for y in seeds], 1e-6)
+    latex = (tmp_path / "tables/comparison.tex").read_text("utf-8")
+    for text in ("Kind = of game", name, "64 fresh", "2 seeds for each", "(0 to 1)"):
+        assert text in latex
+
+
+@pytest.mark.parametrize(
+    ("rename", "message"), [("nash.all.men=A", "Did you mean nash.all.mean"), ("nash", "no new")]
+)
+def test_a_bad_rename_is_refused(trained, tmp_path, rename, message):
+    with pytest.raises(InputError, match=message):
+        write_comparison([trained], tmp_path, SHORT, renames=[rename])
+
+
+def test_files_are_in_the_order_of_their_sizes(trained, uniform_games, unrendered, tmp_path):
+    for name, count in {"small": 20, "large": 50}.items():
+        np.save(file := tmp_path / f"{name}.npy", -uniform_games(count, 2))
+        store(nngames.load(trained), tmp_path / name, games=digests.with_digest(str(file), file))
+    write_comparison([tmp_path / "large", tmp_path / "small"], tmp_path, SHORT, ["nash.all.mean"])
+    assert [Path(row["games"]).stem for row in sheet(tmp_path / "comparison.csv")] == [
+        "small",
+        "large",
+    ]
+
+
+def test_texts_are_in_the_order_of_their_numbers():
+    for texts in [
+        ["inequity:-1,0", "inequity:.25,0", "inequity:0.3,0", "inequity:0.3,0.05", "inequity:2,0"],
+        ["altruism:-0.5", "own", "altruism:1e-2", "altruism:1/3", "altruism:1"],
+        ["2x2", "2x10", "10x2", "run-9", "run-10"],
+    ]:
+        keys = [sort_key(text, scale_of(texts)) for text in texts]
+        assert all(first < second for first, second in itertools.pairwise(keys))
 
 
 def test_a_grid_and_the_names_of_its_folders():

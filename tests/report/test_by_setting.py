@@ -5,11 +5,12 @@ import pytest
 
 from nngames.report.by_setting import Point, by_setting
 from nngames.report.publishing import numbers_as_csv
+from nngames.report.quantities import Quantity
 
 
 def drawn(settings):
     points = [Point(setting, [(k, 0.25)]) for k, setting in enumerate(settings)]
-    return by_setting("A setting", ["A measure"], {"runs": points})
+    return by_setting("A setting", [Quantity("A measure")], {"runs": points})
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,8 @@ def new_state():
             return random.uniform(-bound, bound, weights.shape).astype(weights.dtype)
 
         shapes = param_shapes(settings.network, settings.game_forms)
-        return initial_state(settings, jax.tree.map(draw, shapes))
+        members = [jax.tree.map(draw, shapes) for _ in range(settings.population)]
+        weights = jax.tree.map(lambda *each: np.stack(each), *members)
+        return initial_state(settings, weights if members[1:] else members[0])
 
     return make

@@ -9,6 +9,7 @@ from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.messages.errors import InputError
+from nngames.report.quantities import OF_GAMES, OF_RANGE, PAYOFF, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 from nngames.system import digests
@@ -84,4 +85,13 @@ ANALYSIS = Analysis(
     findings=_findings,
     notes=lambda _: ["In the other tables the networks meet each other, unlike in training."],
     kinds=BOTH_KINDS,
+    quantities={
+        "": Quantity("MaxReg against the opponents", OF_RANGE),
+        "max_regret": Quantity("MaxReg against the opponents", OF_RANGE),
+        "players.*": Quantity("Player {}'s regret against the opponents", OF_RANGE),
+        "players.*.regret": Quantity("Player {}'s regret against the opponents", OF_RANGE),
+        "players.*.best_reply": Quantity("Player {}'s best replies", OF_GAMES),
+        "players.*.payoff": Quantity("Player {}'s payoff", PAYOFF),
+        "players.*.opponents_payoff": Quantity("The opponents' payoff as player {}", PAYOFF),
+    },
 )

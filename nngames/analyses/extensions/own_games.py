@@ -10,6 +10,7 @@ from nngames.games.arrays import SolutionConcept
 from nngames.games.datasets import are_new
 from nngames.games.forms import with_payoffs
 from nngames.messages.errors import InputError
+from nngames.report.quantities import OF_RANGE, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 
@@ -45,4 +46,10 @@ def _tables(r: Results) -> Iterator[Table]:
     )
 
 
-ANALYSIS = Analysis(measure=_measure, obstacle=_obstacle, tables=_tables, kinds=BOTH_KINDS)
+ANALYSIS = Analysis(
+    measure=_measure,
+    obstacle=_obstacle,
+    tables=_tables,
+    kinds=BOTH_KINDS,
+    quantities={"*": Quantity("MaxReg in {} games", OF_RANGE)},
+)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from nngames.analyses.analysis import RULE_GAMES, Analysis, if_small, needs_equilibria
 from nngames.evaluation.extensions.rules import rival_rules
+from nngames.report.quantities import COUNT, DISTANCE, OF_GAMES, Quantity
 from nngames.report.results import Results
 from nngames.report.table import Row, Table, number
 
@@ -79,4 +80,10 @@ ANALYSIS = Analysis(
     unasked=if_small,
     is_outdated=lambda stored, _: "control" not in stored["overall"]["tracing"],
     tables=tables,
+    quantities={
+        "count": Quantity("Games with several equilibria", COUNT),
+        "overall.*": Quantity("Agreement with {}", OF_GAMES),
+        "overall.*.distance": Quantity("Distance from {}", DISTANCE),
+        "disagreements.*.*": Quantity("{}: agreement with the {}", OF_GAMES),
+    },
 )

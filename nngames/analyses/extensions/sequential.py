@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis
 from nngames.evaluation.extensions.sequential import sequential_play
+from nngames.report.quantities import OF_GAMES, OF_RANGE, PROBABILITY, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 
@@ -48,5 +49,12 @@ ANALYSIS = Analysis(
     headlines={
         "sequential.same_outcome": "Outcome of backward induction",
         "sequential.empty_threat": "Games that end by an empty threat",
+    },
+    quantities={
+        "set_regret": Quantity("Regret at the worst set", OF_RANGE),
+        "on_path": Quantity("Backward induction on its path", "share of nodes"),
+        "off_path": Quantity("Backward induction off its path", "share of nodes"),
+        "same_outcome": Quantity("Outcome of backward induction", PROBABILITY),
+        "empty_threat": Quantity("Ended by an empty threat", OF_GAMES),
     },
 )

@@ -20,6 +20,7 @@ from nngames.games.shapes import Shape, as_shape, parse_shapes, rotated, shape_n
 from nngames.games.transforms import in_unit_range
 from nngames.players.architectures import architecture
 from nngames.players.players import Players
+from nngames.report.quantities import OF_GAMES, OF_RANGE, Quantity
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
 from nngames.solvers.no_regret import regret_matching
@@ -179,4 +180,8 @@ ANALYSIS = Analysis(
     is_outdated=_is_outdated,
     tables=_tables,
     findings=_findings,
+    quantities={
+        "*": Quantity("MaxReg in {} games", OF_RANGE),
+        "*.risk_dominant": Quantity("Risk dominant in {} games", OF_GAMES),
+    },
 )

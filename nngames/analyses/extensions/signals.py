@@ -11,6 +11,7 @@ from nngames.evaluation.paper.selection import equilibrium_selection
 from nngames.evaluation.playing import fresh_games, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Games, SolutionConcept
+from nngames.report.quantities import COUNT, OF_GAMES, PAYOFF, PROBABILITY, Quantity
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
 
@@ -78,4 +79,15 @@ ANALYSIS = Analysis(
     unasked=lambda context: not context.options.analyses and _noise(context) > 0,
     tables=_tables,
     findings=_findings,
+    quantities={
+        "": Quantity("Interim regret", PAYOFF),
+        "noise": Quantity("Deviation of the noise", PAYOFF),
+        "signals": Quantity("Signals", COUNT),
+        "draws": Quantity("Draws for each signal", COUNT),
+        "pure": Quantity("Pure play where no equilibrium is pure", OF_GAMES),
+        "largest_probability": Quantity(
+            "Largest probability where no equilibrium is pure", PROBABILITY
+        ),
+        "risk_dominant": Quantity("Risk dominant, with noise", OF_GAMES),
+    },
 )

@@ -7,6 +7,7 @@ from nngames.evaluation.paper.canonical_games import stag_hunt
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.report.drawing import BLUE, COLOURS, Plot, finish, panels
+from nngames.report.quantities import Quantity
 from nngames.report.results import Results
 from nngames.report.table import Row, Table
 
@@ -73,4 +74,8 @@ ANALYSIS = Analysis(
     figures=_figures,
     findings=_findings,
     notes=_notes,
+    quantities={
+        "*": Quantity("Hare's payoff at the {} threshold", "share of the stag's"),
+        "switch": Quantity("Hare's payoff at which the stag is given up", "share of the stag's"),
+    },
 )

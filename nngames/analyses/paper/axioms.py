@@ -10,6 +10,7 @@ from nngames.games.arrays import SolutionConcept
 from nngames.games.shapes import equal_action_counts, is_square
 from nngames.players.architectures import architecture
 from nngames.report import paper
+from nngames.report.quantities import DISTANCE, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 
@@ -79,4 +80,5 @@ ANALYSIS = Analysis(
         f"axioms.{name}.all.mean": f"Distance from {label.lower()}"
         for name, label in zip(paper.AXIOMS, _LABELS, strict=True)
     },
+    quantities={"*": Quantity("Distance from {}", DISTANCE)},
 )

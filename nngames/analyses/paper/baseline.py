@@ -7,6 +7,7 @@ from nngames.evaluation.paper.generalisation import distance_between, outside
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.games.sampling import HALF_SPACES
+from nngames.report.quantities import DISTANCE, Quantity
 from nngames.report.results import GROUPS, Results, mean_and_deviation, path_table
 from nngames.report.table import Table
 
@@ -36,4 +37,8 @@ ANALYSIS = Analysis(
     is_outdated=lambda *_: True,  # The baseline may have changed.
     tables=_tables,
     headlines={"baseline.distance.all.mean": "DistBaseline"},
+    quantities={
+        "distance": Quantity("Distance from the baseline", DISTANCE),
+        "complement": Quantity("Distance from the baseline outside the subspace", DISTANCE),
+    },
 )

@@ -7,6 +7,7 @@ from nngames.evaluation.paper.canonical_games import classics
 from nngames.games.shapes import is_square
 from nngames.games.single.classics import CLASSICS
 from nngames.report import paper
+from nngames.report.quantities import OF_RANGE, PROBABILITY, Quantity
 from nngames.report.results import Results
 from nngames.report.table import DASH, Row, Table
 
@@ -38,4 +39,10 @@ ANALYSIS = Analysis(
     measure=lambda concept, context: classics(concept, context.shape[0]),
     obstacle=lambda context: "" if is_square(context.shape) else "it needs square two-player games",
     tables=_tables,
+    quantities={
+        "*.max_regret": Quantity("MaxReg in {}", OF_RANGE),
+        "*": Quantity("Play in {}", PROBABILITY),
+        "stag_hunt.row.0": Quantity("Row hunts the stag", PROBABILITY),
+        "stag_hunt.col.0": Quantity("Column hunts the stag", PROBABILITY),
+    },
 )

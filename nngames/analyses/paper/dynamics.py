@@ -9,6 +9,7 @@ from nngames.evaluation.paper.dynamics import learning_dynamics
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
 from nngames.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, finish, literal, panels
+from nngames.report.quantities import OF_RANGE, Quantity
 from nngames.report.results import Results
 from nngames.report.table import Table
 from nngames.system import digests
@@ -78,6 +79,7 @@ def _figures(r: Results) -> Iterator[Plot]:
     finish(split, "Step", "")
     finish(overall, "Step", "Mean MaxReg")
     met = " against the fixed opponents" if r["about.config.against"] else ""
+    met += " in the players' utility," if r["about.utilities"] else ""
     caption = f"MaxReg{met} in held-out games like those of training, with the fitted phases."
     yield Plot("learning_curve", "Learning curves", caption, figure, lead=2)
     if metrics := r["dynamics.metrics"]:
@@ -102,4 +104,11 @@ ANALYSIS = Analysis(
     figures=_figures,
     headlines={"dynamics.power_law.exponent": "Power-law exponent"},
     kinds=BOTH_KINDS,
+    quantities={
+        "*": Quantity("{} phase", "steps"),
+        "*.log_coefficient": Quantity("{} phase, coefficient", "log MaxReg"),
+        "exponential.rate": Quantity("Exponential rate", "per step"),
+        "power_law.exponent": Quantity("Power-law exponent", "log MaxReg per log step"),
+        "power_law.at_paper_steps": Quantity("MaxReg extrapolated to 2^23 steps", OF_RANGE),
+    },
 )

@@ -8,6 +8,7 @@ from nngames.evaluation.paper.axioms import independence
 from nngames.evaluation.playing import fresh_games
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
+from nngames.report.quantities import DISTANCE, Quantity
 
 
 def independence_of_sizes(by_size: Mapping[int, SolutionConcept], count: int) -> Numbers:
@@ -33,4 +34,5 @@ ANALYSIS = Analysis(
     is_outdated=lambda *_: True,  # The other players may have changed.
     tables=lambda r: () if r["axioms"] else axioms.tables(r),  # It is a row of those tables.
     headlines={"independence.all.mean": "Distance from independence"},
+    quantities={"": Quantity("Distance from independence", DISTANCE)},
 )

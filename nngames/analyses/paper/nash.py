@@ -11,6 +11,7 @@ from nngames.report.drawing import (
     finish,
     panels,
 )
+from nngames.report.quantities import OF_GAMES, OF_RANGE, PROBABILITY, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 
@@ -81,7 +82,7 @@ def _figures(r: Results) -> Iterator[Plot]:
 
 
 def _findings(r: Results) -> Iterator[str]:
-    if r["signals"] or r["against"]:  # Such players do not aim at the game's Nash equilibria.
+    if r["signals"] or r["against"] or r["utility"]:  # They do not aim at these equilibria.
         return
     for group, where in [("all", ""), ("no_pure", " in games with no pure equilibrium")]:
         if (r[f"nash.{group}.mean"] or 0) > (r[f"nash.{group}.benchmark"] or 1):
@@ -101,4 +102,10 @@ ANALYSIS = Analysis(
     figures=_figures,
     findings=_findings,
     kinds=BOTH_KINDS,
+    quantities={
+        "": Quantity("MaxReg", OF_RANGE),
+        "all.mean": Quantity("Mean MaxReg", OF_RANGE),
+        "exact_pure": Quantity("Exact play of the one pure equilibrium", OF_GAMES),
+        "realised_equilibrium": Quantity("Realised play of the one pure equilibrium", PROBABILITY),
+    },
 )

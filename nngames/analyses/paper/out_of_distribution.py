@@ -6,26 +6,27 @@ from nngames.analyses.analysis import Analysis, Context
 from nngames.evaluation import tested_games
 from nngames.evaluation.paper.generalisation import affine, outside, regret_by_group
 from nngames.evaluation.statistics import Numbers
-from nngames.evaluation.tested_games import UNIFORM, is_sampler
+from nngames.evaluation.tested_games import UNIFORM, is_known
 from nngames.games.arrays import SolutionConcept, batched
+from nngames.games.curricula import Distribution
 from nngames.games.datasets import are_new
 from nngames.games.sampling import HALF_SPACES
+from nngames.report.quantities import DISTANCE, OF_RANGE, Quantity
 from nngames.report.results import GROUPS, Results, mean_and_deviation, path_table
 from nngames.report.table import Table
 
 
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:
-    games, sampler = context.games, context.sampler
+    games, own = context.games, context.distribution
     numbers = {"affine": affine(concept, games)}
-    if sampler in HALF_SPACES:
-        numbers["complement"] = regret_by_group(concept, outside(sampler, games))
-    extra = context.network.extra if context.network else ()
+    if context.sampler in HALF_SPACES:
+        numbers["complement"] = regret_by_group(concept, outside(context.sampler, games))
     for name, source, wanted in [
-        ("own_sampler", sampler, sampler != UNIFORM and is_sampler(sampler)),
-        ("uniform", UNIFORM, context.tested.name != UNIFORM),
+        ("own_sampler", own, own.names != (UNIFORM,) and is_known(own)),
+        ("uniform", Distribution((UNIFORM,)), context.tested.name != UNIFORM),
     ]:
         if wanted:
-            fresh = tested_games.named(source, len(games), context.shape, extra)
+            fresh = tested_games.drawn_from(source, len(games), context.shape)
             is_new = are_new(batched(fresh.games), context.trained_on())
             numbers[name] = regret_by_group(concept, fresh.games[is_new])
     return numbers
@@ -63,5 +64,12 @@ ANALYSIS = Analysis(
         "out_of_distribution.complement.all.mean": "MaxReg outside the training subspace",
         "out_of_distribution.own_sampler.all.mean": "MaxReg on the training distribution",
         "out_of_distribution.uniform.all.mean": "MaxReg on uniform games",
+    },
+    quantities={
+        "affine.max_regret": Quantity("MaxReg on rescaled payoffs", OF_RANGE),
+        "affine.distance": Quantity("Change of play on rescaled payoffs", DISTANCE),
+        "complement": Quantity("MaxReg outside the training subspace", OF_RANGE),
+        "own_sampler": Quantity("MaxReg on the training distribution", OF_RANGE),
+        "uniform": Quantity("MaxReg on uniform games", OF_RANGE),
     },
 )

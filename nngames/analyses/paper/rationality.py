@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from nngames.analyses.analysis import Analysis, if_small
 from nngames.evaluation.paper.rationality import rational_play
+from nngames.report.quantities import PROBABILITY, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
 
@@ -30,4 +31,13 @@ ANALYSIS = Analysis(
     unasked=if_small,
     tables=_tables,
     headlines={"rationality.dominated.mean": "Mass on dominated actions"},
+    quantities={
+        "*": Quantity("Weight on {} actions", PROBABILITY),
+        "not_rationalizable": Quantity(
+            "Weight on actions that are not rationalizable", PROBABILITY
+        ),
+        "not_rationalizable_solvable": Quantity(
+            "Weight on eliminated actions in dominance-solvable games", PROBABILITY
+        ),
+    },
 )

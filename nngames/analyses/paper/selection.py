@@ -8,6 +8,7 @@ from nngames.evaluation.paper.selection import equilibrium_selection
 from nngames.evaluation.playing import lists_all_equilibria
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
+from nngames.report.quantities import COUNT, OF_GAMES, Quantity
 from nngames.report.results import GROUPS, Results, path_table
 from nngames.report.table import Table
 
@@ -96,4 +97,18 @@ ANALYSIS = Analysis(
     findings=_findings,
     notes=_notes,
     headlines={"selection.risk_dominant": "Risk dominant, in games with several equilibria"},
+    quantities={
+        "count": Quantity("Games with several equilibria", COUNT),
+        "frequency": Quantity("Several equilibria", OF_GAMES),
+        "equilibria": Quantity("Equilibria in a game", COUNT),
+        "priors": Quantity("Random priors", COUNT),
+        "risk_dominant": Quantity("Risk dominant", OF_GAMES),
+        "mixed": Quantity("Mixed", OF_GAMES),
+        "*.*": Quantity("Risk dominant against {}, where they {}", OF_GAMES),
+        "*.all": Quantity("Risk dominant against {}", OF_GAMES),
+        "mixing.*": Quantity("Mixed equilibrium, {}", OF_GAMES),
+        "mixing.all": Quantity("Mixed equilibrium", OF_GAMES),
+        "*.all.other": Quantity("{}", OF_GAMES),
+        "*.differ.other": Quantity("{} rather than risk dominant", OF_GAMES),
+    },
 )

@@ -30,6 +30,7 @@ from nngames.evaluation.playing import (
     NO_STRATEGY,
     games_per_call,
     has_several_equilibria,
+    normalised_for,
     on_host,
     play,
     play_row,
@@ -47,7 +48,6 @@ from nngames.games.arrays import (
     unwrap_bimatrix,
 )
 from nngames.games.single.interop import GamesLike
-from nngames.games.transforms import normalise
 from nngames.messages.errors import InputError
 from nngames.system import machine
 from nngames.system.chunks import map_chunks
@@ -202,7 +202,7 @@ def independence(
     fits = (kept[0].sum(-1) == n_small) & (kept[1].sum(-1) == n_small)
     games, rows, cols = games[fits], kept[0][fits], kept[1][fits]
     cells = np.broadcast_to(rows[:, None, :, None] & cols[:, None, None, :], games.payoffs.shape)
-    reduced = normalise(games.payoffs[cells].reshape(-1, 2, n_small, n_small))
+    reduced = normalised_for(small, games.payoffs[cells].reshape(-1, 2, n_small, n_small))
     restricted = play_row(large, games)[rows].reshape(-1, n_small)
     return _compared(games, restricted, play_row(small, reduced))
 

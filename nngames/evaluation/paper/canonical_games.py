@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import play
+from nngames.evaluation.playing import normalised_for, play
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import GameBatch, SolutionConcept
 from nngames.games.regret import max_regret
 from nngames.games.single.classics import CLASSICS
 from nngames.games.torus import torus_games
-from nngames.games.transforms import normalise
 from nngames.solvers.single.exact import tracing as exact_tracing
 
 
@@ -54,7 +53,7 @@ def classics(concept: SolutionConcept, n_actions: int) -> Numbers:
     numbers = {}
     for name, game in CLASSICS.items():
         if game.shape == (n_actions, n_actions):
-            games = normalise(np.asarray(game, np.float32)[None])
+            games = normalised_for(concept, np.asarray(game, np.float32)[None])
             profile, traced = play(concept, games), exact_tracing.trace(game.payoffs)
             numbers[name] = {
                 "row": profile[0][0].tolist(),
@@ -90,7 +89,7 @@ def stag_hunt(concept: SolutionConcept, n_players: int) -> Numbers:
         InputError: If the concept gives no valid strategy in some game.
     """
     hare = np.arange(1, 200) / 200
-    profile = play(concept, normalise(stag_hunts(n_players, hare)))
+    profile = play(concept, normalised_for(concept, stag_hunts(n_players, hare)))
     stag = np.array([strategy[:, 0] for strategy in profile], np.float64).mean(0)
     falls = np.flatnonzero((stag[:-1] >= 0.5) & (stag[1:] < 0.5))
     crossings = [np.interp(0.5, stag[[i + 1, i]], hare[[i + 1, i]]) for i in falls]

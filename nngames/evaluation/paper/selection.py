@@ -9,7 +9,7 @@ import numpy as np
 import nngames.solvers as solvers
 from nngames.evaluation.measures import Measures, measure_selection
 from nngames.evaluation.notebook import html_repr
-from nngames.evaluation.playing import games_per_call, has_several_equilibria, on_host, play
+from nngames.evaluation.playing import count_equilibria, games_per_call, on_host, play
 from nngames.evaluation.statistics import Numbers, mean, pure_groups
 from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
 from nngames.games.sampling import Stream
@@ -32,17 +32,18 @@ def equilibrium_selection(concept: SolutionConcept, games: GamesLike, priors: in
         equilibrium is `risk_dominant` and `mixed`. `mixing` splits the latter by the number of pure
         equilibria. `utilitarian` and `payoff_dominant` hold the paper's two contingency tables, for
         `all` games and for those where the criterion and risk dominance `agree` and `differ`.
+        `equilibria` is the mean number of equilibria, over all the games.
 
     Raises:
         InputError: If the concept gives no valid strategy in some game.
     """
-    several = has_several_equilibria(on_host(games))
-    games = on_host(games)[several]
-    label = functools.partial(_label, priors)
-    labels = map_chunks(label, games, play(concept, games), size=games_per_call(games))
+    counts = count_equilibria(on_host(games))
+    games = on_host(games)[counts > 1]
+    labels = selection_in_each(games, play(concept, games), priors)
     return {
         "count": len(games),
-        "frequency": mean(several),
+        "frequency": mean(counts > 1),
+        "equilibria": mean(counts),
         "priors": priors,
         "risk_dominant": mean(labels["risk_dominant"]),
         "mixed": mean(labels["mixed"]),
@@ -50,6 +51,12 @@ def equilibrium_selection(concept: SolutionConcept, games: GamesLike, priors: in
         "utilitarian": _contingency(labels, "utilitarian"),
         "payoff_dominant": _contingency(labels, "payoff_dominant"),
     }
+
+
+def selection_in_each(games: GameBatch, profile: Strategies, priors: int) -> Measures:
+    """`measure_selection` of many games, with the risk-dominant equilibrium that `priors` means."""
+    label = functools.partial(_label, priors)
+    return map_chunks(label, games, profile, size=games_per_call(games))
 
 
 def _label(priors: int, games: GameBatch, profile: Strategies) -> Measures:

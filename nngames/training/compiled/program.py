@@ -63,12 +63,14 @@ def compiled_part(settings: Settings) -> Settings:
 def initial_state(settings: Settings, weights: Any = None) -> State:
     """A run's state at step 0 on the host, with new weights unless some are given."""
     seed = np.array(settings.seed, np.uint32)
-    weights = weights or _new_weights(settings.network, settings.game_forms, seed)
+    weights = weights or _new_weights(
+        settings.network, settings.game_forms, settings.population, seed
+    )
     optimizer = find_parts(settings).make_optimizer(settings)
     return jax.device_get(new_state(settings, optimizer, seed, weights))
 
 
-_new_weights = jit_for_each_network(static_argnums=(0, 1), compiler_options=_QUICK_TO_COMPILE)(
+_new_weights = jit_for_each_network(static_argnums=(0, 1, 2), compiler_options=_QUICK_TO_COMPILE)(
     new_weights
 )
 

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from nngames.evaluation.inputs import population
+from nngames.evaluation.inputs import mean_play_of
 from nngames.games.arrays import Batch, SolutionConcept, Strategies, uniform_play, unwrap_bimatrix
 from nngames.games.forms import Form
 from nngames.games.shapes import rotated
@@ -64,7 +64,7 @@ def _play(concept: SolutionConcept, games: Batch) -> Strategies:
 def _is_jax_function(name: str, concept: SolutionConcept, form: Form) -> bool:
     """Whether it plays the same under `jit`. One that draws with NumPy would be frozen there."""
     games = fixed_games(form, _PROBE_GAMES)
-    on_host = population([(name, concept)])(games)
+    on_host = mean_play_of([(name, concept)])(games)
     try:
         compiled = jax.jit(functools.partial(_play, concept))(games)
     except Exception:  # It may be the user's own code.
