@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import math
 from collections.abc import Callable, Hashable
@@ -18,6 +19,7 @@ from nngames.games.arrays import (
     Games,
     SolutionConcept,
     Strategies,
+    batched,
     make_profile,
     unwrap_bimatrix,
 )
@@ -33,7 +35,7 @@ from nngames.messages.errors import InputError
 from nngames.players.networks import NETWORKS
 from nngames.players.players import Players
 from nngames.plugins.extra import is_users
-from nngames.system import machine, storage
+from nngames.system import backend, machine, storage
 from nngames.system.caching import remembered
 from nngames.system.chunks import chunk_size, map_chunks
 
@@ -103,8 +105,18 @@ def play_row(concept: SolutionConcept, games: Games) -> Array:
 
 def row_strategy(concept: SolutionConcept, games: Games) -> Array:
     """The first player's strategies, by the concept's cheaper `row_strategy` if it has one."""
+    is_on_device = plays_on_device(concept) and isinstance(batched(games).payoffs, jax.Array)
+    if is_on_device and isinstance(concept, Players):  # The axioms' many copies of each game.
+        is_accelerator = backend.is_accelerator(backend.default_device())
+        return _compiled_row_strategy(is_accelerator)(concept, games)
     cheaper = getattr(concept, "row_strategy", None)
     return cheaper(games) if cheaper else concept(games)[0]
+
+
+@functools.cache
+def _compiled_row_strategy(is_accelerator: bool) -> Callable[[Players, Games], Array]:
+    options = {} if is_accelerator else backend.cpu_options()
+    return jax.jit(Players.row_strategy, compiler_options=options)
 
 
 def plays_on_device(concept: SolutionConcept) -> bool:

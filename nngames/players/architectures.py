@@ -27,6 +27,7 @@ Logits: TypeAlias = Float[Array, "games moves"]  # Their softmax is one player's
 
 # The size of one forward pass on a CPU, which bounds memory and keeps activations in cache.
 _CHUNK_GAMES = 2048
+_NARROW = 64  # Up to this width, the activation function takes longer than the matrix products.
 _CHUNK_CELLS = 4096
 _CHUNK_ACTIONS = 1024  # Over all games and players, for a network with a state for each action.
 
@@ -137,7 +138,7 @@ class OneShape(Architecture):
         return 1
 
     def games_in_cache(self, shape: Shape) -> int:
-        return _CHUNK_GAMES
+        return _CHUNK_GAMES if self.settings.width > _NARROW else _CHUNK_GAMES // 4
 
 
 class _PerCell(OneShape):

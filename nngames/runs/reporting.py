@@ -89,7 +89,6 @@ def _measure(context: Context, request: Request, earlier: Numbers) -> tuple[Numb
     """The report's numbers, and the figures that were drawn while other analyses ran."""
     assert context.players
     about = suite.about_games(context) | _about(context.players)
-    about["collapsed"] = context.has_collapsed
     # A report that says nothing of that was measured by rules that have since been corrected.
     reuse = request.reuse and lookup(earlier, "about.collapsed") is not None
     is_same = all(earlier.get("about", {}).get(key) == about[key] for key in ("sha256", "step"))
@@ -108,6 +107,7 @@ def _measure(context: Context, request: Request, earlier: Numbers) -> tuple[Numb
         drawn[name] = page.draw(name, numbers, about)
 
     new = suite.measure(context.players, context, wanted, request.progress, draw)
+    about["collapsed"] = context.has_collapsed
     for name, partner in [("baseline", request.baseline), ("independence", request.other_size)]:
         if partner:
             new[name]["name"] = run_name(Path(partner))

@@ -1,5 +1,6 @@
 """The device that JAX computes on, which `jax.default_device` may change."""
 
+import functools
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
@@ -47,3 +48,14 @@ def like_this_thread(function: Callable[P, T]) -> Callable[P, T]:
             return function(*arguments, **keywords)
 
     return call
+
+
+@functools.cache
+def cpu_options(**options: int | str) -> dict[str, int | str]:
+    """Compiler options for a CPU, with wide vectors. There are none if this XLA rejects them."""
+    options = {"xla_cpu_prefer_vector_width": 512, **options}
+    try:
+        jax.jit(jax.numpy.negative, compiler_options=options).lower(0.0).compile()
+    except jax.errors.JaxRuntimeError:
+        return {}
+    return options

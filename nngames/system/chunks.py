@@ -1,5 +1,6 @@
 """How many games a device takes at once, and the loop that takes a batch a chunk at a time."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -70,7 +71,8 @@ def map_chunks(
     run_here = backend.like_this_thread(run)
     starts, results = range(0, max(count, 1), size), None
     with ThreadPoolExecutor(threads) as pool:
-        chunks = (pool.map if threads > 1 and count > size else map)(run_here, starts)
+        first = run(0)  # Alone, or each thread would compile the same program.
+        chunks = itertools.chain([first], (pool.map if threads > 1 else map)(run_here, starts[1:]))
         for start, parts in zip(starts, chunks, strict=True):
             if not start:
                 results = jax.tree.map(lambda x: np.empty((count, *x.shape[1:]), x.dtype), parts)

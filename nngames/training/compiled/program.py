@@ -164,25 +164,19 @@ def _networks_of(state: Any, sizes: Sequence[int]) -> State:
     return stacked(state._replace(step=None, seed=None, data={}), sizes)
 
 
-@functools.cache
 def _cpu_options(is_thin: bool) -> dict[str, Any]:
-    """Wide vectors, and XLA's own code for what its kernel library runs slowly.
+    """XLA's own code for what its kernel library runs slowly.
 
     That is tiny sums, and the thin products of a backward pass over far fewer games than units.
     """
-    in_library = "" if is_thin else "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT"
-    options = {
-        "xla_cpu_prefer_vector_width": 512,
-        "xla_cpu_experimental_ynn_fusion_type": in_library,
+    return backend.cpu_options(
+        xla_cpu_experimental_ynn_fusion_type=""
+        if is_thin
+        else "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
         # XLA aborts when one device waits 40 s for another, as it does after Ctrl-Z or a sleep.
-        "xla_cpu_collective_call_warn_stuck_seconds": 10**7,
-        "xla_cpu_collective_call_terminate_timeout_seconds": 10**7,
-    }
-    try:
-        jax.jit(jnp.negative, compiler_options=options).lower(0.0).compile()
-    except jax.errors.JaxRuntimeError:  # Another version of XLA may not know them.
-        return {}
-    return options
+        xla_cpu_collective_call_warn_stuck_seconds=10**7,
+        xla_cpu_collective_call_terminate_timeout_seconds=10**7,
+    )
 
 
 class Program:
