@@ -19,6 +19,7 @@ _EACH = (
     parts.step,
     parts.own_games,
     parts.sweep,
+    parts.population,
     parts.overhead,
     parts.solvers,
     parts.against_cpu,

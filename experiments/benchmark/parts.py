@@ -147,6 +147,21 @@ def sweep(rounds: int) -> Iterator[Table]:
     yield table("Seeds in one program against one after another", header, rows)
 
 
+def population(rounds: int) -> Iterator[Table]:
+    rows, size = {}, 8
+    for case, settings in _cases("quick_2x2", "quick_3x3", "baseline_2x2").items():
+        contenders = {
+            f"{case}, population {members}": Contender(
+                "ours.steps", {"config": settings.to_dict() | {"population": members}}
+            )
+            for members in (1, size)
+        }
+        pair, many = (timing.seconds for timing in race(contenders, rounds).values())
+        rows[case] = [f"{pair * 1e3:.3f}", f"{many * 1e3:.3f}", f"{many / pair:.1f}"]
+    header = ["One pair, ms", f"{size} in each role, ms", "Times as long"]
+    yield table("A step of a population", header, rows)
+
+
 def overhead(rounds: int) -> Iterator[Table]:
     rows = {}
     for case, settings in _cases("baseline_2x2", "baseline_3x3").items():

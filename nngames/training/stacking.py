@@ -4,6 +4,7 @@ The method is written for tuples with an item for each player. Stacking equal it
 number of kernels for two players, and XLA removes a stacking that follows an unstacking.
 """
 
+import functools
 import itertools
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
@@ -34,18 +35,18 @@ def stack_sizes(trees: Sequence[Any]) -> tuple[int, ...]:
     return tuple(len(list(run)) for _, run in itertools.groupby(trees, layout))
 
 
-def stack(trees: Sequence[T], sizes: Sequence[int]) -> tuple[T, ...]:
-    """Joins each run of so many pytrees into one, along a new first axis."""
-    remaining = iter(trees)
-    return tuple(jax.tree.map(_join, *itertools.islice(remaining, size)) for size in sizes)
+def stack(trees: Sequence[T], sizes: Sequence[int], axis: int = 0) -> tuple[T, ...]:
+    """Joins each run of so many pytrees into one, along a new axis."""
+    remaining, join = iter(trees), functools.partial(_join, axis)
+    return tuple(jax.tree.map(join, *itertools.islice(remaining, size)) for size in sizes)
 
 
-def unstack(stacks: Sequence[T], sizes: Sequence[int]) -> tuple[T, ...]:
+def unstack(stacks: Sequence[T], sizes: Sequence[int], axis: int = 0) -> tuple[T, ...]:
     """The inverse of `stack`."""
     trees = []
     for stacked, size in zip(stacks, sizes, strict=True):
         leaves, structure = jax.tree.flatten(stacked)
-        parts = list(map(_split, leaves))
+        parts = [_split(axis, leaf) for leaf in leaves]
         trees += [jax.tree.unflatten(structure, [p[i] for p in parts]) for i in range(size)]
     return tuple(trees)
 
@@ -54,13 +55,16 @@ def unstack(stacks: Sequence[T], sizes: Sequence[int]) -> tuple[T, ...]:
 # then copy the arrays, while it cancels these two.
 
 
-def _join(*arrays: Array) -> Array:
+def _join(axis: int, *arrays: Array) -> Array:
     if namespace(arrays) is np:
-        return np.stack(arrays)
-    return jax.lax.concatenate([jax.lax.reshape(x, (1, *jnp.shape(x))) for x in arrays], 0)
+        return np.stack(arrays, axis)
+    shape = jnp.shape(arrays[0])
+    parts = [jax.lax.reshape(x, (*shape[:axis], 1, *shape[axis:])) for x in arrays]
+    return jax.lax.concatenate(parts, axis)
 
 
-def _split(array: Array) -> list[Array]:
+def _split(axis: int, array: Array) -> list[Array]:
     if namespace(array) is np:
-        return [array[i, ...] for i in range(len(array))]
-    return [jax.lax.squeeze(part, [0]) for part in jax.lax.split(array, [1] * len(array))]
+        return [np.moveaxis(np.asarray(array), axis, 0)[i, ...] for i in range(array.shape[axis])]
+    parts = jax.lax.split(array, [1] * array.shape[axis], axis)
+    return [jax.lax.squeeze(part, [axis]) for part in parts]

@@ -29,11 +29,13 @@ class Keys(NamedTuple):
 class State(NamedTuple):
     """All that a learner needs to go on, as a pytree of arrays.
 
+    In a population of more than one, the arrays of `params`, `opt_state`, `learning_rates` and
+    `averages` have the members along their first axis.
+
     Attributes:
         step: The number of updates so far.
         seed: With `step`, it decides the next games, and all else that is random.
-        params: The newest weights of each player's network, or of the one that all share. In a
-            population of more than one, these arrays have the members along their first axis.
+        params: The newest weights of each player's network, or of the one that all share.
         opt_state: The state of each network's optimiser.
         learning_rates: Each network's rate, before the schedule scales it.
         averages: Running averages of `params`. There is an "average" if the config sets
@@ -45,7 +47,7 @@ class State(NamedTuple):
     seed: UInt[Array, ""]
     params: Networks
     opt_state: tuple[optax.OptState, ...]
-    learning_rates: tuple[Float[Array, ""], ...]
+    learning_rates: tuple[Float[Array, "*members"], ...]
     averages: dict[str, Networks]
     data: dict[str, Any]
 
@@ -123,7 +125,8 @@ def learning_rates(settings: Settings) -> tuple[Array, ...]:
     """Each network's learning rate at the start."""
     rate, second = settings.optimizer.learning_rate, settings.optimizer.col_learning_rate
     rates = ((second or rate) if i == 1 else rate for i in range(sum(network_groups(settings))))
-    return tuple(np.array(each, np.float32) for each in rates)
+    members = (settings.population,) if settings.population > 1 else ()
+    return tuple(np.full(members, each, np.float32) for each in rates)
 
 
 def network_groups(settings: Settings) -> tuple[int, ...]:
@@ -132,11 +135,11 @@ def network_groups(settings: Settings) -> tuple[int, ...]:
     return tuple(len(list(run)) for _, run in itertools.groupby(networks))
 
 
-def stacked(state: State, sizes: Sequence[int]) -> State:
-    """The state with each run of so many networks joined along a first axis."""
-    return state.map_networks(lambda items: stack(items, sizes))
+def stacked(state: State, sizes: Sequence[int], axis: int) -> State:
+    """The state with each run of so many networks joined along a new axis."""
+    return state.map_networks(lambda items: stack(items, sizes, axis))
 
 
-def unstacked(state: State, sizes: Sequence[int]) -> State:
+def unstacked(state: State, sizes: Sequence[int], axis: int) -> State:
     """The inverse of `stacked`."""
-    return state.map_networks(lambda items: unstack(items, sizes))
+    return state.map_networks(lambda items: unstack(items, sizes, axis))

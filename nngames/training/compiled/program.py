@@ -26,7 +26,6 @@ from nngames.training.stacking import stack, stack_sizes, unstack
 from nngames.training.stages import Metrics
 from nngames.training.state import State, new_state, new_weights, stacked, unstacked
 
-_NETWORKS = PartitionSpec("run", "player")
 _RUNS = PartitionSpec("run")
 _ALL = PartitionSpec()
 # For a program that runs only a few times, optimising would take longer than it saves.
@@ -37,13 +36,21 @@ _BLOCK_FLOPS, _LONGEST_BLOCK = 1e11, 32
 class Runs(NamedTuple):
     """The states of several runs, in parts that are placed on the devices in different ways."""
 
-    networks: Any  # [runs, networks, ...]: their stacked state, without its step, seed and data.
+    networks: Any  # [runs, any members, networks, ...]: the state, less step, seed and data.
     seeds: Any  # [runs]
     data: Any  # [runs, ...]
     shared_data: Any
 
 
-_SPECS = Runs(_NETWORKS, _RUNS, _RUNS, _ALL)
+def _specs(settings: Settings) -> Runs:
+    return Runs(
+        PartitionSpec("run", *[None] * _player_axis(settings), "player"), _RUNS, _RUNS, _ALL
+    )
+
+
+def _player_axis(settings: Settings) -> int:
+    """In one run's arrays. A population's members come first, or their `vmap` would copy them."""
+    return int(settings.population > 1)
 
 
 class Compiled(NamedTuple):
@@ -97,13 +104,14 @@ def compile_runs(
     look_up = functools.partial(play_ahead.look_up, settings.game_forms)
     learn = compose(settings, parts, look_up if settings.against else None, **layout.divide(play))
     sizes = tuple(size // layout.player for size in _stack_sizes(settings))
+    specs, axis = _specs(settings), _player_axis(settings)
 
     @jax.jit  # So that both programs share one tracing.
     def step(number: Array, run: Runs) -> tuple[State, Metrics]:
-        state = unstacked(run.networks, sizes)
+        state = unstacked(run.networks, sizes, axis)
         state = state._replace(step=number, seed=run.seeds, data=run.data | run.shared_data)
         state, metrics = learn(state, None)
-        return _networks_of(state, sizes), metrics
+        return _networks_of(state, sizes, axis), metrics
 
     def advance(run: Runs, start: Array, stop: Array) -> State:
         def one_step(number: Array, networks: State) -> State:
@@ -130,14 +138,14 @@ def compile_runs(
             return jax.lax.map(of_run, runs[:3]) if skip_saturated else jax.vmap(of_run)(runs[:3])
 
         sharded = jax.shard_map(
-            on_device, mesh=mesh, in_specs=(_SPECS, _ALL), out_specs=out_specs, check_vma=False
+            on_device, mesh=mesh, in_specs=(specs, _ALL), out_specs=out_specs, check_vma=False
         )
         return lambda *arguments: sharded(Runs(*arguments[:4]), arguments[4:])
 
     is_thin = skip_saturated and settings.batch_size < settings.network.width
     options = _cpu_options(is_thin) if mesh.devices.flat[0].platform == "cpu" else {}
     return Compiled(
-        jax.jit(over_runs(advance, _NETWORKS), donate_argnums=0, compiler_options=options),
+        jax.jit(over_runs(advance, specs.networks), donate_argnums=0, compiler_options=options),
         jax.jit(
             over_runs(observe, _RUNS),
             out_shardings=NamedSharding(mesh, _ALL),
@@ -160,8 +168,8 @@ def _stack_sizes(settings: Settings) -> tuple[int, ...]:
     return stack_sizes(param_shapes(settings.network, settings.game_forms))
 
 
-def _networks_of(state: Any, sizes: Sequence[int]) -> State:
-    return stacked(state._replace(step=None, seed=None, data={}), sizes)
+def _networks_of(state: Any, sizes: Sequence[int], axis: int) -> State:
+    return stacked(state._replace(step=None, seed=None, data={}), sizes, axis)
 
 
 def _cpu_options(is_thin: bool) -> dict[str, Any]:
@@ -193,7 +201,8 @@ class Program:
     ) -> None:
         layout = Layout.choose(runs[0], len(runs), devices)
         self.step, self._settings, self._mesh = step, compiled_part(runs[0]), layout.mesh(devices)
-        self._parts, self._sizes = find_parts(runs[0]), _stack_sizes(runs[0])
+        self._parts = find_parts(runs[0])
+        self._stacking = _stack_sizes(runs[0]), _player_axis(runs[0])
         self._n_runs, per_device = len(runs), layout.runs_per_device(len(runs))
         states = [*states, *[states[-1]] * (per_device * layout.run - len(runs))]
         self.block_steps = steps_in_block(runs[0], per_device, devices[0])
@@ -203,9 +212,11 @@ class Program:
         self._skips_from = first_skipping_step(runs[0], devices[0])
         self._opponents, self._played_until = opponents, -1
         self._seeds = np.stack([state.seed for state in states])
-        (networks,) = stack([_networks_of(state, self._sizes) for state in states], [len(states)])
+        (networks,) = stack(
+            [_networks_of(state, *self._stacking) for state in states], [len(states)]
+        )
         shared = {} if own_games is None else {"games": own_games}
-        self._runs = Runs(*map(self._place, (networks, self._seeds, {}, shared), _SPECS))
+        self._runs = Runs(*map(self._place, (networks, self._seeds, {}, shared), _specs(runs[0])))
         self._gather = jax.jit(_copy, out_shardings=NamedSharding(self._mesh, _ALL))
 
     def compile(self, pool: Executor) -> list[Future[Any]]:
@@ -234,8 +245,9 @@ class Program:
         whole = networks if jax.process_count() == 1 else self._gather(networks)
         # A copy, since on a CPU the host's array is the very buffer that the next step reuses.
         each = unstack([jax.tree.map(np.array, whole)], [len(self._seeds)])
+        step = np.array(self.step, np.int32)
         return [
-            unstacked(state, self._sizes)._replace(step=np.array(self.step, np.int32), seed=seed)
+            unstacked(state, *self._stacking)._replace(step=step, seed=seed)
             for state, seed in zip(each[: self._n_runs], self._seeds, strict=False)
         ]
 

@@ -58,8 +58,8 @@ def step_members(
     step: Callable[[State, Batch], tuple[State, Metrics]], state: State, games: Batch
 ) -> tuple[State, Metrics]:
     """The step of every member. The metrics are means over the members."""
-    own: Any = {"params": 0, "opt_state": 0, "averages": 0}
-    axes = State(**dict.fromkeys(State._fields) | own)
+    axes: Any = dict.fromkeys(State._fields, 0) | dict.fromkeys(("step", "seed", "data"))
+    axes = State(**axes)
     state, metrics = jax.vmap(step, (axes, None), (axes, 0), axis_name=_MEMBERS)(state, games)
     return state, {name: values.mean(0) for name, values in metrics.items()}
 

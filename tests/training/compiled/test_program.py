@@ -21,7 +21,7 @@ def traced(new_state):
         mesh = Layout().mesh(jax.devices()[:1])
         parts = find_parts(settings)
         compiled = compile_runs(compiled_part(settings), parts, Layout(), mesh, block)
-        state = stacked(new_state(settings)._replace(step=None, seed=None), [2])
+        state = stacked(new_state(settings)._replace(step=None, seed=None), [2], 0)
         runs = jax.tree.map(lambda x: x[None], state), np.uint32([0]), {}, {}
         return getattr(compiled, name).trace(*runs, *[np.int32(0)] * (1 + (name == "advance")))
 
