@@ -59,10 +59,12 @@ def compose(
     play: Play | None = None,
     meet: Meet = method.meet,
     mean_score: Callable[..., PerPlayer] = method.score,
+    member_axes: tuple[str, ...] = (),
 ) -> Step:
     """The step of a config, on given games or, for `None`, on its own next batch.
 
-    For the last three arguments, `train` passes stages that do the same work faster.
+    For the last arguments, `train` passes stages that do the same work faster, and the axes of
+    devices among which a population is divided.
     """
     draw = choose_draw(settings, parts)
 
@@ -74,7 +76,7 @@ def compose(
     if settings.utilities:
         meet = partial(_meet_in_utility, meet, parts)
     if settings.population > 1:
-        meet = partial(population.meet_partners, meet, parts.matching)
+        meet = partial(population.meet_partners, meet, parts.matching, member_axes)
     if opponents:
         meet = partial(meet_opponents, meet, opponents)
     if settings.loss.joint:

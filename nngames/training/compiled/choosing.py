@@ -38,11 +38,11 @@ def useful_devices(
 def _pays_on_cpus(settings: Settings, n_runs: int, layout: Layout) -> bool:
     """Sharing a batch never does, since XLA's threads already do that."""
     is_large = step_flops(settings) * n_runs >= _LEAST_CPU_FLOPS
-    return layout.batch == 1 and (layout.player == 1 or is_large)
+    return layout.batch == 1 and (layout.member * layout.player == 1 or is_large)
 
 
 def _pays_on_accelerators(settings: Settings, n_runs: int, layout: Layout) -> bool:
-    if (shares := layout.player * layout.batch) == 1:
+    if (shares := layout.member * layout.player * layout.batch) == 1:
         return (layout.run - 1) * layout.runs_per_device(n_runs) < n_runs  # None has only copies.
     games, rest = divmod(settings.batch_size, layout.batch)
     is_large = step_flops(settings) / shares >= _LEAST_ACCELERATOR_FLOPS

@@ -1,7 +1,8 @@
 """How the work of a step is divided among devices.
 
-The mesh has three axes. Runs of a sweep exchange nothing, the players exchange only their
-strategies, and shares of a batch exchange gradients. Devices go to the axes in that order.
+The mesh has four axes. Runs of a sweep exchange nothing. The members of a population, and then the
+players, exchange only their strategies. Shares of a batch exchange gradients. Devices go to the
+axes in that order.
 
 Devices that share a batch divide only the networks' work. Each then scores all the games.
 """
@@ -38,6 +39,7 @@ class Layout:
     run: int = 1
     player: int = 1
     batch: int = 1
+    member: int = 1
 
     @classmethod
     def choose(cls, settings: Settings, n_runs: int, devices: Sequence[jax.Device]) -> "Layout":
@@ -56,45 +58,49 @@ class Layout:
         count = len(devices)
         are_whole = n_runs >= count and backend.is_accelerator(devices[0])
         run = count if are_whole else math.gcd(n_runs, count)
-        seats = separable_players(settings) if count > run else 1
-        player = seats if count // run % seats == 0 else 1
-        return cls(run, player, count // run // player)
+        is_separable = count > run and _needs_only_strategies(settings)
+        member = math.gcd(settings.population, count // run) if is_separable else 1
+        left, seats = count // run // member, _alike_players(settings) if is_separable else 1
+        player = seats if left % seats == 0 else 1
+        return cls(run, player, left // player, member)
 
     def runs_per_device(self, n_runs: int) -> int:
         return math.ceil(n_runs / self.run)
 
     def mesh(self, devices: Sequence[jax.Device]) -> Mesh:
-        grid = np.array(devices).reshape(self.run, self.player, self.batch)
-        return Mesh(grid, ("run", "player", "batch"))
+        grid = np.array(devices).reshape(self.run, self.member, self.player, self.batch)
+        return Mesh(grid, ("run", "member", "player", "batch"))
 
     def divide(self, play: Play) -> dict[str, Any]:
         """Stages for `compose`, with which each device does its share inside `shard_map`."""
         if self.batch > 1:
             play = functools.partial(_play_own_games, play, self.batch)
-        if self.player == 1:
-            return {"play": play}
-        play = functools.partial(_play_own_network, play)
-        return {"play": play, "meet": _meet_other_devices, "mean_score": _score_own_player}
+        stages: dict[str, Any] = {"member_axes": ("member",) if self.member > 1 else ()}
+        if self.player > 1:
+            play = functools.partial(_play_own_network, play)
+            stages |= {"meet": _meet_other_devices, "mean_score": _score_own_player}
+        return stages | {"play": play}
 
     def of_all_players(self, values: PerPlayer, n_players: int) -> PerPlayer:
-        """Joins a metric of which each device may know only its own player's value."""
+        """Joins a metric of which each device may know only its own members' and player's value."""
         players = np.arange(n_players)
+        values = jax.lax.pmean(values, "member") if self.member > 1 else values
         return jax.lax.all_gather(values, "player")[players % self.player, players % len(values)]
 
 
-def separable_players(settings: Settings) -> int:
-    """The number of players if each can have a device, and otherwise 1.
+def _needs_only_strategies(settings: Settings) -> bool:
+    """Whether a network can take its step from one look at the others' play."""
+    parts = find_parts(settings)
+    return parts.rule is simultaneous and not loss_keywords(settings, parts)
 
-    They must all do the same work, and none may need another's weights.
-    """
+
+def _alike_players(settings: Settings) -> int:
+    """The number of players if they all do the same work, and otherwise 1."""
     count, *unlike = network_groups(settings)
     alike = all(
         has_alike_players(form) and len(moves(form)) == count for form in settings.form_cycle
     )
-    parts = find_parts(settings)
-    if unlike or not alike or parts.rule is not simultaneous or loss_keywords(settings, parts):
-        return 1
-    return count
+    return count if alike and not unlike else 1
 
 
 def _play_own_network(play: Play, params: Networks, views: Views) -> Outputs:

@@ -44,7 +44,7 @@ class Runs(NamedTuple):
 
 def _specs(settings: Settings) -> Runs:
     return Runs(
-        PartitionSpec("run", *[None] * _player_axis(settings), "player"), _RUNS, _RUNS, _ALL
+        PartitionSpec("run", *["member"] * _player_axis(settings), "player"), _RUNS, _RUNS, _ALL
     )
 
 
@@ -135,7 +135,9 @@ def compile_runs(
                 return function(Runs(*own, runs.shared_data), *steps)  # type: ignore[call-arg]
 
             # Runs that skip go one after another, so that none has a say in what another skips.
-            return jax.lax.map(of_run, runs[:3]) if skip_saturated else jax.vmap(of_run)(runs[:3])
+            # Around a population, a `vmap` over one run would make XLA transpose every gradient.
+            in_turn = skip_saturated or (settings.population > 1 and len(runs.seeds) == 1)
+            return jax.lax.map(of_run, runs[:3]) if in_turn else jax.vmap(of_run)(runs[:3])
 
         sharded = jax.shard_map(
             on_device, mesh=mesh, in_specs=(specs, _ALL), out_specs=out_specs, check_vma=False

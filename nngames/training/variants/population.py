@@ -65,18 +65,27 @@ def step_members(
 
 
 def meet_partners(
-    meet: Meet, matching: Matching, state: State, games: Batch, own: Outputs, held: Outputs
+    meet: Meet,
+    matching: Matching,
+    device_axes: tuple[str, ...],
+    state: State,
+    games: Batch,
+    own: Outputs,
+    held: Outputs,
 ) -> list[Situation]:
     """Inside `step_members`, each member faces the strategies of the others in its group."""
-    n, member = games.n_players, jax.lax.axis_index(_MEMBERS)
-    groups = groups_at(matching, jax.lax.axis_size(_MEMBERS), n, state.seed, state.step)
+    n, axes = games.n_players, (*device_axes, _MEMBERS)
+    member, size = jax.lax.axis_index(axes), jax.lax.axis_size(axes)
+    groups = groups_at(matching, size, n, state.seed, state.step)
+
+    def of_all_members(strategy: Array) -> Array:
+        gathered = jax.lax.all_gather(strategy, _MEMBERS)
+        return jax.lax.all_gather(gathered, device_axes, tiled=True) if device_axes else gathered
 
     def with_partners(role: int, situation: Situation) -> Situation:
         group = groups[:, jnp.argmax(groups[role] == member)]
-        others = tuple(
-            jax.lax.all_gather(strategy, _MEMBERS)[group[(role + k) % n]]
-            for k, strategy in enumerate(situation.others, 1)
-        )
-        return dataclasses.replace(situation, others=others)
+        others = enumerate(map(of_all_members, situation.others), role + 1)
+        partners = tuple(strategies[group[other % n]] for other, strategies in others)
+        return dataclasses.replace(situation, others=partners)
 
     return [with_partners(*each) for each in enumerate(meet(state, games, own, held))]

@@ -20,6 +20,8 @@ def test_named_devices_go_to_runs_then_players_then_the_batch(tiny, gpus):
     assert layout(1, 4, network__shared=True) == Layout(1, 1, 4)
     assert layout(1, 6, shapes="2x2x2") == Layout(1, 3, 2)
     assert layout(1, 2, optimizer__rule="alternating") == Layout(1, 1, 2)
+    assert layout(1, 4, population=6) == Layout(player=2, member=2)
+    assert layout(1, 2, population=4, optimizer__rule="alternating") == Layout(batch=2)
     assert layout(1, 2, shapes="3x7") == Layout(1, 1, 2)
     assert Layout.choose(tiny(), 3, gpus(4)) == Layout(1, 2, 2)
     with pytest.raises(nngames.InputError, match=r"batch_size=16 does not divide.*multiple of 3"):

@@ -158,12 +158,16 @@ def test_one_population_may_play_all_roles(tiny, new_state):
 
 @pytest.mark.slow
 def test_devices_change_only_the_rounding(command, tiny, tiny_flags, tmp_path):
-    flags = "--config.population=3", "--config.utility=altruism:0.5", "--workdir=run", "--games=64"
-    command("train", *tiny_flags, *flags, "--devices=4", "--analyses=cross_play")
-    alone = nngames.train(tiny(population=3, utility="altruism:0.5"), tmp_path / "one")
-    chex.assert_trees_all_close(nngames.load(tmp_path / "run").params, alone.params, atol=1e-4)
+    """Eight devices divide the members, the players and the batch."""
+    fields = {"population": 6, "utility": "altruism:0.5"}
+    flags = [f"--config.{name}={value}" for name, value in fields.items()]
+    report = "--workdir=run", "--games=64", "--analyses=cross_play"
+    command("train", *tiny_flags, *flags, *report, "--devices=8")
+    alone, shared = nngames.train(tiny(**fields), tmp_path / "one"), nngames.load(tmp_path / "run")
+    chex.assert_trees_all_close(shared.params, alone.params, atol=1e-4)
+    assert shared.curve[-1] == pytest.approx(alone.curve[-1], 1e-3)
     numbers = json.loads((tmp_path / "run/report.json").read_text())["cross_play"]
-    assert (numbers["partners"]["pairs"], numbers["strangers"]["pairs"]) == (9, 0)
+    assert (numbers["partners"]["pairs"], numbers["strangers"]["pairs"]) == (36, 0)
 
 
 @pytest.mark.parametrize(
