@@ -1,5 +1,6 @@
 """The figures of a comparison: its results by each field, and its curves."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -96,6 +97,11 @@ def by_field(field: str, numbers: Numbers, paths: Sequence[str], names: Names) -
         )
         lines.setdefault(names.setting(others) + ending, []).append(point)
     figure = by_setting(axis, list(map(names.measure, paths)), lines)
+    twins: dict[str, Any] = {}
+    for path, axes in zip(paths, figure.axes, strict=True):
+        if (first := twins.setdefault(re.sub("partners|strangers", "", path), axes)) is not axes:
+            axes.sharey(first)  # So that the two can be compared by eye.
+            axes.autoscale(axis="y")
     caption = (
         f"Tested on {' and on '.join(numbers['about']['tested_on'])}, with {seeds_of(settings)}. "
         "Each dot is one seed. A dash marks their mean, and a bar its 95% Student interval."

@@ -67,7 +67,7 @@ class Names:
     def setting(self, fields: Numbers) -> str:
         """For a legend. A value that the user has named stands alone."""
         parts = (
-            self.renamed.get(as_text(value)) or f"{self.field(field)} {as_text(value)}"
+            self.renamed.get(as_text(value)) or f"{self.field(field)}: {as_text(value)}"
             for field, value in fields.items()
         )
         return ", ".join(parts) or "All runs"

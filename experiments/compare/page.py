@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from experiments.cli import studies
 from experiments.compare import figures
 from experiments.compare.figures import collapsed, seeds_of, with_and_without
@@ -68,11 +70,11 @@ def _table(numbers: Numbers, names: Names, marks: bool) -> Table:
     by_unit: dict[str, list[str]] = {}
     for name, unit in quantities:
         if unit not in ("", COUNT):
-            by_unit.setdefault(unit, []).append(name)
+            by_unit.setdefault(unit, []).append(f"“{name}”")
     sentences = [
         f"Tested on {' and on '.join(about['tested_on'])}.",
         f"Means over {seeds_of(settings)}, with 95% Student intervals where there are several.",
-        *(f"{'; '.join(listed)}: {unit}." for unit, listed in by_unit.items()),
+        *(f"Unit of {', '.join(listed)}: {unit}." for unit, listed in by_unit.items()),
         *["A seed has collapsed if a network ignores the game."] * marks,
     ]
     fields = ", ".join(map(names.in_sentence, about["fields"]))
@@ -96,9 +98,11 @@ def _ends(measure: Numbers, quantity: Quantity) -> tuple[float | None, float | N
 def _cell(measure: Numbers, quantity: Quantity) -> str:
     """An interval that is cut off at 0 or 1 is shown by its ends."""
     mean, half_width = measure["mean"], measure["half_width"]
-    if not half_width or (ends := _ends(measure, quantity)) == interval(mean, half_width, False):
-        return number(mean, half_width)
-    return f"{number(mean)} ({' to '.join(map(number, ends))})"
+    if half_width:
+        cut, whole = _ends(measure, quantity), interval(mean, half_width, False)
+        if not np.allclose(np.array(cut, float), whole, rtol=0, atol=5e-5):
+            return f"{number(mean)} ({' to '.join(map(number, cut))})"
+    return number(mean, half_width)
 
 
 def _sheet(numbers: Numbers, names: Names, marks: bool) -> Iterator[list[Any]]:

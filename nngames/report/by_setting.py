@@ -1,11 +1,20 @@
 """The figure of some measures against one setting, with their intervals over seeds."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from nngames.report.drawing import finish, line_style, literal, panel_grid, share_legend, wrapped
+from nngames.report.drawing import (
+    finish,
+    line_style,
+    literal,
+    panel_grid,
+    room_for_ticks,
+    share_legend,
+    wrapped,
+)
 from nngames.report.quantities import COUNT, Quantity, interval
 
 if TYPE_CHECKING:
@@ -43,6 +52,8 @@ def by_setting(
             _draw_line(panel, x, points, column, quantity.is_share, style | {"label": label})
         (_mark_numbers if is_to_scale else _mark_categories)(panel, values)
         finish(panel, wrapped(name, _AXIS_WIDTH), axis_label(quantity))
+    rows = math.ceil(len(axes) / 3)
+    figure.set_figheight(figure.get_figheight() + rows * room_for_ticks(axes[0], 10))
     share_legend(figure, axes, columns=1)
     if len(lines) == 1:
         figure.legends[0].remove()
@@ -86,10 +97,12 @@ def _is_zero_and_powers(values: list[float]) -> bool:
 
 def _mark_categories(axes: "Axes", values: list[Any]) -> None:
     texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
-    is_crowded = max(map(len, texts)) * len(texts) > _AXIS_WIDTH
-    slanted: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    labels = [wrapped(text, _AXIS_WIDTH - 6) for text in texts]
-    axes.set_xticks(range(len(values)), labels, **slanted if is_crowded else {})
+    room = _AXIS_WIDTH // len(texts)
+    if all(len(text) <= 3 * room and max(map(len, text.split() or [""])) <= room for text in texts):
+        axes.set_xticks(range(len(texts)), [wrapped(text, room + 1) for text in texts])
+    else:
+        labels = [wrapped(text, _AXIS_WIDTH - 6) for text in texts]
+        axes.set_xticks(range(len(texts)), labels, rotation=35, ha="right", rotation_mode="anchor")
     axes.set_xlim(-0.5, len(values) - 0.5)
 
 

@@ -12,6 +12,7 @@ from nngames.messages.markup import encodable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
 COLOURS = (BLUE, ORANGE, GREEN, RED, "#cc79a7", "#56b4e9", GREY)  # Safe for the colour-blind.
@@ -77,8 +78,18 @@ def panel_grid(count: int, legend: Sequence[str]) -> tuple["Figure", list["Axes"
     rows = math.ceil(count / 3)
     columns = math.ceil(count / rows)
     lines = sum(label.count("\n") + 1 for label in legend)
-    figure = new_figure(1.4 + 2.9 * columns, 3.2 * rows + 0.2 * lines)
+    figure = new_figure(max(1.4 + 2.9 * columns, 5.2), 3.2 * rows + 0.2 * lines)
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def room_for_ticks(axes: "Axes", points: float) -> float:
+    """The inches that long labels of categories need below a panel, in a font of this size."""
+
+    def height(label: "Text") -> float:
+        lines, angle = label.get_text().split("\n"), math.radians(label.get_rotation())
+        return 0.55 * max(map(len, lines)) * math.sin(angle) + 1.2 * (len(lines) - 1)
+
+    return max(map(height, axes.get_xticklabels()), default=0) * points / 72
 
 
 def finish(axes: "Axes", xlabel: str, ylabel: str) -> None:

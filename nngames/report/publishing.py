@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nngames.report import ownership
-from nngames.report.drawing import Plot
+from nngames.report.drawing import Plot, room_for_ticks
 from nngames.report.table import to_csv
 
 if TYPE_CHECKING:
@@ -88,7 +88,8 @@ def _stack_panels(figure: "Figure", width: float) -> float:
         legend.remove()
         lines += sum(label.count("\n") + 1 for label in labels)
     aspect = 0.9 if any(axes.images for axes in panels) else 0.72 if rows == 1 else 0.68
-    return max(rows, 1) * aspect * width / columns + 0.14 * lines
+    ticks = room_for_ticks(panels[-1], 7) if panels else 0
+    return max(rows, 1) * (aspect * width / columns + ticks) + 0.14 * lines
 
 
 def _shrink_text(figure: "Figure") -> None:

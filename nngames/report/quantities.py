@@ -77,4 +77,4 @@ def capitalised(text: str) -> str:
 def interval(mean: float, half_width: float, is_share: bool) -> tuple[float, float]:
     """The ends of an interval. Those of a share are cut off at 0 and 1."""
     low, high = mean - half_width, mean + half_width
-    return (max(low, 0), min(high, 1)) if is_share else (low, high)
+    return (max(low, 0.0), min(high, 1.0)) if is_share else (low, high)

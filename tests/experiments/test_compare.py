@@ -202,7 +202,7 @@ def test_a_figure_has_names_units_seeds_and_intervals_within_bounds(trained, tmp
     seeds = numbers_in(tmp_path)["settings"][0]["measures"][path]["seeds"]
     np.testing.assert_allclose(dots, [(x, y) for x in (-0.5, 0, 0.25, 0.5) for y in seeds], 1e-6)
     latex = (tmp_path / "tables/comparison.tex").read_text("utf-8")
-    for text in ("Kind = of game", name, "64 fresh", "2 seeds for each", "(0 to 1)"):
+    for text in ("Kind = of game", name, "64 fresh", "2 seeds for each", "(0.0000 to 1.0000)"):
         assert text in latex
 
 

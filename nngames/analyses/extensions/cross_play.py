@@ -116,7 +116,9 @@ def _figures(r: Results) -> Iterator[Plot]:
     others = "the column player" if len(r.shape) == 2 else "the other roles"
     for panel, (key, name) in zip(axes, measured.items(), strict=True):
         colours: Any = "magma_r" if key == "max_regret" else "magma"  # Dark is worse in both.
-        image = panel.imshow(r[f"cross_play.by_pair.{key}"], colours, interpolation="nearest")
+        image = panel.imshow(
+            r[f"cross_play.by_pair.{key}"], colours, aspect="auto", interpolation="nearest"
+        )
         figure.colorbar(image, ax=panel, shrink=0.85)
         first = "the row player" if len(r.shape) == 2 else "the first role"
         panel.set(title=name, xlabel=f"Member of {others}", ylabel=f"Member of {first}")
