@@ -32,6 +32,9 @@ KINDS = {
     "realised_2x2": SMALL,
     "noisy_2x2": SMALL | {"optimizer.name": "muon"},
     "joint_3x3": SMALL,
+    "quick_3x3": SMALL
+    | {"population": 3, "utility": "inequity:1,0.5"}
+    | {"final_sampler": "zero_sum", "curriculum_steps": 2},
     "three_players": SMALL,
     "trees:signalling": SMALL,
     "any": SMALL | FEW_ROUNDS | {"shapes": "2x3,2x2"},

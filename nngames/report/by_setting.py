@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 LEGEND_WIDTH, _AXIS_WIDTH = 48, 30  # In characters, which fit a journal's column.
 _MOST_TICKS = 6
+_DOT: dict[str, Any] = {"marker": "o", "markersize": 4}
+_DASH: dict[str, Any] = {"marker": "_", "markersize": 11, "markeredgewidth": 1.8}
 _NOTE: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7}
 
 
@@ -77,7 +79,7 @@ def _draw_line(
     """The means of one measure, their intervals, and each seed as a faint point."""
     label, colour = style["label"], style["color"]
     mean, error = np.array([point.measures[column] for point in points], float).T
-    axes.plot(x, mean, marker="_", markersize=11, markeredgewidth=1.8, **style)
+    axes.plot(x, mean, **style, **_DASH if any(point.seeds for point in points) else _DOT)
     low, high = np.array([interval(m, e, is_share) for m, e in zip(mean, error, strict=True)]).T
     axes.vlines(x, low, high, colour, linewidth=1, label=f"_{label}, interval")
     placed = list(zip(x, points, mean, strict=True))

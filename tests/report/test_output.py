@@ -9,7 +9,8 @@ import subprocess
 import pytest
 
 import nngames
-from nngames.analyses import Plot, Results
+from experiments.compare.measures import by_path
+from nngames.analyses import ANALYSES, Plot, Results
 from nngames.analyses.page import blocks
 from nngames.evaluation import Options
 from nngames.report import paper
@@ -30,6 +31,19 @@ def reported(trained, tmp_path_factory):
 
 def numbers(folder):
     return json.loads((folder / "report.json").read_text())
+
+
+def test_every_number_has_a_name_and_a_unit(reported):
+    report = {name: part for name, part in numbers(reported).items() if name in ANALYSES}
+    paths = [path for path, _ in by_path(report)]
+    named = {path: ANALYSES[path.partition(".")[0]].quantity(path) for path in paths}
+    assert [path for path, (name, unit) in named.items() if not unit or set(name) & set("_{")] == []
+    assert named["nash.no_pure.p99"] == (
+        "MaxReg, no pure equilibrium, 99th percentile",
+        "share of the payoff range",
+    )
+    assert named["selection.payoff_dominant.all.other"] == ("Payoff dominant", "share of games")
+    assert named["axioms.symmetry.all.mean"].is_share and not named["nash.all.count"].is_share
 
 
 def test_the_folder_holds_every_output(reported):

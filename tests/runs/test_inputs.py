@@ -12,7 +12,7 @@ import nngames
 from nngames import InputError, solvers
 from nngames.evaluation import entrants, fresh_games
 from nngames.evaluation.options import Options
-from nngames.evaluation.per_game import per_game
+from nngames.evaluation.per_game import per_game, selection_per_game
 from nngames.games.datasets import read_games
 from nngames.runs import origin
 from nngames.runs.reporting import Request, report_run
@@ -73,11 +73,28 @@ def test_each_game_of_a_file_gets_a_row_in_its_order(command, trained, tmp_path)
         "player_2_action_1": profile.col[:, 0],
     }.items():
         np.testing.assert_allclose([float(row[name]) for row in rows], expected, atol=1e-5)
+    assert {row["equilibria"] for row in rows} == {"1", "3"}
     assert "64 2×2 games from the start of cents.npy" in out and "paper" not in out.lower()
 
     (tmp_path / "a.csv").write_text("my notes")
     assert "a.csv exists" in command("evaluate", *flags, status=1)[1]
     assert (tmp_path / "a.csv").read_text() == "my notes"
+
+
+def test_each_game_gets_its_kind_of_closest_equilibrium():
+    names = "stag_hunt", "stag_hunt", "prisoners_dilemma", "matching_pennies"
+    games = np.stack([np.asarray(nngames.read_game(name), float) for name in names])
+    played = np.array([[1, 0], [0, 1], [0, 1], [0.5, 0.5]])
+
+    def concept(chunk):
+        return (played.take(range(len(chunk)), 0, mode="clip"),) * 2
+
+    assert {k: v.tolist() for k, v in selection_per_game(concept, games, 0).items()} == {
+        "equilibria": [3, 3, 1, 1],
+        "risk_dominant": [0, 1, 1, 1],
+        "payoff_dominant": [1, 0, 1, 1],
+        "mixed": [0, 0, 0, 1],
+    }
 
 
 def test_all_regrets_of_a_game_are_in_units_of_payoff():

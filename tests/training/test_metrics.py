@@ -21,6 +21,18 @@ def test_risk_dominant_counts_only_games_with_several_equilibria():
     assert METRICS["risk_dominant"](second_action, games) == 0.5
 
 
+def test_payoff_dominance_counts_the_games_that_have_such_an_equilibrium():
+    hunt, safe_stag = np.array([[4, 0], [3, 3]]), np.array([[4, 0], [1, 1]])
+    games = [[hunt, hunt.T], [hunt[::-1, ::-1], hunt[::-1, ::-1].T], [safe_stag, safe_stag.T]]
+    games = np.array([*games, nngames.read_game("battle_of_the_sexes")], float)
+
+    def first_action(games):
+        return (np.eye(2)[[0] * len(games)],) * 2
+
+    assert METRICS["payoff_dominant"](first_action, games) == np.float32(2 / 3)
+    assert METRICS["payoff_over_risk"](first_action, games) == 0.5
+
+
 def test_they_join_a_resumed_runs_curve_and_change_no_weight(tiny, trained, tmp_path, monkeypatch):
     def first_action(players, games, times=1):
         return times * players(games).row[:, 0].mean()
