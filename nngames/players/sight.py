@@ -35,7 +35,7 @@ def check_shows_utilities(
         if not np.allclose(*pair, atol=1e-3, equal_nan=True):
             raise InputError(
                 f"{_what_is_hidden(network)}, which the utility depends on. Use network.name=mlp "
-                "with network.input=raw, as quick_2x2 does, or leave utility at own."
+                "with network.input=raw, as quick_2x2 does, and no init with another network."
             )
 
 

@@ -75,6 +75,14 @@ def find_utility(name: str, extra: Extra = ()) -> Utility:
     return bound(utility, tuple(numbers)) if numbers else utility
 
 
+def find_utilities(names: Sequence[str], extra: Extra) -> list[Utility]:
+    """The functions of some players' `utilities`."""
+    try:
+        return [find_utility(name, extra) for name in names]
+    except InputError as error:
+        raise InputError(f"{error} For one of your own, give its file as --config.") from None
+
+
 @functools.partial(jax.jit, static_argnums=(0, 1))
 def in_utility(utility: Utility, col_utility: Utility, games: AnyBatch) -> AnyBatch:
     """The games with each player's utility in place of its payoff. The second may have its own."""
@@ -93,5 +101,5 @@ def in_named_utility(names: Sequence[str], extra: Extra, games: AnyBatch) -> Any
     """`in_utility` on the host, for the `utilities` of some players. With none, nothing changes."""
     if not names:
         return games
-    utility, col_utility = (find_utility(name, extra) for name in names)
+    utility, col_utility = find_utilities(names, extra)
     return jax.device_get(in_utility(utility, col_utility, games))

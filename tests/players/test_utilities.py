@@ -87,6 +87,12 @@ def test_the_report_has_both_regrets_and_the_payoffs(altruists, unrendered, tmp_
     assert "utility is altruism:1" in nngames.write_report(numbers, tmp_path).read_text("utf-8")
 
 
+def test_a_report_goes_on_without_the_code_of_a_users_utility(trained, caplog):
+    players = dataclasses.replace(nngames.load(trained), utilities=("mine:1", "own"))
+    numbers = nngames.evaluate(players, options=Options(64, ["utility", "cross_play", "nash"]))
+    assert list(numbers) == ["about", "nash"] and "give its file as --config" in caplog.text
+
+
 @pytest.mark.slow
 def test_full_altruists_reach_an_equilibrium_of_the_common_interest_game(tmp_path):
     config = quick_2x2.get_config()

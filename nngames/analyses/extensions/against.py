@@ -9,6 +9,7 @@ from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.messages.errors import InputError
+from nngames.players.utilities import find_utilities
 from nngames.report.quantities import OF_GAMES, OF_RANGE, PAYOFF, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
@@ -18,11 +19,10 @@ from nngames.system import digests
 def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     games = any_on_host(context.games)
     opponents = play(context.opponents, games)
-    ours, uniform, theirs = (
-        measure_against(games, profile, opponents)
-        for profile in (play(concept, games), uniform_play(games), opponents)
-    )
-    seats = ours | {"benchmark": uniform["regret"], "opponents_payoff": theirs["payoff"]}
+    profile, wanted = play(concept, games), context.in_utility(games)
+    ours, uniform = (measure_against(wanted, p, opponents) for p in (profile, uniform_play(games)))
+    earned, theirs = (measure_against(games, p, opponents)["payoff"] for p in (profile, opponents))
+    seats = ours | {"payoff": earned, "benchmark": uniform["regret"], "opponents_payoff": theirs}
     return {
         "opponents": ", ".join(map(digests.name_of, context.against)),
         "max_regret": mean(ours["regret"].max(1)),
@@ -38,7 +38,7 @@ def _obstacle(context: Context) -> str:
     if not context.against:
         return "it needs players that were trained against fixed opponents"
     try:
-        _ = context.opponents
+        _ = context.opponents, find_utilities(context.utilities, context.extra)
     except InputError as error:
         logging.getLogger("nngames").warning(f"Play against the opponents is left out. {error}")
         return "they cannot be loaded"
@@ -58,7 +58,9 @@ def _tables(r: Results) -> Iterator[Table]:
         "against",
         f"Play against {r['against.opponents']}",
         "Each network in its own seat, with the opponents in all others. Regret is a share of the "
-        "range of payoffs.",
+        "range of payoffs."
+        + " Regrets and best replies are in utility."
+        * bool(r["about.utilities"]),
         {
             label: f"against.players.{{}}.{key}"
             for label, key in rows.items()
@@ -70,9 +72,9 @@ def _tables(r: Results) -> Iterator[Table]:
 
 
 def _findings(r: Results) -> Iterator[str]:
-    share = r["against.players.1.best_reply"]
+    share, scale = r["against.players.1.best_reply"], " in utility" * bool(r["about.utilities"])
     yield (
-        f"Against {r['against.opponents']}, mean MaxReg is {r['against.max_regret']:.4f}, and "
+        f"Against {r['against.opponents']}, mean MaxReg{scale} is {r['against.max_regret']:.4f}, and "
         f"uniform play has {r['against.benchmark']:.3f}."
         + ("" if share is None else f" Player 1 finds a best reply in {share:.1%} of games.")
     )

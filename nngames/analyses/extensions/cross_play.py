@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
+from nngames.analyses.extensions.utility import needs_utilities
 from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import Array, GameBatch, SolutionConcept, Strategies
@@ -143,7 +144,9 @@ def _findings(r: Results) -> Iterator[str]:
 
 ANALYSIS = Analysis(
     measure=_measure,
-    obstacle=lambda context: "" if context.players else "it needs trained players",
+    obstacle=lambda context: (
+        needs_utilities(context) if context.players else "it needs trained players"
+    ),
     unasked=lambda context: (
         not context.options.analyses
         and context.players is not None

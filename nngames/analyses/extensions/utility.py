@@ -13,7 +13,7 @@ from nngames.games.arrays import Batch, SolutionConcept, largest, make_profile, 
 from nngames.games.regret import player_payoffs, player_regrets
 from nngames.games.transforms import in_unit_range
 from nngames.messages.errors import InputError
-from nngames.players.utilities import find_utility
+from nngames.players.utilities import find_utilities
 from nngames.report.quantities import OF_GAMES, OF_RANGE, PAYOFF, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
@@ -51,14 +51,12 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     return numbers
 
 
-def _obstacle(context: Context) -> str:
+def needs_utilities(context: Context) -> str:
+    """The `obstacle` of an analysis that needs the code of the players' utilities."""
     try:
-        for name in context.utilities:
-            find_utility(name, context.extra)
+        find_utilities(context.utilities, context.extra)
     except InputError as error:
-        logging.getLogger("nngames").warning(
-            f"Regret in utility is left out. {error} Give your own one's file as --config."
-        )
+        logging.getLogger("nngames").warning(f"Results in utility are left out. {error}")
         return "their utility is unknown"
     return ""
 
@@ -91,7 +89,7 @@ def _findings(r: Results) -> Iterator[str]:
 
 ANALYSIS = Analysis(
     measure=_measure,
-    obstacle=_obstacle,
+    obstacle=needs_utilities,
     unasked=lambda context: not context.options.analyses and bool(context.utilities),
     is_outdated=lambda _, options: options.priors > 0,
     tables=_tables,
