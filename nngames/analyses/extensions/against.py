@@ -74,8 +74,8 @@ def _tables(r: Results) -> Iterator[Table]:
 def _findings(r: Results) -> Iterator[str]:
     share, scale = r["against.players.1.best_reply"], " in utility" * bool(r["about.utilities"])
     yield (
-        f"Against {r['against.opponents']}, mean MaxReg{scale} is {r['against.max_regret']:.4f}, and "
-        f"uniform play has {r['against.benchmark']:.3f}."
+        f"Against {r['against.opponents']}, mean MaxReg{scale} is "
+        f"{r['against.max_regret']:.4f}, and uniform play has {r['against.benchmark']:.3f}."
         + ("" if share is None else f" Player 1 finds a best reply in {share:.1%} of games.")
     )
 

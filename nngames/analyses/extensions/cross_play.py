@@ -126,7 +126,7 @@ def _figures(r: Results) -> Iterator[Plot]:
         for axis in (panel.xaxis, panel.yaxis):
             axis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     caption = "Each cell is one pair of members. Darker cells are worse."
-    yield Plot("cross_play", "Cross-play", caption, figure, lead=3)
+    yield Plot("cross_play", "Cross-play", caption, figure, lead=3, columns=len(measured))
 
 
 def _findings(r: Results) -> Iterator[str]:
