@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from nngames.games.single.numbers import to_fraction
-from nngames.messages.errors import InputError
+from nngames.games.single.numbers import is_number, to_fraction
 
 # The start of a name, what its number means, and the other names of some of its values.
 _SCALES: dict[str, tuple[str, dict[str, float]]] = {
@@ -23,17 +22,13 @@ class Scale(NamedTuple):
 
 
 def scale_of(values: Sequence[Any]) -> Scale | None:
-    """The scale on which all the values lie, if there is one."""
+    """The scale on which some of the values lie, if there is one."""
+    texts = list(map(str, values))
     for start, (name, others) in _SCALES.items():
-        texts = list(map(str, values))
-        if any(text.startswith(start) for text in texts):
-            try:
-                numbers = [others.get(text, text.removeprefix(start)) for text in texts]
-                return Scale(
-                    name, dict(zip(texts, (float(to_fraction(n)) for n in numbers), strict=True))
-                )
-            except InputError:
-                return None
+        written = {text: text.removeprefix(start) for text in texts if text.startswith(start)}
+        numbers = {text: float(to_fraction(n)) for text, n in written.items() if is_number(n)}
+        if numbers:
+            return Scale(name, others | numbers)
     return None
 
 

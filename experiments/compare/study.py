@@ -151,11 +151,10 @@ def _same_games(runs: list[Run], request: Request) -> dict[Form, TestedGames]:
         else:
             extra = tuple(f for f in first.extra if all(f in run.context.extra for run in alike))
             name = str(options.test_games or tested_games.UNIFORM)
-            step, together = (
-                max(run.context.distribution.step for run in alike),
-                bool(first.utilities),
+            step = max(run.context.distribution.step for run in alike)
+            games = tested_games.named(
+                name, options.games, form, extra, step, bool(first.utilities)
             )
-            games = tested_games.named(name, options.games, form, extra, step, together)
         for run in alike:
             games = games.without(run.context.trained_on(games))
         chosen[form] = games
@@ -245,7 +244,7 @@ def _shown(settings: Settings, name: str) -> Any:
 def _scale(field: str, labels: list[Numbers], groups: list[list[Run]]) -> Scale | None:
     """The numbers that a field's values stand for. A file's is its number of games."""
     if field != "games":
-        return scale_of([label[field] for label in labels if label[field] is not None])
+        return scale_of([label[field] for label in labels])
     sizes: dict[str, float] = {}
     for label, (run, *_) in zip(labels, groups, strict=True):
         with contextlib.suppress(InputError):  # The file may be missing.

@@ -3,7 +3,6 @@
 import math
 import re
 
-from nngames.games.forms import moves
 from nngames.games.shapes import Shape, shape_name
 from nngames.games.trees.form import TreeForm
 from nngames.messages.errors import InputError, check_name
@@ -147,8 +146,6 @@ def _check_utilities(settings: Settings, parts: Parts) -> None:
             "col_utility empty, or set network.shared to False."
         )
     for form in settings.game_forms:
-        if len(moves(form)) < 2:
-            raise InputError("In a game of one player there are no others. Leave utility at own.")
         check_shows_utilities(settings.network, form, parts.utility, parts.col_utility)
 
 
@@ -176,6 +173,8 @@ def _check_tree(settings: Settings, form: TreeForm) -> None:
         raise InputError("tree takes the place of shapes and n_actions. Leave those as they were.")
     if form.n_leaves < 2 or not any(form.moves):
         raise InputError("In this tree no player has anything to learn. Give one with a choice.")
+    if form.n_players < 2 and settings.utilities:
+        raise InputError("In a game of one player there are no others. Leave utility at own.")
     if architecture(network).plays_any_shape or network.input not in ("raw", "blind"):
         raise InputError("Trees need network.name=mlp, with network.input=raw or blind.")
     if network.shared or (form.n_players != 2 and (network.col_depth or network.col_width)):

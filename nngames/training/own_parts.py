@@ -94,9 +94,8 @@ def _is_out_of_scale(settings: Settings, payoffs: np.ndarray) -> bool:
 
 
 def how_to_normalise(settings: Settings) -> str:
-    call = "nngames.normalise(games, together=True)"
-    call = call if settings.utilities else "nngames.normalise(games)"
-    return f"End the sampler with {call}, which changes no equilibrium."
+    together = ", together=True" if settings.utilities else ""
+    return f"End the sampler with nngames.normalise(games{together}), which changes no equilibrium."
 
 
 def has_normalised_games(settings: Settings, given: Sampler | None = None) -> bool:
@@ -119,9 +118,8 @@ def probe_actions(settings: Settings) -> int:
 
 def _check_sampler(name: str, sampler: Sampler, form: Form, steps: int) -> None:
     check_sampler(name, sampler, form)
-    if is_users(sampler) and not _follows_its_key(
-        sampler, form, steps if takes_step(sampler) else 0
-    ):
+    steps = steps if takes_step(sampler) else 0
+    if is_users(sampler) and not _follows_its_key(sampler, form, steps):
         raise InputError(
             f"The games of the sampler {name} do not come from its key alone, so training could "
             "see one batch for ever. Draw them with jax.random, and not with NumPy or random."

@@ -63,12 +63,10 @@ def find_parts(settings: Settings, **given: Callable[..., Any]) -> Parts:
         return with_extra(part, positional, settings.extra)
 
     extra, final, second = settings.extra, settings.final_sampler, settings.col_utility
-    sampler = (
-        find("sampler", {}, 3) if "sampler" in given else find_sampler(settings.sampler, extra)
-    )
-    utility = (
-        find("utility", {}, 2) if "utility" in given else find_utility(settings.utility, extra)
-    )
+    sampler: Any = "sampler" in given and find("sampler", {}, 3)
+    utility: Any = "utility" in given and find("utility", {}, 2)
+    sampler = sampler or find_sampler(settings.sampler, extra)
+    utility = utility or find_utility(settings.utility, extra)
     return Parts(
         sampler,
         find_sampler(final, extra) if final else sampler,

@@ -227,7 +227,7 @@ def test_files_are_in_the_order_of_their_sizes(trained, uniform_games, unrendere
 def test_texts_are_in_the_order_of_their_numbers():
     for texts in [
         ["inequity:-1,0", "inequity:.25,0", "inequity:0.3,0", "inequity:0.3,0.05", "inequity:2,0"],
-        ["altruism:-0.5", "own", "altruism:1e-2", "altruism:1/3", "altruism:1"],
+        ["altruism:-0.5", "own", "altruism:1e-2", "altruism:1/3", "inequity:1,0"],
         ["2x2", "2x10", "10x2", "run-9", "run-10"],
     ]:
         keys = [sort_key(text, scale_of(texts)) for text in texts]
