@@ -140,4 +140,4 @@ def descend(
 
 def _mean_regret(game: Situation) -> Scalar:
     regret = jax.vmap(functools.partial(first_players_regret, game.form))
-    return regret(game.payoffs, (game.held, *game.others)).mean()
+    return jnp.mean(regret(game.payoffs, (game.held, *game.others)))
