@@ -109,8 +109,9 @@ def own(
     is_papers = source.names[0] in PAPERS_SAMPLERS and not config.get("final_sampler")
     try:
         if name := config.get("games"):
-            payoffs, positions = dataset().payoffs, dataset().positions(True, count)
-            return _of_file(HELD_OUT + name, payoffs, positions, form).without(trained_on)
+            file = dataset()
+            positions = file.positions(True, count)
+            return _of_file(HELD_OUT + name, file.payoffs, positions, form).without(trained_on)
         for name in source.names:
             if not is_sampler(name):
                 raise InputError(f"The sampler {name} is unknown. Give its file as --config.")

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Iterator
 
 from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
+from nngames.analyses.extensions.utility import needs_utilities
 from nngames.evaluation.measures import measure_against
 from nngames.evaluation.playing import any_on_host, play
 from nngames.evaluation.statistics import Numbers, mean
 from nngames.games.arrays import SolutionConcept, uniform_play
 from nngames.messages.errors import InputError
-from nngames.players.utilities import find_utilities
 from nngames.report.quantities import OF_GAMES, OF_RANGE, PAYOFF, Quantity
 from nngames.report.results import Results, path_table
 from nngames.report.table import Table
@@ -38,11 +38,11 @@ def _obstacle(context: Context) -> str:
     if not context.against:
         return "it needs players that were trained against fixed opponents"
     try:
-        _ = context.opponents, find_utilities(context.utilities, context.extra)
+        _ = context.opponents
     except InputError as error:
         logging.getLogger("nngames").warning(f"Play against the opponents is left out. {error}")
         return "they cannot be loaded"
-    return ""
+    return needs_utilities(context)
 
 
 def _tables(r: Results) -> Iterator[Table]:

@@ -1,11 +1,10 @@
 """Play when each player sees the payoffs with noise of its own."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from nngames.analyses.analysis import MOST_SOLVED_CELLS, RULE_GAMES, Analysis, Context
+from nngames.analyses.analysis import RULE_GAMES, Analysis, Context
 from nngames.evaluation.extensions.signals import interim_regret
 from nngames.evaluation.paper.selection import equilibrium_selection
 from nngames.evaluation.playing import fresh_games, on_host, play
@@ -29,7 +28,7 @@ def _measure(concept: SolutionConcept, context: Context) -> Numbers:
     shape, count = context.shape, len(context.solvable_games)
     games = fresh_games(min(count, RULE_GAMES), shape, "gaussian")
     numbers = interim_regret(concept, shape, _noise(context), min(max(count, 2), 2048))
-    if math.prod(shape) <= MOST_SOLVED_CELLS:
+    if context.is_small:
         numbers["risk_dominant"] = equilibrium_selection(concept, games)["risk_dominant"]
     return numbers | purity(concept, games)
 
