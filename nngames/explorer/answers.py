@@ -10,9 +10,11 @@ import numpy as np
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer.as_written import like
 from nngames.explorer.best_replies import best_replies
-from nngames.explorer.roster import Roster
+from nngames.explorer.roster import Roster, describe
+from nngames.formats.writing import decimal_if_exact
 from nngames.games.single.classics import CLASSICS
 from nngames.games.single.game import Game
+from nngames.games.single.numbers import to_fraction
 from nngames.messages.errors import InputError
 from nngames.report.answer import players_answer
 from nngames.solvers.paths.tracing import trace
@@ -25,7 +27,7 @@ from nngames.solvers.single.solution import sections
 _WARM_GAMES = CLASSICS["stag_hunt"], CLASSICS["rock_paper_scissors"]
 _MOST_EQUILIBRIA = 50
 _SLIDE_POINTS = 129
-_SLIDER_STEPS = 40  # At least.
+_SLIDER_STEPS = 120  # At most, so that each has a pixel of its own.
 _FURTHEST_SWITCH = 8  # In spans of the player's other payoffs.
 
 
@@ -52,6 +54,7 @@ def answer(
     try:
         source, players = roster.choose(name, game.shape)
         played = players_answer(players, source, solution)
+        played["about"] = describe(players)
     except InputError as error:
         played = {"error": str(error)}
     places = sorted({*range(min(len(rows), _MOST_EQUILIBRIA)), played.get("closest", 0)})
@@ -66,7 +69,7 @@ def answer(
         "names": game.players,
         "actions": game.actions,
         "heading": heading,
-        "lines": [header, *lines],
+        "lines": [[*header[:4], "Marks"], *lines],
         "remarks": remarks,
         "equilibria": [[list(map(float, s)) for s in e.strategies] for e in shown],
         "best_replies": best_replies(game),
@@ -74,24 +77,32 @@ def answer(
     }
 
 
-def slide(game: Game, cell: tuple[int, int, int], roster: Roster, name: object) -> Numbers:
-    """Play as one payoff runs through its range, in round steps for a slider."""
-    value, (low, high) = game.payoffs[cell], _range(game, cell)
-    low, high = min(low, value), max(high, value)
-    step = Fraction(10) ** math.floor(math.log10((high - low) / _SLIDER_STEPS))
-    low, high = math.floor(low / step) * step, math.ceil(high / step) * step
+def slide(
+    game: Game, cell: tuple[int, int, int], roster: Roster, name: object, texts: Sequence[str] = ()
+) -> Numbers:
+    """Play as one payoff runs through its range, and the stops of a slider.
+
+    The stops are round numbers, and the `texts`: what was typed, and what the payoff is now. Each
+    is its text and its place in the range, from 0 to 1.
+    """
+    given = {to_fraction(text): text for text in texts}
+    ends = [*_range(game, cell), *given]
+    least = (max(ends) - min(ends)) / _SLIDER_STEPS
+    power = Fraction(10) ** math.floor(math.log10(least))
+    step = next(power * digit for digit in (1, 2, 5, 10) if power * digit >= least)
+    grid = [k * step for k in range(math.floor(min(ends) / step), math.ceil(max(ends) / step) + 1)]
+    stops = {value: decimal_if_exact(value) for value in grid} | given
+    low, high = grid[0], grid[-1]
 
     games = _slid(game, cell, low, high)
     curves = {"risk_dominant": trace(games)}
     with contextlib.suppress(InputError):  # The answer for the game itself says why.
         players = roster.choose(name, game.shape)[1]
-        least = np.array(game.payoffs.min((1, 2), keepdims=True), float)  # `_slid` took it off.
+        level = np.array(game.payoffs.min((1, 2), keepdims=True), float)  # `_slid` took it off.
         ignores_level = players.normalises and not players.utilities
-        curves["players"] = players(games if ignores_level else games + least)
+        curves["players"] = players(games if ignores_level else games + level)
     return {
-        **dict(
-            zip(["low", "high", "step", "value"], map(float, [low, high, step, value]), strict=True)
-        ),
+        "stops": [[stops[value], float((value - low) / (high - low))] for value in sorted(stops)],
         **{
             key: [np.asarray(s).T.round(4).tolist() for s in profile]
             for key, profile in curves.items()

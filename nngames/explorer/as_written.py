@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from nngames.formats.contents import read_text
 from nngames.formats.writing import decimal_if_exact
 from nngames.games.single.game import Game
 from nngames.games.single.numbers import plain, shown, to_fraction
@@ -19,19 +20,30 @@ _TEX_FRACTION = re.compile(r"\\[a-z]*frac\s*(\{\d+\}|\d)\s*(\{\d+\}|\d)")
 
 
 def pasted_payoffs(game: Game, text: str) -> list:
-    """The payoffs `[player][row][col]` as they stand in the text that the game was read from."""
-    text = _TEX_FRACTION.sub(lambda m: " " + "/".join(g.strip("{}") for g in m.groups()), text)
-    spellings = _by_size(_NUMBER.findall(plain(text)))
-    in_order = np.moveaxis(game.payoffs, 0, -1)
-    if not (game.payoffs.sum(0) != 0).any() and not _accounts_for(spellings, in_order.flat):
-        in_order = in_order[..., :1]  # One matrix was given, and read as zero-sum.
-    # Labels stand before payoffs, so of equal numbers the last ones are the payoffs.
-    written = [_spelled(value, spellings[abs(value)]) for value in in_order.ravel()[::-1]]
-    tables = np.moveaxis(np.reshape(np.array(written[::-1], object), in_order.shape), -1, 0)
-    if len(tables) == 1:
-        negated = np.vectorize(lambda old, value: _signed(old.lstrip("-"), value), otypes=[object])
-        return [tables[0].tolist(), negated(tables[0], game.payoffs[1]).tolist()]
-    return tables.tolist()
+    """The payoffs `[player][row][col]` as they stand in the text that the game was read from.
+
+    The reader keeps only values. So each unusual spelling of a payoff becomes a number of its own,
+    and a second reading shows which cells those land in. A title's or a label's lands in none.
+    """
+    sizes, marks = set(abs(game.payoffs).flat), dict[str, str]()
+
+    def mark(number: re.Match[str]) -> str:
+        with contextlib.suppress(InputError):
+            if (size := to_fraction(number[0])) in sizes and number[0] != decimal_if_exact(size):
+                return marks.setdefault(number[0], f"{len(marks)}.0123456789")
+        return number[0]
+
+    text = _TEX_FRACTION.sub(lambda m: "/".join(g.strip("{}") for g in m.groups()), text)
+    marked, landed = _NUMBER.sub(mark, plain(text)), game.payoffs
+    with contextlib.suppress(InputError):  # Labels such as 0.5, 1.0 and 1.5 no longer count up.
+        if isinstance(again := read_text(marked)[0], Game) and again.shape == game.shape:
+            landed = again.payoffs
+    spellings = {(Fraction(mark), to_fraction(old)): old for old, mark in marks.items()}
+
+    def write(value: Fraction, found: Fraction) -> str:
+        return _signed(spellings.get((abs(found), abs(value)), decimal_if_exact(abs(value))), value)
+
+    return np.vectorize(write, otypes=[object])(game.payoffs, landed).tolist()
 
 
 def like(typed: Sequence[str]) -> Callable[[Fraction], str]:
@@ -54,16 +66,6 @@ def _by_size(texts: Iterable[str]) -> dict[Fraction, list[str]]:
         with contextlib.suppress(InputError):
             found[to_fraction(text)].append(text)
     return found
-
-
-def _accounts_for(spellings: dict[Fraction, list[str]], values: Iterable[Fraction]) -> bool:
-    counts = collections.Counter(map(abs, values))
-    return all(len(spellings[value]) >= count for value, count in counts.items())
-
-
-def _spelled(value: Fraction, left: list[str]) -> str:
-    """Takes the last spelling that is left. A number such as 4,99 has none."""
-    return _signed(left.pop(), value) if left else decimal_if_exact(value)
 
 
 def _signed(text: str, value: Fraction) -> str:

@@ -71,20 +71,21 @@ class ChoiceFile:
             whole = start.removesuffix(b"\n") + b"\n" + added
             storage.write_atomically(self._target, whole)
 
-    def read_waiting(self) -> tuple[Round | None, str]:
-        """The game that was drawn last, and the request that began its match."""
+    def read_waiting(self) -> tuple[Round | None, list[str]]:
+        """The game that was drawn last, and the names of the requests that began matches."""
         if not self._waiting.exists():
-            return None, ""
+            return None, []
         try:
             fields = storage.read_json(self._waiting, WAITING_FORMAT_VERSION)
             request, payoffs = fields.pop("request"), np.array(fields.pop("payoffs"), int)
-            return Round(payoffs=payoffs, **fields), request
+            return Round(payoffs=payoffs, **fields), str.split(request)
         except (storage.Damaged, KeyError, TypeError):
             raise InputError(
                 f"{self._waiting} is damaged. Remove it: it holds none of your choices."
             ) from None
 
-    def write_waiting(self, game: Round, request: str) -> None:
+    def write_waiting(self, game: Round, requests: list[str]) -> None:
+        request = " ".join(requests)
         fields = dataclasses.asdict(game) | {"payoffs": game.payoffs.tolist(), "request": request}
         with self._locked():
             storage.write_json(self._waiting, fields, WAITING_FORMAT_VERSION)

@@ -6,14 +6,13 @@ import threading
 
 import numpy as np
 
-from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers
 from nngames.explorer.choices import ChoiceFile, Round
+from nngames.explorer.leads import LARGEST_PAYOFF, mean_lead
 from nngames.explorer.roster import Roster
 from nngames.games.shapes import Shape, shape_name
 from nngames.messages.errors import InputError
 
-_LARGEST_PAYOFF = 9
 _SHOWN_ROUNDS = 10
 
 
@@ -64,12 +63,13 @@ class Match:
     def begin(self, shape: Shape, players: object, request: str) -> None:
         """Begins a new match, once for each `request`. The file keeps the earlier ones."""
         with self._lock:
-            if not request or request != self._file.read_waiting()[1]:
-                self._draw(_newest(self._file.read()) + 1, shape, players, request)
+            done, named = self._file.read_waiting()[1], request.split()[:1]
+            if set(named).isdisjoint(done):
+                self._draw(_newest(self._file.read()) + 1, shape, players, done + named)
 
     def _current(self, stored: list[Round]) -> Round:
         """The game that awaits a choice, or the last one if its players are no longer offered."""
-        waiting, request = self._file.read_waiting()
+        waiting, requests = self._file.read_waiting()
         newest = _newest(stored)
         rounds = [played for played in stored if played.match == newest]
         if waiting and waiting.match >= newest:
@@ -79,24 +79,24 @@ class Match:
         if not self._roster.matches:
             raise InputError("These players' games are too large for a match. Give others.")
         if not rounds:
-            return self._draw(newest + 1, next(iter(self._roster.matches)), "", request)
+            return self._draw(newest + 1, next(iter(self._roster.matches)), "", requests)
         last = rounds[-1]
         if not self._is_offered(last):
             return last
         # A file from an earlier release may hold a match of several sizes or opponents.
         is_mixed = len({(played.shape, played.players) for played in rounds}) > 1
-        return self._draw(last.match + is_mixed, last.shape, last.players, request)
+        return self._draw(last.match + is_mixed, last.shape, last.players, requests)
 
     def _is_offered(self, game: Round) -> bool:
         return game.players in self._roster.matches.get(game.shape, ())
 
-    def _draw(self, match: int, shape: Shape, wanted: object, request: str) -> Round:
+    def _draw(self, match: int, shape: Shape, wanted: object, requests: list[str]) -> Round:
         name, players = self._roster.choose(wanted, shape)
-        payoffs = self._random.integers(0, _LARGEST_PAYOFF + 1, (2, *shape))
+        payoffs = self._random.integers(0, LARGEST_PAYOFF + 1, (2, *shape))
         row, col = (np.asarray(s, float) for s in players(payoffs))
         drawn = int(self._random.choice(len(col), p=col / col.sum()))
         game = Round(f"game_{secrets.token_hex(6)}", match, payoffs, name, drawn, row.tolist())
-        self._file.write_waiting(game, request)
+        self._file.write_waiting(game, requests)
         return game
 
 
@@ -119,9 +119,8 @@ def _result(played: Round) -> Numbers:
 
 
 def _score(rounds: list[Round]) -> Numbers:
-    """Totals, and the person's mean lead in a game with the half-width of its 95% interval."""
+    """Totals, and the person's mean lead in a game with its 95% interval."""
     results = list(map(_result, rounds))
     leads = [result["you"] - result["network"] for result in results]
-    lead, half_width = combine(leads) if leads else (None, None)
     totals = {key: sum(result[key] for result in results) for key in ("you", "network", "opponent")}
-    return {"games": len(rounds), **totals, "lead": lead, "half_width": half_width}
+    return {"games": len(rounds), **totals, **(mean_lead(leads) if leads else {})}

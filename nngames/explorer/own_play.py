@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nngames.evaluation.seeds import combine
 from nngames.evaluation.statistics import Numbers, wilson_interval
 from nngames.explorer.choices import Round
+from nngames.explorer.leads import mean_lead
+from nngames.explorer.models import fit_models, habits
 from nngames.games.arrays import GameBatch
 from nngames.messages.progress import Heartbeat
 from nngames.solvers.paths.attempts import solve_paths
@@ -20,23 +21,19 @@ from nngames.solvers.paths.homotopy import logit_kernel
 from nngames.solvers.rules import level_k
 from nngames.solvers.single.exact.dominance import dominated_actions
 from nngames.solvers.single.exact.profiles import is_best_reply
-from nngames.solvers.single.exact.tracing import trace
+from nngames.solvers.single.exact.tracing import end_points, trace
 
 MOST_GAMES = 1000  # The latest.
 _NEW_GAMES = 40  # The most that one report solves.
 _LEVELS = (1, 2, 3)
 _PRECISIONS = 2 ** np.linspace(-2, 2, 7)  # For one point of payoff.
-_SLIPS = np.linspace(0.01, 0.5, 25)  # How often a person may choose at random.
-_CREDIBLE = 0.95
 _KINDS = ("dominated", "some_equilibrium", "risk_dominant", "payoff_dominant", "safe_in_conflict")
 
 
 class _Theory(NamedTuple):
     """What the models play in one game, and which rows are of each kind."""
 
-    levels: np.ndarray  # [levels, rows]
-    logit: np.ndarray  # [precisions, rows]
-    equilibrium: np.ndarray  # [rows]; the risk-dominant one.
+    plays: dict[str, np.ndarray]  # [rows], or [values of the model's parameter, rows].
     kinds: dict[str, np.ndarray]  # Masks [rows], for the kinds that this game tells apart.
 
 
@@ -62,7 +59,7 @@ class OwnPlay:
             "is_whole": len(latest) == min(len(rounds), MOST_GAMES),
             "earnings": _earnings(latest, theories),
             "kinds": {kind: _frequency(kind, latest, theories) for kind in _KINDS},
-            "models": _models(latest, theories),
+            **fit_models(latest, [theory.plays for theory in theories]),
         }
 
     def _latest_theories(self, rounds: list[Round]) -> list[_Theory]:
@@ -87,17 +84,23 @@ def _solve(games: np.ndarray) -> list[_Theory]:
     theories = []
     for game, level, logit in zip(games, levels, logits, strict=True):
         exact = game.astype(object) * Fraction(1)
-        row, col = (np.array(strategy, float) for strategy in trace(exact))
-        theories.append(_Theory(level, logit, row, _kinds(exact, np.outer(row, col) == 1)))
+        pure = np.asarray(is_best_reply(exact).all(0))
+        ends = end_points(exact, Heartbeat()) if pure.sum() > 1 else [trace(exact)]
+        traced = np.mean([np.outer(np.array(r, float), np.array(c, float)) for r, c in ends], 0)
+        plays = {f"level_{k}": play for k, play in zip(_LEVELS, level, strict=True)}
+        plays |= {"logit": logit, "equilibrium": traced.sum(1), **habits(game[0])}
+        theories.append(_Theory(plays, _kinds(exact, pure, traced == 1)))
     return theories
 
 
-def _kinds(game: np.ndarray, traced: np.ndarray) -> dict[str, np.ndarray]:
-    """A row shows which equilibrium a person aimed at only if that equilibrium is pure."""
+def _kinds(game: np.ndarray, pure: np.ndarray, traced: np.ndarray) -> dict[str, np.ndarray]:
+    """A row shows which equilibrium a person aimed at only if that equilibrium is pure.
+
+    Where several tie for risk dominance, no cell is `traced`, and the game tells nothing of it.
+    """
     kinds, rows = {}, np.arange(game.shape[1])
     if dominated := dominated_actions(game[0], Heartbeat()):
         kinds["dominated"] = np.isin(rows, dominated)
-    pure = np.asarray(is_best_reply(game).all(0))
     if pure.any(1).sum() < 2:
         return kinds
     best = pure & (game == game[:, pure].max(1)[:, None, None]).all(0)
@@ -113,13 +116,12 @@ def _earnings(rounds: list[Round], theories: list[_Theory]) -> Numbers:
     own = np.array([column[played.row] for column, played in zip(columns, rounds, strict=True)])
     strategies: dict[str, list] = {
         "networks": [played.network for played in rounds],
-        "equilibrium": [theory.equilibrium for theory in theories],
+        "equilibrium": [theory.plays["equilibrium"] for theory in theories],
     }
     found: Numbers = {"you": {"mean": float(own.mean())}}
     for name, plays in strategies.items():
         theirs = np.array(list(map(np.dot, columns, plays)))
-        lead, half_width = combine((own - theirs).round(4).tolist())
-        found[name] = {"mean": float(theirs.mean()), "lead": lead, "half_width": half_width}
+        found[name] = {"mean": float(theirs.mean()), **mean_lead(own - theirs)}
     return found
 
 
@@ -136,37 +138,3 @@ def _frequency(kind: str, rounds: list[Round], theories: list[_Theory]) -> Numbe
         "networks": float(np.mean([mask @ played.network for played, mask in cases])),
         "random": float(np.mean([mask.mean() for _, mask in cases])),
     }
-
-
-def _models(rounds: list[Round], theories: list[_Theory]) -> list[Numbers]:
-    """Each model's posterior probability, from the likeliest. All are equally likely at first.
-
-    A model's likelihood is the mean over its precisions or its rates of slips, so that it gains
-    nothing from having a parameter to fit.
-    """
-    uniform = np.array([1 / played.shape[0] for played in rounds])
-
-    def of_choices(plays: list) -> np.ndarray:
-        return np.array([np.asarray(p)[..., r.row] for p, r in zip(plays, rounds, strict=True)]).T
-
-    def slipping(chances: np.ndarray, slips: np.ndarray = _SLIPS) -> np.ndarray:
-        return chances + slips[:, None] * (uniform - chances)
-
-    levels = zip(_LEVELS, of_choices([theory.levels for theory in theories]), strict=True)
-    chances = {  # [values of the parameter, games]
-        "random": uniform[None],
-        **{f"level_{k}": slipping(level) for k, level in levels},
-        "logit": slipping(of_choices([theory.logit for theory in theories]), _SLIPS[:1]),
-        "equilibrium": slipping(of_choices([theory.equilibrium for theory in theories])),
-        "networks": slipping(of_choices([played.network for played in rounds])),
-    }
-    evidence = np.array(
-        [np.logaddexp.reduce(np.log(c).sum(1)) - np.log(len(c)) for c in chances.values()]
-    )
-    posterior = np.exp(evidence - np.logaddexp.reduce(evidence))
-    ranked = sorted(zip(posterior.tolist(), chances, strict=True), key=lambda pair: -pair[0])
-    above = np.cumsum([0, *(probability for probability, _ in ranked[:-1])])
-    return [
-        {"name": name, "probability": probability, "plausible": bool(before < _CREDIBLE)}
-        for (probability, name), before in zip(ranked, above, strict=True)
-    ]

@@ -32,7 +32,7 @@ def edited_game(fields: Any) -> Game:
         raise InputError("This is no game. Pick a classic one, or paste a table.")
     _check_size((max(map(len, tables)), max(len(row) for table in tables for row in table)))
     a, b = (
-        [[_payoff((k, i, j), text) for j, text in enumerate(row)] for i, row in enumerate(table)]
+        [[payoff((k, i, j), text) for j, text in enumerate(row)] for i, row in enumerate(table)]
         for k, table in enumerate(tables)
     )
     labels = [fields.get(key) or [] for key in ("row_actions", "col_actions", "player_names")]
@@ -65,7 +65,7 @@ def _within_limits(game: Game) -> Game:
     for k, table in enumerate(game.payoffs):
         for i, row in enumerate(table):
             for j, value in enumerate(row):
-                _payoff((k, i, j), value)
+                payoff((k, i, j), value)
     longest = max(*game.players, *game.actions[0], *game.actions[1], key=len)
     if len(longest) > _LONGEST_LABEL:
         raise InputError(
@@ -83,7 +83,7 @@ def _check_size(shape: tuple[int, ...]) -> None:
         )
 
 
-def _payoff(cell: tuple[int, int, int], text: object) -> Fraction:
+def payoff(cell: tuple[int, int, int], text: object) -> Fraction:
     try:
         value = to_fraction(text)
     except InputError as error:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from nngames.games.shapes import Shape, shape_name
 from nngames.messages.errors import InputError, check_name
+from nngames.players.architectures import architecture
 from nngames.players.players import Players
 
 MOST_ACTIONS = 8
@@ -28,6 +29,11 @@ class Roster:
         fitting = {s: [name for name, p in self.by_name.items() if p.fits(s)] for s in shapes}
         return {shape: names for shape, names in fitting.items() if names}
 
+    @functools.cached_property
+    def labels(self) -> dict[str, str]:
+        """Each name, followed by what the players are."""
+        return {name: f"{name}: {describe(players)}" for name, players in self.by_name.items()}
+
     def choose(self, name: object, shape: Shape) -> tuple[str, Players]:
         """The players of that name or, with no name, the first that play this shape."""
         if not name:
@@ -40,3 +46,20 @@ class Roster:
         check_name("name of players", name := str(name)[:1000], self.by_name)
         self.by_name[name].check_fits(shape)
         return name, self.by_name[name]
+
+
+def describe(players: Players) -> str:
+    """What players are, in a few words. It comes from their settings, so a user's own have one."""
+    loss, optimizer = (players.config.get(section, {}) for section in ("loss", "optimizer"))
+    kind = "a joint solver" if loss.get("joint") else "independent learners" if loss else "networks"
+    any_size = architecture(players.network).plays_any_shape
+    size = "games of any size" if any_size else f"{shape_name(players.shapes[0], '×')} games"
+    method = loss.get("name"), optimizer.get("name"), players.network.input
+    traits = {
+        "with the paper's loss and optimiser": method == ("squared_regret", "sgd", "raw"),
+        "blind to the order of actions": players.network.name == "exchangeable",
+        "who saw only the other's actions": loss.get("opponent") == "realised",
+        "with social preferences": bool(players.utilities),
+        f"the first of a population of {players.population}": players.population > 1,
+    }
+    return ", ".join([f"{kind} for {size}", *(trait for trait, holds in traits.items() if holds)])

@@ -136,7 +136,7 @@ class _Routes:
     def start(self, _: Numbers) -> Numbers:
         return {
             "classics": list(map(to_json_fields, CLASSICS.values())),
-            "players": list(self._roster.by_name),
+            "players": list(self._roster.labels.items()),
             "most_actions": MOST_ACTIONS,
         }
 
@@ -151,16 +151,19 @@ class _Routes:
         return answers.answer(game, self._roster, request.get("players"), typed, self._is_warm())
 
     def slide(self, request: Numbers) -> Numbers:
-        game = requests.edited_game(request.get("game"))
+        game = requests.edited_game(fields := request.get("game", {}))
         player, row, col = (
             requests.index(request, key, count)
             for key, count in zip(("player", "row", "col"), game.payoffs.shape, strict=True)
         )
-        return answers.slide(game, (player, row, col), self._roster, request.get("players"))
+        now, cell = str(fields["AB"[player]][row][col]), (player, row, col)
+        texts = [str(request.get("typed", now)), now]
+        requests.payoff(cell, texts[0])
+        return answers.slide(game, cell, self._roster, request.get("players"), texts)
 
     def match(self, _: Numbers) -> Numbers:
         offers = [[shape_name(shape, "×"), names] for shape, names in self._roster.matches.items()]
-        return self._match.state() | {"offers": offers}
+        return self._match.state() | {"offers": offers, "labels": self._roster.labels}
 
     def choose(self, request: Numbers) -> Numbers:
         self._match.choose(request.get("name"), requests.index(request, "row", MOST_ACTIONS))

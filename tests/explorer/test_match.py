@@ -1,13 +1,14 @@
 """A match, and the files that keep it."""
 
+import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import nngames
+from nngames.explorer.leads import mean_lead
 from nngames.formats.choices import read_choices
 
 RELEASED = Path(__file__).parents[1] / "data" / "choices_format_1.csv"
@@ -33,8 +34,8 @@ def test_a_match_hides_the_opponents_choice_and_survives_a_restart(serve, tmp_pa
         assert network.col[past["col"]] > 1e-6 and past["you"] == column[number % 2]
         leads.append(past["you"] - column @ np.asarray(network.row))
     assert after["score"]["lead"] == pytest.approx(np.mean(leads), abs=1e-4)
-    width = stats.t.ppf(0.975, 5) * stats.sem(leads)
-    assert (after["score"]["half_width"] or 0) == pytest.approx(width, abs=1e-4)
+    low, high = after["score"]["interval"]
+    assert -9 <= low < np.mean(leads) - 1 and np.mean(leads) + 1 < high <= 9
 
     cases = read_choices(tmp_path / "choices.csv")
     assert [case.game.tolist() for case in cases] == [game["payoffs"] for game in games]
@@ -57,6 +58,28 @@ def test_a_repeated_request_changes_nothing_even_after_a_restart(serve):
     post("restart", again)
     assert (state := post("match", {}))["number"] == 2 and state["score"]["games"] == 1
     assert post("report", {})["games"] == 2 and post("report", {"match": 2})["games"] == 1
+
+
+def test_an_old_request_changes_nothing_after_a_newer_one(serve, tmp_path):
+    """The first was stored by the last release, which kept only one."""
+    game = {"name": "g", "match": 1, "payoffs": [[[1, 0], [0, 1]]] * 2, "players": "=2x2"}
+    stored = {"col": 0, "network": [0.5, 0.5], "row": None, "request": "0.1", "format_version": 1}
+    (tmp_path / ".choices.csv.match.json").write_text(json.dumps(game | stored))
+    for request in ["0.1", "0.2", "0.3", "0.2", "0.1"]:
+        serve()("restart", {"shape": "2×2", "id": request})
+        play(serve())
+    assert (state := serve()("match", {}))["number"] == 3 and state["score"]["games"] == 3
+
+
+@pytest.mark.parametrize(
+    ("leads", "chances"), [([0, 9], [0.9, 0.1]), ([-9, 9], [0.5, 0.5]), ([-2, 0, 1], [1 / 3] * 3)]
+)
+def test_a_leads_interval_holds_from_the_first_game_on(leads, chances):
+    matches = np.random.default_rng(0).choice(leads, (60, 200), p=chances)
+    ends = np.array([[mean_lead(m[:n])["interval"] for n in (1, 2, 3, 20, 200)] for m in matches])
+    low, high, mean = ends[..., 0], ends[..., 1], np.dot(leads, chances)
+    assert ((low < mean) & (mean < high)).all(1).mean() >= 0.95 and abs(ends).max() <= 9
+    assert (high - low)[:, -1].mean() < 0.8 + 10 * matches.std() / 200**0.5
 
 
 def test_a_match_keeps_its_size_and_its_opponent(serve):

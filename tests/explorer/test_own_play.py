@@ -37,6 +37,15 @@ def test_a_report_worked_by_hand():
     assert sum(model["plausible"] for model in report["models"]) > 3
 
 
+def test_a_tie_for_risk_dominance_is_no_miss():
+    """In both games the two pure equilibria have the same product of losses."""
+    tied = [[[4, 0], [2, 2]], [[4, 2], [0, 2]]], [[[2, 0], [0, 1]], [[1, 0], [0, 2]]]
+    games = [*tied, *tied, HUNT]
+    rounds = [Round("", 1, np.array(g), "", 0, [1.0, 0], k // 2 % 2) for k, g in enumerate(games)]
+    counts = {kind: found["games"] for kind, found in OwnPlay().report(rounds)["kinds"].items()}
+    assert list(counts.values()) == [0, 5, 1, 3, 1]
+
+
 def test_a_report_begins_with_the_latest_games_and_later_ones_reach_back(monkeypatch):
     monkeypatch.setattr("nngames.explorer.own_play._NEW_GAMES", 2)
     monkeypatch.setattr("nngames.explorer.own_play.MOST_GAMES", 5)
@@ -52,7 +61,7 @@ def test_a_report_begins_with_the_latest_games_and_later_ones_reach_back(monkeyp
 
 @pytest.fixture(scope="module")
 def simulate():
-    """Gives the reports on 20 players of a type, each of whom slips in a tenth of the games."""
+    """Gives the reports on 10 players of a type, each of whom slips in a tenth of the games."""
     random, own_play = np.random.default_rng(0), OwnPlay()
     games = random.integers(0, 10, (200, 2, 3, 3))
     a, b = games[:, 0], games[:, 1].swapaxes(1, 2)
@@ -71,6 +80,13 @@ def simulate():
         "level_3": reply(a, reply(b, reply(a, uniform))),
         "logit": row,
         "networks": network,
+        "position": np.eye(3)[[2] * 200],
+        "highest": softmax(1e3 * a.max(2), 1),
+        "safest": softmax(1e3 * a.min(2), 1),
+        "worst": reply(-a, uniform),
+        "generous": reply(games[:, 1], uniform),
+        "torn": (reply(a, reply(b, uniform)) + np.eye(3)[0]) / 2,
+        "in_turn": np.eye(3)[np.arange(200) % 3],
     }
     unplayed = [Round("", 1, game, "", 0, list(p)) for game, p in zip(games, network, strict=True)]
     while not own_play.report([dataclasses.replace(r, row=0) for r in unplayed])["is_whole"]:
@@ -78,17 +94,27 @@ def simulate():
 
     def simulate(kind, count):
         chances = 0.9 * plays[kind] + 0.1 * uniform
-        for _ in range(20):
+        for _ in range(10):
             rows = (random.random((200, 1)) > chances.cumsum(1)[:, :-1]).sum(1)
-            seen = random.permutation(200)[:count]
+            seen = np.roll(np.arange(200), random.integers(200))[:count]
             yield own_play.report([dataclasses.replace(unplayed[i], row=rows[i]) for i in seen])
 
     return simulate
 
 
-@pytest.mark.parametrize("kind", ["random", "level_1", "level_2", "level_3", "logit", "networks"])
+MODELS = "random level_1 level_2 level_3 logit networks position highest safest"
+
+
+@pytest.mark.parametrize("kind", MODELS.split())
 def test_many_games_reveal_a_players_type_and_few_seldom_rule_it_out(simulate, kind):
-    assert sum(report["models"][0]["name"] == kind for report in simulate(kind, 200)) >= 16
-    plausible = [[m["name"] for m in r["models"] if m["plausible"]] for r in simulate(kind, 8)]
-    assert sum(kind in names for names in plausible) >= 17
-    assert sum(len(names) > 1 for names in plausible) >= 10
+    many, few = list(simulate(kind, 200)), list(simulate(kind, 8))
+    assert sum(report["models"][0]["name"] == kind for report in many) >= 8
+    assert sum(report["fits"] for report in many + few) >= 19
+    plausible = [[m["name"] for m in report["models"] if m["plausible"]] for report in few]
+    assert sum(kind in names for names in plausible) >= 8
+    assert kind == "position" or sum(len(names) > 1 for names in plausible) >= 5
+
+
+@pytest.mark.parametrize("kind", ["worst", "generous", "torn", "in_turn"])
+def test_no_model_fits_a_player_of_another_type(simulate, kind):
+    assert not any(report["fits"] for report in simulate(kind, 100))

@@ -45,10 +45,11 @@ def test_warming_up_compiles_the_logit_path_and_changes_no_mark(monkeypatch):
 )
 def test_the_slider_reaches_where_the_products_of_losses_meet(serve, row, col, switch, side):
     slide = serve()("slide", {"game": HUNT, "player": 0, "row": row, "col": col})
-    values = np.linspace(slide["low"], slide["high"], len(slide["players"][1][1]))
+    low, high = (float(slide["stops"][end][0]) for end in (0, -1))
+    values = np.linspace(low, high, len(slide["players"][1][1]))
     hunts = np.array(slide["risk_dominant"][0][0]) > 0.5
     assert hunts.tolist() == (side * (values - switch) > 0).tolist()
-    assert min(switch, 0) - 6 < slide["low"] < switch < slide["high"] < max(switch, 4) + 6
+    assert min(switch, 0) - 6 < low < switch < high < max(switch, 4) + 6
 
 
 def test_best_reply_regions_meet_at_the_centre_in_rock_paper_scissors():
@@ -75,16 +76,19 @@ def test_a_pasted_table_is_read_with_its_notes(serve):
         ("(4.99, 1.50) (1/2, 0.5)", ["4.99", "1/2"], ["1.50", "0.5"]),
         ("\tL\tR\nU\t-0.50\t2/4", ["-0.50", "2/4"], ["0.50", "-2/4"]),
         ("Firm 2 \\ Firm 3|L|R\nU|2.0, 1e3|3.0, 0", ["2.0", "3.0"], ["1e3", "0"]),
+        ("# Prices of 0.50, or 4/2\n(1/2, 2) (1, 0)\n# 2.0 or .5", ["1/2", "1"], ["2", "0"]),
+        ("A\n1/2 0.5 3\n\nB\n0.50 2/4 3.0", ["1/2", "0.5", "3"], ["0.50", "2/4", "3.0"]),
+        ('NFG 1 R "1.0" {"A" "B"} {1 2} 1 1/2 0.5 1.00', ["1", "0.5"], ["1/2", "1.00"]),
         ("(4,99; 1) (2; 0,25)", ["4.99", "2"], ["1", "0.25"]),
         (
             r"\begin{tabular}{cc} $\frac12, 0.5$ & $-\dfrac{3}{4}, 1$ \end{tabular}\caption{"
-            + "A caption that is longer than any label may be. " * 9
+            + "A caption of 0.50 and 1.0, longer than any label. " * 9
             + "}",
             ["1/2", "-3/4"],
             ["0.5", "1"],
         ),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_pasted_numbers_stay_as_they_were_written(serve, text, a, b):
     game = serve()("read", {"text": text})["game"]
@@ -116,6 +120,7 @@ def test_the_closest_equilibrium_is_listed_however_long_the_list(serve, monkeypa
         ("answer", {"game": "stag_hunt"}, "no game"),
         ("answer", "[" * 20_000, "JSON object"),
         ("slide", {"game": HUNT, "player": 0, "row": -1, "col": 0}, "from 0 to 1"),
+        ("slide", {"game": HUNT, "player": 0, "row": 0, "col": 0, "typed": "1e99"}, "15 digits"),
         ("read", {"text": 'EFG 2 R "" { "A" } t "" 0'}, "nngames play --game=game.efg"),
         ("read", {"text": "A,B,C,u1,u2,u3\nx,x,x,1,2,3\ny,x,x,4,5,6"}, "has 3 players"),
         ("read", {"text": "\tL\tR\nU\t1,1,1\t0,0,0\nD\t0,0,0\t1,1,1"}, "nngames play --game"),

@@ -30,7 +30,7 @@ export function showAnswer(answer) {
 
 function showPlay({ players, names, actions }) {
   $("play-note").textContent = players.error ??
-    `These are the players ${players.source}, ${players.joint ? "a jointly trained solver" : "independent learners"}. ` +
+    `These are the players ${players.source}, ${players.about}. ` +
     "A player's regret is how much more its best reply to the other would earn. " +
     `The closest equilibrium is #${players.closest + 1}.`;
   if (players.error) return $("play").replaceChildren();

@@ -97,14 +97,14 @@ export function simplices(answer) {
   });
 }
 
-export function slideCharts(slide, game, valueText) {
+export function slideCharts(slide, game, at) {
   const x = (share) => 22 + 228 * share, y = (p) => 140 - 120 * p;
   const line = (style) => (values, action) =>
     svg("polyline", {
       points: points(values.map((p, i) => [x(i / (values.length - 1)).toFixed(1), y(p).toFixed(1)])),
       fill: "none", stroke: ACTION_COLOURS[action], ...style,
     });
-  const now = x((slide.value - slide.low) / (slide.high - slide.low));
+  const [valueText, place] = slide.stops[at], now = x(place);
   const anchor = now < x(0.25) ? "start" : now > x(0.75) ? "end" : "middle";
   return [game.row_actions, game.col_actions].map((actions, player) => {
     const parts = [
@@ -114,7 +114,7 @@ export function slideCharts(slide, game, valueText) {
       (slide.players?.[player] ?? []).map(line({ "stroke-width": 2.2 })),
       label(16, y(0) + 4, "0", "end"), label(16, y(1) + 4, "1", "end"), label(now, 12, valueText, anchor),
     ];
-    const who = game.player_names[player], ends = { left: slide.low, right: slide.high };
+    const who = game.player_names[player], ends = { left: slide.stops[0][0], right: slide.stops.at(-1)[0] };
     return figure(`The play of ${who} as the payoff slides`, [260, 146], parts, ends, `${who}: `, key(actions, ACTION_COLOURS));
   });
 }

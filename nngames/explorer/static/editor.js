@@ -69,7 +69,7 @@ export function drawEditor(game, changed) {
 
   const columns = [...game.col_actions.keys()], focused = $("game").querySelector(":focus")?.id;
   $("game").replaceChildren(
-    html("tr", {}, html("th"), html("th", { colspan: columns.length }, name(1))),
+    html("tr", {}, html("td", { class: "corner" }), html("th", { colspan: columns.length }, name(1))),
     html("tr", {}, html("th", {}, name(0)), columns.map((col) => action(1, col))),
     ...game.row_actions.map((_, row) =>
       html("tr", {}, action(0, row), columns.map((col) => html("td", {}, payoff(0, row, col), payoff(1, row, col))))),

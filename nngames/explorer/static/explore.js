@@ -7,14 +7,16 @@ import { $, markWideTables, say, setOptions } from "./page.js";
 import { ask, asker } from "./server.js";
 import * as timeline from "./timeline.js";
 
-const start = await ask("start");
-// `spare` holds the payoffs and labels that shrinking the game has cut off.
-let state = { game: null, players: "", spare: {} };
+const start = await ask("start"), offered = new Map([["", "The first that fit"], ...start.players]);
+// `spare` holds the payoffs and labels that shrinking the game has cut off. `typed` holds, by the
+// id of its field, each payoff as it was before the slider moved it.
+let state = { game: null, players: "", spare: {}, typed: {} };
 let sliding = null, slide = null, note = "";
 
 /** Results are "current", "waiting" for a newer answer, or "stale" since the game has none. */
 function mark(route, status) {
   for (const part of document.querySelectorAll(`[data-from=${route}]`)) part.dataset.status = status;
+  for (const part of document.querySelectorAll(`[data-from=${route}] .result`)) part.inert = status === "stale";
 }
 
 const askAnswer = asker("answer", (answer, _, isNewest) => {
@@ -26,24 +28,37 @@ const askAnswer = asker("answer", (answer, _, isNewest) => {
 });
 
 const askSlide = asker("slide", (answer, request, isNewest) => {
-  if (!isNewest) return;
-  mark("slide", answer.error ? "stale" : "current");
-  $("slider").disabled = Boolean(answer.error);
-  if (answer.error) return;
-  const { player, row, col } = sliding, text = payoffs(state.game, player)[row][col];
-  slide = text === payoffs(request.game, player)[row][col] ? answer : { ...answer, value: Number(text) };
-  Object.assign($("slider"), { min: slide.low, max: slide.high, step: slide.step, value: slide.value });
-  drawSlide();
+  if (!isNewest || slideKey(request) !== slideKey(slideRequest())) return;
+  if (answer.error) return mark("slide", "stale");
+  slide = { ...answer, key: slideKey(request) };
+  updateSlide();
 });
 
-function drawSlide() {
-  const { player, row, col } = sliding;
-  $("curves").replaceChildren(...slideCharts(slide, state.game, payoffs(state.game, player)[row][col]));
+const slidField = () => payoffInput(sliding.player, sliding.row, sliding.col);
+const slidText = () => payoffs(state.game, sliding.player)[sliding.row][sliding.col];
+const slideRequest = () => ({ game: state.game, players: state.players, ...sliding, typed: state.typed[slidField().id] ?? slidText() });
+
+/** What the curves and the stops depend on. The slider's own moves leave it as it is. */
+function slideKey({ game, players, player, row, col, typed }) {
+  const tables = structuredClone([game.A, game.B]);
+  tables[player][row][col] = typed;
+  return JSON.stringify([tables, players, player, row, col]);
+}
+
+/** The slider counts its stops. It is off while it has none for this payoff. */
+function updateSlide() {
+  const request = slideRequest(), text = slidText();
+  const stops = slide?.key === slideKey(request) ? slide.stops.map(([stop]) => stop) : [], at = stops.indexOf(text);
+  Object.assign($("slider"), { disabled: at < 0, max: at < 0 ? 0 : stops.length - 1, value: at, ariaValueText: text });
+  $("typed").value = stops.indexOf(request.typed);
+  mark("slide", at < 0 ? "waiting" : "current");
+  if (at < 0) return askSlide(request);
+  $("curves").replaceChildren(...slideCharts(slide, state.game, at));
   $("slid").textContent = describe(state.game, sliding);
 }
 
-/** Brings the controls up to date, and asks. The slider's own moves keep its range and curves. */
-function update(keepsSlide = false) {
+/** Brings the controls up to date, and asks. */
+function update() {
   const { game, players } = state, [rows, cols] = shapeOf(game);
   const cells = [0, 1].flatMap((player) =>
     Array.from({ length: rows * cols }, (_, k) => ({ player, row: Math.floor(k / cols), col: k % cols })));
@@ -57,17 +72,16 @@ function update(keepsSlide = false) {
   [$("undo").ariaDisabled, $("redo").ariaDisabled] = [!timeline.canMove(-1), !timeline.canMove(1)];
   mark("answer", "waiting");
   askAnswer({ game, players });
-  if (keepsSlide) return;
-  mark("slide", "waiting");
-  askSlide({ game, players, ...sliding });
+  updateSlide();
 }
 
 function show(shown, said = "") {
-  [state, note] = [{ ...shown, players: start.players.includes(shown.players) ? shown.players : "" }, said];
+  [state, note] = [{ typed: {}, ...shown, players: offered.has(shown.players) ? shown.players : "" }, said];
   const [rows, cols] = shapeOf(state.game);
   if (!(sliding?.row < rows && sliding?.col < cols)) sliding = { player: 0, row: rows - 1, col: cols - 1 };
   drawEditor(state.game, (id, cell) => {
     [sliding, note] = [cell ?? sliding, ""];
+    delete state.typed[id];
     timeline.record(state, id);
     update();
   });
@@ -82,7 +96,7 @@ function change(parts, said = "") {
 
 function replaceGame(game, said) {
   sliding = null;
-  change({ game: resized(game, ...shapeOf(game)), spare: {} }, said);
+  change({ game: resized(game, ...shapeOf(game)), spare: {}, typed: {} }, said);
 }
 
 function resize() {
@@ -114,7 +128,7 @@ function followAddress() {
   } catch {
     said = "The address holds no whole game that this page can show. Was it cut short?";
   }
-  timeline.record(found, null, "replaceState");
+  timeline.visit(found);
   show(found, said);
 }
 
@@ -125,12 +139,11 @@ async function readPasted() {
 }
 
 function moveSlider({ target }) {
-  const { player, row, col } = sliding;
-  setText(payoffInput(player, row, col), (payoffs(state.game, player)[row][col] = target.value));
-  slide.value = Number(target.value);
+  const { player, row, col } = sliding, field = slidField();
+  state.typed[field.id] ??= slidText();
+  setText(field, (payoffs(state.game, player)[row][col] = slide.stops[target.value][0]));
   timeline.record(state, "slider");
-  drawSlide();
-  update(true);
+  update();
 }
 
 function onKey(event) {
@@ -144,7 +157,7 @@ const sizes = Array.from({ length: start.most_actions }, (_, i) => i + 1);
 const titles = start.classics.map((classic) => classic.title);
 setOptions($("classic"), ["Your own", ...titles], ["", ...titles]);
 $("classic").options[0].disabled = true;
-setOptions($("players"), ["The first that fit", ...start.players], ["", ...start.players]);
+setOptions($("players"), [...offered.values()], [...offered.keys()]);
 for (const id of ["rows", "cols"]) {
   setOptions($(id), sizes);
   $(id).addEventListener("change", resize);

@@ -1,7 +1,7 @@
 // The page on which a person plays the networks. The server keeps the match and the score.
 
 import { showOwnPlay } from "./own_play.js";
-import { $, addressOf, html, markWideTables, say, setOptions, signed, stored, tableRows } from "./page.js";
+import { $, addressOf, html, markWideTables, range, say, setOptions, signed, stored, tableRows } from "./page.js";
 import { ask, asker } from "./server.js";
 
 // A choice or a new match waits here until the server has it, through a reload too.
@@ -24,7 +24,8 @@ async function synchronise() {
   let trouble = "", state;
   do {
     for (let first; (first = unsent()[0]);) {
-      trouble = (await ask(first.route, first)).error ?? trouble;
+      const isUnsent = () => unsent().some(({ id }) => id === first.id); // Another tab may send it.
+      trouble = (await ask(first.route, first, isUnsent))?.error ?? trouble;
       outbox.set(unsent().filter(({ id }) => id !== first.id));
     }
     state = await ask("match");
@@ -69,7 +70,7 @@ function beginMatch() {
 function showMenus(shape, players) {
   const [size, names] = match.offers.find(([offered]) => offered === shape) ?? match.offers[0];
   setOptions($("shape"), match.offers.map(([offered]) => offered));
-  setOptions($("players"), names);
+  setOptions($("players"), names.map((name) => match.labels[name]), names);
   [$("shape").value, $("players").value] = [size, names.includes(players) ? players : names[0]];
   const isSame = size === match.shape && $("players").value === match.players;
   $("settings-note").textContent = isSame ? "" : "A match keeps its size and its opponent. Press New match to play with these.";
@@ -87,7 +88,7 @@ function showGame() {
   const isBeginning = unsent().some(({ route }) => route === "restart");
   $("round-heading").textContent = isBeginning ? "Beginning a new match…"
     : `Game ${number}, ${match.shape}, against the players ${match.players}`;
-  $("saved").textContent = `This is match ${match.number}. Each choice is saved in ${match.file}.`;
+  $("saved").textContent = `This is match ${match.number}, against ${match.labels[match.players] ?? match.players}. Each choice is saved in ${match.file}.`;
   drawTable(isBeginning ? null : game, played?.row ?? pending?.row, played?.col);
   $("last").textContent = played
     ? `You chose row ${played.row + 1}, and your opponent column ${column(played.col)}. You earned ${played.you}, ` +
@@ -111,7 +112,7 @@ function drawTable(game, chosenRow, chosenCol) {
     return Object.assign(press, { disabled: chosenRow !== undefined });
   };
   $("round").replaceChildren(
-    html("tr", {}, html("th"), mine[0].map((_, col) => html("th", { scope: "col", class: "col" }, tick(column(col), col === chosenCol)))),
+    html("tr", {}, html("td", { class: "corner" }), mine[0].map((_, col) => html("th", { scope: "col", class: "col" }, tick(column(col), col === chosenCol)))),
     ...mine.map((line, row) =>
       html("tr", {}, html("th", { scope: "row" }, button(row)), line.map((payoff, col) =>
         html("td", { class: marks(row, col) }, html("b", { class: "row" }, payoff), ", ", html("span", { class: "col" }, theirs[row][col]))))),
@@ -119,13 +120,12 @@ function drawTable(game, chosenRow, chosenCol) {
 }
 
 function showScore() {
-  const { games, you, network, lead, half_width: halfWidth } = match.score;
+  const { games, you, network, lead, interval } = match.score;
   const totals = { Games: games, You: you, "A network in your seat": network.toFixed(1) };
   $("score").replaceChildren(...Object.entries(totals).map(([name, total]) => html("div", {}, html("dt", {}, name), html("dd", {}, total))));
-  const interval = halfWidth === null
-    ? "It is too early to say how much of that is luck."
-    : `Over many games it would lie between ${signed(lead - halfWidth)} and ${signed(lead + halfWidth)}, with 95% confidence.`;
-  $("lead").textContent = games ? `Your lead over that network is ${signed(lead)} a game. ${interval}` : "";
+  $("lead").textContent = games
+    ? `Your lead over that network is ${signed(lead)} a game. Over many games it would be from ${range(interval)}, with 95% confidence.`
+    : "";
 }
 
 function showHistory() {
@@ -136,13 +136,19 @@ function showHistory() {
     return [number, `${past.row + 1}, ${column(past.col)}`, `${past.you}, ${past.opponent}`, past.network.toFixed(1), link];
   });
   $("history-section").hidden = !lines.length;
-  $("history").replaceChildren(...tableRows([["Game", "Choices", "Payoffs", "Network", ""], ...lines]));
+  $("history").replaceChildren(...tableRows([["Game", "Choices", "Payoffs", "Network", "Link"], ...lines]));
 }
 
 function updateReport() {
   askReport({ match: $("scope").value === "match" ? match.number : null });
 }
 
+// A click changes the page, so the second of a double click would land on whatever moved there.
+addEventListener("click", (event) => {
+  if (event.detail < 2 || !event.target.closest("a, button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, { capture: true });
 markWideTables();
 await synchronise();
 if (match) {

@@ -1,6 +1,6 @@
 // The report on the player's own choices.
 
-import { $, html, signed, tableRows } from "./page.js";
+import { $, html, range, signed, tableRows } from "./page.js";
 
 const KINDS = {
   dominated: "A dominated row",
@@ -11,6 +11,9 @@ const KINDS = {
 };
 const MODELS = {
   random: ["random choice", "Takes each row equally often."],
+  position: ["one position", "Takes the row in the same place, whatever it pays."],
+  highest: ["the highest payoff", "Takes the row that holds the highest payoff."],
+  safest: ["the safest row", "Takes the row whose worst payoff is highest."],
   level_1: ["level 1", "Takes the row with the best average."],
   level_2: ["level 2", "Makes the best reply to level 1."],
   level_3: ["level 3", "Makes the best reply to level 2."],
@@ -32,12 +35,11 @@ export function showOwnPlay(report) {
   showEarnings(report.earnings);
   showKinds($("dominated"), report.kinds, ["dominated"]);
   showKinds($("selection"), report.kinds, Object.keys(KINDS).slice(1));
-  showModels(report.models, report.games);
+  showModels(report);
 }
 
 function showEarnings({ you, networks, equilibrium }) {
-  const line = (name, { mean, lead, half_width: width }) =>
-    [name, mean.toFixed(2), signed(lead), width === null ? "too few games" : `${signed(lead - width)} to ${signed(lead + width)}`];
+  const line = (name, { mean, lead, interval }) => [name, mean.toFixed(2), signed(lead), range(interval)];
   $("earnings").replaceChildren(...tableRows([
     ["In your seat", "A game", "Your lead", "95% interval"],
     ["You", you.mean.toFixed(2), "", ""], line("A network", networks), line("An equilibrium player", equilibrium),
@@ -48,19 +50,23 @@ function showKinds(table, kinds, names) {
   const lines = names.map((name) => {
     const { games, you, interval, networks, random } = kinds[name];
     if (!games) return [KINDS[name], "no such game yet", "", ""];
-    const range = html("div", { class: "hint" }, `(${interval.map(percent).join("\u00a0to\u00a0")})`);
-    return [KINDS[name], [`${you} of ${games}`, range], percent(networks), percent(random)];
+    const shares = html("div", { class: "hint" }, `(${interval.map(percent).join("\u00a0to\u00a0")})`);
+    return [KINDS[name], [`${you} of ${games}`, shares], percent(networks), percent(random)];
   });
   table.replaceChildren(...tableRows([["Choice", "You (95% interval)", "Network", "By chance"], ...lines]));
 }
 
-function showModels(models, games) {
+function showModels({ models, fits, games }) {
   const [best, ...others] = models.filter((model) => model.plausible).map((model) => MODELS[model.name][0]);
   const chance = (p) => (p > 0.99 ? "over 99%" : p < 0.01 ? "under 1%" : percent(p));
-  $("verdict").textContent = `Of these models, ${best} ${best === "the networks" ? "fit" : "fits"} you best. ` + (others.length
+  const doubt = others.length
     ? `After ${counted(games)} that is uncertain: ${list(others)} cannot be ruled out.`
-    : "The others together have a probability under 5%.");
-  const lines = models.map(({ name, probability }) =>
-    [html("b", {}, MODELS[name][0]), MODELS[name][1], [html("meter", { value: probability, "aria-hidden": "true" }), html("div", {}, chance(probability))]]);
-  $("models").replaceChildren(...tableRows([["Model", "How it plays", "Probability"], ...lines]));
+    : "The others together have a probability under 5%.";
+  $("verdict").textContent = fits
+    ? `Of these models, ${best} ${best === "the networks" ? "fit" : "fits"} you best. ${doubt}`
+    : "None of these models fits you. Your choices follow a pattern, or a mixture of patterns, that none of them has.";
+  const lines = models.map(({ name, predicted, probability }) => [html("b", {}, MODELS[name][0]), MODELS[name][1], percent(predicted),
+    [html("meter", { value: probability, "aria-hidden": "true" }), html("div", {}, chance(probability))]]);
+  const table = [["Model", "How it plays", "Predicts", "Probability"], ...lines];
+  $("models").replaceChildren(...tableRows(table.map((line) => line.slice(0, fits ? 4 : 3))));
 }

@@ -34,6 +34,7 @@ export function say(text, isNote = false) {
 }
 
 export const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(2)}`;
+export const range = (interval) => interval.map(signed).join(" to ");
 export const addressOf = (state) => `/#${encodeURIComponent(JSON.stringify(state))}`;
 
 /** A value in "sessionStorage" or "localStorage". Where the browser forbids those, it lasts until a reload. */

@@ -6,10 +6,12 @@ import { addressOf, stored } from "./page.js";
 const MOST_STATES = 300;
 const ofThisTab = stored("sessionStorage", "timeline"), ofAnyTab = stored("localStorage", "game");
 
-const timeline = ofThisTab.get() ?? { steps: [], at: -1 };
+// A new tab starts from the game that was worked on last, so Undo leads there from a shared link.
+const last = [ofAnyTab.get()].filter(Boolean);
+const timeline = ofThisTab.get() ?? { steps: last.map((state) => ({ id: Math.random(), state })), at: last.length - 1 };
 let gesture = null, renaming;
 
-export const current = () => structuredClone(timeline.steps[timeline.at]?.state ?? ofAnyTab.get());
+export const current = () => structuredClone(timeline.steps[timeline.at]?.state);
 export const canMove = (by) => Boolean(timeline.steps[timeline.at + by]);
 
 /** After this, the next change from `source` is a step of its own. */
@@ -18,18 +20,22 @@ export function endGesture(source) {
 }
 
 /** Adds a step. The changes of one `source`, such as the keys typed in one field, share one. */
-export function record(state, source = null, method = "pushState") {
+export function record(state, source = null, isVisit = false) {
   const goesOn = source !== null && source === gesture;
   const shown = ({ game, players }) => JSON.stringify([game, players]);
   if (!goesOn && timeline.at >= 0 && shown(state) === shown(current())) return setEntry("replaceState");
   if (!goesOn && renaming) setEntry("replaceState");
   const id = goesOn ? timeline.steps[timeline.at].id : Math.random();
-  timeline.steps = [...timeline.steps.slice(0, timeline.at + !goesOn), { id, state: structuredClone(state) }].slice(-MOST_STATES);
+  const step = { id, state: structuredClone(state), isVisit };
+  timeline.steps = [...timeline.steps.slice(0, timeline.at + !goesOn), step].slice(-MOST_STATES);
   [timeline.at, gesture] = [timeline.steps.length - 1, source];
   save();
   if (goesOn) renaming ??= setTimeout(setEntry, 350, "replaceState"); // Browsers limit how often.
-  else setEntry(method);
+  else setEntry(isVisit ? "replaceState" : "pushState");
 }
+
+/** Adds the game that an address opened. New tabs do not take it for the user's own. */
+export const visit = (state) => record(state, null, true);
 
 /** Undo is −1, and redo is 1. */
 export function move(by) {
@@ -58,7 +64,7 @@ export function reload() {
 
 function save() {
   ofThisTab.set(timeline);
-  ofAnyTab.set(current());
+  if (!timeline.steps[timeline.at].isVisit) ofAnyTab.set(current());
 }
 
 function stopRenaming() {
