@@ -12,7 +12,7 @@ from nngames.report.table import Row, Table
 
 _LOSSES = {"linear_regret": "Linear regret", "squared_regret": "Squared regret"}
 _SIGNALS = {
-    "pure": "Pure where no equilibrium is",
+    "pure": "Pure play with no pure equilibrium",
     "risk_dominant": "Risk dominant",
     "mean": "Interim regret",
 }
@@ -60,7 +60,7 @@ def _by_noise(by_loss: Mapping[str, list[Results]]) -> Plot:
     lines = {loss: list(map(point, reports)) for loss, reports in by_loss.items()}
     units = {key: ANALYSES["signals"].quantity(f"signals.{key}").unit for key in _SIGNALS}
     quantities = [Quantity(name, units[key]) for key, name in _SIGNALS.items()]
-    figure = by_setting("Deviation of the noise", quantities, lines)
+    figure = by_setting("Standard deviation of the noise", quantities, lines)
     for panel, key in zip(figure.axes, _SIGNALS, strict=True):
         panel.set(**({"yscale": "log"} if key == "mean" else {"ylim": (-0.03, 1.03)}))
     caption = (

@@ -11,11 +11,12 @@ _MODELS = {
     "nash": "Nash with errors",
     "logit": "Logit equilibrium",
     "level_k": "Quantal level-k",
-    "networks": "Networks, at the fitted step",
+    "networks": "Networks, each at its fitted step",
     "trained_networks": "Networks, at the last step",
     "level_k_biased": "Level-k, favouring the first action",
     "networks_biased": "Networks, favouring the first action",
 }
+_LINES = ("networks", "uniform", "nash", "logit", "level_k")
 _ERRORS = {"mse": "Squared error of a share", "loss": "Loss for a choice, nats"}
 _EARNINGS = {
     "people": "People against people",
@@ -125,12 +126,11 @@ def _earnings(earnings: Numbers) -> Table:
 
 
 def _by_step(numbers: Numbers) -> Plot:
-    figure, axes = panels(2, 10, 3.8)
+    figure, axes = panels(2, 10, 4)
     for panel, (key, label) in zip(axes, _ERRORS.items(), strict=True):
-        panel.plot(
-            numbers["by_step"]["step"], numbers["by_step"][key], ".-", color=BLUE, label="Networks"
-        )
-        for name, colour in zip(("uniform", "nash", "logit", "level_k"), COLOURS[1:], strict=False):
+        errors, label_all = numbers["by_step"][key], "Networks, all stopped at this step"
+        panel.plot(numbers["by_step"]["step"], errors, ".-", color=BLUE, label=label_all)
+        for name, colour in zip(_LINES, COLOURS, strict=False):
             panel.axhline(
                 numbers["models"][name][key], color=colour, linestyle="--", label=_MODELS[name]
             )
@@ -138,6 +138,9 @@ def _by_step(numbers: Numbers) -> Plot:
             panel.axhline(floor, color=GREY, linestyle=":", label="Noise floor")
         panel.set(xscale="log")
         finish(panel, "Training step", label)
-    share_legend(figure, axes)
-    caption = "Held-out error of the networks at each step, with the baselines as lines."
+    share_legend(figure, axes, columns=4)
+    caption = (
+        "Held-out error, so lower is better. The curve stops all seeds at one step. The dashed "
+        "lines are rows of the table, where each seed stops at the step that fits it best."
+    )
     return Plot("error_by_step", "Error against training step", caption, figure)

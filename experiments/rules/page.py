@@ -66,7 +66,7 @@ def _best_rule(r: Results) -> str:
 
 
 def _over_time(reports: Mapping[str, Results]) -> Plot:
-    figure = new_figure(11, 3.4 * len(reports))
+    figure = new_figure(11, 0.5 + 3.4 * len(reports))
     for row, (name, r) in zip(
         figure.subfigures(len(reports), 1, squeeze=False)[:, 0], reports.items(), strict=True
     ):

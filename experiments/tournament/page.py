@@ -103,7 +103,7 @@ def _tables(results: Numbers) -> Iterator[Table]:
 def _heat_maps(results: Numbers, key: str) -> Plot:
     names, columns = list(next(iter(results.values()))[key]), min(len(results), 2)
     side, rows = 1.8 + 0.38 * len(names), -(-len(results) // columns)
-    figure = new_figure(side * columns, side * rows)
+    figure = new_figure((side + 1) * columns, side * rows)
     labels = list(map(tick_label, names))
     for place, (sampler, result) in enumerate(results.items(), 1):
         axes = figure.add_subplot(rows, columns, place)
@@ -112,7 +112,9 @@ def _heat_maps(results: Numbers, key: str) -> Plot:
         colours: dict[str, Any] = (
             {"cmap": "RdBu", "vmin": -reach} if key == "payoffs" else {"cmap": "Oranges", "vmin": 0}
         )
-        axes.imshow(values, vmax=reach, **colours)
+        image = axes.imshow(values, vmax=reach, **colours)
+        figure.colorbar(image, shrink=0.7, label=f"The entrant's mean {key.removesuffix('s')}")
+        axes.set(xlabel="Opponent", ylabel="Entrant")
         for (i, j), value in np.ndenumerate(values):
             text = f"{round(value, 2) + 0:.2f}".replace("0.", ".")
             colour = "white" if abs(value) > 0.6 * reach else "black"

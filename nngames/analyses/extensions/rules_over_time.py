@@ -18,7 +18,7 @@ from nngames.games.arrays import (
     distance,
 )
 from nngames.players import weights
-from nngames.report.drawing import BLUE, COLOURS, Plot, finish, panels
+from nngames.report.drawing import COLOURS, Plot, finish, panels
 from nngames.report.results import Results
 
 if TYPE_CHECKING:
@@ -70,19 +70,21 @@ def draw_rules_over_time(axes: Sequence["Axes"], curves: dict[str, Any]) -> None
     for (name, shares), colour in zip(curves["share"].items(), COLOURS, strict=False):
         for panel, values in [(axes[0], shares), (axes[1], curves["distance"][name])]:
             panel.plot(curves["step"], np.array(values, float), color=colour, label=f"_{name}")
-    axes[2].plot(curves["step"], 2 ** np.array(curves["log2_precision"]), ".-", color=BLUE)
+    axes[2].plot(curves["step"], 2 ** np.array(curves["log2_precision"]), ".-", color="black")
     axes[2].set_yscale("log", base=2)
     axes[2].yaxis.set_major_formatter("{x:g}")
     labels = (
-        "Share with the same equilibrium",
-        "Distance from the rule",
+        "Share of games that agree",
+        "Distance from the rule's play",
         "Best-fitting logit precision",
     )
     for panel, label in zip(axes, labels, strict=True):
         panel.set(xscale="log")
-        finish(panel, "Step", label)
-    names = [RULE_NAMES[name] for name in curves["share"]]  # The last panel has room for them.
-    axes[2].legend(axes[0].get_lines(), names, frameon=False, fontsize=7, loc="lower right")
+        finish(panel, "Training step", label)
+    if not (figure := axes[0].get_figure(root=True)) or figure.legends:
+        return  # Several rows of panels share one legend.
+    lines, names = axes[0].get_lines(), [RULE_NAMES[name] for name in curves["share"]]
+    figure.legend(lines, names, loc="outside upper center", ncols=4, frameon=False)
 
 
 def _figures(r: Results) -> Iterator[Plot]:

@@ -8,6 +8,7 @@ from nngames.analyses.analysis import BOTH_KINDS, Analysis, Context
 from nngames.evaluation.paper.dynamics import learning_dynamics
 from nngames.evaluation.statistics import Numbers
 from nngames.games.arrays import SolutionConcept
+from nngames.report import paper
 from nngames.report.drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, finish, literal, panels
 from nngames.report.quantities import OF_RANGE, Quantity
 from nngames.report.results import Results
@@ -76,6 +77,10 @@ def _figures(r: Results) -> Iterator[Plot]:
         values = np.exp(fit["log_coefficient"] + fit["exponent"] * np.log(steps))
         label = f"Power law, exponent {fit['exponent']:.2f}"
         overall.plot(steps, values, "--", color=RED, label=label)
+    if r.experiment and curves["step"][-1] >= (last := paper.budget(r.experiment).steps):
+        for axes, group, whose in [(overall, "all", "all games"), (split, "no_pure", "none pure")]:
+            if value := r.published.get(f"nash.{group}.mean"):
+                axes.plot(last, float(value), "k*", markersize=11, label=f"The paper, {whose}")
     finish(split, "Step", "")
     finish(overall, "Step", "Mean MaxReg")
     met = " against the fixed opponents" if r["about.config.against"] else ""

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 _TURN = 2 * np.pi
+_BEST_REPLIES = ["Always\nfirst", "To\nmatch", "Always\nsecond", "To\ndiffer"]  # In each quarter.
 
 
 def _torus_map(axes: "Axes", values: Any, title: str, **style: Any) -> Any:
@@ -34,23 +35,30 @@ def _torus_map(axes: "Axes", values: Any, title: str, **style: Any) -> Any:
 def _play(r: Results) -> Plot:
     from matplotlib.colors import PowerNorm
 
-    figure, axes = panels(3, 10, 4.5)
+    figure, axes = panels(3, 11, 5)
     chance = {"cmap": "RdBu", "vmin": 0, "vmax": 1}
     regret = {
         "cmap": "magma_r",
         "norm": PowerNorm(0.5, 0, max(np.max(r["torus.max_regret"]), 1e-4)),
     }
-    for panel, name, title, style in [
-        (axes[0], "row", "Row's first action", chance),
-        (axes[1], "col", "Column's first action", chance),
-        (axes[2], "max_regret", "MaxReg", regret),
+    for panel, name, title, scale, style in [
+        (axes[0], "row", "Row's play", "Probability of its first action", chance),
+        (axes[1], "col", "Column's play", "Probability of its first action", chance),
+        (axes[2], "max_regret", "Regret", "MaxReg (share of the payoff range)", regret),
     ]:
         image = _torus_map(panel, r[f"torus.{name}"], title, **style)
-        bar = figure.colorbar(image, ax=panel, location="bottom", shrink=0.85)
+        bar = figure.colorbar(image, ax=panel, location="bottom", shrink=0.85, label=scale)
         bar.ax.locator_params(nbins=4)
+        for axis, player in [(panel.xaxis, "Row"), (panel.yaxis, "Column")]:
+            axis.set_major_formatter("")
+            axis.set_ticks((np.arange(4) + 0.5) * _TURN / 4, _BEST_REPLIES, minor=True)
+            axis.set_label_text(f"{player}'s best reply (an angle from 0 to 2π)")
+        panel.tick_params(which="minor", length=0)
+        panel.label_outer()
     caption = (
-        "Each point is a class of 2×2 games with the same best replies. In the four quarters of "
-        "its angle, a player prefers its first action, to match, its second action, and to differ."
+        "Each point is a class of 2×2 games with the same best replies. Each axis is an angle "
+        "that fixes one player's. Where both want to match, or both to differ, the game has "
+        "several equilibria. Where one wants to match and the other to differ, none is pure."
     )
     return Plot("torus", "Play over all strategic situations", caption, figure)
 
