@@ -2,6 +2,7 @@
 # Sets up an environment in .venv, and then:
 #   ./launch.sh                                  trains quick_2x2 and reports on it
 #   ./launch.sh test [PYTEST ARGUMENTS]          runs ruff, mypy and the tests
+#   ./launch.sh docs                             builds the manual as a site, in build/site
 #   ./launch.sh CONFIG [SEED...] [-- OVERRIDES]  trains each seed, and reports mean and spread
 # PYTHON names the interpreter to use, NNGAMES_VENV another folder than .venv, and NNGAMES_EXTRAS
 # adds extras such as cuda13 or tpu.
@@ -62,7 +63,7 @@ set_up() {
 
 case ${1:-} in
   -h | --help)
-    sed -n '2,7s/^# //p' "${BASH_SOURCE[0]}"
+    sed -n '2,8s/^# //p' "${BASH_SOURCE[0]}"
     ;;
   test)
     shift
@@ -72,6 +73,12 @@ case ${1:-} in
     "$python" -m ruff format --check .
     "$python" -m mypy
     exec "$python" -m pytest --numprocesses=2 --dist=worksteal "$@"
+    ;;
+  docs)
+    set_up docs
+    cd "$root"
+    "$python" -m sphinx --fail-on-warning --fresh-env --quiet --conf-dir docs . build/site
+    echo "Open $root/build/site/index.html in your browser."
     ;;
   *)
     config=quick_2x2

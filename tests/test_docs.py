@@ -2,7 +2,6 @@
 
 import ast
 import csv
-import doctest
 import importlib
 import json
 import os
@@ -11,17 +10,21 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
+import jax
 import pytest
 
+import nngames
 from experiments.cli import configs
 from nngames.__main__ import COMMANDS
+from tests import examples
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [*ROOT.glob("*.md"), *sorted((ROOT / "docs").rglob("*.md"))]}
 PACKAGES = ["", ".games", ".solvers", ".players", ".training", ".evaluation", ".analyses"]
-TESTED_ALONE = ("derivatives.md", "own-loop.md")
+TESTED_ALONE = ("derivatives.md", "own-loop.md", "README.md", "ideas.md")
 SHORT_REPORT = ["--games=1000", "--analyses=nash,coordination"]
 
 
@@ -57,7 +60,7 @@ def run(words, folder):
     path = f"{folder / '.venv' / 'bin'}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PYTHONPATH": str(ROOT), "PATH": path}
     done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
@@ -106,9 +109,15 @@ def test_the_readme_shows_the_start_of_that():
     assert blocks("play.md", "console")[0].startswith(start)
 
 
-def test_python_prints_what_the_readme_shows():
-    example = doctest.DocTestParser().get_doctest(blocks("README.md", "pycon")[0], {}, "", None, 0)
-    assert doctest.DocTestRunner().run(example) == (0, 5)
+@pytest.mark.parametrize("page", ["README.md", "ideas.md"])
+def test_python_prints_what_the_first_pages_show(page):
+    assert blocks(page, "pycon") and not examples.failures(PAGES[page])
+
+
+def test_the_version_is_the_same_everywhere():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\n## {version}\n" in text("CHANGELOG.md")
 
 
 @pytest.mark.slow
@@ -120,6 +129,7 @@ def test_the_tutorial_runs_and_says_what_happens(tmp_path, monkeypatch):
         [],
     )
     for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        assert cell["outputs"] and all(o["output_type"] != "error" for o in cell["outputs"])
         *statements, last = ast.parse("".join(cell["source"])).body
         exec(compile(ast.Module(statements, []), "cell", "exec"), names)
         shown.append(eval(compile(ast.Expression(last.value), "cell", "eval"), names))
@@ -152,9 +162,8 @@ def test_the_experiment_runs_and_finds_what_its_page_says(checkout):
 
 @pytest.mark.slow
 def test_the_python_examples_run(checkout):
-    """Each page's, with names of its own."""
-    pages = ["\n".join(blocks(page, "python")) for page in PAGES if page not in TESTED_ALONE]
-    run(["python", "-c", f"for code in {pages!a}: exec(code, {{}})"], checkout)
+    pages = [path for page, path in PAGES.items() if page not in TESTED_ALONE]
+    run(["python", "-m", "tests.examples", *pages], checkout)
 
 
 @pytest.mark.slow
@@ -246,7 +255,7 @@ def test_links_lead_to_a_file_and_a_heading(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
-def test_the_first_example_gives_the_risk_dominant_share_of_a_report(capsys):
-    exec(blocks("python.md", "python")[0], names := {})
-    selection = names["nngames"].evaluation.equilibrium_selection(names["players"], names["games"])
-    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(selection["risk_dominant"])
+def test_the_first_example_gives_the_risk_dominant_share_of_a_report():
+    games = nngames.sample_games(jax.random.key(0), 1000, 3)
+    share = nngames.evaluation.equilibrium_selection(nngames.load("3x3"), games)["risk_dominant"]
+    assert blocks("python.md", "pycon")[0].endswith(f"Risk dominant in {share:.0%}\n")

@@ -91,7 +91,9 @@ def test_both_pages_outlast_the_server_and_no_choice_is_lost_or_counted_twice(se
     explore.locator("#p0-0-0").fill("1")
     expect(explore.get_by_text("Out of date").locator("visible=true")).to_have_count(4)
     expect(explore.locator("#p0-0-0")).to_have_css("font-weight", "400")  # It was a best reply.
-    expect(explore.locator("#game td:has(input)").first).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+    expect(explore.locator("#game td:has(input)").first).to_have_css(
+        "background-color", "rgba(0, 0, 0, 0)"
+    )
     page.get_by_role("button", name="Row 3").click()
     expect(page.locator("#waiting")).to_contain_text("does not answer")
     page.get_by_role("button", name="New match").click()
