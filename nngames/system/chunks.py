@@ -48,6 +48,7 @@ def map_chunks(
     padded_sizes: Sequence[int] = (),
     threads: int = 1,
     fill: float | None = None,
+    first_alone: bool = False,
 ) -> Any:
     """`function` over slices of the arrays' first axis, with the results joined in NumPy arrays.
 
@@ -59,6 +60,7 @@ def map_chunks(
             that holds it, so that a jitted function compiles for few shapes.
         threads: How many chunks may run at once.
         fill: A number to pad with, in place of the last row.
+        first_alone: Whether the other chunks wait for the first, so that one thread compiles.
     """
     count = len(jax.tree.leaves(arrays)[0])
 
@@ -71,9 +73,9 @@ def map_chunks(
     run_here = backend.like_this_thread(run)
     starts, results = range(0, max(count, 1), size), None
     with ThreadPoolExecutor(threads) as pool:
-        first = run(0)  # Alone, or each thread would compile the same program.
-        chunks = itertools.chain([first], (pool.map if threads > 1 else map)(run_here, starts[1:]))
-        for start, parts in zip(starts, chunks, strict=True):
+        first = [run(0)] if first_alone or len(starts) == 1 else []
+        rest = (pool.map if threads > 1 else map)(run_here, starts[len(first) :])
+        for start, parts in zip(starts, itertools.chain(first, rest), strict=True):
             if not start:
                 results = jax.tree.map(lambda x: np.empty((count, *x.shape[1:]), x.dtype), parts)
             for result, part in zip(jax.tree.leaves(results), jax.tree.leaves(parts), strict=True):

@@ -1,3 +1,5 @@
+import threading
+
 import jax
 import numpy as np
 import pytest
@@ -23,6 +25,12 @@ def test_the_result_is_that_of_one_call_and_chunks_have_the_sizes_given(count, s
     assert max(seen) <= 8 and (not sizes or not count or seen <= set(sizes))
     assert results["sum"].tolist() == [3 * i for i in range(count)]
     assert results["y"].tolist() == arrays[1]["y"].tolist()
+
+
+def test_two_chunks_run_at_once():
+    both = threading.Barrier(2, timeout=60)
+    places = map_chunks(lambda x: x + both.wait(), np.zeros(2), size=1, threads=2)
+    assert sorted(places) == [0, 1]
 
 
 def test_padding_may_be_a_number_and_longer_than_any_chunk():

@@ -231,6 +231,7 @@ def _over_copies(
         size=size,
         padded_sizes=[size],
         threads=min(machine.cores(), _MOST_THREADS) if plays_on_device(concept) else 1,
+        first_alone=True,
     )
     if not np.isfinite(distances).all():
         raise InputError(NO_STRATEGY)
