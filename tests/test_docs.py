@@ -210,7 +210,10 @@ def count_verdicts(heading):
 
 
 def test_the_claims_page_counts_its_verdicts():
-    for heading in re.findall(r"(?m)^### (.*)", text("replication.md")):
+    section = text("replication.md").split("\n## The claims\n")[1].split("\n## ")[0]
+    headings = re.findall(r"(?m)^### (.*)", section)
+    assert len(headings) == 4
+    for heading in headings:
         row = re.search(rf"\| \[{heading}\].*", text("replication.md"))[0]
         assert list(map(int, row.split("|")[3:-1])) == count_verdicts(heading)
 

@@ -31,9 +31,7 @@ def frontier(curves: Sequence[Curve]) -> Plot:
             axes.plot(flops, regrets, label=literal(name), **style)
         if games == UNIFORM and (experiment := paper.nearest_experiment(shape, None)):
             published = float(paper.VALUES[experiment]["nash.all.mean"])
-            axes.plot(
-                paper.budget(experiment).flops, published, "k*", markersize=12, label="The paper"
-            )
+            axes.plot(paper.budget(experiment).flops, published, "k*", markersize=12, label="paper")
         finish(axes, "Arithmetic operations in training (FLOPs)", "Mean MaxReg (lower is better)")
         axes.legend(fontsize=8, loc="best", facecolor="#eeeeee")  # Its markers are no data.
     caption = "Held-out MaxReg during each run, and the final values of players and of the paper."
